@@ -1,0 +1,29 @@
+"""The `cvrptui` command: its subcommands, and how errors become exit codes."""
+
+import sys
+
+import typer
+
+from cvrptui.cli.output import ExitCode, say
+from cvrptui.problem.errors import InputError
+
+app = typer.Typer(
+    help="Run, watch and compare solvers for the capacitated vehicle routing problem.",
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def options() -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(ExitCode.BAD_INPUT)

@@ -1,0 +1,39 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cvrptui.problem.conventions import FleetChoice
+from cvrptui.problem.errors import InputError
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or a catalogue name such as E-n51-k5.")
+]
+WorkspaceOption = Annotated[
+    Path,
+    typer.Option(
+        envvar="CVRPTUI_WORKSPACE",
+        metavar="DIR",
+        show_default=False,
+        help="The folder with instances/, solvers/ and runs/. By default the current one.",
+    ),
+]
+RoundingOption = Annotated[str, typer.Option(metavar="R", help="auto, round, exact, ceil or trunc.")]
+FleetOption = Annotated[str, typer.Option(metavar="F", help="auto, free, or the most vehicles allowed.")]
+CapacityOption = Annotated[float | None, typer.Option(metavar="Q", help="What a vehicle holds.")]
+MatrixOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of road distances or times.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def parse_fleet(text: str) -> FleetChoice:
+    if text == "auto":
+        return "auto"
+    if text == "free":
+        return "free"
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise InputError(f"--fleet must be auto, free or a number of vehicles, not {text!r}.")

@@ -1,0 +1,1 @@
+"""Grids, scheduling, workers and the batch folder."""

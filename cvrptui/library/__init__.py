@@ -1,0 +1,1 @@
+"""The catalogue of best-known costs; finding, downloading and generating instances."""

@@ -1,0 +1,1 @@
+"""The solving methods, the random generators, and the registry that names them."""

@@ -1,0 +1,1 @@
+"""Instances, distances, the checker and file formats."""

@@ -1,0 +1,131 @@
+"""Recomputes a solution's cost and lists what it violates.
+
+This shares no code with any solver, down to the distances, so that a fault in one shows up as a disagreement.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from cvrptui.problem.conventions import Rounding
+from cvrptui.problem.instance import Instance, Metric
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import counted, format_amount, format_cost
+
+Point = Sequence[float]
+
+# A route exactly at its length limit must not fail on the last bit of a float sum.
+_LENGTH_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cost: float
+    vehicles: int  # routes that serve a customer
+    loads: list[float]  # one for each route given
+    lengths: list[float]
+    faults: list[str]  # every violation but the number of routes
+    fleet_fault: str | None
+
+    @property
+    def violations(self) -> list[str]:
+        return self.faults + ([self.fleet_fault] if self.fleet_fault else [])
+
+    @property
+    def status(self) -> Literal["ok", "fleet_missed", "infeasible"]:
+        if self.faults:
+            return "infeasible"
+        return "fleet_missed" if self.fleet_fault else "ok"
+
+
+def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Verdict:
+    instance = problem.instance
+    customers = instance.customers
+    faults = _visit_faults(customers, routes)
+    leg = leg_measure(instance, problem.rounding)
+    demands, capacity, scale = instance.loads.demands.tolist(), instance.loads.capacity, instance.loads.scale
+    loads, lengths = [], []
+    for number, route in enumerate(routes, start=1):
+        stops = [stop for stop in route if 1 <= stop <= customers]
+        load = sum(demands[stop] for stop in stops)
+        length = math.fsum(leg(a, b) for a, b in pairwise([0, *stops, 0]))
+        if load > capacity:
+            faults.append(
+                f"route {number} carries {format_amount(load / scale)} "
+                f"but a vehicle holds {format_amount(instance.capacity)}"
+            )
+        duration = length + instance.service_time * len(stops)
+        if instance.max_distance is not None and duration > instance.max_distance * (1 + _LENGTH_TOLERANCE):
+            faults.append(
+                f"route {number} takes {format_cost(duration)} with service times "
+                f"but the limit is {format_cost(instance.max_distance)}"
+            )
+        loads.append(load / scale)
+        lengths.append(length)
+    vehicles = sum(1 for route in routes if len(route))
+    fleet_fault = f"{counted(vehicles, 'route')}, but the fleet is {problem.fleet}"
+    return Verdict(
+        math.fsum(lengths), vehicles, loads, lengths, faults,
+        None if problem.fleet.allows(vehicles) else fleet_fault,
+    )  # fmt: skip
+
+
+def _visit_faults(customers: int, routes: Sequence[Sequence[int]]) -> list[str]:
+    visits = Counter(stop for route in routes for stop in route)
+    faults = []
+    for stop, count in visits.items():
+        if not 1 <= stop <= customers:
+            faults.append(f"there is no customer {stop}: they are numbered from 1 to {customers}")
+        elif count > 1:
+            faults.append(f"customer {stop} is visited {count} times")
+    return faults + [f"customer {c} is missing" for c in range(1, customers + 1) if c not in visits]
+
+
+def leg_measure(instance: Instance, rounding: Rounding) -> Callable[[int, int], float]:
+    """A function that gives the length from one node to another."""
+    round_off, matrix = _ROUNDING_RULES[rounding], instance.matrix
+    if matrix is not None:
+        return lambda a, b: round_off(matrix.item(a, b)) if a != b else 0.0
+    assert instance.coordinates is not None
+    points, measure = instance.coordinates.tolist(), _METRICS[instance.metric]
+    return lambda a, b: round_off(measure(points[a], points[b])) if a != b else 0.0
+
+
+def _squared(p: Point, q: Point) -> float:
+    dx, dy = p[0] - q[0], p[1] - q[1]
+    dz = p[2] - q[2] if len(p) == 3 else 0.0
+    return dx * dx + dy * dy + dz * dz
+
+
+def _great_circle(p: Point, q: Point) -> float:
+    lat1, lon1, lat2, lon2 = map(math.radians, (*p, *q))
+    half = (
+        math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    )
+    return 2 * 6371.0088 * math.asin(math.sqrt(min(half, 1)))
+
+
+def _geo(p: Point, q: Point) -> float:
+    lat1, lon1, lat2, lon2 = (3.141592 * (int(x) + 5 * (x - int(x)) / 3) / 180 for x in (*p, *q))
+    across = math.cos(lon1 - lon2)
+    cosine = ((1 + across) * math.cos(lat1 - lat2) - (1 - across) * math.cos(lat1 + lat2)) / 2
+    return int(6378.388 * math.acos(max(-1, min(cosine, 1))) + 1)
+
+
+_METRICS: dict[Metric, Callable[[Point, Point], float]] = {
+    "euclidean": lambda p, q: math.sqrt(_squared(p, q)),
+    "att": lambda p, q: math.sqrt(_squared(p, q) / 10),
+    "manhattan": lambda p, q: sum(abs(a - b) for a, b in zip(p, q, strict=True)),
+    "maximum": lambda p, q: max(abs(a - b) for a, b in zip(p, q, strict=True)),
+    "geo": _geo,
+    "great-circle": _great_circle,
+}
+_ROUNDING_RULES: dict[Rounding, Callable[[float], float]] = {
+    "round": lambda length: math.floor(length + 0.5),
+    "exact": float,
+    "ceil": math.ceil,
+    "trunc": math.floor,
+}

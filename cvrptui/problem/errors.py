@@ -1,0 +1,20 @@
+"""The error that bad input raises, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user can put right. The message says where, what, and what to do."""
+
+
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """A sentence that offers the valid name nearest to a mistyped one, or else the choices."""
+    by_lower_case = {choice.lower(): choice for choice in valid}
+    if not by_lower_case:
+        return "There is none to choose from."
+    few = len(by_lower_case) <= 20
+    nearest = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5 if few else 0)
+    if nearest:
+        return f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    return f"Choose from {', '.join(by_lower_case.values())}."

@@ -1,0 +1,37 @@
+"""Turning names and numbers into text that is safe to show or to use as a file name."""
+
+import re
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """One line in which control characters are spelled out, so that they cannot drive a terminal."""
+    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def file_stem(text: str) -> str:
+    """A short name that every file system takes and that cannot leave its folder."""
+    return re.sub(r"[^A-Za-z0-9_.=+-]+", "_", text).strip("._-")[:60] or "unnamed"
+
+
+def format_cost(cost: float) -> str:
+    """Whole costs without decimals, others to the cent, and tiny ones to three digits."""
+    if cost == round(cost):
+        return f"{cost:.0f}"
+    return f"{cost:.2f}" if abs(cost) >= 1 else f"{cost:.3g}"
+
+
+def format_amount(amount: float) -> str:
+    """A demand or load with the digits that it has."""
+    return f"{amount:.0f}" if amount == round(amount) else f"{amount:.15g}"
+
+
+def format_duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -1,0 +1,1 @@
+"""Tables, statistics, sketches, figures, and the papers' published values."""

@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path_factory, monkeypatch):
+    """Keep the tests away from the user's own downloads and workspace."""
+    monkeypatch.setenv("CVRPTUI_DATA", str(tmp_path_factory.mktemp("data")))
+    monkeypatch.delenv("CVRPTUI_WORKSPACE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def cvrplib():
+    folder = os.environ.get("CVRPTUI_TEST_CVRPLIB")
+    if not folder:
+        pytest.skip("set CVRPTUI_TEST_CVRPLIB to a folder of CVRPLIB files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command in an empty workspace."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "cvrptui", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
