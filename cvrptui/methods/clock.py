@@ -15,6 +15,10 @@ class Budget:
     seconds: float | None = None
     iterations: int | None = None
 
+    def __str__(self) -> str:
+        limits = [self.seconds and f"{self.seconds:g} s", self.iterations and f"{self.iterations} iterations"]
+        return " or ".join(map(str, filter(None, limits))) or "its own stopping rule"
+
 
 class Clock:
     """Wall time since it was made, less the pauses for compiling and importing."""
