@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from cvrptui.cli.batch import batch
 from cvrptui.cli.output import ExitCode, say
 from cvrptui.problem.errors import InputError
 
@@ -14,6 +15,7 @@ app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(batch)
 
 
 @app.callback()

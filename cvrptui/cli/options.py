@@ -26,6 +26,17 @@ CapacityOption = Annotated[float | None, typer.Option(metavar="Q", help="What a 
 MatrixOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of road distances or times.")
 ]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="The batch folder; an unfinished one is continued. By default new, in runs/."
+    ),
+]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=4096, help="Runs at a time. By default one for each core."),
+]
+QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Print only problems.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

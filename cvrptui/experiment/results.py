@@ -1,0 +1,153 @@
+"""What is recorded of a run."""
+
+import json
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
+
+from cvrptui.experiment.plan import Run, short_hash
+from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
+from cvrptui.methods.clock import Budget
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.text import file_stem
+
+# A run that ended in one of these is tried again when its batch is continued.
+UNFINISHED: tuple[Status, ...] = ("failed", "timeout", "cancelled")
+# These make a batch exit with 1.
+BAD: tuple[Status, ...] = ("infeasible", *UNFINISHED)
+
+RowStatus = Status | Literal["waiting", "compiling", "running"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunRow:
+    """A row of results.parquet, but for its routes. docs/results.md explains each field."""
+
+    instance: str
+    customers: int
+    solver: str
+    method: str
+    params: str
+    prng: str | None
+    seed: int
+    rounding: str
+    fleet: str
+    status: RowStatus
+    error: str | None
+    cost: float | None
+    vehicles: int | None
+    bks: float | None
+    gap: float | None
+    comparable: bool
+    seconds: float
+    seconds_to_best: float | None
+    iterations: int
+    hit: bool
+    record: bool
+    walk_cost: float | None
+    walk_gap: float | None
+    walk_comparable: bool | None
+    budget_seconds: float | None
+    budget_iterations: int | None
+    threads: int
+    set: str | None
+    variant: str
+    fingerprint: str
+    stats: str
+    note: str | None
+    solution_file: str | None
+    run: str
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ROW_FIELDS}
+
+
+ROW_FIELDS = tuple(column.name for column in fields(RunRow))
+
+
+@dataclass(frozen=True)
+class RunDetails:
+    """The bulky part of a run's record, which is read only when asked for."""
+
+    routes: Routes | None = None
+    trace: list[TracePoint] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
+    alternatives: list[Alternative] = field(default_factory=list)
+    log: str = ""
+
+    @classmethod
+    def of(cls, attempt: Attempt) -> Self:
+        return cls(attempt.routes, attempt.trace, attempt.frames, attempt.alternatives, attempt.log)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        return cls(
+            data["routes"],
+            [TracePoint(*point) for point in data["trace"]],
+            [Frame(*frame) for frame in data["frames"]],
+            [Alternative(*alternative) for alternative in data["alternatives"]],
+            data["log"],
+        )
+
+
+def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "running") -> RunRow:
+    """`status` stands in while the attempt has none of its own."""
+    instance, solver, best, reference = run.instance, run.solver, attempt.best, run.instance.reference
+    feasible = best if best and best.status != "infeasible" else None
+    comparable = feasible is not None and (reference is None or reference.comparable(feasible.vehicles))
+    counted = feasible if comparable and feasible and feasible.status == "ok" else None
+    walk_cost, walk_vehicles = attempt.walk_cost, attempt.walk_vehicles
+    return RunRow(
+        instance=instance.name,
+        customers=instance.customers,
+        solver=solver.label,
+        method=solver.method,
+        params=solver.params_json,
+        prng=solver.prng,
+        seed=run.seed,
+        rounding=instance.rounding,
+        fleet=str(instance.fleet),
+        status=attempt.status or status,
+        error=attempt.error,
+        cost=best.cost if best else None,
+        vehicles=best.vehicles if best else None,
+        bks=reference.bks if reference else None,
+        gap=reference.gap(feasible.cost) if reference and feasible else None,
+        comparable=comparable,
+        seconds=attempt.seconds,
+        seconds_to_best=best.seconds if best else None,
+        iterations=attempt.iterations,
+        hit=bool(reference and counted and reference.is_hit(counted.cost)),
+        record=bool(reference and counted and reference.is_record(counted.cost)),
+        walk_cost=walk_cost,
+        walk_gap=reference.gap(walk_cost) if reference and walk_cost is not None else None,
+        walk_comparable=None
+        if walk_vehicles is None
+        else not reference or reference.comparable(walk_vehicles),
+        budget_seconds=budget.seconds,
+        budget_iterations=budget.iterations,
+        threads=solver.threads,
+        set=reference.set if reference else None,
+        variant=solver.variant,
+        fingerprint=instance.fingerprint,
+        stats=json.dumps(attempt.stats),
+        note=attempt.note,
+        solution_file=None,
+        run=run.key,
+    )
+
+
+def waiting_row(run: Run) -> RunRow:
+    return make_row(run, Attempt(), run.budget, "waiting")
+
+
+def solution_file(run: Run) -> str:
+    """The hash keeps apart names that differ only in characters that a file name cannot hold."""
+    stem = f"{file_stem(run.instance.name)}_{file_stem(run.solver.label)}_seed{run.seed}"
+    return f"solutions/{stem}_{short_hash(run.key)[:6]}.sol"
+
+
+def alternative_class(cost: float, bks: float | None) -> str:
+    """Juan's classes for a solution that beats CWS: A within 0.1% of the best known, B within 2%, else C."""
+    if bks is None or cost > bks * 1.02:
+        return "C"
+    return "A" if cost <= bks * 1.001 else "B"

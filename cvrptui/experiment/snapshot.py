@@ -1,0 +1,25 @@
+"""A batch's own copy of an instance, so that it opens and runs whatever happens to the original."""
+
+import json
+from dataclasses import fields
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+
+from cvrptui.problem.instance import Instance
+
+
+def pack_instance(instance: Instance) -> bytes:
+    values = {field.name: getattr(instance, field.name) for field in fields(instance)}
+    arrays: dict[str, Any] = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    rest = json.dumps({name: value for name, value in values.items() if name not in arrays})
+    packed = BytesIO()
+    np.savez(packed, rest=np.frombuffer(rest.encode(), np.uint8), **arrays)
+    return packed.getvalue()
+
+
+def unpack_instance(packed: bytes) -> Instance:
+    with np.load(BytesIO(packed), allow_pickle=False) as stored:
+        arrays = dict(stored)
+    return Instance(**json.loads(arrays.pop("rest").tobytes()), **arrays)

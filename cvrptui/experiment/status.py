@@ -1,0 +1,74 @@
+"""The small file through which a running batch tells others how it is doing."""
+
+import platform
+import time
+from pathlib import Path
+from typing import Literal, Self
+
+import psutil
+from pydantic import BaseModel, ValidationError
+
+from cvrptui.experiment.results import RunDetails, RunRow
+
+STATUS_FILE = "status.json"
+HEARTBEAT_SECONDS = 2.0
+
+# "unfinished": runs are missing and nothing is working on them.
+State = Literal["running", "finished", "unfinished"]
+
+
+class LiveRun(BaseModel):
+    row: RunRow
+    details: RunDetails  # its best routes and a thinned trace
+
+
+class Owner(BaseModel):
+    """The process that runs a batch. Its start time tells it from a later one with the same id."""
+
+    host: str
+    pid: int
+    started: float
+
+    @classmethod
+    def of(cls, pid: int) -> Self:
+        return cls(host=platform.node(), pid=pid, started=psutil.Process(pid).create_time())
+
+
+class BatchStatus(BaseModel):
+    title: str
+    created: float
+    total: int
+    done: int = 0  # runs with a record, bad ones included
+    bad: int = 0
+    unfinished: int = 0  # those of the bad ones that continuing would try again
+    mean_gap: float | None = None  # over comparable runs that ended well
+    instances: list[str] = []
+    solvers: list[str] = []
+    owner: Owner | None = None
+    updated: float = 0.0
+    error: str | None = None
+    live: list[LiveRun] = []
+
+    @property
+    def state(self) -> State:
+        if self._owner_is_alive():
+            return "running"
+        return "finished" if self.done - self.unfinished >= self.total else "unfinished"
+
+    def _owner_is_alive(self) -> bool:
+        if self.owner is None:
+            return False
+        if self.owner.host != platform.node():
+            return time.time() - self.updated < 15 * HEARTBEAT_SECONDS
+        try:
+            process = psutil.Process(self.owner.pid)
+            return bool(abs(process.create_time() - self.owner.started) < 2 and process.status() != "zombie")
+        except psutil.Error:
+            return False
+
+
+def read_status(folder: Path) -> BatchStatus | None:
+    try:
+        return BatchStatus.model_validate_json((folder / STATUS_FILE).read_bytes())
+    except (OSError, ValidationError):
+        return None
