@@ -1,0 +1,68 @@
+"""Keeps a user's text as text in each output format."""
+
+import html
+import re
+
+from cvrptui.problem.text import printable
+
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?%?")
+# An underscore inside a word means nothing in Markdown. A colon or "www." can start a bare link.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    # Braces keep these from being read as an option of the line break before them.
+    **{character: "{" + character + "}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "−": "$-$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "α": r"$\alpha$",
+    "χ": r"$\chi$",
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
+}
+_LATIN_THAT_PDFLATEX_LACKS = "ĦħĸĿŀŉŦŧſ"
+
+
+def for_markdown(text: str) -> str:
+    return _MARKDOWN.sub(lambda found: "\\" + found[0], printable(text))
+
+
+def for_html(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def for_csv(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running what looks like a formula."""
+    text = printable(text)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if is_formula else text
+
+
+def for_latex(text: str) -> str:
+    """Letters that pdflatex cannot set are spelled as code points, so that the file always compiles."""
+    text = printable(text)
+    if text.startswith("-") and _NUMBER.fullmatch(text):
+        text = "−" + text[1:]
+    # An empty group keeps pairs such as -- from joining into one sign.
+    pieces = re.split(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')", text)
+    return "{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    if character < "\u0180" and character not in _LATIN_THAT_PDFLATEX_LACKS:
+        return character
+    return f"{{[}}U+{ord(character):04X}{{]}}"
