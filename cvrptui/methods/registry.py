@@ -10,6 +10,17 @@ DEFAULT_METHOD = "ruin-recreate"
 # A method's name, and the module under cvrptui.methods whose METHOD it is.
 _MODULES = {
     "ruin-recreate": "ruin_recreate",
+    "nni": "nearest.nni",
+    "mcs-nni": "nearest.mcs_nni",
+    "cws": "savings.cws",
+    "binary-cws": "savings.binary_cws",
+    "binary-cws-mcs": "savings.binary_cws_mcs",
+    "binary-mcs-cws": "savings.binary_mcs_cws",
+    "algacea": "savings.algacea",
+    "sr-gcws": "savings.sr_gcws",
+    "population-sa": "evolution.population_sa",
+    "sa": "evolution.sa",
+    "ga": "evolution.ga",
 }
 
 

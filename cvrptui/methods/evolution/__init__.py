@@ -1,0 +1,1 @@
+"""The methods that improve whole solutions: two kinds of simulated annealing, and a genetic algorithm."""

@@ -1,0 +1,1 @@
+"""Nearest-neighbour insertion, plain and with Monte Carlo simulation."""

@@ -1,0 +1,72 @@
+"""A problem as the papers' kernels see it: a full matrix, and the limits on routes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cvrptui.methods.base import Params
+from cvrptui.methods.compiling import inlined
+from cvrptui.problem.arrays import FloatArray, IntArray
+from cvrptui.problem.problem import Problem
+
+MOST_CUSTOMERS = 3000
+
+Node = np.uint16  # unsigned, so that numba emits no check for a negative index
+
+# Forgives the last bits of a float sum, and is well inside what the checker forgives.
+_LENGTH_SLACK = 1 + 1e-10
+
+
+class Limits(NamedTuple):
+    capacity: int
+    duration: float  # bounds a route's length plus its service times; infinite if nothing does
+    service: float  # for each customer
+    fewest_routes: int
+    most_routes: int
+
+
+class Network(NamedTuple):
+    distance: FloatArray  # row: from, column: to
+    demand: IntArray
+    limits: Limits
+    symmetric: bool
+
+
+def network_of(problem: Problem) -> Network:
+    instance, fleet = problem.instance, problem.fleet
+    limits = Limits(
+        capacity=instance.loads.capacity,
+        duration=(instance.max_distance or math.inf) * _LENGTH_SLACK,
+        service=instance.service_time,
+        fewest_routes=(fleet.limit or 0) if fleet.exact else 0,
+        most_routes=instance.customers if fleet.limit is None else fleet.limit,
+    )
+    return Network(problem.matrix(), np.array(instance.loads.demands), limits, problem.symmetric)
+
+
+def refusal(problem: Problem, params: Params) -> str | None:
+    """Why none of the papers' methods can take a problem on."""
+    instance = problem.instance
+    if instance.customers > MOST_CUSTOMERS:
+        return (
+            f"it keeps every distance in memory, so it takes at most {MOST_CUSTOMERS:,} customers, "
+            f"not {instance.customers:,}. Use ruin-recreate."
+        )
+    if instance.max_distance is not None:
+        customers = np.arange(1, instance.customers + 1)
+        alone = problem.distances(0, customers) + problem.distances(customers, 0) + instance.service_time
+        if too_far := customers[alone > instance.max_distance * _LENGTH_SLACK].tolist():
+            return f"a route to customer {too_far[0]} alone breaks the length limit. Raise the limit."
+    return None
+
+
+@inlined
+def in_time(limits: Limits, length: float, customers: int) -> bool:
+    return length + limits.service * customers <= limits.duration
+
+
+@inlined
+def fleet_miss(limits: Limits, routes: int) -> int:
+    """By how many routes a solution lies outside the fleet rule."""
+    return max(routes - limits.most_routes, limits.fewest_routes - routes, 0)

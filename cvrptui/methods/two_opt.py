@@ -1,0 +1,68 @@
+"""2-opt within a route: a step of the annealer and the genetic algorithm, and a polish for any method."""
+
+import numpy as np
+
+from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.network import Node
+from cvrptui.problem.arrays import FloatArray, IntArray, Routes
+from cvrptui.problem.problem import Problem
+
+# A longer route is polished in overlapping stretches of this many stops, so no matrix grows beyond 8 MB.
+STRETCH = 1000
+
+# A gain below this share of the two legs removed may be rounding, and could make the search cycle.
+_LEAST_GAIN = 1e-10
+
+
+@inlined
+def reverse(path: IntArray, first: int, last: int) -> None:
+    while first < last:
+        path[first], path[last] = path[last], path[first]
+        first, last = first + 1, last - 1
+
+
+@kernel
+def two_opt_pass(distance: FloatArray, symmetric: bool, path: IntArray, stops: int) -> bool:
+    """Try each reversal within path[1 : stops + 1] once, making those that gain. True if any did."""
+    changed = False
+    for k in range(1, stops):
+        before, first = path[k - 1], path[k]
+        turning = 0.0  # what driving from k to m backwards would add
+        for m in range(k + 1, stops + 1):
+            last, after = path[np.uint64(m)], path[np.uint64(m + 1)]
+            if not symmetric:
+                turning += distance[last, path[m - 1]] - distance[path[m - 1], last]
+            removed = distance[before, first] + distance[last, after]
+            if distance[before, last] + distance[first, after] + turning < removed * (1 - _LEAST_GAIN):
+                reverse(path, k, m)
+                first, turning, changed = last, -turning, True
+    return changed
+
+
+def polish(problem: Problem, routes: Routes) -> Routes:
+    """The same routes, each reordered until no reversal shortens it."""
+    symmetric = problem.symmetric
+    return [_polish_route(problem, symmetric, route) for route in routes]
+
+
+def _polish_route(problem: Problem, symmetric: bool, route: list[int]) -> list[int]:
+    path = np.array([0, *route, 0])
+    begins = range(0, max(len(path) - STRETCH // 2, 1), STRETCH // 2)
+    unsettled = set(begins)
+    while unsettled:
+        begin = min(unsettled)
+        unsettled.remove(begin)
+        if _polish_stretch(problem, symmetric, path[begin : begin + STRETCH]):
+            unsettled |= {near for near in (begin - begins.step, begin + begins.step) if near in begins}
+    return list(path[1:-1].tolist())
+
+
+def _polish_stretch(problem: Problem, symmetric: bool, nodes: IntArray) -> bool:
+    """Reorder `nodes` in place between its first and its last. True if that changed it."""
+    distance = np.ascontiguousarray(problem.distances(nodes[:, None], nodes[None, :]), dtype=np.float64)
+    order = np.arange(len(nodes), dtype=Node)
+    changed = False
+    while two_opt_pass(distance, symmetric, order, len(nodes) - 2):
+        changed = True
+    nodes[:] = nodes[order]
+    return changed
