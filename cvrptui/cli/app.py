@@ -6,6 +6,9 @@ import typer
 
 from cvrptui.cli.batch import batch
 from cvrptui.cli.output import ExitCode, say
+from cvrptui.cli.runs import runs
+from cvrptui.cli.solve import solve
+from cvrptui.cli.solvers import solvers
 from cvrptui.problem.errors import InputError
 
 app = typer.Typer(
@@ -15,7 +18,10 @@ app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(solve)
 app.command()(batch)
+app.command()(solvers)
+app.command()(runs)
 
 
 @app.callback()

@@ -14,12 +14,11 @@ from cvrptui.experiment.gates import missed_gates
 from cvrptui.experiment.history import new_batch_folder
 from cvrptui.experiment.job import Pool
 from cvrptui.experiment.local_pool import LocalPool
-from cvrptui.experiment.manifest import start_here, usable_cores
-from cvrptui.experiment.plan import Plan, PlannedInstance, Run
+from cvrptui.experiment.manifest import Start, software, usable_cores
+from cvrptui.experiment.plan import Plan, Run
 from cvrptui.experiment.planning import Prepared
-from cvrptui.experiment.results import BAD, UNFINISHED
+from cvrptui.experiment.results import BAD, UNFINISHED, ended_badly
 from cvrptui.experiment.runner import Observer, budget_finder, run_pending
-from cvrptui.experiment.snapshot import pack_instance
 from cvrptui.experiment.store import open_store
 from cvrptui.problem.text import counted, format_duration, printable
 
@@ -39,13 +38,14 @@ def run_batch(
     plan = prepared.plan
     _warn(prepared)
     with StopRequest(abrupt=True) as stop:
-        pool, workers = _open_pool(prepared, workers, cluster)
+        pool = _open_pool(plan, workers, cluster)
+        start = Start(workers=pool.size, cluster=cluster, software=software(), machine=pool.machine)
         stop.abrupt = False
         with closing(pool):
             folder = out or new_batch_folder(workspace, plan.title)
-            with open_store(folder, prepared, start_here(workers, cluster)) as store:
+            with open_store(folder, prepared, start) as store:
                 if not quiet:
-                    say(f"{_outlook(plan, store.pending(), workers)} Writing to {folder}")
+                    say(f"{_outlook(plan, store.pending(), pool.size)} Writing to {folder}")
                 with BatchProgress(len(store.finished), plan.run_count, quiet) as progress:
                     completed = run_pending(
                         store, pool, Observer(progress.ended, progress.tick, stop.requested)
@@ -78,17 +78,12 @@ def list_runs(prepared: Prepared, out: Path | None, workers: int | None) -> None
     show(_outlook(plan, runs, workers or _default_workers(plan)))
 
 
-def _open_pool(prepared: Prepared, workers: int | None, cluster: str | None) -> tuple[Pool, int]:
-    def packed(instance: PlannedInstance) -> bytes:
-        return pack_instance(prepared.problems[instance.name].instance)
-
+def _open_pool(plan: Plan, workers: int | None, cluster: str | None) -> Pool:
     if cluster:
         from cvrptui.experiment.cluster_pool import ClusterPool
 
-        pool = ClusterPool(cluster, workers, packed, say)
-        return pool, pool.size
-    workers = workers or _default_workers(prepared.plan)
-    return LocalPool(workers, packed), workers
+        return ClusterPool(cluster, workers, say)
+    return LocalPool(workers or _default_workers(plan))
 
 
 def _default_workers(plan: Plan) -> int:
@@ -130,12 +125,9 @@ def _write_outputs(batch: Batch, completed: bool) -> str:
 
 
 def _verdict(batch: Batch) -> int:
-    """Missing a fleet that only a benchmark's convention sets is a finding, not a failure."""
+    # A reproduction reports a missed fleet in brackets, as the papers do.
     bad = [
-        row
-        for run, row in batch.ended_runs()
-        if row.status in BAD
-        or (row.status == "fleet_missed" and not run.instance.fleet.exact and not batch.plan.paper)
+        row for row in batch.rows.values() if (row.status in BAD if batch.plan.paper else ended_badly(row))
     ]
     if bad:
         kinds = ", ".join(sorted({row.status for row in bad}))

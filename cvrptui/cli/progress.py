@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 from cvrptui.cli.output import say
-from cvrptui.experiment.results import BAD, RunRow
+from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.status import LiveRun
 from cvrptui.problem.text import format_cost, printable
 
@@ -42,7 +42,7 @@ class BatchProgress:
 
     def ended(self, row: RunRow) -> None:
         self._done += 1
-        if row.status in BAD or row.record or not (self._bar or self._quiet):
+        if ended_badly(row) or row.record or not (self._bar or self._quiet):
             self._line(f"[{self._done}/{self._total}] {describe(row)}")
 
     def tick(self, live: list[LiveRun]) -> None:
@@ -69,19 +69,17 @@ class BatchProgress:
 
 
 def describe(row: RunRow) -> str:
-    parts = [row.status]
+    parts: list[str] = [row.status]
     if row.cost is not None:
         parts.append(f"cost {format_cost(row.cost)}")
     if row.gap is not None:
         parts.append(f"gap {row.gap:.2f}%" if row.comparable else f"gap ({row.gap:.2f}%)")
     parts.append(f"{row.seconds:.2f} s")
     remarks = [row.error if row.error != row.status else None, row.note, record_notice(row)]
-    return f"{row.instance}, {row.solver}, seed {row.seed}: " + "; ".join(
-        [", ".join(parts), *filter(None, remarks)]
-    )
+    return f"{row.name}: " + "; ".join([", ".join(parts), *filter(None, remarks)])
 
 
 def record_notice(row: RunRow) -> str | None:
     if not row.record or row.bks is None:
         return None
-    return f"possible record: below the best-known {format_cost(row.bks)}. Compare it with CVRPLIB's current value"
+    return f"possible record: below the best-known {format_cost(row.bks)}. Check CVRPLIB's current value"

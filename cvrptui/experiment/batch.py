@@ -48,7 +48,7 @@ class Batch:
     def damage(self) -> str | None:
         """What could not be read, if that cost any run."""
         if self._journal.damaged_lines and len(self.rows) < self.plan.run_count:
-            return f"{JOURNAL_FILE} has {self._journal.damaged_lines} damaged lines. Continue the batch to redo them."
+            return f"{JOURNAL_FILE} has damaged lines. Continue the batch to redo their runs."
         return None
 
     def refresh(self) -> list[RunRow]:
@@ -106,9 +106,8 @@ class Batch:
         if run is None:
             return None
         # Most text repeats from row to row, and large batches have many rows.
-        row = RunRow(
-            **{key: sys.intern(value) if isinstance(value, str) else value for key, value in values.items()}
-        )
+        values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
+        row = RunRow(**values)
         if row.solver != run.solver.label:
             row = replace(row, solver=run.solver.label, variant=run.solver.variant)
         self.rows[row.run] = row
@@ -153,6 +152,6 @@ def _parse_manifest(data: Any, folder: Path) -> Manifest:
     version = data.get("format_version") if isinstance(data, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{folder} has format {version}, and this cvrptui reads up to {FORMAT_VERSION}. Upgrade cvrptui to open it."
+            f"{folder} has format {version}, and this cvrptui reads up to {FORMAT_VERSION}. Upgrade it."
         )
     return Manifest.model_validate(data)

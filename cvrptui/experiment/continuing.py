@@ -49,4 +49,5 @@ def _solver_difference(old: PlannedSolver, plan: Plan) -> str:
     candidates = [changes(new) for new in plan.solvers if new.method == old.method and changes(new)]
     if not candidates:
         return f"the solver {old.label} is gone"
-    return f"in {old.label}, {', '.join(min(candidates, key=len))}"
+    nearest = min(candidates, key=len)
+    return f"in {old.label}, {', '.join(nearest)}"

@@ -1,7 +1,7 @@
 """Ends workers, and all that they started, even when their batch is killed outright.
 
 As a program it reads +PID and -PID lines. Its input closes when the batch dies, however that happens, and it
-then ends those still listed. A thread in each worker could not: a hung solver may hold the interpreter's lock.
+then ends those still listed. A thread in each worker could not, since a hung solver may hold the GIL.
 """
 
 import os

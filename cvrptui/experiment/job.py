@@ -1,6 +1,6 @@
 """A run as it is sent to a worker, and what comes back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -69,9 +69,16 @@ class Pool(Protocol):
     def running(self) -> Mapping[str, Running]: ...
 
     @property
+    def size(self) -> int: ...
+
+    @property
+    def machine(self) -> dict[str, str]: ...
+
+    @property
     def has_room(self) -> bool: ...
 
-    def submit(self, job: Job) -> None: ...
+    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
+        """`packed_instance` is called only where the instance is not there yet."""
 
     def cancel(self, key: str) -> None:
         """The job then ends within about a second, as cancelled."""

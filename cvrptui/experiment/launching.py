@@ -24,7 +24,7 @@ LOG_FILE = "batch.log"
 
 
 def launch(grid: Mapping[str, Any], workspace: Path, folder: Path | None = None) -> Path:
-    """Validate a grid, given as its TOML data, and start it. Bad input raises here, before anything starts."""
+    """Validate a grid, given as its TOML data, and start it. Bad input raises before anything starts."""
     prepared = prepare(parse_grid(grid), workspace, workspace)
     folder = folder or new_batch_folder(workspace, prepared.plan.title)
     command = [sys.executable, "-P", "-m", "cvrptui", "batch", str(folder / GRID_FILE), "--out", str(folder)]

@@ -9,16 +9,15 @@ from typing import Any
 
 from cvrptui.experiment import guardian
 from cvrptui.experiment.job import Job, Running
-from cvrptui.experiment.plan import PlannedInstance
+from cvrptui.experiment.manifest import describe_machine
 from cvrptui.experiment.worker_process import WorkerProcess
 
 
 class LocalPool:
     """Starts workers as they are needed, and replaces those that die."""
 
-    def __init__(self, size: int, packed_instance: Callable[[PlannedInstance], bytes]) -> None:
-        self._size = size
-        self.packed_instance = packed_instance
+    def __init__(self, size: int) -> None:
+        self.size = size
         self._workers: list[WorkerProcess] = []
         self._guardian = subprocess.Popen(
             [sys.executable, "-P", "-m", guardian.__name__],
@@ -34,15 +33,18 @@ class LocalPool:
         return {worker.running.job.run.key: worker.running for worker in self._workers if worker.running}
 
     @property
-    def has_room(self) -> bool:
-        return len(self._busy()) < self._size
+    def machine(self) -> dict[str, str]:
+        return describe_machine()
 
-    def submit(self, job: Job) -> None:
+    @property
+    def has_room(self) -> bool:
+        return len(self._busy()) < self.size
+
+    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
         for worker in [worker for worker in self._workers if worker.died_idle]:
             self._dismiss(worker)
         worker = next((worker for worker in self._workers if not worker.running), None) or self._hire()
-        instance = job.run.instance
-        worker.start(job, None if worker.instance_id == instance.id else self.packed_instance(instance))
+        worker.start(job, None if worker.instance_id == job.run.instance.id else packed_instance())
 
     def cancel(self, key: str) -> None:
         for worker in self._workers:

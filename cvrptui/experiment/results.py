@@ -8,6 +8,7 @@ from cvrptui.experiment.plan import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.text import file_stem
 
 # A run that ended in one of these is tried again when its batch is continued.
@@ -56,6 +57,10 @@ class RunRow:
     note: str | None
     solution_file: str | None
     run: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.instance}, {self.solver}, seed {self.seed}"
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ROW_FIELDS}
@@ -136,6 +141,11 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
     )
 
 
+def ended_badly(row: RunRow) -> bool:
+    """Missing a fleet that only a benchmark's convention sets is a finding. Missing the user's own is a failure."""
+    return row.status in BAD or (row.status == "fleet_missed" and not Fleet.parse(row.fleet).exact)
+
+
 def waiting_row(run: Run) -> RunRow:
     return make_row(run, Attempt(), run.budget, "waiting")
 
@@ -147,7 +157,7 @@ def solution_file(run: Run) -> str:
 
 
 def alternative_class(cost: float, bks: float | None) -> str:
-    """Juan's classes for a solution that beats CWS: A within 0.1% of the best known, B within 2%, else C."""
+    """Juan's classes for a solution that beats CWS: A within 0.1% of the BKS, B within 2%, else C."""
     if bks is None or cost > bks * 1.02:
         return "C"
     return "A" if cost <= bks * 1.001 else "B"

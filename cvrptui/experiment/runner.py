@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from cvrptui.experiment.batch import CANCEL_ALL
+from cvrptui.experiment.batch import CANCEL_ALL, snapshot_path
 from cvrptui.experiment.job import Job, Pool, Running
 from cvrptui.experiment.plan import Plan, Run
 from cvrptui.experiment.results import RunDetails, RunRow, make_row
@@ -44,13 +44,13 @@ def run_pending(store: Store, pool: Pool, observer: Observer) -> bool:
                 skipped.attempt.end("cancelled", "cancelled before it started")
                 record(skipped)
             else:
-                pool.submit(job)
+                pool.submit(job, snapshot_path(store.folder, run.instance).read_bytes)
 
     while True:
         stopping = observer.interrupted() or CANCEL_ALL in cancelled
         if not stopping:
             hand_out()
-        if not pool.running and (stopping or pool.has_room):
+        if not pool.running:
             return not stopping
         for key in [key for key in pool.running if stopping or key in cancelled]:
             pool.cancel(key)

@@ -1,5 +1,6 @@
 """One run in this process, without a batch folder."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,7 @@ from cvrptui.experiment.validation import validate
 from cvrptui.methods.attempt import Alternative, Attempt, TracePoint
 from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
@@ -30,6 +32,10 @@ class Result(RunRow):
     trace: list[TracePoint] = field(repr=False)
     alternatives: list[Alternative] = field(repr=False)
     log: str = field(repr=False)
+
+    def as_json(self) -> dict[str, Any]:
+        nested = {"params": json.loads(self.params), "stats": json.loads(self.stats), "routes": self.routes}
+        return self.as_dict() | nested
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,8 @@ class SingleRun:
         entry = validate(
             InstanceTable, {"use": instance.name, "rounding": rounding, "fleet": fleet}, instance.name
         )
-        table = resolve_solver(solver, workspace, Path(), str(solver["use"]))
+        solver = {"use": DEFAULT_METHOD, **solver}
+        table = resolve_solver(solver, workspace, Path(), "solve")
         if table.size > 1:
             raise InputError(
                 f"{table.name} lists {table.size} combinations of settings. Run it in a grid, or set one."

@@ -65,7 +65,7 @@ class WorkerProcess:
         crashed = self._receive(running)
         running.attempt.add_to_log((self.output.read(1 << 16) or b"").decode(errors="replace"))
         if running.attempt.status is None:
-            fault = ("failed", self._cause_of_death()) if crashed else self._broken_limit(running.job)
+            fault = self._death() if crashed else self._broken_limit(running.job)
             if fault is None:
                 return None
             self.end()
@@ -123,15 +123,15 @@ class WorkerProcess:
                 used += process.memory_info().rss
         return used / 1e6
 
-    def _cause_of_death(self) -> str:
+    def _death(self) -> tuple[Status, str]:
         try:
             code = self._process.wait(1)
         except subprocess.TimeoutExpired:
-            return "the worker stopped answering"
+            return "failed", "the worker stopped answering"
         if code >= 0:
-            return f"the worker exited with code {code}"
+            return "failed", f"the worker exited with code {code}"
         hint = ", perhaps for lack of memory" if code == -signal.SIGKILL else ""
-        return f"the worker was ended by signal {-code} ({signal.strsignal(-code)}){hint}"
+        return "failed", f"the worker was ended by signal {-code} ({signal.strsignal(-code)}){hint}"
 
 
 def _patience(running: Running) -> float:

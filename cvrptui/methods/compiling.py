@@ -87,17 +87,17 @@ def _cache_folder(source: Path) -> Path | None:
 @cache
 def _cache_root() -> Path | None:
     """The first place that is ours to write, for cron jobs without a home and read-only installs."""
-    user = os.getuid() if hasattr(os, "getuid") else None
-    chosen = os.environ.get("CVRPTUI_CACHE")
-    for place in (
-        lambda: Path(chosen) if chosen else user_cache_path("cvrptui"),
+    user = os.getuid()
+    places: list[Callable[[], Path]] = [
+        lambda: Path(os.environ.get("CVRPTUI_CACHE") or user_cache_path("cvrptui")),
         lambda: Path(tempfile.gettempdir(), f"cvrptui-{user}"),
-    ):
+    ]
+    for place in places:
         try:
             root = place()
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # The cache holds machine code, so another user's folder will not do.
-            if user in (None, root.stat().st_uid) and os.access(root, os.W_OK):
+            if root.stat().st_uid == user and os.access(root, os.W_OK):
                 return root / "kernels"
         except (OSError, RuntimeError):
             continue

@@ -1,0 +1,68 @@
+"""Helpers for tests that run real batches in real processes."""
+
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import tomli_w
+
+from cvrptui.experiment.status import read_status
+
+# Quick, random and repeatable.
+QUICK = {"use": "binary-cws-mcs", "rollouts": 20}
+# Has a solution at once, and then runs until it is stopped.
+ENDLESS = {"use": "sr-gcws", "seconds": 200}
+
+
+def write_grid(folder, name="grid.toml", **keys):
+    path = folder / name
+    path.write_text(tomli_w.dumps({"instances": ["E-n22-k4"], "solver": [QUICK], **keys}))
+    return path
+
+
+@contextmanager
+def started(folder, *arguments, **options):
+    """A `cvrptui` process that is gone when the block ends."""
+    command = [sys.executable, "-m", "cvrptui", *map(str, arguments)]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+    with subprocess.Popen(command, cwd=folder, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return value
+
+
+def wait_for_solutions(batch_folder, count=1):
+    """The live runs, once that many have a solution."""
+
+    def solved():
+        status = read_status(batch_folder)
+        runs = [run for run in status.live if run.row.cost is not None] if status else []
+        return runs if len(runs) >= count else None
+
+    return wait_for(solved)
+
+
+def workers_of(pid):
+    children = psutil.Process(pid).children(recursive=True)
+    return [child for child in children if "cvrptui.experiment.worker" in child.cmdline()]
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def outcomes(results):
+    return results.select("instance", "solver", "seed", "status", "cost", "routes").rows()

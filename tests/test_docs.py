@@ -1,0 +1,77 @@
+"""The manual's examples and tables stay true."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from batches import write_grid
+
+import cvrptui
+from cvrptui.experiment.frames import RESULTS_SCHEMA
+from cvrptui.experiment.grid import Grid, SolverKeys, parse_grid
+from cvrptui.experiment.planning import prepare, prepare_file
+from cvrptui.methods.base import Task
+from cvrptui.methods.clock import Budget
+from cvrptui.methods.running import run_method
+from cvrptui.problem.problem import Problem
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    found = re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+    assert found
+    return found
+
+
+def test_the_python_examples_run(cli, tmp_path, monkeypatch):
+    assert cli("batch", write_grid(tmp_path)).returncode == 0
+    monkeypatch.chdir(tmp_path)
+    for example in blocks("results.md", "python"):
+        exec(example, {})
+
+
+def test_the_api_takes_numpy_numbers_and_refuses_bad_input():
+    assert cvrptui.solve("E-n13-k4", "binary-cws-mcs", seed=np.int64(3), rollouts=np.int64(2)).seed == 3
+    with pytest.raises(cvrptui.InputError, match="Did you mean 'rollouts'"):
+        cvrptui.solve("E-n13-k4", "binary-cws-mcs", rolouts=2)
+
+
+def test_the_example_method_works():
+    names = {"__name__": __name__}
+    exec(blocks("architecture.md", "python")[0], names)
+    task = Task(Problem(cvrptui.read_instance("E-n13-k4")), budget=Budget(iterations=50))
+    attempt = run_method(names["METHOD"], names["ShuffleParams"](), task)
+    assert (attempt.status, attempt.iterations) == ("ok", 50)
+
+
+@pytest.mark.parametrize("name", ["grids.md", "unattended.md"])
+def test_the_example_grids_are_valid(name):
+    for example in blocks(name, "toml"):
+        assert prepare(parse_grid(tomllib.loads(example)), ROOT, ROOT).plan.run_count
+
+
+def test_the_repositorys_grid_is_the_papers_table():
+    plan = prepare_file(ROOT / "grid.toml", ROOT).plan
+    assert (len(plan.instances), plan.missing) == (9, ["E-n31-k7"])
+    assert [solver.prng for solver in plan.solvers[:5]] == ["lehmer", "lcg", "mrg", "icg", "eicg"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [("results.md", RESULTS_SCHEMA), ("grids.md", Grid.model_fields | SolverKeys.model_fields)],
+)
+def test_every_key_is_documented(name, keys):
+    assert [key for key in keys if not re.search(rf"`\[*{key}\]*`", page(name))] == []
+
+
+def test_every_link_leads_to_a_file():
+    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), f"{path.name} links to {target}"
