@@ -73,7 +73,7 @@ def describe(row: RunRow) -> str:
     if row.cost is not None:
         parts.append(f"cost {format_cost(row.cost)}")
     if row.gap is not None:
-        parts.append(f"gap {row.gap:.2f}%" if row.comparable else f"gap ({row.gap:.2f}%)")
+        parts.append(f"gap {row.gap:.2f}%" if row.comparable else f"gap [{row.gap:.2f}%]")
     parts.append(f"{row.seconds:.2f} s")
     remarks = [row.error if row.error != row.status else None, row.note, record_notice(row)]
     return f"{row.name}: " + "; ".join([", ".join(parts), *filter(None, remarks)])

@@ -105,7 +105,7 @@ def _summary(single: SingleRun, result: Result) -> str:
         lines["gap"] = (
             f"{result.gap:.2f}% to {known}"
             if result.comparable
-            else f"({result.gap:.2f}%) to {known}, which has {reference.fleet} routes: not comparable"
+            else f"[{result.gap:.2f}%] to {known}, which has {reference.fleet} routes: not comparable"
         )
     lines["search"] = f"{result.seconds:.2f} s, {result.iterations:,} iterations"
     if result.seconds_to_best is not None:

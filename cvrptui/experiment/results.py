@@ -142,7 +142,7 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
 
 
 def ended_badly(row: RunRow) -> bool:
-    """Missing a fleet that only a benchmark's convention sets is a finding. Missing the user's own is a failure."""
+    """Missing a benchmark's conventional fleet is a finding. Missing the user's own limit is a failure."""
     return row.status in BAD or (row.status == "fleet_missed" and not Fleet.parse(row.fleet).exact)
 
 

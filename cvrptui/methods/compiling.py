@@ -6,7 +6,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -64,7 +64,9 @@ class _Kernel:
 
     def __call__(self, *args: Any) -> Any:
         if "dispatcher" not in vars(self):
-            _watch_numba()
+            with _clocks_paused():
+                _watch_numba()
+                self.dispatcher.typeof_pyval(args)  # the first typing of a named tuple is slow too
         return self.dispatcher(*args)
 
 
@@ -119,11 +121,16 @@ def compiling_off_the_clock(clock: Clock, on_compile: Callable[[], None]) -> Ite
         _running.remove((clock, on_compile))
 
 
+@contextmanager
+def _clocks_paused() -> Iterator[None]:
+    with ExitStack() as pauses:
+        for clock, _ in _running:
+            pauses.enter_context(clock.paused())
+        yield
+
+
 @cache
 def _watch_numba() -> None:
-    clocks = [clock for clock, _ in _running]
-    for clock in clocks:
-        clock.pause()
     from numba.core import event
 
     class PauseClocks(event.Listener):  # type: ignore[misc]
@@ -145,5 +152,3 @@ def _watch_numba() -> None:
 
     event.register("numba:compiler_lock", PauseClocks())
     event.register("numba:compile", Announce())
-    for clock in clocks:
-        clock.resume()
