@@ -1,7 +1,7 @@
 """The data of one routing problem."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -49,6 +49,7 @@ class Instance:
     vehicles: int | None  # a maximum
     labels: tuple[str, ...] | None  # the user's own name for each node
     warnings: tuple[str, ...]  # what the reader noticed and went on despite
+    origins: Mapping[str, str]  # "file:line" of `vehicles` and `max_distance`, for messages
 
     def __init__(
         self,
@@ -65,6 +66,7 @@ class Instance:
         vehicles: int | None = None,
         labels: Sequence[str] | None = None,
         warnings: Sequence[str] = (),
+        origins: Mapping[str, str] | None = None,
     ) -> None:
         vars(self).update(
             demands=_numbers(demands, f"{name}: demands"),
@@ -79,6 +81,7 @@ class Instance:
             vehicles=None if vehicles is None else int(vehicles),
             labels=None if labels is None else tuple(labels),
             warnings=tuple(warnings),
+            origins=dict(origins or {}),
         )
         if fault := self._shape_fault() or self._value_fault():
             raise InputError(f"{name}: {fault}")

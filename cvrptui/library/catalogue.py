@@ -1,0 +1,89 @@
+"""CVRPLIB's instances with their best-known costs, and the conventions behind those costs."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import cast
+
+from cvrptui.problem.conventions import Fleet, Rounding
+from cvrptui.problem.instance import Instance
+
+DATA = Path(__file__).with_name("data")
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    set: str
+    customers: int
+    capacity: float
+    max_distance: float | None
+    service_time: float
+    rounding: Rounding
+    exact_routes: int | None  # the number of routes that the best-known cost assumes
+    bks: float
+    optimal: bool
+    bks_as_of: str  # empty for an undated listing
+    cvrplib_id: int | None
+    fingerprint: str
+
+    @property
+    def fleet(self) -> Fleet:
+        return Fleet(self.exact_routes, exact=self.exact_routes is not None)
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    with (DATA / "catalogue.csv").open(encoding="utf-8", newline="") as file:
+        return tuple(map(_entry, csv.DictReader(file)))
+
+
+def entry_named(name: str) -> Entry | None:
+    """In any letter case."""
+    return _by_name().get(name.lower())
+
+
+def sets() -> list[str]:
+    return list(dict.fromkeys(entry.set for entry in entries()))
+
+
+def identify(instance: Instance) -> Entry | None:
+    """The entry with this very data. An edited copy has none, whatever it is called."""
+    matches = same_data(instance)
+    name = instance.name.lower()
+    named = [entry for entry in matches if entry.name.lower() in name]
+    by_fleet = [entry for entry in matches if entry.exact_routes == instance.vehicles]
+    return next(iter(named or by_fleet or matches), None)
+
+
+def same_data(instance: Instance) -> list[Entry]:
+    """M-n200-k16 and M-n200-k17 differ only in their fleets, so there may be two."""
+    # The fingerprint leaves out how coordinates become distances.
+    if instance.matrix is None and (instance.metric != "euclidean" or instance.rounding in ("ceil", "trunc")):
+        return []
+    sized = (entry for entry in entries() if entry.customers == instance.customers)
+    return [entry for entry in sized if entry.fingerprint == instance.fingerprint]
+
+
+@cache
+def _by_name() -> dict[str, Entry]:
+    return {entry.name.lower(): entry for entry in entries()}
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    return Entry(
+        name=row["name"],
+        set=row["set"],
+        customers=int(row["customers"]),
+        capacity=float(row["capacity"]),
+        max_distance=float(row["max_distance"]) if row["max_distance"] else None,
+        service_time=float(row["service_time"] or 0),
+        rounding=cast(Rounding, row["rounding"]),
+        exact_routes=int(row["exact_routes"]) if row["exact_routes"] else None,
+        bks=float(row["bks"]),
+        optimal=row["optimal"] == "yes",
+        bks_as_of=row["bks_as_of"],
+        cvrplib_id=int(row["cvrplib_id"]) if row["cvrplib_id"] else None,
+        fingerprint=row["fingerprint"],
+    )

@@ -1,0 +1,29 @@
+"""Telling which legacy code page a file that is not Unicode was saved in."""
+
+import re
+
+_LATIN = ["cp1252", "cp1250", "mac_roman", "cp850"]
+_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
+_WORD_BYTES = re.compile(rb"[@-\xff]+")
+_SAMPLE_BYTES = 200_000
+
+# A sign inside a word, a capital after a small letter, or a run of accented letters.
+_GARBLED = re.compile(
+    r"[\ufffd\x80-\x9f¤¦¨¬¯¸ƒˆ˜†‡‰Ÿ\u2500-\u25ff]|(?<=[A-Za-z])[^\x00-\x7fÀ-ž’´–—·\xa0](?=[A-Za-z])"
+    r"|(?<=[a-z])[À-ÖØ-ÞŠŒŽ]|(?<=\b[A-Z])[À-ÖØ-ÞŠŒŽ](?=[a-z])|[^\x00-\x7f]{4}"
+)
+
+
+def likeliest_code_page(data: bytes) -> str:
+    """Statistical detection errs on a few names among numbers, so a Latin page that reads well wins."""
+    words = [word for word in _WORD_BYTES.findall(data[:_SAMPLE_BYTES]) if not word.isascii()]
+    sample = b" ".join(words)
+    flaws = {page: len(_GARBLED.findall(sample.decode(page, "replace"))) for page in _LATIN}
+    best = min(_LATIN, key=flaws.__getitem__)
+    if 2 * sum(byte > 127 for byte in sample) <= len(sample) or not flaws[best]:
+        return best
+
+    from charset_normalizer import from_bytes  # slow to import, and rarely needed
+
+    match = from_bytes(sample, cp_isolation=_OTHERS).best()
+    return match.encoding if match else best

@@ -1,0 +1,127 @@
+"""From a file as some program saved it to plain text."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.code_pages import likeliest_code_page
+from cvrptui.problem.formats.limits import MAX_FILE_BYTES, MEGABYTE, megabytes
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook or another Office file. Save the sheet as CSV",
+    b"%PDF-": "a PDF document, not a text file",
+    b"{\\rtf": "a rich text document. Save it as plain text",
+    b"BZh91AY": "packed with bzip2. Unpack it, or use gzip",
+    b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
+}
+_ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+class Decoded(NamedTuple):
+    text: str
+    guessed_code_page: str | None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A file's text with \\n for line ends, whatever its encoding, and unpacked if it is gzipped."""
+    return decode(read_bytes(path), os.fspath(path)).text
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            data = b"" if too_large else read_at_most(file, MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+    if too_large or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {megabytes(MAX_FILE_BYTES)} for one file.")
+    return data
+
+
+def read_at_most(stream: io.BufferedIOBase, size: int) -> bytes:
+    """Unlike `stream.read(size)`, this does not reserve `size` bytes for a short stream."""
+    gathered = io.BytesIO()
+    while block := stream.read(min(MEGABYTE, size - gathered.tell())):
+        gathered.write(block)
+    return gathered.getvalue()
+
+
+def decode(data: bytes, source: str) -> Decoded:
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpacked(data, source)
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"{source}: this is {kind}.")
+    text, code_page = _characters(data, source)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
+    if "\x00" in text:
+        raise InputError(f"{source}: this is a binary file, not text.")
+    # \r\r\n is what a Windows program writes when it translates line ends twice.
+    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), code_page)
+
+
+def plain(text: str) -> str:
+    """Without the special spaces, marks and minus signs that come with text pasted from a page."""
+    if text.isascii() and "\x0b" not in text and "\x0c" not in text:
+        return text
+    return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)).replace("\u2212", "-")
+
+
+def _unpacked(data: bytes, source: str) -> bytes:
+    try:
+        # A first pass keeps nothing, so that a small file that unpacks to gigabytes costs no memory.
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            size = stream.seek(MAX_FILE_BYTES + 1)
+            if size <= MAX_FILE_BYTES:
+                stream.rewind()
+                return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{source}: the gzip data is damaged ({error}). Get the file again.") from None
+    raise InputError(f"{source}: unpacks to more than the limit of {megabytes(MAX_FILE_BYTES)} for one file.")
+
+
+def _characters(data: bytes, source: str) -> tuple[str, str | None]:
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding), None
+        except UnicodeDecodeError:
+            raise InputError(f"{source}: this is a binary file, or damaged {encoding.upper()}.") from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode(), None
+    except UnicodeDecodeError:
+        if b"\x00" in data.rstrip(b"\x00"):
+            raise InputError(f"{source}: this is a binary file, not text.") from None
+        code_page = likeliest_code_page(data)
+        return data.decode(code_page, "replace"), code_page
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, the zero bytes of digits and separators give it away.
+    start = data[:4096].rstrip(b"\x00")
+    zeros = tuple(2 * start[place::4].count(0) > len(start[place::4]) for place in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get(zeros)

@@ -1,0 +1,156 @@
+"""Cutting a TSPLIB file into its keywords and sections, and refusing those of other problems."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.numbers import quoted
+
+_SETTINGS = {
+    "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES", "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+}  # fmt: skip
+_REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "EDGE_DATA_FORMAT"}
+_SECTIONS = {
+    "NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION",
+    "SERVICE_TIME_SECTION",
+}  # fmt: skip
+_KNOWN = _SETTINGS | _REMARKS | _SECTIONS | {"EOF"}
+_ALIASES = {"VEHICLE_CAPACITY": "CAPACITY", "MAX_VEHICLES": "VEHICLES", "NUM_VEHICLES": "VEHICLES"}
+# By a part of their keywords and TYPEs.
+_OTHER_PROBLEMS = {
+    "TIME_WINDOW|TW$|READY_TIME|DUE_|RELEASE": "time windows",
+    "PICKUP|BACKHAUL|PDP|VRPB|VRPM?S?PD": "pickups and backhauls",
+    "MDVRP|DEPOTS|VEHICLES_DEPOT": "problems with more than one depot",
+    "CAPACITY_SECTION|CAPACITIES|HF?VRP|VEHICLES_.*COST": "vehicles of different kinds",
+    "PRIZE": "optional customers",
+    "^OVRP": "open routes",
+    "FIXED_EDGES|EDGE_DATA_SECTION": "fixed edges and edge lists",
+    "^A?TSP": "travelling salesman problems",
+}
+_SOUNDS_LIKE_A_CONSTRAINT = re.compile(
+    "_SECTION|CAPACIT|DISTANCE|DURATION|LENGTH|VEHICLE|TRUCK|SALESMEN|DEPOT|SERVICE|DEMAND|SCALE"
+)
+_WORD_LINE = re.compile(r"^[ \t]*+([A-Za-z]\w*+(?: [A-Za-z]++){0,3}+)[ \t]*+([:=]?)(.*)", re.MULTILINE)
+_REMARK_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
+_FILLED_LINE = re.compile(r"\S.*")
+_MOST_KEYWORDS = 1000
+
+
+class Part(NamedTuple):
+    """A keyword with its value, or a section with its body, which starts on the keyword's line."""
+
+    key: str
+    line: int
+    text: str
+
+    def rows(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        line, position = self.line, 0
+        for found in _FILLED_LINE.finditer(self.text):
+            line += self.text.count("\n", position, found.start())
+            position = found.end()
+            yield line, found[0]
+
+
+@dataclass
+class Outline:
+    source: str
+    parts: dict[str, Part] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def place(self, key: str) -> str:
+        return f"{self.source}:{self.parts[key].line}" if key in self.parts else self.source
+
+    def word(self, key: str) -> str | None:
+        """A setting such as EUC_2D, in that spelling."""
+        if key not in self.parts:
+            return None
+        return re.sub(r"[ \t-]+", "_", self.parts[key].text.partition("(")[0].strip()).upper()
+
+
+def is_tsplib(text: str) -> bool:
+    keyword = r"(?:\w++_SECTION\b|(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=])"
+    return re.search(rf"^[ \t]*+{keyword}", text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def other_problem(word: str) -> str | None:
+    return next((what for pattern, what in _OTHER_PROBLEMS.items() if re.search(pattern, word)), None)
+
+
+def outline(text: str, source: str) -> Outline:
+    result = Outline(source)
+    for count, part in enumerate(_parts(_REMARK_LINE.sub("", text) if "#" in text or "//" in text else text)):
+        if count > _MOST_KEYWORDS:
+            raise InputError(f"{source}:{part.line}: more than {_MOST_KEYWORDS} keywords. Is this TSPLIB?")
+        if part.key == "EOF":
+            if part.text.strip():
+                result.warnings.append(f"{source}:{part.line}: the text after EOF is ignored.")
+        elif part.key in _SECTIONS:
+            _add(result, part)
+        elif part.key in _SETTINGS:
+            _add(result, _setting(part, source))
+        elif part.key in _REMARKS:
+            result.parts.setdefault(part.key, part)
+        else:
+            _judge_unknown(result, part)
+    return result
+
+
+def _parts(text: str) -> Iterator[Part]:
+    """Each keyword with all text up to the next."""
+    key, line, start = "", 1, 0
+    for found in _WORD_LINE.finditer(text):
+        keyword = _keyword(found)
+        if keyword is None:
+            continue
+        if key:
+            yield Part(key, line, text[start : found.start()])
+        line += text.count("\n", start, found.start())
+        key, start = keyword
+        if key == "EOF":
+            break
+    if key:
+        yield Part(key, line, text[start:])
+
+
+def _keyword(found: re.Match[str]) -> tuple[str, int] | None:
+    """The keyword that a line starts with and where its value starts. None for a row with a word for its id."""
+    key = found[1].upper().replace(" ", "_")
+    key = _ALIASES.get(key, key)
+    first = found[1].partition(" ")[0].upper()
+    if key not in _KNOWN and first in _KNOWN and not found[2]:
+        return first, found.start(1) + len(first)
+    return (key, found.start(3)) if key in _KNOWN or key.endswith("_SECTION") or found[2] else None
+
+
+def _setting(part: Part, source: str) -> Part:
+    rows = part.rows()
+    _, value = next(rows, (0, ""))
+    for line, stray in rows:
+        raise InputError(f"{source}:{line}: {quoted(stray)} is neither a keyword nor inside a section.")
+    return part._replace(text=value.partition("#")[0].strip().strip("\"'“”"))
+
+
+def _add(result: Outline, part: Part) -> None:
+    earlier = result.parts.setdefault(part.key, part)
+    if earlier.text != part.text:
+        raise InputError(
+            f"{result.source}:{part.line}: {part.key} is given twice, here and on line {earlier.line}. Keep one."
+        )
+
+
+def _judge_unknown(result: Outline, part: Part) -> None:
+    """An unknown keyword is passed over only if it cannot be a constraint."""
+    place, key = f"{result.source}:{part.line}", part.key[:60]
+    if problem := other_problem(key):
+        raise InputError(f"{place}: {problem} are not supported ({key}). cvrptui solves the plain CVRP.")
+    if nearest := get_close_matches(key, _SETTINGS | _SECTIONS, n=1, cutoff=0.8):
+        raise InputError(f"{place}: unknown keyword {key}. Did you mean {nearest[0]}?")
+    if _SOUNDS_LIKE_A_CONSTRAINT.search(key):
+        raise InputError(f"{place}: {key} is not supported. Remove it if the routes need not obey it.")
+    _setting(part, result.source)
+    result.warnings.append(f"{place}: the unknown keyword {key} is ignored.")
