@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from cvrptui.methods.base import AnyMethod
+from cvrptui.methods.external.function import function_method, installed_solvers
 from cvrptui.problem.errors import InputError, suggestion
 
 DEFAULT_METHOD = "ruin-recreate"
@@ -21,15 +22,23 @@ _MODULES = {
     "population-sa": "evolution.population_sa",
     "sa": "evolution.sa",
     "ga": "evolution.ga",
+    "pyvrp": "peers.pyvrp",
+    "hgs": "peers.hgs",
+    "ails": "peers.ails",
+    "ortools": "peers.ortools",
+    "command": "external.command",
 }
 
 
 def method_names() -> list[str]:
-    return list(_MODULES)
+    """The built-in ones, then those of installed packages."""
+    return list({**_MODULES, **installed_solvers()})
 
 
 def find_method(name: str) -> AnyMethod:
     if name not in _MODULES:
+        if function := function_method(name):
+            return function
         raise InputError(f"There is no method {name!r}. {suggestion(name, method_names())}")
     method: AnyMethod = import_module(f"cvrptui.methods.{_MODULES[name]}").METHOD
     return method

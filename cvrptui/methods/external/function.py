@@ -1,0 +1,111 @@
+"""A Python function as a solver, named as module:function or installed through an entry point.
+
+Only a run imports it, and then in a process of its own.
+"""
+
+import operator
+import os
+import pkgutil
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache, partial
+from importlib import metadata
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from cvrptui.methods.base import AnyMethod, Method, Params, Task
+from cvrptui.methods.external.hosting import Link, hosted
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
+
+ENTRY_POINT_GROUP = "cvrptui.solvers"
+
+_TARGET = re.compile(r"\w+(\.\w+)*:\w+(\.\w+)*")
+
+
+class InstalledParams(Params):
+    """Any further setting is passed on as a keyword argument."""
+
+    model_config = ConfigDict(extra="allow")
+
+
+class FunctionParams(InstalledParams):
+    folder: str = Field(
+        "", description="Where the module is. By default the folder of the file that names it."
+    )
+
+
+@cache
+def installed_solvers() -> dict[str, metadata.EntryPoint]:
+    return {entry.name: entry for entry in sorted(metadata.entry_points(group=ENTRY_POINT_GROUP), key=str)}
+
+
+def function_method(name: str) -> AnyMethod | None:
+    if entry := installed_solvers().get(name):
+        package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+        return _method(name, entry.value, f"From the package {package}.", InstalledParams)
+    if ":" not in name:
+        return None
+    if not _TARGET.fullmatch(name) or name.partition(":")[0].endswith(".py"):
+        raise InputError(
+            f'{name!r} is not module:function. For solve in lib/mine.py, use "mine:solve" with folder = "lib".'
+        )
+    return _method(name, name, f"The Python function {name}.", FunctionParams)
+
+
+def _method(name: str, target: str, summary: str, params: type[Params]) -> AnyMethod:
+    return Method(
+        name,
+        summary,
+        params,
+        hosted(partial(_work, target), name),
+        refusal=partial(_refusal, target),
+        takes_iterations=False,
+        grace_seconds=2.0,
+    )
+
+
+def _refusal(target: str, problem: Problem, params: Params) -> str | None:
+    """Looks for the outermost package alone, since finding an inner one would import it."""
+    if not isinstance(params, FunctionParams):
+        return None
+    package = re.split(r"[.:]", target)[0]
+    if package == "__main__":
+        return "a function must be in a module that can be imported, not in the script or notebook itself."
+    if PathFinder.find_spec(package, [params.folder]) or find_spec(package):
+        return None
+    return (
+        f"there is no module {package} in {params.folder}, and none is installed. Set folder to where it is."
+    )
+
+
+def _work(target: str, task: Task, params: Params, link: Link) -> None:
+    if isinstance(params, FunctionParams) and params.folder:
+        sys.path.insert(0, params.folder)
+        os.chdir(params.folder)
+    solve, seconds = pkgutil.resolve_name(target), task.budget.seconds or 0.0
+    link.start()
+    outcome = solve(task.problem, seconds, task.seed, **(params.model_extra or {}))
+    for solution in outcome if isinstance(outcome, Iterator) else [outcome]:
+        link.iterations += 1
+        if solution is None:
+            link.tick()
+        else:
+            link.report(_routes(solution))
+        if link.clock.elapsed >= seconds:
+            break
+    link.tick(last=True)
+
+
+def _routes(solution: Any) -> Routes:
+    try:
+        return [list(map(operator.index, route)) for route in solution]
+    except TypeError:
+        raise InputError(
+            f"a solution must be a list of routes, each a list of customer numbers, not {solution!r:.80}"
+        ) from None

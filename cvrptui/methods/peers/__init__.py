@@ -1,0 +1,1 @@
+"""Other open solvers, from the peers extra, under the same budget, conventions and checker."""

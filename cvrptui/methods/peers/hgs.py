@@ -1,0 +1,108 @@
+"""HGS-CVRP (Vidal, 2022) through hygese, with its default settings. It shows its routes only at the end."""
+
+import math
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+from cvrptui.methods.base import Method, Params, Task
+from cvrptui.methods.external.hosting import Link, hosted
+from cvrptui.methods.peers.fitting import enough_vehicles, missing_extra, too_large, typical_leg
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
+
+_MOST_CUSTOMERS = 10_000
+_LARGEST_VALUE = 100_000  # it refuses larger distances and demands
+_TRACE_LINE = re.compile(r"It +(\d+) +\d+ \| T\(s\) ([\d.]+)(?: \| Feas \d+ ([\d.]+))?")
+
+
+def _work(task: Task, params: Params, link: Link) -> None:
+    import hygese
+
+    data = _data(task.problem)
+    settings = hygese.AlgorithmParameters(
+        timeLimit=task.budget.seconds,
+        seed=task.seed % 2**31,
+        useSwapStar="x_coordinates" in data,  # which sorts routes by their angle from the depot
+        nbIterTraces=20,
+    )
+    solver = hygese.Solver(settings, verbose=True)
+    with _captured_stdout() as output:
+        link.start()
+        result = solver.solve_cvrp(data)
+        output.seek(0)
+        trace = _TRACE_LINE.findall(output.read())
+    if not result.routes:
+        raise InputError(f"HGS found no feasible solution in {task.budget}")
+    link.iterations = int(trace[-1][0]) if trace else 0
+    reached = (float(seconds) for _, seconds, cost in trace if cost and float(cost) < result.cost + 0.0051)
+    link.report(result.routes, next(reached, None))
+
+
+def _data(problem: Problem) -> dict[str, Any]:
+    instance, matrix = problem.instance, problem.matrix()
+    loads, usual_fleet = instance.loads, math.ceil(1.3 * instance.demands.sum() / instance.capacity) + 3
+    vehicles = problem.fleet.limit or max(usual_fleet, enough_vehicles(problem, matrix))
+    # A huge number that forbids a leg would scale all the others down to nothing.
+    matrix = matrix.clip(max=max(typical_leg(matrix) * 1e5, 2 * (instance.max_distance or 0)))
+    length_scale, load_scale = _scale(matrix.max()), _scale(loads.demands.max())
+    data = {
+        "distance_matrix": matrix * length_scale,
+        "demands": loads.demands * load_scale,
+        "vehicle_capacity": loads.capacity * load_scale,
+        "num_vehicles": min(vehicles, 2 * instance.customers + 3),
+    }
+    if instance.coordinates is not None:
+        data["x_coordinates"], data["y_coordinates"] = (
+            instance.coordinates - instance.coordinates.min(axis=0)
+        ).T[:2]
+    if instance.max_distance is not None:
+        data["duration_limit"] = instance.max_distance * length_scale
+        data["service_times"] = [0.0] + [instance.service_time * length_scale] * instance.customers
+    return data
+
+
+def _scale(largest: float) -> float:
+    """A power of two, which changes no sum's outcome, that brings the values into its range."""
+    if not largest or 1 <= largest <= _LARGEST_VALUE:
+        return 1.0
+    return 2.0 ** math.floor(math.log2(_LARGEST_VALUE / largest))
+
+
+@contextmanager
+def _captured_stdout() -> Iterator[IO[str]]:
+    """Its trace, which the C++ code prints, is the only record of when it found its best."""
+    with tempfile.TemporaryFile("w+") as output:
+        os.dup2(output.fileno(), 1)
+        try:
+            yield output
+        finally:
+            os.dup2(2, 1)
+
+
+def _refusal(problem: Problem, params: Params) -> str | None:
+    instance = problem.instance
+    if reason := missing_extra("hygese") or too_large(problem, _MOST_CUSTOMERS):
+        return reason
+    if not problem.symmetric:
+        return "it needs distances that are the same both ways. Use pyvrp."
+    if instance.customers < 2 or not instance.demands.any():
+        return "it needs at least two customers, and some demand."
+    if (problem.fleet.limit or math.inf) < instance.fewest_vehicles:
+        return f"the demand needs {instance.fewest_vehicles} vehicles, and the fleet is {problem.fleet}."
+    return None
+
+
+METHOD = Method(
+    "hgs",
+    "Peer: HGS-CVRP, the hybrid genetic search with SWAP* (C++).",
+    Params,
+    hosted(_work, "HGS"),
+    refusal=_refusal,
+    takes_iterations=False,
+    # It counts processor time, which on a busy machine runs behind the clock, and ending it would lose all.
+    grace_seconds=120.0,
+)
