@@ -5,6 +5,8 @@ import sys
 import typer
 
 from cvrptui.cli.batch import batch
+from cvrptui.cli.check import check
+from cvrptui.cli.instances import instances
 from cvrptui.cli.output import ExitCode, say
 from cvrptui.cli.runs import runs
 from cvrptui.cli.solve import solve
@@ -19,9 +21,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(solve)
+app.command()(check)
 app.command()(batch)
 app.command()(solvers)
 app.command()(runs)
+app.add_typer(instances)
 
 
 @app.callback()

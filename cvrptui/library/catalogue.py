@@ -1,15 +1,28 @@
 """CVRPLIB's instances with their best-known costs, and the conventions behind those costs."""
 
 import csv
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
-from typing import cast
+from typing import Protocol, TypeVar, cast
 
 from cvrptui.problem.conventions import Fleet, Rounding
+from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.instance import Instance
 
 DATA = Path(__file__).with_name("data")
+
+
+class _InASet(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def set(self) -> str: ...
+
+
+Member = TypeVar("Member", bound=_InASet)
 
 
 @dataclass(frozen=True)
@@ -44,21 +57,39 @@ def entry_named(name: str) -> Entry | None:
     return _by_name().get(name.lower())
 
 
-def sets() -> list[str]:
-    return list(dict.fromkeys(entry.set for entry in entries()))
+def chosen(words: Iterable[str], among: Sequence[Member]) -> list[Member]:
+    """Those that the words pick out: names, patterns, sets and "all", in any letter case."""
+    picked: dict[Member, None] = {}
+    for word in [words] if isinstance(words, str) else words:
+        key = word.lower().removesuffix(".vrp")
+        matches = [
+            each
+            for each in among
+            if key in ("all", each.set.lower(), each.name.lower()) or fnmatchcase(each.name.lower(), key)
+        ]
+        if not matches:
+            valid = [name for each in among for name in (each.set, each.name)]
+            raise InputError(f"there is no instance or set {word!r}. {suggestion(word[:200], valid)}")
+        picked |= dict.fromkeys(matches)
+    return list(picked)
 
 
 def identify(instance: Instance) -> Entry | None:
     """The entry with this very data. An edited copy has none, whatever it is called."""
-    matches = same_data(instance)
-    name = instance.name.lower()
-    named = [entry for entry in matches if entry.name.lower() in name]
-    by_fleet = [entry for entry in matches if entry.exact_routes == instance.vehicles]
-    return next(iter(named or by_fleet or matches), None)
+
+    def likeness(entry: Entry) -> tuple[bool, ...]:
+        return (
+            entry.name.lower() in instance.name.lower(),
+            entry.name.lower() in instance.stated_name.lower(),
+            entry.rounding == instance.rounding,
+            entry.exact_routes == instance.vehicles,
+        )
+
+    return max(same_data(instance), key=likeness, default=None)
 
 
 def same_data(instance: Instance) -> list[Entry]:
-    """M-n200-k16 and M-n200-k17 differ only in their fleets, so there may be two."""
+    """Entries may differ in their conventions alone: M-n200-k16 and M-n200-k17, or E-n51-k5 and CMT1."""
     # The fingerprint leaves out how coordinates become distances.
     if instance.matrix is None and (instance.metric != "euclidean" or instance.rounding in ("ceil", "trunc")):
         return []

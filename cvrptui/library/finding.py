@@ -7,14 +7,16 @@ import shlex
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from cvrptui.library.catalogue import entries, entry_named, identify
 from cvrptui.library.store import installed, stored_solution
+from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.reading import INSTANCE_SUFFIXES, count_customers, instance_name, read_instance
 
 WORKSPACE_SET, IMPORTED_SET = "workspace", "imported"
+_MATRICES = "matrices"  # the folder in instances/ for tables of distances, which are not instances
 _LARGEST_LISTED_BYTES = 4_000_000  # a larger file is not read just to list it
 
 
@@ -39,6 +41,8 @@ class Listing:
     path: Path | None  # None if it is not installed
     capacity: float | None = None  # None for a customer list, which needs one given
     optimal: bool = False
+    rounding: Rounding | None = None  # what "auto" means for it
+    fleet: str | None = None
 
 
 def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | None = None) -> Path:
@@ -83,7 +87,17 @@ def listings(workspace: Path) -> list[Listing]:
         *(_file_listing(name, WORKSPACE_SET, path) for name, path in own.items()),
         *(_file_listing(name, IMPORTED_SET, imported[name]) for name in sorted(imported, key=natural_order)),
         *(
-            Listing(e.name, e.set, e.customers, e.bks, library.get(e.name), e.capacity, e.optimal)
+            Listing(
+                e.name,
+                e.set,
+                e.customers,
+                e.bks,
+                library.get(e.name),
+                e.capacity,
+                e.optimal,
+                e.rounding,
+                str(e.fleet),
+            )
             for e in entries()
             if e.name not in own
         ),
@@ -127,19 +141,24 @@ def _matching_paths(pattern: str, base: Path | None) -> list[str]:
     found = glob.glob(str(_from(None, pattern)), root_dir=base, recursive=True)  # noqa: PTH207 (it may be absolute)
     # "data/*" should not take in the solutions and notes beside the instances.
     any_suffix = re.search(r"\.\w+$", pattern)
-    return [path for path in found if _is_file(_from(base, path)) and (any_suffix or _has_suffix(Path(path)))]
+    return [
+        path
+        for path in found
+        if _is_file(_from(base, path)) and (any_suffix or has_instance_suffix(Path(path)))
+    ]
 
 
-def _has_suffix(path: Path) -> bool:
+def has_instance_suffix(path: PurePath) -> bool:
     return path.name.lower().removesuffix(".gz").endswith(INSTANCE_SUFFIXES) and not path.name.startswith(".")
 
 
 def _workspace_files(workspace: Path) -> dict[str, Path]:
     """By name. Files that would share one go by their paths in instances/."""
     folder = workspace / "instances"
-    paths = [Path(parent, name) for parent, _, names in os.walk(folder) for name in names]
+    folders = (each for each in os.walk(folder) if Path(each[0]) != folder / _MATRICES)
+    paths = [Path(parent, name) for parent, _, names in folders for name in names]
     by_name: dict[str, list[Path]] = {}
-    for path in sorted(filter(_has_suffix, paths), key=lambda path: natural_order(str(path))):
+    for path in sorted(filter(has_instance_suffix, paths), key=lambda path: natural_order(str(path))):
         by_name.setdefault(instance_name(path), []).append(path)
     return {
         name if len(group) == 1 else path.relative_to(folder).as_posix(): path
@@ -155,10 +174,10 @@ def _named_files(workspace: Path) -> dict[str, Path]:
 def _not_found(wanted: str, path: Path, names: list[str]) -> InputError:
     if wanted and os.path.isdir(path):  # noqa: PTH112 (Path's raises on a name that is too long)
         return InputError(f"{wanted}: this is a folder. Name a file in it, or in a grid use '{wanted}/*'.")
-    if "/" not in wanted and not _has_suffix(path):
+    if "/" not in wanted and not has_instance_suffix(path):
         return InputError(f"there is no instance or file {wanted!r}. {suggestion(wanted[:200], names)}")
     try:
-        beside = [file.name for file in path.parent.iterdir() if _has_suffix(file)]
+        beside = [file.name for file in path.parent.iterdir() if has_instance_suffix(file)]
     except (OSError, ValueError):
         beside = []
     choices = beside if "/" in wanted else beside + names
@@ -184,6 +203,11 @@ def _read_listing(name: str, group: str, path: Path, version: tuple[int, int]) -
         instance = read_instance(path)
     except InputError:
         return Listing(name, group, count_customers(path), None, path)
-    entry = identify(instance)
-    bks, optimal = (entry.bks, entry.optimal) if entry else (None, False)
-    return Listing(name, group, instance.customers, bks, path, instance.capacity, optimal)
+    size, capacity = instance.customers, instance.capacity
+    if entry := identify(instance):
+        return Listing(
+            name, group, size, entry.bks, path, capacity, entry.optimal, entry.rounding, str(entry.fleet)
+        )
+    return Listing(
+        name, group, size, None, path, capacity, False, instance.rounding, str(Fleet(instance.vehicles))
+    )

@@ -48,28 +48,20 @@ class Reference:
 
 
 def settle(
-    instance: Instance,
-    rounding: RoundingChoice = "auto",
-    fleet: FleetChoice = "auto",
-    *,
-    entry: Entry | None = None,
+    instance: Instance, rounding: RoundingChoice = "auto", fleet: FleetChoice = "auto"
 ) -> tuple[Problem, Reference | None]:
     """The problem to solve, and its best-known cost if one holds for this data and rounding.
 
     "auto" is the catalogue's convention for an instance that it knows, and otherwise the file's own.
-    `entry` is for a caller that has identified the instance already.
     """
     _check_choices(rounding, fleet)
-    entry = entry or _entry_for(instance, fleet)
+    entry = identify(instance)
     if fleet == "auto" and instance.vehicles is not None:
         refuse_small_fleet(instance, instance.vehicles)
     in_force: Rounding = (entry or instance).rounding if rounding == "auto" else rounding
     problem = Problem(instance, in_force, _fleet(instance, entry, fleet))
     refuse_impossible(problem)
-    # The catalogue's matrices hold whole numbers, which no rounding changes.
-    if entry is None or (in_force != entry.rounding and instance.matrix is None):
-        return problem, None
-    return problem, Reference(entry.name, entry.set, entry.bks, entry.optimal, entry.fleet)
+    return problem, _reference(problem, entry)
 
 
 def settle_warnings(problem: Problem) -> list[str]:
@@ -88,11 +80,16 @@ def _check_choices(rounding: object, fleet: object) -> None:
         )
 
 
-def _entry_for(instance: Instance, fleet: FleetChoice) -> Entry | None:
-    """Between entries with the same data, a fleet that was asked for decides before the name."""
-    return next((entry for entry in same_data(instance) if entry.exact_routes == fleet), None) or identify(
-        instance
+def _reference(problem: Problem, own: Entry | None) -> Reference | None:
+    # The catalogue's matrices hold whole numbers, which no rounding changes.
+    any_rounding = problem.instance.matrix is not None
+    holding = [
+        entry for entry in same_data(problem.instance) if any_rounding or entry.rounding == problem.rounding
+    ]
+    best = max(
+        holding, key=lambda entry: (entry.exact_routes == problem.fleet.limit, entry == own), default=None
     )
+    return None if best is None else Reference(best.name, best.set, best.bks, best.optimal, best.fleet)
 
 
 def _fleet(instance: Instance, entry: Entry | None, choice: FleetChoice) -> Fleet:
@@ -119,7 +116,8 @@ def _fleet_warning(problem: Problem) -> list[str]:
     instance, limit = problem.instance, problem.fleet.limit
     if instance.vehicles is None or (limit is not None and limit <= instance.vehicles):
         return []
+    place = instance.origins.get("vehicles", instance.name)
     return [
-        f"{instance.origins.get('vehicles', instance.name)}: VEHICLES is {instance.vehicles}, but the fleet in "
-        f"force is {problem.fleet}. Use --fleet {instance.vehicles} to keep to it."
+        f"{place}: VEHICLES is {instance.vehicles}, but the fleet in force is {problem.fleet}. "
+        f"Use --fleet {instance.vehicles} to keep to it."
     ]

@@ -55,16 +55,18 @@ def _refuse_far_customer(problem: Problem) -> None:
     farthest = int(trips[1:].argmax()) + 1
     if trips[farthest] > limit:
         label = instance.labels[farthest] if instance.labels else farthest + 1
+        place = instance.origins.get("max_distance", instance.name)
+        trip = format_cost(trips[farthest]) + (" with its service time" if service else "")
         raise InputError(
-            f"{instance.origins.get('max_distance', instance.name)}: a trip to node {label} and back takes "
-            f"{format_cost(trips[farthest])}{' with its service time' if service else ''}, but the route length "
-            f"limit is {format_cost(instance.max_distance)}. Raise DISTANCE or remove the customer."
+            f"{place}: a trip to node {label} and back takes {trip}, but the route length limit is "
+            f"{format_cost(instance.max_distance)}. Raise DISTANCE or remove the customer."
         )
 
 
 def _shortest_ways(legs: FloatArray) -> FloatArray:
     """From the depot to each node, by Dijkstra's algorithm."""
-    ways, settled = legs[0].copy(), np.zeros(len(legs), dtype=bool)
+    ways: FloatArray = legs[0].copy()
+    settled = np.zeros(len(legs), dtype=bool)
     for _ in legs:
         nearest = np.where(settled, np.inf, ways).argmin()
         settled[nearest] = True

@@ -42,6 +42,7 @@ class Instance:
     coordinates: FloatArray | None
     matrix: FloatArray | None
     name: str
+    stated_name: str  # the NAME in its file, which a copy keeps
     metric: Metric
     rounding: Rounding  # the rule that the source itself asks for
     max_distance: float | None  # bounds a route's length plus its service times
@@ -59,6 +60,7 @@ class Instance:
         matrix: ArrayLike | None = None,
         *,
         name: str = "instance",
+        stated_name: str = "",
         metric: Metric = "euclidean",
         rounding: Rounding = "exact",
         max_distance: float | None = None,
@@ -74,6 +76,7 @@ class Instance:
             coordinates=None if coordinates is None else _numbers(coordinates, f"{name}: coordinates"),
             matrix=None if matrix is None else _numbers(matrix, f"{name}: the matrix"),
             name=name,
+            stated_name=stated_name,
             metric=metric,
             rounding=rounding,
             max_distance=None if max_distance is None else float(max_distance),

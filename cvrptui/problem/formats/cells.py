@@ -50,7 +50,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def decimal_mark(own: Mark | None, elsewhere: set[Mark], delimiter: str, has_commas: bool) -> Mark | None:
-    """The mark of a column, from its own cells, the file's other columns or the delimiter. None if unclear."""
+    """A column's mark, from its own cells, the other columns or the delimiter. None if unclear."""
     if own:
         return own
     if not has_commas and delimiter != ";" and "," not in elsewhere:

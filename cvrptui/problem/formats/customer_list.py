@@ -151,7 +151,7 @@ def _signed_degrees(cell: str, axis: str) -> str:
 
 
 def _check_degrees(sheet: _Sheet, axis: str, degrees: FloatArray, limit: int) -> None:
-    for node in np.flatnonzero(np.abs(degrees) > limit):
+    for node in np.flatnonzero(np.abs(degrees) > limit).tolist():
         raise InputError(
             f"{sheet.place(node)}: the {axis} {degrees[node]:g} is not between -{limit} and {limit}. "
             "Are the columns swapped, or is a decimal mark lost? For a flat map, call them 'x' and 'y'."

@@ -7,7 +7,7 @@ import os
 import re
 import zlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.code_pages import likeliest_code_page
@@ -54,7 +54,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     return data
 
 
-def read_at_most(stream: io.BufferedIOBase, size: int) -> bytes:
+def read_at_most(stream: IO[bytes], size: int) -> bytes:
     """Unlike `stream.read(size)`, this does not reserve `size` bytes for a short stream."""
     gathered = io.BytesIO()
     while block := stream.read(min(MEGABYTE, size - gathered.tell())):
@@ -118,10 +118,5 @@ def _wide_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, the zero bytes of digits and separators give it away.
     start = data[:4096].rstrip(b"\x00")
-    zeros = tuple(2 * start[place::4].count(0) > len(start[place::4]) for place in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    zeros = "".join("0" if 2 * start[at::4].count(0) > len(start[at::4]) else "x" for at in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)

@@ -21,6 +21,7 @@ class Draft:
     depot: int
     ids: list[str] | None = None
     names: list[str] | None = None
+    stated_name: str = ""
     capacity: float | None = None
     coordinates: FloatArray | None = None
     matrix: FloatArray | None = None
@@ -45,6 +46,7 @@ class Draft:
             None if self.coordinates is None else self.coordinates[order],
             matrix,
             name=name,
+            stated_name=self.stated_name,
             metric=self.metric,
             rounding=self.rounding,
             max_distance=self.max_distance,
@@ -74,7 +76,7 @@ class Draft:
             self.demands[self.depot] = 0
 
     def _check_demands(self, capacity: float) -> None:
-        for node in np.flatnonzero((self.demands < 0) | (self.demands > capacity)):
+        for node in np.flatnonzero((self.demands < 0) | (self.demands > capacity)).tolist():
             place, demand = f"{self.source}:{self.lines[node]}", format_amount(self.demands[node])
             if self.demands[node] < 0:
                 raise InputError(

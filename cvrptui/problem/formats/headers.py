@@ -20,8 +20,8 @@ _SPELLINGS = {
     ],
     "demand": [
         "demand demands demande demanda domanda bedarf nachfrage vraag talep",
-        "quantity qty q dem load amount menge quantite cantidad quantidade quantita miktar ordersize orderqty "
-        "orderquantity weight gewicht poids peso kg volume volumen pallets paletten units parcels packages boxes",
+        "quantity qty q dem load amount menge quantite cantidad quantidade quantita miktar ordersize "
+        "weight gewicht poids peso kg volume volumen pallets paletten units parcels packages boxes",
         "size order orders delivery deliveries",
     ],
     "name": [
@@ -110,7 +110,7 @@ def _columns(row: Row, source: str) -> dict[str, int]:
         best_rank, first = best.setdefault(role, (rank, column))
         if first != column and int(rank) == int(best_rank) and role not in ("name", "id", "type"):
             raise InputError(
-                f"{source}:{row.line}: both {quoted(row.cells[first])} and {quoted(row.cells[column])} could be "
-                f"the {role}. Call one of them {role!r} and the other something else."
+                f"{source}:{row.line}: both {quoted(row.cells[first])} and {quoted(row.cells[column])} "
+                f"could be the {role}. Call one of them {role!r} and the other something else."
             )
     return {role: column for role, (_, column) in best.items()}

@@ -22,7 +22,7 @@ _TITLE_ROWS = 20
 
 
 def read_matrix(path: str | os.PathLike[str], draft: Draft) -> FloatArray:
-    """The distances between the draft's nodes, in its order. Labels, if the table has any, say whose they are."""
+    """The distances between the draft's nodes, in its order, whatever the order of the table's labels."""
     source, nodes = os.fspath(path), len(draft.demands)
     if nodes > MAX_MATRIX_NODES:
         raise InputError(
@@ -175,9 +175,10 @@ class _Table:
         return [lookup[key] for key in keys]
 
     def _wrong_size(self, line: int | None = None) -> InputError:
+        place = f"{self.source}:{line}" if line else self.source
         return InputError(
-            f"{self.source}{f':{line}' if line else ''}: {self.draft.source} has {self.nodes} nodes with the depot, "
-            f"so the table needs {self.nodes} rows of {self.nodes} distances, with or without labels, "
+            f"{place}: {self.draft.source} has {self.nodes} nodes with the depot, so the table needs "
+            f"{self.nodes} rows of {self.nodes} distances, with or without labels, "
             "or the three columns from, to and distance."
         )
 

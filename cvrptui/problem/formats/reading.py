@@ -58,7 +58,8 @@ def parse_instance(
     draft.capacity = capacity or draft.capacity
     if draft.capacity is None:
         raise InputError(
-            f"{source}: the file gives no CAPACITY. Say what a vehicle holds with --capacity (in a grid: capacity)."
+            f"{source}: the file gives no CAPACITY. "
+            "Say what a vehicle holds with --capacity (in a grid: capacity)."
         )
     if matrix is not None:
         draft.matrix, draft.rounding = read_matrix(matrix, draft), "exact"

@@ -57,6 +57,7 @@ def parse_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Dra
         [lines[row] for row in rows],
         ids.index(depot),
         ids,
+        stated_name=file.parts["NAME"].text.strip()[:200] if "NAME" in file.parts else "",
         capacity=_amount(file, "CAPACITY"),
         coordinates=None if points is None else _in_order(points, ids),
         matrix=weight_matrix(file, len(ids)) if weight_type == "EXPLICIT" else None,
@@ -210,8 +211,8 @@ def _in_matrix_order(file: Outline, ids: list[str]) -> list[str]:
     ordered = sorted(ids, key=int)
     if ordered != ids and int(ordered[-1]) - int(ordered[0]) >= len(ids):
         raise InputError(
-            f"{file.place('EDGE_WEIGHT_SECTION')}: the node ids are neither consecutive nor in rising order, so "
-            "it is unclear which row of the matrix is whose. Number the nodes from 1 in the matrix's order."
+            f"{file.place('EDGE_WEIGHT_SECTION')}: the node ids are neither consecutive nor rising, so "
+            "it is unclear which row of the matrix is whose. Number the nodes from 1 in its order."
         )
     return ordered
 

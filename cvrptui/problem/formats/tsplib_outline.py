@@ -118,7 +118,7 @@ def _parts(text: str) -> Iterator[Part]:
 
 
 def _keyword(found: re.Match[str]) -> tuple[str, int] | None:
-    """The keyword that a line starts with and where its value starts. None for a row with a word for its id."""
+    """A line's keyword and where its value starts. None for a row that has a word for its id."""
     key = found[1].upper().replace(" ", "_")
     key = _ALIASES.get(key, key)
     first = found[1].partition(" ")[0].upper()
@@ -139,7 +139,8 @@ def _add(result: Outline, part: Part) -> None:
     earlier = result.parts.setdefault(part.key, part)
     if earlier.text != part.text:
         raise InputError(
-            f"{result.source}:{part.line}: {part.key} is given twice, here and on line {earlier.line}. Keep one."
+            f"{result.source}:{part.line}: {part.key} is given twice, here and on line {earlier.line}. "
+            "Keep one."
         )
 
 

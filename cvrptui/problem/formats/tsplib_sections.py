@@ -103,8 +103,8 @@ def weight_matrix(file: Outline, nodes: int) -> FloatArray:
     if count != expected:
         fitting = " or ".join([name for name, size in sizes.items() if size == count][:2])
         raise InputError(
-            f"{place}: EDGE_WEIGHT_SECTION has {count} values, but {layout or 'FULL_MATRIX'} for {nodes} nodes "
-            f"needs {expected}. "
+            f"{place}: EDGE_WEIGHT_SECTION has {count} values, but {layout or 'FULL_MATRIX'} "
+            f"for {nodes} nodes needs {expected}. "
             + (f"Set EDGE_WEIGHT_FORMAT to {fitting}." if fitting else "Check DIMENSION.")
         )
     values = np.concatenate([np.empty(0), *blocks])
