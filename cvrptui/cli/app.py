@@ -6,15 +6,20 @@ import typer
 
 from cvrptui.cli.batch import batch
 from cvrptui.cli.check import check
+from cvrptui.cli.compare import compare
+from cvrptui.cli.dashboard import dashboard
 from cvrptui.cli.instances import instances
 from cvrptui.cli.output import ExitCode, say
+from cvrptui.cli.report import report
+from cvrptui.cli.reproduce import reproduce
 from cvrptui.cli.runs import runs
 from cvrptui.cli.solve import solve
 from cvrptui.cli.solvers import solvers
 from cvrptui.problem.errors import InputError
 
 app = typer.Typer(
-    help="Run, watch and compare solvers for the capacitated vehicle routing problem.",
+    help="Run, watch and compare solvers for the capacitated vehicle routing problem.\n\n"
+    "Without a command, it opens the dashboard.",
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     add_completion=False,
@@ -23,14 +28,13 @@ app = typer.Typer(
 app.command()(solve)
 app.command()(check)
 app.command()(batch)
+app.command()(reproduce)
+app.command()(report)
+app.command()(compare)
 app.command()(solvers)
 app.command()(runs)
 app.add_typer(instances)
-
-
-@app.callback()
-def options() -> None:
-    pass
+app.callback(invoke_without_command=True)(dashboard)
 
 
 def main() -> None:

@@ -98,4 +98,4 @@ def _mean_curve(solver: str, runs: pl.DataFrame) -> Curve:
     ).rows():
         reached = np.searchsorted(np.divide(times, unit), moments * (1 + 1e-9), side="right") - 1
         gaps += weight * 100 * (np.asarray(costs)[reached] / target - 1)
-    return Curve(solver, moments.tolist(), (gaps / runs["weight"].sum()).tolist())
+    return Curve(solver, moments.tolist(), (gaps / sum(runs["weight"])).tolist())

@@ -26,8 +26,8 @@ class Box(NamedTuple):
 def performance_profile(runs: pl.DataFrame) -> list[Curve]:
     """Dolan and Moré's profile of cost, from scored runs.
 
-    y is the share of a solver's runs that end within x percent of the best cost found on their instance. A run
-    that is not counted is within no distance, so a solver's line reaches 1 only if all of its runs are.
+    y is the share of a solver's runs that end within x percent of the best cost found on their instance.
+    A run that is not counted is within no distance, so a line reaches 1 only if all of its runs are.
     """
     cost = pl.when("counted").then("cost")
     best = cost.min().over("instance")

@@ -21,16 +21,18 @@ _GOLDEN_RATIO = 0.618034  # steps round the colour wheel that keep any number of
 
 def save_route_map(path: Path, problem: Problem, routes: Routes, title: str) -> None:
     """The suffix gives the format: .svg, or with the plot extra .png or .pdf."""
-    suffix = path.suffix.lower()
-    if suffix == ".svg":
-        write_atomically(path, route_map_svg(problem, routes, title))
-    elif suffix in (".png", ".pdf"):
-        write_atomically(path, _plotted(problem, routes, title, suffix[1:]))
-    else:
+    if path.suffix.lower() not in (".svg", ".png", ".pdf"):
         raise InputError(f"{path}: a map's name must end in .svg, .png or .pdf.")
+    write_atomically(path, route_map(problem, routes, title, path.suffix.lower()[1:]))
 
 
-def route_map_svg(problem: Problem, routes: Routes, title: str) -> str:
+def route_map(problem: Problem, routes: Routes, title: str, format: str) -> bytes:
+    if format == "svg":
+        return _svg(problem, routes, title).encode()
+    return _plotted(problem, routes, title, format)
+
+
+def _svg(problem: Problem, routes: Routes, title: str) -> str:
     positions = map_positions(problem.instance)
     points, height = _on_page(positions.points)
     radius = _dot_radius(len(points))

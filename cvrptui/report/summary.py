@@ -18,7 +18,7 @@ SOLVED = pl.col("status").is_in(["ok", "fleet_missed"])
 
 
 def scored_runs(batch: Batch) -> pl.DataFrame:
-    """The results, with `counted`, and `target` and `target_gap`: the BKS or, without one, the best cost found."""
+    """The results, with `counted`, `target` (the BKS, or else the best cost found) and `target_gap`."""
     best_found = pl.when("counted").then("cost").min().over("instance")
     return (
         rows_frame(batch)
@@ -35,7 +35,7 @@ def gap_to_target(cost: pl.Expr) -> pl.Expr:
 
 
 def summarise(plan: Plan, runs: pl.DataFrame) -> pl.DataFrame:
-    """A row for each planned instance and solver, in the plan's order. docs/reports.md explains the columns."""
+    """A row for each planned instance and solver, in the plan's order. See docs/reports.md."""
     extras = [name for name in ("primal_integral",) if name in runs.columns]
     counts = runs.group_by(PAIR).agg(
         pl.len().alias("ended"),

@@ -131,7 +131,7 @@ class _SolutionFile:
 
 
 def _as_posed(problem: Problem) -> Instance:
-    """With the conventions in force. VEHICLES cannot say "exactly", and the benchmarks' own files leave it out."""
+    """With the conventions in force. An exact fleet is left out, as in the benchmarks' own files."""
     instance, fleet = problem.instance, problem.fleet
     return Instance(
         instance.demands,

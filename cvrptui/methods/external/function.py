@@ -53,7 +53,7 @@ def function_method(name: str) -> AnyMethod | None:
         return None
     if not _TARGET.fullmatch(name) or name.partition(":")[0].endswith(".py"):
         raise InputError(
-            f'{name!r} is not module:function. For solve in lib/mine.py, use "mine:solve" with folder = "lib".'
+            f'{name!r} is not module:function. For lib/mine.py, use "mine:solve" with folder = "lib".'
         )
     return _method(name, name, f"The Python function {name}.", FunctionParams)
 

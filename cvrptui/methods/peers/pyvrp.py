@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -62,6 +62,8 @@ def _data(problem: Problem) -> "ProblemData":
         min(problem.fleet.limit or instance.customers, instance.customers), [loads.capacity * unit]
     )
     points = np.zeros((len(matrix), 2)) if instance.coordinates is None else instance.coordinates[:, :2]
+    distances: Any = lengths.distances  # PyVRP's stubs give arrays a type that NumPy's do not have
+    durations: Any = np.zeros_like(distances) if lengths.durations is None else lengths.durations
     return ProblemData(
         [Location(x, y) for x, y in points.tolist()],
         [
@@ -70,8 +72,8 @@ def _data(problem: Problem) -> "ProblemData":
         ],
         [Depot(0)],
         [vehicles if lengths.limit is None else vehicles.replace(shift_duration=lengths.limit)],
-        [lengths.distances],
-        [np.zeros_like(lengths.distances) if lengths.durations is None else lengths.durations],
+        [distances],
+        [durations],
     )
 
 

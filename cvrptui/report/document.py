@@ -1,0 +1,82 @@
+"""The report on a batch."""
+
+import os
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+
+from cvrptui.experiment.batch import Batch
+from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.report.analysis import Analysis
+from cvrptui.report.contents import TABLES, data_table, introduction
+from cvrptui.report.figures import Figure, ImageFormat, charts, route_maps
+from cvrptui.report.page import Page, render_page
+from cvrptui.report.plotting import PLOT_EXTRA, can_plot
+from cvrptui.report.table import TEXT_WIDTH, Format, render, to_text
+
+_MOST_MAPS = 12  # on a page
+
+
+def write_report(batch: Batch, format: Format) -> str:
+    """The whole report, as the text of a file."""
+    return report_text(Analysis(batch), format) + "\n"
+
+
+def report_text(
+    analysis: Analysis,
+    format: Format,
+    width: int = TEXT_WIDTH,
+    figures: Sequence[Figure] = (),
+    figure_folder: Path = Path(),
+) -> str:
+    """As CSV it is the summary alone. Markdown and LaTeX point to the `figures`, and HTML draws its own."""
+    if format == "csv":
+        return render(data_table(analysis), format)
+    paragraphs = introduction(analysis)
+    if format == "html":
+        figures, remarks = _embedded_figures(analysis)
+        paragraphs += remarks
+    tables = [table for build in TABLES.values() for table in build(analysis)]
+    return render_page(Page(analysis.plan.title, paragraphs, tables, figures, figure_folder), format, width)
+
+
+def table_text(analysis: Analysis, name: str, format: Format, width: int = TEXT_WIDTH) -> str:
+    """One table of the report, without a page around it."""
+    if name not in TABLES:
+        raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")
+    tables = TABLES[name](analysis)
+    if not tables:
+        raise InputError(f"{analysis.batch.folder} has nothing to put in the table {name!r}.")
+    return "\n\n".join(
+        to_text(table, width) if format == "text" else render(table, format) for table in tables
+    )
+
+
+def save_figures(analysis: Analysis, folder: Path, format: ImageFormat) -> list[Figure]:
+    if not can_plot():
+        raise InputError(PLOT_EXTRA)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make {folder}: {error.strerror}.") from None
+    figures = [*charts(analysis, format), *route_maps(analysis, format)]
+    for figure in figures:
+        write_atomically(folder / figure.file_name, figure.image)
+    return figures
+
+
+def seen_from(page: Path | None, folder: Path) -> Path:
+    return Path(os.path.relpath(folder, page.parent if page else Path()))
+
+
+def _embedded_figures(analysis: Analysis) -> tuple[list[Figure], list[str]]:
+    """With a remark on each that is left out."""
+    figures, remarks = (list(charts(analysis, "svg")), []) if can_plot() else ([], [PLOT_EXTRA])
+    try:
+        figures += islice(route_maps(analysis, "svg"), _MOST_MAPS)
+    except InputError as error:
+        remarks.append(f"Some route maps are left out. {error}")
+    if len(analysis.plan.instances) > _MOST_MAPS:
+        remarks.append(f"Routes are drawn for the first {_MOST_MAPS} instances. --figures writes them all.")
+    return figures, remarks
