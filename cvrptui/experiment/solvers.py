@@ -124,7 +124,7 @@ def _listing(name: str, path: Path | None, workspace: Path) -> SolverListing:
         table = resolve_solver({"use": name}, workspace, workspace, name)
         if path:
             next(table.expand())
-    except InputError as error:
+    except (InputError, ImportError) as error:
         return SolverListing(name, path, None, str(error))
     return SolverListing(name, path, table)
 

@@ -18,7 +18,7 @@ _DERIVED_LABELS = (
     "layout from distances (MDS)",
     "MDS",
 )
-_MOST_ROUTES_WITH_SPOKES = 30  # beyond this, the legs to and from the depot would bury the map
+_MOST_COLOURED_SPOKES = 12  # with more routes, the legs to and from the depot are grey
 _CELLS_FOR_A_MARK = 10  # with less room for each customer in view, marks would hide the lines
 _MOST_ZOOM = 512.0
 
@@ -94,6 +94,10 @@ class _Legs(NamedTuple):
     target: IntArray
     route: IntArray  # the index of the route that drives it
 
+    @property
+    def between_customers(self) -> BoolArray:
+        return np.asarray((self.origin != 0) & (self.target != 0))
+
 
 def _legs(routes: Routes, customers: int) -> _Legs:
     """An infeasible solution may name customers that do not exist, and those are passed over."""
@@ -120,6 +124,11 @@ def _place(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray
     return np.asarray(canvas.last_dot / 2 + shares * (scale, -scale))
 
 
+def _uncluttered(legs: _Legs, canvas: Canvas) -> BoolArray:
+    """With more routes than the map has lines, the legs to and from the depot would bury it."""
+    return np.asarray(legs.between_customers | (legs.route.max() < canvas.height))
+
+
 def _draw_customers(canvas: Canvas, places: FloatArray, roomy: bool) -> None:
     ink = canvas.ink(canvas.look.series(0))
     if roomy:
@@ -131,15 +140,17 @@ def _draw_customers(canvas: Canvas, places: FloatArray, roomy: bool) -> None:
 def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, roomy: bool) -> None:
     look, count = canvas.look, int(legs.route.max()) + 1
     inks = np.array([canvas.ink(look.series(route)) for route in range(count)])[legs.route]
-    spoke = (legs.origin == 0) | (legs.target == 0)
-    shown = ~spoke | (count <= _MOST_ROUTES_WITH_SPOKES)
-    solid = ~spoke if highlight is None else legs.route == highlight
-    if highlight is not None:
-        inks = np.where(solid, inks, canvas.ink(look.faint))
+    shown = _uncluttered(legs, canvas)
+    solid = legs.between_customers if highlight is None else legs.route == highlight
+    fading = highlight is not None or count > _MOST_COLOURED_SPOKES
+    line_inks = np.where(solid | (not fading), inks, canvas.ink(look.faint))
     stops = (legs.target != 0) & (solid | (highlight is None))
-    canvas.dots(places[legs.target], inks)
+    canvas.dots(places[1:], canvas.ink(look.faint))
     for chosen, dotted in ((shown & ~solid, True), (solid, False)):
-        canvas.lines(places[legs.origin[chosen]], places[legs.target[chosen]], inks[chosen], dotted=dotted)
+        canvas.lines(
+            places[legs.origin[chosen]], places[legs.target[chosen]], line_inks[chosen], dotted=dotted
+        )
+    canvas.dots(places[legs.target[stops]], inks[stops])
     if look.ascii_only or not look.colour:
         # Letters stand in for colours. Where customers crowd the lines out, only a few get theirs.
         marked = np.flatnonzero(stops)
@@ -153,7 +164,6 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
 
 def _draw_differences(canvas: Canvas, places: FloatArray, legs: _Legs, differs: BoolArray) -> None:
     starts, ends, look = places[legs.origin], places[legs.target], canvas.look
-    spoke = (legs.origin == 0) | (legs.target == 0)
-    shared = ~differs & (~spoke | (legs.route.max() < _MOST_ROUTES_WITH_SPOKES))
+    shared = ~differs & _uncluttered(legs, canvas)
     canvas.lines(starts[shared], ends[shared], canvas.ink(look.axis), dotted=True)
     canvas.lines(starts[differs], ends[differs], canvas.ink(f"bold {look.alert}"), glyph="#")

@@ -1,0 +1,71 @@
+"""Edits a solver config. The fields come from the method's parameter model."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cvrptui.experiment.solvers import SolverListing, resolve_solver, save_config
+from cvrptui.experiment.validation import read_toml
+from cvrptui.problem.errors import InputError
+from cvrptui.tui.dialogs.confirm import Confirm
+from cvrptui.tui.dialogs.form import Form, Question
+from cvrptui.tui.model.settings import Setting, settings_of
+
+_NAME = "save as"  # no setting's name has a space
+_DESCRIPTION = Setting("description", {"type": "string", "description": "A line for the list of solvers."})
+_THREADS = Setting("threads", {"type": "integer", "default": 1, "description": "Cores to put on each run."})
+_MOST_CHECKED = 200  # combinations; a launch checks them all
+
+
+class SolverForm(Form[str]):
+    """Gives the name under which it was saved."""
+
+    def __init__(self, listing: SolverListing, workspace: Path) -> None:
+        assert listing.table
+        method = listing.table.method
+        self._workspace, self._path = workspace, listing.path
+        self._stored = read_toml(listing.path) if listing.path else {"use": listing.name}
+        self._settings = [*settings_of(method.params), *[_THREADS] * method.takes_threads, _DESCRIPTION]
+        name = listing.name if listing.path else f"my-{listing.name}"
+        first = Question(_NAME, name, f"{method.summary}. The config goes to solvers/NAME.toml.")
+        super().__init__(f"Settings of {method.name}", [first, *map(self._question, self._settings)])
+
+    def check(self) -> None:
+        name = self.answers[_NAME]
+        table = resolve_solver(self._table(), self._workspace, self._workspace / "solvers", name)
+        for _ in zip(range(_MOST_CHECKED), table.expand(), strict=False):
+            pass
+
+    def submit(self) -> None:
+        name = self.answers[_NAME]
+        path = self._workspace / "solvers" / f"{name}.toml"
+        if path.exists() and (path != self._path or b"#" in path.read_bytes()):
+            loss = " Its comments will be lost." if path == self._path else ""
+            self.app.push_screen(
+                Confirm("Replace", f"Replace solvers/{path.name}?{loss}", partial(self._save, name))
+            )
+        else:
+            self._save(name)
+
+    def _save(self, name: str) -> None:
+        try:
+            save_config(self._workspace, name, self._table())
+            self.dismiss(name)
+        except InputError as error:
+            self.complain(str(error))
+
+    def _question(self, setting: Setting) -> Question:
+        value = setting.spell(self._stored.get(setting.name, setting.default))
+        placeholder = setting.spell(setting.default) or "not set"
+        return Question(setting.name, value, setting.hint, placeholder, setting.options, several=True)
+
+    def _table(self) -> dict[str, Any]:
+        """Keeps the config's keys that the form does not show, and leaves out what is at its default."""
+        table, answers = dict(self._stored), self.answers
+        for setting in self._settings:
+            value = setting.parse(answers[setting.name]) if answers[setting.name] else setting.default
+            if value == setting.default and self._stored.get(setting.name) != value:
+                table.pop(setting.name, None)
+            elif value is not None:
+                table[setting.name] = value
+        return table

@@ -1,0 +1,1 @@
+"""What the views show, read from the workspace. Nothing here draws."""

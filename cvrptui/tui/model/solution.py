@@ -1,0 +1,63 @@
+"""A solution to look at, compare or export, wherever it came from."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from cvrptui.experiment.results import RunRow
+from cvrptui.library.finding import best_known_solution
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.checker import Verdict, check
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.solution import read_solution
+from cvrptui.problem.problem import Problem
+from cvrptui.tui.model.feed import Feed, RunEntry
+
+
+@dataclass(frozen=True)
+class Solution:
+    title: str
+    entry: RunEntry  # the run that it belongs to, or is set against
+    problem: Problem
+    routes: Routes
+    verdict: Verdict
+
+    @classmethod
+    def of(cls, feed: Feed, entry: RunEntry) -> Self:
+        routes, problem = feed.details(entry).routes, feed.problem(entry.run.instance)
+        if routes is None:
+            raise InputError(f"{entry.run} has no solution.")
+        title = f"{entry.run.solver.label}, seed {entry.run.seed}"
+        return cls(title, entry, problem, routes, check(problem, routes))
+
+    def with_routes(self, title: str, routes: Routes) -> Self:
+        return replace(self, title=title, routes=routes, verdict=check(self.problem, routes))
+
+    @property
+    def row(self) -> RunRow:
+        """The run's row, with the figures of these routes."""
+        verdict, reference = self.verdict, self.entry.run.instance.reference
+        feasible = verdict.status != "infeasible"
+        comparable = feasible and (reference is None or reference.comparable(verdict.vehicles))
+        counted = reference if comparable and verdict.status == "ok" else None
+        return replace(
+            self.entry.row,
+            cost=verdict.cost,
+            vehicles=verdict.vehicles,
+            gap=reference.gap(verdict.cost) if reference and feasible else None,
+            comparable=comparable,
+            hit=bool(counted and counted.is_hit(verdict.cost)),
+            record=bool(counted and counted.is_record(verdict.cost)),
+        )
+
+    def best_known(self) -> Self:
+        """From the library, or from a .sol file beside the instance's own."""
+        instance = self.entry.run.instance
+        beside = Path(instance.use).with_suffix(".sol")
+        stored = best_known_solution(instance.reference.name if instance.reference else instance.name)
+        if stored and instance.reference:
+            return self.with_routes("Best known", read_solution(stored).routes)
+        if beside.is_absolute() and beside.is_file():
+            return self.with_routes(beside.name, read_solution(beside).routes)
+        remedy = "Fetch it with f in Launch" if instance.reference else f"Put one in {beside}"
+        raise InputError(f"No best-known solution of {instance.name} is on disk. {remedy}.")

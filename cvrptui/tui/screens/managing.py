@@ -1,0 +1,78 @@
+"""What can be done to a whole batch, from the history or from the batch itself."""
+
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+
+from cvrptui.experiment.batch import Batch
+from cvrptui.experiment.history import delete_batch
+from cvrptui.experiment.launching import continue_batch, run_again
+from cvrptui.tui.context import dashboard
+from cvrptui.tui.dialogs.confirm import Confirm
+from cvrptui.tui.exports import table_export
+from cvrptui.tui.lane import Lane
+from cvrptui.tui.screens.view import View
+
+_STATES = {
+    "cancel_batch": ("running",),
+    "continue": ("unfinished",),
+    "again": ("finished", "unfinished"),
+    "export_table": ("running", "finished", "unfinished"),
+    "delete": ("finished", "unfinished", "broken"),
+}
+
+
+class ManagingView(View):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("C", "cancel_batch", "Cancel all", tooltip="Cancel the batch, keeping the best so far"),
+        Binding("R", "continue", "Continue", tooltip="Continue the unfinished batch"),
+        Binding("a", "again", "Run again", tooltip="Run the batch again, as a new one"),
+        Binding("x", "export_table", "Export", tooltip="Export the batch's tables"),
+        Binding("d", "delete", "Delete", tooltip="Delete the batch"),
+    ]
+
+    folder: Path | None = None  # the batch that the keys act on
+
+    @property
+    def state(self) -> str | None:
+        raise NotImplementedError
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return (
+            self.state in _STATES[action] if action in _STATES else super().check_action(action, parameters)
+        )
+
+    def action_cancel_batch(self) -> None:
+        if folder := self.folder:
+            question = f"Cancel {folder.name}?\nIts best solutions so far are kept, and it can be continued."
+            cancel = partial(Lane(self).submit, lambda: Batch(folder).cancel(), lambda _: None)
+            self.app.push_screen(Confirm("Cancel the batch", question, cancel))
+
+    def action_continue(self) -> None:
+        if folder := self.folder:
+            app = dashboard(self)
+            app.start(lambda: continue_batch(Batch(folder), app.workspace))
+
+    def action_again(self) -> None:
+        if folder := self.folder:
+            app = dashboard(self)
+            app.start(lambda: run_again(Batch(folder), app.workspace))
+
+    def action_export_table(self) -> None:
+        if self.folder:
+            self.app.push_screen(table_export(self.folder))
+
+    def action_delete(self) -> None:
+        if folder := self.folder:
+            question = f"Delete {folder.name}, with all its results?\nThis cannot be undone."
+            delete = partial(
+                Lane(self, must_finish=True).submit, partial(delete_batch, folder), self._deleted
+            )
+            self.app.push_screen(Confirm("Delete the batch", question, delete))
+
+    def _deleted(self, _: None) -> None:
+        dashboard(self).scan()
+        if self.can_go_back and self.is_current:
+            self.app.pop_screen()

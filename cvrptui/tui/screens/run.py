@@ -1,0 +1,230 @@
+"""One run: its routes, settings, pool and log, and a replay of its improvements."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, VerticalScroll
+from textual.widgets import Static
+
+from cvrptui.experiment.results import RunDetails
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.text import format_duration
+from cvrptui.report.sketch.routes import RouteMap
+from cvrptui.tui import run_actions, spelling
+from cvrptui.tui.exports import pool_export, solution_export
+from cvrptui.tui.lane import Lane
+from cvrptui.tui.model.feed import Feed, RunEntry
+from cvrptui.tui.model.run_facts import command_for, describe_run
+from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.pictures import convergence, run_map
+from cvrptui.tui.screens.compare import CompareView
+from cvrptui.tui.screens.view import View
+from cvrptui.tui.theme import Toned, content, paragraphs, set_titles
+from cvrptui.tui.widgets.bars import TabBar
+from cvrptui.tui.widgets.drawing import Drawing
+from cvrptui.tui.widgets.map_view import MAP_KEYS, MapView
+from cvrptui.tui.widgets.pool_table import PoolTable
+from cvrptui.tui.widgets.route_table import RouteTable
+from cvrptui.tui.widgets.table import Table
+
+_NEED_A_SOLUTION = ("export", "mark", "best_known")
+
+
+class RunView(View):
+    ABOUT = (
+        "Move through the routes to highlight one. The wheel zooms the map, and dragging pans it. In the "
+        "pool, Loads and Lengths are the smallest route's over the largest's, and a class is A within "
+        "0.1% of the BKS, B within 2%, else C."
+    )
+    AUTO_FOCUS = "#routes"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "turn(1)", "View", tooltip="The next view: routes, details, pool, log"),
+        Binding("V", "turn(-1)", "View", show=False, tooltip="The previous view"),
+        Binding("c", "cancel", "Cancel", tooltip="Cancel the run, keeping its best so far"),
+        Binding("p", "replay", "Replay", tooltip="Replay the improvements, or pause"),
+        Binding("comma", "step(-1)", "Earlier", show=False, tooltip="The improvement before"),
+        Binding("full_stop", "step(1)", "Later", show=False, tooltip="The improvement after"),
+        Binding("b", "best_known", "vs BKS", tooltip="Compare with the best-known solution"),
+        Binding("x", "export", "Export", tooltip="Export the solution on the map"),
+        Binding("X", "export_pool", "Export pool", tooltip="Export all alternatives of the pool"),
+        *MAP_KEYS,
+        Binding(
+            "m", "mark", "Compare", tooltip="Mark the solution, and compare it with the next that you mark"
+        ),
+        Binding("y", "copy", "Copy command", tooltip="Copy the command that repeats the run"),
+    ]
+
+    def __init__(self, feed: Feed, entry: RunEntry) -> None:
+        super().__init__()
+        self.feed, self.entry, self.tab = feed, entry, "routes"
+        self.details = RunDetails()
+        self.solution: Solution | None = None  # the one on the map
+        self.frame: int | None = None  # the improvement being replayed
+        self.playing = False
+        self.routes, self.pool, self.map = RouteTable(), PoolTable(), MapView(id="map")
+        self._best: Solution | None = None
+        self._command = ""
+        self._reading, self._checking = Lane(self), Lane(self)
+
+    def compose_body(self) -> ComposeResult:
+        yield Static(id="headline")
+        with Container(id="side"):
+            yield TabBar("screen.show_tab")
+            with Container(id="panes"):
+                yield self.routes
+                yield self.pool
+                yield VerticalScroll(Static(), id="log")
+                yield VerticalScroll(Static(), id="details")
+            yield VerticalScroll(Static(), id="stops")
+        yield self.map
+        yield Drawing(id="curve")
+
+    def on_mount(self) -> None:
+        self.query_one("#stops").border_title = "Stops"
+        self.action_show_tab("routes")
+        self._load()
+
+    def tick(self) -> None:
+        if self.playing:
+            self._go_to(0 if self.frame is None else self.frame + 1)
+        if self._may_change and not self._reading.busy:
+            self._load()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        applies = {
+            **dict.fromkeys(_NEED_A_SOLUTION, self.solution is not None),
+            **dict.fromkeys(("replay", "step"), bool(self.details.frames)),
+            "cancel": self._may_change,
+            "export_pool": self.tab == "pool",
+        }
+        return applies[action] if action in applies else super().check_action(action, parameters)
+
+    def action_turn(self, step: int) -> None:
+        tabs = list(self._tabs)
+        self.action_show_tab(tabs[(tabs.index(self.tab) + step) % len(tabs)])
+
+    def action_show_tab(self, tab: str) -> None:
+        self.tab, self.frame, self.playing = tab, None, False
+        self.query_one(TabBar).show(self._tabs, tab)
+        for name in ("routes", "details", "pool", "log"):
+            self.query_one(f"#{name}").set_class(name != tab, "-hidden")
+        self.set_focus(self.query_one(f"#{tab}"))
+        self._choose_solution()
+
+    def action_replay(self) -> None:
+        self.playing = not self.playing
+
+    def action_step(self, step: int) -> None:
+        self.playing = False
+        self._go_to(max((len(self.details.frames) - 1 if self.frame is None else self.frame) + step, 0))
+
+    def action_cancel(self) -> None:
+        run_actions.cancel(self, self.feed, self.entry)
+
+    def action_mark(self) -> None:
+        self._with_solution(partial(run_actions.mark_solution, self))
+
+    def action_best_known(self) -> None:
+        self._with_solution(
+            lambda own: Lane(self).submit(
+                own.best_known, lambda best: self.app.push_screen(CompareView(own, best))
+            )
+        )
+
+    def action_export(self) -> None:
+        self._with_solution(lambda solution: self.app.push_screen(solution_export(solution)))
+
+    def action_export_pool(self) -> None:
+        self.app.push_screen(pool_export(self.entry.row, self.details.alternatives))
+
+    def action_copy(self) -> None:
+        self.app.copy_to_clipboard(self._command)
+        self.notify(self._command, title="Sent to the terminal's clipboard")
+
+    @property
+    def _may_change(self) -> bool:
+        return self.feed.state == "running" and not (self.entry.record and not self.entry.live)
+
+    @property
+    def _tabs(self) -> dict[str, str]:
+        offered = {
+            "routes": True,
+            "details": True,
+            "pool": self.details.alternatives,
+            "log": self.details.log,
+        }
+        return {tab: tab.title() for tab, wanted in offered.items() if wanted}
+
+    def _with_solution(self, action: Callable[[Solution], object]) -> None:
+        if self.solution:
+            action(self.solution)
+
+    def _load(self) -> None:
+        def read() -> tuple[RunDetails, Solution | None, str]:
+            if self._may_change:
+                self.feed.refresh()
+            details = self.feed.details(self.entry)
+            best = None if details.routes is None else Solution.of(self.feed, self.entry)
+            return details, best, self._command or command_for(self.entry)
+
+        self._reading.submit(read, lambda found: self._take(*found), self.map.show)
+
+    def _take(self, details: RunDetails, best: Solution | None, command: str) -> None:
+        self.details, self._best, self._command, row = details, best, command, self.entry.row
+        headline = content(f" {row.instance}").stylize("bold") + content(
+            f"  {row.solver}", Toned(f"  seed {row.seed}  ", "muted"), spelling.run_state(row)
+        )
+        self.query_one("#headline", Static).update(headline, layout=False)
+        self.query_one("#details Static", Static).update(describe_run(self.entry, command))
+        self.query_one("#log Static", Static).update(paragraphs(details.log))
+        self.query_one(TabBar).show(self._tabs, self.tab)
+        self.pool.show_pool(details.alternatives, row.bks)
+        if best is None:
+            self.map.show(run_map(self.feed, self.entry))
+        self._choose_solution()
+
+    def _go_to(self, frame: int) -> None:
+        """Past the last improvement, the replay is over."""
+        self.frame = frame if frame < len(self.details.frames) else None
+        self.playing = self.playing and self.frame is not None
+        self._choose_solution()
+
+    @on(Table.Moved, "#pool")
+    def _choose_solution(self) -> None:
+        frames, other = self.details.frames, None
+        moment = None if self.frame is None else frames[self.frame]
+        if moment:
+            other = (
+                f"Replay {frames.index(moment) + 1}/{len(frames)}, at {format_duration(moment.seconds)}",
+                moment.routes,
+            )
+        elif self.tab == "pool" and self.pool.current:
+            other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
+        curve = self.query_one("#curve", Drawing)
+        curve.show(convergence(self.entry.row, self.details.trace, moment.seconds if moment else None))
+        set_titles(curve, ["Gap against time" if self.entry.row.bks else "Cost against time"])
+        self._put_on_map(other)
+
+    def _put_on_map(self, other: tuple[str, Routes] | None) -> None:
+        def put(solution: Solution) -> None:
+            self.solution = solution
+            set_titles(self.map, [other[0] if other else "Best solution"], spelling.outcome(solution.row))
+            self.routes.show_solution(solution)
+            self._highlight()
+            self.refresh_keys()
+
+        if best := self._best:
+            self._checking.submit(lambda: best.with_routes(*other) if other else best, put)
+
+    @on(Table.Moved, "#routes")
+    def _highlight(self) -> None:
+        route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
+        if self.solution:
+            self.map.show_map(RouteMap(self.solution.problem.instance, self.solution.routes, route))
+        stops = self.query_one("#stops")
+        stops.display = route is not None
+        stops.query_one(Static).update(content(self.routes.itinerary()))

@@ -1,0 +1,60 @@
+"""A table whose rows can be ticked."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from textual import on
+from textual.binding import Binding, BindingType
+
+from cvrptui.tui.theme import Toned, content
+from cvrptui.tui.widgets.columns import Column, R
+from cvrptui.tui.widgets.table import Table
+
+
+class PickTable(Table[R]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            "space,enter", "tick", "Select", key_display="space", tooltip="Select the row, or deselect it"
+        ),
+        Binding("a", "tick_all", "All", show=False, tooltip="Select all rows that pass the filter, or none"),
+    ]
+
+    def __init__(
+        self,
+        title: str,
+        name: Callable[[R], str],
+        words: Callable[[R], str],
+        fault: Callable[[R], str | None],
+    ) -> None:
+        super().__init__(id=title.lower(), identity=name, words=words, fault=fault, empty="Reading…")
+        self.ticked: set[str] = set()
+        self._title, self._name_of = title, name
+        self.border_title = title
+
+    @property
+    def picked(self) -> list[R]:
+        """The ticked rows, whether the filter shows them or not, or else the highlighted one."""
+        ticked = [row for row in self._all if self._name_of(row) in self.ticked]
+        return ticked or self.rows[self.cursor :][:1]
+
+    def lay_out(self, columns: Sequence[Column[R]]) -> None:
+        def box(row: R) -> Toned:
+            return Toned("✓", "success") if self._name_of(row) in self.ticked else Toned("·", "muted")
+
+        self.columns = [Column("", 1, box), *columns]
+
+    @on(Table.Ticked)
+    @on(Table.Chosen)
+    def action_tick(self) -> None:
+        if self.current is not None:
+            self._set_ticked(self.ticked ^ {self._name_of(self.current)})
+
+    def action_tick_all(self) -> None:
+        names = {self._name_of(row) for row in self.rows if not self._fault(row)}
+        self._set_ticked(set() if names <= self.ticked else self.ticked | names)
+
+    def _set_ticked(self, names: set[str]) -> None:
+        self.ticked = names
+        self.border_title = content(self._title, Toned(f"  {len(names)} selected" * bool(names), "success"))
+        self.redraw()
+        self.post_message(self.Moved(self))
