@@ -20,6 +20,7 @@ Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circl
 
 # Up to here a float64 holds every whole number, so rounded distances add up exactly.
 LARGEST_VALUE = 2.0**53
+_COARSEST_ROUNDED_SCALE = 10**9  # demands keep at least nine decimals
 
 
 class Loads(NamedTuple):
@@ -102,10 +103,16 @@ class Instance:
         # Fifteen digits drop the binary noise of a computed decimal such as 3 * 0.1.
         decimals = [Decimal(format_amount(amount)) for amount in amounts.tolist()]
         scale = 10 ** max(-int(amount.as_tuple().exponent) for amount in decimals)
-        units = np.array([int(amount * scale) for amount in decimals], dtype=object)[which]
-        if units.sum() >= 2**61:
+        counts = np.bincount(which).tolist()
+        total = sum(amount * count for amount, count in zip(decimals, counts, strict=True))
+        # A spreadsheet's 0.333333333333333 has more decimals than a sum in 64 bits can keep.
+        while total * scale >= 2**61 and scale > _COARSEST_ROUNDED_SCALE:
+            scale //= 10
+        units = [round(amount * scale) for amount in decimals]
+        if total * scale >= 2**61 or not units[which[-1]]:
             raise InputError(f"{self.name}: the demands have too many digits to add exactly. Round them.")
-        return Loads(units[:-1].astype(np.int64), int(units[-1]), scale)
+        in_order = np.array(units, dtype=np.int64)[which]
+        return Loads(in_order[:-1], int(in_order[-1]), scale)
 
     @property
     def fewest_vehicles(self) -> int:

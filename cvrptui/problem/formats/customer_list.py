@@ -10,7 +10,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.cells import Row, decimal_mark, rows
 from cvrptui.problem.formats.draft import Draft
 from cvrptui.problem.formats.headers import Header, simplified, unsupported_columns
-from cvrptui.problem.formats.limits import MAX_NODES
+from cvrptui.problem.formats.limits import MAX_NODES, has_too_many_rows
 from cvrptui.problem.formats.numbers import Mark, parse_numbers, quoted, shown_mark
 
 _PLANE, _GLOBE = ("x", "y"), ("latitude", "longitude")
@@ -26,11 +26,11 @@ _MARK_IT = "Name its row 'depot', or add a column 'depot' with 1 in its row."
 class _Sheet:
     source: str
     header: Header
-    rows: list[Row]  # each as wide as the header
+    rows: list[Row]
 
     def column(self, role: str) -> list[str] | None:
         column = self.header.columns.get(role)
-        return None if column is None else [row.cells[column] for row in self.rows]
+        return None if column is None else [row.cell(column) for row in self.rows]
 
     def place(self, node: int) -> str:
         return f"{self.source}:{self.rows[node].line}"
@@ -38,10 +38,13 @@ class _Sheet:
 
 def parse_customer_list(text: str, source: str, header: Header, *, needs_distances: bool = True) -> Draft:
     axes = _axes(source, header, needs_distances)
-    warnings: list[str] = []
-    sheet = _Sheet(source, header, _body(text, source, header, axes, warnings))
+    sheet = _Sheet(source, header, _body(text, source, header))
+    warnings = _drop_totals(sheet, axes)
     _refuse_other_problems(sheet)
     numbers = _numbers(sheet, axes)
+    if axes == _GLOBE:
+        _check_degrees(sheet, "latitude", numbers["latitude"], 90)
+        _check_degrees(sheet, "longitude", numbers["longitude"], 180)
     depot = _depot(sheet, numbers["demand"])
     for node, cell in enumerate(sheet.column("demand") or []):
         if not cell and node != depot:
@@ -77,37 +80,38 @@ def _axes(source: str, header: Header, needed: bool) -> tuple[str, ...]:
     return pairs[0] if pairs else ()
 
 
-def _body(text: str, source: str, header: Header, axes: tuple[str, ...], warnings: list[str]) -> list[Row]:
-    titles, body = header.row.cells, []
-    width = len(titles)
-    if text.count("\n") > 2 * MAX_NODES:
+def _body(text: str, source: str, header: Header) -> list[Row]:
+    if has_too_many_rows(text):
         raise InputError(f"{source}: more rows than the limit of {MAX_NODES:,} nodes.")
-    for row in rows(text, header.delimiter, source):
-        if row.line <= header.row.line or row.cells == titles:
-            continue
-        if row.cells[0].startswith("#") and not any(row.cells[1:]):
-            continue
-        if any(row.cells[width:]):
+    titles = header.row.cells
+    below = (row for row in rows(text, header.delimiter, source) if row.line > header.row.line)
+    body = [row for row in below if row.cells != titles]  # lists that were joined repeat the header
+    for row in body:
+        if any(row.cells[len(titles) :]):
             raise InputError(
-                f"{source}:{row.line}: this row has {len(row.cells)} cells but the header has {width}. "
+                f"{source}:{row.line}: this row has {len(row.cells)} cells but the header has {len(titles)}. "
                 f"Put quotes around a name or number with {header.delimiter!r} in it."
             )
-        row.cells.extend([""] * (width - len(row.cells)))
-        placed = axes and all(row.cells[header.columns[axis]] for axis in axes)
-        if not placed and _TOTAL.match(simplified(next(filter(None, row.cells)))):
-            warnings.append(f"{source}:{row.line}: the row of totals is ignored.")
-            continue
-        body.append(row)
-        if len(body) > MAX_NODES:
-            raise InputError(f"{source}:{row.line}: more rows than the limit of {MAX_NODES:,} nodes.")
     if not body:
         raise InputError(f"{source}:{header.row.line}: there are no rows below the header.")
     return body
 
 
+def _drop_totals(sheet: _Sheet, axes: tuple[str, ...]) -> list[str]:
+    """A customer may be called Total, so the last row must also lack a place or hold the sum."""
+    last = sheet.rows[-1]
+    if len(sheet.rows) < 2 or not _TOTAL.match(simplified(next(filter(None, last.cells)))):
+        return []
+    if all(last.cell(sheet.header.columns[axis]) for axis in axes):
+        demands = _numbers(sheet, axes)["demand"]
+        if np.count_nonzero(demands) < 3 or not np.isclose(demands[:-1].sum(), demands[-1]):
+            return []
+    return [f"{sheet.source}:{sheet.rows.pop().line}: the row of totals is ignored."]
+
+
 def _refuse_other_problems(sheet: _Sheet) -> None:
     for column, what in unsupported_columns(sheet.header).items():
-        if any(row.cells[column] not in ("", "0") for row in sheet.rows):
+        if any(row.cell(column) not in ("", "0") for row in sheet.rows):
             raise InputError(
                 f"{sheet.source}:{sheet.header.row.line}: {what} are not supported. Remove the column "
                 f"{quoted(sheet.header.row.cells[column])} if the routes need not obey it."
@@ -133,11 +137,7 @@ def _numbers(sheet: _Sheet, axes: tuple[str, ...]) -> dict[str, FloatArray]:
             cells[role], "." if role in _GLOBE else mark, lambda n: f"{sheet.place(n)}: the {role}"
         )
 
-    numbers = {role: parse(role) for role in cells}
-    if axes == _GLOBE:
-        _check_degrees(sheet, "latitude", numbers["latitude"], 90)
-        _check_degrees(sheet, "longitude", numbers["longitude"], 180)
-    return numbers
+    return {role: parse(role) for role in cells}
 
 
 def _signed_degrees(cell: str, axis: str) -> str:
@@ -184,7 +184,7 @@ def _marked(sheet: _Sheet) -> list[int]:
 
 
 def _named(sheet: _Sheet, demands: FloatArray) -> list[int]:
-    """ "Depot North" is one only without a demand, since "Home Depot" may be a customer."""
+    """A name such as "Depot North" counts only without a demand: "Home Depot" may be a customer."""
     found: dict[int, str] = {}
     for role in ("id", "name"):
         for node, name in enumerate(map(simplified, sheet.column(role) or [])):

@@ -28,6 +28,9 @@ _NOT_TEXT = {
     b"BZh91AY": "packed with bzip2. Unpack it, or use gzip",
     b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
 }
+_NOT_ASCII = re.compile("[^\x00-\x7f]")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how Python keeps the bytes that it could not decode
+_STRAYS_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _ODD_SPACE = re.compile("[\x0b\x0c\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
@@ -70,8 +73,11 @@ def decode(data: bytes, source: str) -> Decoded:
             raise InputError(f"{source}: this is {kind}.")
     text, code_page = _characters(data, source)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
-    if "\x00" in text:
-        raise InputError(f"{source}: this is a binary file, not text.")
+    if (zero := text.find("\x00")) >= 0:
+        line = text.count("\n", 0, zero) + 1
+        raise InputError(
+            f"{source}:{line}: there is a NUL character here, so this is a binary file, not text."
+        )
     # \r\r\n is what a Windows program writes when it translates line ends twice.
     return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), code_page)
 
@@ -102,14 +108,18 @@ def _characters(data: bytes, source: str) -> tuple[str, str | None]:
             return data.decode(encoding), None
         except UnicodeDecodeError:
             raise InputError(f"{source}: this is a binary file, or damaged {encoding.upper()}.") from None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode(), None
-    except UnicodeDecodeError:
-        if b"\x00" in data.rstrip(b"\x00"):
-            raise InputError(f"{source}: this is a binary file, not text.") from None
-        code_page = likeliest_code_page(data)
-        return data.decode(code_page, "replace"), code_page
+    text = data.removeprefix(codecs.BOM_UTF8).decode(errors="surrogateescape")
+    if text.isascii() or not _NOT_UTF8.search(text):
+        return text, None
+    if b"\x00" in data.rstrip(b"\x00"):
+        raise InputError(f"{source}: this is a binary file, not text.")
+    # UTF-8 into which a few characters were pasted from an older program.
+    sample = text[:MEGABYTE]
+    strays = len(_NOT_UTF8.findall(sample))
+    if data.startswith(codecs.BOM_UTF8) or len(_NOT_ASCII.findall(sample)) > 3 * strays > 0:
+        return text.translate(_STRAYS_AS_CP1252), "UTF-8 mixed with cp1252"
+    code_page = likeliest_code_page(data)
+    return data.decode(code_page, "replace"), code_page
 
 
 def _wide_encoding(data: bytes) -> str | None:

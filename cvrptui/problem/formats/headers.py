@@ -22,7 +22,7 @@ _SPELLINGS = {
         "demand demands demande demanda domanda bedarf nachfrage vraag talep",
         "quantity qty q dem load amount menge quantite cantidad quantidade quantita miktar ordersize "
         "weight gewicht poids peso kg volume volumen pallets paletten units parcels packages boxes",
-        "size order orders delivery deliveries",
+        "orders delivery deliveries",
     ],
     "name": [
         "name nom nombre nome naam label",
@@ -43,12 +43,14 @@ _ROLES = {
 _OWNERS = re.compile(
     "^(?:customer|client|cust|node|location|loc|stop|site|store|order|delivery|total|gps|geo)"
 )
+_UNMISTAKABLE = re.compile("latitude|longitude|demand")  # wherever in a title they stand
 _UNITS = re.compile(
     r"\([^()]*\)|\[[^\[\]]*\]|[ _](?:in[ _])?(?:kgs?|t|tons|lbs?|l|m3|km|m|deg|degrees|dd|units)$"
 )
 _TIME_WINDOW = re.compile(
     "timewindow|zeitfenster|^(?:tw|window)(?:start|end|open|close|early|late|from|to|\\d)?$|^readytime$"
-    "|^due(?:date|time)$|^(?:earliest|latest)|^(?:open|opening|close|closing)(?:time|s)?$"
+    "|^due(?:date|time)$|^time(?:from|to)$|^(?:start|end)time$"
+    "|^(?:earliest|latest)|^(?:open|opening|close|closing)(?:time|s)?$"
 )
 _PICKUP = re.compile("^(?:pickup|backhaul)s?(?:demand|quantity|qty|amount)?$")
 _TITLE_ROWS = 50
@@ -97,9 +99,12 @@ def _key(title: str) -> str:
 
 def _role(title: str) -> tuple[str, float] | None:
     key = _key(title)
+    if _PICKUP.search(key):
+        return None
     if key in _ROLES:
         return _ROLES[key]
-    role, rank = _ROLES.get(_OWNERS.sub("", key), ("", 0))
+    inside = _UNMISTAKABLE.search(key)
+    role, rank = _ROLES.get(inside[0] if inside else _OWNERS.sub("", key), ("", 0))
     return (role, rank + 0.5) if role else None
 
 
@@ -108,7 +113,7 @@ def _columns(row: Row, source: str) -> dict[str, int]:
     best: dict[str, tuple[float, int]] = {}
     for rank, column, role in found:
         best_rank, first = best.setdefault(role, (rank, column))
-        if first != column and int(rank) == int(best_rank) and role not in ("name", "id", "type"):
+        if first != column and rank == best_rank and role not in ("name", "id", "type"):
             raise InputError(
                 f"{source}:{row.line}: both {quoted(row.cells[first])} and {quoted(row.cells[column])} "
                 f"could be the {role}. Call one of them {role!r} and the other something else."

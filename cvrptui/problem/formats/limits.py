@@ -1,10 +1,14 @@
 """How large input may be. Each limit is checked before memory is spent on what lies past it."""
 
+import re
+from itertools import islice
+
 MEGABYTE = 2**20
 
 MAX_FILE_BYTES = 256 * MEGABYTE  # after unpacking, if the file is gzipped
 MAX_NODES = 2_000_000
 MAX_MATRIX_NODES = 10_000
+MAX_ROW_CHARACTERS = 2 * MEGABYTE  # in a customer list or a table of distances
 MAX_DOWNLOAD_BYTES = 32 * MEGABYTE  # far above any file of the catalogue
 MAX_ARCHIVE_BYTES = 2048 * MEGABYTE  # unpacked
 MAX_ARCHIVE_FILES = 20_000
@@ -12,3 +16,11 @@ MAX_ARCHIVE_FILES = 20_000
 
 def megabytes(size: int) -> str:
     return f"{size // MEGABYTE:,} MB"
+
+
+def has_too_many_rows(text: str) -> bool:
+    """A count that keeps nothing. Blank lines count only beyond one for each row."""
+    lines = text.count("\n")
+    if lines <= MAX_NODES or lines > 2 * MAX_NODES + 100:
+        return lines > MAX_NODES
+    return next(islice(re.finditer(r"\d.*", text), MAX_NODES, None), None) is not None

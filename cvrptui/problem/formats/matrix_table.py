@@ -59,8 +59,9 @@ class _Table:
         if len(outline) not in (self.nodes, self.nodes + 1):
             raise self._wrong_size()
         titles = _trimmed(self.top.cells) if len(outline) > self.nodes else None
-        if titles is None and not any(map(is_number, self.top.cells)) and self.nodes > 1:
-            raise self._wrong_size()
+        lacks_a_row = titles is None and self.nodes > 1 and not any(map(is_number, self.top.cells))
+        if lacks_a_row or (titles is not None and len(titles) not in (self.nodes, self.nodes + 1)):
+            raise self._wrong_size(self.top.line)
         body = outline[-self.nodes :]
         labelled = self._has_row_labels(body, titles)
         origins = (
@@ -123,8 +124,6 @@ class _Table:
         if any(cell and cell != "-" and not is_number(cell) for _, (cell,) in body[:2]):
             return True
         widest = max(len(_trimmed(row.cells)) for row in self._rows(skip=titles is not None))
-        if titles is not None and len(titles) > self.nodes + 1:
-            raise self._wrong_size(self.top.line)
         labelled = widest > self.nodes or len(titles or ()) > self.nodes
         if labelled and titles is None and len({row.cells[0] for row in body}) < len(body):
             raise self._wrong_size(self.top.line)

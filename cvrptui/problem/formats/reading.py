@@ -53,7 +53,7 @@ def parse_instance(
         raise InputError(f"{source}: the capacity must be above 0 and below 2^53, not {capacity:g}.")
     text, code_page = decode(data, source)
     draft = _draft(plain(text), source, needs_distances=matrix is None)
-    if code_page and not "".join(draft.names or ()).isascii():
+    if code_page and not "".join(draft.names or draft.ids or ()).isascii():
         draft.warnings.append(f"{source}: read as {code_page}. If names look wrong, save the file as UTF-8.")
     draft.capacity = capacity or draft.capacity
     if draft.capacity is None:

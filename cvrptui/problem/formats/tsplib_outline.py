@@ -73,7 +73,7 @@ class Outline:
 
 
 def is_tsplib(text: str) -> bool:
-    keyword = r"(?:\w++_SECTION\b|(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=])"
+    keyword = r"(?:\w++(?<=_SECTION)|(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=])"
     return re.search(rf"^[ \t]*+{keyword}", text, re.MULTILINE | re.IGNORECASE) is not None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.limits import MAX_MATRIX_NODES, MAX_NODES, MEGABYTE
+from cvrptui.problem.formats.limits import MAX_MATRIX_NODES, MAX_NODES, MEGABYTE, has_too_many_rows
 from cvrptui.problem.formats.numbers import mark_or_point, parse_numbers, plain_numbers, quoted
 from cvrptui.problem.formats.tsplib_outline import Outline, Part
 
@@ -44,8 +44,10 @@ def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
     lines: list[int] = []
     cells: list[str] = []
     width = len(columns)
-    if part.text.count("\n") > 2 * MAX_NODES + 100:
-        raise _too_many_nodes(source, part)
+    if has_too_many_rows(part.text):
+        raise InputError(
+            f"{source}:{part.line}: {part.key} has more rows than the limit of {MAX_NODES:,} nodes."
+        )
     for line, row in part.rows():
         word, *values = row.partition("#")[0].split(maxsplit=width + 1)
         if word == "-1" and not values:
@@ -63,8 +65,6 @@ def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
             )
         lines.append(line)
         cells += values
-        if len(lines) > MAX_NODES:
-            raise _too_many_nodes(source, part)
 
     def place(cell: int) -> str:
         row, column = divmod(cell, width)
@@ -75,44 +75,20 @@ def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
     )
 
 
-def _too_many_nodes(source: str, part: Part) -> InputError:
-    return InputError(
-        f"{source}:{part.line}: {part.key} has more rows than the limit of {MAX_NODES:,} nodes."
-    )
-
-
 def weight_matrix(file: Outline, nodes: int) -> FloatArray:
     """The full matrix, wherever the section's lines break."""
-    place, layout = file.place("EDGE_WEIGHT_SECTION"), file.word("EDGE_WEIGHT_FORMAT")
+    place, layout = file.place("EDGE_WEIGHT_SECTION"), file.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
     if nodes > MAX_MATRIX_NODES:
         raise InputError(
             f"{place}: DIMENSION {nodes} is above the limit of {MAX_MATRIX_NODES:,} for a matrix."
         )
-    sizes = {"FULL_MATRIX": nodes * nodes} | {
-        name: nodes * (nodes + 1 if diagonal else nodes - 1) // 2
-        for name, (_, diagonal) in _TRIANGLES.items()
-    }
-    if layout is not None and layout not in sizes:
-        raise InputError(
-            f"{file.place('EDGE_WEIGHT_FORMAT')}: unknown EDGE_WEIGHT_FORMAT {quoted(layout)}. "
-            + suggestion(layout[:60], sizes)
-        )
-    part = file.parts["EDGE_WEIGHT_SECTION"]
-    blocks = [_weights(file.source, block) for block in _blocks(part)]
-    count, expected = sum(map(len, blocks)), sizes[layout or "FULL_MATRIX"]
-    if count != expected:
-        fitting = " or ".join([name for name, size in sizes.items() if size == count][:2])
-        raise InputError(
-            f"{place}: EDGE_WEIGHT_SECTION has {count} values, but {layout or 'FULL_MATRIX'} "
-            f"for {nodes} nodes needs {expected}. "
-            + (f"Set EDGE_WEIGHT_FORMAT to {fitting}." if fitting else "Check DIMENSION.")
-        )
-    values = np.concatenate([np.empty(0), *blocks])
-    matrix = (
-        _mirrored(values, nodes, *_TRIANGLES[layout]) if layout in _TRIANGLES else values.reshape(nodes, -1)
-    )
-    if layout in _TRIANGLES and _TRIANGLES[layout][1] and len(np.unique(matrix.diagonal())) > 1:
-        file.warnings.append(f"{place}: read as {layout}, the diagonal is not all zeros. Is that the layout?")
+    values = _all_weights(file, layout, nodes)
+    if layout in _TRIANGLES:
+        matrix = _mirrored(values, nodes, *_TRIANGLES[layout])
+        if np.ptp(matrix.diagonal()):
+            file.warnings.append(f"{place}: read as {layout}, the diagonal varies. Is that the right layout?")
+    else:
+        matrix = values.reshape(nodes, nodes)
     np.fill_diagonal(matrix, 0)
     if matrix.min() < 0:
         row, column = np.unravel_index(matrix.argmin(), matrix.shape)
@@ -121,6 +97,32 @@ def weight_matrix(file: Outline, nodes: int) -> FloatArray:
             "To forbid a leg, give it a large distance."
         )
     return matrix
+
+
+def _all_weights(file: Outline, layout: str, nodes: int) -> FloatArray:
+    """Exactly as many as the layout needs."""
+    sizes = {"FULL_MATRIX": nodes * nodes}
+    for name, (_, diagonal) in _TRIANGLES.items():
+        sizes[name] = nodes * (nodes + 1 if diagonal else nodes - 1) // 2
+    if layout not in sizes:
+        raise InputError(
+            f"{file.place('EDGE_WEIGHT_FORMAT')}: unknown EDGE_WEIGHT_FORMAT {quoted(layout)}. "
+            + suggestion(layout[:60], sizes)
+        )
+    kept, count = [np.empty(0)], 0
+    for block in _blocks(file.parts["EDGE_WEIGHT_SECTION"]):
+        if count > nodes * nodes:
+            break
+        kept.append(_weights(file.source, block))
+        count += len(kept[-1])
+    if count != sizes[layout]:
+        fitting = " or ".join([name for name, size in sizes.items() if size == count][:2])
+        raise InputError(
+            f"{file.place('EDGE_WEIGHT_SECTION')}: {layout} for {nodes} nodes needs {sizes[layout]} values, "
+            f"but EDGE_WEIGHT_SECTION has {'at least ' * (count > nodes * nodes)}{count}. "
+            + (f"Set EDGE_WEIGHT_FORMAT to {fitting}." if fitting else "Check its rows and DIMENSION.")
+        )
+    return np.concatenate(kept)
 
 
 def _blocks(part: Part) -> Iterator[Part]:

@@ -1,0 +1,159 @@
+import pickle
+
+import pytest
+from samples import CLEAN, edited, parsed
+
+from cvrptui.library.catalogue import chosen, entries, entry_named, identify
+from cvrptui.library.finding import NotInstalledError, expand, listings, locate
+from cvrptui.library.reference import Reference, settle, settle_warnings
+from cvrptui.library.store import data_folder, installed, writable_folder
+from cvrptui.problem.conventions import Fleet
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.reading import read_instance
+
+
+def text_of(name):
+    return installed()[name].read_text()
+
+
+def test_the_instances_that_come_with_the_install_are_the_catalogues():
+    assert (len(entries()), len(installed())) == (364, 115)
+    assert [name for name, path in installed().items() if identify(read_instance(path)).name != name] == []
+
+
+def test_a_copy_is_known_by_its_data():
+    assert (
+        identify(parsed(text_of("A-n32-k5").replace("A-n32-k5", "x").lower(), "mine.vrp")).name == "A-n32-k5"
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("CAPACITY : 100", "CAPACITY : 101"), ("82 76", "82 77"), ("EUC_2D", "MAN_2D"), ("EUC_2D", "CEIL_2D")],
+)
+def test_an_edited_copy_has_no_best_known_cost(old, new):
+    problem, reference = settle(parsed(edited(old, new, text_of("A-n32-k5")), "A-n32-k5.vrp"))
+    assert (reference, problem.fleet) == (None, Fleet())
+
+
+@pytest.mark.parametrize(
+    ("data", "file", "name"),
+    [
+        ("M-n200-k17", "copy.vrp", "M-n200-k17"),
+        ("M-n200-k17", "m-n200-k16.vrp", "M-n200-k16"),
+        ("E-n51-k5", "copy.vrp", "E-n51-k5"),
+        ("E-n51-k5", "CMT1.vrp", "CMT1"),
+    ],
+)
+def test_entries_with_the_same_data_go_by_name(data, file, name):
+    assert identify(parsed(text_of(data), file)).name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "choices", "rounding", "fleet", "bks"),
+    [
+        ("A-n32-k5", (), "round", "exactly 5", 784),
+        ("A-n32-k5", ("exact", "free"), "exact", "free", None),
+        ("A-n32-k5", ("auto", 6), "round", "at most 6", 784),
+        ("X-n101-k25", (), "round", "free", 27591),
+        ("E-n13-k4", ("exact",), "exact", "exactly 4", 247),
+        ("E-n51-k5", ("exact", "free"), "exact", "free", 524.61),
+        ("M-n200-k16", ("auto", 17), "round", "at most 17", 1275),
+    ],
+)
+def test_conventions(name, choices, rounding, fleet, bks):
+    problem, reference = settle(read_instance(installed()[name]), *choices)
+    assert (problem.rounding, str(problem.fleet), reference and reference.bks) == (rounding, fleet, bks)
+
+
+def test_vehicles_is_a_maximum_that_a_choice_overrides():
+    instance = parsed(edited("CAPACITY", "VEHICLES : 3\nCAPACITY"))
+    assert settle(instance)[0].fleet == Fleet(3)
+    assert "VEHICLES is 3" in settle_warnings(settle(instance, fleet="free")[0])[0]
+
+
+@pytest.mark.parametrize("choices", [("exakt",), ("auto", 0), ("auto", True), ("auto", "7"), ("auto", 2)])
+def test_bad_choices(choices):
+    with pytest.raises(InputError, match=r"Did you mean 'exact'|fleet"):
+        settle(parsed(CLEAN), *choices)
+
+
+def test_hits_and_records_allow_for_printed_digits():
+    reference = Reference("CMT1", "CMT", 524.61, True, Fleet(5, exact=True))
+    assert [reference.is_hit(cost) for cost in (524.6111, 524.63)] == [True, False]
+    assert [reference.is_record(cost) for cost in (524.606, 524.59)] == [False, True]
+    assert [reference.comparable(vehicles) for vehicles in (4, 5, 6)] == [False, True, False]
+    assert reference.gap(2 * 524.61) == 100
+
+
+def test_choosing_by_set_pattern_and_name():
+    names = [entry.name for entry in chosen(["f", "F-n45-k4", "tai75?", "li_21.vrp"], entries())]
+    assert names == ["F-n45-k4", "F-n72-k4", "F-n135-k7", "tai75a", "tai75b", "tai75c", "tai75d", "Li_21"]
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    for name in ("week10.vrp", "week2.vrp", "old/week1.vrp", "notes.md", "matrices/roads.csv"):
+        (tmp_path / "instances" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "instances" / name).write_text(CLEAN)
+    (tmp_path / "instances" / "shops.csv").write_text("x,y,demand\n0,0,0\n1,1,1")
+    (tmp_path / "instances" / "broken.vrp").write_text("?")
+    return tmp_path
+
+
+def test_locating(workspace):
+    week = workspace / "instances" / "week2.vrp"
+    for name in ("week2", "WEEK2", "week2.vrp", "instances/week2.vrp", str(week)):
+        assert locate(name, workspace) == week
+    assert locate("week1.vrp", workspace / "absent", week.parent / "old").is_file()
+    assert locate("e-N22-k4.vrp", workspace) == installed()["E-n22-k4"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("E-n51-k6", "Did you mean 'E-n51-k5'"),
+        ("instances/weak2.vrp", "no such file. Did you mean 'week2.vrp'"),
+        ("instances", "this is a folder"),
+        ("a" * 5000, "no instance or file"),
+    ],
+    ids=range(4),
+)
+def test_what_cannot_be_located(workspace, name, message):
+    with pytest.raises(InputError, match=message):
+        locate(name, workspace, workspace)
+
+
+def test_an_instance_that_is_not_installed_names_its_command(workspace):
+    with pytest.raises(NotInstalledError, match="cvrptui instances fetch E-n31-k7") as refusal:
+        locate("e-n31-k7", workspace)
+    assert pickle.loads(pickle.dumps(refusal.value)).name == "E-n31-k7"
+
+
+def test_patterns(workspace):
+    assert expand("week*", workspace, workspace) == ["week1", "week2", "week10"]
+    assert expand("instances/w*", workspace, workspace) == ["instances/week2.vrp", "instances/week10.vrp"]
+    assert expand("e-n3*", workspace, workspace) == ["E-n30-k3", "E-n31-k7", "E-n33-k4"]
+    assert expand("e-n22-k4", workspace, workspace) == ["E-n22-k4"]
+    with pytest.raises(InputError, match="no instance matches"):
+        expand("Z-*", workspace, workspace)
+
+
+def test_listings(workspace):
+    found = {each.name: each for each in listings(workspace)}
+    own = {name: each.customers for name, each in found.items() if each.set == "workspace"}
+    assert own == {"broken": None, "shops": 1, "week1": 7, "week2": 7, "week10": 7}
+    assert (found["E-n31-k7"].path, found["E-n31-k7"].bks) == (None, entry_named("E-n31-k7").bks)
+
+
+def test_without_a_home_folder(monkeypatch, tmp_path):
+    def no_such_user(_):
+        raise KeyError
+
+    for variable in ("CVRPTUI_DATA", "HOME", "XDG_DATA_HOME"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setattr("pwd.getpwuid", no_such_user)
+    assert data_folder() is None
+    assert locate("E-n13-k4", tmp_path).is_file()
+    with pytest.raises(InputError, match="CVRPTUI_DATA"):
+        writable_folder()

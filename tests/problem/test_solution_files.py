@@ -1,0 +1,58 @@
+import pytest
+import vrplib
+
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.solution import Solution, format_solution, parse_solution, read_solution
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Route #1: 3 1\nRoute #2: 2\nCost 12.5",
+        "\n route 1 :\t3 1 \n\nROUTE #2:2\n\nCost: 12,5\nTime 3.2\n",
+        "Cost = 12.5\nRoute 1: 0 -> 3 -> 1 -> 0\nRoute 2: [0, 2, 0]",
+        "Name: sample\nRoutes: 2\nRoute #1 3 1\nRoute #2 2\nTotal cost: 1.25e1",
+        '{"routes": [[3, 1], [2]], "cost": 12.5}',
+    ],
+)
+def test_spellings_of_one_solution(text, tmp_path):
+    path = tmp_path / "a.sol"
+    path.write_text(text, encoding="utf-16", newline="\r\n")
+    assert read_solution(path) == Solution([[3, 1], [2]], 12.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Route #1: 1 x", "a.sol:1: 'x' is not a customer's number"),
+        ("Route #1: 1 2\n3 4\nCost 5", "a.sol:2: '3 4' cannot be read"),
+        ("Route #1: 1\nCost nan", "a.sol:2: the cost is 'nan'"),
+        ("Route #1: 1\nCost 5\nRoute #1: 1\nCost 4", "a.sol:4: a second Cost"),
+        ("<html>Not found</html>", "no routes"),
+        ('{"routes": [[1.5]]}', "list of lists"),
+        ('{"routes": ' + "[" * 100_000, "not valid JSON"),
+    ],
+    ids=range(7),
+)
+def test_refusals(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_solution(text, "a.sol")
+
+
+@pytest.mark.parametrize(
+    ("routes", "cost"), [([[3, 1], [2]], 444), ([[1]], 0.004581), ([], 0), ([[1]], 6e12)]
+)
+def test_we_and_vrplib_read_what_is_written(routes, cost, tmp_path):
+    path = tmp_path / "a.sol"
+    path.write_text(format_solution([*routes, []], cost))
+    assert read_solution(path) == Solution(routes, cost)
+    assert vrplib.read_solution(path) == {"routes": routes, "cost": cost}
+
+
+@pytest.mark.parametrize(
+    ("stated", "true", "agrees"),
+    [(10997.8, 10997.76, True), (524.61, 524.6111, True), (None, 5, True), (524.61, 524.63, False),
+     (1153, 1154, False), (4373244, 4373245, False)],
+)  # fmt: skip
+def test_a_stated_cost_is_judged_to_its_digits(stated, true, agrees):
+    assert Solution([], stated).agrees_with(true) == agrees
