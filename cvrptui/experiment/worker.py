@@ -1,6 +1,7 @@
 """The long-lived subprocess that runs jobs, one at a time. Its argument is its end of a socket."""
 
 import faulthandler
+import math
 import os
 import sys
 import time
@@ -24,7 +25,7 @@ class _Reporter:
         self._connection = connection
         self._updates = UpdateMaker()
         self._attempt = Attempt()
-        self._sent_at = 0.0
+        self._sent_at = -math.inf  # the first slice tells the pool that the start-up is over
         self._compiling = False
 
     def send(self, attempt: Attempt, compiling: bool = False) -> None:
@@ -49,7 +50,6 @@ def _run(job: Job, problem: Problem, connection: Connection) -> None:
     solver = job.run.solver
     method, reporter = find_method(solver.method), _Reporter(connection)
     params = method.params.model_validate(solver.params)
-    reporter.send(Attempt())  # tells the pool that the clock starts
     attempt = run_method(
         method,
         params,

@@ -22,7 +22,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 _CANCEL_SECONDS = 0.7
 _OVERRUN_SECONDS = 10.0
-_SILENT_SECONDS = 600.0  # for starting, for compiling, and for a run without a time budget
+_START_UP_SECONDS = 60.0  # for importing and loading kernels, before the first slice
+_SILENT_SECONDS = 600.0  # for compiling, and for a run without a time budget
 _MEMORY_CHECK_SECONDS = 0.1
 
 
@@ -50,7 +51,8 @@ class WorkerProcess:
 
     def start(self, job: Job, packed_instance: bytes | None) -> None:
         self.running, self.instance_id = Running(job), job.run.instance.id
-        self._hangs_at, self._cancel_by = time.monotonic() + _SILENT_SECONDS, float("inf")
+        self._hangs_at = time.monotonic() + _START_UP_SECONDS + _patience(self.running)
+        self._cancel_by = float("inf")
         self._send((job, packed_instance))
 
     def cancel(self) -> None:
@@ -138,9 +140,9 @@ def _patience(running: Running) -> float:
     """How long from now the worker may stay silent."""
     job = running.job
     grace = find_method(job.run.solver.method).grace_seconds
+    compiling = _SILENT_SECONDS if running.compiling else 0
     if job.budget.seconds is None:
         # A solver that keeps its own time cannot be expected to report.
-        return job.hang_seconds or (float("inf") if grace else _SILENT_SECONDS)
+        return compiling + (job.hang_seconds or (float("inf") if grace else _SILENT_SECONDS))
     left = max(job.budget.seconds + grace - running.attempt.seconds, 0)
-    overrun = job.hang_seconds or _OVERRUN_SECONDS + job.run.instance.customers / 2000
-    return left + overrun + (_SILENT_SECONDS if running.compiling else 0)
+    return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.run.instance.customers / 2000)
