@@ -13,7 +13,7 @@ import numpy as np
 from cvrptui.methods.base import Progress, Search, Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.network import Limits, Node, fleet_miss
+from cvrptui.methods.network import Limits, Node, in_fleet
 from cvrptui.methods.records import record
 from cvrptui.problem.arrays import IntArray, Routes
 
@@ -22,7 +22,7 @@ NOISE = 1e-12
 
 
 class Score:
-    miss: int  # routes outside the fleet rule, which counts before the cost
+    in_fleet: bool  # counts before the cost
     cost: float
     unreported: bool
 
@@ -42,16 +42,17 @@ def routes_of(tour: IntArray) -> Routes:
 
 
 def new_incumbent(customers: int) -> Incumbent:
-    return Incumbent(record(Score, miss=2**62, cost=math.inf, unreported=False), new_tour(customers))
+    return Incumbent(record(Score, in_fleet=False, cost=math.inf, unreported=False), new_tour(customers))
 
 
 @inlined
 def improves(score: Score, limits: Limits, cost: float, routes: int) -> bool:
     """Whether a solution is the new best. If so its score is noted, and the caller must write its tour."""
-    miss = fleet_miss(limits, routes)
-    if miss > score.miss or (miss == score.miss and cost >= score.cost - NOISE * abs(score.cost)):
+    allowed = in_fleet(limits, routes)
+    cheaper = cost + NOISE * abs(cost) < score.cost
+    if not (cheaper if allowed == score.in_fleet else allowed):
         return False
-    score.miss, score.cost, score.unreported = miss, cost, True
+    score.in_fleet, score.cost, score.unreported = allowed, cost, True
     return True
 
 

@@ -67,6 +67,5 @@ def in_time(limits: Limits, length: float, customers: int) -> bool:
 
 
 @inlined
-def fleet_miss(limits: Limits, routes: int) -> int:
-    """By how many routes a solution lies outside the fleet rule."""
-    return max(routes - limits.most_routes, limits.fewest_routes - routes, 0)
+def in_fleet(limits: Limits, routes: int) -> bool:
+    return limits.fewest_routes <= routes <= limits.most_routes

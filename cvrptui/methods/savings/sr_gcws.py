@@ -10,7 +10,7 @@ from cvrptui.methods.compiling import kernel
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream
 from cvrptui.methods.incumbent import Incumbent, copy, improves, in_slices, new_incumbent, new_tour
-from cvrptui.methods.network import fleet_miss, network_of, refusal
+from cvrptui.methods.network import in_fleet, network_of, refusal
 from cvrptui.methods.savings.biased_picks import Picker, construct, new_picker
 from cvrptui.methods.savings.cws import merge_in_parallel
 from cvrptui.methods.savings.fragments import (
@@ -66,7 +66,7 @@ def sample(work: Sampling, count: int) -> None:
         cost, grouping = improve(work.cache, work.distance, work.tour)
         if improves(work.best.score, limits, cost, totals.routes):
             copy(work.best.tour, work.tour, len(work.tour))
-        if not fleet_miss(limits, totals.routes):
+        if in_fleet(limits, totals.routes):
             admit(work.pool, work.tour, cost, grouping)
 
 
