@@ -88,9 +88,8 @@ def _improvements(run: Run, trace: list[TracePoint]) -> list[tuple[float, float]
 
 def _mean_curve(solver: str, runs: pl.DataFrame) -> Curve:
     first = max((runs["times"].list.first() / runs["unit"]).to_list())
-    last = max(
-        runs.select(pl.max_horizontal("seconds", pl.col("times").list.last()) / pl.col("unit")).to_series()
-    )
+    ends = pl.max_horizontal("horizon", pl.col("times").list.last()) / pl.col("unit")
+    last = runs.select(ends.max()).item()
     moments = np.geomspace(max(first, last / 1e4, 1e-9), max(last, 1e-9), _MOMENTS)
     gaps = np.zeros(_MOMENTS)
     for times, costs, target, unit, weight in runs.select(

@@ -35,6 +35,13 @@ def with_missing_instances(frame: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     return whole.sort(place, maintain_order=True)
 
 
+def with_leaders(summary: pl.DataFrame) -> pl.DataFrame:
+    """Adds `leads`, for the lowest comparable mean on an instance that has several."""
+    mean = pl.when("comparable").then("mean")
+    lowest = mean <= mean.min().over("instance") * (1 + 1e-12)
+    return summary.with_columns(leads=lowest & (mean.count().over("instance") > 1))
+
+
 def bks_frame(plan: Plan, summary: pl.DataFrame) -> pl.DataFrame:
     names = ["instance", "solver", "bks", "best", "mean", "gap", "hits", "seconds", "runs", "counted"]
     return with_missing_instances(summary.select(*names, "comparable"), plan)
@@ -43,12 +50,8 @@ def bks_frame(plan: Plan, summary: pl.DataFrame) -> pl.DataFrame:
 def bks_table(plan: Plan, summary: pl.DataFrame, full: bool = False) -> Table:
     """`full` adds the spread and the anytime figures, and needs a summary with the primal integral."""
     headings = _FULL if full else _BRIEF
-    mean = pl.when("comparable").then("mean")
-    leading = summary.with_columns(
-        leads=(mean == mean.min().over("instance")) & (mean.count().over("instance") > 1)
-    )
     rows: list[Row] = []
-    for row in with_missing_instances(leading, plan).iter_rows(named=True):
+    for row in with_missing_instances(with_leaders(summary), plan).iter_rows(named=True):
         if row["installed"]:
             figures = _figures(row)
             rows.append([row["instance"], cells.target_cell(row), row["solver"], *map(figures.get, headings)])
@@ -58,7 +61,7 @@ def bks_table(plan: Plan, summary: pl.DataFrame, full: bool = False) -> Table:
         "Results against the best-known costs (BKS)",
         [Column("Instance", False), Column("BKS"), Column("Solver", False), *map(Column, headings)],
         rows,
-        [_MEANINGS, *([_FULL_MEANINGS] if full else []), *_notes(summary)],
+        [_MEANINGS, *([_FULL_MEANINGS] if full else []), *summary_notes(summary)],
         keys=3,
         grouped=2,
     )
@@ -117,7 +120,7 @@ def _effort(row: Figures, has_bks: bool) -> dict[str, Cell]:
     }
 
 
-def _notes(summary: pl.DataFrame) -> Iterator[str]:
+def summary_notes(summary: pl.DataFrame) -> Iterator[str]:
     if summary.filter(~pl.col("comparable") & pl.col("best").is_not_null()).height:
         yield cells.BRACKETS_NOTE
     if summary.filter(pl.col("bks").is_null() & pl.col("target").is_not_null()).height:

@@ -12,6 +12,9 @@ Figures = Mapping[str, Any]  # a row of a frame
 NOT_INSTALLED = "not installed"
 BRACKETS_NOTE = "[ ] Not comparable: the number of routes is outside the fleet rule."
 PARTIAL_NOTE = "[ ] Not comparable: the solver has no counted run on some of the instances."
+SHORT_NOTE = (
+    "(k/n) Only k of n runs are behind the value. The rest failed, are missing or are not comparable."
+)
 BEST_FOUND_NOTE = "* No BKS is known for this data and rounding, so gaps are to the best cost found here."
 
 
@@ -50,6 +53,11 @@ def marked(cell: Cell, comparable: bool, best: bool = False) -> Cell:
     if not comparable:
         return bracketed(cell)
     return Strong(cell) if best else cell
+
+
+def with_count(cell: Cell, count: int, runs: int) -> Cell:
+    """Says so where a value stands on fewer runs than were planned."""
+    return cell if count == runs else f"{cell or ''} ({count}/{runs})".lstrip()
 
 
 def left_out(row: Figures) -> str:

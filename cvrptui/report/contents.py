@@ -9,6 +9,7 @@ from cvrptui.problem.text import counted
 from cvrptui.report import provenance
 from cvrptui.report.analysis import Analysis
 from cvrptui.report.bks_table import bks_table, totals_table, with_missing_instances
+from cvrptui.report.gaps_table import gaps_table
 from cvrptui.report.prng_table import generator_costs, prng_tables
 from cvrptui.report.ranking import contests_table, ranking_table
 from cvrptui.report.table import Cell, Column, Table
@@ -67,6 +68,7 @@ TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
     "totals": lambda a: _with_caveat(a, totals_table(a.summary)),
     "ranking": lambda a: [ranking_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
     "pairs": lambda a: [contests_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
+    "gaps": lambda a: [gaps_table(a.plan, a.summary)] if len(a.plan.solvers) > 1 else [],
     "results": lambda a: _with_caveat(a, bks_table(a.plan, a.summary, full=True)),
     "sets": lambda a: _totals_by(a, "set", pl.col("set").fill_null("other")),
     "sizes": lambda a: _totals_by(a, "customers", _size_class()),

@@ -82,10 +82,10 @@ def _styles(analysis: Analysis) -> tuple[Styles, str]:
 
 def _gap_chart(curves: list[Curve], time_label: str, styles: Styles, format: str) -> bytes:
     with new_figure(7.2, 4) as axes:
-        _draw_steps(axes, curves, styles, marker="o", markersize=4, markevery=[-1])
         axes.set(xscale="log", xlabel=time_label, ylabel="Mean gap, %")
         # First solutions are far worse than last ones, and the differences at the end matter most.
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5, subs=[2, 5])
+        _draw_steps(axes, curves, styles, marker="o", markersize=4, markevery=[0])
         axes.yaxis.set_minor_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
         for axis in (axes.xaxis, axes.yaxis):

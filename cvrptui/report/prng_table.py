@@ -12,9 +12,6 @@ from cvrptui.report.summary import PAIR, SOLVED
 from cvrptui.report.table import Cell, Column, Row, Table
 
 _WALK_NOTE = "A cost is where the tree walk ended, which a rollout on the way may have beaten."
-_SHORT_NOTE = (
-    "(k/n) Only k of the n runs are behind this value. The others failed, are missing or are not comparable."
-)
 
 
 def varying_generators(plan: Plan) -> dict[str, list[PlannedSolver]]:
@@ -98,7 +95,7 @@ def _table(
     notes = {
         _WALK_NOTE: any(figures["walked"] for figures in shown),
         cells.BRACKETS_NOTE: not all(figures["counted"] for figures in shown),
-        _SHORT_NOTE: any(figures["count"] < seeds for figures in shown),
+        cells.SHORT_NOTE: any(figures["count"] < seeds for figures in shown),
     }
     gaps, gaps_note = _mean_gaps(list(grid.values()))
     return Table(
@@ -116,9 +113,8 @@ def _costs(row: list[Figures | None], seeds: int) -> list[Cell]:
 
     def spell(figures: Figures) -> Cell:
         text = cost_cell(figures["cost"]) if seeds == 1 else mean_cell(figures["cost"], figures["best"])
-        if figures["count"] < seeds:
-            return f"{marked(text, figures['counted'])} ({figures['count']}/{seeds})"
-        return marked(text, figures["counted"], figures["cost"] == lowest)
+        cell = marked(text, figures["counted"], figures["cost"] == lowest)
+        return cells.with_count(cell, figures["count"], seeds)
 
     return [spell(figures) if figures else None for figures in row]
 

@@ -46,12 +46,7 @@ def machine_table(batch: Batch) -> Table:
     """A batch that was continued elsewhere, or after an upgrade, has several values for an item."""
     facts = environment(batch)
     rows: list[Row] = [[name, value] for name, values in facts.items() for value in values]
-    notes = ["The runs were made on a cluster's workers, whose machines are not recorded."] * (
-        "cluster" in facts
-    )
-    return Table(
-        "Machine and versions", [Column("Item", False), Column("Value", False)], rows, notes, grouped=1
-    )
+    return Table("Machine and versions", [Column("Item", False), Column("Value", False)], rows, grouped=1)
 
 
 def environment(batch: Batch) -> dict[str, list[str]]:

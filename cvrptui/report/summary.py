@@ -42,8 +42,8 @@ def summarise(plan: Plan, runs: pl.DataFrame) -> pl.DataFrame:
         pl.col("counted").sum(),
         (SOLVED & ~pl.col("counted")).sum().alias("non_comparable"),
         *((pl.col("status") == status).sum().alias(status) for status in LEFT_OUT[1:-1]),
-        pl.col("hit").sum().alias("hits"),
-        pl.col("record").sum().alias("records"),
+        (pl.col("hit") & pl.col("counted")).sum().alias("hits"),
+        (pl.col("record") & pl.col("counted")).sum().alias("records"),
     )
     # A solver with no counted run shows its non-comparable ones, in brackets.
     shown = runs.filter(pl.col("counted") | (SOLVED & ~pl.col("counted").any().over(PAIR)))

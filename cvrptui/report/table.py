@@ -15,7 +15,7 @@ from cvrptui.report.escaping import for_csv, for_html, for_latex, for_markdown
 Format = Literal["text", "md", "csv", "latex", "html"]
 
 TEXT_WIDTH = 100
-_LATEX_WIDTH = 125  # characters that still read well when scaled to a page's width
+_LATEX_WIDTH = 150  # characters that still read well when scaled to a page's width
 _LATEX_ROWS = 45  # that fit on a page
 
 
@@ -116,7 +116,7 @@ def _latex_float(table: Table) -> str:
     sections = [
         "\n".join(" & ".join(row) + r" \\" for row in rows) for rows in ([head], body, totals) if rows
     ]
-    notes = " ".join(map(for_latex, table.notes))
+    notes = "\\par\n".join(map(for_latex, table.notes))
     return "\n".join(
         [
             r"\begin{table}[!htbp]",
@@ -128,7 +128,11 @@ def _latex_float(table: Table) -> str:
             "\n\\midrule\n".join(sections),
             r"\bottomrule",
             r"\end{tabular}}",
-            *([rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}"] if notes else []),
+            *(
+                [rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}"]
+                if notes
+                else []
+            ),
             r"\end{table}",
         ]
     )

@@ -70,7 +70,7 @@ def hosted(work: Callable[[Task, P, Link], None], name: str) -> Callable[[Task, 
         with ExitStack() as pause, tempfile.TemporaryDirectory(prefix="cvrptui-") as folder:
             pause.enter_context(task.clock.paused())
             job = Path(folder, "job")
-            job.write_bytes(pickle.dumps((work, task.problem, task.seed, task.budget, params)))
+            job.write_bytes(pickle.dumps((work, task.problem, task.seed, task.budget, params, sys.path)))
             with Program([sys.executable, "-P", "-m", __name__, str(job)], task.log) as program:
                 yield from _listen(program, task.clock, pause)
                 program.require_success(name)
@@ -102,7 +102,8 @@ def _listen(program: Program, clock: Clock, pause: ExitStack) -> Search:
 def _serve(job: Path) -> None:
     link = Link(os.fdopen(os.dup(1), "w"))
     os.dup2(2, 1)  # whatever the solver prints goes to the log
-    work, problem, seed, budget, params = pickle.loads(job.read_bytes())
+    work, problem, seed, budget, params, path = pickle.loads(job.read_bytes())
+    sys.path += [entry for entry in path if entry not in sys.path]  # as a script or notebook extended it
     try:
         work(Task(problem, seed, budget), params, link)
         link.send(stage="exiting")

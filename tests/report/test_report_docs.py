@@ -1,0 +1,48 @@
+"""The tutorial and the pages on reports and own solvers stay true."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import tomli_w
+from made_up_batches import made_up
+
+import cvrptui
+from cvrptui.report.analysis import Analysis
+from cvrptui.report.contents import TABLES
+
+ROOT = Path(__file__).parents[2]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def test_the_tutorial_leads_to_a_latex_table(cli, tmp_path):
+    config, grid = blocks("tutorial.md", "toml")
+    (tmp_path / "solvers").mkdir()
+    (tmp_path / "solvers" / "mine.toml").write_text(config)
+    smaller = {"instances": ["A-n32-k5"], "seeds": 1, "seconds": 0.2}
+    (tmp_path / "study.toml").write_text(tomli_w.dumps(tomllib.loads(grid) | smaller))
+    shutil.copy(ROOT / "examples" / "program.py", tmp_path / "mysolver.py")
+    for command in re.findall(r"^cvrptui (batch .*|.* gaps\.tex)", page("tutorial.md"), re.MULTILINE):
+        done = cli(*shlex.split(command))
+        assert done.returncode == 0, done.stderr
+    assert re.search(r"mine & pyvrp.*A-n32-k5 & 784 & \d", (tmp_path / "gaps.tex").read_text(), re.DOTALL)
+
+
+def test_the_function_on_the_page_works(tmp_path):
+    (tmp_path / "mine.py").write_text(blocks("own-solvers.md", "python")[0])
+    result = cvrptui.solve("E-n13-k4", "mine:solve", folder=str(tmp_path), fleet="free", reverse=True)
+    assert (result.status, result.routes[0]) == ("ok", [12])
+
+
+def test_every_table_and_column_is_documented(tmp_path):
+    columns = Analysis(made_up(tmp_path / "b", lambda run: None)).summary.columns
+    assert [name for name in [*TABLES, *columns] if f"`{name}`" not in page("reports.md")] == []

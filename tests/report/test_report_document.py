@@ -1,0 +1,104 @@
+import base64
+import csv
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from made_up_batches import AWKWARD, ended, labelled, made_up
+
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
+from cvrptui.report import document, plotting
+from cvrptui.report.analysis import Analysis
+from cvrptui.report.document import write_report
+from cvrptui.report.route_map import save_route_map
+
+FORMATS = ["text", "md", "csv", "latex", "html"]
+
+
+@pytest.fixture
+def batch(tmp_path):
+    def outcome(run):
+        return ended(run, (0.1, 420), 380 + run.seed, status="failed" if run.seed == 3 else "ok")
+
+    instances = [{"use": "E-n22-k4", "name": AWKWARD}, "E-n31-k7"]
+    grid = {"instances": instances, "solver": labelled(AWKWARD, "_b"), "seeds": 3, "skip_missing": True}
+    return made_up(tmp_path / "batch", outcome, title=AWKWARD, **grid)
+
+
+def images(html):
+    return [base64.b64decode(data) for data in re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', html)]
+
+
+def test_the_text_report_has_what_stands_behind_the_numbers(batch):
+    text = write_report(batch, "text")
+    for part in (
+        "Counted: 4 of 6",
+        "it failed",
+        "not installed",
+        "exactly the benchmark's k",
+        "10 s",
+        "numba",
+    ):
+        assert part in text
+    assert "\x1b" not in text
+
+
+def test_the_html_page_is_whole_in_itself(batch):
+    html = write_report(batch, "html")
+    assert "<script" not in html
+    assert set(re.findall(r'(?:src|href)="(data:|.)', html)) == {"#", "data:"}
+    assert [ElementTree.fromstring(image).tag[-3:] for image in images(html)] == ["svg"] * 5
+
+
+def test_without_the_plot_extra_the_page_keeps_its_maps(batch, monkeypatch, tmp_path):
+    monkeypatch.setattr(plotting, "find_spec", lambda name: None)
+    html = write_report(batch, "html")
+    assert (len(images(html)), "cvrptui[plot]" in html) == (1, True)
+    with pytest.raises(InputError, match="plot extra"):
+        document.save_figures(Analysis(batch), tmp_path / "figures", "png")
+
+
+def test_csv_is_one_table_with_every_digit(batch):
+    first, _, absent = csv.DictReader(write_report(batch, "csv").splitlines())
+    assert first["solver"].startswith("'=1+1")
+    assert (float(first["gap"]), first["failed"]) == (pytest.approx(100 * 6.5 / 375, abs=1e-12), "1")
+    assert (absent["instance"], absent["installed"]) == ("E-n31-k7", "false")
+
+
+@pytest.mark.parametrize("status", [None, "failed"])
+def test_a_batch_without_a_solution_has_a_report(tmp_path, status):
+    batch = made_up(
+        tmp_path / "b", lambda run: status and ended(run, status=status), solver=labelled("a", "b")
+    )
+    for format in FORMATS:
+        assert "E-n22-k4" in write_report(batch, format)
+    assert ("incomplete" in write_report(batch, "text")) == (status is None)
+
+
+def test_the_command_writes_latex_with_figures_inside_their_folder(batch, cli, tmp_path):
+    assert cli("report", batch.folder, "--out", "paper.tex", "--figures", "my figures").returncode == 0
+    figures = sorted(tmp_path.rglob("*.pdf"))
+    assert [path.parent.name for path in figures] == ["my figures"] * 5
+    assert (tmp_path / "paper.tex").read_text().count("includegraphics") == 5
+    if shutil.which("pdflatex"):
+        subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper.tex"], cwd=tmp_path, check=True)
+
+
+def test_the_command_names_the_nearest_choice(batch, cli):
+    for option, typo, hint in [("--format", "latx", "'latex'"), ("--table", "total", "'totals'")]:
+        done = cli("report", batch.folder, option, typo)
+        assert (done.returncode, hint in done.stderr) == (2, True)
+
+
+def test_a_route_map_in_each_format(tmp_path):
+    problem = Problem(Instance([0, 1, 1], 1, matrix=[[0, 3, 4], [3, 0, 5], [4, 5, 0]]))
+    for suffix, start in [("svg", b"<svg"), ("png", b"\x89PNG"), ("pdf", b"%PDF")]:
+        save_route_map(tmp_path / f"map.{suffix}", problem, [[1], [2, 9]], AWKWARD)
+        assert (tmp_path / f"map.{suffix}").read_bytes().startswith(start)
+    assert "<script>a</script>" in "".join(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())
+    with pytest.raises(InputError, match=r"\.svg, \.png or \.pdf"):
+        save_route_map(tmp_path / "map.jpg", problem, [], "")
