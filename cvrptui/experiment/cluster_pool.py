@@ -12,7 +12,7 @@ from typing import Any
 
 from cvrptui import __version__
 from cvrptui.experiment.job import Job, Running, Update
-from cvrptui.experiment.manifest import describe_machine
+from cvrptui.experiment.manifest import describe_machine, software
 from cvrptui.problem.errors import InputError
 
 try:
@@ -24,7 +24,8 @@ from cvrptui.experiment.cluster_task import run_job
 
 _CONNECT_SECONDS = 5
 _RESIZE_SECONDS = 2.0
-_MUST_MATCH = ("cvrptui", "python", "distributed", "numba", "numpy")
+# How many parts of each version must agree; None is all.
+_MUST_MATCH = {"cvrptui": None, "python": 2, "distributed": None, "numba": 2, "numpy": 2}
 
 
 class ClusterPool:
@@ -134,15 +135,15 @@ def _connect(address: str) -> Any:
 
 
 def _require_same_versions(client: Any) -> None:
-    found = client.get_versions(packages=_MUST_MATCH[:1] + _MUST_MATCH[3:])
-    ours = found["client"]["packages"]
-    for place, versions in {"the scheduler": found["scheduler"], **found["workers"]}.items():
-        for package in _MUST_MATCH:
-            theirs, wanted = (str(side.get(package) or "none") for side in (versions["packages"], ours))
-            if package == "python":
-                theirs, wanted = (".".join(version.split(".")[:2]) for version in (theirs, wanted))
-            if theirs != wanted:
+    try:
+        found = {"the scheduler": client.run_on_scheduler(software), **client.run(software)}
+    except ImportError as error:
+        raise InputError(f"The scheduler and all workers need cvrptui {__version__}: {error}.") from None
+    ours = software()
+    for place, theirs in found.items():
+        for package, parts in _MUST_MATCH.items():
+            if theirs.get(package, "").split(".")[:parts] != ours[package].split(".")[:parts]:
                 raise InputError(
-                    f"Versions differ: {place} has {package} {theirs}, and this machine has {wanted}. "
-                    "Install the same everywhere."
+                    f"Versions differ: {place} has {package} {theirs.get(package)}, "
+                    f"and this machine has {ours[package]}. Install the same everywhere."
                 )

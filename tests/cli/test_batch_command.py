@@ -82,7 +82,7 @@ def test_out_never_takes_over_a_folder_of_other_files(cli, tmp_path):
 
 
 def test_a_missed_gate_is_named_even_in_quiet_mode(cli, tmp_path):
-    def run(**gates):  # savings gives 387 here, 3.2% above the optimum
+    def run(**gates):  # savings gives 388 here, 3.5% above the optimum
         return cli(
             "batch", write_grid(tmp_path, solver=[{"use": "cws"}], gates=gates), "--out", "out", "--quiet"
         )

@@ -63,7 +63,7 @@ def test_out_does_not_overwrite_the_input(cli, tmp_path):
 def test_ctrl_c_keeps_the_best_so_far(tmp_path):
     (tmp_path / "patient.py").write_text(
         "import pathlib\n"
-        "def solve(problem, **_):\n"
+        "def solve(problem, seconds, seed):\n"
         "    while True:\n"
         "        yield [[c] for c in range(1, 13)]\n"
         "        pathlib.Path('searching').touch()\n"

@@ -75,6 +75,22 @@ def test_a_broken_worker_costs_one_run_which_is_then_tried_again(cli, tmp_path, 
     assert load_results(tmp_path / "out")["status"].to_list() == ["ok", "ok"]
 
 
+def test_a_run_over_the_memory_limit_is_ended_with_its_best_so_far(cli, tmp_path):
+    (tmp_path / "greedy.py").write_text(
+        "import time\n"
+        "def solve(problem, seconds, seed):\n"
+        "    yield [[c] for c in range(1, 22)]\n"
+        "    time.sleep(1)\n"
+        "    hoard = b'x' * 900_000_000\n"
+        "    time.sleep(seconds)\n"
+    )
+    grid = write_grid(tmp_path, memory_mb=800, solver=[{"use": "greedy:solve", "seconds": 100}, QUICK])
+    assert cli("batch", grid, "--out", "out", "--workers", 1).returncode == 1
+    greedy, modest = load_results(tmp_path / "out").iter_rows(named=True)
+    assert (greedy["status"], greedy["vehicles"], modest["status"]) == ("failed", 21, "ok")
+    assert "memory_mb is 800" in greedy["error"]
+
+
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_a_stop_keeps_the_best_solutions_so_far(tmp_path, stop, code):
     grid = write_grid(tmp_path, seeds=5, solver=[ENDLESS])
