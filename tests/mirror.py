@@ -22,6 +22,10 @@ class Handler(BaseHTTPRequestHandler):
     def answer(self, answer):
         if answer == "silence":
             self.server.closing.wait(30)
+        elif isinstance(answer, str) and "/" in answer:
+            self.send_response(302)
+            self.send_header("Location", answer)
+            self.end_headers()
         elif isinstance(answer, int):
             self.send_error(answer)
         else:
@@ -38,7 +42,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(answers):
-    """For each path, its answers in turn: bytes, a status, "silence", "trickle" or "cut short"."""
+    """Each path has answers in turn: bytes, a status, a redirect, "silence", "trickle" or "cut short"."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.answers, server.asked, server.closing = answers, [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"

@@ -160,10 +160,12 @@ def generate(
     from cvrptui.problem.formats.tsplib_writer import format_instance
     from cvrptui.problem.text import printable
 
-    instance = generating.generate(
-        customers, seed, depot=depot, layout=layout, demands=demands, route_size=route_size, clusters=clusters
-    )
-    text = format_instance(instance)
+    recipe = generating.draw_recipe(
+        seed, depot=depot, layout=layout, clusters=clusters, demands=demands, route_size=route_size
+    )._asdict()
+    instance = generating.generate(customers, seed, **recipe)
+    options = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in recipe.items())
+    text = format_instance(instance, f"instances generate {customers} --seed {seed} {options}")
     if out == Path("-"):
         show(text.removesuffix("\n"))
         return

@@ -3,9 +3,10 @@
 import time
 from dataclasses import dataclass, field
 from http.client import HTTPException, HTTPResponse
+from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
-from urllib.request import Request, urlopen
+from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from cvrptui.problem.formats.limits import MAX_DOWNLOAD_BYTES, megabytes
 
@@ -16,6 +17,14 @@ _FAILURES_A_HOST = 2  # files in a row, after which the host is left alone
 
 class DownloadError(Exception):
     pass
+
+
+class _WebRedirects(HTTPRedirectHandler):
+    """urllib would follow a redirect to FTP too."""
+
+    def redirect_request(self, *arguments: Any, **options: Any) -> Request | None:
+        request = super().redirect_request(*arguments, **options)
+        return request if request and request.type in ("http", "https") else None
 
 
 @dataclass
@@ -45,7 +54,8 @@ class Downloader:
         deadline = time.monotonic() + _TIME_OUTS_A_FILE * self.timeout
         data = bytearray()
         response: HTTPResponse
-        with urlopen(Request(address, headers={"User-Agent": "cvrptui"}), timeout=self.timeout) as response:
+        request = Request(address, headers={"User-Agent": "cvrptui"})
+        with build_opener(_WebRedirects).open(request, timeout=self.timeout) as response:
             while block := response.read1(65536):
                 data += block
                 if len(data) > MAX_DOWNLOAD_BYTES:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -21,48 +22,54 @@ _MOST_ON_THE_USUAL_GRID = 10_000
 _MOST_CLUSTERS = 100
 
 
-def generate(
-    customers: int,
-    seed: int = 1,
+class Recipe(NamedTuple):
+    depot: str
+    layout: str
+    clusters: int
+    demands: str
+    route_size: float  # the mean number of customers on a full route, which sets the capacity
+
+
+def generate(customers: int, seed: int = 1, **choices: Any) -> Instance:
+    """`choices` are fields of Recipe. The others are drawn from the seed, as they were for the X set."""
+    if not 1 <= customers < MAX_NODES:
+        raise InputError(f"the number of customers must be from 1 to {MAX_NODES - 1:,}, not {customers}.")
+    recipe = draw_recipe(seed, **choices)
+    # A stream for each part, so that another demand distribution leaves the map as it is.
+    for_places, for_demands = np.random.default_rng(seed).spawn(2)
+    side = round(_SIDE * math.sqrt(max(1, customers / _MOST_ON_THE_USUAL_GRID)))
+    points = _places(for_places, customers, side, recipe)
+    demands = _demands(for_demands, recipe.demands, points[1:], side)
+    total = int(demands.sum())
+    capacity = max(math.ceil(recipe.route_size * total / customers), int(demands.max()))
+    name = f"U-n{customers + 1}-k{-(-total // capacity)}-s{seed}"
+    return Instance(np.append(0, demands), capacity, points, name=name, rounding="round")
+
+
+def draw_recipe(
+    seed: int,
     *,
     depot: str | None = None,
     layout: str | None = None,
+    clusters: int | None = None,
     demands: str | None = None,
     route_size: float | None = None,
-    clusters: int | None = None,
-) -> Instance:
-    """What is left as None is drawn from the seed, as it was for the X set.
-
-    `route_size` is the mean number of customers on a full route, which sets the capacity.
-    """
-    _check_numbers(customers, seed, route_size, clusters)
-    # A stream for each part, so that another demand distribution leaves the map as it is.
-    for_choices, for_places, for_demands = np.random.default_rng(seed).spawn(3)
-    depot = _choice("depot position", depot, DEPOTS, for_choices)
-    layout = _choice("layout", layout, LAYOUTS, for_choices)
-    demands = _choice("demand distribution", demands, DEMANDS, for_choices)
-    drawn_size, drawn_clusters = (
-        for_choices.triangular(3, 6, 25),
-        int(for_choices.integers(3, 8, endpoint=True)),
-    )
-    side = round(_SIDE * math.sqrt(max(1, customers / _MOST_ON_THE_USUAL_GRID)))
-    points = _places(for_places, customers, side, depot, layout, clusters or drawn_clusters)
-    amounts = _demands(for_demands, demands, points[1:], side)
-    total = int(amounts.sum())
-    capacity = max(math.ceil((route_size or drawn_size) * total / customers), int(amounts.max()))
-    name = f"U-n{customers + 1}-k{-(-total // capacity)}-s{seed}"
-    return Instance(np.append(0, amounts), capacity, points, name=name, rounding="round")
-
-
-def _check_numbers(customers: int, seed: int, route_size: float | None, clusters: int | None) -> None:
-    if not 1 <= customers < MAX_NODES:
-        raise InputError(f"the number of customers must be from 1 to {MAX_NODES - 1:,}, not {customers}.")
+) -> Recipe:
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}.")
     if route_size is not None and not 1 <= route_size <= MAX_NODES:
         raise InputError(f"the route size must be from 1 to {MAX_NODES:,} customers, not {route_size:g}.")
     if clusters is not None and not 1 <= clusters <= _MOST_CLUSTERS:
         raise InputError(f"the number of clusters must be from 1 to {_MOST_CLUSTERS}, not {clusters}.")
+    random = np.random.default_rng(seed)
+    drawn_clusters, drawn_size = int(random.integers(3, 8, endpoint=True)), random.triangular(3, 6, 25)
+    return Recipe(
+        _choice("depot position", depot, DEPOTS, random),
+        _choice("layout", layout, LAYOUTS, random),
+        clusters or drawn_clusters,
+        _choice("demand distribution", demands, DEMANDS, random),
+        route_size or round(drawn_size, 1),
+    )
 
 
 def _choice(what: str, given: str | None, choices: Sequence[str], random: Generator) -> str:
@@ -74,15 +81,15 @@ def _choice(what: str, given: str | None, choices: Sequence[str], random: Genera
     return given or drawn
 
 
-def _places(random: Generator, customers: int, side: int, depot: str, layout: str, clusters: int) -> IntArray:
+def _places(random: Generator, customers: int, side: int, recipe: Recipe) -> IntArray:
     """Distinct points of the grid, the depot first."""
 
     def anywhere(count: int) -> IntArray:
         return random.integers(0, side, (count, 2), endpoint=True)
 
     first = {"central": np.full((1, 2), side // 2), "eccentric": np.zeros((1, 2), int), "random": anywhere(1)}
-    clustered = {"random": 0, "clustered": customers, "random-clustered": customers // 2}[layout]
-    points = _filled(first[depot], 1 + min(clusters, clustered), anywhere)
+    clustered = {"random": 0, "clustered": customers, "random-clustered": customers // 2}[recipe.layout]
+    points = _filled(first[recipe.depot], 1 + min(recipe.clusters, clustered), anywhere)
     seeds = points[1:]
     points = _filled(points, 1 + clustered, lambda count: _near(random, seeds, side, count))
     points = _filled(points, 1 + customers, anywhere)

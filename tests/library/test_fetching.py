@@ -43,6 +43,13 @@ def test_only_a_solution_that_the_checker_confirms_is_kept(routes, kept):
     assert (best_known_solution("E-n13-k4") is not None) == kept
 
 
+def test_redirects_are_followed_on_the_web_only():
+    with serving({"/moved": [CMT1]}) as server:
+        server.answers["/CMT1.vrp"] = [server.url.replace("http", "ftp") + "/moved", "/moved"]
+        assert "HTTP 302" in fetch_from(["CMT1"], server)[0].detail
+        assert fetch_from(["CMT1"], server)[0].status == "added"
+
+
 def test_passing_faults_are_retried():
     with serving({"/CMT1.vrp": [503, "cut short", CMT1]}) as server:
         assert fetch_from(["CMT1"], server)[0].status == "added"

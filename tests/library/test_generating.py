@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from cvrptui.library.generating import LAYOUTS, _near, generate
+from cvrptui.library.generating import LAYOUTS, _near, draw_recipe, generate
 from cvrptui.problem.errors import InputError
 
 
 def test_a_seed_gives_one_instance():
     assert generate(50, 7).fingerprint == generate(50, 7).fingerprint != generate(50, 8).fingerprint
+    assert generate(50, 7, **draw_recipe(7)._asdict()).fingerprint == generate(50, 7).fingerprint
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -59,6 +59,7 @@ def test_half_a_table_counts_both_ways(read, table):
         ("0,1,2\n3,0,n/a\n5,6,0", ":2: a distance is 'n/a'"),
         ("0,1,2\n3,0,-4\n5,6,0", ":2: the distance -4 is negative"),
         ("0,1,\n3,0,4\n,6,0", "no distance from 'Ann' to 'Bob'"),
+        ("0,1,2\n3,0,4\n5,,0", "no distance from 'Bob' to 'Depot'"),
         (",Ann,Depot,Eve\nAnn,0,1,2\nDepot,3,0,4\nBob,5,6,0", ":1: 'Eve' is no name or id"),
         ("Ann,0,1,2\nAnn,3,0,4\nBob,5,6,0", ":2: the labels do not tell the nodes apart"),
         ("from,to,km\n7,8,1\n7,8,2", ":3: this leg has another distance above"),

@@ -30,18 +30,17 @@ def read_matrix(path: str | os.PathLike[str], draft: Draft) -> FloatArray:
         )
     table = _Table(plain(read_text(path)), source, draft)
     matrix = table.legs() if table.lists_legs else table.square()
-    # A leg that is given in one direction only is as long in the other.
-    given_one_way = np.isnan(matrix)
-    matrix[given_one_way] = matrix.T[given_one_way]
     np.fill_diagonal(matrix, 0)
+    absent = np.isnan(matrix)
+    # Half a table stands for a symmetric one. In any other, a gap is a mistake.
+    if np.count_nonzero(~absent & ~absent.T) == nodes:
+        matrix[absent] = matrix.T[absent]
     for origin, target in np.argwhere(np.isnan(matrix))[:1]:
         raise InputError(
             f"{source}: there is no distance from {draft.called(origin)} to {draft.called(target)} "
             f"(lines {draft.lines[origin]} and {draft.lines[target]} of {draft.source}). "
             "To forbid a leg, give it a large distance."
         )
-    if np.triu(given_one_way, 1).any() and np.tril(given_one_way, -1).any():
-        draft.warnings.append(f"{source}: legs that are given in one direction only count for both.")
     return matrix
 
 

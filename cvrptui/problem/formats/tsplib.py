@@ -148,7 +148,7 @@ def _points(file: Outline, weight_type: str, axes: int, needed: bool) -> NodeRow
 def _depot(file: Outline, nodes: NodeRows, demands: NodeRows) -> str:
     place, part = file.place("DEPOT_SECTION"), file.parts.get("DEPOT_SECTION")
     words = [word for _, row in part.rows() for word in row.partition("#")[0].split()] if part else []
-    depots = list(dict.fromkeys(node_id(word) for word in words if word not in ("-1", "-1.0")))
+    depots = list(dict.fromkeys(node_id(word) for word in words if word.upper() not in ("-1", "-1.0", "EOF")))
     if len(depots) > 1:
         raise InputError(
             f"{place}: DEPOT_SECTION lists more than one depot ({quoted(' '.join(depots[:20]))}), "

@@ -15,13 +15,14 @@ from cvrptui.problem.text import file_stem
 _NOT_IN_TSPLIB = ("FLOOR_2D", "EXACT_2D", "EXPLICIT")
 
 
-def format_instance(instance: Instance) -> str:
+def format_instance(instance: Instance, command: str = "") -> str:
     """The text of a .vrp file that reads back equal, but for the labels.
 
-    Great-circle distances become a full matrix. A rounding that TSPLIB cannot name goes in the COMMENT.
+    Great-circle distances become a full matrix. A rounding that TSPLIB cannot name goes in the COMMENT,
+    and so does the cvrptui `command` that made the instance.
     """
     weight_type = _weight_type(instance)
-    lines = list(_header(instance, weight_type))
+    lines = list(_header(instance, weight_type, command))
     if weight_type == "EXPLICIT":
         lines += ["EDGE_WEIGHT_SECTION", *map(_spaced, _matrix(instance))]
     if instance.coordinates is not None:
@@ -41,11 +42,12 @@ def _weight_type(instance: Instance) -> str:
     return fitting.get(instance.rounding) or next(iter(fitting.values()), "EXPLICIT")
 
 
-def _header(instance: Instance, weight_type: str) -> Iterator[str]:
+def _header(instance: Instance, weight_type: str, command: str) -> Iterator[str]:
     implied = WEIGHT_TYPES[weight_type][:2] == (instance.metric, instance.rounding)
     # Some readers skip exactly three lines, so the COMMENT is always there.
     yield f"NAME : {file_stem(instance.name)}"
-    yield "COMMENT : cvrptui" + ("" if implied else f" metric={instance.metric} rounding={instance.rounding}")
+    conventions = [] if implied else [f"metric={instance.metric}", f"rounding={instance.rounding}"]
+    yield " ".join(["COMMENT : cvrptui", *conventions, *command.split()])
     yield "TYPE : CVRP"
     yield f"DIMENSION : {instance.customers + 1}"
     yield f"EDGE_WEIGHT_TYPE : {weight_type}"
