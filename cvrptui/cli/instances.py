@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from cvrptui.library.store import Outcome
 
 instances = typer.Typer(
-    name="instances", help="List, fetch, import and generate instances.", rich_markup_mode=None
+    name="instances",
+    no_args_is_help=True,
+    help="List, fetch, import and generate instances.",
+    rich_markup_mode=None,
 )
 
 
 @instances.command("list")
 def list_instances(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME]...", help="Names, sets or patterns such as 'A-n3*'.")
+        list[str] | None, typer.Argument(metavar="NAME", help="Names, sets or patterns such as 'A-n3*'.")
     ] = None,
     installed: Annotated[bool, typer.Option("--installed", help="Only those on this machine.")] = False,
     as_json: JsonOption = False,
@@ -76,7 +79,7 @@ def list_instances(
 def fetch(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="NAME...", help="Names, patterns, sets such as X or Golden, or all."),
+        typer.Argument(metavar="NAME", help="Names, patterns, sets such as X or Golden, or all."),
     ],
     mirror: Annotated[
         list[str] | None,
@@ -113,9 +116,7 @@ def fetch(
 
 @instances.command("import")
 def import_(
-    sources: Annotated[
-        list[Path], typer.Argument(metavar="SOURCE...", help="Folders, zip archives or files.")
-    ],
+    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE", help="Folders, zip archives or files.")],
 ) -> None:
     """Copy instances into the library, so that their names work from any workspace."""
     from cvrptui.library.importing import import_instances
