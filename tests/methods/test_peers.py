@@ -75,6 +75,7 @@ def test_pyvrp_makes_the_same_search_as_from_its_own_reader(tmp_path, rounding):
     ("peer", "instance", "options", "message"),
     [
         ("hgs", ONE_WAY, {}, "the same both ways"),
+        ("hgs", cvrptui.Instance([0, 1], 1, POINTS[:2]), {}, "two customers"),
         ("hgs", "E-n22-k4", {"iterations": 5}, "cannot count iterations"),
         ("ails", "E-n13-k4", {}, "straight-line"),
         ("ails", LIMITED, {}, "length of a route"),

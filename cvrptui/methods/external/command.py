@@ -173,7 +173,7 @@ def _refusal(problem: Problem, params: CommandParams) -> str | None:
 
 METHOD = Method(
     "command",
-    "Any program that prints solutions in .sol form.",
+    "Any program that prints solutions in .sol form",
     CommandParams,
     _search,
     refusal=_refusal,

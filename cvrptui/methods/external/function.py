@@ -48,14 +48,14 @@ def installed_solvers() -> dict[str, metadata.EntryPoint]:
 def function_method(name: str) -> AnyMethod | None:
     if entry := installed_solvers().get(name):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
-        return _method(name, entry.value, f"From the package {package}.", InstalledParams)
+        return _method(name, entry.value, f"From the package {package}", InstalledParams)
     if ":" not in name:
         return None
     if not _TARGET.fullmatch(name) or name.partition(":")[0].endswith(".py"):
         raise InputError(
             f'{name!r} is not module:function. For lib/mine.py, use "mine:solve" with folder = "lib".'
         )
-    return _method(name, name, f"The Python function {name}.", FunctionParams)
+    return _method(name, name, f"The Python function {name}", FunctionParams)
 
 
 def _method(name: str, target: str, summary: str, params: type[Params]) -> AnyMethod:

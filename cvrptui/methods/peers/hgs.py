@@ -89,8 +89,9 @@ def _refusal(problem: Problem, params: Params) -> str | None:
         return reason
     if not problem.symmetric:
         return "it needs distances that are the same both ways. Use pyvrp."
-    if instance.customers < 2 or not instance.demands.any():
-        return "it needs at least two customers, and some demand."
+    spread_out = problem.distances(0, range(instance.customers + 1)).any()
+    if instance.customers < 2 or not instance.demands.any() or not spread_out:  # it would hang or crash
+        return "it needs at least two customers, some demand and some distance."
     if (problem.fleet.limit or math.inf) < instance.fewest_vehicles:
         return f"the demand needs {instance.fewest_vehicles} vehicles, and the fleet is {problem.fleet}."
     return None
@@ -98,7 +99,7 @@ def _refusal(problem: Problem, params: Params) -> str | None:
 
 METHOD = Method(
     "hgs",
-    "Peer: HGS-CVRP, the hybrid genetic search with SWAP* (C++).",
+    "Peer: HGS-CVRP, the hybrid genetic search with SWAP* (C++)",
     Params,
     hosted(_work, "HGS"),
     refusal=_refusal,

@@ -91,7 +91,7 @@ def _routes(manager: Any, model: Any, successors: list[int]) -> Routes:
 
 METHOD = Method(
     "ortools",
-    "Peer: Google OR-Tools' guided local search (C++).",
+    "Peer: Google OR-Tools' guided local search (C++)",
     OrToolsParams,
     hosted(_work, "OR-Tools"),
     refusal=lambda problem, params: missing_extra("ortools") or too_large(problem, _MOST_CUSTOMERS),

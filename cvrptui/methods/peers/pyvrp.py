@@ -83,7 +83,7 @@ def _routes(solution: "Solution") -> Routes:
 
 METHOD = Method(
     "pyvrp",
-    "Peer: PyVRP's iterated local search (C++).",
+    "Peer: PyVRP's iterated local search (C++)",
     Params,
     hosted(_work, "PyVRP"),
     refusal=lambda problem, params: missing_extra("pyvrp") or too_large(problem, _MOST_CUSTOMERS),
