@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter, NoColor
@@ -16,6 +17,7 @@ from cvrptui.problem.text import printable
 from cvrptui.report.sketch.look import Look
 from cvrptui.tui.dialogs.help import Help
 from cvrptui.tui.filters import AsciiOnly
+from cvrptui.tui.key_queue import KeyQueue
 from cvrptui.tui.lane import Lane
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.model.watcher import Watcher
@@ -24,7 +26,7 @@ from cvrptui.tui.screens.launch import LaunchView
 from cvrptui.tui.screens.live import LiveView
 from cvrptui.tui.screens.view import WIDE, View
 from cvrptui.tui.theme import themes
-from cvrptui.tui.widgets.bars import TopBar, offered_keys
+from cvrptui.tui.widgets.bars import offered_keys
 from cvrptui.tui.widgets.drawing import Drawing
 
 _TICK_SECONDS = 0.25
@@ -58,24 +60,42 @@ class Dashboard(App[None]):
         self.just_started: Path | None = None  # a batch for the live view to turn to
         self.marked: Solution | None = None  # waits for another to be compared with
         self.starting, self._scanning = Lane(self, must_finish=True), Lane(self)
+        self.keys = KeyQueue()
+        self._styled_for: str | None = None
         self.animation_level = "none"  # frames of an animation would only queue up on a slow line
         for own in themes():
             self.register_theme(own)
         self.theme = self.look.background
 
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            self.keys.put_nowait(event)
+        else:
+            await super().on_event(event)
+
     def on_mount(self) -> None:
+        self.run_worker(self.keys.hand_out(self, super().on_event))
         self.scan()
         self.set_interval(_SCAN_SECONDS, self.scan)
         self.set_interval(_TICK_SECONDS, self._tick)
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Textual would parse all styles again whenever a view first opens, and a key would wait for that."""
+        if self._styled_for != self.theme:
+            self._styled_for = self.theme
+            super().refresh_css(animate)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *(last for last in self._last_filters if last.enabled)]
 
     def notify(self, message: str, **options: Any) -> None:
         """Messages quote users' names, so they are never markup."""
-        message = message.replace(f"{self.workspace}/", "")
         options["markup"] = False
-        super().notify("\n".join(map(printable, message.split("\n"))), **options)
+        super().notify("\n".join(map(printable, self.shorten(message).split("\n"))), **options)
+
+    def shorten(self, message: str) -> str:
+        """Without what goes without saying here."""
+        return message.replace(f"{self.workspace}/", "").removeprefix("the grid: ")
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for node, binding, _, tooltip in offered_keys(screen):
@@ -136,7 +156,5 @@ class Dashboard(App[None]):
                     drawing.redraw()
 
     def _tick(self) -> None:
-        view = self.screen if self.screen_stack else None
-        if isinstance(view, View) and view.is_mounted and view.is_attached:
-            view.query_one(TopBar).update()
-            view.tick()
+        if self.is_running and isinstance(self.screen, View):
+            self.screen.call_later(self.screen.catch_up)

@@ -9,9 +9,10 @@ from textual.color import Color
 from textual.filter import LineFilter
 
 _LIKENESSES = {
-    "─━╌╸╺▔▁–—·": "-",
+    "─╌╸╺▔▁–—": "-",
+    "━": "=",
     "│┃▏▕▊▎▌▐": "|",
-    "╭╮╰╯┌┐└┘├┤┬┴┼": "+",
+    "╭╮╰╯┏┓┗┛┌┐└┘├┤┬┴┼": "+",
     "█▉■": "#",
     "●•★": "*",
     "✓": "+",
@@ -19,9 +20,9 @@ _LIKENESSES = {
     "▲▴↑": "^",
     "▼▾↓": "v",
     "◂←‹": "<",
-    "▶▸→›🔎": ">",
+    "▶▸→›": ">",
     "…": "~",
-    "░○": ".",
+    "·░○": ".",
     "▂▃▄▅▆▇▀▋▍": " ",
 }
 _PLAIN = {glyph: plain for glyphs, plain in _LIKENESSES.items() for glyph in glyphs}

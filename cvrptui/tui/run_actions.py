@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from cvrptui.experiment.launching import launch
+from cvrptui.experiment.plan import Plan
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.lane import Lane
@@ -17,6 +19,13 @@ def cancel(view: View, feed: Feed, entry: RunEntry) -> None:
             raise InputError("That run has ended. C cancels the whole batch.")
         feed.batch.cancel(entry.key)
         view.notify(f"Cancelling {entry.run}." if entry.live else f"{entry.run} will be skipped.")
+
+
+def again(view: View, entry: RunEntry) -> None:
+    app, (instance, solver, seed) = dashboard(view), entry.run
+    alone = solver.model_copy(update={"seeds": [seed], "instances": None})
+    plan = Plan(title=f"{solver.label} on {instance.name}", instances=[instance], solvers=[alone])
+    app.start(partial(launch, plan.as_grid(), app.workspace))
 
 
 def mark(view: View, feed: Feed, entry: RunEntry) -> None:

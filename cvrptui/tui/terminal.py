@@ -9,7 +9,7 @@ import threading
 import time
 
 from cvrptui.tui.app import Dashboard
-from cvrptui.tui.lane import MUST_FINISH
+from cvrptui.tui.lane import THREAD_NAME
 
 _WATCH_SECONDS = 0.5
 _GRACE_SECONDS = 60  # for a batch that is being started or a file that is being written
@@ -19,7 +19,9 @@ def run_in_terminal(app: Dashboard) -> int:
     """Returns the exit code."""
     # A thread that reads files hands the interpreter back this soon when a key comes in.
     sys.setswitchinterval(0.001)
-    gc.freeze()  # the collector's pauses would be felt, so it is spared all that was imported
+    # A full collection takes long enough to be felt, so it is made rare and spared all that was imported.
+    gc.freeze()
+    gc.set_threshold(10_000, 10, 50)
     hung_up = threading.Event()
     threading.Thread(target=_end_after, args=[hung_up], daemon=True).start()
     signal.signal(signal.SIGHUP, lambda *_: hung_up.set())
@@ -39,6 +41,6 @@ def _end_after(hung_up: threading.Event) -> None:
         pass
     deadline = time.monotonic() + _GRACE_SECONDS
     for thread in threading.enumerate():
-        if thread.name == MUST_FINISH:
+        if thread.name == THREAD_NAME and not thread.daemon:
             thread.join(deadline - time.monotonic())
     os._exit(128 + signal.SIGHUP)

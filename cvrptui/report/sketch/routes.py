@@ -9,7 +9,7 @@ from rich.text import Text
 
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, Routes
 from cvrptui.problem.instance import Instance
-from cvrptui.report.sketch.canvas import Canvas
+from cvrptui.report.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from cvrptui.report.sketch.layout import map_positions
 from cvrptui.report.sketch.look import Look, series_letter
 
@@ -53,14 +53,14 @@ class RouteMap:
         points, derived = map_positions(self.instance)
         canvas = Canvas(width, height - derived, look)
         places = _place(points, canvas, self.viewport)
-        roomy = canvas.inside(places).sum() * _CELLS_FOR_A_MARK <= canvas.width * canvas.height
+        room = _cells_for_each(places[canvas.inside(places)])
         legs = _legs(self.routes or [], self.instance.customers)
         if not len(legs.route):
-            _draw_customers(canvas, places[1:], roomy)
+            _draw_customers(canvas, places[1:], room)
         elif self.against is not None:
             _draw_differences(canvas, places, legs, _differing(self.instance, legs, self.against))
         else:
-            _draw_routes(canvas, places, legs, self.highlight, roomy)
+            _draw_routes(canvas, places, legs, self.highlight, room)
         canvas.marks(places[:1], look.pick("■", "@"), canvas.ink("bold"))
         label = next((label for label in _DERIVED_LABELS if len(label) <= width), "")
         return canvas.rows() + [Text(label.center(width), look.axis, end="")] * derived
@@ -124,20 +124,27 @@ def _place(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray
     return np.asarray(canvas.last_dot / 2 + shares * (scale, -scale))
 
 
+def _cells_for_each(places: FloatArray) -> float:
+    """Of the rectangle that they span."""
+    if not len(places):
+        return np.inf
+    return float((np.ptp(places, axis=0) / (DOTS_ACROSS, DOTS_DOWN) + 1).prod()) / len(places)
+
+
 def _uncluttered(legs: _Legs, canvas: Canvas) -> BoolArray:
     """With more routes than the map has lines, the legs to and from the depot would bury it."""
     return np.asarray(legs.between_customers | (legs.route.max() < canvas.height))
 
 
-def _draw_customers(canvas: Canvas, places: FloatArray, roomy: bool) -> None:
+def _draw_customers(canvas: Canvas, places: FloatArray, room: float) -> None:
     ink = canvas.ink(canvas.look.series(0))
-    if roomy:
+    if room >= _CELLS_FOR_A_MARK / 3:  # there are no lines to hide
         canvas.marks(places, canvas.look.pick("•", "o"), ink)
     else:
         canvas.dots(places, ink)
 
 
-def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, roomy: bool) -> None:
+def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, room: float) -> None:
     look, count = canvas.look, int(legs.route.max()) + 1
     inks = np.array([canvas.ink(look.series(route)) for route in range(count)])[legs.route]
     shown = _uncluttered(legs, canvas)
@@ -153,12 +160,10 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
     canvas.dots(places[legs.target[stops]], inks[stops])
     if look.ascii_only or not look.colour:
         # Letters stand in for colours. Where customers crowd the lines out, only a few get theirs.
-        marked = np.flatnonzero(stops)
-        if not (roomy or look.ascii_only):
-            marked = marked[:: len(marked) * _CELLS_FOR_A_MARK // (canvas.width * canvas.height) + 1]
+        marked = np.flatnonzero(stops)[:: 1 if look.ascii_only else int(_CELLS_FOR_A_MARK / room) + 1]
         letters = [series_letter(route) for route in legs.route[marked].tolist()]
         canvas.marks(places[legs.target[marked]], letters, inks[marked])
-    elif roomy:
+    elif room >= _CELLS_FOR_A_MARK:
         canvas.marks(places[legs.target[stops]], "•", inks[stops])
 
 

@@ -11,6 +11,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import Button, Label, Static
 
 from cvrptui.problem.errors import InputError
+from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.dialog import Dialog, T
 from cvrptui.tui.theme import content, paragraphs
 from cvrptui.tui.widgets.choices import Choices
@@ -73,7 +74,7 @@ class Form(Dialog[T]):
             yield Button("Close", id="close", compact=True)
 
     def complain(self, message: str) -> None:
-        self.query_one("#fault", Static).update(paragraphs(message, "error"))
+        self.query_one("#fault", Static).update(paragraphs(dashboard(self).shorten(message), "error"))
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         hint = next((q.hint for q in self._questions if self.fields[q.name] is event.widget), "")

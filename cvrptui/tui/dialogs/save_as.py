@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from textual.widgets import Static
+
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.confirm import Confirm
@@ -20,7 +22,7 @@ class SaveAs(Form[None]):
         formats = [Question("format", hint=hint, options=suffixes)] if len(suffixes) > 1 else []
         super().__init__(title, [*formats, file])
         self._suffixes, self._write = suffixes, write
-        self._writing = Lane(self, must_finish=True)
+        self._writing = Lane(self.app, must_finish=True)  # goes on if the dialog is closed
 
     def on_choices_changed(self) -> None:
         field = self.query_one(Field)
@@ -46,9 +48,17 @@ class SaveAs(Form[None]):
             self._write(path)
 
         def close(_: None) -> None:
-            self.notify(f"Saved {name}", markup=False)
-            if self.is_current:
+            app.notify(f"Saved {name}")
+            if self.is_attached and self.is_current:
                 self.dismiss()
 
-        self.complain("Writing…")
-        self._writing.submit(write, close, self.complain)
+        def fail(reason: str) -> None:
+            if self.is_attached:
+                self.query_one("#hint", Static).update("")
+                self.complain(reason)
+            else:
+                app.notify(reason, severity="error")
+
+        app = self.app
+        self.query_one("#hint", Static).update("Writing…")
+        self._writing.submit(write, close, fail)

@@ -20,12 +20,13 @@ def command_for(entry: RunEntry) -> str:
         return f"# {error}"
 
 
-def describe_run(entry: RunEntry, command: str) -> Content:
+def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
     row, reference = entry.row, entry.run.instance.reference
     best_at = "" if row.seconds_to_best is None else format_duration(row.seconds_to_best)
     outcome: dict[str, str | Toned] = {
         "Error": Toned(row.error or "", "error"),
         "Note": Toned(row.note or "", "warning"),
+        "Warning": Toned(" ".join(warnings), "warning"),
         "BKS": spelling.cost(reference.bks) + ", optimal" * reference.optimal if reference else "none known",
         "Rounding": row.rounding,
         "Fleet": row.fleet,

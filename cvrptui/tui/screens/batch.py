@@ -41,8 +41,8 @@ _NO_GENERATORS = (
 class BatchView(ManagingView):
     ABOUT = (
         "A gap is the percentage above the best-known cost (BKS). One in [brackets] is outside the BKS's "
-        "fleet rule and not comparable. In a pivot, * marks a row's best, ● a run in progress, … runs "
-        "still missing from the mean, and ! or ✗ a run that ended badly."
+        "fleet rule and not comparable. In a pivot, * marks a row's best, ● a run in progress, ~ a mean "
+        "that lacks some runs, and ! or ✗ a run that ended badly."
     )
     AUTO_FOCUS = "#runs"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -92,10 +92,13 @@ class BatchView(ManagingView):
 
     def say(self, message: str) -> None:
         """In place of a batch."""
-        notice, text = self.query_one("#notice", Static), paragraphs(message, "muted")
+        notice, text = (
+            self.query_one("#notice", Static),
+            paragraphs(dashboard(self).shorten(message), "muted"),
+        )
         if notice.content != text:
             notice.update(text)
-        self.add_class("-blank")
+        self._show_batch(False)
         self.refresh_keys()
 
     def tick(self) -> None:
@@ -107,7 +110,7 @@ class BatchView(ManagingView):
         listed = dashboard(self).watcher.entry(feed.batch.folder)
         if feed.state == "running" or listed is not self._seen_stamp or feed.version != self._shown_version:
             self._seen_stamp = listed
-            self._reading.submit(feed.refresh, lambda _: self._catch_up(), self._lose)
+            self._reading.submit(feed.refresh, lambda _: self._show_news(), self._lose)
 
     @property
     def entry(self) -> RunEntry | None:
@@ -170,15 +173,18 @@ class BatchView(ManagingView):
     def _adopt(self, feed: Feed) -> None:
         if feed.batch.folder == self.folder:
             self.feed, self._shown_version = feed, 0
-            self.remove_class("-blank")
+            self._show_batch(True)
             self.action_show_tab(self.tab)
-            self._catch_up()
+            self._show_news()
+
+    def _show_batch(self, shown: bool) -> None:
+        self.query_one("#batch").display, self.query_one("#notice").display = shown, not shown
 
     def _lose(self, reason: str) -> None:
         self.feed = None
         self.say(reason)
 
-    def _catch_up(self) -> None:
+    def _show_news(self) -> None:
         if self.feed and self.feed.version != self._shown_version:
             self._shown_version = self.feed.version
             self.query_one(BatchBar).show(self.feed)

@@ -6,9 +6,7 @@ from typing import ClassVar
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.widgets import Static
 
 from cvrptui.problem.text import counted
 from cvrptui.tui import spelling
@@ -23,6 +21,7 @@ from cvrptui.tui.theme import Toned, facts, set_titles
 from cvrptui.tui.widgets.columns import Column
 from cvrptui.tui.widgets.pivot_table import PivotTable
 from cvrptui.tui.widgets.table import Table
+from cvrptui.tui.widgets.text_panel import TextPanel
 
 _EMPTY = "No batches yet.\nPress 1, choose an instance and a solver, and press r."
 _MOST_RUNS_PREVIEWED = 2000
@@ -38,9 +37,11 @@ class HistoryView(ManagingView):
 
     def __init__(self) -> None:
         super().__init__()
-        self.batches = Table(_COLUMNS, id="batches", identity=lambda batch: batch.folder, words=_words)
+        self.batches = Table(
+            _COLUMNS, id="batches", identity=lambda batch: batch.folder, words=_words, fault=_fault
+        )
         self.batches.border_title = "Batches"
-        self._glance = PivotTable(id="glance", empty="Press enter to open the batch.")
+        self._glance = PivotTable(id="glance", empty="No preview.")
         self._glance.can_focus = False
         self._reading = Lane(self)
         self._listed: list[BatchEntry] | None = None
@@ -48,11 +49,15 @@ class HistoryView(ManagingView):
 
     def compose_body(self) -> ComposeResult:
         yield self.batches
-        yield VerticalScroll(Static(), id="about")
+        yield TextPanel(id="about")
         yield self._glance
 
     def on_screen_resume(self) -> None:
         self.tick()
+
+    def on_resize(self) -> None:
+        self._previewed = None
+        self.call_after_refresh(self._preview)
 
     def tick(self) -> None:
         watcher = dashboard(self).watcher
@@ -79,14 +84,14 @@ class HistoryView(ManagingView):
 
     @on(Table.Moved, "#batches")
     def _preview(self) -> None:
-        batch, about = self.batches.current, self.query_one("#about")
+        batch, about = self.batches.current, self.query_one(TextPanel)
         self.folder = batch.folder if batch else None
         self.set_class(batch is None, "-blank")
         self.refresh_keys()
         if batch and batch != self._previewed:
             self._previewed = batch
             set_titles(about, [f"runs/{batch.folder.name}"])
-            about.query_one(Static).update(_describe(batch), layout=True)
+            about.show(_describe(batch))
             if self.has_class("-wide"):
                 self._reading.submit(
                     lambda: _glance(batch),
@@ -110,8 +115,12 @@ def _words(batch: BatchEntry) -> str:
     )
 
 
-def _title(batch: BatchEntry) -> Toned:
-    return Toned(batch.error or "", "error") if batch.state == "broken" else Toned(batch.status.title)
+def _fault(batch: BatchEntry) -> str | None:
+    return f"{batch.folder.name}: {batch.error}" if batch.state == "broken" else None
+
+
+def _progress(batch: BatchEntry) -> Toned:
+    return Toned(spelling.progress(batch.status), "error" if batch.status.bad else "foreground")
 
 
 def _describe(batch: BatchEntry) -> Content:
@@ -134,15 +143,7 @@ def _describe(batch: BatchEntry) -> Content:
 _COLUMNS: list[Column[BatchEntry]] = [
     Column("Started", 16, lambda batch: Toned(_started(batch), "muted"), lambda batch: batch.status.created),
     Column("State", 12, lambda batch: spelling.state(batch.state), lambda batch: batch.state),
-    Column("Batch", 20, _title, lambda batch: batch.status.title, most=60),
-    Column(
-        "Runs",
-        11,
-        lambda b: Toned(
-            spelling.progress(b.status) * bool(b.status.total), "error" if b.status.bad else "foreground"
-        ),
-        lambda b: b.status.total,
-        right=True,
-    ),
+    Column("Batch", 20, lambda batch: batch.status.title, lambda batch: batch.status.title, most=60),
+    Column("Runs", 11, _progress, lambda batch: batch.status.total, right=True),
     Column("Mean gap", 8, lambda b: spelling.gap(b.status.mean_gap), lambda b: b.status.mean_gap, right=True),
 ]

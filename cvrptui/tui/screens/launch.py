@@ -9,8 +9,6 @@ from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
-from textual.widgets import Static
 
 from cvrptui.experiment.grid import parse_grid
 from cvrptui.experiment.launching import launch
@@ -35,6 +33,7 @@ from cvrptui.tui.widgets.field import Field
 from cvrptui.tui.widgets.instance_table import InstanceTable
 from cvrptui.tui.widgets.solver_table import SolverTable, describe_solver
 from cvrptui.tui.widgets.table import Table
+from cvrptui.tui.widgets.text_panel import TextPanel
 
 
 class LaunchView(View):
@@ -70,7 +69,7 @@ class LaunchView(View):
         yield self.instances
         yield Drawing(id="map")
         yield self.solvers
-        yield VerticalScroll(Static(), id="settings", can_focus=False)
+        yield TextPanel(id="settings")
         yield self.budget
 
     def on_screen_resume(self) -> None:
@@ -100,10 +99,10 @@ class LaunchView(View):
 
     @on(Table.Moved, "#solvers")
     def _preview_solver(self) -> None:
-        listing, panel = self.solvers.current, self.query_one("#settings")
+        listing, panel = self.solvers.current, self.query_one(TextPanel)
         if listing:
             set_titles(panel, [listing.name])
-            panel.query_one(Static).update(describe_solver(listing))
+            panel.show(describe_solver(listing))
         self._sum_up()
 
     def _draw(self, entry: InstanceEntry, width: int, height: int, look: Look) -> list[Text] | str:
@@ -117,24 +116,27 @@ class LaunchView(View):
     def _sum_up(self) -> None:
         """Says what r would run."""
         instances, solvers = self.instances.picked, self.solvers.picked
-        try:
-            seeds = parse_grid(self._grid(), "").seeds
-        except InputError as error:
-            set_titles(
-                self.budget,
-                ["Budget"],
-                [Toned(str(error).removeprefix(": "), "error") if instances and solvers else ""],
-            )
+        if not (instances and solvers):
+            set_titles(self.budget, ["Budget"], [])
             return
-        seeds = seeds if isinstance(seeds, int) else len(set(seeds))
-        runs = len(instances) * seeds * sum(solver.table.size for solver in solvers if solver.table)
-        names = (
-            _sum_of([entry.name for entry in instances], "instance"),
-            _sum_of([s.name for s in solvers], "solver"),
-        )
-        title = f"{' × '.join(names)} × {counted(seeds, 'seed')}"
-        set_titles(
-            self.budget, [title], [Toned(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")]
+        try:
+            seeds = parse_grid(self._grid()).seeds
+        except InputError as error:
+            set_titles(self.budget, None, [Toned(dashboard(self).shorten(str(error)), "error")])
+            return
+        count = seeds if isinstance(seeds, int) else len(set(seeds))
+        runs = len(instances) * count * sum(solver.table.size for solver in solvers if solver.table)
+        remark = Toned(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
+        if broken := [entry.name for entry in instances if entry.fault] + [
+            s.name for s in solvers if s.error
+        ]:
+            remark = Toned(f"{broken[0]} cannot run; r says why", "error")
+        set_titles(self.budget, [" × ".join([*self._names(), counted(count, "seed")])], [remark])
+
+    def _names(self) -> tuple[str, str]:
+        return (
+            _sum_of([entry.name for entry in self.instances.picked], "instance"),
+            _sum_of([solver.name for solver in self.solvers.picked], "solver"),
         )
 
     def on_descendant_focus(self) -> None:
@@ -144,12 +146,8 @@ class LaunchView(View):
         instances, solvers = self.instances.picked, self.solvers.picked
         if not (instances and solvers):
             raise InputError(f"No {'solver' if instances else 'instance'} passes the filter. Esc clears it.")
-        names = (
-            _sum_of([solver.name for solver in solvers], "solver"),
-            _sum_of([e.name for e in instances], "instance"),
-        )
         return {
-            "title": " on ".join(names),
+            "title": " on ".join(reversed(self._names())),
             "instances": [entry.in_grid(self.workspace) for entry in instances],
             **self.budget.grid_keys(),
             "solver": [{"use": solver.name} for solver in solvers],

@@ -7,10 +7,11 @@ from typing import ClassVar
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, VerticalScroll
+from textual.containers import Container
 from textual.widgets import Static
 
 from cvrptui.experiment.results import RunDetails
+from cvrptui.library.reference import settle_warnings
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.text import format_duration
 from cvrptui.report.sketch.routes import RouteMap
@@ -30,6 +31,7 @@ from cvrptui.tui.widgets.map_view import MAP_KEYS, MapView
 from cvrptui.tui.widgets.pool_table import PoolTable
 from cvrptui.tui.widgets.route_table import RouteTable
 from cvrptui.tui.widgets.table import Table
+from cvrptui.tui.widgets.text_panel import TextPanel
 
 _NEED_A_SOLUTION = ("export", "mark", "best_known")
 
@@ -55,6 +57,8 @@ class RunView(View):
         Binding(
             "m", "mark", "Compare", tooltip="Mark the solution, and compare it with the next that you mark"
         ),
+        Binding("a", "again", "Run again", tooltip="Run this one again, as a new batch"),
+        Binding("slash", "filter", "Filter", show=False, tooltip="Find the route that has a stop"),
         Binding("y", "copy", "Copy command", tooltip="Copy the command that repeats the run"),
     ]
 
@@ -77,14 +81,14 @@ class RunView(View):
             with Container(id="panes"):
                 yield self.routes
                 yield self.pool
-                yield VerticalScroll(Static(), id="log")
-                yield VerticalScroll(Static(), id="details")
-            yield VerticalScroll(Static(), id="stops")
+                yield TextPanel(id="log")
+                yield TextPanel(id="details")
+            yield TextPanel("Stops", id="stops")
         yield self.map
         yield Drawing(id="curve")
 
     def on_mount(self) -> None:
-        self.query_one("#stops").border_title = "Stops"
+        self._highlight()
         self.action_show_tab("routes")
         self._load()
 
@@ -124,6 +128,9 @@ class RunView(View):
 
     def action_cancel(self) -> None:
         run_actions.cancel(self, self.feed, self.entry)
+
+    def action_again(self) -> None:
+        run_actions.again(self, self.entry)
 
     def action_mark(self) -> None:
         self._with_solution(partial(run_actions.mark_solution, self))
@@ -175,12 +182,13 @@ class RunView(View):
 
     def _take(self, details: RunDetails, best: Solution | None, command: str) -> None:
         self.details, self._best, self._command, row = details, best, command, self.entry.row
+        warnings = settle_warnings(best.problem) if best else []
         headline = content(f" {row.instance}").stylize("bold") + content(
             f"  {row.solver}", Toned(f"  seed {row.seed}  ", "muted"), spelling.run_state(row)
         )
         self.query_one("#headline", Static).update(headline, layout=False)
-        self.query_one("#details Static", Static).update(describe_run(self.entry, command))
-        self.query_one("#log Static", Static).update(paragraphs(details.log))
+        self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
+        self.query_one("#log", TextPanel).show(paragraphs(details.log))
         self.query_one(TabBar).show(self._tabs, self.tab)
         self.pool.show_pool(details.alternatives, row.bks)
         if best is None:
@@ -225,6 +233,6 @@ class RunView(View):
         route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
         if self.solution:
             self.map.show_map(RouteMap(self.solution.problem.instance, self.solution.routes, route))
-        stops = self.query_one("#stops")
+        stops = self.query_one("#stops", TextPanel)
         stops.display = route is not None
-        stops.query_one(Static).update(content(self.routes.itinerary()))
+        stops.show(content(self.routes.itinerary()))

@@ -11,6 +11,7 @@ from textual.screen import Screen
 
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.widgets.bars import KeyBar, TopBar
+from cvrptui.tui.widgets.field import Field
 from cvrptui.tui.widgets.filter_box import FilterBox
 from cvrptui.tui.widgets.map_view import MapView
 from cvrptui.tui.widgets.table import Table
@@ -25,6 +26,10 @@ class View(Screen[None]):
     ]
     ABOUT = ""  # for the help
 
+    def __init__(self) -> None:
+        # Textual would add the class only after a first layout, and then do it all again.
+        super().__init__(classes="-wide" if self.app.size.width >= WIDE else "-narrow")
+
     def compose(self) -> ComposeResult:
         yield TopBar()
         with Container(id="body"):
@@ -34,6 +39,10 @@ class View(Screen[None]):
 
     def compose_body(self) -> ComposeResult:
         yield from ()
+
+    def catch_up(self) -> None:
+        self.query_one(TopBar).update()
+        self.tick()
 
     def tick(self) -> None:
         """Called a few times a second while the view is in front, to catch up with the workspace."""
@@ -63,7 +72,7 @@ class View(Screen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "back":
             return self.can_go_back or bool(self.table and self.table.needle)
-        return action != "filter" or self.table is not None
+        return action != "filter" or (self.table is not None and not isinstance(self.focused, Field))
 
     def action_filter(self) -> None:
         if self.table:

@@ -6,9 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
-from textual.containers import Container, VerticalScroll
+from textual.containers import Container
 from textual.content import Content
-from textual.widgets import Static
 
 from cvrptui.report.table import Table, to_text
 from cvrptui.tui import batch_pictures
@@ -16,6 +15,7 @@ from cvrptui.tui.lane import Lane
 from cvrptui.tui.model.feed import Feed
 from cvrptui.tui.theme import Toned, content, paragraphs
 from cvrptui.tui.widgets.drawing import Drawing
+from cvrptui.tui.widgets.text_panel import TextPanel
 
 if TYPE_CHECKING:
     from cvrptui.report.analysis import Analysis
@@ -33,13 +33,10 @@ class AnalysisPanels(Container):
         self._tables: list[Table] = []
 
     def compose(self) -> ComposeResult:
-        yield VerticalScroll(Static(), id="ranking")
+        yield TextPanel("Ranking", id="ranking")
         yield Drawing("Mean gap against time", id="gaps")
         yield Drawing("Share of runs within x of the best found", id="profile")
         yield Drawing("Box plots", id="boxes")
-
-    def on_mount(self) -> None:
-        self.query_one("#ranking").border_title = "Ranking"
 
     def on_resize(self) -> None:
         self._write_tables()
@@ -63,7 +60,7 @@ class AnalysisPanels(Container):
 
     def _say(self, message: str) -> None:
         self._tables = []
-        self.query_one(Static).update(paragraphs(message, "muted"))
+        self.query_one(TextPanel).show(paragraphs(message, "muted"))
         for drawing in self.query(Drawing):
             drawing.show(message)
 
@@ -78,9 +75,9 @@ class AnalysisPanels(Container):
             drawing.show(partial(picture, analysis))
 
     def _write_tables(self) -> None:
-        text = self.query_one(Static)
+        text = self.query_one(TextPanel)
         if self._tables and text.size:
-            text.update(Content("\n\n").join(_styled(table, text.size.width - 1) for table in self._tables))
+            text.show(Content("\n\n").join(_styled(table, text.size.width - 1) for table in self._tables))
 
 
 def _analyse(feed: Feed) -> tuple["Analysis", list[Table], float]:

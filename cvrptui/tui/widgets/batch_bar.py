@@ -36,5 +36,10 @@ class BatchBar(Bar):
             " ",
         )
         trouble = status.error or self._feed.batch.damage
-        remark = Toned(f"  {trouble}", "error") if trouble else Toned("")
+        missing = ", ".join(self._feed.batch.plan.missing)
+        remark = (
+            Toned(f"  {trouble}", "error")
+            if trouble
+            else Toned(missing and f"  not installed: {missing}", "muted")
+        )
         return content(f" {status.title}").stylize("bold") + content(remark), right

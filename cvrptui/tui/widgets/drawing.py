@@ -50,7 +50,8 @@ class Drawing(Widget):
 
     def render_line(self, y: int) -> Strip:
         strip = self._strips[y] if y < len(self._strips) else Strip([])
-        return strip.apply_style(self.rich_style).adjust_cell_length(self.size.width, self.rich_style)
+        base = self.visual_style.rich_style
+        return strip.apply_style(base).adjust_cell_length(self.size.width, base)
 
     def _put_up(self, strips: list[Strip]) -> None:
         before, self._strips = self._strips, strips

@@ -122,7 +122,7 @@ class PivotTable(Table[PivotRow]):
                 if cell.running
                 else Toned("· ", "muted")
             )
-        mark = "●" if cell.running else "!" if cell.bad else "…" if cell.short else " "
+        mark = "●" if cell.running else "!" if cell.bad else "~" if cell.short else " "
         if cell.running or cell.bad:
             return Toned(self._value(cell) + mark, "primary" if cell.running else "error")
         best = cell.comparable and cell.cost is not None and cell.cost == row.lowest

@@ -1,6 +1,6 @@
 """The built-in methods and the workspace's configs."""
 
-from dataclasses import replace
+from functools import partial
 
 from textual.content import Content
 
@@ -15,40 +15,35 @@ from cvrptui.tui.widgets.pick_table import PickTable
 
 class SolverTable(PickTable[SolverListing]):
     def __init__(self) -> None:
-        super().__init__("Solvers", lambda s: s.name, lambda s: f"{s.name} {s.summary}", lambda s: s.error)
+        super().__init__("Solvers", lambda listing: listing.name, _words, self._fault_of)
         self._listing = Lane(self)
 
     def reload(self, highlight: str | None = None) -> None:
-        workspace = dashboard(self).workspace
+        self._listing.submit(partial(list_solvers, dashboard(self).workspace), partial(self._take, highlight))
 
-        def take(listings: list[SolverListing]) -> None:
-            listings[1:] = sorted(
-                listings[1:], key=lambda listing: not listing.path
-            )  # configs follow the default
-            names = min(widest(listing.name for listing in listings), 20)
-            self.lay_out(
-                [
-                    Column(
-                        "Solver",
-                        names,
-                        lambda s: Toned(s.name, "accent" if s.path else "foreground"),
-                        lambda s: s.name,
-                    ),
-                    Column(
-                        "Kind",
-                        6,
-                        lambda s: Toned("config" if s.path else "method", "muted"),
-                        lambda s: not s.path,
-                        spare=1,
-                    ),
-                    Column("Summary", 50, lambda s: Toned(s.summary, "muted"), most=200),
-                ]
-            )
-            self.show([replace(s, error=s.error and s.error.replace(f"{workspace}/", "")) for s in listings])
-            self.point_at(highlight)
-            self.post_message(self.Moved(self))
+    def _take(self, highlight: str | None, listings: list[SolverListing]) -> None:
+        names = min(widest(listing.name for listing in listings), 20)
+        self.lay_out(
+            [
+                Column("Solver", names, _name, lambda listing: listing.name),
+                Column("Summary", 20, lambda listing: Toned(listing.summary, "muted"), most=200),
+            ]
+        )
+        # The user's own configs go right below the default.
+        self.show([listings[0], *sorted(listings[1:], key=lambda listing: not listing.path)])
+        self.point_at(highlight)
+        self.post_message(self.Moved(self))
 
-        self._listing.submit(lambda: list_solvers(workspace), take)
+    def _fault_of(self, listing: SolverListing) -> str | None:
+        return listing.error and dashboard(self).shorten(listing.error)
+
+
+def _words(listing: SolverListing) -> str:
+    return f"{listing.name} {listing.summary}" if listing.table else listing.name
+
+
+def _name(listing: SolverListing) -> Toned:
+    return Toned(listing.name, "accent" if listing.path else "foreground")
 
 
 def describe_solver(listing: SolverListing) -> Content:

@@ -96,8 +96,14 @@ class Table(ScrollView, Generic[R], can_focus=True):
         self.call_after_refresh(self._scroll_to_cursor)
 
     def filter(self, needle: str) -> None:
-        self.needle = needle
+        """The cursor goes to the first row that begins with it, or else to the top."""
+        if needle == self.needle:
+            return
+        self.needle, start = needle, needle.lower()
         self.show(self._all)
+        if needle:
+            places = (n for n, row in enumerate(self.rows) if self._words(row).lower().startswith(start))
+            self.action_move(next(places, 0) - self.cursor)
 
     def redraw(self) -> None:
         """Send the terminal only the lines that have changed."""
@@ -199,7 +205,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
             self.scroll_to(y=top, animate=False, force=True)
 
     def _line(self, y: int) -> Strip:
-        place, base = y - 1 + self.scroll_offset.y, self.rich_style
+        place, base = y - 1 + self.scroll_offset.y, self.visual_style.rich_style
         if not self.rows:
             segments = self._empty_line(y)
         elif y == 0:
@@ -246,5 +252,5 @@ class Table(ScrollView, Generic[R], can_focus=True):
         number = y - (self.size.height - len(lines)) // 2
         if not 0 <= number < len(lines):
             return []
-        style = self.rich_style + tone_style("muted", look_of(self))
+        style = self.visual_style.rich_style + tone_style("muted", look_of(self))
         return [Segment(fit_text(lines[number].center(self._room), self._room), style)]
