@@ -11,8 +11,8 @@ from cvrptui.problem.problem import Problem
 from cvrptui.report.papers.prng_study import Study
 
 OPTIMA = {"E-n22-k4": 375, "E-n33-k4": 835, "E-n51-k5": 521}
-# Its x mod 100 never changes, so a rollout skips nothing or everything.
-CRIPPLED = {"prng": "lcg", "modulus": 10**9, "multiplier": 101, "increment": 100}
+# It gives only 1 to 36, so a rollout skips far too many pairs.
+CRIPPLED = {"prng": "lehmer", "modulus": 37, "multiplier": 2}
 
 
 def gaps(seeds, **settings):

@@ -106,6 +106,7 @@ def anneal_from(task: Task, params: SaParams, network: Network, stream: Stream, 
 def search(task: Task, params: SaParams) -> Search:
     network = network_of(task.problem)
     start = [route for route in task.start or savings_start(task.problem, network, params.version) if route]
+    yield Progress(0, start)
     yield from anneal_from(task, params, network, open_stream(params, task.seed), start)
 
 

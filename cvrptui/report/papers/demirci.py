@@ -225,8 +225,8 @@ def _spread_fits(runs: Runs, cells: list[Figures]) -> Verdict:
             inside = sum(low <= value <= high for low, value, high, _ in ranges)
             shares[count] = inside / len(ranges)
             parts.append(
-                f"At {count} rollouts {inside} of {len(ranges)} lie within the range of our replicates, and on "
-                f"average {fmean(row[3] for row in ranges):.0f}% of ours are below them."
+                f"At {count} rollouts {inside} of {len(ranges)} lie within the range of our replicates, "
+                f"and on average {fmean(row[3] for row in ranges):.0f}% of ours are below them."
             )
     holds = shares[_STATED_ROLLOUTS] >= 0.75 if _STATED_ROLLOUTS in shares else None
     return Verdict("the published values look like runs of 1000 rollouts", holds, " ".join(parts))

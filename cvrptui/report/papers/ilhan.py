@@ -117,6 +117,7 @@ def _optima(rows: list[Figures]) -> Verdict:
     errors = numbers(rows, "Our %", "Paper %")
     evidence = (
         f"It is on {mean} of {len(figures)}, against {paper}; our best of five is on {best}. The mean "
-        f"error is {fmean(ours for ours, _ in errors):.2f}%, against {fmean(theirs for _, theirs in errors):.2f}%."
+        f"error is {fmean(ours for ours, _ in errors):.2f}%, "
+        f"against {fmean(theirs for _, theirs in errors):.2f}%."
     )
     return Verdict(claim, mean >= paper, evidence)
