@@ -18,7 +18,7 @@ from cvrptui.problem.errors import InputError
 try:
     import distributed
 except ImportError:
-    raise InputError("--cluster needs Dask. In cvrptui's folder, run: pip install '.[cluster]'") from None
+    raise InputError("--cluster needs Dask. Install it with: pip install 'cvrptui[cluster]'") from None
 
 from cvrptui.experiment.cluster_task import run_job
 
