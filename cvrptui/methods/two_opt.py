@@ -1,5 +1,7 @@
 """2-opt within a route: a step of the annealer and the genetic algorithm, and a polish for any method."""
 
+import math
+
 import numpy as np
 
 from cvrptui.methods.compiling import inlined, kernel
@@ -10,7 +12,7 @@ from cvrptui.problem.problem import Problem
 # A longer route is polished in overlapping stretches of this many stops, so no matrix grows beyond 8 MB.
 STRETCH = 1000
 
-# A gain below this share of the two legs removed may be rounding, and could make the search cycle.
+# A gain below this share of the two legs removed may be rounding.
 _LEAST_GAIN = 1e-10
 
 
@@ -22,9 +24,8 @@ def reverse(path: IntArray, first: int, last: int) -> None:
 
 
 @kernel
-def two_opt_pass(distance: FloatArray, symmetric: bool, path: IntArray, stops: int) -> bool:
-    """Try each reversal within path[1 : stops + 1] once, making those that gain. True if any did."""
-    changed = False
+def two_opt_pass(distance: FloatArray, symmetric: bool, path: IntArray, stops: int) -> None:
+    """Try each reversal within path[1 : stops + 1] once, and make those that gain."""
     for k in range(1, stops):
         before, first = path[k - 1], path[k]
         turning = 0.0  # what driving from k to m backwards would add
@@ -35,8 +36,7 @@ def two_opt_pass(distance: FloatArray, symmetric: bool, path: IntArray, stops: i
             removed = distance[before, first] + distance[last, after]
             if distance[before, last] + distance[first, after] + turning < removed * (1 - _LEAST_GAIN):
                 reverse(path, k, m)
-                first, turning, changed = last, -turning, True
-    return changed
+                first, turning = last, -turning
 
 
 def polish(problem: Problem, routes: Routes) -> Routes:
@@ -61,8 +61,13 @@ def _polish_stretch(problem: Problem, symmetric: bool, nodes: IntArray) -> bool:
     """Reorder `nodes` in place between its first and its last. True if that changed it."""
     distance = np.ascontiguousarray(problem.distances(nodes[:, None], nodes[None, :]), dtype=np.float64)
     order = np.arange(len(nodes), dtype=Node)
-    changed = False
-    while two_opt_pass(distance, symmetric, order, len(nodes) - 2):
-        changed = True
-    nodes[:] = nodes[order]
-    return changed
+    given, shortest, first_length = nodes.copy(), math.inf, _length(distance, order)
+    # Huge entries, as for forbidden roads, can make a pass see a gain that is only rounding.
+    while (length := _length(distance, order)) < shortest:
+        shortest, nodes[:] = length, given[order]
+        two_opt_pass(distance, symmetric, order, len(nodes) - 2)
+    return shortest < first_length
+
+
+def _length(distance: FloatArray, order: IntArray) -> float:
+    return math.fsum(distance[order[:-1], order[1:]].tolist())

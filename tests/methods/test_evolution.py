@@ -157,3 +157,11 @@ def test_a_long_route_is_polished_in_stretches(monkeypatch):
     problem = Problem(Instance([0] * 61, 1, np.column_stack([np.cos(turns), np.sin(turns)])))
     tangled = np.arange(1, 61).reshape(-1, 3)[:, ::-1].ravel().tolist()
     assert two_opt.polish(problem, [tangled]) == [list(range(1, 61))]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_forbidden_roads_cannot_make_the_polish_cycle(seed):
+    rng = np.random.default_rng(seed)
+    matrix = np.where(rng.random((31, 31)) < 0.4, 2.0**53, rng.random((31, 31)))
+    problem, routes = Problem(Instance([0] * 31, 1, matrix=matrix)), [list(range(1, 31))]
+    assert check(problem, two_opt.polish(problem, routes)).cost < check(problem, routes).cost

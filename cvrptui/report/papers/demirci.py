@@ -62,8 +62,8 @@ def _cells(runs: Runs) -> list[Figures]:
                 if (walks := np.array(_walks(runs, name, prng, count))).size:
                     below = ((walks < paper[prng]).mean() + (walks <= paper[prng]).mean()) / 2
                     row |= {
-                        f"Lowest {count}": walks.min(),
-                        f"Highest {count}": walks.max(),
+                        f"Low {count}": walks.min(),
+                        f"High {count}": walks.max(),
                         f"Place {count} %": 100 * below,
                     }
             rows.append(row)
@@ -177,7 +177,8 @@ def _streams() -> Section:
         for prng, q in qualities.items()
     ]
     note = (
-        "χ² tests on a million values from the paper's start. A small p means that the stream is not random."
+        "χ² tests on a million values from the paper's start. A p below 0.001 shows a stream that is not "
+        "random; among this many tests, one of 0.01 can be chance."
     )
     spelling: Spelling = {"Uniformity p": p_cell, "Serial pairs p": p_cell, "ns a draw": fixed}
     return Section("streams", "Each generator's x mod 100", rows, [note], spelling=spelling)
@@ -221,7 +222,7 @@ def _spread_fits(runs: Runs, cells: list[Figures]) -> Verdict:
     """A value drawn like 30 replicates lies within their range 29 times in 31. Three in four will do."""
     shares, parts = {}, []
     for count in runs.values("study", "rollouts"):
-        if ranges := numbers(cells, f"Lowest {count}", "Paper", f"Highest {count}", f"Place {count} %"):
+        if ranges := numbers(cells, f"Low {count}", "Paper", f"High {count}", f"Place {count} %"):
             inside = sum(low <= value <= high for low, value, high, _ in ranges)
             shares[count] = inside / len(ranges)
             parts.append(
