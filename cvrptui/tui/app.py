@@ -31,6 +31,7 @@ from cvrptui.tui.widgets.drawing import Drawing
 
 _TICK_SECONDS = 0.25
 _SCAN_SECONDS = 1.0
+_NOTICE_SECONDS = 3.0
 
 
 class Dashboard(App[None]):
@@ -47,6 +48,7 @@ class Dashboard(App[None]):
         Binding("t", "toggle_theme", "Theme", show=False, tooltip="Switch between the dark and light themes"),
         Binding("A", "toggle_ascii", "ASCII", show=False, tooltip="Switch between Unicode and ASCII"),
         Binding("question_mark", "help", "Help"),
+        Binding("ctrl+q", "quit", show=False, priority=True, system=True),
         Binding("q,ctrl+c", "quit", "Quit", key_display="q", tooltip="Quit; the runs go on"),
     ]
 
@@ -91,6 +93,7 @@ class Dashboard(App[None]):
     def notify(self, message: str, **options: Any) -> None:
         """Messages quote users' names, so they are never markup."""
         options["markup"] = False
+        options["timeout"] = _NOTICE_SECONDS + len(message) / 25  # time to read it
         super().notify("\n".join(map(printable, self.shorten(message).split("\n"))), **options)
 
     def shorten(self, message: str) -> str:

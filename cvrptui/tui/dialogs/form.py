@@ -34,7 +34,7 @@ class Form(Dialog[T]):
     AUTO_FOCUS = "Field, Choices"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "submit", "Save", key_display="enter", priority=True),
-        Binding("down", "app.focus_next", "Field", key_display="↑↓", priority=True),
+        Binding("down", "next_field", "Field", key_display="↑↓", priority=True),
         Binding("up", "app.focus_previous", show=False, priority=True),
     ]
 
@@ -88,6 +88,9 @@ class Form(Dialog[T]):
             self.complain("")
         except InputError as error:
             self.complain(str(error))
+
+    def action_next_field(self) -> None:
+        self.focus_next()
 
     def on_button_pressed(self) -> None:
         self.action_submit()

@@ -124,7 +124,9 @@ class BatchView(ManagingView):
             return self.entry is not None
         if action == "cancel_run":
             return self.state == "running" and self.entry is not None
-        return self.feed is not None if action == "turn" else super().check_action(action, parameters)
+        if action in ("turn", "filter") and self.feed is None:
+            return False
+        return super().check_action(action, parameters)
 
     def action_turn(self, step: int) -> None:
         tabs = list(self._tabs)

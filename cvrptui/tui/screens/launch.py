@@ -131,6 +131,8 @@ class LaunchView(View):
             s.name for s in solvers if s.error
         ]:
             remark = Toned(f"{broken[0]} cannot run; r says why", "error")
+        elif not all(entry.listing.path for entry in instances):
+            remark = Toned("f fetches what is not installed", "warning")
         set_titles(self.budget, [" × ".join([*self._names(), counted(count, "seed")])], [remark])
 
     def _names(self) -> tuple[str, str]:

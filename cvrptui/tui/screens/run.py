@@ -33,7 +33,7 @@ from cvrptui.tui.widgets.route_table import RouteTable
 from cvrptui.tui.widgets.table import Table
 from cvrptui.tui.widgets.text_panel import TextPanel
 
-_NEED_A_SOLUTION = ("export", "mark", "best_known")
+_NEED_A_SOLUTION = ("export", "mark", "best_known", "map")
 
 
 class RunView(View):
@@ -88,7 +88,6 @@ class RunView(View):
         yield Drawing(id="curve")
 
     def on_mount(self) -> None:
-        self._highlight()
         self.action_show_tab("routes")
         self._load()
 
@@ -118,6 +117,8 @@ class RunView(View):
             self.query_one(f"#{name}").set_class(name != tab, "-hidden")
         self.set_focus(self.query_one(f"#{tab}"))
         self._choose_solution()
+        self._highlight()
+        self.refresh_keys()
 
     def action_replay(self) -> None:
         self.playing = not self.playing
@@ -175,7 +176,9 @@ class RunView(View):
             if self._may_change:
                 self.feed.refresh()
             details = self.feed.details(self.entry)
-            best = None if details.routes is None else Solution.of(self.feed, self.entry)
+            best = self._best
+            if details.routes is not None and not (best and best.routes == details.routes):
+                best = Solution.of(self.feed, self.entry)
             return details, best, self._command or command_for(self.entry)
 
         self._reading.submit(read, lambda found: self._take(*found), self.map.show)
@@ -194,6 +197,7 @@ class RunView(View):
         if best is None:
             self.map.show(run_map(self.feed, self.entry))
         self._choose_solution()
+        self.refresh_keys()
 
     def _go_to(self, frame: int) -> None:
         """Past the last improvement, the replay is over."""
@@ -219,6 +223,8 @@ class RunView(View):
 
     def _put_on_map(self, other: tuple[str, Routes] | None) -> None:
         def put(solution: Solution) -> None:
+            if solution is self.solution:
+                return
             self.solution = solution
             set_titles(self.map, [other[0] if other else "Best solution"], spelling.outcome(solution.row))
             self.routes.show_solution(solution)

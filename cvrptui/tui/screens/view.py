@@ -22,6 +22,7 @@ WIDE = 140  # columns from which panels go side by side
 class View(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter the table as you type"),
+        Binding("escape", "unfilter", "Clear"),
         Binding("escape", "back", "Back"),
     ]
     ABOUT = ""  # for the help
@@ -70,20 +71,22 @@ class View(Screen[None]):
         return self in self.app.screen_stack[1:]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action == "back":
-            return self.can_go_back or bool(self.table and self.table.needle)
+        if action in ("unfilter", "back"):
+            filtered = bool(self.table and self.table.needle)
+            return filtered if action == "unfilter" else self.can_go_back and not filtered
         return action != "filter" or (self.table is not None and not isinstance(self.focused, Field))
 
     def action_filter(self) -> None:
         if self.table:
             self.query_one(FilterBox).open(self.table)
 
-    def action_back(self) -> None:
-        if self.table and self.table.needle:
+    def action_unfilter(self) -> None:
+        if self.table:
             self.table.filter("")
-            self.refresh_bindings()
-        else:
-            self.app.pop_screen()
+            self.refresh_keys()
+
+    def action_back(self) -> None:
+        self.app.pop_screen()
 
     async def action_map(self, action: str) -> None:
         await self.query(MapView).first().run_action(action)

@@ -13,29 +13,8 @@ from cvrptui.tui.context import dashboard
 from cvrptui.tui.theme import Toned, content
 
 _LAST_KEYS = ("question_mark", "q")  # always in view, since they lead to all the others
-_KEY_ORDER = (
-    "r",
-    "o",
-    "enter",
-    "escape",
-    "space",
-    "tab",
-    "v",
-    "n",
-    "u",
-    "c",
-    "C",
-    "R",
-    "X",
-    "p",
-    "e",
-    "slash",
-    "b",
-    "x",
-    "plus",
-    "question_mark",
-    "q",
-)
+# Those that come first have the first claim on the room.
+_KEY_ORDER = (*_LAST_KEYS, "r", "o", "enter", "escape", "space", "tab", *"vnucCRXpe", "slash", *"bx", "plus")
 
 
 def clickable(label: Content, action: str) -> Content:
@@ -59,9 +38,9 @@ def _importance(active: ActiveBinding) -> int:
 
 
 def offered_keys(screen: Screen[Any]) -> Iterator[ActiveBinding]:
-    """One binding for each action that applies now, the most useful first."""
+    """One binding for each action that applies now."""
     actions = set()
-    for active in sorted(screen.active_bindings.values(), key=_importance):
+    for active in screen.active_bindings.values():
         if active.enabled and not active.binding.system and active.binding.action not in actions:
             actions.add(active.binding.action)
             yield active
@@ -126,7 +105,7 @@ class KeyBar(Bar):
     def sides(self) -> tuple[Content, Content]:
         left, right = Content(" "), Content("")
         shown = [active for active in offered_keys(self.screen) if active.binding.show]
-        for active in sorted(shown, key=lambda active: active.binding.key not in _LAST_KEYS):
+        for active in sorted(shown, key=_importance):
             binding = active.binding
             key = Content.styled(self.app.get_key_display(binding), "bold $primary")
             entry = clickable(key + f" {binding.description}", f"app.simulate_key({binding.key!r})") + "  "

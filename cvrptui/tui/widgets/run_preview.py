@@ -22,9 +22,11 @@ class RunPreview(Container):
         row = entry.row if entry else None
         if row is self._shown:
             return
-        self._shown = row
+        before, self._shown = self._shown, row
         sketch, curve = self.query(Drawing)
-        sketch.show(run_map(feed, entry) if entry else "")
+        # A run's row changes with the clock, but a large map is worth drawing only for new routes.
+        if not (row and before and entry and entry.live and (row.run, row.cost) == (before.run, before.cost)):
+            sketch.show(run_map(feed, entry) if entry else "")
         curve.show(run_curve(feed, entry) if entry else "")
         set_titles(sketch, [row.instance] if row else [], spelling.outcome(row) if row else [])
         set_titles(
