@@ -1,8 +1,8 @@
 """The default solver: string removal and tail exchanges under simulated annealing."""
 
 from cvrptui.methods.base import Method
-from cvrptui.methods.ruin_recreate.search import search
 from cvrptui.methods.ruin_recreate.settings import Settings
+from cvrptui.methods.ruin_recreate.strategy import search
 
 METHOD = Method(
     name="ruin-recreate",

@@ -13,7 +13,9 @@ from cvrptui.methods.ruin_recreate.tours import drop_lightest, join, split, spre
 
 _STEP = 1000  # iterations between changes of the prices
 _BROKEN_SHARE = 0.5  # the share of iterations that lenient prices let end infeasible
-_PRICE_RATE = 0.3
+_PRICE_RATE = 1e-4  # for each iteration
+_PRICE_RANGE = (0.1, 1e8)  # relative to the first price
+_REPAIR = 5  # times the usual prices
 _STRICT = 1e4  # in typical legs
 
 
@@ -35,15 +37,15 @@ class Annealer:
         self._stream = new_stream(random)
         self._record = Record(np.zeros(len(model.demand) + model.most_routes, np.uint32), np.full(1, np.inf))
         demand = max(float(model.demand[self.centres].mean()), 1.0)
-        self._lenient = Prices(5 * leg / demand, 2.0, 1 / demand)
+        # Below what it costs to haul a unit from the depot, overload would pay everywhere.
+        haul = 2 * float(np.median(model.leaving[0])) / model.capacity
+        self._lenient = Prices(5 * leg / demand + haul / _PRICE_RANGE[0], 2.0, 1 / demand)
         self._strict = Prices(_STRICT * leg, _STRICT, 1 / demand)
-        self.prices = self._strict
-        self._is_lenient = False
+        self.prices = self._first_prices = self._strict
 
     def set_lenient(self, lenient: bool) -> None:
-        """Lenient prices let the search pass through infeasible solutions, and strict ones all but forbid it."""
-        self.prices = self._lenient if lenient else self._strict
-        self._is_lenient = lenient
+        """Lenient prices let the search pass through infeasible solutions; strict ones all but bar it."""
+        self.prices = self._first_prices = self._lenient if lenient else self._strict
 
     def restart(self, tour: Indices, missing: Indices) -> None:
         """Go on from a tour that lacks some customers, and forget the best solution."""
@@ -65,21 +67,39 @@ class Annealer:
                 self.model, self.prices, self._moves, self.plan, self._draft, self._stream, self._record,
                 self.centres if centres is None else centres, self.leg * hot * cooling**done, cooling, step,
             )  # fmt: skip
-            self._adapt_prices(overloaded / step, too_long / step)
+            self._adapt_prices(overloaded, too_long, step)
 
-    def _adapt_prices(self, overloaded: float, too_long: float) -> None:
-        lowest, highest = (self._lenient if self._is_lenient else self._strict), self._strict
+    def _adapt_prices(self, overloaded: int, too_long: int, iterations: int) -> None:
+        """Raise the price of a constraint that was broken too often, and lower the other."""
 
-        def adapted(price: float, broken: float, low: float, high: float) -> float:
-            return min(
-                max(price * math.exp(_PRICE_RATE * (broken - _BROKEN_SHARE)), low / 10), high * _STRICT
-            )
+        def adapted(price: float, broken: int, first: float) -> float:
+            price *= math.exp(_PRICE_RATE * (broken - _BROKEN_SHARE * iterations))
+            return min(max(price, first * _PRICE_RANGE[0]), first * _PRICE_RANGE[1])
 
-        self.prices = Prices(
-            adapted(self.prices.overload, overloaded, lowest.overload, highest.overload),
-            adapted(self.prices.overtime, too_long, lowest.overtime, highest.overtime),
-            self.prices.steepening,
+        self.prices = self.prices._replace(
+            overload=adapted(self.prices.overload, overloaded, self._first_prices.overload),
+            overtime=adapted(self.prices.overtime, too_long, self._first_prices.overtime),
         )
+
+    def worth_repairing(self, to_beat: float) -> bool:
+        """Whether the current solution is infeasible, and short enough that a repair might beat a length."""
+        if not self.plan.broken.any():
+            return False
+        routes = self.plan.routes
+        overload = np.maximum(routes.load - self.model.capacity, 0).sum()
+        return bool(
+            routes.length.sum() + self.prices.overload * overload / 2 < min(to_beat, self.best_length)
+        )
+
+    def repair(self, temperature: float, iterations: int) -> None:
+        """Search around the infeasible routes, at higher prices."""
+        routes, usual = self.plan.routes, self.prices
+        broken = (routes.load > self.model.capacity) | (routes.duration > self.model.max_duration)
+        self.prices = Prices(_REPAIR * usual.overload, _REPAIR * usual.overtime, usual.steepening)
+        self.cool(
+            temperature, temperature, iterations, self.centres[broken[self.plan.route_of[self.centres]]]
+        )
+        self.prices = usual
 
     @property
     def best_length(self) -> float:

@@ -13,8 +13,9 @@ from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.methods.ruin_recreate.state import Indices
 from cvrptui.problem.arrays import Routes
 
-SLICE = 5000  # iterations; a fixed count, so that the search does not depend on timing
+_SLICE = 5000  # iterations; a fixed count, so that the search does not depend on timing
 _USUAL_SPEED = 500_000  # iterations a second, for planning only
+_FULL_HEAT_FROM = 1000  # iterations a customer
 _CLOCK_LAG = 0.1
 _WARM_START_HEAT = 0.3  # of the start temperature, so that a given solution is refined and not melted
 
@@ -25,7 +26,8 @@ class Effort:
         self.settings = settings
         self.random = np.random.default_rng(task.seed)
         self.iterations = 0
-        self.best_length = math.inf
+        self.slice = _SLICE * 10 // max(settings.removed, 10)
+        self._best = (True, math.inf)
         self._pool = pool
         self._unreported: Callable[[], Routes] | None = None
 
@@ -48,7 +50,7 @@ class Effort:
     def start_temperature(self) -> float:
         """Lower where the budget is too short to recover from melting the first solution."""
         per_customer = self.planned_iterations / self.task.problem.instance.customers
-        heat = min(math.sqrt(per_customer / 2000), _WARM_START_HEAT if self.task.start else 1.0)
+        heat = min(math.sqrt(per_customer / _FULL_HEAT_FROM), _WARM_START_HEAT if self.task.start else 1.0)
         return max(self.settings.start_temperature * heat, self.settings.end_temperature)
 
     def temperature(self, hot: float, share: float) -> float:
@@ -68,16 +70,21 @@ class Effort:
         for other in others:
             other.result()
 
-    def advance(self, annealers: Sequence[Annealer], temperature: float, iterations: int = SLICE) -> None:
+    def advance(self, annealers: Sequence[Annealer], temperature: float, iterations: int) -> None:
         self.side_by_side(
             [partial(one.cool, temperature, temperature, self.grant(iterations)) for one in annealers]
         )
 
-    def offer(self, length: float, build: Callable[[], list[Indices]]) -> None:
-        """Note a solution. One that breaks the fleet rule has infinite length, and counts only until another comes."""
-        if length < self.best_length or self.best_length == math.inf:
-            self.best_length = length
+    def offer(self, length: float, build: Callable[[], list[Indices]], valid: bool = True) -> None:
+        """Note a solution if it is the best so far. Any valid one is better than one that is not."""
+        if (not valid, length) < self._best:
+            self._best = (not valid, length)
             self._unreported = lambda: [route.tolist() for route in build()]
+
+    @property
+    def best_length(self) -> float:
+        invalid, length = self._best
+        return math.inf if invalid else length
 
     def progress(self) -> Progress:
         best, self._unreported = self._unreported, None

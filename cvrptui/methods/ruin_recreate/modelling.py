@@ -28,10 +28,12 @@ def build_model(problem: Problem, nodes: Indices, fewest_routes: int, most_route
     arriving = leaving if symmetric else leaving.T.copy()
     apart = np.minimum(leaving, arriving)
     np.fill_diagonal(apart, -1)
+    own_columns = np.maximum(np.arange(len(nodes), dtype=np.uint32), 1) - 1
+    nearest = smallest_in_rows(apart[:, 1:], min(_NEIGHBOURS, len(nodes) - 1), own_columns)
     return Model(
         leaving=leaving,
         arriving=arriving,
-        neighbours=smallest_in_rows(apart[:, 1:], min(_NEIGHBOURS, len(nodes) - 1)) + np.uint32(1),
+        neighbours=nearest + np.uint32(1),
         demand=problem.instance.loads.demands[nodes].astype(np.int64),
         service=np.where(nodes == 0, 0.0, problem.instance.service_time),
         capacity=problem.instance.loads.capacity,

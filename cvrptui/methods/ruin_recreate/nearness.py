@@ -9,17 +9,22 @@ TREE_ABOVE = 1500  # for fewer customers, comparing all pairs is quicker than im
 _PAIRS_AT_ONCE = 2**18
 
 
-def smallest_in_rows(table: Floats, count: int) -> Indices:
-    """The columns of each row's smallest values, in rising order."""
-    # Packing the column into the key breaks ties alike on every processor, whatever its sorting routine.
-    columns = np.arange(table.shape[1])
-    keys = (table.astype(np.float32).view(np.int32).astype(np.int64) << 32) | columns
+def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices:
+    """The columns of each row's smallest values, in rising order.
+
+    Ties go to the columns that follow the row's own, so that customers at one address do not all choose the
+    same neighbours. Packing that rule into the key makes the result the same on every processor.
+    """
+    width, own = table.shape[1], own_columns[:, None].astype(np.int32)
+    ahead = np.arange(width, dtype=np.int32) - own
+    keys = table.astype(np.float32).view(np.int32).astype(np.int64) << 32
+    keys |= ahead.view(np.uint32)
     keys.partition(count - 1, axis=1)
-    return np.sort(keys[:, :count], axis=1).astype(np.uint32)
+    return (np.sort(keys[:, :count], axis=1).astype(np.int32) + own).astype(np.uint32)
 
 
 class Nearness:
-    """Finds the nearest among some of a problem's customers."""
+    """Finds the nearest among some of a problem's customers, given in rising order."""
 
     def __init__(self, problem: Problem, customers: Indices) -> None:
         self._problem = problem
@@ -28,7 +33,8 @@ class Nearness:
         if problem.instance.matrix is None and problem.instance.customers > TREE_ABOVE:
             from scipy.spatial import KDTree
 
-            self._tree = KDTree(_points(problem, customers))
+            self._points = _points(problem)
+            self._tree = KDTree(self._points[customers])
 
     def around(self, centres: Indices, count: int) -> Indices:
         """For each centre a row of its nearest customers, itself among them."""
@@ -39,17 +45,20 @@ class Nearness:
 
     def _places(self, centres: Indices, count: int) -> Indices:
         if self._tree is None:
-            return smallest_in_rows(self._problem.distances(centres[:, None], self._customers), count)
+            table = self._problem.distances(centres[:, None], self._customers)
+            return smallest_in_rows(table, count, np.searchsorted(self._customers, centres).astype(np.uint32))
         norm = {"manhattan": 1, "maximum": np.inf}.get(self._problem.instance.metric, 2)
-        places = self._tree.query(_points(self._problem, centres), count, p=norm)[1]
+        places = self._tree.query(self._points[centres], count, p=norm)[1]
         return np.asarray(places, np.uint32).reshape(-1, count)
 
 
-def _points(problem: Problem, nodes: Indices) -> Floats:
-    assert problem.instance.coordinates is not None
-    points = problem.instance.coordinates[nodes]
-    if problem.instance.metric not in ("geo", "great-circle"):
-        return points
-    latitude, longitude = np.radians(points.T)
-    ring = np.cos(latitude)
-    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+def _points(problem: Problem) -> Floats:
+    points = problem.instance.coordinates
+    assert points is not None
+    if problem.instance.metric in ("geo", "great-circle"):
+        latitude, longitude = np.radians(points.T)
+        ring = np.cos(latitude)
+        points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    # A slight shake tells apart the customers at one address.
+    shake = 1e-9 * (float(np.abs(points).max()) or 1.0)
+    return points + shake * np.random.default_rng(0).random(points.shape)

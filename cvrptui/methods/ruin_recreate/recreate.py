@@ -2,8 +2,8 @@
 
 import math
 
-from cvrptui.methods.ruin_recreate.chance import Stream, uniform
 from cvrptui.methods.compiling import inlined
+from cvrptui.methods.ruin_recreate.chance import Stream, uniform
 from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, penalty
 from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
 

@@ -8,57 +8,21 @@ import numpy as np
 
 from cvrptui.methods.ruin_recreate.annealer import Annealer
 from cvrptui.methods.ruin_recreate.contraction import Region, contract, expand
-from cvrptui.methods.ruin_recreate.effort import SLICE, Effort
-from cvrptui.methods.ruin_recreate.modelling import Spacing, duration_limit
+from cvrptui.methods.ruin_recreate.effort import Effort
+from cvrptui.methods.ruin_recreate.layout import Layout, measure_routes
+from cvrptui.methods.ruin_recreate.modelling import Spacing
 from cvrptui.methods.ruin_recreate.nearness import Nearness
-from cvrptui.methods.ruin_recreate.state import Floats, Indices
-from cvrptui.methods.ruin_recreate.tours import join
-from cvrptui.problem.problem import Problem
+from cvrptui.methods.ruin_recreate.state import Indices
+from cvrptui.methods.ruin_recreate.tours import drop_lightest, join
 
 _SWEEPS = 40  # how often each customer should be in a region, if the budget allows
 _VISIT_ITERATIONS = (20, 200)  # the fewest and the most for each customer of a region
-_SPARE_ROUTES = 2
+_USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
+_MOST_EXTRA_HEAT = 8
+_MOST_DISSOLVED = 1000  # customers in a route that a region tries to do without
+_SPARE_ROUTES = 2  # that a region may add
+_TRIES = 3  # for each thread, at finding a region of its own
 _MOST_ROUTES = 150  # in one region, since each brings pinned nodes
-
-
-class Layout:
-    """The current solution. Routes are replaced, never edited, so a copy of the table is a snapshot."""
-
-    def __init__(self, problem: Problem, routes: list[Indices]) -> None:
-        self._problem = problem
-        self._next_key = 0
-        self.routes: dict[int, Indices] = {}
-        self.route_of = np.zeros(problem.instance.customers + 1, np.int64)
-        self.length = 0.0
-        self.too_long = 0  # routes; only a first solution can have any
-        self.replace([], routes)
-
-    def replace(self, keys: list[int], routes: list[Indices]) -> None:
-        if keys:
-            self._tally([self.routes.pop(key) for key in keys], -1)
-        self._tally(routes, 1)
-        for key, route in enumerate(routes, self._next_key):
-            self.routes[key] = route
-            self.route_of[route] = key
-        self._next_key += len(routes)
-
-    def _tally(self, routes: list[Indices], sign: int) -> None:
-        lengths, too_long = measure_routes(self._problem, routes)
-        self.length += sign * float(lengths.sum())
-        self.too_long += sign * too_long
-
-    def offer_to(self, effort: Effort) -> None:
-        valid = self._problem.fleet.allows(len(self.routes)) and not self.too_long
-        snapshot = list(self.routes.values())
-        effort.offer(self.length if valid else math.inf, lambda: snapshot)
-
-
-def measure_routes(problem: Problem, routes: list[Indices]) -> tuple[Floats, int]:
-    """Each route's length, and how many break the duration limit."""
-    tour, sizes = join(routes), np.array([len(route) for route in routes])
-    lengths = np.add.reduceat(problem.distances(np.roll(tour, 1), tour), np.cumsum(sizes + 1) - sizes - 1)
-    durations = lengths + problem.instance.service_time * sizes
-    return lengths, int(np.count_nonzero(durations > duration_limit(problem)))
 
 
 class Visit(NamedTuple):
@@ -89,17 +53,17 @@ class Sweeper:
 
     def open_visits(self) -> list[Visit]:
         """A region for each thread, if that many are found that share no route."""
-        fleet, visits = self._problem.fleet, list[Visit]()
-        spare = math.inf if fleet.limit is None else fleet.limit - len(self._layout.routes)
-        for _ in range(2 * self._effort.task.threads):
+        limit, threads = self._problem.fleet.limit, self._effort.task.threads
+        spare = _SPARE_ROUTES * threads if limit is None else limit - len(self._layout.routes)
+        if spare < 0:
+            return [self._open(self._choose([]), spare)]
+        visits: list[Visit] = []
+        for _ in range(_TRIES * threads):
             free = self._choose([key for visit in visits for key in visit.keys])
-            if not len(free):
-                continue
-            # With too many routes, every other region tries to do without one.
-            extra = int(min(spare, _SPARE_ROUTES)) if spare >= 0 else -int(self._effort.random.integers(2))
-            spare -= extra
-            visits.append(self._open(free, extra))
-            if len(visits) == self._effort.task.threads:
+            if len(free):
+                visits.append(self._open(free, min(spare, _SPARE_ROUTES)))
+                spare -= min(spare, _SPARE_ROUTES)
+            if len(visits) == threads:
                 break
         return visits
 
@@ -112,19 +76,29 @@ class Sweeper:
         self._waiting[free] = False
         return free
 
-    def _open(self, free: Indices, extra_routes: int) -> Visit:
+    def _open(self, free: Indices, spare_routes: int) -> Visit:
+        """While the solution has too many routes, every other region tries to do without one."""
         keys = np.unique(self._layout.route_of[free]).tolist()
-        tour = join([self._layout.routes[key] for key in keys])
-        most = max(1, len(keys) + extra_routes)
-        allowed = range(most if self._problem.fleet.exact else 1, most + 1)
-        # Dropping a route moves all its customers, so then none may be pinned.
-        movable = tour != 0 if most < len(keys) else np.isin(tour, free)
+        routes = [self._layout.routes[key] for key in keys]
+        shrink = spare_routes < 0 and self._effort.random.random() < 0.5
+        dissolved = self._to_dissolve(routes) if shrink else free[:0]
+        most = len(keys) - 1 if len(dissolved) else len(keys) + max(spare_routes, 0)
+        fewest = max(1, len(keys) + spare_routes) if self._problem.fleet.exact else 1
+        tour = join(routes)
+        movable = np.isin(tour, np.concatenate([free, dissolved]))
         leg = self._spacing.around(free)
-        region = contract(self._problem, tour, movable, leg, allowed)
+        region = contract(self._problem, tour, movable, leg, range(fewest, most + 1))
         annealer = Annealer(region.model, self._effort.settings, leg, self._effort.random)
         annealer.set_lenient(most < len(keys))
         annealer.restart(region.tour, region.tour[:0])
         return Visit(keys, region, annealer)
+
+    def _to_dissolve(self, routes: list[Indices]) -> Indices:
+        """The customers of the lightest route, if the others have room for their load."""
+        demands, capacity, _ = self._problem.instance.loads
+        kept, customers = drop_lightest(routes, demands.astype(np.int64, copy=False), max(len(routes) - 1, 1))
+        fits = int(demands[join(routes)].sum()) <= capacity * len(kept)
+        return customers if fits and len(customers) <= _MOST_DISSOLVED else customers[:0]
 
     def close(self, visit: Visit) -> None:
         """Keep where the annealing ended, not its best, so that the next visit carries it on."""
@@ -137,18 +111,19 @@ class Sweeper:
             self._layout.replace(visit.keys, routes)
 
 
-def search_by_regions(effort: Effort, routes: list[Indices], spacing: Spacing) -> Iterator[None]:
+def search_by_regions(effort: Effort, layout: Layout, spacing: Spacing) -> Iterator[None]:
     problem = effort.task.problem
-    layout = Layout(problem, routes)
     sweeper = Sweeper(effort, layout, spacing)
     each = np.clip(effort.planned_iterations / problem.instance.customers / _SWEEPS, *_VISIT_ITERATIONS)
-    slices = math.ceil(each * effort.settings.region / SLICE)
+    slices = math.ceil(each * effort.settings.region / effort.slice)
+    route_size = problem.instance.customers / len(layout.routes)
+    hot = effort.start_temperature * min(max(route_size / _USUAL_ROUTE_SIZE, 1), _MOST_EXTRA_HEAT)
     while True:
         visits = sweeper.open_visits()
         for _ in range(slices):
             yield
-            temperature = effort.temperature(effort.start_temperature, effort.share)
-            effort.advance([visit.annealer for visit in visits], temperature)
+            temperature = effort.temperature(hot, effort.share)
+            effort.advance([visit.annealer for visit in visits], temperature, effort.slice)
             if effort.finished or effort.share >= 1:
                 break
         for visit in visits:

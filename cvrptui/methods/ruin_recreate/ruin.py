@@ -1,7 +1,7 @@
 """String removal (Christiaens and Vanden Berghe, 2020)."""
 
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
 from cvrptui.methods.compiling import inlined
+from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
 from cvrptui.methods.ruin_recreate.drafting import claim_row, measure
 from cvrptui.methods.ruin_recreate.state import Draft, Model, Moves, Plan
 

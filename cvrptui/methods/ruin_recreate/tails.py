@@ -1,7 +1,7 @@
 """Moves that rejoin whole stretches of routes, which removing short strings cannot do."""
 
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
 from cvrptui.methods.compiling import inlined
+from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
 from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, measure, penalty
 from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
 

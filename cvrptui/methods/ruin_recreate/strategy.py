@@ -1,6 +1,5 @@
 """Builds the first solution and chooses the strategy by size."""
 
-import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
@@ -9,15 +8,14 @@ import numpy as np
 
 from cvrptui.methods.base import Search, Task
 from cvrptui.methods.ruin_recreate.effort import Effort
-from cvrptui.methods.ruin_recreate.modelling import duration_limit, measure_spacing
+from cvrptui.methods.ruin_recreate.layout import Layout
+from cvrptui.methods.ruin_recreate.modelling import measure_spacing
 from cvrptui.methods.ruin_recreate.nearness import TREE_ABOVE
 from cvrptui.methods.ruin_recreate.regions import search_by_regions
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.methods.ruin_recreate.start import savings_routes
-from cvrptui.methods.ruin_recreate.state import Indices
-from cvrptui.methods.ruin_recreate.tours import join, spread
-from cvrptui.methods.ruin_recreate.whole import search_whole
-from cvrptui.problem.problem import Problem
+from cvrptui.methods.ruin_recreate.tours import spread
+from cvrptui.methods.ruin_recreate.whole import WholeSearch
 
 WHOLE_UP_TO = 1500  # customers
 
@@ -42,19 +40,10 @@ def _slices(effort: Effort) -> Iterator[None]:
         routes = [np.array(route, np.uint32) for route in start if route]
     if problem.fleet.exact and problem.fleet.limit:
         routes = spread(routes, problem.fleet.limit)
-    effort.offer(_length_if_valid(problem, routes), lambda: routes)
+    layout = Layout(problem, routes)
+    layout.offer_to(effort)
     yield
-    strategy = search_whole if problem.instance.customers <= WHOLE_UP_TO else search_by_regions
-    yield from strategy(effort, routes, spacing)
-
-
-def _length_if_valid(problem: Problem, routes: list[Indices]) -> float:
-    """Without the triangle inequality, even a route to one customer may be too long."""
-    tour = join(routes)
-    legs = problem.distances(np.roll(tour, 1), tour)
-    sizes = np.array([len(route) for route in routes])
-    durations = (
-        np.add.reduceat(legs, np.cumsum(sizes + 1) - sizes - 1) + problem.instance.service_time * sizes
-    )
-    valid = problem.fleet.allows(len(routes)) and durations.max() <= duration_limit(problem)
-    return float(legs.sum()) if valid else math.inf
+    if problem.instance.customers <= WHOLE_UP_TO:
+        yield from WholeSearch(effort, routes, spacing).slices()
+    else:
+        yield from search_by_regions(effort, layout, spacing)
