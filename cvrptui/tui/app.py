@@ -80,6 +80,9 @@ class Dashboard(App[None]):
         self.scan()
         self.set_interval(_SCAN_SECONDS, self.scan)
         self.set_interval(_TICK_SECONDS, self._tick)
+        # Building a view takes longer than a key should wait, so it is done ahead, after the first screen.
+        for turn, mode in enumerate(self.MODES, start=1):
+            self.set_timer(turn * _TICK_SECONDS * 2, partial(self._init_mode, mode))
 
     def refresh_css(self, animate: bool = True) -> None:
         """Textual would parse all styles again whenever a view first opens, and a key would wait for that."""

@@ -52,9 +52,6 @@ class HistoryView(ManagingView):
         yield TextPanel(id="about")
         yield self._glance
 
-    def on_screen_resume(self) -> None:
-        self.tick()
-
     def on_resize(self) -> None:
         self._previewed = None
         self.call_after_refresh(self._preview)

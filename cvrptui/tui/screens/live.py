@@ -20,9 +20,6 @@ class LiveView(BatchView):
         super().__init__()
         self._noticed: set[Path] = set()  # the batches that were running at the last look
 
-    def on_screen_resume(self) -> None:
-        self.tick()
-
     def tick(self) -> None:
         app = dashboard(self)
         running = [batch.folder for batch in app.watcher.running]
