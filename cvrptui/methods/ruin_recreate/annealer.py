@@ -47,9 +47,11 @@ class Annealer:
         """Lenient prices let the search pass through infeasible solutions; strict ones all but bar it."""
         self.prices = self._first_prices = self._lenient if lenient else self._strict
 
-    def restart(self, tour: Indices, missing: Indices) -> None:
+    def restart(self, tour: Indices, missing: Indices, most_routes: int | None = None) -> None:
         """Go on from a tour that lacks some customers, and forget the best solution."""
-        model = self.model
+        rows = len(self.plan.routes.size)
+        most_routes = min(max(most_routes or rows, self.model.fewest_routes), rows)
+        model = self.model = self.model._replace(most_routes=most_routes)
         if not model.fewest_routes <= np.count_nonzero(tour[1:][tour[:-1] > 0] == 0) <= model.most_routes:
             routes, dropped = drop_lightest(split(tour), model.demand, model.most_routes)
             tour, missing = join(spread(routes, model.fewest_routes)), np.concatenate([missing, dropped])

@@ -6,22 +6,22 @@ from typing import NamedTuple
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
 from cvrptui.methods.ruin_recreate.drafting import (
+    claim_row,
     clear,
     commit,
-    copy_to_draft,
     cost_change,
     index_route,
     measure,
     routes_used,
     tally_route,
 )
+from cvrptui.methods.ruin_recreate.legs import list_legs, order_stops
 from cvrptui.methods.ruin_recreate.recreate import insert_cheapest, recreate
 from cvrptui.methods.ruin_recreate.ruin import ruin
 from cvrptui.methods.ruin_recreate.state import Draft, Floats, Indices, Model, Moves, Plan, Prices
 from cvrptui.methods.ruin_recreate.tails import cross_at_gaps, draft_link
 
-_LINK_REACH = 10  # how many of its nearest neighbours a customer may be linked to
-_NO_CHANGE = 1e-9  # relative to the temperature
+_NO_CHANGE = 1e-9  # relative to the allowance
 _SIDEWAYS = 0.1  # a move that changes no cost has mostly rebuilt the same routes, so few are committed
 
 
@@ -72,9 +72,10 @@ def insert_missing(
     reach = model.neighbours.shape[1]
     for customer in missing:
         # With a route in the draft there is a place even for a customer whose neighbours are all missing.
-        copy_to_draft(plan, draft, 0)
+        list_legs(model, plan.routes, 0, draft, claim_row(draft, 0))
         while insert_cheapest(model, prices, plan, draft, stream, customer, math.inf, reach) == math.inf:
             pass
+        order_stops(draft)
         commit(model, plan, draft)
         clear(draft)
 
@@ -101,18 +102,15 @@ def try_links(
     stream: Stream,
     centre: int,
     allowance: float,
-) -> float:
-    """Draft a link from the centre to a neighbour. Returns the change in cost, or 0 if none will do."""
-    reach = min(_LINK_REACH, model.neighbours.shape[1] - 1)
-    for _ in range(min(moves.links, reach)):
-        choice = between(stream, 2, 2 * reach + 1)
-        neighbour, side = model.neighbours[centre, choice >> 1], choice & 1
-        if draft_link(model, prices, plan, draft, centre, neighbour, side, allowance):
-            change = cost_change(model, prices, plan, draft)
-            if change < allowance and abs(change) > _NO_CHANGE * allowance:
-                return change
-            clear(draft)
-    return 0.0
+) -> bool:
+    """Draft a link from the centre to a neighbour, if one is found within the allowance."""
+    if not draft_link(model, prices, plan, draft, stream, centre, moves.links, allowance):
+        return False
+    change = cost_change(model, prices, plan, draft)
+    if change < allowance and abs(change) > _NO_CHANGE * allowance:
+        return True
+    clear(draft)
+    return False
 
 
 @inlined
@@ -125,13 +123,19 @@ def try_ruin(
     stream: Stream,
     centre: int,
     allowance: float,
-) -> float:
-    """Draft a ruin around the centre and its repair. Returns the change in cost, infinite if given up."""
+) -> bool:
+    """Draft a ruin around the centre and its repair. Returns whether that is within the allowance."""
     removed = ruin(model, plan, draft, stream, centre, moves)
-    if draft.count[0] > 1:
+    if draft.rows[0] > 1:
         cross_at_gaps(model, plan, draft, stream)
+    for row in range(draft.rows[0]):
+        list_legs(model, draft.routes, row, draft, row)
     budget = allowance - cost_change(model, prices, plan, draft)
-    return allowance - recreate(model, prices, plan, draft, stream, removed, budget, moves.reach)
+    change = allowance - recreate(model, prices, plan, draft, stream, removed, budget, moves.reach)
+    if change >= allowance or (abs(change) <= _NO_CHANGE * allowance and uniform(stream) > _SIDEWAYS):
+        return False
+    order_stops(draft)
+    return True
 
 
 @kernel
@@ -151,18 +155,16 @@ def anneal(
     """Make moves around the centres. Returns how many iterations ended with overload, and with overtime."""
     overloaded = too_long = 0
     keep_if_best(model, plan, record)
+    turn = between(stream, 0, len(centres) - 1)
     for _ in range(iterations):
-        centre = centres[between(stream, 0, len(centres) - 1)]
+        # Customers are numbered along the routes, so taking them in turn finds their data still in the cache.
+        turn = turn + 1 if turn + 1 < len(centres) else 0
+        centre = centres[turn]
         # Drawing the threshold first lets a hopeless repair stop early.
         allowance = -temperature * math.log(1.0 - uniform(stream))
-        change = try_links(model, prices, moves, plan, draft, stream, centre, allowance)
-        if change == 0:
-            change = try_ruin(model, prices, moves, plan, draft, stream, centre, allowance)
-        if (
-            change < allowance
-            and (abs(change) > _NO_CHANGE * temperature or uniform(stream) < _SIDEWAYS)
-            and routes_used(plan, draft) >= min(model.fewest_routes, plan.used[0])
-        ):
+        linked = try_links(model, prices, moves, plan, draft, stream, centre, allowance)
+        drafted = linked or try_ruin(model, prices, moves, plan, draft, stream, centre, allowance)
+        if drafted and routes_used(plan, draft) >= min(model.fewest_routes, plan.used[0]):
             commit(model, plan, draft)
             keep_if_best(model, plan, record)
         clear(draft)

@@ -16,11 +16,16 @@ class Parent(NamedTuple):
     route_of: Ints  # for each customer
     beside: Ints  # for each customer, one number for the two nodes next to it, in either order
 
+    @property
+    def routes(self) -> int:
+        return int(self.route_of.max()) + 1
+
 
 class Child(NamedTuple):
     tour: Indices
     missing: Indices  # the customers that the tour lacks
     disturbed: Indices  # those, and the customers that both parents' routes claimed
+    most_routes: int | None = None
 
 
 def parent_of(length: float, tour: Indices, nodes: int) -> Parent:
@@ -54,7 +59,7 @@ def _matching_routes(
     receiver: Parent, donor: Parent, customer: int, random: np.random.Generator
 ) -> tuple[Flags, Flags]:
     """Grow a set of routes in each parent by turns, so that both serve nearly the same customers."""
-    rows, columns = int(receiver.route_of.max()) + 1, int(donor.route_of.max()) + 1
+    rows, columns = receiver.routes, donor.routes
     pairs = receiver.route_of[1:] * columns + donor.route_of[1:]
     shared = np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)
     row_weight = (1 + _NOISE * random.random(rows)) / shared.sum(axis=1)

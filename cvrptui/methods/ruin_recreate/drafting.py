@@ -47,8 +47,8 @@ def copy_route(source: Routes, row: int, target: Routes, target_row: int) -> Non
 @inlined
 def claim_row(draft: Draft, route: int) -> int:
     """Reserve the draft's next row for a route of the plan."""
-    row: int = draft.count[0]
-    draft.count[0] += 1
+    row: int = draft.rows[0]
+    draft.rows[0] += 1
     draft.origin[row] = route
     draft.copied[route] = True
     return row
@@ -64,7 +64,7 @@ def copy_to_draft(plan: Plan, draft: Draft, route: int) -> int:
 @inlined
 def cost_change(model: Model, prices: Prices, plan: Plan, draft: Draft) -> float:
     change = 0.0
-    for row in range(draft.count[0]):
+    for row in range(draft.rows[0]):
         change += route_cost(model, prices, draft.routes, row)
         change -= route_cost(model, prices, plan.routes, draft.origin[row])
     return change
@@ -74,7 +74,7 @@ def cost_change(model: Model, prices: Prices, plan: Plan, draft: Draft) -> float
 def routes_used(plan: Plan, draft: Draft) -> int:
     """How many routes the plan would use with the draft."""
     used: int = plan.used[0]
-    for row in range(draft.count[0]):
+    for row in range(draft.rows[0]):
         used += int(draft.routes.size[row] > 0) - int(plan.routes.size[draft.origin[row]] > 0)
     return used
 
@@ -99,7 +99,7 @@ def index_route(model: Model, plan: Plan, route: int) -> None:
 
 @inlined
 def commit(model: Model, plan: Plan, draft: Draft) -> None:
-    for row in range(draft.count[0]):
+    for row in range(draft.rows[0]):
         route = draft.origin[row]
         # Summing afresh keeps rounding errors from building up over millions of moves.
         measure(model, draft.routes, row)
@@ -111,6 +111,6 @@ def commit(model: Model, plan: Plan, draft: Draft) -> None:
 
 @inlined
 def clear(draft: Draft) -> None:
-    for row in range(draft.count[0]):
+    for row in range(draft.rows[0]):
         draft.copied[draft.origin[row]] = False
-    draft.count[0] = 0
+    draft.rows[0] = draft.legs.listed[0] = 0

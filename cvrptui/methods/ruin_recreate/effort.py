@@ -14,7 +14,7 @@ from cvrptui.methods.ruin_recreate.state import Indices
 from cvrptui.problem.arrays import Routes
 
 _SLICE = 5000  # iterations; a fixed count, so that the search does not depend on timing
-_USUAL_SPEED = 500_000  # iterations a second, for planning only
+_USUAL_SPEED = 600_000  # iterations a second, for planning only
 _FULL_HEAT_FROM = 1000  # iterations a customer
 _CLOCK_LAG = 0.1
 _WARM_START_HEAT = 0.3  # of the start temperature, so that a given solution is refined and not melted

@@ -9,6 +9,7 @@ from cvrptui.methods.ruin_recreate.state import Indices, Ints
 
 _FIRST_RADIUS = 0.5  # of the founders' mean distance
 _MUTATED = 30  # customers
+_THRIFTY_SHARE = 0.5  # of the children, which may use no more routes than either parent
 
 
 class Population:
@@ -34,6 +35,8 @@ class Population:
         if not len(child.disturbed):
             centre = random.integers(1, len(self._neighbours))
             child = child._replace(disturbed=self._neighbours[centre, :_MUTATED])
+        if random.random() < _THRIFTY_SHARE and max(receiver.length, donor.length) < math.inf:
+            child = child._replace(most_routes=min(receiver.routes, donor.routes))
         return receiver, child
 
     def consider(self, child: Parent, share_spent: float) -> None:

@@ -1,111 +1,112 @@
-"""Greedy insertion of the removed customers."""
+"""Greedy insertion of the removed customers. Unpredictable branches cost most here, so it has few."""
 
 import math
 
+import numpy as np
+
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.chance import Stream, uniform
-from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, penalty
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
+from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.drafting import claim_row
+from cvrptui.methods.ruin_recreate.legs import list_legs, split_leg
+from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices
 
 NOWHERE = -1
-_BLINK = 0.01  # the chance of overlooking a route, so that the same ruin can be repaired in several ways
+_BLINK_ONE_IN = 100  # a route is overlooked now and then, so that one ruin can be repaired in several ways
+_TAG = 0xFFFF
+
+
+@inlined
+def tagged(value: float, tag: int) -> int:
+    """A whole number that sorts as the value does, with the tag in its last bits."""
+    bits = np.float64(value).view(np.int64)
+    return int(bits ^ ((bits >> 63) & (2**63 - 1))) & ~_TAG | tag
 
 
 @inlined
 def sort_removed(model: Model, draft: Draft, stream: Stream, removed: int) -> None:
     """Order at random, heaviest first, farthest first or nearest first, in the ratio 4:4:2:1."""
-    rule = 11 * uniform(stream)
+    rule = between(stream, 0, 10)
+    by_chance, by_demand, by_distance = rule < 8, 4 <= rule < 8, (rule >= 8) - 2 * (rule == 10)
     for index in range(removed):
         customer = draft.removed[index]
-        if rule < 4:
-            priority = uniform(stream)
-        elif rule < 8:
-            priority = model.demand[customer] + uniform(stream)
-        elif rule < 10:
-            priority = model.leaving[0, customer]
-        else:
-            priority = -model.leaving[0, customer]
-        place = index
-        while place > 0 and draft.priority[place - 1] < priority:
-            draft.priority[place] = draft.priority[place - 1]
-            draft.removed[place] = draft.removed[place - 1]
-            place -= 1
-        draft.priority[place] = priority
-        draft.removed[place] = customer
+        priority = by_chance * uniform(stream) + by_demand * model.demand[customer]
+        draft.keys[index] = tagged(priority + by_distance * model.leaving[0, customer], customer)
+    for index in range(removed):
+        ahead = 0
+        for other in range(removed):
+            ahead += draft.keys[other] > draft.keys[index]
+        draft.removed[ahead] = draft.keys[index] & _TAG
 
 
 @inlined
-def detour(model: Model, routes: Routes, row: int, place: int, customer: int) -> float:
-    """The extra length of visiting the customer after a route's stop."""
-    there: float = model.arriving[customer, routes.stops[row, place]]
-    back: float = model.leaving[customer, routes.stops[row, place + 1]]
-    leg: float = routes.legs[row, place]
-    return there + back - leg
-
-
-@inlined
-def shortest_detour(model: Model, routes: Routes, row: int, customer: int) -> tuple[float, int]:
-    shortest, best_place = math.inf, 0
-    for place in range(routes.size[row] + 1):
-        extra = detour(model, routes, row, place, customer)
-        best_place = place if extra < shortest else best_place
-        shortest = extra if extra < shortest else shortest
-    return shortest, best_place
-
-
-@inlined
-def overload_cost(model: Model, prices: Prices, routes: Routes, row: int, customer: int) -> float:
-    before = max(routes.load[row] - model.capacity, 0)
-    after = max(routes.load[row] + model.demand[customer] - model.capacity, 0)
+def overload_cost(model: Model, prices: Prices, load: int, customer: int) -> float:
+    before = max(load - model.capacity, 0)
+    after = max(load + model.demand[customer] - model.capacity, 0)
     return prices.overload * (after - before) * (1 + prices.steepening * (after + before))
 
 
 @inlined
-def overtime_cost(model: Model, prices: Prices, duration: float, extra: float) -> float:
+def with_overtime(model: Model, prices: Prices, duration: float, customer: int, detour: float) -> float:
+    """A detour's length, plus the price of the overtime that it adds."""
     if model.max_duration == math.inf:
-        return 0.0
-    return penalty(model, prices, 0, duration + extra) - penalty(model, prices, 0, duration)
+        return detour
+    over = duration - model.max_duration
+    return detour + prices.overtime * (max(over + detour + model.service[customer], 0.0) - max(over, 0.0))
+
+
+@inlined
+def cost_on_leg(model: Model, prices: Prices, draft: Draft, leg: int, customer: int) -> float:
+    legs, row = draft.legs, draft.legs.row[leg]
+    detour = model.arriving[customer, legs.start[leg]] + model.leaving[customer, legs.end[leg]]
+    surcharge: float = draft.surcharge[row]
+    return surcharge + with_overtime(
+        model, prices, draft.routes.duration[row], customer, detour - legs.length[leg]
+    )
 
 
 @inlined
 def best_in_draft(
     model: Model, prices: Prices, draft: Draft, stream: Stream, customer: int, bound: float
-) -> tuple[float, int, int]:
-    """The cost, row and place of the cheapest insertion into a drafted route, if under the bound."""
-    best_row, best_place = NOWHERE, 0
-    for row in range(draft.count[0]):
-        cost = overload_cost(model, prices, draft.routes, row, customer)
-        if cost >= bound or uniform(stream) < _BLINK:
-            continue
-        extra, place = shortest_detour(model, draft.routes, row, customer)
-        duration = draft.routes.duration[row]
-        cost += extra + overtime_cost(model, prices, duration, extra + model.service[customer])
-        if cost < bound:
-            bound, best_row, best_place = cost, row, place
-    return bound, best_row, best_place
+) -> tuple[float, int]:
+    """The drafted leg on which the customer costs least."""
+    for row in range(draft.rows[0]):
+        draft.surcharge[row] = overload_cost(model, prices, draft.routes.load[row], customer)
+    overlooked = between(stream, 0, _BLINK_ONE_IN - 1)
+    if overlooked < draft.rows[0]:
+        draft.surcharge[overlooked] = math.inf
+    best = NOWHERE
+    for leg in range(np.int64(draft.legs.listed[0])):
+        cost = cost_on_leg(model, prices, draft, leg, customer)
+        best = leg if cost < bound else best
+        bound = cost if cost < bound else bound
+    return bound, best
 
 
 @inlined
 def best_in_plan(
     model: Model, prices: Prices, plan: Plan, draft: Draft, customer: int, bound: float, reach: int
 ) -> tuple[float, int, int]:
-    """The same for the routes not drafted, looking only beside the customer's nearest neighbours."""
-    best_route, best_place = NOWHERE, 0
+    """The cost, route and place of an insertion under the bound, beside a neighbour that is not drafted."""
+    routes = plan.routes
     heaviest = model.capacity - model.demand[customer] + int(min(bound / prices.overload, model.capacity))
+    hosts = 0
     for rank in range(1, min(reach, model.neighbours.shape[1])):
-        neighbour = model.neighbours[customer, rank]
-        route, position = plan.route_of[neighbour], plan.position[neighbour]
-        if draft.copied[route] | (plan.routes.load[route] > heaviest) | (position == 0):
+        neighbour = draft.hosts[hosts] = model.neighbours[customer, rank]
+        route = plan.route_of[neighbour]
+        hosts += (routes.load[route] <= heaviest) & (not draft.copied[route])
+    best_route, best_place = NOWHERE, 0
+    for index in range(hosts):
+        host = draft.hosts[index]
+        route, place = plan.route_of[host], plan.position[host]
+        if place == 0:
             continue
-        overload = overload_cost(model, prices, plan.routes, route, customer)
-        before = detour(model, plan.routes, route, position - 1, customer)
-        after = detour(model, plan.routes, route, position, customer)
-        extra = min(before, after)
-        duration = plan.routes.duration[route]
-        cost = overload + extra
-        cost += overtime_cost(model, prices, duration, extra + model.service[customer])
+        before = model.arriving[customer, routes.stops[route, place - 1]] + model.leaving[customer, host]
+        after = model.arriving[customer, host] + model.leaving[customer, routes.stops[route, place + 1]]
+        before, after = before - routes.legs[route, place - 1], after - routes.legs[route, place]
+        cost = overload_cost(model, prices, routes.load[route], customer)
+        cost += with_overtime(model, prices, routes.duration[route], customer, min(before, after))
         if cost < bound:
-            bound, best_route, best_place = cost, route, position - (before < after)
+            bound, best_route, best_place = cost, route, place - (before < after)
     return bound, best_route, best_place
 
 
@@ -115,20 +116,6 @@ def spare_route(plan: Plan, draft: Draft) -> int:
         if plan.routes.size[route] == 0 and not draft.copied[route]:
             return route
     return NOWHERE
-
-
-@inlined
-def insert(model: Model, routes: Routes, row: int, place: int, customer: int) -> None:
-    extra = detour(model, routes, row, place, customer)
-    stop, leg = customer, model.leaving[customer, routes.stops[row, place + 1]]
-    routes.legs[row, place] = model.arriving[customer, routes.stops[row, place]]
-    for later in range(place + 1, routes.size[row] + 3):
-        routes.stops[row, later], stop = stop, routes.stops[row, later]
-        routes.legs[row, later], leg = leg, routes.legs[row, later]
-    routes.size[row] += 1
-    routes.load[row] += model.demand[customer]
-    routes.length[row] += extra
-    routes.duration[row] += extra + model.service[customer]
 
 
 @inlined
@@ -143,19 +130,20 @@ def insert_cheapest(
     reach: int,
 ) -> float:
     """Insert the customer where it costs least. Returns that cost; infinity if not under the bound."""
-    cost, row, place = best_in_draft(model, prices, draft, stream, customer, bound)
-    cost, route, place_in_plan = best_in_plan(model, prices, plan, draft, customer, cost, reach)
-    alone = model.leaving[0, customer] + model.arriving[0, customer]
-    alone += overtime_cost(model, prices, 0.0, alone + model.service[customer])
+    cost, leg = best_in_draft(model, prices, draft, stream, customer, bound)
+    cost, route, place = best_in_plan(model, prices, plan, draft, customer, cost, reach)
+    alone = with_overtime(
+        model, prices, 0.0, customer, model.leaving[customer, 0] + model.arriving[customer, 0]
+    )
     if alone < cost and plan.used[0] < model.most_routes:
         spare = spare_route(plan, draft)
         if spare != NOWHERE:
-            cost, route, place_in_plan = alone, spare, 0
-    if route != NOWHERE:
-        row, place = copy_to_draft(plan, draft, route), place_in_plan
-    if row == NOWHERE:
+            cost, route, place = alone, spare, 0
+    if cost >= bound:
         return math.inf
-    insert(model, draft.routes, row, place, customer)
+    if route != NOWHERE:
+        leg = list_legs(model, plan.routes, route, draft, claim_row(draft, route)) + place
+    split_leg(model, draft, leg, customer)
     return cost
 
 

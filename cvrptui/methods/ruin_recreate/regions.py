@@ -72,7 +72,7 @@ class Sweeper:
         near = self._nearness.around(centre, self._effort.settings.region)[0]
         near = near[~np.isin(self._layout.route_of[near], taken)]
         first_stops = np.sort(np.unique(self._layout.route_of[near], return_index=True)[1])
-        free = near[: first_stops[_MOST_ROUTES]] if len(first_stops) > _MOST_ROUTES else near
+        free: Indices = near[: first_stops[_MOST_ROUTES]] if len(first_stops) > _MOST_ROUTES else near
         self._waiting[free] = False
         return free
 

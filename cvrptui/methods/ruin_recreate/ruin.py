@@ -2,7 +2,7 @@
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import claim_row, measure
+from cvrptui.methods.ruin_recreate.drafting import claim_row
 from cvrptui.methods.ruin_recreate.state import Draft, Model, Moves, Plan
 
 
@@ -24,21 +24,24 @@ def remove_string(
     first_spared = first + between(stream, 1, length - 1)
 
     row = claim_row(draft, route)
-    kept = 0
-    for place in range(1, size + 1):
-        stop = plan.routes.stops[route, place]
-        in_span = (first <= place) & (place < first + span)
-        is_spared = (first_spared <= place) & (place < first_spared + spared)
-        goes = in_span & (not is_spared) & (stop <= model.movable)
+    stops, kept_stops = plan.routes.stops[route], draft.routes.stops[row]
+    for place in range(1, first):
+        kept_stops[place] = stops[place]
+    kept, load = first - 1, plan.routes.load[route]
+    for place in range(first, first + span):
+        stop = stops[place]
+        goes = ((place < first_spared) | (place >= first_spared + spared)) & (stop <= model.movable)
         # Writing to both lists and advancing one of them avoids an unpredictable branch.
-        draft.removed[removed] = stop
-        draft.routes.stops[row, kept + 1] = stop
+        draft.removed[removed] = kept_stops[kept + 1] = stop
         removed += goes
         kept += 1 - goes
-    draft.routes.stops[row, kept + 1] = 0
-    draft.routes.size[row] = kept
+        load -= model.demand[stop] * goes
+    for place in range(first + span, size + 2):
+        kept += 1
+        kept_stops[kept] = stops[place]
+    draft.routes.size[row] = kept - 1
+    draft.routes.load[row] = load
     draft.gap[row] = first - 1
-    measure(model, draft.routes, row)
     return removed
 
 
@@ -55,6 +58,6 @@ def ruin(model: Model, plan: Plan, draft: Draft, stream: Stream, centre: int, mo
             continue
         length = 1 + int(uniform(stream) * min(plan.routes.size[route], longest))
         removed = remove_string(model, plan, draft, stream, customer, length, removed)
-        if draft.count[0] == strings:
+        if draft.rows[0] == strings:
             break
     return removed

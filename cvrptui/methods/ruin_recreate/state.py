@@ -49,15 +49,29 @@ class Plan(NamedTuple):
     broken: Ints  # two cells: the numbers of routes that are overloaded, and too long
 
 
+class Legs(NamedTuple):
+    """Legs of several routes, in no order."""
+
+    start: Indices
+    end: Indices
+    length: Floats
+    row: Indices  # of the draft
+    listed: Indices  # one cell: the number of legs
+    following: Indices  # for each customer the next stop, while the legs are put in order
+
+
 class Draft(NamedTuple):
     """Edited copies of the few routes that a move touches. Dropping them undoes the move."""
 
     routes: Routes
-    count: Ints  # one cell: the number of rows in use
+    legs: Legs  # during a repair these stand for the routes' stops
+    rows: Indices  # one cell: the number of rows in use
     origin: Indices  # for each row, the plan's route that it would replace
     copied: Flags  # for each of the plan's routes, whether it has a row here
     removed: Indices  # the customers that wait to be inserted
-    priority: Floats  # for each of those, its sort key
+    keys: Ints  # for each of those, its sort key
+    surcharge: Floats  # for each row, what the overload costs that the next customer would add
+    hosts: Indices  # that customer's neighbours in other routes with room
     gap: Indices  # for each ruined row, the stop after which its string was removed
 
 
@@ -107,10 +121,20 @@ def empty_draft(model: Model) -> Draft:
     nodes, rows = len(model.demand), model.most_routes
     return Draft(
         routes=empty_routes(rows, nodes),
-        count=np.zeros(1, np.int64),
+        legs=Legs(
+            start=np.zeros(nodes + rows, np.uint32),
+            end=np.zeros(nodes + rows, np.uint32),
+            length=np.zeros(nodes + rows),
+            row=np.zeros(nodes + rows, np.uint32),
+            listed=np.zeros(1, np.uint32),
+            following=np.zeros(nodes, np.uint32),
+        ),
+        rows=np.zeros(1, np.uint32),
         origin=np.zeros(rows, np.uint32),
         copied=np.zeros(rows, np.bool_),
         removed=np.zeros(nodes, np.uint32),
-        priority=np.zeros(nodes),
+        keys=np.zeros(nodes, np.int64),
+        surcharge=np.zeros(rows),
+        hosts=np.zeros(nodes, np.uint32),
         gap=np.zeros(rows, np.uint32),
     )

@@ -1,9 +1,13 @@
 """Moves that rejoin whole stretches of routes, which removing short strings cannot do."""
 
+import numpy as np
+
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, measure, penalty
+from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, measure
 from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
+
+_LINK_REACH = 10  # how many of its nearest neighbours a customer may be linked to
 
 
 @inlined
@@ -16,9 +20,7 @@ def reverse(routes: Routes, row: int, first: int, last: int) -> None:
 
 
 @inlined
-def exchange_tails(
-    model: Model, routes: Routes, one: int, cut: int, other: int, other_cut: int, turn: bool
-) -> None:
+def exchange_tails(routes: Routes, one: int, cut: int, other: int, other_cut: int, turn: bool) -> None:
     """Swap what follows the cut in two routes (2-opt*), first turning the other round if asked."""
     stops = routes.stops
     if turn:
@@ -35,14 +37,13 @@ def exchange_tails(
     for row, size in ((one, cut + other_tail), (other, other_cut + tail)):
         routes.size[row] = size
         stops[row, size + 1] = 0
-        measure(model, routes, row)
 
 
 @inlined
 def cross_at_gaps(model: Model, plan: Plan, draft: Draft, stream: Stream) -> None:
     """Exchange the tails of two ruined routes where their strings were, if the loads allow it."""
     routes = draft.routes
-    other = between(stream, 1, draft.count[0] - 1)
+    other = between(stream, 1, draft.rows[0] - 1)
     cut, other_cut = int(draft.gap[0]), int(draft.gap[other])
     head = plan.load_through[routes.stops[0, cut]]
     other_head = plan.load_through[routes.stops[other, other_cut]]
@@ -51,7 +52,12 @@ def cross_at_gaps(model: Model, plan: Plan, draft: Draft, stream: Stream) -> Non
     fits_turned = max(head + other_head, tail + other_tail) <= model.capacity
     if fits_straight or fits_turned:
         turn = fits_turned and (not fits_straight or uniform(stream) < 0.5)
-        exchange_tails(model, routes, 0, cut, other, other_cut, turn)
+        exchange_tails(routes, 0, cut, other, other_cut, turn)
+
+
+@inlined
+def excess(model: Model, load: int, other_load: int) -> int:
+    return max(load - model.capacity, 0) + max(other_load - model.capacity, 0)
 
 
 @inlined
@@ -60,41 +66,50 @@ def draft_link(
     prices: Prices,
     plan: Plan,
     draft: Draft,
+    stream: Stream,
     customer: int,
-    neighbour: int,
-    side: int,
+    tries: int,
     allowance: float,
 ) -> bool:
-    """Draft a 2-opt or 2-opt* move that joins two customers, if one looks within the allowance.
+    """Draft a 2-opt or 2-opt* move that joins the customer to a neighbour, if one looks within the allowance.
 
     The customer loses the leg before it (side 1) or after it (side 0).
     """
-    routes = plan.routes
-    one, other = plan.route_of[customer], plan.route_of[neighbour]
-    cut = plan.position[customer] - side
-    last, first = routes.stops[one, cut], routes.stops[one, cut + 1]
-    for turn in (True, False):
-        other_cut = plan.position[neighbour] - (side if turn else 1 - side)
-        other_last, other_first = routes.stops[other, other_cut], routes.stops[other, other_cut + 1]
-        if turn:
-            other_last, other_first = other_first, other_last
-        change = model.leaving[last, other_first] + model.arriving[first, other_last]
-        change -= routes.legs[one, cut] + routes.legs[other, other_cut]
-        if one == other:
-            if change >= allowance or abs(cut - other_cut) < 2:
-                return False
-            row = copy_to_draft(plan, draft, one)
-            reverse(draft.routes, row, min(cut, other_cut) + 1, max(cut, other_cut))
-            measure(model, draft.routes, row)
-            return True
-        other_head = plan.load_through[routes.stops[other, other_cut]]
-        load = plan.load_through[last] + (other_head if turn else routes.load[other] - other_head)
-        other_load = routes.load[one] + routes.load[other] - load
-        change += penalty(model, prices, load, 0.0) + penalty(model, prices, other_load, 0.0)
-        change -= penalty(model, prices, routes.load[one], routes.duration[one])
-        change -= penalty(model, prices, routes.load[other], routes.duration[other])
-        if change < allowance:
-            row, other_row = copy_to_draft(plan, draft, one), copy_to_draft(plan, draft, other)
-            exchange_tails(model, draft.routes, row, cut, other_row, other_cut, turn)
-            return True
+    routes, side = plan.routes, between(stream, 0, 1)
+    one, cut = plan.route_of[customer], np.uint32(plan.position[customer] - side)
+    partner = routes.stops[one, np.uint32(cut + 1 - side)]
+    to_neighbour = model.arriving[customer] if side else model.leaving[customer]
+    to_partner = model.leaving[partner] if side else model.arriving[partner]
+    head = plan.load_through[routes.stops[one, cut]]
+    kept = routes.load[one] - head if side else head
+    allowance += routes.legs[one, cut] + prices.overtime * max(routes.duration[one] - model.max_duration, 0.0)
+    reach = min(_LINK_REACH, model.neighbours.shape[1] - 1)
+    rank = between(stream, 1, reach)
+    for _ in range(min(tries, reach)):
+        rank = rank + 1 if rank < reach else 1
+        neighbour = model.neighbours[customer, np.uint32(rank)]
+        other, place = plan.route_of[neighbour], plan.position[neighbour]
+        both = routes.load[one] + routes.load[other]
+        before = excess(model, routes.load[one], routes.load[other])
+        for other_side in (0, 1):
+            other_cut = np.uint32(place - other_side)
+            other_partner = routes.stops[other, np.uint32(other_cut + 1 - other_side)]
+            change = to_neighbour[neighbour] + to_partner[other_partner]
+            change -= routes.legs[other, other_cut]
+            other_head = plan.load_through[routes.stops[other, other_cut]]
+            load = kept + (routes.load[other] - other_head if other_side else other_head)
+            change += prices.overload * ((excess(model, load, both - load) - before) * (one != other))
+            turn = side == other_side
+            if (change < allowance) & (
+                (one != other) | (turn & (abs(np.int64(cut) - np.int64(other_cut)) > 1))
+            ):
+                row = copy_to_draft(plan, draft, one)
+                if one == other:
+                    reverse(draft.routes, row, int(min(cut, other_cut)) + 1, int(max(cut, other_cut)))
+                else:
+                    other_row = copy_to_draft(plan, draft, other)
+                    exchange_tails(draft.routes, row, int(cut), other_row, int(other_cut), turn)
+                    measure(model, draft.routes, other_row)
+                measure(model, draft.routes, row)
+                return True
     return False

@@ -19,6 +19,7 @@ _FOUNDING_SHARE = 0.25  # of the budget
 _LONE_SHARE = 0.9  # for a single founder; the rest reheats it a patch at a time
 _FOUNDER_STEPS = 50  # the fewest temperatures that a founder passes through
 _FOUNDER_HEAT = (1.0, 2.0)  # times the start temperature
+_FOUNDER_KINDS = ("lenient", "thrifty", "strict", "thrifty")  # in turn
 _CHILD_HEAT = (0.25, 1.0)
 _CHILD_ITERATIONS = (300, 40)  # for each child, and for each customer disturbed
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
@@ -45,7 +46,7 @@ class WholeSearch:
         founding = _FOUNDING_SHARE if rounds > 1 else _LONE_SHARE
         founders: list[Parent] = []
         for done in range(rounds):
-            founders += yield from self._found(len(founders), founding * (done + 1) / rounds)
+            founders += yield from self._found(founders, founding * (done + 1) / rounds)
         yield from self._breed(Population(founders, self._model.neighbours))
 
     def _population_size(self) -> int:
@@ -57,15 +58,17 @@ class WholeSearch:
         """No one temperature suits every instance, so each annealing draws its own."""
         return float(self._effort.start_temperature * low * (high / low) ** self._effort.random.random())
 
-    def _found(self, first_number: int, until: float) -> Generator[None, None, list[Parent]]:
+    def _found(self, earlier: list[Parent], until: float) -> Generator[None, None, list[Parent]]:
         """Anneal the first solution, once on each thread, until a share of the budget is spent."""
         effort, began = self._effort, self._effort.share
-        for number, annealer in enumerate(self._annealers, first_number):
-            annealer.set_lenient(number % 2 == 0 or effort.task.problem.fleet.limit is not None)
-            annealer.restart(self._start, self._start[:0])
+        for number, annealer in enumerate(self._annealers, len(earlier)):
+            kind = _FOUNDER_KINDS[number % len(_FOUNDER_KINDS)]
+            annealer.set_lenient(kind != "strict" or effort.task.problem.fleet.limit is not None)
+            most_routes = self._one_route_fewer(earlier) if kind == "thrifty" and earlier else None
+            annealer.restart(self._start, self._start[:0], most_routes)
         each = effort.planned_iterations * (until - began) / len(self._annealers)
         step = int(np.clip(each / _FOUNDER_STEPS, 10, self._slice))
-        hot = self._heat(*_FOUNDER_HEAT) if first_number else effort.start_temperature
+        hot = self._heat(*_FOUNDER_HEAT) if earlier else effort.start_temperature
         while True:
             share = (effort.share - began) / max(until - began, 1e-9)
             effort.advance(self._annealers, effort.temperature(hot, share), step)
@@ -73,6 +76,11 @@ class WholeSearch:
             yield
             if effort.share >= until:
                 return [parent_of(*annealer.best(), len(self._nodes)) for annealer in self._annealers]
+
+    def _one_route_fewer(self, founders: list[Parent]) -> int:
+        """Annealing seldom empties a route by itself, since spare room makes every move easier."""
+        needed = -(-int(self._model.demand.sum()) // self._model.capacity)
+        return max(min(founders, key=lambda founder: founder.length).routes - 1, needed, 1)
 
     def _breed(self, population: Population) -> Iterator[None]:
         effort, began = self._effort, self._effort.share
@@ -112,5 +120,5 @@ class WholeSearch:
 
 
 def _educate(annealer: Annealer, child: Child, hot: float, cold: float, iterations: int) -> None:
-    annealer.restart(child.tour, child.missing)
+    annealer.restart(child.tour, child.missing, child.most_routes)
     annealer.cool(hot, cold, iterations, child.disturbed)
