@@ -53,8 +53,8 @@ class Store:
 
     def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
         if details.routes is not None and row.cost is not None:
-            row = replace(row, solution_file=solution_file(run))
             _replace_file(self.folder / solution_file(run), format_solution(details.routes, row.cost))
+            row = replace(row, solution_file=solution_file(run))
         self._journal.append(row.as_dict(), vars(details))
         self.tally.add(row)
         return row

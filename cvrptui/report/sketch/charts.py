@@ -97,7 +97,7 @@ def box_plots(plots: Sequence[BoxPlot], width: int, look: Look, format_value: Fo
     axis = Axis(values.min(), values.max(), format_value)
     margin = min(max(cell_len(printable(plot.label)) for plot in plots), width * 2 // 5)
     room = max(width - margin - 3, 2)
-    whisker, first, last, box, median, outlier = look.pick("─├┤▒█·", "-||=#o")
+    whisker, first, last, box, median, outlier = list(look.pick("─├┤▒█·", "-||=#o"))
     lines = []
     for plot in plots:
         shares = axis.shares([*plot.marks, *plot.outliers])
