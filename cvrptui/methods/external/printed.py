@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cvrptui.problem.arrays import Routes
 
-_ROUTE = re.compile(r"\s*route\s*#?\s*(\d{1,9})\s*:((?:\s*-?\d{1,18}(?!\d))*+)\s*", re.IGNORECASE)
+_ROUTE = re.compile(r"\s*route\s*#?\s*(\d{1,9})\s*:((?:\s*+-?\d{1,18}(?!\d))*)\s*", re.IGNORECASE)
 _COST = re.compile(r"\s*cost\s*[:=]?\s*(-?\d+\.?\d*(?:e[+-]?\d{1,2})?)\s*", re.IGNORECASE)
 
 

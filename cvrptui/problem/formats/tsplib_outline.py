@@ -34,7 +34,8 @@ _OTHER_PROBLEMS = {
 _SOUNDS_LIKE_A_CONSTRAINT = re.compile(
     "_SECTION|CAPACIT|DISTANCE|DURATION|LENGTH|VEHICLE|TRUCK|SALESMEN|DEPOT|SERVICE|DEMAND|SCALE"
 )
-_WORD_LINE = re.compile(r"^[ \t]*+([A-Za-z]\w*+(?: [A-Za-z]++){0,3}+)[ \t]*+([:=]?)(.*)", re.MULTILINE)
+# Only single characters repeat possessively: before Python 3.11.5, groups that do match wrongly.
+_WORD_LINE = re.compile(r"^[ \t]*+([A-Za-z]\w*+(?: [A-Za-z]++){0,3})[ \t]*+([:=]?)(.*)", re.MULTILINE)
 _REMARK_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
 _FILLED_LINE = re.compile(r"\S.*")
 _MOST_KEYWORDS = 1000
