@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
@@ -39,5 +40,8 @@ for runs in (10_000, 100_000):
 
 WORK = 'instances = ["E-n76-k10"]\nseeds = {}\n[[solver]]\nuse = "binary-cws-mcs"\nrollouts = 500'
 run(WORK.format(1), 1)
-one, two = (run(WORK.format(80), workers)[0] for workers in (1, 2))
-print(f"80 runs: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}x (target 1.8)")
+one, two = (run(WORK.format(240), workers)[0] for workers in (1, 2))
+print(f"240 runs: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f}x (target 1.8)")
+with ThreadPoolExecutor() as pool:
+    apart = max(seconds for seconds, _, _ in pool.map(run, [WORK.format(120)] * 2, [1, 1]))
+print(f"As two unrelated batches, which is what the machine allows: {apart:.1f} s, {one / apart:.2f}x")

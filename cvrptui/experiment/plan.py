@@ -82,6 +82,10 @@ class Run(NamedTuple):
         """As the grid states it, so perhaps empty."""
         return self.solver.budget.budget(self.instance.customers)
 
+    def alone(self) -> "Run":
+        """Without the solver's other seeds and instances, which are too many to send with every job."""
+        return self._replace(solver=self.solver.model_copy(update={"seeds": [self.seed], "instances": None}))
+
     def __str__(self) -> str:
         return f"{self.instance.name}, {self.solver.label}, seed {self.seed}"
 

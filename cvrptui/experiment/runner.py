@@ -38,7 +38,7 @@ def run_pending(store: Store, pool: Pool, observer: Observer) -> bool:
 
     def hand_out() -> None:
         while pool.has_room and (run := next(pending, None)):
-            job = Job(run, budget_of(run), plan.memory_mb, plan.hang_seconds)
+            job = Job(run.alone(), budget_of(run), plan.memory_mb, plan.hang_seconds)
             if run.key in cancelled:
                 skipped = Running(job)
                 skipped.attempt.end("cancelled", "cancelled before it started")

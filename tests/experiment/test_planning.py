@@ -1,3 +1,4 @@
+import pickle
 import tomllib
 
 import pytest
@@ -42,6 +43,12 @@ def test_a_solvers_own_budget_seeds_and_instances_replace_the_grids(plan):
         ("E-n23-k3", 1, Budget(11)),
         ("E-n23-k3", 9, Budget(None, 7)),
     ]
+
+
+def test_a_run_travels_without_the_other_seeds(plan):
+    few, many = (next(iter(plan(seeds=seeds, solver=[{"use": "cws"}]).runs())) for seeds in (1, 5000))
+    assert len(pickle.dumps(many.alone())) == len(pickle.dumps(few.alone()))
+    assert (many.alone().key, many.alone().budget) == (many.key, many.budget)
 
 
 def test_a_table_is_laid_over_its_config(plan, tmp_path):
