@@ -40,6 +40,8 @@ def is_number(cell: str) -> bool:
 def parse_numbers(cells: Sequence[str], mark: Mark | None, place: Callable[[int], str]) -> FloatArray:
     """`place` words where a cell is, as in "a.csv:3: the demand". Without a `mark`, 1.500 is refused."""
     values = plain_numbers(cells) if mark == "." else None
+    if mark == "," and "." not in "".join(cells):
+        values = plain_numbers([cell.replace(",", ".") for cell in cells])
     if values is not None:
         return values
     values = np.empty(len(cells))
