@@ -36,6 +36,10 @@ class Nearness:
             self._points = _points(problem)
             self._tree = KDTree(self._points[customers])
 
+    def by_place(self) -> Indices:
+        """The customers in an order that keeps near ones together, and so their lookups in the cache."""
+        return self._customers[self._tree.indices] if self._tree else self._customers
+
     def around(self, centres: Indices, count: int) -> Indices:
         """For each centre a row of its nearest customers, itself among them."""
         count = min(count, len(self._customers))

@@ -79,8 +79,9 @@ def savings_routes(problem: Problem) -> list[Indices]:
         directed=not problem.symmetric,
     )
     for _ in range(_ROUNDS):
-        ends = nodes[1:][(chains.links[1:] == 0).any(axis=1)]
-        near = Nearness(problem, ends).around(ends, _NEIGHBOURS)
+        nearness = Nearness(problem, nodes[1:][(chains.links[1:] == 0).any(axis=1)])
+        ends = nearness.by_place()
+        near = nearness.around(ends, _NEIGHBOURS)
         savings = (home[ends, None] + out[near] - problem.distances(ends[:, None], near)).ravel()
         useful = np.flatnonzero((savings >= 0) & (near != ends[:, None]).ravel())
         useful = useful[np.argsort(-savings[useful], kind="stable")]
