@@ -1,5 +1,6 @@
 """The `cvrptui` command: its subcommands, and how errors become exit codes."""
 
+import gc
 import sys
 
 import typer
@@ -38,8 +39,12 @@ app.callback(invoke_without_command=True)(dashboard)
 
 
 def main() -> None:
+    # Imports make many objects that stay, and looking through them delays both the start and the exit.
+    gc.set_threshold(50_000)
     try:
         app()
     except InputError as error:
         say(f"error: {error}")
         sys.exit(ExitCode.BAD_INPUT)
+    finally:
+        gc.freeze()
