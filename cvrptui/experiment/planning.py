@@ -8,7 +8,7 @@ from typing import Any
 
 from cvrptui.experiment.grid import BudgetKeys, Grid, InstanceTable, read_grid
 from cvrptui.experiment.plan import Plan, PlannedInstance, PlannedSolver, short_hash
-from cvrptui.experiment.solvers import SolverTable, resolve_solver
+from cvrptui.experiment.solvers import SolverTable, resolve_solver, split_by_effort
 from cvrptui.library.catalogue import entries
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.reference import settle, settle_warnings
@@ -48,7 +48,8 @@ def prepare(
     """`base` is the folder that the grid's relative paths start from."""
     tables = [
         resolve_solver(table, workspace, base, f"{where}: solver {number}")
-        for number, table in enumerate(grid.solver or [{"use": DEFAULT_METHOD}], start=1)
+        for number, listed in enumerate(grid.solver or [{"use": DEFAULT_METHOD}], start=1)
+        for table in split_by_effort(listed, f"{where}: solver {number}")
     ]
     try:
         wanted = [

@@ -19,6 +19,9 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import file_stem
 
+_EFFORT_KEYS = (*BudgetKeys.model_fields, "threads")
+_MOST_EFFORTS = 10_000
+
 
 @dataclass(frozen=True)
 class SolverTable:
@@ -67,6 +70,15 @@ class SolverListing:
     @property
     def summary(self) -> str:
         return (self.table.keys.description or self.table.method.summary) if self.table else self.error or ""
+
+
+def split_by_effort(table: Mapping[str, Any], where: str) -> Iterator[dict[str, Any]]:
+    """A table for each combination of the budgets and thread counts that a grid's table lists."""
+    axes = {key: table[key] for key in _EFFORT_KEYS if isinstance(table.get(key), list) and table[key]}
+    if math.prod(map(len, axes.values())) > _MOST_EFFORTS:
+        raise InputError(f"{where}: it lists more than {_MOST_EFFORTS:,} combinations of budget and threads.")
+    for values in product(*axes.values()):
+        yield {**table, **dict(zip(axes, values, strict=True))}
 
 
 def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where: str) -> SolverTable:

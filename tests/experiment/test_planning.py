@@ -45,6 +45,26 @@ def test_a_solvers_own_budget_seeds_and_instances_replace_the_grids(plan):
     ]
 
 
+def test_budgets_and_threads_are_axes_too(plan):
+    made = plan(solver=[{"use": "ruin-recreate", "seconds": [1, 2.5], "threads": [1, 2]}])
+    efforts = [(run.budget.seconds, run.solver.threads) for run in made.runs()]
+    assert efforts == [(1, 1), (1, 2), (2.5, 1), (2.5, 2)]
+    assert made.solvers[3].label == "ruin-recreate seconds=2.5 threads=2"
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"seconds": []}, "seconds must be"),
+        ({"iterations": [5, 0]}, "iterations must be"),
+        ({"seconds": [1] * 200, "iterations": [1] * 200}, "more than 10,000 combinations"),
+    ],
+)
+def test_a_bad_axis_of_budgets_is_refused(plan, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        plan(solver=[{"use": "nni", **keys}])
+
+
 def test_a_run_travels_without_the_other_seeds(plan):
     few, many = (next(iter(plan(seeds=seeds, solver=[{"use": "cws"}]).runs())) for seeds in (1, 5000))
     assert len(pickle.dumps(many.alone())) == len(pickle.dumps(few.alone()))
