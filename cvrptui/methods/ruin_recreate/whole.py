@@ -2,11 +2,13 @@
 
 from collections.abc import Generator, Iterator
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.annealer import Annealer
-from cvrptui.methods.ruin_recreate.crossover import Child, Parent, parent_of
+from cvrptui.methods.ruin_recreate.annealer import Annealer, Solution
+from cvrptui.methods.ruin_recreate.crossover import Parent, parent_of
+from cvrptui.methods.ruin_recreate.education import Pupil, educate
 from cvrptui.methods.ruin_recreate.effort import Effort
 from cvrptui.methods.ruin_recreate.modelling import Spacing, build_model
 from cvrptui.methods.ruin_recreate.population import Population
@@ -22,6 +24,7 @@ _FOUNDER_HEAT = (1.0, 2.0)  # times the start temperature
 _FOUNDER_KINDS = ("lenient", "thrifty", "strict", "thrifty")  # in turn
 _CHILD_HEAT = (0.25, 1.0)
 _CHILD_ITERATIONS = (300, 40)  # for each child, and for each customer disturbed
+_SLICES_APART = 3  # for founders on threads, which lose about a millisecond each time they meet
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
 
@@ -67,12 +70,15 @@ class WholeSearch:
             most_routes = self._one_route_fewer(earlier) if kind == "thrifty" and earlier else None
             annealer.restart(self._start, self._start[:0], most_routes)
         each = effort.planned_iterations * (until - began) / len(self._annealers)
-        step = int(np.clip(each / _FOUNDER_STEPS, 10, self._slice))
+        longest = self._slice * (_SLICES_APART if len(self._annealers) > 1 else 1)
+        step = int(np.clip(each / _FOUNDER_STEPS, 10, longest))
         hot = self._heat(*_FOUNDER_HEAT) if earlier else effort.start_temperature
         while True:
             share = (effort.share - began) / max(until - began, 1e-9)
             effort.advance(self._annealers, effort.temperature(hot, share), step)
-            self._offer_best()
+            for annealer in self._annealers:
+                if annealer.best_length < effort.best_length:
+                    self._offer(annealer.best())
             yield
             if effort.share >= until:
                 return [parent_of(*annealer.best(), len(self._nodes)) for annealer in self._annealers]
@@ -93,32 +99,35 @@ class WholeSearch:
             yield
 
     def _generation(self, population: Population, share_spent: float) -> None:
-        """One child on each thread."""
+        """Some children on each thread."""
         effort = self._effort
-        receivers, children = zip(*(population.conceive(effort.random) for _ in self._annealers), strict=True)
-        # Equal lengths keep the threads from waiting for each other.
-        disturbed = sum(len(child.disturbed) for child in children) // len(children)
-        wanted = min(_CHILD_ITERATIONS[0] + _CHILD_ITERATIONS[1] * disturbed, 2 * self._slice)
-        hot, cold = self._heat(*_CHILD_HEAT), effort.settings.end_temperature
+        broods = [[pupil] for pupil in self._conceive(population)]
+        # One child takes about as long as the threads lose by meeting.
+        while len(broods) > 1 and not effort.finished and sum(p.iterations for p in broods[0]) < self._slice:
+            for brood, pupil in zip(broods, self._conceive(population), strict=True):
+                brood.append(pupil)
+        cold = effort.settings.end_temperature
         effort.side_by_side(
-            [
-                partial(_educate, annealer, child, max(hot, cold), cold, effort.grant(wanted))
-                for annealer, child in zip(self._annealers, children, strict=True)
-            ]
+            [partial(educate, *pair, cold) for pair in zip(self._annealers, broods, strict=True)]
         )
-        for annealer, receiver in zip(self._annealers, receivers, strict=True):
-            if annealer.worth_repairing(receiver.length):
-                annealer.repair(cold, effort.grant(wanted // 2))
-            if annealer.best_length != receiver.length:
-                population.consider(parent_of(*annealer.best(), len(self._nodes)), share_spent)
-        self._offer_best()
+        for pupil in chain(*broods):
+            effort.iterations -= pupil.spare_iterations
+            if pupil.best.length != pupil.to_beat:
+                population.consider(parent_of(*pupil.best, len(self._nodes)), share_spent)
+            self._offer(pupil.best)
 
-    def _offer_best(self) -> None:
-        for annealer in self._annealers:
-            if annealer.best_length < self._effort.best_length:
-                self._effort.offer(annealer.best_length, partial(split, self._nodes[annealer.best().tour]))
+    def _conceive(self, population: Population) -> list[Pupil]:
+        """A child for each thread. Equal lengths keep the threads from waiting for each other."""
+        effort = self._effort
+        families = [population.conceive(effort.random) for _ in self._annealers]
+        disturbed = sum(len(child.disturbed) for _, child in families) // len(families)
+        wanted = min(_CHILD_ITERATIONS[0] + _CHILD_ITERATIONS[1] * disturbed, 2 * self._slice)
+        hot = max(self._heat(*_CHILD_HEAT), effort.settings.end_temperature)
+        return [
+            Pupil(child, receiver.length, hot, effort.grant(wanted), effort.grant(wanted // 2))
+            for receiver, child in families
+        ]
 
-
-def _educate(annealer: Annealer, child: Child, hot: float, cold: float, iterations: int) -> None:
-    annealer.restart(child.tour, child.missing, child.most_routes)
-    annealer.cool(hot, cold, iterations, child.disturbed)
+    def _offer(self, solution: Solution) -> None:
+        if solution.length < self._effort.best_length:
+            self._effort.offer(solution.length, partial(split, self._nodes[solution.tour]))
