@@ -99,11 +99,12 @@ def _outlook(plan: Plan, runs: Iterable[Run], workers: int) -> str:
     budget_of = budget_finder(plan)
     limits = [budget_of(run).seconds for run in runs]
     timed = [limit for limit in limits if limit]
-    text = f"{counted(len(limits), 'run')} on {counted(max(workers, 1), 'worker')}"
+    workers = max(min(workers, len(limits)), 1)
+    text = f"{counted(len(limits), 'run')} on {counted(workers, 'worker')}"
     if len(limits) < plan.run_count:
         text += f" ({plan.run_count - len(limits)} already done)"
     if timed:
-        text += f", about {format_duration(max(sum(timed) / max(workers, 1), max(timed)))}"
+        text += f", about {format_duration(max(sum(timed) / workers, max(timed)))}"
     if len(timed) < len(limits):
         untimed = f"{len(limits) - len(timed)} that end" if timed else "which end"
         text += f"{' plus' if timed else ','} {untimed} by iterations or by their own rule"

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from cvrptui.experiment.validation import read_toml, validate
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.conventions import RoundingChoice
+from cvrptui.problem.errors import InputError
 
 Count = Annotated[int, Field(gt=0, lt=2**62)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
@@ -103,6 +104,9 @@ def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
         ]
     if isinstance(data.get("gates"), dict):
         data["gates"] = validate(Gates, data["gates"], f"{where}: gates")
+    for key in BudgetKeys.model_fields:
+        if isinstance(data.get(key), list):
+            raise InputError(f"{where}: {key} must be one number here. A [[solver]] table can list several.")
     return validate(Grid, data, where)
 
 

@@ -28,7 +28,7 @@ def format_amount(amount: float) -> str:
 
 
 def format_duration(seconds: float) -> str:
-    if seconds < 100:
+    if seconds < 600:
         return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 

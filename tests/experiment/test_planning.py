@@ -65,6 +65,11 @@ def test_a_bad_axis_of_budgets_is_refused(plan, keys, cause):
         plan(solver=[{"use": "nni", **keys}])
 
 
+def test_a_list_of_budgets_for_the_whole_grid_is_told_where_it_belongs(plan):
+    with pytest.raises(InputError, match=r"seconds must be one number here. A \[\[solver\]\] table"):
+        plan(seconds=[1, 2])
+
+
 def test_a_run_travels_without_the_other_seeds(plan):
     few, many = (next(iter(plan(seeds=seeds, solver=[{"use": "cws"}]).runs())) for seeds in (1, 5000))
     assert len(pickle.dumps(many.alone())) == len(pickle.dumps(few.alone()))

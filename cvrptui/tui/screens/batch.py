@@ -34,7 +34,7 @@ _NOTHING = (
     "Batches started with cvrptui batch appear here too."
 )
 _NO_GENERATORS = (
-    "No solver here draws random numbers.\nTo compare generators, tick several in a solver's settings."
+    "No solver here has a choice of generator.\nTo compare generators, tick several in a solver's settings."
 )
 
 
