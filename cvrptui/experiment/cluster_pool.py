@@ -5,6 +5,7 @@ import pickle
 import time
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -37,6 +38,8 @@ class ClusterPool:
         self._topic = f"cvrptui-{uuid.uuid4().hex}"
         self._news: SimpleQueue[tuple[str, Update | None]] = SimpleQueue()  # None: the job has ended
         self._futures: dict[str, Any] = {}
+        self._threads: dict[str, int] = {}  # of each worker, by its address
+        self._sent_to: dict[str, str] = {}  # for each running job, that address
         self._instance: tuple[str, Any] = ("", None)
         self._resize_at = 0.0
         try:
@@ -62,9 +65,8 @@ class ClusterPool:
         if self._instance[0] != job.run.instance.id:
             # As a task and not scattered data, so that the scheduler can remake it when a worker is lost.
             self._instance = (job.run.instance.id, self._client.submit(bytes, packed_instance(), pure=False))
-        future = self._client.submit(
-            run_job, job, self._instance[1], __version__, self._topic, task_key, key=task_key
-        )
+        arguments = (job, self._instance[1], __version__, self._topic, task_key)
+        future = self._client.submit(run_job, *arguments, key=task_key, **self._place(key))
         self.running[key], self._futures[key] = Running(job), future
         future.add_done_callback(lambda _: self._news.put((key, None)))
 
@@ -90,8 +92,17 @@ class ClusterPool:
         with suppress(OSError):
             self._client.close(timeout=1)
 
+    def _place(self, key: str) -> dict[str, Any]:
+        """Ask for the idlest worker. Dask would queue every run on the one that holds the instance."""
+        if not self._threads:
+            return {}
+        busy = Counter(self._sent_to.values())
+        self._sent_to[key] = max(self._threads, key=lambda address: self._threads[address] - busy[address])
+        return {"workers": [self._sent_to[key]], "allow_other_workers": True}
+
     def _collect(self, key: str) -> Running:
         running = self.running.pop(key)
+        self._sent_to.pop(key, None)
         if key in self._futures:
             try:
                 running.attempt = self._futures.pop(key).result()
@@ -104,9 +115,10 @@ class ClusterPool:
         """Workers come and go."""
         self._require_scheduler()
         try:
-            threads = sum(self._client.nthreads().values())
+            self._threads = self._client.nthreads()
         except OSError:
             raise self._lost() from None
+        threads = sum(self._threads.values())
         if threads == 0 and self.size != 0:
             self._tell(f"The scheduler at {self._address} has no workers. Waiting for one.")
         self.size = min(threads, self._most_at_once or threads)

@@ -31,8 +31,10 @@ class Cluster:
     def __init__(self, folder, stack):
         self._folder, self._stack = folder, stack
         contact = folder / "scheduler.json"
+        # Without stealing, runs that are all sent to one worker stay there, and the tests see it.
+        no_stealing = {"DASK_DISTRIBUTED__SCHEDULER__WORK_STEALING": "False"}
         self.scheduler = self._start(
-            "scheduler", "--port", "0", "--no-dashboard", "--scheduler-file", contact
+            "scheduler", "--port", "0", "--no-dashboard", "--scheduler-file", contact, **no_stealing
         )
         wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         self.address = json.loads(contact.read_text())["address"]
@@ -87,6 +89,14 @@ def test_it_streams_survives_a_lost_worker_and_gives_the_local_results(cli, clus
         assert batch.wait(120) == 0
     assert is_gone(orphan)
     assert outcomes(load_results(tmp_path / "far")) == outcomes(load_results(tmp_path / "local"))
+
+
+def test_runs_on_one_instance_spread_over_the_workers(cluster, tmp_path):
+    workers = [cluster.add_worker(), cluster.add_worker()]
+    grid = write_grid(tmp_path, seeds=2, solver=[ENDLESS])
+    with started(tmp_path, "batch", grid, "--out", "out", "--cluster", cluster.address):
+        wait_for_solutions(tmp_path / "out", count=2)
+        assert [len(workers_of(worker.pid)) for worker in workers] == [1, 1]
 
 
 def test_a_stop_frees_the_worker_and_a_lost_scheduler_is_named(cluster, tmp_path):
