@@ -26,14 +26,14 @@ app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(solve)
-app.command()(check)
-app.command()(batch)
-app.command()(reproduce)
-app.command()(report)
-app.command()(compare)
-app.command()(solvers)
-app.command()(runs)
+app.command(short_help="Solve one instance.")(solve)
+app.command(short_help="Check a solution's cost and feasibility.")(check)
+app.command(short_help="Run a grid of instances, solvers and seeds.")(batch)
+app.command(short_help="Run a paper's experiments and judge its claims.")(reproduce)
+app.command(short_help="Write a batch's tables, tests and figures.")(report)
+app.command(short_help="Show what changed between two batches.")(compare)
+app.command(short_help="List the solvers, or one's settings.")(solvers)
+app.command(short_help="List the workspace's batches.")(runs)
 app.add_typer(instances)
 app.callback(invoke_without_command=True)(dashboard)
 

@@ -23,7 +23,7 @@ instances = typer.Typer(
 )
 
 
-@instances.command("list")
+@instances.command("list", short_help="List instances with their best-known costs.")
 def list_instances(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="NAME", help="Names, sets or patterns such as 'A-n3*'.")
@@ -75,7 +75,7 @@ def list_instances(
         say(f"{missing} of {len(found)} not installed. Get them with: cvrptui instances fetch NAME_OR_SET")
 
 
-@instances.command()
+@instances.command(short_help="Download benchmark instances.")
 def fetch(
     names: Annotated[
         list[str],
@@ -114,7 +114,7 @@ def fetch(
     _conclude(outcomes)
 
 
-@instances.command("import")
+@instances.command("import", short_help="Copy a folder or zip of instances into the library.")
 def import_(
     sources: Annotated[list[Path], typer.Argument(metavar="SOURCE", help="Folders, zip archives or files.")],
 ) -> None:
@@ -131,7 +131,7 @@ def import_(
     _conclude(outcomes)
 
 
-@instances.command()
+@instances.command(short_help="Make a new instance from a seed.")
 def generate(
     customers: Annotated[int, typer.Argument(metavar="CUSTOMERS", help="How many, without the depot.")],
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed and options give the same file.")] = 1,
