@@ -77,8 +77,7 @@ class WholeSearch:
             share = (effort.share - began) / max(until - began, 1e-9)
             effort.advance(self._annealers, effort.temperature(hot, share), step)
             for annealer in self._annealers:
-                if annealer.best_length < effort.best_length:
-                    self._offer(annealer.best())
+                self._offer(annealer.best())
             yield
             if effort.share >= until:
                 return [parent_of(*annealer.best(), len(self._nodes)) for annealer in self._annealers]
@@ -129,5 +128,5 @@ class WholeSearch:
         ]
 
     def _offer(self, solution: Solution) -> None:
-        if solution.length < self._effort.best_length:
+        if solution.length < self._effort.best_length:  # never true of an infeasible one
             self._effort.offer(solution.length, partial(split, self._nodes[solution.tour]))
