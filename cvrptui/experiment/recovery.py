@@ -26,6 +26,8 @@ def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[s
 def _read(path: Path, columns: tuple[str, ...], but_not: Collection[str]) -> list[tuple[Any, ...]]:
     try:
         lost = pl.scan_parquet(path, glob=False).filter(~pl.col("run").is_in(list(but_not)))
-        return lost.select(columns).collect().rows()
+        stored = lost.collect_schema()  # an older release wrote fewer columns
+        values = [pl.col(name) if name in stored else pl.lit(None).alias(name) for name in columns]
+        return lost.select(values).collect().rows()
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return []

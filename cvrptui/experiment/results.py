@@ -57,6 +57,7 @@ class RunRow:
     note: str | None
     solution_file: str | None
     run: str
+    cpu_seconds: float | None = None  # batches of format 1 may lack it
 
     @property
     def name(self) -> str:
@@ -119,6 +120,7 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
         gap=reference.gap(feasible.cost) if reference and feasible else None,
         comparable=comparable,
         seconds=attempt.seconds,
+        cpu_seconds=attempt.cpu_seconds,
         seconds_to_best=best.seconds if best else None,
         iterations=attempt.iterations,
         hit=bool(reference and counted and reference.is_hit(counted.cost)),

@@ -42,6 +42,7 @@ class Attempt:
     error: str | None = None
     note: str | None = None
     seconds: float = 0.0
+    cpu_seconds: float | None = None  # known once it has ended
     iterations: int = 0
     routes: Routes | None = None  # the best solution, which the last trace point describes
     trace: list[TracePoint] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """The time that a search has used, and slices of work that fit in it."""
 
+import resource
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,25 +22,32 @@ class Budget:
 
 
 class Clock:
-    """Wall time since it was made, less the pauses for compiling and importing."""
+    """Wall time and processor time since it was made, less the pauses for compiling and importing."""
 
     def __init__(self) -> None:
         self._origin = time.perf_counter()
         self._pauses = 0
         self._paused_at = 0.0
+        self._cpu_origin = _cpu_time()
+        self._cpu_paused_at = 0.0
 
     @property
     def elapsed(self) -> float:
         return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
 
+    @property
+    def cpu_elapsed(self) -> float:
+        return (self._cpu_paused_at if self._pauses else _cpu_time()) - self._cpu_origin
+
     def pause(self) -> None:
         if not self._pauses:
-            self._paused_at = time.perf_counter()
+            self._paused_at, self._cpu_paused_at = time.perf_counter(), _cpu_time()
         self._pauses += 1
 
     def resume(self) -> None:
         if self._pauses == 1:
             self._origin += time.perf_counter() - self._paused_at
+            self._cpu_origin += _cpu_time() - self._cpu_paused_at
         self._pauses -= 1
 
     @contextmanager
@@ -49,6 +57,12 @@ class Clock:
             yield
         finally:
             self.resume()
+
+
+def _cpu_time() -> float:
+    """The processor time of this process's threads, and of its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 class Pacer:
