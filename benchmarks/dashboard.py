@@ -18,20 +18,20 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.grid import parse_grid
-from cvrptui.experiment.launching import launch
-from cvrptui.experiment.manifest import Start
-from cvrptui.experiment.planning import prepare
+from cvrptui.experiment.execute.launching import launch
+from cvrptui.experiment.plan.grid import parse_grid
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.results import RunDetails, make_row
-from cvrptui.experiment.store import open_store
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.manifest import Start
+from cvrptui.experiment.storage.store import open_store
 from cvrptui.library.generating import generate
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import run_method
-from cvrptui.report.sketch import sketch_routes
+from cvrptui.sketch import sketch_routes
 
 CURSOR = r"48;2;45;68;112m[^\x1b]*"  # the highlighted row's background, up to the text in it
 Steps = list[tuple[str, str]]  # a key, and a pattern that only its answer has

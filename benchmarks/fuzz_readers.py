@@ -15,12 +15,12 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["cvrptui"]):
-    from cvrptui.library.reference import settle, settle_warnings
+    from cvrptui.library.reference import apply_conventions, problem_warnings
     from cvrptui.problem.errors import InputError
     from cvrptui.problem.formats.decoding import decode
     from cvrptui.problem.formats.reading import parse_instance
     from cvrptui.problem.formats.solution import parse_solution
-    from cvrptui.problem.formats.tsplib_writer import format_instance
+    from cvrptui.problem.formats.tsplib.writer import format_instance
     from cvrptui.report.audit import audit, audit_text
 
 INPUTS = Path(__file__).parents[1] / "tests" / "data" / "inputs"
@@ -38,7 +38,7 @@ SCRATCH = tempfile.TemporaryDirectory()
 
 def read_instance(data: bytes) -> None:
     instance = parse_instance(data, "fuzzed", capacity=None if b"CAPACITY" in data else 10)
-    settle_warnings(settle(instance)[0])
+    problem_warnings(apply_conventions(instance)[0])
     try:
         back = parse_instance(format_instance(instance).encode(), "written")
     except InputError as error:
@@ -53,7 +53,7 @@ def read_table(data: bytes) -> None:
 
 
 def read_solution(data: bytes) -> None:
-    problem, _ = settle(parse_instance(b"x,y,demand\n0,0,0\n1,1,1\n2,2,2", "list", capacity=2))
+    problem, _ = apply_conventions(parse_instance(b"x,y,demand\n0,0,0\n1,1,1\n2,2,2", "list", capacity=2))
     audit_text(audit(problem, None, parse_solution(decode(data, "fuzzed").text, "fuzzed")))
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cvrptui.experiment.history import open_batch
-from cvrptui.experiment.single import Result, SingleRun
+from cvrptui.experiment.execute.single import Result, SingleRun
+from cvrptui.experiment.storage.history import open_batch
 from cvrptui.library.finding import locate
-from cvrptui.library.reference import settle_warnings
+from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats import reading
@@ -60,21 +60,21 @@ def solve(
         start=None if start is None else [list(map(int, route)) for route in start],
         workspace=_workspace(),
     )
-    for warning in settle_warnings(single.problem):
+    for warning in problem_warnings(single.problem):
         warnings.warn(warning, stacklevel=2)
     return single.execute()
 
 
 def load_results(batch: str | Path) -> "pl.DataFrame":
     """A row for each run that has ended, from a batch folder, its name in runs/, or "latest"."""
-    from cvrptui.experiment.frames import results_frame
+    from cvrptui.experiment.storage.frames import results_frame
 
     return results_frame(open_batch(batch, _workspace()))
 
 
 def load_trace(batch: str | Path) -> "pl.DataFrame":
     """A row for each improvement in those runs."""
-    from cvrptui.experiment.frames import trace_frame
+    from cvrptui.experiment.storage.frames import trace_frame
 
     return trace_frame(open_batch(batch, _workspace()))
 

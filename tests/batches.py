@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import tomli_w
 
-from cvrptui.experiment.status import read_status
+from cvrptui.experiment.storage.status import read_status
 
 # Quick, random and repeatable.
 QUICK = {"use": "binary-cws-mcs", "rollouts": 20}
@@ -55,7 +55,7 @@ def wait_for_solutions(batch_folder, count=1):
 
 def workers_of(pid):
     children = psutil.Process(pid).children(recursive=True)
-    return [child for child in children if "cvrptui.experiment.worker" in child.cmdline()]
+    return [child for child in children if "cvrptui.experiment.execute.local.worker" in child.cmdline()]
 
 
 def is_gone(process):

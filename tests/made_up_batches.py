@@ -1,11 +1,11 @@
 """Batch folders whose runs end as a test says, without running anything."""
 
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.grid import parse_grid
-from cvrptui.experiment.manifest import Start, describe_machine, software
-from cvrptui.experiment.planning import prepare
+from cvrptui.experiment.plan.grid import parse_grid
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.results import RunDetails, make_row
-from cvrptui.experiment.store import open_store
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.manifest import Start, describe_machine, software
+from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.attempt import Attempt, TracePoint
 
 AWKWARD = "=1+1 <script>a</script> \\input{x} $y_1$ & #50% |*b*| [l](u) ../../é漢\x1b[31m"

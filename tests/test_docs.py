@@ -9,9 +9,9 @@ import pytest
 from batches import write_grid
 
 import cvrptui
-from cvrptui.experiment.frames import RESULTS_SCHEMA
-from cvrptui.experiment.grid import Grid, SolverKeys, parse_grid
-from cvrptui.experiment.planning import prepare, prepare_file
+from cvrptui.experiment.plan.grid import Grid, SolverKeys, parse_grid
+from cvrptui.experiment.plan.planning import prepare, prepare_file
+from cvrptui.experiment.storage.frames import RESULTS_SCHEMA
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.running import run_method

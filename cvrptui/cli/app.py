@@ -5,17 +5,17 @@ import sys
 
 import typer
 
-from cvrptui.cli.batch import batch
-from cvrptui.cli.check import check
-from cvrptui.cli.compare import compare
-from cvrptui.cli.dashboard import dashboard
-from cvrptui.cli.instances import instances
+from cvrptui.cli.commands.batch import batch
+from cvrptui.cli.commands.check import check
+from cvrptui.cli.commands.compare import compare
+from cvrptui.cli.commands.dashboard import dashboard
+from cvrptui.cli.commands.instances import instances
+from cvrptui.cli.commands.report import report
+from cvrptui.cli.commands.reproduce import reproduce
+from cvrptui.cli.commands.runs import runs
+from cvrptui.cli.commands.solve import solve
+from cvrptui.cli.commands.solvers import solvers
 from cvrptui.cli.output import ExitCode, say
-from cvrptui.cli.report import report
-from cvrptui.cli.reproduce import reproduce
-from cvrptui.cli.runs import runs
-from cvrptui.cli.solve import solve
-from cvrptui.cli.solvers import solvers
 from cvrptui.problem.errors import InputError
 
 app = typer.Typer(

@@ -8,18 +8,18 @@ from pathlib import Path
 from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.cli.progress import BatchProgress
 from cvrptui.cli.signals import StopRequest
-from cvrptui.experiment.batch import GRID_FILE, Batch, is_batch
-from cvrptui.experiment.continuing import require_continuable
+from cvrptui.experiment.execute.job import Pool
+from cvrptui.experiment.execute.local.pool import LocalPool
+from cvrptui.experiment.execute.runner import Observer, budget_finder, run_pending
 from cvrptui.experiment.gates import missed_gates
-from cvrptui.experiment.history import new_batch_folder
-from cvrptui.experiment.job import Pool
-from cvrptui.experiment.local_pool import LocalPool
-from cvrptui.experiment.manifest import Start, software, usable_cores
-from cvrptui.experiment.plan import Plan, Run
-from cvrptui.experiment.planning import Prepared
+from cvrptui.experiment.plan.planned import Plan, Run
+from cvrptui.experiment.plan.planning import Prepared
 from cvrptui.experiment.results import BAD, UNFINISHED, ended_badly
-from cvrptui.experiment.runner import Observer, budget_finder, run_pending
-from cvrptui.experiment.store import open_store
+from cvrptui.experiment.storage.batch import GRID_FILE, Batch, is_batch
+from cvrptui.experiment.storage.continuing import require_continuable
+from cvrptui.experiment.storage.history import new_batch_folder
+from cvrptui.experiment.storage.manifest import Start, software, usable_cores
+from cvrptui.experiment.storage.store import open_store
 from cvrptui.problem.text import counted, format_duration, printable
 
 # Beyond this, writing the tables would hold up a stop. The journal has every run, and continuing writes them.
@@ -80,7 +80,7 @@ def list_runs(prepared: Prepared, out: Path | None, workers: int | None) -> None
 
 def _open_pool(plan: Plan, workers: int | None, cluster: str | None) -> Pool:
     if cluster:
-        from cvrptui.experiment.cluster_pool import ClusterPool
+        from cvrptui.experiment.execute.cluster.pool import ClusterPool
 
         return ClusterPool(cluster, workers, say)
     return LocalPool(workers or _default_workers(plan))
@@ -113,13 +113,13 @@ def _outlook(plan: Plan, runs: Iterable[Run], workers: int) -> str:
 
 def _write_outputs(batch: Batch, completed: bool) -> str:
     """Returns the text to print."""
-    from cvrptui.experiment.frames import write_frames
-    from cvrptui.report.tables import write_tables
+    from cvrptui.experiment.storage.frames import write_frames
+    from cvrptui.report.tables.stored import write_tables
 
     write_frames(batch)
     tables = write_tables(batch)
     if batch.plan.paper and completed:
-        from cvrptui.report.papers import write_reproduction
+        from cvrptui.papers import write_reproduction
 
         return write_reproduction(batch)
     return tables

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from cvrptui.cli.output import say
 from cvrptui.experiment.results import RunRow, ended_badly
-from cvrptui.experiment.status import LiveRun
+from cvrptui.experiment.storage.status import LiveRun
 from cvrptui.problem.text import format_cost, printable
 
 COMPILING = "Compiling the solver. This is done once, and is not counted in any run's time."

@@ -12,13 +12,13 @@ from rich.console import Console
 from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.cli.progress import COMPILING, record_notice
 from cvrptui.cli.signals import StopRequest
+from cvrptui.experiment.execute.single import Result, SingleRun
 from cvrptui.experiment.results import ended_badly
-from cvrptui.experiment.single import Result, SingleRun
-from cvrptui.library.reference import settle_warnings
+from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.attempt import Attempt
 from cvrptui.problem.text import counted, format_cost, printable
 from cvrptui.report.export import check_export, export_solution
-from cvrptui.report.sketch import sketch_routes, unicode_supported
+from cvrptui.sketch import sketch_routes, unicode_supported
 
 _MOST_STOPS_LISTED = 200
 
@@ -26,7 +26,7 @@ _MOST_STOPS_LISTED = 200
 def run_single(single: SingleRun, out: Path | None, as_json: bool, ascii_only: bool) -> int:
     if out:
         check_export(out, single.problem)
-    for warning in settle_warnings(single.problem):
+    for warning in problem_warnings(single.problem):
         say(f"warning: {warning}")
     # A Python solver's prints must not end up in the data on stdout.
     with StopRequest(abrupt=True) as stop, _Ticker(single, stop) as ticker, redirect_stdout(sys.stderr):

@@ -2,8 +2,8 @@
 
 from statistics import fmean
 
-from cvrptui.experiment.batch import Batch
 from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
 
 

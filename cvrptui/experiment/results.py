@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
-from cvrptui.experiment.plan import Run, short_hash
+from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.arrays import Routes

@@ -47,7 +47,7 @@ class Reference:
         return 0.05 if self.set == "Golden" and self.bks >= 10_000 else 0.01 - 1e-9
 
 
-def settle(
+def apply_conventions(
     instance: Instance, rounding: RoundingChoice = "auto", fleet: FleetChoice = "auto"
 ) -> tuple[Problem, Reference | None]:
     """The problem to solve, and its best-known cost if one holds for this data and rounding.
@@ -64,7 +64,7 @@ def settle(
     return problem, _reference(problem, entry)
 
 
-def settle_warnings(problem: Problem) -> list[str]:
+def problem_warnings(problem: Problem) -> list[str]:
     """What a user should hear before trusting a result for this problem."""
     return [*problem.instance.warnings, *_distortion_warning(problem), *_fleet_warning(problem)]
 

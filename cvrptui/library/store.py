@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from platformdirs import user_data_dir
 
 from cvrptui.library.catalogue import DATA, Entry, same_data
-from cvrptui.library.reference import settle
+from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
@@ -67,7 +67,7 @@ def store_instance(name: str, text: str) -> None:
 
 def store_solution(entry: Entry, instance: Instance, solution: Solution) -> str | None:
     """Keep a solution that the checker confirms as best known. Otherwise, say why not."""
-    problem, reference = settle(instance, entry.rounding, entry.exact_routes or "free")
+    problem, reference = apply_conventions(instance, entry.rounding, entry.exact_routes or "free")
     verdict = check(replace(problem, fleet=entry.fleet), solution.routes)
     if verdict.violations:
         return verdict.violations[0]

@@ -9,7 +9,7 @@ from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost, printable
-from cvrptui.report.table import Column, Table, to_text
+from cvrptui.report.render.table import Column, Table, to_text
 
 
 @dataclass(frozen=True)

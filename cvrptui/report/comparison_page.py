@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 
 from cvrptui.problem.text import counted
-from cvrptui.report.cells import fixed, mean_cell
-from cvrptui.report.comparison import Comparison, Pair, SolverChange, counted_cost
-from cvrptui.report.page import Page
-from cvrptui.report.provenance import environment
-from cvrptui.report.ranking import contest_cells
-from cvrptui.report.table import Column, Row, Strong, Table
+from cvrptui.report.analysis.comparison import Comparison, Pair, SolverChange, counted_cost
+from cvrptui.report.render.page import Page
+from cvrptui.report.render.table import Column, Row, Strong, Table
+from cvrptui.report.tables.cells import fixed, mean_cell
+from cvrptui.report.tables.provenance import environment
+from cvrptui.report.tables.ranking import contest_cells
 
 _MOST_CHANGES_LISTED = 30
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
-from cvrptui.experiment.batch import Batch
+from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
-from cvrptui.report.analysis import Analysis
-from cvrptui.report.contents import TABLES, data_table, introduction
-from cvrptui.report.figures import Figure, ImageFormat, charts, route_maps
-from cvrptui.report.page import Page, render_page
-from cvrptui.report.plotting import PLOT_EXTRA, can_plot
-from cvrptui.report.table import TEXT_WIDTH, Format, render, to_text
+from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.render.figures import Figure, ImageFormat, charts, route_maps
+from cvrptui.report.render.page import Page, render_page
+from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
+from cvrptui.report.render.table import TEXT_WIDTH, Format, render, to_text
+from cvrptui.report.tables.contents import TABLES, data_table, introduction
 
 _MOST_MAPS = 12  # on a page
 

@@ -18,8 +18,8 @@ from cvrptui.problem.formats.solution import format_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost
-from cvrptui.report.escaping import for_csv
-from cvrptui.report.plotting import PLOT_EXTRA, can_plot
+from cvrptui.report.render.escaping import for_csv
+from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 
 SUFFIXES = (".sol", ".json", ".csv", ".geojson", ".svg", ".png", ".pdf")
 _ON_THE_GLOBE = ("great-circle", "geo")
@@ -65,7 +65,7 @@ def export_solution(
         case ".geojson":
             write_atomically(file, _as_geojson(problem, routes))
         case _:
-            from cvrptui.report.route_map import save_route_map
+            from cvrptui.report.render.route_map import save_route_map
 
             result = f"cost {format_cost(verdict.cost)}, {counted(verdict.vehicles, 'route')}"
             status = "" if verdict.status == "ok" else f" ({verdict.status})"

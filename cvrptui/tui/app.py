@@ -14,7 +14,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 
 from cvrptui.problem.text import printable
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.look import Look
 from cvrptui.tui.dialogs.help import Help
 from cvrptui.tui.filters import AsciiOnly
 from cvrptui.tui.key_queue import KeyQueue

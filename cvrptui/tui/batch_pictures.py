@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from cvrptui.report.sketch.charts import BoxPlot, Curve, StepChart, box_plots
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.charts import BoxPlot, Curve, StepChart, box_plots
+from cvrptui.sketch.look import Look
 from cvrptui.tui.pictures import ceiling, percent_label, seconds_label
 
 if TYPE_CHECKING:
-    from cvrptui.report.analysis import Analysis
+    from cvrptui.report.analysis.batch_analysis import Analysis
 
 _NO_RUNS = "No comparable run has ended."
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 from textual.dom import DOMNode
 
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.look import Look
 
 if TYPE_CHECKING:
     from cvrptui.tui.app import Dashboard

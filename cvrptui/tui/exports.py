@@ -3,13 +3,13 @@
 import json
 from pathlib import Path
 
-from cvrptui.experiment.batch import Batch
 from cvrptui.experiment.results import RunRow, alternative_class
+from cvrptui.experiment.storage.batch import Batch
 from cvrptui.methods.attempt import Alternative
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import file_stem
 from cvrptui.report.export import SUFFIXES, export_solution
-from cvrptui.report.table import Column, Format, Table, to_csv
+from cvrptui.report.render.table import Column, Format, Table, to_csv
 from cvrptui.tui.dialogs.save_as import SaveAs
 from cvrptui.tui.model.solution import Solution
 

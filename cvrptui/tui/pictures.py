@@ -5,9 +5,9 @@ from rich.text import Text
 from cvrptui.experiment.results import RunRow
 from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.text import format_cost
-from cvrptui.report.sketch.charts import Curve, StepChart
-from cvrptui.report.sketch.look import Look
-from cvrptui.report.sketch.routes import RouteMap
+from cvrptui.sketch.charts import Curve, StepChart
+from cvrptui.sketch.look import Look
+from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.model.feed import Feed, RunEntry
 from cvrptui.tui.widgets.drawing import Picture
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from cvrptui.experiment.launching import launch
-from cvrptui.experiment.plan import Plan
+from cvrptui.experiment.execute.launching import launch
+from cvrptui.experiment.plan.planned import Plan
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.lane import Lane

@@ -1,9 +1,9 @@
 """How states and figures are spelled, the same in every view."""
 
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.status import BatchStatus
+from cvrptui.experiment.storage.status import BatchStatus
 from cvrptui.problem.text import format_cost
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.look import Look
 from cvrptui.tui.theme import Tone, Toned
 
 _STATES: dict[str, tuple[str, Tone]] = {

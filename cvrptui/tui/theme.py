@@ -10,7 +10,7 @@ from textual.theme import Theme
 from textual.widget import Widget
 
 from cvrptui.problem.text import printable
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.look import Look
 
 Tone = Literal["foreground", "muted", "primary", "accent", "success", "warning", "error"]
 

@@ -6,8 +6,8 @@ import pytest
 from batches import QUICK, outcomes, write_grid
 
 from cvrptui import load_results
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.launching import repeat_command
+from cvrptui.experiment.execute.launching import repeat_command
+from cvrptui.experiment.storage.batch import Batch
 
 STOPS = "name,x,y,demand\ndepot,0,0,0\na,3,4,1\nb,6,8,1\n"
 

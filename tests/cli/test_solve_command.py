@@ -83,5 +83,5 @@ def test_help_loads_nothing_heavy_and_planning_loads_no_numba():
         return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
 
     assert not loaded("import cvrptui.cli.app") & {"numpy", "polars", "pydantic", "textual"}
-    listing = "from cvrptui.experiment.solvers import *; list_solvers(Path())"
+    listing = "from cvrptui.experiment.plan.solvers import *; list_solvers(Path())"
     assert not loaded(listing) & {"numba", "polars", "textual"}

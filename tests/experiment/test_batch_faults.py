@@ -21,8 +21,8 @@ from batches import (
 )
 
 from cvrptui import load_results
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.status import read_status
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.status import read_status
 
 
 def test_a_killed_batch_opens_leaves_no_worker_and_continues_to_the_same_results(cli, tmp_path):

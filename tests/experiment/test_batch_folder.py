@@ -7,8 +7,8 @@ import pytest
 from batches import outcomes
 
 from cvrptui import InputError, load_results, load_trace
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.history import list_batches
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.history import list_batches
 from cvrptui.problem.checker import check
 
 # Written by the first release. Every later one must open it whole: never regenerate it.

@@ -22,7 +22,7 @@ from batches import (
 )
 
 from cvrptui import load_results
-from cvrptui.experiment.status import read_status
+from cvrptui.experiment.storage.status import read_status
 
 pytest.importorskip("distributed")
 

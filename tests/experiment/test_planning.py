@@ -4,9 +4,9 @@ import tomllib
 import pytest
 import tomli_w
 
-from cvrptui.experiment.grid import parse_grid
-from cvrptui.experiment.planning import prepare, prepare_file
-from cvrptui.experiment.solvers import list_solvers, save_config
+from cvrptui.experiment.plan.grid import parse_grid
+from cvrptui.experiment.plan.planning import prepare, prepare_file
+from cvrptui.experiment.plan.solvers import list_solvers, save_config
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.errors import InputError
 

@@ -5,7 +5,7 @@ from samples import CLEAN, edited, parsed
 
 from cvrptui.library.catalogue import chosen, entries, entry_named, identify
 from cvrptui.library.finding import NotInstalledError, expand, listings, locate
-from cvrptui.library.reference import Reference, settle, settle_warnings
+from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.library.store import data_folder, installed, writable_folder
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.errors import InputError
@@ -32,7 +32,7 @@ def test_a_copy_is_known_by_its_data():
     [("CAPACITY : 100", "CAPACITY : 101"), ("82 76", "82 77"), ("EUC_2D", "MAN_2D"), ("EUC_2D", "CEIL_2D")],
 )
 def test_an_edited_copy_has_no_best_known_cost(old, new):
-    problem, reference = settle(parsed(edited(old, new, text_of("A-n32-k5")), "A-n32-k5.vrp"))
+    problem, reference = apply_conventions(parsed(edited(old, new, text_of("A-n32-k5")), "A-n32-k5.vrp"))
     assert (reference, problem.fleet) == (None, Fleet())
 
 
@@ -62,20 +62,20 @@ def test_entries_with_the_same_data_go_by_name(data, file, name):
     ],
 )
 def test_conventions(name, choices, rounding, fleet, bks):
-    problem, reference = settle(read_instance(installed()[name]), *choices)
+    problem, reference = apply_conventions(read_instance(installed()[name]), *choices)
     assert (problem.rounding, str(problem.fleet), reference and reference.bks) == (rounding, fleet, bks)
 
 
 def test_vehicles_is_a_maximum_that_a_choice_overrides():
     instance = parsed(edited("CAPACITY", "VEHICLES : 3\nCAPACITY"))
-    assert settle(instance)[0].fleet == Fleet(3)
-    assert "VEHICLES is 3" in settle_warnings(settle(instance, fleet="free")[0])[0]
+    assert apply_conventions(instance)[0].fleet == Fleet(3)
+    assert "VEHICLES is 3" in problem_warnings(apply_conventions(instance, fleet="free")[0])[0]
 
 
 @pytest.mark.parametrize("choices", [("exakt",), ("auto", 0), ("auto", True), ("auto", "7"), ("auto", 2)])
 def test_bad_choices(choices):
     with pytest.raises(InputError, match=r"Did you mean 'exact'|fleet"):
-        settle(parsed(CLEAN), *choices)
+        apply_conventions(parsed(CLEAN), *choices)
 
 
 def test_hits_and_records_allow_for_printed_digits():

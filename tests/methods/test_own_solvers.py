@@ -8,7 +8,7 @@ import pytest
 from batches import is_gone, wait_for
 
 import cvrptui
-from cvrptui.experiment.solvers import list_solvers
+from cvrptui.experiment.plan.solvers import list_solvers
 from cvrptui.methods.attempt import LOG_CHARACTERS
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget

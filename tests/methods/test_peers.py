@@ -8,7 +8,7 @@ import pytest
 import cvrptui
 from cvrptui.methods.peers import fitting
 from cvrptui.problem.checker import check
-from cvrptui.problem.formats.tsplib_writer import format_instance
+from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.problem import Problem
 
 POINTS = np.random.default_rng(5).random((6, 2))

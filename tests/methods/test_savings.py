@@ -21,7 +21,7 @@ from cvrptui.problem.problem import Problem
 
 
 def test_cws_gives_juans_fifty_costs_to_the_cent():
-    text = files("cvrptui.report.papers").joinpath("published/juan.csv").read_text()
+    text = files("cvrptui.papers").joinpath("published/juan.csv").read_text()
     published = {row["instance"]: float(row["cws"]) for row in csv.DictReader(text.splitlines())}
     assert len(published) == 50
     costs = {name: run("cws", benchmark(name, "exact")).best.cost for name in published}

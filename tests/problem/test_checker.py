@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from cvrptui.library.reference import settle
+from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check, leg_measure
 from cvrptui.problem.conventions import ROUNDINGS, Fleet
 from cvrptui.problem.formats.reading import read_instance
@@ -95,7 +95,7 @@ def test_the_checker_and_the_solvers_measure_alike(metric):
 def test_the_published_solutions(cvrplib):
     wrong, paths = {}, sorted(cvrplib.glob("*/*.sol"))
     for path in paths:
-        problem, reference = settle(read_instance(path.with_suffix(".vrp")))
+        problem, reference = apply_conventions(read_instance(path.with_suffix(".vrp")))
         solution = read_solution(path)
         verdict = check(problem, solution.routes)
         assert reference.name == path.stem

@@ -12,11 +12,11 @@ from hypothesis.extra.numpy import arrays
 from samples import INPUTS, assert_equal, parsed
 from vrplib.parse import parse_vrplib
 
-from cvrptui.library.reference import settle, settle_warnings
+from cvrptui.library.reference import apply_conventions, problem_warnings
 from cvrptui.problem.conventions import ROUNDINGS
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.tsplib_writer import format_instance
+from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.problem import Problem
 
@@ -112,7 +112,7 @@ def test_damaged_files_give_a_result_or_an_error_that_names_them():
         for _ in range(40):
             try:
                 instance = parsed(mutated(path.read_bytes(), chance), "damaged", capacity=10)
-                settle_warnings(settle(instance)[0])
+                problem_warnings(apply_conventions(instance)[0])
                 results += 1
             except InputError as error:
                 refusals.append(str(error))

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import pytest
 from samples import INPUTS
 
-from cvrptui.library.reference import settle, settle_warnings
+from cvrptui.library.reference import apply_conventions, problem_warnings
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import read_instance
@@ -29,7 +29,7 @@ MESSAGES = {
 def problem_of(name, options=""):
     option, _, value = options.partition(" ")
     instance = read_instance(INPUTS / name, capacity=float(value) if option == "--capacity" else None)
-    return settle(instance, value if option == "--rounding" else "auto")[0]
+    return apply_conventions(instance, value if option == "--rounding" else "auto")[0]
 
 
 def optimal_routes(problem):
@@ -72,10 +72,10 @@ def test_the_refusal_names_file_line_and_cause(name):
 
 
 def test_warnings():
-    assert settle_warnings(problem_of("clean.vrp")) == []
-    assert ":16: the depot's demand is ignored" in settle_warnings(problem_of("depot-with-demand.vrp"))[0]
-    assert "--rounding exact" in settle_warnings(problem_of("unit-square.vrp"))[0]
-    assert settle_warnings(problem_of("unit-square.vrp", "--rounding exact")) == []
+    assert problem_warnings(problem_of("clean.vrp")) == []
+    assert ":16: the depot's demand is ignored" in problem_warnings(problem_of("depot-with-demand.vrp"))[0]
+    assert "--rounding exact" in problem_warnings(problem_of("unit-square.vrp"))[0]
+    assert problem_warnings(problem_of("unit-square.vrp", "--rounding exact")) == []
 
 
 def test_names_survive_a_spreadsheet():

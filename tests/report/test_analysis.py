@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from made_up_batches import TEN, above_bks, ended, labelled, made_up, words
 
-from cvrptui.report.analysis import Analysis
-from cvrptui.report.anytime import primal_integral
+from cvrptui.report.analysis.anytime import primal_integral
+from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.document import table_text
 
 

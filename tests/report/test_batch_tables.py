@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from made_up_batches import ended, labelled, made_up, words
 
-from cvrptui.report.tables import write_tables
+from cvrptui.report.tables.stored import write_tables
 
 GENERATORS = {"use": "binary-cws-mcs", "prng": ["mrg", "lehmer"]}
 
@@ -106,7 +106,5 @@ def test_an_empty_batch_has_tables_and_one_generator_has_no_prng_table(tmp_path)
 
 
 def test_the_tables_load_no_heavy_library():
-    code = (
-        "import sys, cvrptui.report.tables; print({'scipy.stats', 'matplotlib', 'numba'} & set(sys.modules))"
-    )
+    code = "import sys, cvrptui.report.tables.stored; print({'scipy.stats', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

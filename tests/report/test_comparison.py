@@ -2,9 +2,9 @@ import pytest
 from made_up_batches import above_bks, ended, labelled, made_up, words
 
 from cvrptui.problem.errors import InputError
-from cvrptui.report.comparison import compare_batches
+from cvrptui.report.analysis.comparison import compare_batches
 from cvrptui.report.comparison_page import comparison_page
-from cvrptui.report.page import render_page
+from cvrptui.report.render.page import render_page
 
 
 def at(percent):

@@ -7,8 +7,8 @@ from cvrptui.methods.generators.quality import examine
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import run_method
+from cvrptui.papers.prng_study import Study
 from cvrptui.problem.problem import Problem
-from cvrptui.report.papers.prng_study import Study
 
 OPTIMA = {"E-n22-k4": 375, "E-n33-k4": 835, "E-n51-k5": 521}
 # It gives only 1 to 36, so a rollout skips far too many pairs.

@@ -10,8 +10,8 @@ import tomli_w
 from made_up_batches import made_up
 
 import cvrptui
-from cvrptui.report.analysis import Analysis
-from cvrptui.report.contents import TABLES
+from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.tables.contents import TABLES
 
 ROOT = Path(__file__).parents[2]
 

@@ -11,10 +11,11 @@ from made_up_batches import AWKWARD, ended, labelled, made_up
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
-from cvrptui.report import document, plotting
-from cvrptui.report.analysis import Analysis
+from cvrptui.report import document
+from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.document import write_report
-from cvrptui.report.route_map import save_route_map
+from cvrptui.report.render import plotting
+from cvrptui.report.render.route_map import save_route_map
 
 FORMATS = ["text", "md", "csv", "latex", "html"]
 

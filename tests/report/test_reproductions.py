@@ -2,12 +2,12 @@ import polars as pl
 import pytest
 
 from cvrptui.cli.batch_run import run_batch
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.planning import prepare
-from cvrptui.experiment.store import open_store
-from cvrptui.report.papers import PAPERS, paper_grid, reproduce_from
-from cvrptui.report.papers.findings import Outside, Section, beats, reaches, summed
-from cvrptui.report.table import to_text
+from cvrptui.experiment.plan.planning import prepare
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.store import open_store
+from cvrptui.papers import PAPERS, paper_grid, reproduce_from
+from cvrptui.papers.findings import Outside, Section, beats, reaches, summed
+from cvrptui.report.render.table import to_text
 
 # For each paper: one instance, and the budget that each of its solvers is cut to.
 SHRUNK = {

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvrptui.problem.instance import Instance
-from cvrptui.report.sketch import sketch_routes
-from cvrptui.report.sketch.axes import Axis
-from cvrptui.report.sketch.charts import BoxPlot, Curve, StepChart, box_plots, sparkline
-from cvrptui.report.sketch.layout import map_positions
-from cvrptui.report.sketch.look import Look
-from cvrptui.report.sketch.routes import RouteMap, Viewport, count_differing_edges
+from cvrptui.sketch import sketch_routes
+from cvrptui.sketch.axes import Axis
+from cvrptui.sketch.charts import BoxPlot, Curve, StepChart, box_plots, sparkline
+from cvrptui.sketch.layout import map_positions
+from cvrptui.sketch.look import Look
+from cvrptui.sketch.routes import RouteMap, Viewport, count_differing_edges
 
 PLAIN = Look(ascii_only=True, colour=False)
 SQUARE = Instance([0, 1, 1, 1, 1], 2, [[5, 5], [0, 0], [0, 10], [10, 10], [10, 0]])
@@ -110,7 +110,7 @@ def test_any_map_fills_its_frame_exactly(places, routes, size, ascii_only, as_ma
 )
 def test_unicode_follows_the_users_locale_and_not_pythons(locale, expected):
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("LC_", "LANG", "TERM"))} | locale
-    code = "from cvrptui.report.sketch import unicode_supported as s; print(s())"
+    code = "from cvrptui.sketch import unicode_supported as s; print(s())"
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == f"{expected}\n"
     )

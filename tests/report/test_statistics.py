@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cvrptui.report.statistics import (
+from cvrptui.report.analysis.statistics import (
     contests,
     fewest_pairs,
     friedman,

@@ -8,9 +8,9 @@ from made_up_batches import AWKWARD
 from markdown_it import MarkdownIt
 
 from cvrptui.problem.text import printable
-from cvrptui.report.escaping import for_csv, for_latex
-from cvrptui.report.page import Page, render_page
-from cvrptui.report.table import Column, Strong, Table, render, to_latex, to_text
+from cvrptui.report.render.escaping import for_csv, for_latex
+from cvrptui.report.render.page import Page, render_page
+from cvrptui.report.render.table import Column, Strong, Table, render, to_latex, to_text
 
 SMALL = Table(
     "Costs",

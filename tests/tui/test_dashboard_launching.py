@@ -7,9 +7,9 @@ from batches import ENDLESS, started, wait_for, write_grid
 from driving import dashboard, driven
 from mirror import CMT1, serving
 
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.history import batch_folders
-from cvrptui.experiment.planning import prepare_file
+from cvrptui.experiment.plan.planning import prepare_file
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.history import batch_folders
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.tui.model.settings import settings_of
 

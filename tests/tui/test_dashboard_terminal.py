@@ -13,8 +13,8 @@ import pytest
 from batches import wait_for, wait_for_solutions
 
 import cvrptui
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.history import batch_folders
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.history import batch_folders
 
 termios = pytest.importorskip("termios")
 

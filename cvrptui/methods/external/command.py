@@ -16,7 +16,7 @@ from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.printed import Printed, PrintedSolutions
 from cvrptui.methods.external.program import Program
 from cvrptui.problem.errors import suggestion
-from cvrptui.problem.formats.tsplib_writer import format_instance
+from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import file_stem, format_amount

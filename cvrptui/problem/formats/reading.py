@@ -5,14 +5,14 @@ import re
 from pathlib import PurePath
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.customer_list import parse_customer_list
 from cvrptui.problem.formats.decoding import decode, plain, read_bytes, read_text
 from cvrptui.problem.formats.draft import Draft
-from cvrptui.problem.formats.headers import find_header
-from cvrptui.problem.formats.matrix_table import read_matrix
 from cvrptui.problem.formats.numbers import quoted
-from cvrptui.problem.formats.tsplib import parse_tsplib
-from cvrptui.problem.formats.tsplib_outline import is_tsplib
+from cvrptui.problem.formats.tables.customer_list import parse_customer_list
+from cvrptui.problem.formats.tables.headers import find_header
+from cvrptui.problem.formats.tables.matrix_table import read_matrix
+from cvrptui.problem.formats.tsplib.outline import is_tsplib
+from cvrptui.problem.formats.tsplib.reader import parse_tsplib
 from cvrptui.problem.instance import LARGEST_VALUE, Instance
 
 INSTANCE_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from cvrptui.experiment.grid import InstanceTable
-from cvrptui.experiment.validation import validate
+from cvrptui.experiment.plan.grid import InstanceTable
+from cvrptui.experiment.plan.validation import validate
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.dialogs.form import Form, Question
 from cvrptui.tui.lane import Lane

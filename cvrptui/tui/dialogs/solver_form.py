@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cvrptui.experiment.solvers import SolverListing, resolve_solver, save_config
-from cvrptui.experiment.validation import read_toml
+from cvrptui.experiment.plan.solvers import SolverListing, resolve_solver, save_config
+from cvrptui.experiment.plan.validation import read_toml
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.dialogs.form import Form, Question

@@ -7,10 +7,10 @@ from threading import Lock
 
 import numpy as np
 
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.plan import Plan, PlannedInstance, Run
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
 from cvrptui.experiment.results import UNFINISHED, RowStatus, RunDetails, RunRow, waiting_row
-from cvrptui.experiment.status import BatchStatus, State
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.status import BatchStatus, State
 from cvrptui.problem.problem import Problem
 
 TREND_STEPS = 12

@@ -4,7 +4,7 @@ import json
 
 from textual.content import Content
 
-from cvrptui.experiment.launching import repeat_command
+from cvrptui.experiment.execute.launching import repeat_command
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import format_duration
 from cvrptui.tui import spelling

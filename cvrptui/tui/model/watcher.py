@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from cvrptui.experiment.batch import is_batch
-from cvrptui.experiment.history import describe_batch
-from cvrptui.experiment.status import STATUS_FILE, BatchStatus, State
+from cvrptui.experiment.storage.batch import is_batch
+from cvrptui.experiment.storage.history import describe_batch
+from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, State
 from cvrptui.tui.lane import explain
 
 _QUIET_CHECKED_AT_ONCE = 100  # batches at rest take turns to be looked at

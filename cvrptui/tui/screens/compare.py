@@ -8,7 +8,7 @@ from textual.containers import Horizontal
 from textual.widgets import Static
 
 from cvrptui.problem.text import counted, format_cost
-from cvrptui.report.sketch.routes import RouteMap, count_differing_edges
+from cvrptui.sketch.routes import RouteMap, count_differing_edges
 from cvrptui.tui import spelling
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.screens.view import View

@@ -10,14 +10,14 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from cvrptui.experiment.grid import parse_grid
-from cvrptui.experiment.launching import launch
-from cvrptui.experiment.planning import prepare
+from cvrptui.experiment.execute.launching import launch
+from cvrptui.experiment.plan.grid import parse_grid
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import counted
-from cvrptui.report.sketch.look import Look
-from cvrptui.report.sketch.routes import RouteMap
+from cvrptui.sketch.look import Look
+from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.fetch import Fetch
 from cvrptui.tui.dialogs.instance_form import InstanceForm

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from cvrptui.experiment.batch import Batch
-from cvrptui.experiment.history import delete_batch
-from cvrptui.experiment.launching import continue_batch, run_again
+from cvrptui.experiment.execute.launching import continue_batch, run_again
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.history import delete_batch
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.exports import table_export

@@ -11,10 +11,10 @@ from textual.containers import Container
 from textual.widgets import Static
 
 from cvrptui.experiment.results import RunDetails
-from cvrptui.library.reference import settle_warnings
+from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.text import format_duration
-from cvrptui.report.sketch.routes import RouteMap
+from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui import run_actions, spelling
 from cvrptui.tui.exports import pool_export, solution_export
 from cvrptui.tui.lane import Lane
@@ -185,7 +185,7 @@ class RunView(View):
 
     def _take(self, details: RunDetails, best: Solution | None, command: str) -> None:
         self.details, self._best, self._command, row = details, best, command, self.entry.row
-        warnings = settle_warnings(best.problem) if best else []
+        warnings = problem_warnings(best.problem) if best else []
         headline = content(f" {row.instance}").stylize("bold") + content(
             f"  {row.solver}", Toned(f"  seed {row.seed}  ", "muted"), spelling.run_state(row)
         )

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.content import Content
 
-from cvrptui.report.table import Table, to_text
+from cvrptui.report.render.table import Table, to_text
 from cvrptui.tui import batch_pictures
 from cvrptui.tui.lane import Lane
 from cvrptui.tui.model.feed import Feed
@@ -18,7 +18,7 @@ from cvrptui.tui.widgets.drawing import Drawing
 from cvrptui.tui.widgets.text_panel import TextPanel
 
 if TYPE_CHECKING:
-    from cvrptui.report.analysis import Analysis
+    from cvrptui.report.analysis.batch_analysis import Analysis
 
 CHARTS = {"gaps": "Gap/time", "profile": "Profile", "boxes": "Boxes"}
 _REST = 4  # times as long as the last analysis took, so that the solvers keep the machine
@@ -82,8 +82,8 @@ class AnalysisPanels(Container):
 
 def _analyse(feed: Feed) -> tuple["Analysis", list[Table], float]:
     # Polars and SciPy would slow the start.
-    from cvrptui.report.analysis import Analysis
-    from cvrptui.report.ranking import contests_table, ranking_table
+    from cvrptui.report.analysis.batch_analysis import Analysis
+    from cvrptui.report.tables.ranking import contests_table, ranking_table
 
     started, analysis = time.monotonic(), Analysis(feed.batch)
     ranking = analysis.ranking

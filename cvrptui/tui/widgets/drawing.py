@@ -12,7 +12,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from cvrptui.problem.text import printable
-from cvrptui.report.sketch.look import Look
+from cvrptui.sketch.look import Look
 from cvrptui.tui.context import look_of
 from cvrptui.tui.lane import Lane
 

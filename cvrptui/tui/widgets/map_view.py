@@ -7,7 +7,7 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
-from cvrptui.report.sketch.routes import RouteMap, Viewport
+from cvrptui.sketch.routes import RouteMap, Viewport
 from cvrptui.tui.widgets.drawing import Drawing
 
 _ZOOM_STEP = 1.5

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cvrptui.problem.text import format_amount
-from cvrptui.report.sketch.look import series_letter
+from cvrptui.sketch.look import series_letter
 from cvrptui.tui import spelling
 from cvrptui.tui.context import look_of
 from cvrptui.tui.model.solution import Solution

@@ -5,7 +5,7 @@ from typing import Any
 
 from cvrptui.experiment.results import RunRow
 from cvrptui.problem.text import format_duration
-from cvrptui.report.sketch.charts import sparkline
+from cvrptui.sketch.charts import sparkline
 from cvrptui.tui import spelling
 from cvrptui.tui.context import look_of
 from cvrptui.tui.lane import Lane

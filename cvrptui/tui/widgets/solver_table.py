@@ -4,7 +4,7 @@ from functools import partial
 
 from textual.content import Content
 
-from cvrptui.experiment.solvers import SolverListing, list_solvers
+from cvrptui.experiment.plan.solvers import SolverListing, list_solvers
 from cvrptui.tui.context import dashboard
 from cvrptui.tui.lane import Lane
 from cvrptui.tui.model.settings import settings_of

@@ -1,0 +1,194 @@
+"""`cvrptui instances`: list, fetch, import and generate."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cvrptui.cli.options import JsonOption, WorkspaceOption
+from cvrptui.cli.output import ExitCode, say, show
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.text import counted, format_amount, format_cost
+
+if TYPE_CHECKING:
+    from cvrptui.library.fetching import Progress
+    from cvrptui.library.store import Outcome
+
+instances = typer.Typer(
+    name="instances",
+    no_args_is_help=True,
+    help="List, fetch, import and generate instances.",
+    rich_markup_mode=None,
+)
+
+
+@instances.command("list", short_help="List instances with their best-known costs.")
+def list_instances(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME", help="Names, sets or patterns such as 'A-n3*'.")
+    ] = None,
+    installed: Annotated[bool, typer.Option("--installed", help="Only those on this machine.")] = False,
+    as_json: JsonOption = False,
+    workspace: WorkspaceOption = Path(),
+) -> None:
+    """List the workspace's instances and the catalogue, with best-known costs."""
+    import json
+    from dataclasses import asdict
+
+    from cvrptui.library.catalogue import chosen
+    from cvrptui.library.finding import listings
+    from cvrptui.report.render.table import Column, Table, to_text
+
+    found = [each for each in chosen(names or ["all"], listings(workspace)) if each.path or not installed]
+    if as_json:
+        show(json.dumps([asdict(each) | {"installed": each.path is not None} for each in found], default=str))
+        return
+    headings = (
+        "Instance",
+        "Set",
+        "Customers",
+        "Capacity",
+        "BKS",
+        "Optimal",
+        "Rounding",
+        "Fleet",
+        "Installed",
+    )
+    rows = [
+        [
+            each.name,
+            each.set,
+            None if each.customers is None else str(each.customers),
+            None if each.capacity is None else format_amount(each.capacity),
+            None if each.bks is None else format_cost(each.bks),
+            None if each.bks is None else "yes" if each.optimal else "no",
+            each.rounding,
+            each.fleet,
+            "yes" if each.path else "no",
+        ]
+        for each in found
+    ]
+    columns = [Column(heading, numeric=heading in ("Customers", "Capacity", "BKS")) for heading in headings]
+    show(to_text(Table("", columns, rows), width=1000))
+    if missing := sum(each.path is None for each in found):
+        say(f"{missing} of {len(found)} not installed. Get them with: cvrptui instances fetch NAME_OR_SET")
+
+
+@instances.command(short_help="Download benchmark instances.")
+def fetch(
+    names: Annotated[
+        list[str],
+        typer.Argument(metavar="NAME", help="Names, patterns, sets such as X or Golden, or all."),
+    ],
+    mirror: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="URL",
+            help="The only server to ask, for NAME.vrp or SET/NAME.vrp. Repeatable. Also CVRPTUI_MIRROR.",
+        ),
+    ] = None,
+    timeout: Annotated[float, typer.Option(metavar="S", help="How long a server may stay silent.")] = 20,
+    force: Annotated[
+        bool, typer.Option("--force", help="Fetch installed ones too, for their solutions.")
+    ] = False,
+) -> None:
+    """Download catalogue instances and their best-known solutions, and verify them."""
+    from cvrptui.library import fetching
+    from cvrptui.library.downloading import Downloader
+
+    if not 0 < timeout <= 3600:
+        raise InputError(f"--timeout must be above 0 and at most 3600 seconds, not {timeout:g}.")
+
+    def report(progress: "Progress") -> None:
+        if progress.outcome:
+            say(f"[{progress.done}/{progress.total}] {_described(progress.outcome)}")
+        elif progress.done == 0:
+            say(f"Fetching {counted(progress.total, 'instance')}.")
+
+    outcomes = fetching.fetch(
+        names, report, mirrors=mirror or (), force=force, downloader=Downloader(timeout)
+    )
+    if any(outcome.status == "failed" for outcome in outcomes):
+        say("Try again, name a --mirror, or get the files another way and use `cvrptui instances import`.")
+    _conclude(outcomes)
+
+
+@instances.command("import", short_help="Copy a folder or zip of instances into the library.")
+def import_(
+    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE", help="Folders, zip archives or files.")],
+) -> None:
+    """Copy instances into the library, so that their names work from any workspace."""
+    from cvrptui.library.importing import import_instances
+
+    outcomes = []
+    for source in sources:
+        for outcome in import_instances(source):
+            say(_described(outcome))
+            outcomes.append(outcome)
+    if not any(outcome.status in ("added", "present") for outcome in outcomes):
+        raise InputError(f"{', '.join(map(str, sources))}: no instance could be imported from here.")
+    _conclude(outcomes)
+
+
+@instances.command(short_help="Make a new instance from a seed.")
+def generate(
+    customers: Annotated[int, typer.Argument(metavar="CUSTOMERS", help="How many, without the depot.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed and options give the same file.")] = 1,
+    depot: Annotated[str | None, typer.Option(metavar="D", help="central, eccentric or random.")] = None,
+    layout: Annotated[
+        str | None, typer.Option(metavar="L", help="random, clustered or random-clustered.")
+    ] = None,
+    clusters: Annotated[int | None, typer.Option(metavar="N", help="How many. By default 3 to 8.")] = None,
+    demands: Annotated[
+        str | None, typer.Option(metavar="D", help="unit, 1-10, 5-10, 1-100, 50-100, quadrant or many-small.")
+    ] = None,
+    route_size: Annotated[
+        float | None, typer.Option(metavar="R", help="Customers on a full route. By default 3 to 25.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="By default a file in instances/. '-' prints it.")
+    ] = None,
+    workspace: WorkspaceOption = Path(),
+) -> None:
+    """Make an instance by the recipe of Uchoa et al., and print its path.
+
+    What you leave out is drawn from the seed.
+    """
+    from cvrptui.library import generating
+    from cvrptui.library.store import free_name, make_folder
+    from cvrptui.problem.formats.atomic import write_atomically
+    from cvrptui.problem.formats.tsplib.writer import format_instance
+    from cvrptui.problem.text import printable
+
+    recipe = generating.draw_recipe(
+        seed, depot=depot, layout=layout, clusters=clusters, demands=demands, route_size=route_size
+    )._asdict()
+    instance = generating.generate(customers, seed, **recipe)
+    options = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in recipe.items())
+    text = format_instance(instance, f"instances generate {customers} --seed {seed} {options}")
+    if out == Path("-"):
+        show(text.removesuffix("\n"))
+        return
+    folder = make_folder(out.parent if out else workspace / "instances")
+    out = out or folder / f"{free_name(folder, instance.name, text)}.vrp"
+    write_atomically(out, text)
+    show(printable(str(out)))
+
+
+def _described(outcome: "Outcome") -> str:
+    status = "already installed" if outcome.status == "present" else outcome.status
+    return f"{outcome.name}: {status}" + (f" ({outcome.detail})" if outcome.detail else "")
+
+
+def _conclude(outcomes: list["Outcome"]) -> None:
+    from cvrptui.library.store import data_folder
+
+    counts = Counter(outcome.status for outcome in outcomes)
+    others = [f"{counts[status]} {status}" for status in ("skipped", "failed") if counts[status]]
+    say(
+        ", ".join(
+            [f"{counts['added']} added to {data_folder()}", f"{counts['present']} already installed", *others]
+        )
+    )
+    raise typer.Exit(ExitCode.FAILED if counts["failed"] else ExitCode.DONE)

@@ -1,0 +1,35 @@
+"""`cvrptui reproduce`: run a paper's experiments, and set the results beside the published ones."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cvrptui.cli.options import OutOption, QuietOption, WorkersOption, WorkspaceOption
+from cvrptui.cli.output import say
+from cvrptui.problem.text import format_duration
+
+
+def reproduce(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="demirci, juan, takes, ilhan or rodrigues.")],
+    quick: Annotated[bool, typer.Option("--quick", help="Run a subset of about half a minute.")] = False,
+    out: OutOption = None,
+    workers: WorkersOption = None,
+    quiet: QuietOption = False,
+    workspace: WorkspaceOption = Path(),
+) -> None:
+    """Run a paper's experiments, and give a verdict on each of its claims."""
+    from cvrptui.cli.batch_run import run_batch
+    from cvrptui.experiment.plan.planning import prepare
+    from cvrptui.experiment.storage.manifest import usable_cores
+    from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper, paper_grid
+    from cvrptui.papers.writing import QUICK_NOTE
+
+    chosen = find_paper(paper)
+    prepared = prepare(paper_grid(paper, quick), workspace, workspace, f"the grid of {paper}")
+    if not quiet:
+        cores = min(workers or usable_cores(), usable_cores())
+        duration = format_duration((QUICK_CORE_SECONDS if quick else chosen.core_seconds) / cores)
+        say(f"Expect about {duration}, and up to a minute more if the methods are not yet compiled.")
+        say(QUICK_NOTE if quick else chosen.budget)
+    raise typer.Exit(run_batch(prepared, workspace, out=out, workers=workers, quiet=quiet))

@@ -1,0 +1,1 @@
+"""A pool of worker subprocesses on this machine."""

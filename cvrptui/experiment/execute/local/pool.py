@@ -1,0 +1,87 @@
+"""Worker subprocesses on this machine."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any
+
+from cvrptui.experiment.execute.job import Job, Running
+from cvrptui.experiment.execute.local import guardian
+from cvrptui.experiment.execute.local.worker_process import WorkerProcess
+from cvrptui.experiment.storage.manifest import describe_machine
+
+
+class LocalPool:
+    """Starts workers as they are needed, and replaces those that die."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._workers: list[WorkerProcess] = []
+        self._guardian = subprocess.Popen(
+            [sys.executable, "-P", "-m", guardian.__name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            start_new_session=True,
+        )
+
+    @property
+    def running(self) -> dict[str, Running]:
+        return {worker.running.job.run.key: worker.running for worker in self._workers if worker.running}
+
+    @property
+    def machine(self) -> dict[str, str]:
+        return describe_machine()
+
+    @property
+    def has_room(self) -> bool:
+        return len(self._busy()) < self.size
+
+    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
+        for worker in [worker for worker in self._workers if worker.died_idle]:
+            self._dismiss(worker)
+        worker = next((worker for worker in self._workers if not worker.running), None) or self._hire()
+        worker.start(job, None if worker.instance_id == job.run.instance.id else packed_instance())
+
+    def cancel(self, key: str) -> None:
+        for worker in self._workers:
+            if worker.running and worker.running.job.run.key == key:
+                worker.cancel()
+
+    def poll(self, seconds: float) -> Iterator[Running]:
+        busy = self._busy()
+        sources: list[Any] = [source for worker in busy for source in (worker.connection, worker.output)]
+        wait(sources, seconds)
+        for worker in busy:
+            ended = worker.tend()
+            if not worker.alive:
+                self._dismiss(worker)
+            if ended:
+                yield ended
+
+    def close(self) -> None:
+        for worker in list(self._workers):
+            self._dismiss(worker)
+        self._guardian.communicate()
+
+    def _busy(self) -> list[WorkerProcess]:
+        return [worker for worker in self._workers if worker.running]
+
+    def _hire(self) -> WorkerProcess:
+        worker = WorkerProcess()
+        self._tell_guardian(f"+{worker.pid}")
+        self._workers.append(worker)
+        return worker
+
+    def _dismiss(self, worker: WorkerProcess) -> None:
+        worker.end()
+        self._tell_guardian(f"-{worker.pid}")
+        self._workers.remove(worker)
+
+    def _tell_guardian(self, line: str) -> None:
+        assert self._guardian.stdin
+        with suppress(BrokenPipeError):
+            self._guardian.stdin.write(f"{line}\n".encode())

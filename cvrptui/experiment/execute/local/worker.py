@@ -1,0 +1,80 @@
+"""The long-lived subprocess that runs jobs, one at a time. Its argument is its end of a socket."""
+
+import faulthandler
+import math
+import os
+import sys
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from cvrptui.experiment.execute.job import Job, UpdateMaker
+from cvrptui.experiment.storage.snapshot import unpack_instance
+from cvrptui.methods.attempt import Attempt
+from cvrptui.methods.base import Task
+from cvrptui.methods.registry import find_method
+from cvrptui.methods.running import run_method
+from cvrptui.problem.problem import Problem
+
+CANCEL = "cancel"
+_HEARTBEAT_SECONDS = 0.2
+
+
+class _Reporter:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._updates = UpdateMaker()
+        self._attempt = Attempt()
+        self._sent_at = -math.inf  # the first slice tells the pool that the start-up is over
+        self._compiling = False
+
+    def send(self, attempt: Attempt, compiling: bool = False) -> None:
+        self._connection.send(self._updates.make(attempt, compiling))
+        self._attempt, self._sent_at, self._compiling = attempt, time.monotonic(), compiling
+
+    def on_slice(self, attempt: Attempt) -> None:
+        # An improvement goes at once, so that a crash cannot take it along.
+        if (
+            self._compiling
+            or self._updates.has_news(attempt)
+            or time.monotonic() > self._sent_at + _HEARTBEAT_SECONDS
+        ):
+            self.send(attempt)
+
+    def on_compile(self) -> None:
+        if not self._compiling:
+            self.send(self._attempt, compiling=True)
+
+
+def _run(job: Job, problem: Problem, connection: Connection) -> None:
+    solver = job.run.solver
+    method, reporter = find_method(solver.method), _Reporter(connection)
+    params = method.params.model_validate(solver.params)
+    attempt = run_method(
+        method,
+        params,
+        Task(problem, job.run.seed, job.budget, threads=solver.threads),
+        on_slice=reporter.on_slice,
+        on_compile=reporter.on_compile,
+        cancelled=connection.poll,  # nothing but CANCEL comes during a job
+    )
+    reporter.send(attempt)
+
+
+def serve(connection: Connection) -> None:
+    """A job comes with its packed instance, unless that is the previous job's."""
+    while True:
+        message = connection.recv()
+        if message == CANCEL:
+            continue
+        job, packed = message
+        if packed is not None:
+            problem = Problem(unpack_instance(packed), job.run.instance.rounding, job.run.instance.fleet)
+        _run(job, problem, connection)
+
+
+if __name__ == "__main__":
+    faulthandler.enable()
+    os.set_inheritable(int(sys.argv[1]), False)
+    with suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv[1])))

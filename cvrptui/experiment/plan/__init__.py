@@ -1,0 +1,1 @@
+"""From a grid as the user writes it to the runs that it stands for."""

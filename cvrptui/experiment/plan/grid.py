@@ -1,0 +1,114 @@
+"""A grid as the user writes it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from cvrptui.experiment.plan.validation import read_toml, validate
+from cvrptui.methods.clock import Budget
+from cvrptui.problem.conventions import RoundingChoice
+from cvrptui.problem.errors import InputError
+
+Count = Annotated[int, Field(gt=0, lt=2**62)]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+Seeds = Count | Annotated[list[Seed], Field(min_length=1)]
+FleetKey = Literal["auto", "free"] | Count
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class BudgetKeys(Table):
+    seconds: Positive | None = None
+    seconds_per_customer: Positive | None = None
+    iterations: Count | None = None
+
+    @model_validator(mode="after")
+    def _one_time_limit(self) -> Self:
+        if self.seconds and self.seconds_per_customer:
+            raise ValueError("give seconds or seconds_per_customer, not both")
+        return self
+
+    def budget_keys(self) -> dict[str, Any]:
+        return {key: value for key in BudgetKeys.model_fields if (value := getattr(self, key)) is not None}
+
+    def budget(self, customers: int) -> Budget:
+        if self.seconds_per_customer:
+            return Budget(self.seconds_per_customer * max(customers, 1), self.iterations)
+        return Budget(self.seconds, self.iterations)
+
+
+class SolverKeys(BudgetKeys):
+    """The keys of a solver's table that are not its method's settings."""
+
+    use: str
+    label: Annotated[str, Field(min_length=1)] | None = None
+    description: str | None = None
+    threads: Annotated[int, Field(ge=1, le=1024)] = 1
+    seeds: Seeds | None = None
+    instances: Annotated[list[str], Field(min_length=1)] | None = None  # some of the grid's
+
+
+class InstanceTable(Table):
+    """An entry of `instances` that needs more than a name."""
+
+    use: str
+    name: Annotated[str, Field(min_length=1)] | None = None
+    capacity: Positive | None = None
+    matrix: str | None = None
+    rounding: RoundingChoice | None = None
+    fleet: FleetKey | None = None
+
+
+class Gates(Table):
+    """Limits that a batch must keep. Gaps are in percent."""
+
+    mean_gap: float | None = None
+    worst_gap: float | None = None
+    all_valid: bool = False
+
+
+class Grid(BudgetKeys):
+    title: str | None = None
+    instances: Annotated[list[InstanceTable], Field(min_length=1)]
+    solver: list[dict[str, Any]] = Field(default_factory=list)
+    seeds: Seeds = 1
+    rounding: RoundingChoice = "auto"
+    fleet: FleetKey = "auto"
+    capacity: Positive | None = None
+    matrix: str | None = None
+    skip_missing: bool = False
+    memory_mb: Positive | None = None
+    hang_seconds: Positive | None = None
+    gates: Gates = Gates()
+    paper: str | None = None  # the paper whose tables the batch also writes
+
+
+def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
+    """Inner tables are validated first, so that their errors can name the nearest key."""
+    data = dict(data)
+    if isinstance(data.get("solver"), dict):
+        data["solver"] = [data["solver"]]
+    if isinstance(data.get("instances"), str):
+        data["instances"] = [data["instances"]]
+    if isinstance(data.get("instances"), list):
+        data["instances"] = [
+            validate(
+                InstanceTable, entry if isinstance(entry, dict) else {"use": entry}, f"{where}: instances"
+            )
+            for entry in data["instances"]
+        ]
+    if isinstance(data.get("gates"), dict):
+        data["gates"] = validate(Gates, data["gates"], f"{where}: gates")
+    for key in BudgetKeys.model_fields:
+        if isinstance(data.get(key), list):
+            raise InputError(f"{where}: {key} must be one number here. A [[solver]] table can list several.")
+    return validate(Grid, data, where)
+
+
+def read_grid(path: Path) -> Grid:
+    return parse_grid(read_toml(path), str(path))

@@ -1,0 +1,1 @@
+"""The batch folder: writing it, reading it, and continuing it."""

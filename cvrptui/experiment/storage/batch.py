@@ -1,0 +1,157 @@
+"""Reading a batch folder, whether it is running, finished or was killed. Opening one runs nothing."""
+
+import json
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
+from cvrptui.experiment.results import RunDetails, RunRow
+from cvrptui.experiment.storage.journal import JournalReader
+from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest
+from cvrptui.experiment.storage.snapshot import unpack_instance
+from cvrptui.experiment.storage.status import BatchStatus, read_status
+from cvrptui.experiment.storage.tally import Tally
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
+
+MANIFEST_FILE = "batch.json"
+JOURNAL_FILE = "journal.log"
+GRID_FILE = "grid.toml"
+RESULTS_FILE = "results.parquet"
+CANCEL_FOLDER = "cancel"
+CANCEL_ALL = "all"
+
+
+class Batch:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = read_manifest(folder)
+        self.rows: dict[str, RunRow] = {}  # the latest record of each run that has ended, by its key
+        self.recovered: dict[str, RunDetails] = {}  # runs that the journal lost but the parquet files hold
+        self._journal = JournalReader(folder / JOURNAL_FILE)
+        self._offsets: dict[str, int] = {}
+        self.refresh()
+        self._recover_lost_rows()
+
+    @property
+    def plan(self) -> Plan:
+        return self.manifest.plan
+
+    @property
+    def damage(self) -> str | None:
+        """What could not be read, if that cost any run."""
+        if self._journal.damaged_lines and len(self.rows) < self.plan.run_count:
+            return f"{JOURNAL_FILE} has damaged lines. Continue the batch to redo their runs."
+        return None
+
+    def refresh(self) -> list[RunRow]:
+        """Take in what was stored since the last call, and return those rows. The plan may have grown."""
+        fresh = []
+        for offset, head in self._journal.new_heads():
+            if "format_version" in head:
+                self._adopt(_parse_manifest(head, self.folder))
+            elif row := self._keep(head):
+                self._offsets[row.run] = offset
+                self.recovered.pop(row.run, None)
+                fresh.append(row)
+        return fresh
+
+    def ended_runs(self) -> Iterator[tuple[Run, RunRow]]:
+        """In the plan's order."""
+        return ((run, self.rows[run.key]) for run in self.plan.runs() if run.key in self.rows)
+
+    def details(self, key: str) -> RunDetails:
+        """The routes, trace, replay frames, pool and log of a run that has ended."""
+        body = self._journal.body_at(self._offsets[key]) if key in self._offsets else None
+        return RunDetails.from_json(body) if body else self.recovered.get(key, RunDetails())
+
+    def status(self) -> BatchStatus:
+        """The totals and, while the batch runs, the runs in progress."""
+        stored = read_status(self.folder)
+        if stored and stored.state == "running":
+            return stored
+        status = Tally(self.rows.values()).status(self.manifest)
+        return status.model_copy(update={"error": stored.error}) if stored else status
+
+    def problem(self, instance: PlannedInstance) -> Problem:
+        path = snapshot_path(self.folder, instance)
+        try:
+            return Problem(unpack_instance(path.read_bytes()), instance.rounding, instance.fleet)
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{path}: the batch's copy of {instance.name} is missing or damaged.") from None
+
+    def cancel(self, key: str = CANCEL_ALL) -> None:
+        """Ask the running batch to end one run, or all of them, keeping the best solutions so far."""
+        try:
+            (self.folder / CANCEL_FOLDER).mkdir(exist_ok=True)
+            (self.folder / CANCEL_FOLDER / key).touch()
+        except OSError as error:
+            raise InputError(f"Cannot cancel in {self.folder}: {error.strerror}.") from None
+
+    def _adopt(self, manifest: Manifest) -> None:
+        if len(manifest.starts) > len(self.manifest.starts):
+            self.manifest, earlier, self.rows = manifest, self.rows, {}
+            for row in earlier.values():
+                self._keep(row.as_dict())
+
+    def _keep(self, values: dict[str, Any]) -> RunRow | None:
+        run = self.plan.run(values["run"])
+        if run is None:
+            return None
+        # Most text repeats from row to row, and large batches have many rows.
+        values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
+        row = RunRow(**values)
+        if row.solver != run.solver.label:
+            row = replace(row, solver=run.solver.label, variant=run.solver.variant)
+        self.rows[row.run] = row
+        return row
+
+    def _recover_lost_rows(self) -> None:
+        if len(self.rows) >= self.plan.run_count or not (self.folder / RESULTS_FILE).exists():
+            return
+        stored = read_status(self.folder)
+        if stored and stored.done <= len(self.rows) and not self._journal.damaged_lines:
+            return
+        from cvrptui.experiment.storage.recovery import stored_runs
+
+        for values, details in stored_runs(self.folder, but_not=self.rows.keys()):
+            if row := self._keep(values):
+                self.recovered[row.run] = details
+
+
+def snapshot_path(folder: Path, instance: PlannedInstance) -> Path:
+    return folder / "instances" / f"{instance.id}.npz"
+
+
+def is_batch(folder: Path) -> bool:
+    return (folder / MANIFEST_FILE).exists() or (folder / JOURNAL_FILE).exists()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """The journal holds a second copy, for when the file is damaged."""
+    if not is_batch(folder):
+        raise InputError(f"{folder} is not a batch folder. `cvrptui runs` lists the batches.")
+    with suppress(OSError, UnicodeError, json.JSONDecodeError, ValidationError):
+        return _parse_manifest(json.loads((folder / MANIFEST_FILE).read_bytes()), folder)
+    copies = [
+        head for _, head in JournalReader(folder / JOURNAL_FILE).new_heads() if "format_version" in head
+    ]
+    if not copies:
+        raise InputError(f"{folder / MANIFEST_FILE} is damaged, and {JOURNAL_FILE} has no copy of it.")
+    return _parse_manifest(copies[-1], folder)
+
+
+def _parse_manifest(data: Any, folder: Path) -> Manifest:
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format {version}, and this cvrptui reads up to {FORMAT_VERSION}. Upgrade it."
+        )
+    return Manifest.model_validate(data)

@@ -1,0 +1,168 @@
+"""Writing a batch folder. One process at a time holds it."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import tomli_w
+from filelock import FileLock, Timeout
+
+from cvrptui.experiment.plan.planned import Run
+from cvrptui.experiment.plan.planning import Prepared
+from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow, solution_file
+from cvrptui.experiment.storage.batch import (
+    CANCEL_FOLDER,
+    GRID_FILE,
+    JOURNAL_FILE,
+    MANIFEST_FILE,
+    Batch,
+    is_batch,
+    snapshot_path,
+)
+from cvrptui.experiment.storage.continuing import require_continuable
+from cvrptui.experiment.storage.journal import JournalWriter
+from cvrptui.experiment.storage.manifest import Manifest, Start
+from cvrptui.experiment.storage.snapshot import pack_instance
+from cvrptui.experiment.storage.status import STATUS_FILE, LiveRun, Owner
+from cvrptui.experiment.storage.tally import Tally
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.formats.solution import format_solution
+
+_LOCK_FILE = ".lock"
+
+
+class Store:
+    def __init__(
+        self, folder: Path, manifest: Manifest, journal: JournalWriter, finished: list[RunRow]
+    ) -> None:
+        self.folder = folder
+        self.manifest = manifest
+        self.finished = {row.run for row in finished}  # before this start; these are not run again
+        self.tally = Tally(finished)
+        self.owner: Owner | None = Owner.of(os.getpid())
+        self._journal = journal
+
+    def pending(self) -> Iterator[Run]:
+        return (run for run in self.manifest.plan.runs() if run.key not in self.finished)
+
+    def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
+        if details.routes is not None and row.cost is not None:
+            _replace_file(self.folder / solution_file(run), format_solution(details.routes, row.cost))
+            row = replace(row, solution_file=solution_file(run))
+        self._journal.append(row.as_dict(), vars(details))
+        self.tally.add(row)
+        return row
+
+    def publish(self, live: list[LiveRun], error: str | None = None) -> None:
+        self._journal.sync()
+        status = self.tally.status(self.manifest)
+        status.owner, status.updated, status.live, status.error = self.owner, time.time(), live, error
+        _replace_file(self.folder / STATUS_FILE, status.model_dump_json())
+
+    def cancel_requests(self) -> set[str]:
+        return {request.name for request in (self.folder / CANCEL_FOLDER).glob("*")}
+
+
+@contextmanager
+def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterator[Store]:
+    """Make or continue the batch in `folder`. Without a `start`, it is only laid out for another process."""
+    with _writing_to(folder), _locked(folder):
+        earlier = Batch(folder) if is_batch(folder) else None
+        if earlier:
+            require_continuable(earlier, prepared.plan)
+        manifest = Manifest(
+            created=earlier.manifest.created if earlier else datetime.now(UTC),
+            starts=(earlier.manifest.starts if earlier else []) + ([start] if start else []),
+            plan=prepared.plan,
+        )
+        _lay_out(folder, manifest, prepared)
+        with closing(JournalWriter(folder / JOURNAL_FILE)) as journal:
+            journal.append(manifest.model_dump(mode="json"), {})
+            store = Store(folder, manifest, journal, _carry_over(earlier, journal) if earlier else [])
+            del earlier
+            store.publish([])
+            failure = None
+            try:
+                yield store
+            except (OSError, InputError) as error:
+                failure = str(error)
+                raise
+            finally:
+                if start:
+                    store.owner = None
+                    shutil.rmtree(folder / CANCEL_FOLDER, ignore_errors=True)
+                    with suppress(OSError):
+                        store.publish([], failure)
+
+
+def _lay_out(folder: Path, manifest: Manifest, prepared: Prepared) -> None:
+    write_atomically(folder / MANIFEST_FILE, manifest.model_dump_json(indent=1))
+    write_atomically(folder / GRID_FILE, tomli_w.dumps(manifest.plan.as_grid()))
+    for name in ("instances", "solutions"):
+        (folder / name).mkdir(exist_ok=True)
+    for leftover in folder.glob(".parts-*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+    for instance in manifest.plan.instances:
+        write_atomically(
+            snapshot_path(folder, instance), pack_instance(prepared.problems[instance.name].instance)
+        )
+
+
+def _carry_over(earlier: Batch, journal: JournalWriter) -> list[RunRow]:
+    """The finished runs, with whatever was lost of their files put back."""
+    if (
+        earlier.status().state != "running"
+    ):  # else it was launched for this process, and they are meant for it
+        shutil.rmtree(earlier.folder / CANCEL_FOLDER, ignore_errors=True)
+    for key, details in earlier.recovered.items():
+        journal.append(earlier.rows[key].as_dict(), vars(details))
+    finished = [(run, row) for run, row in earlier.ended_runs() if row.status not in UNFINISHED]
+    for _, row in finished:
+        path = earlier.folder / "solutions" / Path(row.solution_file or "").name
+        if row.cost is not None and not (path.exists() and path.stat().st_size):
+            _replace_file(path, format_solution(earlier.details(row.run).routes or [], row.cost))
+    return [row for _, row in finished]
+
+
+def _replace_file(path: Path, text: str) -> None:
+    """Atomic but not synced: these files are written often, and the journal can restore them."""
+    temporary = path.with_name(".writing")
+    try:
+        temporary.write_text(text, encoding="utf-8")
+    except OSError:
+        temporary.unlink(missing_ok=True)
+        raise
+    temporary.replace(path)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system releases the lock with its process, so a dead batch blocks nobody."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not is_batch(folder) and any(not entry.name.startswith(".") for entry in folder.iterdir()):
+        raise InputError(f"{folder} holds other files and is not a batch. Choose a new or empty folder.")
+    try:
+        held = FileLock(folder / _LOCK_FILE).acquire(timeout=0.5)
+    except Timeout:
+        raise InputError(
+            f"Another batch is running in {folder}. Wait for it, or choose another --out."
+        ) from None
+    with held:
+        yield
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror or error}. "
+            f"Runs that were stored are safe. Put that right and continue with --out {folder}."
+        ) from None

@@ -1,0 +1,163 @@
+"""What a reproduction finds: tables of figures, and a verdict on each of the paper's claims."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import NamedTuple
+
+import polars as pl
+
+from cvrptui.report.analysis.statistics import ALPHA, Paired, paired_test
+from cvrptui.report.render.table import Cell, Column, Table
+from cvrptui.report.tables.cells import BRACKETS_NOTE, cost_cell, fixed, marked, p_cell
+
+CENT = 0.01  # published costs are no more precise
+NO_RUNS = "No run for it has ended."
+
+
+class Outside(float):
+    """A cost that rests on a solution outside the fleet rule."""
+
+
+Value = str | float | None
+Figures = Mapping[str, Value]  # a row, by its headings
+Spelling = Mapping[str, Callable[[float], Cell]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """One table. By default a column whose heading ends in % has two decimals, and others are costs."""
+
+    name: str  # for its file
+    title: str
+    rows: Sequence[Figures]
+    notes: Sequence[str] = ()
+    totals: Sequence[Figures] = ()
+    keys: int = 1
+    spelling: Spelling = field(default_factory=dict)
+
+    @property
+    def headings(self) -> list[str]:
+        return list(dict.fromkeys(heading for row in self.rows for heading in row))
+
+    def table(self) -> Table:
+        headings = self.headings
+        columns = [Column(name, not self._holds_text(name)) for name in headings]
+        rows, totals = (
+            [[self._cell(name, row.get(name)) for name in headings] for row in part]
+            for part in (self.rows, self.totals)
+        )
+        notes = [*self.notes, *[BRACKETS_NOTE] * any(map(_outside, self.rows))]
+        return Table(self.title, columns, rows, notes, totals, self.keys, grouped=int(self.keys > 1))
+
+    def frame(self) -> pl.DataFrame:
+        """`outside_fleet` names the columns that stand in brackets."""
+        columns = [
+            pl.Series(
+                _column_name(name),
+                [row.get(name) for row in self.rows],
+                pl.String if self._holds_text(name) else pl.Float64,
+            )
+            for name in self.headings
+        ]
+        outside = pl.Series("outside_fleet", list(map(_outside, self.rows)), pl.List(pl.String))
+        return pl.DataFrame([*columns, outside])
+
+    def _holds_text(self, heading: str) -> bool:
+        return any(isinstance(row.get(heading), str) for row in self.rows)
+
+    def _cell(self, heading: str, value: Value) -> Cell:
+        if value is None or isinstance(value, str):
+            return value
+        spell = self.spelling.get(heading, fixed if heading.endswith("%") else cost_cell)
+        return marked(spell(value), comparable=not isinstance(value, Outside))
+
+
+class Verdict(NamedTuple):
+    claim: str
+    holds: bool | None  # None where the runs cannot tell
+    evidence: str
+
+    @property
+    def outcome(self) -> str:
+        return "Undecided" if self.holds is None else "Reproduced" if self.holds else "Not reproduced"
+
+    def __str__(self) -> str:
+        return f"{self.outcome}: {self.claim}. {self.evidence}"
+
+
+class Findings(NamedTuple):
+    sections: list[Section]
+    verdicts: list[Verdict]
+
+
+def numbers(rows: Iterable[Figures], *headings: str) -> list[tuple[float, ...]]:
+    """Those columns of the rows that have a number in all of them."""
+    picked = ([row.get(name) for name in headings] for row in rows)
+    return [
+        tuple(value for value in values if isinstance(value, int | float))
+        for values in picked
+        if all(isinstance(value, int | float) for value in values)
+    ]
+
+
+def summed(
+    label: Figures,
+    rows: Sequence[Figures],
+    headings: Iterable[str],
+    by: Callable[[list[float]], float] = fmean,
+) -> Figures:
+    """A row of totals, for the columns without a hole."""
+    totals = dict(label)
+    for name in headings:
+        values = [value for (value,) in numbers(rows, name)]
+        totals[name] = like(by(values), values) if values and len(values) == len(rows) else None
+    return totals
+
+
+def like(figure: float, sources: Iterable[float]) -> float:
+    """A figure is outside the fleet rule if any cost behind it is."""
+    return Outside(figure) if any(isinstance(source, Outside) for source in sources) else figure
+
+
+def gap(cost: float | None, base: float | None) -> float | None:
+    """In percent."""
+    return None if cost is None or not base else like(100 * (cost / base - 1), [cost])
+
+
+def beats(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+    """Holds if the column `first` is significantly lower than the column `second`, which `what` describes."""
+    test, evidence = _compared(numbers(rows, first, second), what)
+    return Verdict(claim, test.first_is_lower if test.p <= ALPHA else None, evidence)
+
+
+def reaches(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+    """Holds if `first` is on average no higher than `second`, and fails if it is significantly higher."""
+    test, evidence = _compared(numbers(rows, first, second), what)
+    if test.pairs and test.difference.mean <= 0:
+        return Verdict(claim, True, evidence)
+    return Verdict(claim, False if test.p <= ALPHA and not test.first_is_lower else None, evidence)
+
+
+def _compared(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, str]:
+    above = [100 * (cost / base - 1) if abs(cost - base) >= CENT else 0.0 for cost, base in pairs]
+    test = paired_test(above, [0.0] * len(above))
+    if not pairs:
+        return test, NO_RUNS
+    mean = test.difference.mean
+    evidence = (
+        f"On average {abs(mean):.2f}% {'above' if mean > 0 else 'below'} {what}: lower in {test.wins}, "
+        f"equal in {test.ties} and higher in {test.losses} of {test.pairs} (p: {p_cell(test.p)})."
+    )
+    if outside := sum(any(isinstance(cost, Outside) for cost in pair) for pair in pairs):
+        evidence += f" In {outside} of them a solution is outside the fleet rule."
+    return test, evidence
+
+
+def _outside(row: Figures) -> list[str]:
+    return [_column_name(name) for name, value in row.items() if isinstance(value, Outside)]
+
+
+def _column_name(heading: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "_", heading.lower().replace("%", "percent")).strip("_")

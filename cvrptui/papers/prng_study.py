@@ -1,0 +1,86 @@
+"""Whether the generator matters: replicated runs, compared with corrected tests."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.report.analysis.statistics import (
+    ALPHA,
+    POWER,
+    Contest,
+    Friedman,
+    Interval,
+    contests,
+    friedman,
+    mean_interval,
+    smallest_detectable,
+)
+from cvrptui.report.tables.cells import p_cell
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every run has a stream of its own, so a replicate's mean over the instances is an independent sample.
+
+    Intervals and pairwise tests use those means, and speak of these instances. Friedman's test takes each
+    instance as one block, and asks whether an order of the generators carries over from one to the next.
+    """
+
+    gaps: Mapping[str, FloatArray]  # for each generator, in percent: a row an instance, a column a replicate
+
+    @property
+    def replicates(self) -> int:
+        return int(next(iter(self.gaps.values())).shape[1])
+
+    @cached_property
+    def _samples(self) -> dict[str, FloatArray]:
+        return {name: gaps.mean(axis=0) for name, gaps in self.gaps.items()}
+
+    def mean_gap(self, generator: str) -> Interval:
+        return mean_interval(self._samples[generator])
+
+    @cached_property
+    def across_instances(self) -> Friedman:
+        return friedman(np.column_stack([gaps.mean(axis=1) for gaps in self.gaps.values()]))
+
+    @cached_property
+    def pairwise(self) -> list[Contest]:
+        return contests(self._samples)
+
+    @cached_property
+    def detectable(self) -> float:
+        """The difference in mean gap that the median comparison would show, at the corrected level."""
+        differences = [a - b for a, b in combinations(self._samples.values(), 2)]
+        return float(np.median([smallest_detectable(d, ALPHA / len(differences)) for d in differences]))
+
+    @property
+    def decisive(self) -> bool:
+        """Whether there are replicates enough for any comparison to come out significant."""
+        return all(contest.enough_data for contest in self.pairwise)
+
+    def beats(self, better: str, worse: str) -> bool:
+        return any(c.winner == better and worse in (c.first, c.second) for c in self.pairwise)
+
+    def flagged(self) -> dict[str, list[str]]:
+        """Each generator that is significantly worse than some others, with those."""
+        losers = {
+            name: [other for other in self.gaps if other != name and self.beats(other, name)]
+            for name in self.gaps
+        }
+        return {name: winners for name, winners in losers.items() if winners}
+
+    def sentence(self) -> str:
+        if not self.decisive:
+            return f"{self.replicates} replicates are too few for a corrected test to show any difference."
+        found = "; ".join(
+            f"{name} is worse than {', '.join(winners)}" for name, winners in self.flagged().items()
+        )
+        return (
+            f"After Holm's correction, {found or 'no generator differs from another'} (Friedman's p "
+            f"across instances: {p_cell(self.across_instances.p)}). A difference of {self.detectable:.2f} "
+            f"points of gap would have shown with a chance of {POWER:.0%}."
+        )

@@ -1,0 +1,67 @@
+"""A reproduction's files, and its text for the terminal."""
+
+import textwrap
+from typing import NamedTuple
+
+import polars as pl
+
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.frames import write_parquet
+from cvrptui.methods.registry import DEFAULT_METHOD
+from cvrptui.papers.catalogue import QUICK, find_paper
+from cvrptui.papers.findings import Section, Verdict
+from cvrptui.papers.runs import Runs
+from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.text import counted, printable
+from cvrptui.report.render.escaping import for_markdown
+from cvrptui.report.render.table import TEXT_WIDTH, to_markdown, to_text
+
+QUICK_NOTE = "This is a quick subset, with fewer instances or smaller budgets: its verdicts are only a hint."
+
+
+class Reproduction(NamedTuple):
+    title: str
+    remarks: list[str]
+    sections: list[Section]
+    verdicts: list[Verdict]
+
+
+def reproduce_from(batch: Batch) -> Reproduction:
+    plan = batch.plan
+    name = plan.paper or ""
+    paper = find_paper(name.removesuffix(QUICK))
+    remarks = [QUICK_NOTE if name.endswith(QUICK) else paper.budget]
+    remarks += [
+        f"The column {DEFAULT_METHOD} is cvrptui's default solver under the paper's conventions, with "
+        f"{solver.budget.iterations:,} iterations."
+        for solver in plan.solvers
+        if solver.label == DEFAULT_METHOD and solver.budget.iterations
+    ]
+    if plan.missing:
+        remarks.append(f"Left out until installed: cvrptui instances fetch {' '.join(plan.missing)}")
+    if lacking := plan.run_count - sum(row.status in ("ok", "fleet_missed") for row in batch.rows.values()):
+        remarks.append(f"No figure includes the {counted(lacking, 'run')} that did not end with a solution.")
+    sections, verdicts = paper.findings(Runs(batch))
+    return Reproduction(paper.title, remarks, [section for section in sections if section.rows], verdicts)
+
+
+def write_reproduction(batch: Batch) -> str:
+    """Writes reproduction.md, and each table and the verdicts as parquet. Returns the text to print."""
+    title, remarks, sections, verdicts = reproduce_from(batch)
+    tables = [section.table() for section in sections]
+    for section in sections:
+        write_parquet(section.frame(), batch.folder / f"reproduction_{section.name}.parquet")
+    schema = {"claim": pl.String, "holds": pl.Boolean, "evidence": pl.String}
+    write_parquet(
+        pl.DataFrame(verdicts, schema, orient="row"), batch.folder / "reproduction_verdicts.parquet"
+    )
+    listed = "\n".join(f"- {for_markdown(str(verdict))}" for verdict in verdicts)
+    page = [f"## {title}", *map(for_markdown, remarks), "### Verdicts", listed, *map(to_markdown, tables)]
+    write_atomically(batch.folder / "reproduction.md", "\n\n".join(page) + "\n")
+    head = "\n".join(_wrapped(line) for line in [title, *remarks])
+    tail = "\n".join(["Verdicts", *(_wrapped(f"- {verdict}", "  ") for verdict in verdicts)])
+    return "\n\n".join([head, *map(to_text, tables), tail])
+
+
+def _wrapped(line: str, indent: str = "") -> str:
+    return textwrap.fill(printable(line), TEXT_WIDTH, subsequent_indent=indent, break_on_hyphens=False)

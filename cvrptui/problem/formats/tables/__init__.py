@@ -1,0 +1,1 @@
+"""Customer lists and distance tables, as spreadsheets save them."""

@@ -1,6 +1,0 @@
-"""Reproductions of the five papers: their grids, their published values, and ours beside them."""
-
-from cvrptui.report.papers.catalogue import PAPERS, paper_grid
-from cvrptui.report.papers.writing import reproduce_from, write_reproduction
-
-__all__ = ["PAPERS", "paper_grid", "reproduce_from", "write_reproduction"]

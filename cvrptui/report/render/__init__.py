@@ -1,0 +1,1 @@
+"""Tables, pages and figures as text, Markdown, LaTeX, HTML and images."""

@@ -1,0 +1,216 @@
+"""A table that knows no format, and its renderers. Every string in it is plain text, never markup."""
+
+import csv
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from io import StringIO
+from typing import Literal, NamedTuple
+
+from rich.cells import cell_len
+
+from cvrptui.problem.text import printable
+from cvrptui.report.render.escaping import for_csv, for_html, for_latex, for_markdown
+
+Format = Literal["text", "md", "csv", "latex", "html"]
+
+TEXT_WIDTH = 100
+_LATEX_WIDTH = 150  # characters that still read well when scaled to a page's width
+_LATEX_ROWS = 45  # that fit on a page
+
+
+class Strong(str):
+    """A cell to set in bold, where the format has it."""
+
+
+Cell = str | None  # None where there is no value
+Row = Sequence[Cell]
+
+
+class Column(NamedTuple):
+    heading: str
+    numeric: bool = True  # aligned to the right
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    notes: Sequence[str] = ()
+    totals: Sequence[Row] = ()  # below a rule
+    keys: int = 1  # leading columns that name a row; a table cut to fit a width repeats them
+    grouped: int = 0  # leading columns that are shown once for the rows that share them
+
+
+def bracketed(text: str) -> str:
+    """Marks a value that is not comparable. Square, since spreadsheets read (5) as minus five."""
+    return f"[{text}]"
+
+
+def render(table: Table, format: Format) -> str:
+    """Without a final newline."""
+    return _RENDERERS[format](table)
+
+
+def to_text(table: Table, width: int = TEXT_WIDTH) -> str:
+    """A table wider than `width` is cut between columns."""
+    parts = ["\n".join(_text_lines(part)) for part in _cut_to_width(table, width)]
+    notes = [textwrap.fill(printable(note), width, break_on_hyphens=False) for note in table.notes]
+    return "\n".join(filter(None, [printable(table.title), "\n\n".join(parts), *notes]))
+
+
+def to_markdown(table: Table) -> str:
+    head, body, totals = _cells(table, for_markdown, "**{}**".format)
+    widths = [max(width, 3) for width in _widths([head, *body, *totals])]
+    rule = [
+        "-" * (width - 1) + (":" if column.numeric else "-")
+        for column, width in zip(table.columns, widths, strict=True)
+    ]
+    lines = [f"| {' | '.join(_padded(row, table, widths))} |" for row in [head, rule, *body, *totals]]
+    title = [f"### {for_markdown(table.title)}"] if table.title else []
+    return "\n\n".join([*title, "\n".join(lines), *map(for_markdown, table.notes)])
+
+
+def to_csv(table: Table) -> str:
+    """The headings and rows alone, each row complete."""
+    head, body, totals = _cells(replace(table, grouped=0), for_csv, nothing="")
+    text = StringIO()
+    csv.writer(text, lineterminator="\n").writerows([head, *body, *totals])
+    return text.getvalue().removesuffix("\n")
+
+
+def to_html(table: Table) -> str:
+    head, body, totals = _cells(table, for_html, "<strong>{}</strong>".format, "–")
+    classes = [' class="number"' if column.numeric else "" for column in table.columns]
+
+    def section(name: str, tag: str, rows: list[list[str]]) -> list[str]:
+        cells = ([f"<{tag}{a}>{cell}</{tag}>" for a, cell in zip(classes, row, strict=True)] for row in rows)
+        return [f"<{name}>", *(f"<tr>{''.join(row)}</tr>" for row in cells), f"</{name}>"] if rows else []
+
+    return "\n".join(
+        [
+            *([f"<h3>{for_html(table.title)}</h3>"] if table.title else []),
+            '<div class="table"><table>',
+            *section("thead", "th", [head]),
+            *section("tbody", "td", body),
+            *section("tfoot", "td", totals),
+            "</table></div>",
+            *(f'<p class="note">{for_html(note)}</p>' for note in table.notes),
+        ]
+    )
+
+
+def to_latex(table: Table) -> str:
+    """Floats that need booktabs and graphicx. A table too large for a page becomes several."""
+    parts = [page for part in _cut_to_width(table, _LATEX_WIDTH) for page in _cut_to_pages(part)]
+    titles = [table.title] + [f"{table.title} (continued)"] * (len(parts) - 1)
+    return "\n\n".join(
+        _latex_float(replace(part, title=title, notes=table.notes if part is parts[-1] else ()))
+        for part, title in zip(parts, titles, strict=True)
+    )
+
+
+def _latex_float(table: Table) -> str:
+    head, body, totals = _cells(table, for_latex, r"\textbf{{{}}}".format, "--")
+    sections = [
+        "\n".join(" & ".join(row) + r" \\" for row in rows) for rows in ([head], body, totals) if rows
+    ]
+    notes = "\\par\n".join(map(for_latex, table.notes))
+    return "\n".join(
+        [
+            r"\begin{table}[!htbp]",
+            r"\centering\small",
+            rf"\caption{{{for_latex(table.title)}}}\smallskip",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{''.join('r' if column.numeric else 'l' for column in table.columns)}}}",
+            r"\toprule",
+            "\n\\midrule\n".join(sections),
+            r"\bottomrule",
+            r"\end{tabular}}",
+            *(
+                [rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}"]
+                if notes
+                else []
+            ),
+            r"\end{table}",
+        ]
+    )
+
+
+def _text_lines(table: Table) -> Iterator[str]:
+    head, body, totals = _cells(table, printable)
+    widths = _widths([head, *body, *totals])
+    rule = ["-" * width for width in widths]
+    for row in [head, rule, *body, *([rule] if totals else []), *totals]:
+        yield "  ".join(_padded(row, table, widths)).rstrip()
+
+
+def _cells(
+    table: Table, escape: Callable[[str], str], strong: Callable[[str], str] = str, nothing: str = "-"
+) -> tuple[list[str], list[list[str]], list[list[str]]]:
+    """The headings, the rows and the totals, as a format spells them."""
+
+    def spell(cell: Cell) -> str:
+        if cell is None:
+            return nothing
+        return strong(escape(cell)) if isinstance(cell, Strong) else escape(cell)
+
+    body, group, count = [], None, table.grouped
+    for row in table.rows:
+        repeated, group = row[:count] == group, row[:count]
+        body.append([""] * count + list(map(spell, row[count:])) if repeated else list(map(spell, row)))
+    head = [escape(column.heading) for column in table.columns]
+    return head, body, [list(map(spell, row)) for row in table.totals]
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+
+def _padded(row: list[str], table: Table, widths: list[int]) -> Iterator[str]:
+    for cell, column, width in zip(row, table.columns, widths, strict=True):
+        padding = " " * (width - cell_len(cell))
+        yield padding + cell if column.numeric else cell + padding
+
+
+def _cut_to_width(table: Table, most: int) -> Iterator[Table]:
+    head, body, totals = _cells(table, printable)
+    widths = [width + 2 for width in _widths([head, *body, *totals])]
+    keys = list(range(min(table.keys, len(widths))))
+    # Where long names leave little room, cutting would only repeat them.
+    room = max(most + 2 - sum(widths[place] for place in keys), most // 2)
+    chosen: list[int] = []
+    for place in range(len(keys), len(widths)):
+        if chosen and sum(widths[taken] for taken in [*chosen, place]) > room:
+            yield _with_columns(table, keys + chosen)
+            chosen = []
+        chosen.append(place)
+    yield _with_columns(table, keys + chosen)
+
+
+def _with_columns(table: Table, places: list[int]) -> Table:
+    return replace(
+        table,
+        columns=[table.columns[place] for place in places],
+        rows=[[row[place] for place in places] for row in table.rows],
+        totals=[[row[place] for place in places] for row in table.totals],
+        grouped=sum(place < table.grouped for place in places),
+    )
+
+
+def _cut_to_pages(table: Table) -> Iterator[Table]:
+    for first in range(0, max(len(table.rows), 1), _LATEX_ROWS):
+        is_last = first + _LATEX_ROWS >= len(table.rows)
+        yield replace(
+            table, rows=table.rows[first : first + _LATEX_ROWS], totals=table.totals if is_last else ()
+        )
+
+
+_RENDERERS: dict[Format, Callable[[Table], str]] = {
+    "text": to_text,
+    "md": to_markdown,
+    "csv": to_csv,
+    "latex": to_latex,
+    "html": to_html,
+}

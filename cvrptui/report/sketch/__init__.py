@@ -1,6 +1,0 @@
-"""Maps and charts drawn with characters."""
-
-from cvrptui.report.sketch.look import unicode_supported
-from cvrptui.report.sketch.routes import sketch_routes
-
-__all__ = ["sketch_routes", "unicode_supported"]

@@ -1,0 +1,174 @@
+"""A map of an instance and its routes."""
+
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple, Self
+
+import numpy as np
+from rich.text import Text
+
+from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, Routes
+from cvrptui.problem.instance import Instance
+from cvrptui.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
+from cvrptui.sketch.layout import map_positions
+from cvrptui.sketch.look import Look, series_letter
+
+_DERIVED_LABELS = (
+    "layout by multidimensional scaling of the distances",
+    "layout from distances (MDS)",
+    "MDS",
+)
+_MOST_COLOURED_SPOKES = 12  # with more routes, the legs to and from the depot are grey
+_CELLS_FOR_A_MARK = 10  # with less room for each customer in view, marks would hide the lines
+_MOST_ZOOM = 512.0
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """The part of a map in view. The centre is in shares of the map's longer side, from its middle."""
+
+    zoom: float = 1.0
+    east: float = 0.0
+    north: float = 0.0
+
+    def zoomed(self, factor: float) -> Self:
+        zoom = min(self.zoom * factor, _MOST_ZOOM)
+        return replace(self, zoom=zoom) if zoom > 1.001 else type(self)()
+
+    def panned(self, east: float, north: float) -> Self:
+        """By shares of what is in view."""
+        east, north = np.clip([self.east + east / self.zoom, self.north + north / self.zoom], -0.5, 0.5)
+        return replace(self, east=float(east), north=float(north))
+
+
+@dataclass(frozen=True)
+class RouteMap:
+    instance: Instance
+    routes: Routes | None = None
+    highlight: int | None = None  # the index of a route
+    against: Routes | None = None  # another solution: the edges that it lacks are marked
+    viewport: Viewport = Viewport()
+
+    def draw(self, width: int, height: int, look: Look) -> list[Text]:
+        points, derived = map_positions(self.instance)
+        canvas = Canvas(width, height - derived, look)
+        places = _place(points, canvas, self.viewport)
+        room = _cells_for_each(places[canvas.inside(places)])
+        legs = _legs(self.routes or [], self.instance.customers)
+        if not len(legs.route):
+            _draw_customers(canvas, places[1:], room)
+        elif self.against is not None:
+            _draw_differences(canvas, places, legs, _differing(self.instance, legs, self.against))
+        else:
+            _draw_routes(canvas, places, legs, self.highlight, room)
+        canvas.marks(places[:1], look.pick("■", "@"), canvas.ink("bold"))
+        label = next((label for label in _DERIVED_LABELS if len(label) <= width), "")
+        return canvas.rows() + [Text(label.center(width), look.axis, end="")] * derived
+
+
+def sketch_routes(
+    instance: Instance,
+    routes: Routes | None,
+    width: int,
+    height: int,
+    *,
+    ascii_only: bool = False,
+    colour: bool = True,
+) -> Text:
+    """At most `width` × `height` cells, without blank margins."""
+    rows = RouteMap(instance, routes).draw(width, height, Look(ascii_only, colour))
+    used = [number for number, row in enumerate(rows) if row.plain.strip()]
+    margin = min(len(row) - len(row.plain.lstrip()) for row in rows)
+    rows = [row[margin:] for row in rows[used[0] : used[-1] + 1]]
+    for row in rows:
+        row.rstrip()
+    return Text("\n", no_wrap=True).join(rows)
+
+
+def count_differing_edges(instance: Instance, routes: Routes, against: Routes) -> int:
+    return int(_differing(instance, _legs(routes, instance.customers), against).sum())
+
+
+class _Legs(NamedTuple):
+    origin: IntArray
+    target: IntArray
+    route: IntArray  # the index of the route that drives it
+
+    @property
+    def between_customers(self) -> BoolArray:
+        return np.asarray((self.origin != 0) & (self.target != 0))
+
+
+def _legs(routes: Routes, customers: int) -> _Legs:
+    """An infeasible solution may name customers that do not exist, and those are passed over."""
+    stops = [[stop for stop in route if 0 < stop <= customers] for route in routes]
+    targets = np.fromiter(chain.from_iterable([*route, 0] for route in stops if route), np.intp)
+    counts = np.array([len(route) + bool(route) for route in stops], dtype=np.intp)
+    return _Legs(np.roll(targets, 1), targets, np.repeat(np.arange(len(stops)), counts))
+
+
+def _differing(instance: Instance, legs: _Legs, against: Routes) -> BoolArray:
+    def edges(of: _Legs) -> IntArray:
+        low, high = np.minimum(of.origin, of.target), np.maximum(of.origin, of.target)
+        return np.asarray(low * (instance.customers + 1) + high)
+
+    return ~np.isin(edges(legs), edges(_legs(against, instance.customers)))
+
+
+def _place(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray:
+    """Each node's position in dots, with one scale for both axes."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    side = float((high - low).max()) or 1.0
+    shares = (points - (low + high) / 2) / side - (viewport.east, viewport.north)
+    scale = (canvas.last_dot / np.maximum((high - low) / side, 1e-3)).min() * viewport.zoom
+    return np.asarray(canvas.last_dot / 2 + shares * (scale, -scale))
+
+
+def _cells_for_each(places: FloatArray) -> float:
+    """Of the rectangle that they span."""
+    if not len(places):
+        return np.inf
+    return float((np.ptp(places, axis=0) / (DOTS_ACROSS, DOTS_DOWN) + 1).prod()) / len(places)
+
+
+def _uncluttered(legs: _Legs, canvas: Canvas) -> BoolArray:
+    """With more routes than the map has lines, the legs to and from the depot would bury it."""
+    return np.asarray(legs.between_customers | (legs.route.max() < canvas.height))
+
+
+def _draw_customers(canvas: Canvas, places: FloatArray, room: float) -> None:
+    ink = canvas.ink(canvas.look.series(0))
+    if room >= _CELLS_FOR_A_MARK / 3:  # there are no lines to hide
+        canvas.marks(places, canvas.look.pick("•", "o"), ink)
+    else:
+        canvas.dots(places, ink)
+
+
+def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, room: float) -> None:
+    look, count = canvas.look, int(legs.route.max()) + 1
+    inks = np.array([canvas.ink(look.series(route)) for route in range(count)])[legs.route]
+    shown = _uncluttered(legs, canvas)
+    solid = legs.between_customers if highlight is None else legs.route == highlight
+    fading = highlight is not None or count > _MOST_COLOURED_SPOKES
+    line_inks = np.where(solid | (not fading), inks, canvas.ink(look.faint))
+    stops = (legs.target != 0) & (solid | (highlight is None))
+    canvas.dots(places[1:], canvas.ink(look.faint))
+    for chosen, dotted in ((shown & ~solid, True), (solid, False)):
+        canvas.lines(
+            places[legs.origin[chosen]], places[legs.target[chosen]], line_inks[chosen], dotted=dotted
+        )
+    canvas.dots(places[legs.target[stops]], inks[stops])
+    if look.ascii_only or not look.colour:
+        # Letters stand in for colours. Where customers crowd the lines out, only a few get theirs.
+        marked = np.flatnonzero(stops)[:: 1 if look.ascii_only else int(_CELLS_FOR_A_MARK / room) + 1]
+        letters = [series_letter(route) for route in legs.route[marked].tolist()]
+        canvas.marks(places[legs.target[marked]], letters, inks[marked])
+    elif room >= _CELLS_FOR_A_MARK:
+        canvas.marks(places[legs.target[stops]], "•", inks[stops])
+
+
+def _draw_differences(canvas: Canvas, places: FloatArray, legs: _Legs, differs: BoolArray) -> None:
+    starts, ends, look = places[legs.origin], places[legs.target], canvas.look
+    shared = ~differs & _uncluttered(legs, canvas)
+    canvas.lines(starts[shared], ends[shared], canvas.ink(look.axis), dotted=True)
+    canvas.lines(starts[differs], ends[differs], canvas.ink(f"bold {look.alert}"), glyph="#")
