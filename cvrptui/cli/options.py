@@ -1,12 +1,15 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from cvrptui.problem.conventions import FleetChoice
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import OPTIONS, Option, parse_options
+from cvrptui.problem.options.kinds import Switch
 
 InstanceArgument = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="A file, or a catalogue name such as E-n51-k5.")
@@ -19,12 +22,6 @@ WorkspaceOption = Annotated[
         show_default=False,
         help="The folder with instances/, solvers/ and runs/. By default the current one.",
     ),
-]
-RoundingOption = Annotated[str, typer.Option(metavar="R", help="auto, round, exact, ceil or trunc.")]
-FleetOption = Annotated[str, typer.Option(metavar="F", help="auto, free, or the most vehicles allowed.")]
-CapacityOption = Annotated[float | None, typer.Option(metavar="Q", help="What a vehicle holds.")]
-MatrixOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A table of road distances or times.")
 ]
 OutOption = Annotated[
     Path | None,
@@ -40,11 +37,36 @@ QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Print only pro
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def parse_fleet(text: str) -> FleetChoice:
-    if text == "auto":
-        return "auto"
-    if text == "free":
-        return "free"
-    if text.isdecimal() and int(text) > 0:
-        return int(text)
-    raise InputError(f"--fleet must be auto, free or a number of vehicles, not {text!r}.")
+def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each of a problem's options, in place of its parameter `options`."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {key: value for key in OPTIONS if (value := arguments.pop(key)) is not None}
+        typed = {key: str(value) if isinstance(value, bool) else value for key, value in given.items()}
+        command(**arguments, options=parse_options(typed, as_flags=True))
+
+    parameters = []
+    for parameter in inspect.signature(command).parameters.values():
+        is_placeholder = parameter.name == "options"
+        parameters += (
+            [_flag(key, option) for key, option in OPTIONS.items()] if is_placeholder else [parameter]
+        )
+    # Typer reads a command's flags from these two.
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _flag(key: str, option: Option) -> inspect.Parameter:
+    kind = option.kind
+    annotation: object
+    if isinstance(kind, Switch):
+        flags = f"{option.flag}/{kind.opposite(option.flag)}"
+        annotation = Annotated[bool | None, typer.Option(flags, help=option.help, show_default=False)]
+    elif kind.repeatable:
+        text = f"{option.help} Repeatable."
+        annotation = Annotated[list[str] | None, typer.Option(option.flag, metavar=kind.metavar, help=text)]
+    else:
+        annotation = Annotated[str | None, typer.Option(option.flag, metavar=kind.metavar, help=option.help)]
+    return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

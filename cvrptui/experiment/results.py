@@ -8,7 +8,6 @@ from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.text import file_stem
 
 # A run that ended in one of these is tried again when its batch is continued.
@@ -57,7 +56,10 @@ class RunRow:
     note: str | None
     solution_file: str | None
     run: str
-    cpu_seconds: float | None = None  # batches of format 1 may lack it
+    # A row of format 1 lacks these.
+    cpu_seconds: float | None = None
+    distance: float | None = None
+    conventional_fleet: bool = False
 
     @property
     def name(self) -> str:
@@ -115,6 +117,8 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
         status=attempt.status or status,
         error=attempt.error,
         cost=best.cost if best else None,
+        distance=attempt.distance,
+        conventional_fleet=instance.fleet.conventional,
         vehicles=best.vehicles if best else None,
         bks=reference.bks if reference else None,
         gap=reference.gap(feasible.cost) if reference and feasible else None,
@@ -145,7 +149,7 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
 
 def ended_badly(row: RunRow) -> bool:
     """Missing a benchmark's conventional fleet is a finding. Missing the user's own limit is a failure."""
-    return row.status in BAD or (row.status == "fleet_missed" and not Fleet.parse(row.fleet).exact)
+    return row.status in BAD or (row.status == "fleet_missed" and not row.conventional_fleet)
 
 
 def waiting_row(run: Run) -> RunRow:

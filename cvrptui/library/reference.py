@@ -1,17 +1,24 @@
-"""Settling the conventions for an instance, and the best-known cost that holds under them."""
+"""Choosing the rounding and the fleet for an instance, and the best-known cost that holds under them."""
 
-from dataclasses import dataclass
-from numbers import Integral
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from cvrptui.library.catalogue import Entry, identify, same_data
-from cvrptui.problem.conventions import ROUNDINGS, Fleet, FleetChoice, Rounding, RoundingChoice
+from cvrptui.library.catalogue import Entry, entry_named, identify, same_data
+from cvrptui.problem.checker import Verdict, check
+from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding
 from cvrptui.problem.distances import distances
-from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.feasibility import refuse_impossible, refuse_small_fleet
+from cvrptui.problem.formats.reading import instance_name
+from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import format_cost
+
+OWN_SET = "own"  # the set of a best-known cost that the user gave
 
 # The share of their length by which rounding may change legs from the depot before it earns a warning.
 _TOLERATED_DISTORTION = 0.05
@@ -44,64 +51,116 @@ class Reference:
     @property
     def _precision(self) -> float:
         """Costs are listed to the cent, some rounded and some cut off; Golden's largest to one decimal."""
+        if self.set == OWN_SET and round(self.bks, 2) != self.bks:
+            return 1e-9 * self.bks  # it has all its digits
         return 0.05 if self.set == "Golden" and self.bks >= 10_000 else 0.01 - 1e-9
 
 
 def apply_conventions(
-    instance: Instance, rounding: RoundingChoice = "auto", fleet: FleetChoice = "auto"
+    instance: Instance, options: ProblemOptions | None = None
 ) -> tuple[Problem, Reference | None]:
-    """The problem to solve, and its best-known cost if one holds for this data and rounding.
+    """The problem to solve, and its best-known cost if one holds for this data and these rules.
 
     "auto" is the catalogue's convention for an instance that it knows, and otherwise the file's own.
     """
-    _check_choices(rounding, fleet)
+    options = check_options(options or {})
+    rounding, fleet = options.get("rounding", "auto"), options.get("fleet", "auto")
     entry = identify(instance)
     if fleet == "auto" and instance.vehicles is not None:
         refuse_small_fleet(instance, instance.vehicles)
     in_force: Rounding = (entry or instance).rounding if rounding == "auto" else rounding
     problem = Problem(instance, in_force, _fleet(instance, entry, fleet))
     refuse_impossible(problem)
-    return problem, _reference(problem, entry)
+    if "bks" in options:
+        return problem, Reference(instance.name, OWN_SET, options["bks"], optimal=False, fleet=Fleet())
+    return problem, _catalogue_reference(problem, entry) or _solution_reference(problem)
 
 
 def problem_warnings(problem: Problem) -> list[str]:
     """What a user should hear before trusting a result for this problem."""
-    return [*problem.instance.warnings, *_distortion_warning(problem), *_fleet_warning(problem)]
-
-
-def _check_choices(rounding: object, fleet: object) -> None:
-    choices = ("auto", *ROUNDINGS)
-    if rounding not in choices:
-        raise InputError(f"unknown rounding {rounding!r}. {suggestion(str(rounding), choices)}")
-    is_count = isinstance(fleet, Integral) and not isinstance(fleet, bool) and int(fleet) > 0
-    if not is_count and fleet not in ("auto", "free"):
-        raise InputError(
-            f"the fleet must be 'auto', 'free' or a number of vehicles from 1 up, not {fleet!r}."
-        )
-
-
-def _reference(problem: Problem, own: Entry | None) -> Reference | None:
-    # The catalogue's matrices hold whole numbers, which no rounding changes.
-    any_rounding = problem.instance.matrix is not None
-    holding = [
-        entry for entry in same_data(problem.instance) if any_rounding or entry.rounding == problem.rounding
+    return [
+        *problem.instance.warnings,
+        *_distortion_warning(problem),
+        *_fleet_warning(problem),
+        *_solution_warning(problem),
     ]
-    best = max(
-        holding, key=lambda entry: (entry.exact_routes == problem.fleet.limit, entry == own), default=None
-    )
+
+
+def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | None:
+    # The catalogue's matrices hold whole numbers, which no rounding changes.
+    any_rounding, fleet = problem.instance.matrix is not None, problem.fleet
+    holding = [
+        entry
+        for entry in same_data(problem.instance)
+        if (any_rounding or entry.rounding == problem.rounding)
+        and not fleet.fewest
+        and (not fleet.exact or entry.exact_routes == fleet.limit)
+    ]
+    best = max(holding, key=lambda entry: (entry.exact_routes == fleet.limit, entry == own), default=None)
     return None if best is None else Reference(best.name, best.set, best.bks, best.optimal, best.fleet)
+
+
+def _solution_reference(problem: Problem) -> Reference | None:
+    """The cost of the user's own NAME.sol, if that solves this very problem."""
+    path = _solution_beside(problem.instance)
+    if path is None:
+        return None
+    try:
+        verdict = _check_solution_file(problem, path)
+    except InputError:
+        return None  # `problem_warnings` gives the reason
+    # Where the fewest routes come first, only solutions with as many routes compete on cost.
+    fleet = Fleet(verdict.vehicles, exact=True) if problem.fleet.fewest else Fleet()
+    return Reference(path.name, OWN_SET, verdict.cost, optimal=False, fleet=fleet) if verdict.cost else None
+
+
+def _solution_beside(instance: Instance) -> Path | None:
+    """A benchmark's own solution is left to the catalogue, since it is best only under its own rules."""
+    if not instance.source_file:
+        return None
+    path = Path(instance.source_file).with_name(f"{instance_name(instance.source_file)}.sol")
+    if (
+        not path.is_file()
+        or entry_named(path.stem)
+        or entry_named(instance.stated_name)
+        or same_data(instance)
+    ):
+        return None
+    return path
+
+
+def _check_solution_file(problem: Problem, path: Path) -> Verdict:
+    solution = read_solution(path)
+    verdict = check(problem, solution.routes)
+    if verdict.violations:
+        raise InputError(f"{path}: {verdict.violations[0]}.")
+    if not solution.agrees_with(verdict.cost):
+        raise InputError(f"{path}: its routes cost {format_cost(verdict.cost)}, which is not what it states.")
+    return verdict
 
 
 def _fleet(instance: Instance, entry: Entry | None, choice: FleetChoice) -> Fleet:
     if choice == "auto":
-        return entry.fleet if entry else Fleet(instance.vehicles)
-    return Fleet() if choice == "free" else Fleet(int(choice))
+        return replace(entry.fleet, conventional=entry.fleet.exact) if entry else Fleet(instance.vehicles)
+    if choice == "fewest":
+        return Fleet(instance.vehicles, fewest=True)
+    return Fleet(choice) if isinstance(choice, int) else Fleet.parse(choice)
+
+
+def _solution_warning(problem: Problem) -> list[str]:
+    try:
+        if path := _solution_beside(problem.instance):
+            _check_solution_file(problem, path)
+    except InputError as error:
+        return [f"{error} So it does not serve as the best-known solution."]
+    return []
 
 
 def _distortion_warning(problem: Problem) -> list[str]:
     instance = problem.instance
     customers = np.arange(1, instance.customers + 1)
     exact = distances(instance, "exact", 0, customers)
+    customers, exact = customers[np.isfinite(exact)], exact[np.isfinite(exact)]
     change = np.abs(problem.distances(0, customers) - exact).sum()
     if change <= _TOLERATED_DISTORTION * exact.sum():
         return []

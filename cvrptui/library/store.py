@@ -67,7 +67,9 @@ def store_instance(name: str, text: str) -> None:
 
 def store_solution(entry: Entry, instance: Instance, solution: Solution) -> str | None:
     """Keep a solution that the checker confirms as best known. Otherwise, say why not."""
-    problem, reference = apply_conventions(instance, entry.rounding, entry.exact_routes or "free")
+    problem, reference = apply_conventions(
+        instance, {"rounding": entry.rounding, "fleet": entry.exact_routes or "free"}
+    )
     verdict = check(replace(problem, fleet=entry.fleet), solution.routes)
     if verdict.violations:
         return verdict.violations[0]

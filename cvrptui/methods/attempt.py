@@ -45,6 +45,7 @@ class Attempt:
     cpu_seconds: float | None = None  # known once it has ended
     iterations: int = 0
     routes: Routes | None = None  # the best solution, which the last trace point describes
+    distance: float | None = None  # its length, without the cost of its vehicles
     trace: list[TracePoint] = field(default_factory=list)
     frames: list[Frame] = field(default_factory=list)
     alternatives: list[Alternative] = field(default_factory=list)

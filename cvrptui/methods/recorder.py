@@ -66,7 +66,7 @@ class Recorder:
                 attempt.note = f"an infeasible solution was passed over: {verdict.faults[0]}"
             return
         # The later of two equal solutions stays, so that the result does not depend on which were checked.
-        attempt.routes, self._violations = routes, verdict.violations
+        attempt.routes, attempt.distance, self._violations = routes, verdict.distance, verdict.violations
         if best and tie:
             attempt.trace[-1] = best._replace(cost=verdict.cost, vehicles=verdict.vehicles)
             return

@@ -5,7 +5,7 @@ This shares no code with any solver, down to the distances, so that a fault in o
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -18,12 +18,13 @@ from cvrptui.problem.text import counted, format_amount, format_cost
 Point = Sequence[float]
 
 # A route exactly at its length limit must not fail on the last bit of a float sum.
-_LENGTH_TOLERANCE = 1e-9
+LENGTH_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class Verdict:
-    cost: float
+    cost: float  # the distance, plus the cost of the vehicles
+    distance: float
     vehicles: int  # routes that serve a customer
     loads: list[float]  # one for each route given
     lengths: list[float]
@@ -43,34 +44,55 @@ class Verdict:
 
 def check(problem: Problem, routes: Sequence[Sequence[int]]) -> Verdict:
     instance = problem.instance
-    customers = instance.customers
-    faults = _visit_faults(customers, routes)
-    leg = leg_measure(instance, problem.rounding)
-    demands, capacity, scale = instance.loads.demands.tolist(), instance.loads.capacity, instance.loads.scale
+    faults = _visit_faults(instance.customers, routes)
+    measure = leg_measure(instance, problem.rounding)
     loads, lengths = [], []
     for number, route in enumerate(routes, start=1):
-        stops = [stop for stop in route if 1 <= stop <= customers]
-        load = sum(demands[stop] for stop in stops)
-        length = math.fsum(leg(a, b) for a, b in pairwise([0, *stops, 0]))
-        if load > capacity:
+        stops = [stop for stop in route if 1 <= stop <= instance.customers]
+        legs = list(pairwise(driven_path(instance, stops)))
+        leg_lengths = [measure(a, b) for a, b in legs]
+        length = math.fsum(leg_lengths)
+        if length == math.inf:
+            start, end = legs[leg_lengths.index(math.inf)]
             faults.append(
-                f"route {number} carries {format_amount(load / scale)} "
-                f"but a vehicle holds {format_amount(instance.capacity)}"
+                f"route {number} drives from {instance.node_name(start)} to {instance.node_name(end)}, "
+                "where there is no road"
             )
-        duration = length + instance.service_time * len(stops)
-        if instance.max_distance is not None and duration > instance.max_distance * (1 + _LENGTH_TOLERANCE):
-            faults.append(
-                f"route {number} takes {format_cost(duration)} with service times "
-                f"but the limit is {format_cost(instance.max_distance)}"
-            )
-        loads.append(load / scale)
+            length = math.fsum(filter(math.isfinite, leg_lengths))  # JSON has no infinity
+        faults += [f"route {number} {fault}" for fault in _route_faults(instance, stops, length)]
+        loads.append(instance.load_of(stops))
         lengths.append(length)
     vehicles = sum(1 for route in routes if len(route))
+    distance = math.fsum(lengths)
     fleet_fault = f"{counted(vehicles, 'route')}, but the fleet is {problem.fleet}"
     return Verdict(
-        math.fsum(lengths), vehicles, loads, lengths, faults,
-        None if problem.fleet.allows(vehicles) else fleet_fault,
-    )  # fmt: skip
+        cost=distance + instance.vehicle_cost * vehicles,
+        distance=distance,
+        vehicles=vehicles,
+        loads=loads,
+        lengths=lengths,
+        faults=faults,
+        fleet_fault=None if problem.fleet.allows(vehicles) else fleet_fault,
+    )
+
+
+def driven_path(instance: Instance, route: Sequence[int]) -> list[int]:
+    """The nodes that a vehicle passes, from the depot on. An open route does not return there."""
+    return [0, *route] if instance.open_routes else [0, *route, 0]
+
+
+def _route_faults(instance: Instance, stops: list[int], length: float) -> Iterator[str]:
+    """The limits on a single route that this one breaks."""
+    if sum(map(instance.loads.demands.item, stops)) > instance.loads.capacity:
+        load, capacity = format_amount(instance.load_of(stops)), format_amount(instance.capacity)
+        yield f"carries {load} but a vehicle holds {capacity}"
+    if instance.max_stops is not None and len(stops) > instance.max_stops:
+        yield f"has {len(stops)} stops but the limit is {instance.max_stops}"
+    if instance.max_distance is not None:
+        duration = length + math.fsum(map(instance.service.item, stops))
+        if duration > instance.max_distance * (1 + LENGTH_TOLERANCE):
+            limit = format_cost(instance.max_distance)
+            yield f"takes {format_cost(duration)} with service times but the limit is {limit}"
 
 
 def _visit_faults(customers: int, routes: Sequence[Sequence[int]]) -> list[str]:
@@ -85,10 +107,15 @@ def _visit_faults(customers: int, routes: Sequence[Sequence[int]]) -> list[str]:
 
 
 def leg_measure(instance: Instance, rounding: Rounding) -> Callable[[int, int], float]:
-    """A function that gives the length from one node to another."""
+    """A function that gives the length from one node to another. It is infinite where there is no road."""
     round_off, matrix = _ROUNDING_RULES[rounding], instance.matrix
     if matrix is not None:
-        return lambda a, b: round_off(matrix.item(a, b)) if a != b else 0.0
+
+        def look_up(a: int, b: int) -> float:
+            length: float = matrix.item(a, b) if a != b else 0.0
+            return length if length == math.inf else round_off(length)
+
+        return look_up
     assert instance.coordinates is not None
     points, measure = instance.coordinates.tolist(), _METRICS[instance.metric]
     return lambda a, b: round_off(measure(points[a], points[b])) if a != b else 0.0

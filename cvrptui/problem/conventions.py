@@ -1,4 +1,4 @@
-"""The two conventions that decide what a solution costs and whether it counts."""
+"""How distances are rounded, and how many routes a solution may have."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -6,9 +6,9 @@ from typing import Literal, get_args
 Rounding = Literal["round", "exact", "ceil", "trunc"]
 ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
 
-# What a user may ask for. "auto" is settled for each instance by the library.
+# What a user may ask for. The library decides what "auto" means for each instance.
 RoundingChoice = Literal["auto"] | Rounding
-FleetChoice = Literal["auto", "free"] | int
+FleetChoice = str | int  # "auto", "free", "fewest", "exactly K", or the most vehicles allowed
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,27 @@ class Fleet:
 
     limit: int | None = None
     exact: bool = False
+    fewest: bool = False  # a solution with fewer routes is better, whatever it costs
+    conventional: bool = False  # only a benchmark's custom, which neither the user nor the file asked for
 
     def allows(self, routes: int) -> bool:
         if self.limit is None:
             return True
         return routes == self.limit if self.exact else routes <= self.limit
 
+    def rank(self, routes: int, cost: float) -> tuple[int, float]:
+        """Of two solutions that this fleet allows, the one with the lower rank is better."""
+        return routes if self.fewest else 0, cost
+
     def __str__(self) -> str:
         if self.limit is None:
-            return "free"
-        return f"{'exactly' if self.exact else 'at most'} {self.limit}"
+            return "fewest" if self.fewest else "free"
+        limit = f"{'exactly' if self.exact else 'at most'} {self.limit}"
+        return f"fewest, {limit}" if self.fewest else limit
 
     @classmethod
     def parse(cls, text: str) -> "Fleet":
-        """The inverse of `str`."""
-        return cls() if text == "free" else cls(int(text.split()[-1]), text.startswith("exactly"))
+        """Read what `str` writes."""
+        last_word = text.split()[-1]
+        limit = int(last_word) if last_word.isdecimal() else None
+        return cls(limit, exact=text.startswith("exactly"), fewest=text.startswith("fewest"))

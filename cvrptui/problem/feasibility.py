@@ -3,6 +3,7 @@
 import numpy as np
 
 from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.checker import LENGTH_TOLERANCE
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -10,26 +11,46 @@ from cvrptui.problem.text import counted, format_amount, format_cost
 
 
 def refuse_impossible(problem: Problem) -> None:
-    if problem.fleet.limit is not None:
-        refuse_small_fleet(problem.instance, problem.fleet.limit)
-    _refuse_far_customer(problem)
+    instance, fleet = problem.instance, problem.fleet
+    if fleet.limit is not None:
+        refuse_small_fleet(instance, fleet.limit)
+        if fleet.exact and fleet.limit > instance.customers:
+            raise InputError(
+                f"{instance.name}: {counted(instance.customers, 'customer')} cannot fill exactly "
+                f"{counted(fleet.limit, 'route')}, since none may be empty. Ask for fewer with --fleet."
+            )
+    if instance.has_missing_roads:
+        _refuse_cut_off_customer(problem)
+    if instance.max_distance is not None and instance.customers:
+        _refuse_far_customer(problem, instance.max_distance)
 
 
 def refuse_small_fleet(instance: Instance, vehicles: int) -> None:
     place = (
         instance.origins.get("vehicles", instance.name) if vehicles == instance.vehicles else instance.name
     )
-    total, capacity = instance.loads.demands.sum() / instance.loads.scale, format_amount(instance.capacity)
+    of_capacity, remedy = f"of capacity {format_amount(instance.capacity)}", "raise the capacity"
     if instance.fewest_vehicles > vehicles:
-        cause = f"total demand {format_amount(total)} needs at least {instance.fewest_vehicles} vehicles"
+        total = format_amount(instance.demands.sum())
+        cause = f"total demand {total} needs at least {instance.fewest_vehicles} vehicles {of_capacity}"
     elif (needed := _packing_bound(instance)) > vehicles:
-        cause = f"the large orders cannot share vehicles, so they need at least {needed} vehicles"
+        cause = (
+            f"the large orders cannot share vehicles, so they need at least {needed} vehicles {of_capacity}"
+        )
+    elif (needed := _stops_bound(instance)) > vehicles:
+        cause = f"with at most {instance.max_stops} on a route, the customers need at least {needed} vehicles"
+        remedy = "raise --max-stops"
     else:
         return
     raise InputError(
-        f"{place}: {cause} of capacity {capacity}, but the fleet has {counted(vehicles, 'vehicle')}. "
-        "Allow more with VEHICLES or --fleet, or raise the capacity."
+        f"{place}: {cause}, but the fleet has {counted(vehicles, 'vehicle')}. "
+        f"Allow more with VEHICLES or --fleet, or {remedy}."
     )
+
+
+def fewest_routes_bound(instance: Instance) -> int:
+    """No solution has fewer routes than this."""
+    return max(instance.fewest_vehicles, _packing_bound(instance), _stops_bound(instance))
 
 
 def _packing_bound(instance: Instance) -> int:
@@ -41,34 +62,55 @@ def _packing_bound(instance: Instance) -> int:
     return int(np.max(-((start - len(ascending)) // fitting), initial=0))
 
 
-def _refuse_far_customer(problem: Problem) -> None:
-    instance = problem.instance
-    if instance.max_distance is None or not instance.customers:
+def _stops_bound(instance: Instance) -> int:
+    return -(-instance.customers // instance.max_stops) if instance.max_stops else 0
+
+
+def _refuse_cut_off_customer(problem: Problem) -> None:
+    nodes = np.arange(problem.instance.customers + 1)
+    if max(problem.distances(0, nodes).max(), problem.distances(nodes, 0).max()) < problem.no_road_length:
         return
-    limit, service = instance.max_distance * (1 + 1e-9), instance.service_time
+    legs = _roads(problem)
+    for lengths, direction in ((legs, "from the depot to {}"), (legs.T, "from {} back to the depot")):
+        if cut_off := np.flatnonzero(np.isinf(_shortest_paths(lengths))).tolist():
+            others = f" The same holds for {counted(len(cut_off) - 1, 'other stop')}." if cut_off[1:] else ""
+            raise InputError(
+                f"{problem.instance.name}: no road leads "
+                f"{direction.format(problem.instance.node_name(cut_off[0]))}, even by way of other stops."
+                f"{others} Add a road to the matrix, or remove the stop."
+            )
+
+
+def _refuse_far_customer(problem: Problem, max_distance: float) -> None:
+    instance = problem.instance
+    limit, service = max_distance * (1 + LENGTH_TOLERANCE), instance.service
     nodes = np.arange(instance.customers + 1)
     trips = problem.distances(0, nodes) + problem.distances(nodes, 0) + service
     if trips.max() > limit and instance.matrix is not None:
         # In a matrix, a way round by other customers can be shorter than the direct leg.
-        legs = problem.matrix() + service
-        trips = _shortest_ways(legs) + _shortest_ways(legs.T) - service
+        legs = _roads(problem) + service  # each leg with the service at its end
+        trips = _shortest_paths(legs) + _shortest_paths(legs.T)
     farthest = int(trips[1:].argmax()) + 1
     if trips[farthest] > limit:
-        label = instance.labels[farthest] if instance.labels else farthest + 1
         place = instance.origins.get("max_distance", instance.name)
-        trip = format_cost(trips[farthest]) + (" with its service time" if service else "")
+        trip = f"a trip to {instance.node_name(farthest)}" + ("" if instance.open_routes else " and back")
+        length = format_cost(trips[farthest]) + (" with its service time" if service[farthest] else "")
         raise InputError(
-            f"{place}: a trip to node {label} and back takes {trip}, but the route length limit is "
-            f"{format_cost(instance.max_distance)}. Raise DISTANCE or remove the customer."
+            f"{place}: {trip} takes {length}, but the route length limit is {format_cost(max_distance)}. "
+            "Raise DISTANCE or --max-distance, or remove the customer."
         )
 
 
-def _shortest_ways(legs: FloatArray) -> FloatArray:
-    """From the depot to each node, by Dijkstra's algorithm."""
-    ways: FloatArray = legs[0].copy()
-    settled = np.zeros(len(legs), dtype=bool)
-    for _ in legs:
-        nearest = np.where(settled, np.inf, ways).argmin()
-        settled[nearest] = True
-        np.minimum(ways, ways[nearest] + legs[nearest], out=ways)
-    return ways
+def _roads(problem: Problem) -> FloatArray:
+    """All distances, infinite where there is no road."""
+    legs = problem.matrix()
+    legs[legs >= problem.no_road_length] = np.inf
+    return legs
+
+
+def _shortest_paths(legs: FloatArray) -> FloatArray:
+    """The length of the shortest path from the depot to each node."""
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+    # By default scipy would take a leg of length 0 for a missing one.
+    return np.asarray(dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=0))

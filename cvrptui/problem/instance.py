@@ -1,18 +1,19 @@
 """The data of one routing problem."""
 
 import hashlib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvrptui.problem.arrays import FloatArray, IntArray
+from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.loads import Loads, whole_loads
 from cvrptui.problem.text import format_amount
 
 # "att" and "geo" are TSPLIB's. "great-circle" takes (latitude, longitude) in degrees and gives kilometres.
@@ -20,15 +21,6 @@ Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circl
 
 # Up to here a float64 holds every whole number, so rounded distances add up exactly.
 LARGEST_VALUE = 2.0**53
-_COARSEST_ROUNDED_SCALE = 10**9  # demands keep at least nine decimals
-
-
-class Loads(NamedTuple):
-    """Demands and capacity as whole numbers, so that 0.1 + 0.2 fits in 0.3."""
-
-    demands: IntArray
-    capacity: int
-    scale: int  # units to 1 of the instance's own measure
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -36,6 +28,7 @@ class Instance:
     """Nodes with demands, the depot first, and vehicles of one capacity.
 
     Distances come from `matrix` (row: from, column: to) if there is one, else from `coordinates`.
+    An infinite entry in the matrix means that there is no road.
     """
 
     demands: FloatArray
@@ -48,8 +41,14 @@ class Instance:
     rounding: Rounding  # the rule that the source itself asks for
     max_distance: float | None  # bounds a route's length plus its service times
     service_time: float  # for each customer
+    service_times: FloatArray | None  # one for each node, in place of `service_time`
+    max_stops: int | None  # the most customers on a route
+    open_routes: bool  # routes end at their last customer
+    vehicle_cost: float  # added to the cost for each route
     vehicles: int | None  # a maximum
     labels: tuple[str, ...] | None  # the user's own name for each node
+    extra_columns: Mapping[str, tuple[str, ...]]  # the user's other columns: a header, and each node's cell
+    source_file: str  # the absolute path that it was read from, if any
     warnings: tuple[str, ...]  # what the reader noticed and went on despite
     origins: Mapping[str, str]  # "file:line" of `vehicles` and `max_distance`, for messages
 
@@ -66,8 +65,14 @@ class Instance:
         rounding: Rounding = "exact",
         max_distance: float | None = None,
         service_time: float = 0.0,
+        service_times: ArrayLike | None = None,
+        max_stops: int | None = None,
+        open_routes: bool = False,
+        vehicle_cost: float = 0.0,
         vehicles: int | None = None,
         labels: Sequence[str] | None = None,
+        extra_columns: Mapping[str, Sequence[str]] | None = None,
+        source_file: str = "",
         warnings: Sequence[str] = (),
         origins: Mapping[str, str] | None = None,
     ) -> None:
@@ -75,15 +80,23 @@ class Instance:
             demands=_numbers(demands, f"{name}: demands"),
             capacity=float(capacity),
             coordinates=None if coordinates is None else _numbers(coordinates, f"{name}: coordinates"),
-            matrix=None if matrix is None else _numbers(matrix, f"{name}: the matrix"),
+            matrix=None if matrix is None else _numbers(matrix, f"{name}: the matrix", infinite_allowed=True),
             name=name,
             stated_name=stated_name,
             metric=metric,
             rounding=rounding,
             max_distance=None if max_distance is None else float(max_distance),
             service_time=float(service_time),
+            service_times=None
+            if service_times is None
+            else _numbers(service_times, f"{name}: service times"),
+            max_stops=None if max_stops is None else int(max_stops),
+            open_routes=bool(open_routes),
+            vehicle_cost=float(vehicle_cost),
             vehicles=None if vehicles is None else int(vehicles),
             labels=None if labels is None else tuple(labels),
+            extra_columns={header: tuple(cells) for header, cells in (extra_columns or {}).items()},
+            source_file=source_file,
             warnings=tuple(warnings),
             origins=dict(origins or {}),
         )
@@ -99,20 +112,26 @@ class Instance:
 
     @cached_property
     def loads(self) -> Loads:
-        amounts, which = np.unique(np.append(self.demands, self.capacity), return_inverse=True)
-        # Fifteen digits drop the binary noise of a computed decimal such as 3 * 0.1.
-        decimals = [Decimal(format_amount(amount)) for amount in amounts.tolist()]
-        scale = 10 ** max(-int(amount.as_tuple().exponent) for amount in decimals)
-        counts = np.bincount(which).tolist()
-        total = sum(amount * count for amount, count in zip(decimals, counts, strict=True))
-        # A spreadsheet's 0.333333333333333 has more decimals than a sum in 64 bits can keep.
-        while total * scale >= 2**61 and scale > _COARSEST_ROUNDED_SCALE:
-            scale //= 10
-        units = [round(amount * scale) for amount in decimals]
-        if total * scale >= 2**61 or not units[which[-1]]:
-            raise InputError(f"{self.name}: the demands have too many digits to add exactly. Round them.")
-        in_order = np.array(units, dtype=np.int64)[which]
-        return Loads(in_order[:-1], int(in_order[-1]), scale)
+        return whole_loads(self.demands, self.capacity, self.name)
+
+    def load_of(self, stops: Sequence[int]) -> float:
+        """What a vehicle carries for these customers, in the instance's own measure."""
+        return float(format_amount(math.fsum(map(self.demands.item, stops))))
+
+    @cached_property
+    def service(self) -> FloatArray:
+        """Each node's service time, whether the customers share one or have their own. The depot's is 0."""
+        given = self.service_time if self.service_times is None else self.service_times
+        return np.where(np.arange(len(self.demands)) == 0, 0.0, given)
+
+    @cached_property
+    def has_missing_roads(self) -> bool:
+        return self.matrix is not None and bool(self.matrix.max() == np.inf)
+
+    def node_name(self, node: int) -> str:
+        """What a message calls a node: the user's name for it, or else its id in a TSPLIB file."""
+        label = self.labels[node] if self.labels else str(node + 1)
+        return f"node {label}" if label.isdecimal() else repr(label)
 
     @property
     def fewest_vehicles(self) -> int:
@@ -126,11 +145,15 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Identifies the data whatever its name or file layout, as the catalogue does."""
+        """Identifies the data and the route rules whatever its name or file layout, as the catalogue does."""
         geometry: Any = self.coordinates if self.matrix is None else self.matrix
         digest = hashlib.sha256()
         for part in ([self.capacity, self.max_distance or 0, self.service_time], self.demands, geometry):
             digest.update(np.ascontiguousarray(part, dtype="<f8").data)
+        # The catalogue's instances have none of these rules, so its fingerprints do not cover them.
+        further_rules = [self.open_routes, self.vehicle_cost, self.max_stops or 0]
+        if any(further_rules) or self.service_times is not None:
+            digest.update(np.array([*further_rules, *self.service], dtype="<f8").data)
         return digest.hexdigest()[:16]
 
     def _shape_fault(self) -> str | None:
@@ -146,6 +169,10 @@ class Instance:
             return f"{nodes} demands need a matrix of shape ({nodes}, {nodes}), not {self.matrix.shape}."
         if self.labels is not None and len(self.labels) != nodes:
             return f"{nodes} demands need {nodes} labels, not {len(self.labels)}."
+        if self.service_times is not None and self.service_times.shape != (nodes,):
+            return f"{nodes} demands need {nodes} service times, the depot's first."
+        if uneven := [header for header, cells in self.extra_columns.items() if len(cells) != nodes]:
+            return f"{nodes} demands need {nodes} cells in the column {uneven[0]!r}."
         return None
 
     def _value_fault(self) -> str | None:
@@ -168,20 +195,27 @@ class Instance:
             return "the matrix has a negative distance."
         if self.max_distance is not None and not 0 < self.max_distance < np.inf:
             return "the route length limit must be a number above 0."
-        if not 0 <= self.service_time < np.inf:
+        if not 0 <= self.service_time < np.inf or self.service.min() < 0:
             return "the service time must be a number from 0 up."
+        if self.max_stops is not None and self.max_stops < 1:
+            return "a route must be allowed at least one stop."
+        if not 0 <= self.vehicle_cost <= LARGEST_VALUE:
+            return "the cost of a vehicle must be a number from 0 to 2^53."
         if self.vehicles is not None and self.vehicles < 1:
             return "there must be at least one vehicle."
         return None
 
 
-def _numbers(values: ArrayLike, what: str) -> FloatArray:
+def _numbers(values: ArrayLike, what: str, infinite_allowed: bool = False) -> FloatArray:
     """A private read-only copy, since fingerprints and loads are computed once."""
     try:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be an array of numbers: {error}") from None
-    if array.size and not -LARGEST_VALUE <= array.min() <= array.max() <= LARGEST_VALUE:
+    largest = array.max(initial=0.0)
+    if infinite_allowed and largest == np.inf:
+        largest = array.max(initial=0.0, where=array != np.inf)
+    if not (array.min(initial=0.0) >= -LARGEST_VALUE and largest <= LARGEST_VALUE):
         raise InputError(f"{what} must hold finite numbers of at most 2^53.")
     array += 0.0  # turns -0.0 into 0.0, which would change the fingerprint
     array.flags.writeable = False

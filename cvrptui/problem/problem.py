@@ -1,6 +1,7 @@
 """An instance together with the conventions in force."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +23,14 @@ class Problem:
     fleet: Fleet = field(default_factory=Fleet)
 
     def distances(self, origins: ArrayLike, targets: ArrayLike) -> FloatArray:
-        """The length of each leg between two arrays of nodes, which broadcast against each other."""
-        return distances(self.instance, self.rounding, origins, targets)
+        """The length of each leg between two arrays of nodes, which broadcast against each other.
+
+        With open routes the way back to the depot is 0. A leg without a road is `no_road_length`.
+        """
+        lengths = distances(self.instance, self.rounding, origins, targets)
+        if self.instance.open_routes:
+            lengths = np.where(np.asarray(targets) == 0, 0.0, lengths)
+        return np.minimum(lengths, self.no_road_length) if self.instance.has_missing_roads else lengths
 
     def matrix(self) -> FloatArray:
         """All distances, in a new array: 8 bytes for every pair of nodes."""
@@ -34,7 +41,18 @@ class Problem:
             matrix[rows] = self.distances(nodes[rows, None], nodes[None, :])
         return matrix
 
+    @cached_property
+    def no_road_length(self) -> float:
+        """Stands in for infinity, which a solver cannot subtract. It is above any valid solution's cost."""
+        instance, matrix = self.instance, self.instance.matrix
+        if matrix is None or not instance.has_missing_roads:
+            return np.inf
+        longest_road = float(matrix.max(where=np.isfinite(matrix), initial=0.0))
+        # A solution has at most two legs and one vehicle for each customer.
+        return float(np.ceil((2 * (longest_road + 1) + instance.vehicle_cost) * (instance.customers + 1)))
+
     @property
     def symmetric(self) -> bool:
+        """Whether every route is as long backwards as forwards."""
         matrix = self.instance.matrix
-        return matrix is None or bool(np.array_equal(matrix, matrix.T))
+        return not self.instance.open_routes and (matrix is None or bool(np.array_equal(matrix, matrix.T)))

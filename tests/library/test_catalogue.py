@@ -62,20 +62,22 @@ def test_entries_with_the_same_data_go_by_name(data, file, name):
     ],
 )
 def test_conventions(name, choices, rounding, fleet, bks):
-    problem, reference = apply_conventions(read_instance(installed()[name]), *choices)
+    problem, reference = apply_conventions(
+        read_instance(installed()[name]), dict(zip(("rounding", "fleet"), choices, strict=False))
+    )
     assert (problem.rounding, str(problem.fleet), reference and reference.bks) == (rounding, fleet, bks)
 
 
 def test_vehicles_is_a_maximum_that_a_choice_overrides():
     instance = parsed(edited("CAPACITY", "VEHICLES : 3\nCAPACITY"))
     assert apply_conventions(instance)[0].fleet == Fleet(3)
-    assert "VEHICLES is 3" in problem_warnings(apply_conventions(instance, fleet="free")[0])[0]
+    assert "VEHICLES is 3" in problem_warnings(apply_conventions(instance, {"fleet": "free"})[0])[0]
 
 
 @pytest.mark.parametrize("choices", [("exakt",), ("auto", 0), ("auto", True), ("auto", "7"), ("auto", 2)])
 def test_bad_choices(choices):
     with pytest.raises(InputError, match=r"Did you mean 'exact'|fleet"):
-        apply_conventions(parsed(CLEAN), *choices)
+        apply_conventions(parsed(CLEAN), dict(zip(("rounding", "fleet"), choices, strict=False)))
 
 
 def test_hits_and_records_allow_for_printed_digits():

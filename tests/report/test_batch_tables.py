@@ -106,5 +106,6 @@ def test_an_empty_batch_has_tables_and_one_generator_has_no_prng_table(tmp_path)
 
 
 def test_the_tables_load_no_heavy_library():
-    code = "import sys, cvrptui.report.tables.stored; print({'scipy.stats', 'matplotlib', 'numba'} & set(sys.modules))"
+    code = "import sys, cvrptui.report.tables.stored\n"
+    code += "print({'scipy.stats', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

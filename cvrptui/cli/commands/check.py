@@ -5,28 +5,19 @@ from typing import Annotated
 
 import typer
 
-from cvrptui.cli.options import (
-    CapacityOption,
-    FleetOption,
-    InstanceArgument,
-    JsonOption,
-    MatrixOption,
-    RoundingOption,
-    WorkspaceOption,
-    parse_fleet,
-)
+from cvrptui.cli.options import InstanceArgument, JsonOption, WorkspaceOption, with_problem_options
 from cvrptui.cli.output import ExitCode, say, show
+from cvrptui.problem.options import ProblemOptions
 
 
+@with_problem_options
 def check(
     instance: InstanceArgument,
     solution: Annotated[
         Path, typer.Argument(metavar="SOLUTION", help="A .sol file, or the JSON of `solve`.")
     ],
-    rounding: RoundingOption = "auto",
-    fleet: FleetOption = "auto",
-    capacity: CapacityOption = None,
-    matrix: MatrixOption = None,
+    *,
+    options: ProblemOptions,
     as_json: JsonOption = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
@@ -36,17 +27,15 @@ def check(
     """
     import json
     from dataclasses import asdict
-    from typing import cast
 
     from cvrptui.library.finding import locate
+    from cvrptui.library.loading import load_instance
     from cvrptui.library.reference import apply_conventions, problem_warnings
-    from cvrptui.problem.conventions import RoundingChoice
-    from cvrptui.problem.formats.reading import read_instance
     from cvrptui.problem.formats.solution import read_solution
     from cvrptui.report.audit import audit, audit_text
 
-    data = read_instance(locate(instance, workspace), capacity=capacity, matrix=matrix)
-    problem, reference = apply_conventions(data, cast(RoundingChoice, rounding), parse_fleet(fleet))
+    data = load_instance(locate(instance, workspace), options)
+    problem, reference = apply_conventions(data, options)
     for warning in problem_warnings(problem):
         say(f"warning: {warning}")
     result = audit(problem, reference, read_solution(solution))

@@ -5,19 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from cvrptui.cli.options import (
-    CapacityOption,
-    FleetOption,
-    InstanceArgument,
-    JsonOption,
-    MatrixOption,
-    RoundingOption,
-    WorkspaceOption,
-    parse_fleet,
-)
+from cvrptui.cli.options import InstanceArgument, JsonOption, WorkspaceOption, with_problem_options
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import ProblemOptions
 
 
+@with_problem_options
 def solve(
     instance: InstanceArgument,
     solver: Annotated[
@@ -38,10 +31,8 @@ def solve(
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="A budget that gives the same routes each time.")
     ] = None,
-    rounding: RoundingOption = "auto",
-    fleet: FleetOption = "auto",
-    capacity: CapacityOption = None,
-    matrix: MatrixOption = None,
+    *,
+    options: ProblemOptions,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to put on the instance.")] = None,
     start: Annotated[Path | None, typer.Option(metavar="FILE", help="A .sol file to start from.")] = None,
     out: Annotated[
@@ -58,21 +49,20 @@ def solve(
     from cvrptui.cli.solve_run import run_single
     from cvrptui.experiment.execute.single import SingleRun
     from cvrptui.library.finding import locate
-    from cvrptui.problem.formats.reading import read_instance
+    from cvrptui.library.loading import load_instance
     from cvrptui.problem.formats.solution import read_solution
 
     path = locate(instance, workspace)
-    for source in (path, matrix):
+    for source in (path, Path(options["matrix"]) if "matrix" in options else None):
         if out and source and out.exists() and source.exists() and out.samefile(source):
             raise InputError(f"--out would overwrite the input {source}. Choose another file.")
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
     single = SingleRun.prepare(
-        read_instance(path, capacity=capacity, matrix=matrix),
+        load_instance(path, options),
         dict(map(_parse_setting, settings or []))
         | {key: value for key, value in keys.items() if value is not None},
         seed=seed,
-        rounding=rounding,
-        fleet=parse_fleet(fleet),
+        options=options,
         start=read_solution(start).routes if start else None,
         workspace=workspace,
     )

@@ -19,6 +19,7 @@ from cvrptui.experiment.storage.history import new_batch_folder
 from cvrptui.experiment.storage.status import Owner
 from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.registry import find_method
+from cvrptui.problem.options import as_flags
 
 LOG_FILE = "batch.log"
 
@@ -62,15 +63,11 @@ def repeat_command(run: Run) -> str:
         "seed": run.seed,
         "seconds": run.budget.seconds,
         "iterations": run.budget.iterations,
-        "rounding": instance.rounding,
-        "fleet": None if instance.fleet_choice == "auto" else instance.fleet_choice,
-        "capacity": instance.capacity,
-        "matrix": instance.matrix,
         "threads": solver.threads if solver.threads > 1 else None,
     }
     for option, value in options.items():
         words += [] if value is None else [f"--{option}", str(value)]
-    return shlex.join(words)
+    return shlex.join(words + as_flags(instance.options_in_force))
 
 
 def _toml_value(value: Any) -> str:

@@ -10,7 +10,6 @@ from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.planned import Run
 from cvrptui.experiment.plan.planning import plan_instance, plan_solver, require_fit
 from cvrptui.experiment.plan.solvers import resolve_solver
-from cvrptui.experiment.plan.validation import validate
 from cvrptui.experiment.results import RunRow, make_row
 from cvrptui.methods.attempt import Alternative, Attempt, TracePoint
 from cvrptui.methods.base import AnyMethod, Params, Task
@@ -21,6 +20,7 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.problem import Problem
 
 
@@ -54,17 +54,14 @@ class SingleRun:
         solver: Mapping[str, Any],
         *,
         seed: int,
-        rounding: Any,
-        fleet: Any,
+        options: ProblemOptions,
         start: Routes | None,
         workspace: Path,
     ) -> Self:
         """`solver` is a table as in a grid, budget included. Raises InputError before anything runs."""
         if not isinstance(seed, int) or not 0 <= seed < 2**63:
             raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
-        entry = validate(
-            InstanceTable, {"use": instance.name, "rounding": rounding, "fleet": fleet}, instance.name
-        )
+        entry = InstanceTable(use=instance.name, options=options)
         solver = {"use": DEFAULT_METHOD, **solver}
         table = resolve_solver(solver, workspace, Path(), "solve")
         if table.size > 1:

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema, model_validator
 
 from cvrptui.experiment.plan.validation import read_toml, validate
 from cvrptui.methods.clock import Budget
-from cvrptui.problem.conventions import RoundingChoice
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import OPTIONS, ProblemOptions, split_options
 
 Count = Annotated[int, Field(gt=0, lt=2**62)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Seeds = Count | Annotated[list[Seed], Field(min_length=1)]
-FleetKey = Literal["auto", "free"] | Count
+# `check_options` validates these, so pydantic takes them as they are.
+CheckedOptions = Annotated[ProblemOptions, GetPydanticSchema(lambda _, schema_of: schema_of(Any))]
 
 
 class Table(BaseModel):
@@ -53,15 +54,20 @@ class SolverKeys(BudgetKeys):
     instances: Annotated[list[str], Field(min_length=1)] | None = None  # some of the grid's
 
 
-class InstanceTable(Table):
+class OptionKeys(Table):
+    """A table that may hold any of a problem's options. They are gathered under `options`."""
+
+    options: CheckedOptions = Field(default_factory=lambda: ProblemOptions())
+
+
+T = TypeVar("T", bound=OptionKeys)
+
+
+class InstanceTable(OptionKeys):
     """An entry of `instances` that needs more than a name."""
 
     use: str
     name: Annotated[str, Field(min_length=1)] | None = None
-    capacity: Positive | None = None
-    matrix: str | None = None
-    rounding: RoundingChoice | None = None
-    fleet: FleetKey | None = None
 
 
 class Gates(Table):
@@ -72,15 +78,11 @@ class Gates(Table):
     all_valid: bool = False
 
 
-class Grid(BudgetKeys):
+class Grid(BudgetKeys, OptionKeys):
     title: str | None = None
     instances: Annotated[list[InstanceTable], Field(min_length=1)]
     solver: list[dict[str, Any]] = Field(default_factory=list)
     seeds: Seeds = 1
-    rounding: RoundingChoice = "auto"
-    fleet: FleetKey = "auto"
-    capacity: Positive | None = None
-    matrix: str | None = None
     skip_missing: bool = False
     memory_mb: Positive | None = None
     hang_seconds: Positive | None = None
@@ -97,7 +99,7 @@ def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
         data["instances"] = [data["instances"]]
     if isinstance(data.get("instances"), list):
         data["instances"] = [
-            validate(
+            _validate_with_options(
                 InstanceTable, entry if isinstance(entry, dict) else {"use": entry}, f"{where}: instances"
             )
             for entry in data["instances"]
@@ -107,7 +109,16 @@ def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
     for key in BudgetKeys.model_fields:
         if isinstance(data.get(key), list):
             raise InputError(f"{where}: {key} must be one number here. A [[solver]] table can list several.")
-    return validate(Grid, data, where)
+    return _validate_with_options(Grid, data, where)
+
+
+def _validate_with_options(model: type[T], data: Mapping[str, Any], where: str) -> T:
+    options, rest = split_options(data, where)
+    if "options" in rest:
+        raise InputError(f"{where}: unknown key 'options'. Write each option as a key of its own.")
+    if not isinstance(options.get("matrix", ""), str):
+        raise InputError(f"{where}: matrix must be a file's path.")
+    return validate(model, {**rest, "options": options}, where, also_valid=OPTIONS)
 
 
 def read_grid(path: Path) -> Grid:

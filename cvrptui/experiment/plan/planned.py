@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
-from cvrptui.experiment.plan.grid import BudgetKeys, FleetKey, Gates
+from cvrptui.experiment.plan.grid import BudgetKeys, CheckedOptions, Gates
 from cvrptui.library.reference import Reference
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.conventions import Fleet, Rounding
+from cvrptui.problem.options import ProblemOptions, check_options
 
 
 class PlannedInstance(BaseModel):
@@ -19,15 +20,33 @@ class PlannedInstance(BaseModel):
 
     name: str
     use: str  # a catalogue name or an absolute path
-    capacity: float | None = None
-    matrix: str | None = None
-    fleet_choice: FleetKey = "auto"
+    options: CheckedOptions  # as the user gave them, but with absolute paths
     customers: int
     fingerprint: str
     metric: str
     rounding: Rounding
     fleet: Fleet
     reference: Reference | None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrade_format_1(cls, stored: Any) -> Any:
+        """Format 1 has a field for each option, and its only exact fleet is a benchmark's convention."""
+        if not isinstance(stored, dict) or "options" in stored or not isinstance(stored.get("fleet"), dict):
+            return stored
+        options = {key: stored.get(key) for key in ("capacity", "matrix")}
+        return stored | {
+            "options": check_options(options | {"fleet": stored.get("fleet_choice")}),
+            "fleet": stored["fleet"] | {"conventional": stored["fleet"].get("exact", False)},
+        }
+
+    @property
+    def options_in_force(self) -> ProblemOptions:
+        """The options that give this problem again, with the rounding spelled out."""
+        options: ProblemOptions = {**self.options, "rounding": self.rounding}
+        if options.get("fleet") == "auto":
+            del options["fleet"]
+        return options
 
     @cached_property
     def id(self) -> str:
@@ -153,10 +172,7 @@ def _instance_table(instance: PlannedInstance) -> dict[str, Any]:
     return _without_none(
         use=instance.use,
         name=None if instance.name == instance.use else instance.name,
-        capacity=instance.capacity,
-        matrix=instance.matrix,
-        rounding=instance.rounding,
-        fleet=instance.fleet_choice,
+        **instance.options_in_force,
     )
 
 

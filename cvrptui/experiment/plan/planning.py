@@ -11,12 +11,13 @@ from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver
 from cvrptui.experiment.plan.solvers import SolverTable, resolve_solver, split_by_effort
 from cvrptui.library.catalogue import entries
 from cvrptui.library.finding import NotInstalledError, expand, locate
+from cvrptui.library.loading import load_instance
 from cvrptui.library.reference import apply_conventions, problem_warnings
 from cvrptui.methods.base import Params
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import with_absolute_paths
 from cvrptui.problem.problem import Problem
 
 MOST_RUNS = 1_000_000
@@ -74,14 +75,11 @@ def prepare(
 
 
 def plan_instance(instance: Instance, entry: InstanceTable) -> tuple[PlannedInstance, Problem]:
-    fleet = entry.fleet or "auto"
-    problem, reference = apply_conventions(instance, entry.rounding or "auto", fleet)
+    problem, reference = apply_conventions(instance, entry.options)
     planned = PlannedInstance(
         name=entry.name or instance.name,
         use=entry.use,
-        capacity=entry.capacity,
-        matrix=entry.matrix,
-        fleet_choice=fleet,
+        options=entry.options,
         customers=instance.customers,
         fingerprint=instance.fingerprint,
         metric=instance.metric,
@@ -139,22 +137,15 @@ def _load_instances(grid: Grid, wanted: list[InstanceTable], workspace: Path, ba
                 raise InputError(f"{error} Or set skip_missing = true to run without it.") from None
             loaded.order += [error.name] * (error.name not in loaded.order)
             continue
-        matrix = entry.matrix or grid.matrix
-        settled = InstanceTable(
+        resolved = InstanceTable(
             use=entry.use if entry.use in catalogue_names else str(path),
             name=entry.name,
-            capacity=entry.capacity or grid.capacity,
-            matrix=str((base / matrix).resolve()) if matrix else None,
-            rounding=entry.rounding or grid.rounding,
-            fleet=entry.fleet or grid.fleet,
+            options=with_absolute_paths(grid.options | entry.options, base),
         )
-        if settled in seen:
+        if repr(resolved) in seen:
             continue
-        seen.add(settled)
-        instance = read_instance(
-            path, capacity=settled.capacity, matrix=Path(settled.matrix) if settled.matrix else None
-        )
-        planned, problem = plan_instance(instance, settled)
+        seen.add(repr(resolved))
+        planned, problem = plan_instance(load_instance(path, resolved.options), resolved)
         if planned.name in loaded.instances:
             if planned.id == loaded.instances[planned.name].id:
                 continue

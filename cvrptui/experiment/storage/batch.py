@@ -107,6 +107,9 @@ class Batch:
             return None
         # Most text repeats from row to row, and large batches have many rows.
         values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
+        if values.get("distance") is None:  # format 1 had no cost for vehicles
+            values["distance"] = values["cost"]
+        values["conventional_fleet"] = run.instance.fleet.conventional
         row = RunRow(**values)
         if row.solver != run.solver.label:
             row = replace(row, solver=run.solver.label, variant=run.solver.variant)

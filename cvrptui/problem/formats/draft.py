@@ -33,7 +33,7 @@ class Draft:
     origins: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def finish(self, name: str) -> Instance:
+    def finish(self, name: str, source_file: str = "") -> Instance:
         """Check the demands while their lines are known, and move the depot to the front."""
         assert self.capacity is not None
         self._drop_depot_demand()
@@ -53,6 +53,7 @@ class Draft:
             service_time=self.service_time,
             vehicles=self.vehicles,
             labels=self._labels(order.tolist()),
+            source_file=source_file,
             warnings=self.warnings,
             origins=self.origins,
         )

@@ -2,7 +2,8 @@
 
 import os
 import re
-from pathlib import PurePath
+from pathlib import Path, PurePath
+from typing import Unpack
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.decoding import decode, plain, read_bytes, read_text
@@ -13,7 +14,8 @@ from cvrptui.problem.formats.tables.headers import find_header
 from cvrptui.problem.formats.tables.matrix_table import read_matrix
 from cvrptui.problem.formats.tsplib.outline import is_tsplib
 from cvrptui.problem.formats.tsplib.reader import parse_tsplib
-from cvrptui.problem.instance import LARGEST_VALUE, Instance
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import ProblemOptions, check_options
 
 INSTANCE_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")
 
@@ -32,25 +34,20 @@ _OTHER_FILES = {
 }
 
 
-def read_instance(
-    path: str | os.PathLike[str],
-    *,
-    capacity: float | None = None,
-    matrix: str | os.PathLike[str] | None = None,
-) -> Instance:
-    """Read a TSPLIB file or a customer list. The instance is named after the file.
+def read_instance(path: str | os.PathLike[str], **options: Unpack[ProblemOptions]) -> Instance:
+    """Read a TSPLIB file or a customer list, which the options for reading may complete or correct.
 
-    `capacity`, and the table of distances in the file `matrix`, replace the file's own.
+    The instance is named after the file.
     """
-    return parse_instance(read_bytes(path), os.fspath(path), capacity=capacity, matrix=matrix)
+    return parse_instance(read_bytes(path), os.fspath(path), os.fspath(Path(path).resolve()), **options)
 
 
 def parse_instance(
-    data: bytes, source: str, *, capacity: float | None = None, matrix: str | os.PathLike[str] | None = None
+    data: bytes, source: str, source_file: str = "", **options: Unpack[ProblemOptions]
 ) -> Instance:
-    """As `read_instance`, for the content of a file called `source`."""
-    if capacity is not None and not 0 < capacity < LARGEST_VALUE:
-        raise InputError(f"{source}: the capacity must be above 0 and below 2^53, not {capacity:g}.")
+    """As `read_instance`, for the content of a file that messages call `source`."""
+    options = check_options(options, source)
+    capacity, matrix = options.get("capacity"), options.get("matrix")
     text, code_page = decode(data, source)
     draft = _draft(plain(text), source, needs_distances=matrix is None)
     if code_page and not "".join(draft.names or draft.ids or ()).isascii():
@@ -63,7 +60,7 @@ def parse_instance(
         )
     if matrix is not None:
         draft.matrix, draft.rounding = read_matrix(matrix, draft), "exact"
-    return draft.finish(instance_name(source))
+    return draft.finish(instance_name(source), source_file)
 
 
 def count_customers(path: str | os.PathLike[str]) -> int | None:

@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from cvrptui.experiment.plan.grid import InstanceTable
-from cvrptui.experiment.plan.validation import validate
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import check_options
 from cvrptui.tui.dialogs.form import Form, Question
 from cvrptui.tui.lane import Lane
 from cvrptui.tui.model.instances import InstanceEntry
@@ -27,7 +26,7 @@ class InstanceForm(Form[bool]):
         self._reading = Lane(self)
 
     def check(self) -> None:
-        validate(InstanceTable, {"use": self._entry.name, **self._options()}, self._entry.name)
+        check_options(self._options(), self._entry.name)
 
     def submit(self) -> None:
         options = self._options()

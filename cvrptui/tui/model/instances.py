@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from cvrptui.library.finding import IMPORTED_SET, WORKSPACE_SET, Listing, listings
+from cvrptui.library.loading import load_instance
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import check_options, with_absolute_paths
 from cvrptui.tui.lane import explain
 
 _LARGEST_READ_UNASKED = 500_000  # bytes; a larger file is read when it is highlighted
@@ -49,8 +50,7 @@ class InstanceEntry:
 
     def read(self, workspace: Path, options: dict[str, Any]) -> Instance:
         assert self.listing.path
-        matrix = workspace / options["matrix"] if "matrix" in options else None
-        return read_instance(self.listing.path, capacity=options.get("capacity"), matrix=matrix)
+        return load_instance(self.listing.path, with_absolute_paths(check_options(options), workspace))
 
     def examine(self, workspace: Path) -> Instance | None:
         """Read the file and note what it shows. Returns an instance to draw, if there is one."""
