@@ -1,12 +1,14 @@
-"""What a method is: a parameter model, and a generator that searches in slices."""
+"""What a method is: a parameter model, and a generator that searches in short slices of time."""
 
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from cvrptui.methods.clock import Budget, Clock, Pacer
+from cvrptui.methods.rules import CLASSIC_RULES, RuleName, refuse_other_rules
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
 
@@ -21,12 +23,13 @@ class Params(BaseModel):
 
 @dataclass(frozen=True)
 class Task:
-    """One run, as its method sees it. The best-known cost is left out on purpose."""
+    """One run, as its method sees it. The best-known cost is left out, so that no method can aim at it."""
 
     problem: Problem
     seed: int = 1
     budget: Budget = field(default_factory=Budget)
-    start: Routes | None = None  # serves every customer once and breaks no limit, but perhaps the fleet's
+    # A solution to start from. It is feasible, except that it may have the wrong number of routes.
+    start: Routes | None = None
     threads: int = 1
     clock: Clock = field(default_factory=Clock)
     log: Callable[[str], None] = lambda text: None  # adds a line to the run's log
@@ -35,28 +38,28 @@ class Task:
         return Pacer(self.budget, self.clock)
 
     def share_spent(self, iterations: int) -> float:
-        """From 0 to 1: how much of the nearer limit is used. It is 0 without a limit."""
-        seconds, most = self.budget.seconds, self.budget.iterations
-        return min(
-            1.0, max(self.clock.elapsed / seconds if seconds else 0.0, iterations / most if most else 0.0)
-        )
+        """How much of the budget is used, from 0 to 1, by time or by iterations, whichever is more."""
+        budget = self.budget
+        share_of_time = self.clock.elapsed / budget.seconds if budget.seconds else 0.0
+        share_of_iterations = iterations / budget.iterations if budget.iterations else 0.0
+        return min(1.0, max(share_of_time, share_of_iterations))
 
 
 @dataclass(frozen=True)
 class Progress:
-    """What a method yields after a slice. It may be stopped at any yield, and states no cost of its own."""
+    """What a method yields after each slice. It may be stopped at any yield. The checker costs its routes."""
 
     iterations: int
-    # Given when the best solution has changed. A function puts off building large ones: the caller
-    # calls it when it can afford to check them, at the latest after the last slice.
+    # The best solution, if it has changed. A method whose solutions are slow to build may give a function
+    # instead. The caller calls it when it has time to check the result, at the latest after the last slice.
     best: Routes | Callable[[], Routes] | None = None
-    # The rest need be given only once; the latest value counts.
-    walk: Routes | None = None  # where a Monte Carlo tree walk ended
+    # The next three need be given only once. If they are given again, the latest value counts.
+    walk: Routes | None = None  # the solution at which a Monte Carlo tree walk ended
     alternatives: Callable[[], list[Routes]] | None = None  # a pool of solutions, fetched at the end
     stats: Mapping[str, float] | None = None  # figures worth keeping, such as a start temperature
-    # These two describe `best`, for solvers that are not ours.
-    claimed_cost: float | None = None
-    found_at: float | None = None  # the clock's time, if earlier than now
+    # These two describe `best`, for solvers that run in another process.
+    claimed_cost: float | None = None  # the cost that the solver stated, to be compared with the checker's
+    found_at: float | None = None  # the clock's time when it was found, if that was earlier than now
 
 
 Search = Generator[Progress, None, None]
@@ -65,19 +68,29 @@ P = TypeVar("P", bound=Params)
 
 @dataclass(frozen=True)
 class Method(Generic[P]):
+    """A way to solve problems, with what its callers must know before they run it."""
+
     name: str
     summary: str  # one line, for listings
     params: type[P]
     search: Callable[[Task, P], Search]
-    # Whether it ends without a budget. If not, it gets 0.1 s a customer.
+    # Whether it ends without a budget. If not, its default budget is 0.1 s for each customer.
     stops_itself: Callable[[P], bool] = lambda params: False
-    # Why it cannot take a problem on (a constraint, a size, a missing extra), or None. Must be quick.
+    # Any reason other than a route rule not to take a problem on, such as its size. It must be quick.
     refusal: Callable[[Problem, P], str | None] = lambda problem, params: None
     takes_start: bool = False
     takes_threads: bool = False
     takes_iterations: bool = True
     # A solver that keeps its own time may go on for this many seconds past its budget.
     grace_seconds: float = 0.0
+    # The route rules that it honours. A problem with any other is refused.
+    rules: frozenset[RuleName] = CLASSIC_RULES
+    # The files that hold the code of a user's own solver. A batch records them to notice a new version.
+    source_files: Callable[[P], list[Path]] = lambda params: []
+
+    def reason_to_refuse(self, problem: Problem, params: P) -> str | None:
+        """Why it cannot take a problem on, or None. The text completes "METHOD cannot solve INSTANCE: "."""
+        return refuse_other_rules(problem, self.rules) or self.refusal(problem, params)
 
 
 AnyMethod = Method[Any]

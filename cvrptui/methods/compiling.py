@@ -5,20 +5,23 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache, cached_property, update_wrapper
+from contextlib import contextmanager, nullcontext
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from platformdirs import user_cache_path
 
-from cvrptui.methods.clock import Clock
+from cvrptui.methods.clock import Clock, current_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _METHODS_FOLDER = Path(__file__).parent
 _METHODS_IMPORT = re.compile(r"^\s*from cvrptui\.methods\.([\w.]+) import", re.MULTILINE)
+# No kernel uses anything from these modules, so a change to them need not compile every kernel again.
+_NEVER_COMPILED = {"base", "clock", "rules"}
 
 
 def kernel(function: F) -> F:
@@ -37,19 +40,28 @@ def allocating_kernel(function: F) -> F:
 
 
 class _Kernel:
-    """Stands in for a numba dispatcher, to Python and to other kernels, until one is needed."""
+    """Stands in for a numba dispatcher, to Python and to other kernels, and makes it on first use."""
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         update_wrapper(self, function)
         self.py_func = function
         self._options = options
+        self._dispatcher: Any = None
 
-    @cached_property
+    @property
     def dispatcher(self) -> Any:
-        import numba
+        if self._dispatcher is None:
+            numba = _load_numba()
+            # One kernel's dispatcher is often made while another compiles, with numba's lock held.
+            # A second lock of our own could deadlock with that one.
+            with numba.core.compiler_lock.global_compiler_lock:
+                if self._dispatcher is None:
+                    self._dispatcher = self._make_dispatcher(numba)
+        return self._dispatcher
 
+    def _make_dispatcher(self, numba: Any) -> Any:
         folder = _cache_folder(Path(self.py_func.__code__.co_filename))
-        # numba reads the folder once, as it makes the dispatcher.
+        # numba reads this setting once, as it makes the dispatcher.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             return numba.njit(
@@ -63,11 +75,11 @@ class _Kernel:
         return self.dispatcher._numba_type_
 
     def __call__(self, *args: Any) -> Any:
-        if "dispatcher" not in vars(self):
-            with _clocks_paused():
-                _watch_numba()
+        if self._dispatcher is None:
+            clock = current_clock()
+            with clock.paused() if clock else nullcontext():
                 self.dispatcher.typeof_pyval(args)  # the first typing of a named tuple is slow too
-        return self.dispatcher(*args)
+        return self._dispatcher(*args)
 
 
 @cache
@@ -78,7 +90,7 @@ def _cache_folder(source: Path) -> Path | None:
         path = waiting.pop()
         if path not in sources and path.is_file():
             sources[path] = path.read_text(encoding="utf-8")
-            for module in _METHODS_IMPORT.findall(sources[path]):
+            for module in set(_METHODS_IMPORT.findall(sources[path])) - _NEVER_COMPILED:
                 imported = _METHODS_FOLDER.joinpath(*module.split("."))
                 waiting += [imported.with_suffix(".py"), *imported.glob("*.py")]
     key = "".join(sources[path] for path in sorted(sources)) + os.environ.get("NUMBA_BOUNDSCHECK", "")
@@ -88,7 +100,7 @@ def _cache_folder(source: Path) -> Path | None:
 
 @cache
 def _cache_root() -> Path | None:
-    """The first place that is ours to write, for cron jobs without a home and read-only installs."""
+    """The user's cache folder, or else a temporary one, as for a cron job without a home folder."""
     user = os.getuid()
     places: list[Callable[[], Path]] = [
         lambda: Path(os.environ.get("CVRPTUI_CACHE") or user_cache_path("cvrptui")),
@@ -106,49 +118,58 @@ def _cache_root() -> Path | None:
     return None
 
 
-_running: list[tuple[Clock, Callable[[], None]]] = []
+_compile_callbacks: dict[Clock, Callable[[], None]] = {}  # of the runs in progress, by their clocks
+_import_lock = threading.Lock()
 
 
 @contextmanager
 def compiling_off_the_clock(clock: Clock, on_compile: Callable[[], None]) -> Iterator[None]:
-    """Pause `clock` whenever numba loads or compiles a kernel, and call `on_compile` when it compiles."""
-    _running.append((clock, on_compile))
+    """Time this thread on `clock`, except while numba loads or compiles a kernel for it.
+
+    `on_compile` is called when numba has to compile. Runs in other threads are not affected.
+    """
+    _compile_callbacks[clock] = on_compile
     try:
-        if "numba" in sys.modules:
-            _watch_numba()
-        yield
+        with clock.timing_thread():
+            if "numba" in sys.modules:  # the method may use numba without the decorators above
+                with clock.paused():
+                    _load_numba()
+            yield
     finally:
-        _running.remove((clock, on_compile))
+        del _compile_callbacks[clock]
 
 
-@contextmanager
-def _clocks_paused() -> Iterator[None]:
-    with ExitStack() as pauses:
-        for clock, _ in _running:
-            pauses.enter_context(clock.paused())
-        yield
+def _load_numba() -> Any:
+    with _import_lock:
+        import numba
+
+        _listen_to_compiler()
+    return numba
 
 
 @cache
-def _watch_numba() -> None:
+def _listen_to_compiler() -> None:
+    """numba sends each event in the thread that caused it, which tells whose run it concerns."""
     from numba.core import event
 
-    class PauseClocks(event.Listener):  # type: ignore[misc]
+    class PauseClock(event.Listener):  # type: ignore[misc]
+        """Covers loading from the cache, compiling, and waiting while another thread does either."""
+
         def on_start(self, _: object) -> None:
-            for clock, _callback in _running:
+            if clock := current_clock():
                 clock.pause()
 
         def on_end(self, _: object) -> None:
-            for clock, _callback in _running:
+            if clock := current_clock():
                 clock.resume()
 
-    class Announce(event.Listener):  # type: ignore[misc]
+    class AnnounceCompiling(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            for _clock, on_compile in _running:
+            if (clock := current_clock()) and (on_compile := _compile_callbacks.get(clock)):
                 on_compile()
 
         def on_end(self, _: object) -> None:
             pass
 
-    event.register("numba:compiler_lock", PauseClocks())
-    event.register("numba:compile", Announce())
+    event.register("numba:compiler_lock", PauseClock())
+    event.register("numba:compile", AnnounceCompiling())

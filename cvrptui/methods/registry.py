@@ -28,6 +28,7 @@ _MODULES = {
     "ortools": "peers.ortools",
     "command": "external.command",
 }
+_PEERS_WITH_ONE_REPORT = ("hgs", "ails")
 
 
 def method_names() -> list[str]:
@@ -42,3 +43,15 @@ def find_method(name: str) -> AnyMethod:
         raise InputError(f"There is no method {name!r}. {suggestion(name, method_names())}")
     method: AnyMethod = import_module(f"cvrptui.methods.{_MODULES[name]}").METHOD
     return method
+
+
+def reports_only_at_end(method: str, trace_points: int, polished: bool = False) -> bool:
+    """Whether a run's trace hides how its best cost fell, so that no primal integral can be given for it.
+
+    It needs only what every stored batch has: the row's `method`, the length of the run's trace, and
+    whether the setting `polish` was on, which may add a point of its own.
+    """
+    if method in _PEERS_WITH_ONE_REPORT:
+        return True
+    users_own = method == "command" or method not in _MODULES
+    return users_own and trace_points <= (2 if polished else 1)

@@ -51,7 +51,7 @@ def run_method(
             except (Exception, SystemExit) as error:
                 attempt.add_to_log(traceback.format_exc())
                 attempt.end("failed", str(error) if isinstance(error, InputError) else _name(error))
-    attempt.cpu_seconds = task.clock.cpu_elapsed
+    attempt.cpu_seconds = task.clock.cpu_seconds
     return attempt
 
 
