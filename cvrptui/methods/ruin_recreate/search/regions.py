@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.annealer import Annealer
-from cvrptui.methods.ruin_recreate.contraction import Region, contract, expand
-from cvrptui.methods.ruin_recreate.effort import Effort
-from cvrptui.methods.ruin_recreate.layout import Layout, measure_routes
-from cvrptui.methods.ruin_recreate.modelling import Spacing
-from cvrptui.methods.ruin_recreate.nearness import Nearness
-from cvrptui.methods.ruin_recreate.state import Indices
-from cvrptui.methods.ruin_recreate.tours import drop_lightest, join
+from cvrptui.methods.ruin_recreate.kernels.state import Indices
+from cvrptui.methods.ruin_recreate.modelling.model import Spacing
+from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
+from cvrptui.methods.ruin_recreate.modelling.subproblem import Region, contract, expand
+from cvrptui.methods.ruin_recreate.modelling.tours import drop_lightest, join
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.search.context import Effort
+from cvrptui.methods.ruin_recreate.search.route_set import Layout, measure_routes
 
 _SWEEPS = 40  # how often each customer should be in a region, if the budget allows
 _VISIT_ITERATIONS = (20, 200)  # the fewest and the most for each customer of a region
@@ -40,7 +40,7 @@ class Sweeper:
         self._layout = layout
         self._spacing = spacing
         self._customers = np.arange(1, len(layout.route_of), dtype=np.uint32)
-        self._nearness = Nearness(self._problem, self._customers)
+        self._nearness = NeighbourFinder(self._problem, self._customers)
         self._waiting = np.zeros(len(layout.route_of), np.bool_)
         self._centres = self._sweeps()
 
@@ -69,7 +69,7 @@ class Sweeper:
 
     def _choose(self, taken: list[int]) -> Indices:
         centre = np.array([next(self._centres)], np.uint32)
-        near = self._nearness.around(centre, self._effort.settings.region)[0]
+        near = self._nearness.nearest(centre, self._effort.settings.region)[0]
         near = near[~np.isin(self._layout.route_of[near], taken)]
         first_stops = np.sort(np.unique(self._layout.route_of[near], return_index=True)[1])
         free: Indices = near[: first_stops[_MOST_ROUTES]] if len(first_stops) > _MOST_ROUTES else near

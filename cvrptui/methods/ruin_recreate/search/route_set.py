@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.effort import Effort
-from cvrptui.methods.ruin_recreate.modelling import duration_limit
-from cvrptui.methods.ruin_recreate.state import Floats, Indices
-from cvrptui.methods.ruin_recreate.tours import join
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
+from cvrptui.methods.ruin_recreate.modelling.model import duration_limit
+from cvrptui.methods.ruin_recreate.modelling.tours import join
+from cvrptui.methods.ruin_recreate.search.context import Effort
 from cvrptui.problem.problem import Problem
 
 

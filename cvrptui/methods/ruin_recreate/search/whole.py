@@ -6,14 +6,14 @@ from itertools import chain
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.annealer import Annealer, Solution
-from cvrptui.methods.ruin_recreate.crossover import Parent, parent_of
-from cvrptui.methods.ruin_recreate.education import Pupil, educate
-from cvrptui.methods.ruin_recreate.effort import Effort
-from cvrptui.methods.ruin_recreate.modelling import Spacing, build_model
-from cvrptui.methods.ruin_recreate.population import Population
-from cvrptui.methods.ruin_recreate.state import Indices
-from cvrptui.methods.ruin_recreate.tours import join, split
+from cvrptui.methods.ruin_recreate.kernels.state import Indices
+from cvrptui.methods.ruin_recreate.modelling.model import Spacing, build_model
+from cvrptui.methods.ruin_recreate.modelling.tours import join, split
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Solution
+from cvrptui.methods.ruin_recreate.search.context import Effort
+from cvrptui.methods.ruin_recreate.search.crossover import Parent, parent_of
+from cvrptui.methods.ruin_recreate.search.offspring import Pupil, educate
+from cvrptui.methods.ruin_recreate.search.population import Population
 
 _FOUNDER_COST = 0.03  # a founder pays off for each this many iterations times the cube of the customers
 _FOUNDERS = (6, 30)  # with fewer than the first, one long annealing does better

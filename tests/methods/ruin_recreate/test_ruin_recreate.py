@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from methods.small_problems import benchmark, problems, random_problem, run
 from pydantic import ValidationError
-from small_problems import benchmark, problems, random_problem, run
 
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
-from cvrptui.methods.ruin_recreate import METHOD, strategy
+from cvrptui.methods.ruin_recreate import METHOD
+from cvrptui.methods.ruin_recreate.search import strategy
 from cvrptui.methods.running import run_method
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet

@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import (
+from cvrptui.methods.ruin_recreate.kernels.candidate import (
     claim_row,
     clear,
     commit,
@@ -15,11 +14,12 @@ from cvrptui.methods.ruin_recreate.drafting import (
     routes_used,
     tally_route,
 )
-from cvrptui.methods.ruin_recreate.legs import list_legs, order_stops
-from cvrptui.methods.ruin_recreate.recreate import insert_cheapest, recreate
-from cvrptui.methods.ruin_recreate.ruin import ruin
-from cvrptui.methods.ruin_recreate.state import Draft, Floats, Indices, Model, Moves, Plan, Prices
-from cvrptui.methods.ruin_recreate.tails import cross_at_gaps, draft_link
+from cvrptui.methods.ruin_recreate.kernels.legs import list_legs, order_stops
+from cvrptui.methods.ruin_recreate.kernels.recreate import insert_cheapest, recreate
+from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Floats, Indices, Model, Moves, Plan, Prices
+from cvrptui.methods.ruin_recreate.kernels.two_opt import cross_at_gaps, draft_link
 
 _NO_CHANGE = 1e-9  # relative to the allowance
 _SIDEWAYS = 0.1  # a move that changes no cost has mostly rebuilt the same routes, so few are committed

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.state import Flags, Indices, Ints
+from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints
 
 _MOST_DONATED = 12  # routes
 _NOISE = 0.3

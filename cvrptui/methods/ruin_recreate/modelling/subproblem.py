@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.modelling import build_model
-from cvrptui.methods.ruin_recreate.state import Flags, Indices, Ints, Model
-from cvrptui.methods.ruin_recreate.tours import split
+from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints, Model
+from cvrptui.methods.ruin_recreate.modelling.model import build_model
+from cvrptui.methods.ruin_recreate.modelling.tours import split
 from cvrptui.problem.problem import Problem
 
 _BOND = 1e6  # in typical legs: what breaking a contracted stretch would cost

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.state import Floats, Indices
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
 from cvrptui.problem.problem import Problem
 
 TREE_ABOVE = 1500  # for fewer customers, comparing all pairs is quicker than importing the k-d tree
@@ -23,7 +23,7 @@ def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices
     return (np.sort(keys[:, :count], axis=1).astype(np.int32) + own).astype(np.uint32)
 
 
-class Nearness:
+class NeighbourFinder:
     """Finds the nearest among some of a problem's customers, given in rising order."""
 
     def __init__(self, problem: Problem, customers: Indices) -> None:
@@ -40,7 +40,7 @@ class Nearness:
         """The customers in an order that keeps near ones together, and so their lookups in the cache."""
         return self._customers[self._tree.indices] if self._tree else self._customers
 
-    def around(self, centres: Indices, count: int) -> Indices:
+    def nearest(self, centres: Indices, count: int) -> Indices:
         """For each centre a row of its nearest customers, itself among them."""
         count = min(count, len(self._customers))
         blocks = 1 + len(centres) * (count if self._tree else len(self._customers)) // _PAIRS_AT_ONCE

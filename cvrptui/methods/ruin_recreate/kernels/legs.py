@@ -1,7 +1,7 @@
 """The draft's routes as one unordered list of legs, which an insertion scans in a single loop."""
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Routes
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Routes
 
 
 @inlined

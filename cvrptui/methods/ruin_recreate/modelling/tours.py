@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.state import Indices, Ints
+from cvrptui.methods.ruin_recreate.kernels.state import Indices, Ints
 
 _DEPOT = np.zeros(1, np.uint32)
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.crossover import Child, Parent, exchange_routes
-from cvrptui.methods.ruin_recreate.state import Indices, Ints
+from cvrptui.methods.ruin_recreate.kernels.state import Indices, Ints
+from cvrptui.methods.ruin_recreate.search.crossover import Child, Parent, exchange_routes
 
 _FIRST_RADIUS = 0.5  # of the founders' mean distance
 _MUTATED = 30  # customers

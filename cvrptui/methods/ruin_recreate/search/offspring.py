@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from cvrptui.methods.ruin_recreate.annealer import Annealer, Solution
-from cvrptui.methods.ruin_recreate.crossover import Child
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Solution
+from cvrptui.methods.ruin_recreate.search.crossover import Child
 
 
 @dataclass

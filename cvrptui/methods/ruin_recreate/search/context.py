@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from cvrptui.methods.base import Progress, Task
-from cvrptui.methods.ruin_recreate.annealer import Annealer
+from cvrptui.methods.ruin_recreate.kernels.state import Indices
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.ruin_recreate.state import Indices
 from cvrptui.problem.arrays import Routes
 
 _SLICE = 5000  # iterations; a fixed count, so that the search does not depend on timing

@@ -5,11 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.annealing import Record, anneal, insert_missing, read_tour, write_tour
-from cvrptui.methods.ruin_recreate.chance import new_stream
+from cvrptui.methods.ruin_recreate.kernels.annealing import (
+    Record,
+    anneal,
+    insert_missing,
+    read_tour,
+    write_tour,
+)
+from cvrptui.methods.ruin_recreate.kernels.rng import new_stream
+from cvrptui.methods.ruin_recreate.kernels.state import Indices, Model, Moves, Prices, empty_draft, empty_plan
+from cvrptui.methods.ruin_recreate.modelling.tours import drop_lightest, join, split, spread
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.ruin_recreate.state import Indices, Model, Moves, Prices, empty_draft, empty_plan
-from cvrptui.methods.ruin_recreate.tours import drop_lightest, join, split, spread
 
 _STEP = 1000  # iterations between changes of the prices
 _BROKEN_SHARE = 0.5  # the share of iterations that lenient prices let end infeasible

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.ruin_recreate.modelling import duration_limit
-from cvrptui.methods.ruin_recreate.nearness import Nearness
-from cvrptui.methods.ruin_recreate.state import Floats, Indices, Ints
-from cvrptui.methods.ruin_recreate.tours import split
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices, Ints
+from cvrptui.methods.ruin_recreate.modelling.model import duration_limit
+from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
+from cvrptui.methods.ruin_recreate.modelling.tours import split
 from cvrptui.problem.problem import Problem
 
 _NEIGHBOURS = 24
@@ -79,9 +79,9 @@ def savings_routes(problem: Problem) -> list[Indices]:
         directed=not problem.symmetric,
     )
     for _ in range(_ROUNDS):
-        nearness = Nearness(problem, nodes[1:][(chains.links[1:] == 0).any(axis=1)])
+        nearness = NeighbourFinder(problem, nodes[1:][(chains.links[1:] == 0).any(axis=1)])
         ends = nearness.by_place()
-        near = nearness.around(ends, _NEIGHBOURS)
+        near = nearness.nearest(ends, _NEIGHBOURS)
         savings = (home[ends, None] + out[near] - problem.distances(ends[:, None], near)).ravel()
         useful = np.flatnonzero((savings >= 0) & (near != ends[:, None]).ravel())
         useful = useful[np.argsort(-savings[useful], kind="stable")]

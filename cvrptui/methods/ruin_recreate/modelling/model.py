@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.nearness import smallest_in_rows
-from cvrptui.methods.ruin_recreate.state import Floats, Indices, Model
-from cvrptui.methods.ruin_recreate.tours import join
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices, Model
+from cvrptui.methods.ruin_recreate.modelling.neighbours import smallest_in_rows
+from cvrptui.methods.ruin_recreate.modelling.tours import join
 from cvrptui.problem.problem import Problem
 
 _NEIGHBOURS = 64

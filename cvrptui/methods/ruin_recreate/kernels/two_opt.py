@@ -3,9 +3,9 @@
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import copy_to_draft, measure
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
+from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_draft, measure
+from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices, Routes
 
 _LINK_REACH = 10  # how many of its nearest neighbours a customer may be linked to
 

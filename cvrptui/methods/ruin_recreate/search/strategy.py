@@ -7,20 +7,20 @@ from importlib import import_module
 import numpy as np
 
 from cvrptui.methods.base import Search, Task
-from cvrptui.methods.ruin_recreate.effort import Effort
-from cvrptui.methods.ruin_recreate.layout import Layout
-from cvrptui.methods.ruin_recreate.modelling import measure_spacing
-from cvrptui.methods.ruin_recreate.nearness import TREE_ABOVE
-from cvrptui.methods.ruin_recreate.regions import search_by_regions
+from cvrptui.methods.ruin_recreate.modelling.model import measure_spacing
+from cvrptui.methods.ruin_recreate.modelling.neighbours import TREE_ABOVE
+from cvrptui.methods.ruin_recreate.modelling.tours import spread
+from cvrptui.methods.ruin_recreate.search.context import Effort
+from cvrptui.methods.ruin_recreate.search.initial import savings_routes
+from cvrptui.methods.ruin_recreate.search.regions import search_by_regions
+from cvrptui.methods.ruin_recreate.search.route_set import Layout
+from cvrptui.methods.ruin_recreate.search.whole import WholeSearch
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.ruin_recreate.start import savings_routes
-from cvrptui.methods.ruin_recreate.tours import spread
-from cvrptui.methods.ruin_recreate.whole import WholeSearch
 
 WHOLE_UP_TO = 1500  # customers
 
 
-def search(task: Task, settings: Settings) -> Search:
+def run_search(task: Task, settings: Settings) -> Search:
     if task.problem.instance.customers > TREE_ABOVE:
         with task.clock.paused():
             import_module("scipy.spatial")

@@ -1,9 +1,9 @@
 """String removal (Christiaens and Vanden Berghe, 2020)."""
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import claim_row
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Moves, Plan
+from cvrptui.methods.ruin_recreate.kernels.candidate import claim_row
+from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Moves, Plan
 
 
 @inlined

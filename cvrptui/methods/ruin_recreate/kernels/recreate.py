@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.chance import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.drafting import claim_row
-from cvrptui.methods.ruin_recreate.legs import list_legs, split_leg
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices
+from cvrptui.methods.ruin_recreate.kernels.candidate import claim_row
+from cvrptui.methods.ruin_recreate.kernels.legs import list_legs, split_leg
+from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices
 
 NOWHERE = -1
 _BLINK_ONE_IN = 100  # a route is overlooked now and then, so that one ruin can be repaired in several ways

@@ -1,7 +1,7 @@
 """Copying routes into the draft, pricing it, and making it the plan."""
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.state import Draft, Model, Plan, Prices, Routes
+from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices, Routes
 
 
 @inlined

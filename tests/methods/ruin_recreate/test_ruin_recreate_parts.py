@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from small_problems import benchmark, problems, random_problem
+from methods.small_problems import benchmark, problems, random_problem
 
-from cvrptui.methods.ruin_recreate.annealer import Annealer
-from cvrptui.methods.ruin_recreate.contraction import contract, expand
-from cvrptui.methods.ruin_recreate.crossover import exchange_routes, parent_of
-from cvrptui.methods.ruin_recreate.nearness import Nearness
-from cvrptui.methods.ruin_recreate.population import Population
+from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
+from cvrptui.methods.ruin_recreate.modelling.subproblem import contract, expand
+from cvrptui.methods.ruin_recreate.modelling.tours import join, split
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.search.crossover import exchange_routes, parent_of
+from cvrptui.methods.ruin_recreate.search.initial import savings_routes
+from cvrptui.methods.ruin_recreate.search.population import Population
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.ruin_recreate.start import savings_routes
-from cvrptui.methods.ruin_recreate.tours import join, split
 from cvrptui.problem.checker import check
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -44,7 +44,7 @@ def test_the_tree_finds_the_nearest_customers(metric):
     points = np.random.default_rng(1).uniform((-80, -180), (80, 180), (2001, 2))
     problem, customers = Problem(Instance(np.zeros(2001), 1, points, metric=metric)), np.arange(1, 2001)
     expected = problem.distances(customers[:50, None], customers).argsort(axis=1)[:, :9] + 1
-    assert (Nearness(problem, customers).around(customers[:50], 9) == expected).all()
+    assert (NeighbourFinder(problem, customers).nearest(customers[:50], 9) == expected).all()
 
 
 @given(seed=seeds, asymmetric=st.booleans(), limited=st.booleans())
