@@ -8,76 +8,114 @@ import numpy as np
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.instance import Instance
 
-_LANDMARKS = 48
-_STOPOVERS = 96
+_LANDMARKS = 48  # nodes whose distances to all others decide the layout of a matrix
+_STOPOVERS = 96  # nodes that a detour may pass through
+_MOST_ROADS_SEARCHED = 1_000_000  # with more, Dijkstra's algorithm would hold up the drawing
 
 
 class MapPositions(NamedTuple):
-    points: FloatArray  # a row a node: east and north, in one unit
-    derived: bool  # worked out from the distances, so only a likeness
+    points: FloatArray  # one row for each node: east and north, in the same unit
+    derived: bool  # estimated from a distance matrix, since the instance has no coordinates
 
 
-_known: WeakKeyDictionary[Instance, MapPositions] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[Instance, MapPositions] = WeakKeyDictionary()
 
 
 def map_positions(instance: Instance) -> MapPositions:
-    if instance not in _known:
-        _known[instance] = _positions(instance)
-    return _known[instance]
+    if instance not in _cache:
+        _cache[instance] = _find_positions(instance)
+    return _cache[instance]
 
 
-def _positions(instance: Instance) -> MapPositions:
+def latitudes_and_longitudes(instance: Instance) -> FloatArray | None:
+    """One row for each node, in decimal degrees. None for an instance that does not lie on the globe."""
     coordinates = instance.coordinates
-    if instance.matrix is not None and (coordinates is None or not np.ptp(coordinates, axis=0).any()):
-        return MapPositions(_scale(instance.matrix), derived=True)
-    assert coordinates is not None
-    if instance.metric == "geo":  # TSPLIB writes degrees and minutes as DDD.MM
-        degrees = np.trunc(coordinates)
-        return MapPositions(_project(degrees + (coordinates - degrees) * 5 / 3), derived=False)
+    if coordinates is None or instance.metric not in ("great-circle", "geo"):
+        return None
     if instance.metric == "great-circle":
-        return MapPositions(_project(coordinates), derived=False)
-    return MapPositions(coordinates[:, :2], derived=False)
+        return coordinates
+    degrees = np.trunc(coordinates)  # TSPLIB's GEO writes degrees and minutes as DDD.MM
+    return np.asarray(np.round(degrees + (coordinates - degrees) * 100 / 60, 7))
+
+
+def _find_positions(instance: Instance) -> MapPositions:
+    coordinates = instance.coordinates
+    # Some files with a matrix put every node at 0, 0.
+    if instance.matrix is not None and (coordinates is None or not np.ptp(coordinates, axis=0).any()):
+        return MapPositions(_embed_in_plane(instance.matrix), derived=True)
+    assert coordinates is not None
+    degrees = latitudes_and_longitudes(instance)
+    return MapPositions(coordinates[:, :2] if degrees is None else _project(degrees), derived=False)
 
 
 def _project(degrees: FloatArray) -> FloatArray:
-    """Equirectangular, true at the middle latitude, and unbroken across the date line."""
-    latitude, longitude = degrees.T
-    east = longitude[0] + (longitude - longitude[0] + 180) % 360 - 180
+    """The equirectangular projection, true to scale at the middle latitude.
+
+    The globe is cut open in the widest band of longitudes without a node, so that nodes on both sides of
+    the date line lie side by side.
+    """
+    latitude, longitude = degrees[:, 0], degrees[:, 1] % 360
+    in_order = np.sort(longitude)
+    western_edge = in_order[np.diff(in_order, prepend=in_order[-1] - 360).argmax()]
     middle = (latitude.min() + latitude.max()) / 2
-    return np.column_stack([east * np.cos(np.radians(middle)), latitude])
+    return np.column_stack([(longitude - western_edge) % 360 * np.cos(np.radians(middle)), latitude])
 
 
-def _scale(matrix: FloatArray) -> FloatArray:
+def _embed_in_plane(matrix: FloatArray) -> FloatArray:
     """Landmark multidimensional scaling (de Silva and Tenenbaum, 2004), which reads only a few rows."""
     nodes = len(matrix)
     if nodes < 2:
         return np.zeros((nodes, 2))
-    landmarks = _spread(nodes, _LANDMARKS)
-    squared = _plausible_distances(matrix, landmarks) ** 2
+    landmarks = _evenly_spaced(nodes, _LANDMARKS)
+    squared = _distances_with_detours(matrix, landmarks) ** 2
+    # Classical scaling of the landmarks: the two largest eigenvalues of their centred squared distances.
     among = squared[:, landmarks]
     means = among.mean(axis=1)
     values, vectors = np.linalg.eigh((means[:, None] + means[None, :] - among - means.mean()) / 2)
     values, vectors = values[:-3:-1], vectors[:, :-3:-1]
-    real = values > max(values[0], 0) * 1e-9
-    axes = vectors * real / np.sqrt(np.where(real, values, 1))
+    positive = values > max(values[0], 0) * 1e-9
+    axes = vectors * positive / np.sqrt(np.where(positive, values, 1))
+    # Every node is then placed by its distances to the landmarks.
     points: FloatArray = (means[:, None] - squared).T @ axes / 2
     # An eigenvector's sign is arbitrary, and the map should not flip from one machine to the next.
     return points * np.sign(points[np.abs(points).argmax(axis=0), [0, 1]])
 
 
-def _plausible_distances(matrix: FloatArray, origins: list[int]) -> FloatArray:
-    """From each origin to every node, with a detour in place of a leg that a huge number forbids."""
+def _distances_with_detours(matrix: FloatArray, origins: list[int]) -> FloatArray:
+    """From each origin to every node, with a detour where a road is missing or a huge number forbids it."""
+    if matrix.max() == np.inf and np.isfinite(matrix).sum() <= _MOST_ROADS_SEARCHED:
+        lengths = _shortest_paths(matrix, origins)
+    else:
+        lengths = _paths_through_stopovers(matrix, origins)
+    # A node that no detour reaches must not squeeze the others into one dot.
+    finite = lengths[np.isfinite(lengths)]
+    return np.asarray(np.minimum(lengths, 10 * np.quantile(finite, 0.9) or finite.max()))
 
-    def either_way(nodes: list[int]) -> FloatArray:
+
+def _shortest_paths(matrix: FloatArray, origins: list[int]) -> FloatArray:
+    from scipy.sparse import csr_matrix  # slow to import, and few instances need it
+    from scipy.sparse.csgraph import dijkstra
+
+    roads = np.nonzero(np.isfinite(matrix))
+    graph = csr_matrix((matrix[roads], roads), shape=matrix.shape)
+    return np.asarray(dijkstra(graph, directed=False, indices=origins))
+
+
+def _paths_through_stopovers(matrix: FloatArray, origins: list[int]) -> FloatArray:
+    """Nearly the shortest paths where most pairs of nodes have a road, in time linear in the nodes."""
+
+    def shorter_direction(nodes: list[int]) -> FloatArray:
         lengths = np.minimum(matrix[nodes], matrix[:, nodes].T)
         lengths[range(len(nodes)), nodes] = 0
         return lengths
 
-    lengths, stopovers = either_way(origins), _spread(len(matrix), _STOPOVERS)
-    for stopover, onward in [*zip(stopovers, either_way(stopovers), strict=True)] * 2:
-        np.minimum(lengths, lengths[:, stopover, None] + onward, out=lengths)
-    return np.minimum(lengths, 10 * np.quantile(lengths, 0.9) or np.inf)
+    lengths, stopovers = shorter_direction(origins), _evenly_spaced(len(matrix), _STOPOVERS)
+    onward_lengths = shorter_direction(stopovers)
+    for _ in range(2):  # the second pass finds detours that take two stopovers in the other order
+        for stopover, onward in zip(stopovers, onward_lengths, strict=True):
+            np.minimum(lengths, lengths[:, stopover, None] + onward, out=lengths)
+    return lengths
 
 
-def _spread(nodes: int, most: int) -> list[int]:
+def _evenly_spaced(nodes: int, most: int) -> list[int]:
     return [int(node) for node in np.linspace(0, nodes - 1, min(nodes, most)).round()]

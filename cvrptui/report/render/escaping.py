@@ -1,12 +1,11 @@
-"""Keeps a user's text as text in each output format."""
+"""Keeps a user's text as text in Markdown, CSV and LaTeX. The templates do that for HTML and SVG."""
 
-import html
 import re
 
 from cvrptui.problem.text import printable
 
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?%?")
-# An underscore inside a word means nothing in Markdown. A colon or "www." can start a bare link.
+# What to escape in Markdown. An underscore inside a word is harmless, but a colon or "www." can make a link.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -37,10 +36,6 @@ _LATIN_THAT_PDFLATEX_LACKS = "ĦħĸĿŀŉŦŧſ"
 
 def for_markdown(text: str) -> str:
     return _MARKDOWN.sub(lambda found: "\\" + found[0], printable(text))
-
-
-def for_html(text: str) -> str:
-    return html.escape(printable(text))
 
 
 def for_csv(text: str) -> str:

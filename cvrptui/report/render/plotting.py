@@ -1,4 +1,4 @@
-"""The one door to matplotlib, which comes with the plot extra."""
+"""Makes and saves matplotlib figures. No other module imports matplotlib, which is an optional extra."""
 
 import warnings
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from typing import Any
 
 from cvrptui.problem.errors import InputError
 
-Axes = Any  # matplotlib's, which may not be installed
+Axes = Any  # matplotlib's class cannot be named here, since it may not be installed
 
 PLOT_EXTRA = "Figures need the plot extra: pip install 'cvrptui[plot]'"
 

@@ -1,4 +1,4 @@
-"""A table that knows no format, and its renderers. Every string in it is plain text, never markup."""
+"""A table of plain text, never markup, and the functions that write it in each format."""
 
 import csv
 import textwrap
@@ -10,17 +10,20 @@ from typing import Literal, NamedTuple
 from rich.cells import cell_len
 
 from cvrptui.problem.text import printable
-from cvrptui.report.render.escaping import for_csv, for_html, for_latex, for_markdown
+from cvrptui.report.render.escaping import for_csv, for_latex, for_markdown
+from cvrptui.report.render.templating import render_template
 
 Format = Literal["text", "md", "csv", "latex", "html"]
 
 TEXT_WIDTH = 100
 _LATEX_WIDTH = 150  # characters that still read well when scaled to a page's width
-_LATEX_ROWS = 45  # that fit on a page
+_LATEX_ROWS = 45  # rows that fit on a page
 
 
 class Strong(str):
     """A cell to set in bold, where the format has it."""
+
+    is_strong = True  # for the HTML template, which cannot ask for a class
 
 
 Cell = str | None  # None where there is no value
@@ -42,9 +45,23 @@ class Table:
     keys: int = 1  # leading columns that name a row; a table cut to fit a width repeats them
     grouped: int = 0  # leading columns that are shown once for the rows that share them
 
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def shown_rows(self) -> list[Row]:
+        """The rows, with the grouped columns left blank where they repeat the row above."""
+        shown: list[Row] = []
+        group, count = None, self.grouped
+        for row in self.rows:
+            shown.append([*[""] * count, *row[count:]] if row[:count] == group else row)
+            group = row[:count]
+        return shown
+
 
 def bracketed(text: str) -> str:
-    """Marks a value that is not comparable. Square, since spreadsheets read (5) as minus five."""
+    """Marks a value that is not comparable. The brackets are square, since spreadsheets read (5) as -5."""
     return f"[{text}]"
 
 
@@ -61,7 +78,7 @@ def to_text(table: Table, width: int = TEXT_WIDTH) -> str:
 
 
 def to_markdown(table: Table) -> str:
-    head, body, totals = _cells(table, for_markdown, "**{}**".format)
+    head, body, totals = _format_cells(table, for_markdown, "**{}**".format)
     widths = [max(width, 3) for width in _widths([head, *body, *totals])]
     rule = [
         "-" * (width - 1) + (":" if column.numeric else "-")
@@ -73,36 +90,19 @@ def to_markdown(table: Table) -> str:
 
 
 def to_csv(table: Table) -> str:
-    """The headings and rows alone, each row complete."""
-    head, body, totals = _cells(replace(table, grouped=0), for_csv, nothing="")
+    """Without the title and notes. Grouped columns are filled in on every row."""
+    head, body, totals = _format_cells(replace(table, grouped=0), for_csv, missing="")
     text = StringIO()
     csv.writer(text, lineterminator="\n").writerows([head, *body, *totals])
     return text.getvalue().removesuffix("\n")
 
 
 def to_html(table: Table) -> str:
-    head, body, totals = _cells(table, for_html, "<strong>{}</strong>".format, "–")
-    classes = [' class="number"' if column.numeric else "" for column in table.columns]
-
-    def section(name: str, tag: str, rows: list[list[str]]) -> list[str]:
-        cells = ([f"<{tag}{a}>{cell}</{tag}>" for a, cell in zip(classes, row, strict=True)] for row in rows)
-        return [f"<{name}>", *(f"<tr>{''.join(row)}</tr>" for row in cells), f"</{name}>"] if rows else []
-
-    return "\n".join(
-        [
-            *([f"<h3>{for_html(table.title)}</h3>"] if table.title else []),
-            '<div class="table"><table>',
-            *section("thead", "th", [head]),
-            *section("tbody", "td", body),
-            *section("tfoot", "td", totals),
-            "</table></div>",
-            *(f'<p class="note">{for_html(note)}</p>' for note in table.notes),
-        ]
-    )
+    return render_template("table.html.jinja", table=table)
 
 
 def to_latex(table: Table) -> str:
-    """Floats that need booktabs and graphicx. A table too large for a page becomes several."""
+    """A `table` float, which needs booktabs and graphicx. A table too large for a page becomes several."""
     parts = [page for part in _cut_to_width(table, _LATEX_WIDTH) for page in _cut_to_pages(part)]
     titles = [table.title] + [f"{table.title} (continued)"] * (len(parts) - 1)
     return "\n\n".join(
@@ -112,7 +112,7 @@ def to_latex(table: Table) -> str:
 
 
 def _latex_float(table: Table) -> str:
-    head, body, totals = _cells(table, for_latex, r"\textbf{{{}}}".format, "--")
+    head, body, totals = _format_cells(table, for_latex, r"\textbf{{{}}}".format, "--")
     sections = [
         "\n".join(" & ".join(row) + r" \\" for row in rows) for rows in ([head], body, totals) if rows
     ]
@@ -139,29 +139,27 @@ def _latex_float(table: Table) -> str:
 
 
 def _text_lines(table: Table) -> Iterator[str]:
-    head, body, totals = _cells(table, printable)
+    head, body, totals = _format_cells(table, printable)
     widths = _widths([head, *body, *totals])
     rule = ["-" * width for width in widths]
     for row in [head, rule, *body, *([rule] if totals else []), *totals]:
         yield "  ".join(_padded(row, table, widths)).rstrip()
 
 
-def _cells(
-    table: Table, escape: Callable[[str], str], strong: Callable[[str], str] = str, nothing: str = "-"
+def _format_cells(
+    table: Table, escape: Callable[[str], str], strong: Callable[[str], str] = str, missing: str = "-"
 ) -> tuple[list[str], list[list[str]], list[list[str]]]:
-    """The headings, the rows and the totals, as a format spells them."""
+    """The headings, the rows and the totals as text of one format. `missing` stands for a cell of None."""
 
-    def spell(cell: Cell) -> str:
+    def format_cell(cell: Cell) -> str:
         if cell is None:
-            return nothing
+            return missing
         return strong(escape(cell)) if isinstance(cell, Strong) else escape(cell)
 
-    body, group, count = [], None, table.grouped
-    for row in table.rows:
-        repeated, group = row[:count] == group, row[:count]
-        body.append([""] * count + list(map(spell, row[count:])) if repeated else list(map(spell, row)))
-    head = [escape(column.heading) for column in table.columns]
-    return head, body, [list(map(spell, row)) for row in table.totals]
+    body, totals = (
+        [list(map(format_cell, row)) for row in rows] for rows in (table.shown_rows, table.totals)
+    )
+    return list(map(escape, table.headings)), body, totals
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -175,10 +173,11 @@ def _padded(row: list[str], table: Table, widths: list[int]) -> Iterator[str]:
 
 
 def _cut_to_width(table: Table, most: int) -> Iterator[Table]:
-    head, body, totals = _cells(table, printable)
+    """Tables of at most `most` characters a line, each with the key columns and some of the others."""
+    head, body, totals = _format_cells(table, printable)
     widths = [width + 2 for width in _widths([head, *body, *totals])]
     keys = list(range(min(table.keys, len(widths))))
-    # Where long names leave little room, cutting would only repeat them.
+    # With very long keys, lines may run over: a part for each column would do little but repeat the keys.
     room = max(most + 2 - sum(widths[place] for place in keys), most // 2)
     chosen: list[int] = []
     for place in range(len(keys), len(widths)):

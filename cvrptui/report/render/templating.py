@@ -1,0 +1,34 @@
+"""Fills in the Jinja templates of templates/, from which all our HTML and SVG is made."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from cvrptui.problem.text import printable
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def render_template(name: str, /, **values: object) -> str:
+    """Every value is escaped, so a user's text cannot become markup. The result has no final newline."""
+    return _environment().get_template(name).render(values).rstrip("\n")
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # most commands write no HTML
+    from markupsafe import Markup
+
+    def spell_out_controls(value: object) -> object:
+        """XML forbids control characters even when they are escaped. `Markup` is a macro's own output."""
+        return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+    return Environment(
+        loader=PackageLoader("cvrptui.report.render"),
+        autoescape=True,
+        finalize=spell_out_controls,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )

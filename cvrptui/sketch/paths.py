@@ -1,0 +1,15 @@
+"""The paths that maps and exports show for a solution, which need not be feasible."""
+
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.checker import driven_path
+from cvrptui.problem.instance import Instance
+
+
+def driven_paths(instance: Instance, routes: Routes) -> list[list[int]]:
+    """Each route's nodes from the depot on, and back to it unless routes are open.
+
+    Numbers that are no customer's are left out. A route without any customer has an empty path.
+    """
+    last = instance.customers
+    existing = ([int(stop) for stop in route if 1 <= stop <= last] for route in routes)
+    return [driven_path(instance, stops) if stops else [] for stops in existing]
