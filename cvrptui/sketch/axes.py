@@ -22,10 +22,10 @@ class Axis:
     log: bool = False
 
     def shares(self, values: ArrayLike) -> FloatArray:
-        """From 0 at the low end to 1 at the high one."""
-        warp = np.log if self.log else np.asarray
-        low, high = warp([self.low, self.high])
-        return np.asarray((warp(values) - low) / ((high - low) or 1))
+        """How far along the axis each value lies: 0 at the low end, and 1 at the high one."""
+        transform = np.log if self.log else np.asarray
+        low, high = transform([self.low, self.high])
+        return np.asarray((transform(values) - low) / ((high - low) or 1))
 
     def ticks(self, most: int) -> list[float]:
         """Round values within the axis, or its ends where fewer than two fit."""
@@ -47,9 +47,9 @@ class Axis:
         return line
 
     def _even_ticks(self, most: int) -> list[float]:
-        least = (self.high - self.low) / max(most, 1)
-        unit = 10.0 ** math.floor(math.log10(least))
-        step = next(unit * factor for factor in (1, 2, 5, 10, 20) if unit * factor > least)
+        smallest_step = (self.high - self.low) / max(most, 1)
+        unit = 10.0 ** math.floor(math.log10(smallest_step))
+        step = next(unit * factor for factor in (1, 2, 5, 10, 20) if unit * factor > smallest_step)
         first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
         return [number * step for number in range(first, last + 1)]
 

@@ -11,9 +11,9 @@ from cvrptui.sketch.look import Look
 
 DOTS_ACROSS, DOTS_DOWN = 2, 4
 
-_BRAILLE = 0x2800
+_BRAILLE = 0x2800  # the code point of the empty Braille pattern, to which each dot adds its bit
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
-_MOST_DOTS_AT_ONCE = 600_000  # more than this only inks the same dots again
+_MOST_DOTS_AT_ONCE = 600_000  # beyond this, lines are drawn with fewer dots: the canvas is full anyway
 
 
 class Canvas:
@@ -21,16 +21,21 @@ class Canvas:
 
     def __init__(self, width: int, height: int, look: Look) -> None:
         self.width, self.height, self.look = max(width, 1), max(height, 1), look
+        # Whether each dot is set.
         self._dots = np.zeros((self.height * DOTS_DOWN, self.width * DOTS_ACROSS), dtype=bool)
-        self._glyphs = np.zeros((self.height, self.width), dtype="<u4")  # a character hides a cell's dots
+        # For each cell, the code point of a character that is shown in place of its dots, or 0.
+        self._glyphs = np.zeros((self.height, self.width), dtype="<u4")
+        # For each cell, the number that `ink` gave to its style.
         self._inks = np.zeros((self.height, self.width), dtype=np.intp)
         self._styles = {"": 0}
 
     @property
     def last_dot(self) -> FloatArray:
+        """The position of the bottom right corner."""
         return np.array([self.width * DOTS_ACROSS - 1.0, self.height * DOTS_DOWN - 1.0])
 
     def ink(self, style: str) -> int:
+        """A number that stands for a Rich style, so that styles can be kept in arrays."""
         return self._styles.setdefault(style, len(self._styles))
 
     def inside(self, points: FloatArray) -> BoolArray:
@@ -46,6 +51,7 @@ class Canvas:
             lengths = np.abs(steps / (DOTS_ACROSS, DOTS_DOWN)).max(axis=1)
         else:
             lengths = np.abs(steps).max(axis=1) / (3 if dotted else 1)
+        # All lines are sampled at once: `line` says which one a sample is on, and `share` how far along.
         counts = np.ceil(lengths / max(1, lengths.sum() / _MOST_DOTS_AT_ONCE)).astype(np.intp) + 1
         line = np.repeat(np.arange(len(counts)), counts)
         share = (np.arange(len(line)) - (counts.cumsum() - counts)[line]) / np.maximum(counts - 1, 1)[line]
@@ -61,7 +67,7 @@ class Canvas:
         self.lines(points, points, inks, glyph=".")
 
     def marks(self, points: FloatArray, glyphs: str | Sequence[str], inks: ArrayLike) -> None:
-        """One character at each point, or the same at all."""
+        """Put a character at each point. `glyphs` has one for each point, or a single one for all."""
         visible = self.inside(points)
         x, y = np.rint(points[visible]).astype(np.intp).T
         cells = (y // DOTS_DOWN, x // DOTS_ACROSS)
@@ -87,7 +93,10 @@ class Canvas:
 def _clip(
     starts: FloatArray, ends: FloatArray, corner: FloatArray
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """The parts of lines between (0, 0) and `corner`, and which lines have one (Liang and Barsky)."""
+    """Liang and Barsky's clipping to the rectangle from (0, 0) to `corner`.
+
+    Returns the new starts and ends of the visible lines, and which of the given lines those are.
+    """
     steps = ends - starts
     safe_steps = np.where(np.abs(steps) < 1e-9, 1e-9, steps)
     near, far = (-0.49 - starts) / safe_steps, (corner + 0.49 - starts) / safe_steps

@@ -18,7 +18,7 @@ from cvrptui.sketch.look import Look, series_letter
 
 
 class Curve(NamedTuple):
-    """Each y holds from its x until the next."""
+    """A step function: each y holds from its x until the next x."""
 
     label: str
     x: Sequence[float]
@@ -64,10 +64,10 @@ class StepChart:
         x, y = (np.concatenate([curve[axis] for curve in self.curves]) for axis in (1, 2))
         low = min(y.min(), math.inf if self.floor is None else self.floor)
         high = y.max() if self.ceiling is None else self.ceiling
-        high = high if high - low > 1e-9 * max(abs(low), 1) else low + max(abs(low) / 100, 1)
-        return Axis(x.min() if self.log_x else 0, x.max(), self.format_x, self.log_x), Axis(
-            low, high, self.format_y
-        )
+        if high - low <= 1e-9 * max(abs(low), 1):  # a flat curve still needs an axis with some height
+            high = low + max(abs(low) / 100, 1)
+        x_axis = Axis(x.min() if self.log_x else 0, x.max(), self.format_x, self.log_x)
+        return x_axis, Axis(low, high, self.format_y)
 
     def _plot(self, canvas: Canvas, x_axis: Axis, y_axis: Axis) -> None:
         def place(x: ArrayLike, y: ArrayLike) -> FloatArray:
@@ -83,7 +83,7 @@ class StepChart:
             canvas.dots(corners, ink)
             canvas.lines(corners[:-1][moves], corners[1:][moves], ink)
         for number, curve in enumerate(self.curves if len(self.curves) > 1 else ()):
-            # Staggered, so that curves that run together do not hide each other's letters.
+            # Each curve gets its letter three times, at places of its own, in case curves run together.
             steps = place(curve.x, curve.y)
             x = steps[0, 0] + np.ptp(steps[:, 0]) * (np.arange(3) + (number + 1) / (len(self.curves) + 1)) / 3
             y = steps[np.searchsorted(steps[:, 0], x, side="right") - 1, 1]
@@ -92,7 +92,7 @@ class StepChart:
 
 
 def box_plots(plots: Sequence[BoxPlot], width: int, look: Look, format_value: Format) -> list[Text]:
-    """A line for each, above their common scale."""
+    """A row for each plot, above their common scale."""
     values = np.concatenate([[*plot.marks, *plot.outliers] for plot in plots])
     axis = Axis(values.min(), values.max(), format_value)
     margin = min(max(cell_len(printable(plot.label)) for plot in plots), width * 2 // 5)
@@ -115,7 +115,7 @@ def box_plots(plots: Sequence[BoxPlot], width: int, look: Look, format_value: Fo
 
 
 def sparkline(values: Sequence[float], look: Look) -> str:
-    """A character a value, from the lowest bar for the smallest to the highest for the largest."""
+    """One character for each value: the lowest bar for the smallest, and the highest for the largest."""
     bars = look.pick("▁▂▃▄▅", "_.-~^")
     low, high = min(values, default=0), max(values, default=0)
     # The square root keeps the small late gains of a search visible beside its large early ones.

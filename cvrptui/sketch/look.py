@@ -19,7 +19,7 @@ _ALERT: dict[Background, str] = {"dark": "#ff5f87", "light": "#d7005f", "unknown
 
 @dataclass(frozen=True)
 class Look:
-    """Its colours are Rich styles, and empty where colour is off."""
+    """The characters and colours to draw with. A colour is a Rich style, and empty if colour is off."""
 
     ascii_only: bool = False
     colour: bool = True
@@ -42,6 +42,7 @@ class Look:
         return _ALERT[self.background] if self.colour else ""
 
     def pick(self, unicode: str, plain: str) -> str:
+        """The one of two spellings that the terminal can show."""
         return plain if self.ascii_only else unicode
 
 

@@ -1,4 +1,4 @@
-"""The paths that maps and exports show for a solution, which need not be feasible."""
+"""The paths and names that maps and exports show for a solution, which need not be feasible."""
 
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import driven_path
@@ -13,3 +13,8 @@ def driven_paths(instance: Instance, routes: Routes) -> list[list[int]]:
     last = instance.customers
     existing = ([int(stop) for stop in route if 1 <= stop <= last] for route in routes)
     return [driven_path(instance, stops) if stops else [] for stops in existing]
+
+
+def stop_name(instance: Instance, node: int) -> str:
+    """The user's own name for a node, or else its id in a TSPLIB file."""
+    return instance.labels[node] if instance.labels and 0 <= node <= instance.customers else str(node + 1)

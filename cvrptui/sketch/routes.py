@@ -12,20 +12,27 @@ from cvrptui.problem.instance import Instance
 from cvrptui.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.look import Look, series_letter
+from cvrptui.sketch.paths import driven_paths
 
+# Below a map without coordinates goes the longest of these that fits.
 _DERIVED_LABELS = (
     "layout by multidimensional scaling of the distances",
     "layout from distances (MDS)",
     "MDS",
 )
-_MOST_COLOURED_SPOKES = 12  # with more routes, the legs to and from the depot are grey
-_CELLS_FOR_A_MARK = 10  # with less room for each customer in view, marks would hide the lines
+_MOST_ROUTES_FULLY_COLOURED = 12  # with more routes, the legs to and from the depot are grey
+_CELLS_FOR_A_MARK = (
+    10  # with fewer cells for each customer in view, a character for each would hide the lines
+)
 _MOST_ZOOM = 512.0
 
 
 @dataclass(frozen=True)
 class Viewport:
-    """The part of a map in view. The centre is in shares of the map's longer side, from its middle."""
+    """The part of a map in view.
+
+    `east` and `north` move its centre away from the middle of the map, in shares of the map's longer side.
+    """
 
     zoom: float = 1.0
     east: float = 0.0
@@ -36,7 +43,7 @@ class Viewport:
         return replace(self, zoom=zoom) if zoom > 1.001 else type(self)()
 
     def panned(self, east: float, north: float) -> Self:
-        """By shares of what is in view."""
+        """Moved by these shares of what is in view, but not off the map."""
         east, north = np.clip([self.east + east / self.zoom, self.north + north / self.zoom], -0.5, 0.5)
         return replace(self, east=float(east), north=float(north))
 
@@ -51,19 +58,21 @@ class RouteMap:
 
     def draw(self, width: int, height: int, look: Look) -> list[Text]:
         points, derived = map_positions(self.instance)
-        canvas = Canvas(width, height - derived, look)
-        places = _place(points, canvas, self.viewport)
-        room = _cells_for_each(places[canvas.inside(places)])
-        legs = _legs(self.routes or [], self.instance.customers)
+        canvas = Canvas(width, height - 1 if derived else height, look)
+        places = _positions_in_dots(points, canvas, self.viewport)
+        room = _cells_per_node(places[canvas.inside(places)])
+        legs = _list_legs(self.instance, self.routes or [])
         if not len(legs.route):
             _draw_customers(canvas, places[1:], room)
         elif self.against is not None:
-            _draw_differences(canvas, places, legs, _differing(self.instance, legs, self.against))
+            _draw_differences(canvas, places, legs, _absent_from(self.against, self.instance, legs))
         else:
             _draw_routes(canvas, places, legs, self.highlight, room)
         canvas.marks(places[:1], look.pick("■", "@"), canvas.ink("bold"))
+        if not derived:
+            return canvas.rows()
         label = next((label for label in _DERIVED_LABELS if len(label) <= width), "")
-        return canvas.rows() + [Text(label.center(width), look.axis, end="")] * derived
+        return [*canvas.rows(), Text(label.center(width), look.axis, end="")]
 
 
 def sketch_routes(
@@ -86,12 +95,15 @@ def sketch_routes(
 
 
 def count_differing_edges(instance: Instance, routes: Routes, against: Routes) -> int:
-    return int(_differing(instance, _legs(routes, instance.customers), against).sum())
+    """The number of legs of `routes` that `against` drives in neither direction."""
+    return int(_absent_from(against, instance, _list_legs(instance, routes)).sum())
 
 
 class _Legs(NamedTuple):
-    origin: IntArray
-    target: IntArray
+    """Three arrays with an entry for each leg of a solution."""
+
+    origin: IntArray  # the node that it leaves
+    target: IntArray  # the node that it reaches
     route: IntArray  # the index of the route that drives it
 
     @property
@@ -99,23 +111,25 @@ class _Legs(NamedTuple):
         return np.asarray((self.origin != 0) & (self.target != 0))
 
 
-def _legs(routes: Routes, customers: int) -> _Legs:
-    """An infeasible solution may name customers that do not exist, and those are passed over."""
-    stops = [[stop for stop in route if 0 < stop <= customers] for route in routes]
-    targets = np.fromiter(chain.from_iterable([*route, 0] for route in stops if route), np.intp)
-    counts = np.array([len(route) + bool(route) for route in stops], dtype=np.intp)
-    return _Legs(np.roll(targets, 1), targets, np.repeat(np.arange(len(stops)), counts))
+def _list_legs(instance: Instance, routes: Routes) -> _Legs:
+    paths = driven_paths(instance, routes)
+    origins = np.fromiter(chain.from_iterable(path[:-1] for path in paths), np.intp)
+    targets = np.fromiter(chain.from_iterable(path[1:] for path in paths), np.intp)
+    counts = np.array([max(len(path) - 1, 0) for path in paths], dtype=np.intp)
+    return _Legs(origins, targets, np.repeat(np.arange(len(paths)), counts))
 
 
-def _differing(instance: Instance, legs: _Legs, against: Routes) -> BoolArray:
-    def edges(of: _Legs) -> IntArray:
+def _absent_from(other: Routes, instance: Instance, legs: _Legs) -> BoolArray:
+    """Which of the legs the other solution drives in neither direction."""
+
+    def edge_numbers(of: _Legs) -> IntArray:
         low, high = np.minimum(of.origin, of.target), np.maximum(of.origin, of.target)
         return np.asarray(low * (instance.customers + 1) + high)
 
-    return ~np.isin(edges(legs), edges(_legs(against, instance.customers)))
+    return ~np.isin(edge_numbers(legs), edge_numbers(_list_legs(instance, other)))
 
 
-def _place(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray:
+def _positions_in_dots(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray:
     """Each node's position in dots, with one scale for both axes."""
     low, high = points.min(axis=0), points.max(axis=0)
     side = float((high - low).max()) or 1.0
@@ -124,15 +138,15 @@ def _place(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray
     return np.asarray(canvas.last_dot / 2 + shares * (scale, -scale))
 
 
-def _cells_for_each(places: FloatArray) -> float:
-    """Of the rectangle that they span."""
+def _cells_per_node(places: FloatArray) -> float:
+    """How much room each node has in the rectangle that they span."""
     if not len(places):
         return np.inf
     return float((np.ptp(places, axis=0) / (DOTS_ACROSS, DOTS_DOWN) + 1).prod()) / len(places)
 
 
-def _uncluttered(legs: _Legs, canvas: Canvas) -> BoolArray:
-    """With more routes than the map has lines, the legs to and from the depot would bury it."""
+def _legs_worth_drawing(legs: _Legs, canvas: Canvas) -> BoolArray:
+    """With more routes than the canvas has rows, the legs at the depot would bury the map."""
     return np.asarray(legs.between_customers | (legs.route.max() < canvas.height))
 
 
@@ -145,11 +159,12 @@ def _draw_customers(canvas: Canvas, places: FloatArray, room: float) -> None:
 
 
 def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, room: float) -> None:
+    """Legs at the depot are dotted. With a highlight, so are all legs of the other routes."""
     look, count = canvas.look, int(legs.route.max()) + 1
     inks = np.array([canvas.ink(look.series(route)) for route in range(count)])[legs.route]
-    shown = _uncluttered(legs, canvas)
+    shown = _legs_worth_drawing(legs, canvas)
     solid = legs.between_customers if highlight is None else legs.route == highlight
-    fading = highlight is not None or count > _MOST_COLOURED_SPOKES
+    fading = highlight is not None or count > _MOST_ROUTES_FULLY_COLOURED
     line_inks = np.where(solid | (not fading), inks, canvas.ink(look.faint))
     stops = (legs.target != 0) & (solid | (highlight is None))
     canvas.dots(places[1:], canvas.ink(look.faint))
@@ -159,7 +174,7 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
         )
     canvas.dots(places[legs.target[stops]], inks[stops])
     if look.ascii_only or not look.colour:
-        # Letters stand in for colours. Where customers crowd the lines out, only a few get theirs.
+        # Letters stand in for colours. On a crowded map only every few customers get one.
         marked = np.flatnonzero(stops)[:: 1 if look.ascii_only else int(_CELLS_FOR_A_MARK / room) + 1]
         letters = [series_letter(route) for route in legs.route[marked].tolist()]
         canvas.marks(places[legs.target[marked]], letters, inks[marked])
@@ -169,6 +184,6 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
 
 def _draw_differences(canvas: Canvas, places: FloatArray, legs: _Legs, differs: BoolArray) -> None:
     starts, ends, look = places[legs.origin], places[legs.target], canvas.look
-    shared = ~differs & _uncluttered(legs, canvas)
+    shared = ~differs & _legs_worth_drawing(legs, canvas)
     canvas.lines(starts[shared], ends[shared], canvas.ink(look.axis), dotted=True)
     canvas.lines(starts[differs], ends[differs], canvas.ink(f"bold {look.alert}"), glyph="#")

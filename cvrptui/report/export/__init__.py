@@ -1,0 +1,94 @@
+"""Saving one solution in the format that a file's suffix asks for.
+
+Each format's module is imported only when it is used, since `solve` should not wait for Polars to load.
+"""
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.checker import check
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.formats.solution import format_solution
+from cvrptui.problem.problem import Problem
+from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
+from cvrptui.sketch.layout import latitudes_and_longitudes
+
+SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".geojson", ".svg", ".png", ".pdf")
+
+_log = logging.getLogger(__name__)
+
+
+def check_export(path: str | os.PathLike[str], problem: Problem) -> None:
+    """Refuse what `export_solution` would, so that no search is spent on a result that cannot be saved."""
+    file, instance = Path(path), problem.instance
+    suffix = file.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(
+            f"{file}: the name must end in one of {', '.join(SUFFIXES)}, which picks the format."
+        )
+    if suffix == ".geojson" and latitudes_and_longitudes(instance) is None:
+        raise InputError(
+            f"{file}: GeoJSON needs latitudes and longitudes, and {instance.name} has none. Use .svg or .csv."
+        )
+    if suffix in (".png", ".pdf") and not can_plot():
+        raise InputError(f"{file}: {PLOT_EXTRA}, or use .svg.")
+    try:
+        reason = _reason_not_to_write(file, instance.source_file)
+    except OSError as error:
+        reason = f"cannot be written: {error.strerror}."
+    if reason:
+        raise InputError(f"{file}: {reason}")
+
+
+def export_solution(
+    path: str | os.PathLike[str], problem: Problem, routes: Routes, record: Mapping[str, Any] | None = None
+) -> None:
+    """Every cost, load and length in the file is the checker's.
+
+    `record` holds the run's other fields, such as its solver and seed, for JSON and the workbook's summary.
+    """
+    check_export(path, problem)
+    file = Path(path)
+    _log.debug("writing %d routes to %s", len(routes), file)
+    write_atomically(file, _file_content(file.suffix.lower(), problem, routes, record or {}))
+
+
+def _file_content(suffix: str, problem: Problem, routes: Routes, record: Mapping[str, Any]) -> str | bytes:
+    match suffix:
+        case ".sol":
+            return format_solution(routes, check(problem, routes).cost)
+        case ".json":
+            from cvrptui.report.export.json_record import format_json
+
+            return format_json(problem, routes, record)
+        case ".csv":
+            from cvrptui.report.export.stop_list import format_csv
+
+            return format_csv(problem, routes)
+        case ".xlsx":
+            from cvrptui.report.export.workbook import format_workbook
+
+            return format_workbook(problem, routes, record)
+        case ".geojson":
+            from cvrptui.report.export.geojson import format_geojson
+
+            return format_geojson(problem, routes)
+        case _:
+            from cvrptui.report.render.route_map import route_map
+
+            return route_map(problem, routes, title=None, format=suffix[1:])
+
+
+def _reason_not_to_write(file: Path, instance_file: str) -> str | None:
+    if not file.parent.is_dir():
+        return f"there is no folder {file.parent}. Make it first."
+    if file.is_dir():
+        return "this is a folder. Name a file."
+    if file.is_file() and Path(instance_file).is_file() and file.samefile(instance_file):
+        return "the instance was read from this file, which would be lost. Choose another name."
+    return None if os.access(file.parent, os.W_OK) else "its folder is read-only. Choose another."
