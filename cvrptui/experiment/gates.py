@@ -1,39 +1,84 @@
-"""The limits that a grid states, for use in CI."""
+"""The limits that a grid states, for use in CI. A gate that cannot be judged is missed."""
 
-from statistics import fmean
+from dataclasses import replace
 
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.plan.planned import PlannedInstance
+from cvrptui.experiment.results import RunRow, ended_badly
+from cvrptui.experiment.scoring import Scoreboard, gap_percent
+from cvrptui.experiment.scoring.counting import best_known_routes
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
 
 
 def missed_gates(batch: Batch) -> list[str]:
-    """One sentence for each. A gate that cannot be judged is missed, so that a failure never passes one."""
-    gates, rows = batch.plan.gates, list(batch.rows.values())
-    faults = {
-        "all_valid": _validity_fault(rows) if gates.all_valid else None,
-        "mean_gap": _gap_fault(rows, gates.mean_gap, worst=False),
-        "worst_gap": _gap_fault(rows, gates.worst_gap, worst=True),
-    }
+    """A sentence for each gate that the batch misses."""
+    gates = batch.plan.gates
+    faults: dict[str, str | None] = {}
+    if gates.all_valid:
+        faults["all_valid"] = _unended_fault(batch) or _validity_fault(batch)
+    if gates.mean_gap is not None or gates.worst_gap is not None:
+        rows = (_as_gates_see(row, run.instance) for run, row in batch.ended_runs())
+        scoreboard = Scoreboard(batch.plan, rows)
+        unjudgeable = _unended_fault(batch) or _lacking_gap_fault(scoreboard)
+        if gates.mean_gap is not None:
+            faults["mean_gap"] = unjudgeable or _limit_fault(scoreboard.mean_gap(), gates.mean_gap)
+        if gates.worst_gap is not None:
+            faults["worst_gap"] = unjudgeable or _worst_gap_fault(scoreboard, gates.worst_gap)
     return [f"{gate}: {fault}" for gate, fault in faults.items() if fault]
 
 
-def _validity_fault(rows: list[RunRow]) -> str | None:
-    invalid = [row for row in rows if row.status != "ok"]
-    if not invalid:
-        return None
-    return f"{counted(len(invalid), 'run')} not ok, such as {invalid[0].name} ({invalid[0].status})"
+def _as_gates_see(row: RunRow, instance: PlannedInstance) -> RunRow:
+    """Where the fewest routes come first, a run with fewer than the best-known solution has reached it.
+
+    Tables measure the other runs against such a run. A gate must not, or a better run could make it fail.
+    """
+    routes = best_known_routes(instance)
+    if routes and instance.reference and row.vehicles and row.vehicles < routes:
+        return replace(row, vehicles=routes, cost=instance.reference.bks)
+    return row
 
 
-def _gap_fault(rows: list[RunRow], limit: float | None, worst: bool) -> str | None:
-    if limit is None:
-        return None
-    judged = [row for row in rows if row.bks is not None]
-    if not judged:
+def _unended_fault(batch: Batch) -> str | None:
+    unended = batch.plan.run_count - len(batch.rows)
+    return f"the batch is incomplete, by {counted(unended, 'run')}" if unended else None
+
+
+def _validity_fault(batch: Batch) -> str | None:
+    invalid = [row for _, row in batch.ended_runs() if row.status != "ok"]
+    return f"{counted(len(invalid), 'run')} not ok, such as {_describe(invalid[0])}" if invalid else None
+
+
+def _lacking_gap_fault(scoreboard: Scoreboard) -> str | None:
+    """Every run must be counted where there is a best-known cost, and must have ended well elsewhere."""
+    lacking: list[RunRow] = []
+    for instance in scoreboard.instances():
+        for score in instance.scores.values():
+            if instance.bks is None:
+                lacking += filter(ended_badly, score.ended)
+            else:
+                lacking += (row for row in score.ended if row.seed not in score.costs_by_seed)
+    if lacking:
+        return f"{counted(len(lacking), 'run')} without a comparable gap, such as {_describe(lacking[0])}"
+    if scoreboard.mean_gap() is None:
         return "no instance has a best-known cost, so there is no gap to judge"
-    gaps = {row.name: row.gap for row in judged if row.comparable and row.gap is not None}
-    if without := [row.name for row in judged if row.name not in gaps]:
-        return f"{counted(len(without), 'run')} without a comparable gap, such as {without[0]}"
-    value = max(gaps.values()) if worst else fmean(gaps.values())
-    where = f" on {max(gaps, key=gaps.__getitem__)}" if worst else ""
-    return f"{value:.3f}%{where} is above the limit of {limit:g}%" if value > limit else None
+    return None
+
+
+def _worst_gap_fault(scoreboard: Scoreboard, limit: float) -> str | None:
+    gap, name = max(
+        (gap, row.name)
+        for instance in scoreboard.instances()
+        for score in instance.scores.values()
+        for row in score.counted
+        if (gap := gap_percent(row.cost, instance.bks)) is not None
+    )
+    return _limit_fault(gap, limit, f" on {name}")
+
+
+def _limit_fault(gap: float | None, limit: float, where: str = "") -> str | None:
+    return f"{gap:.3f}%{where} is above the limit of {limit:g}%" if gap is not None and gap > limit else None
+
+
+def _describe(row: RunRow) -> str:
+    cause = counted(row.vehicles or 0, "route") if row.status == "ok" else row.status
+    return f"{row.name} ({cause})"

@@ -1,29 +1,37 @@
-"""Running totals over a batch's rows."""
+"""The counts and the mean gap in a batch's status, kept up to date as its runs end."""
 
 from collections import Counter
 from collections.abc import Iterable
 
 from cvrptui.experiment.results import BAD, UNFINISHED, RunRow
+from cvrptui.experiment.scoring import Scoreboard
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.status import BatchStatus
+
+_MOST_SOLVERS_NAMED = 100  # the status file is rewritten often, so it stays small
 
 
 class Tally:
     def __init__(self, rows: Iterable[RunRow] = ()) -> None:
         self.statuses: Counter[str] = Counter()
-        self._gaps = 0
-        self._gap_sum = 0.0
+        self._unscored: list[RunRow] = []
+        self._scoreboard: Scoreboard | None = None
+        self._mean_gap: float | None = None
         for row in rows:
             self.add(row)
 
     def add(self, row: RunRow) -> None:
         self.statuses[row.status] += 1
-        if row.status == "ok" and row.comparable and row.gap is not None:
-            self._gaps += 1
-            self._gap_sum += row.gap
+        self._unscored.append(row)
 
     def status(self, manifest: Manifest) -> BatchStatus:
         plan = manifest.plan
+        if self._unscored:
+            self._scoreboard = self._scoreboard or Scoreboard(plan)
+            for row in self._unscored:
+                self._scoreboard.add(row)
+            self._unscored.clear()
+            self._mean_gap = self._scoreboard.mean_gap()
         return BatchStatus(
             title=plan.title,
             created=manifest.created.timestamp(),
@@ -31,7 +39,7 @@ class Tally:
             done=self.statuses.total(),
             bad=sum(self.statuses[status] for status in BAD),
             unfinished=sum(self.statuses[status] for status in UNFINISHED),
-            mean_gap=self._gap_sum / self._gaps if self._gaps else None,
+            mean_gap=self._mean_gap,
             instances=[instance.name for instance in plan.instances],
-            solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers[:100])),
+            solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers[:_MOST_SOLVERS_NAMED])),
         )

@@ -1,0 +1,40 @@
+"""Which runs count, and how they are averaged. Every table, gate and view takes its figures from here.
+
+    counting.py    the rules for a single run
+    instances.py   the runs of each solver on one instance, and their means
+    totals.py      the means over instances, on which solvers are compared
+    scoreboard.py  all of that for a batch, kept up to date as runs end
+    curves.py      a run's best cost over time
+
+docs/reports.md states the same rules for users.
+"""
+
+from cvrptui.experiment.scoring.counting import (
+    at_end_of_walk,
+    gap_percent,
+    is_solved,
+    rank_run,
+    solution_counts,
+)
+from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far
+from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of
+from cvrptui.experiment.scoring.scoreboard import Scoreboard
+from cvrptui.experiment.scoring.totals import SolverTotal, Totals, largest_comparable_group
+
+__all__ = [
+    "LEFT_OUT",
+    "BestSoFar",
+    "InstanceScores",
+    "Score",
+    "Scoreboard",
+    "SolverTotal",
+    "Totals",
+    "at_end_of_walk",
+    "best_so_far",
+    "gap_percent",
+    "is_solved",
+    "largest_comparable_group",
+    "mean_of",
+    "rank_run",
+    "solution_counts",
+]

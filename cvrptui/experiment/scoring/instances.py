@@ -1,0 +1,183 @@
+"""The runs of each solver on one instance: which of them count, and their means."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cvrptui.experiment.plan.planned import PlannedInstance, PlannedSolver
+from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.scoring.counting import best_known_routes, gap_percent, is_solved, rank_run
+
+# Why a planned run is not counted.
+LEFT_OUT = ("non_comparable", "infeasible", "failed", "timeout", "cancelled", "missing")
+
+
+def mean_of(values: Iterable[float | None]) -> float | None:
+    """The mean of the values that are known. The sum is exact, so their order cannot change it."""
+    known = [value for value in values if value is not None]
+    return math.fsum(known) / len(known) if known else None
+
+
+@dataclass(frozen=True)
+class Score:
+    """One solver on one instance."""
+
+    seeds: Sequence[int]  # as planned
+    ended: Sequence[RunRow]
+    counted: Sequence[RunRow]
+    bks: float | None
+    target: float | None  # the BKS, or else the best cost that any solver found
+    # Set where the solver's mean is low only because its bad runs are not counted. See `_fair_cost`.
+    raised_cost: float | None = None
+
+    @property
+    def comparable(self) -> bool:
+        return bool(self.counted)
+
+    @property
+    def shown(self) -> Sequence[RunRow]:
+        """The runs behind the figures: the counted ones or, without any, the non-comparable ones."""
+        return self.counted or [row for row in self.ended if is_solved(row)]
+
+    @cached_property
+    def mean_cost(self) -> float | None:
+        return mean_of(row.cost for row in self.shown)
+
+    @property
+    def best_run(self) -> RunRow | None:
+        return min(self.shown, key=lambda row: (row.cost, row.seed), default=None)
+
+    @property
+    def best_cost(self) -> float | None:
+        return best.cost if (best := self.best_run) else None
+
+    @property
+    def cost_deviation(self) -> float | None:
+        """The sample standard deviation."""
+        costs, mean = [row.cost for row in self.shown if row.cost is not None], self.mean_cost
+        if mean is None or len(costs) < 2:
+            return None
+        return math.sqrt(math.fsum((cost - mean) ** 2 for cost in costs) / (len(costs) - 1))
+
+    @property
+    def gap(self) -> float | None:
+        """Of the mean cost to the BKS, in percent."""
+        return gap_percent(self.mean_cost, self.bks)
+
+    @property
+    def target_gap(self) -> float | None:
+        return gap_percent(self.mean_cost, self.target)
+
+    @property
+    def compared_cost(self) -> float | None:
+        """The mean cost as totals and ranks take it. None without a counted run."""
+        if not self.counted:
+            return None
+        return self.mean_cost if self.raised_cost is None else self.raised_cost
+
+    @property
+    def compared_gap(self) -> float | None:
+        return gap_percent(self.compared_cost, self.target)
+
+    @property
+    def hits(self) -> int:
+        return sum(row.hit for row in self.counted)
+
+    @property
+    def records(self) -> int:
+        return sum(row.record for row in self.counted)
+
+    @cached_property
+    def left_out(self) -> dict[str, int]:
+        """The number of runs that are not counted, for each cause in LEFT_OUT."""
+        causes = dict.fromkeys(LEFT_OUT, 0)
+        for row in self.ended:
+            causes[row.status if row.status in causes else "non_comparable"] += 1
+        causes["non_comparable"] -= len(self.counted)
+        causes["missing"] = len(self.seeds) - len(self.ended)
+        return causes
+
+    @cached_property
+    def costs_by_seed(self) -> dict[int, float]:
+        """Of the counted runs."""
+        return {row.seed: row.cost for row in self.counted if row.cost is not None}
+
+
+@dataclass(frozen=True)
+class InstanceScores:
+    instance: PlannedInstance
+    bks: (
+        float | None
+    )  # None also where a run needs fewer routes than the best-known solution, and so beats it
+    best_found: float | None  # the lowest cost of a counted run
+    scores: Mapping[str, Score]  # by label, for each solver that the grid runs on this instance
+
+    @property
+    def target(self) -> float | None:
+        return self.best_found if self.bks is None else self.bks
+
+    @cached_property
+    def solved_by(self) -> frozenset[str]:
+        """The solvers that have a counted run."""
+        return frozenset(label for label, score in self.scores.items() if score.counted)
+
+    def leaders(self, among: Collection[str] | None = None) -> set[str]:
+        """The solvers with the lowest mean cost. Nobody leads where there is no other to compare with."""
+        rivals = {
+            label: (score.compared_cost, score.raised_cost is not None)
+            for label, score in self.scores.items()
+            if score.compared_cost is not None and (among is None or label in among)
+        }
+        if len(rivals) < 2:
+            return set()
+        lowest = min(cost for cost, _ in rivals.values()) * (1 + 1e-12)
+        return {label for label, (cost, raised) in rivals.items() if cost <= lowest and not raised}
+
+
+def score_instance(
+    instance: PlannedInstance, solvers: Iterable[PlannedSolver], rows: Mapping[str, Mapping[int, RunRow]]
+) -> InstanceScores:
+    """`rows` has the runs that have ended, by their solver's label and their seed."""
+    ranks = {row.run: rank_run(row, instance.fleet) for own in rows.values() for row in own.values()}
+    best_routes, best_found = min(filter(None, ranks.values()), default=(0, None))
+    bks = instance.reference.bks if instance.reference else None
+    # A rank's first part is the number of routes where the fewest come first, and 0 elsewhere. Only the runs
+    # that share the best one compete on cost.
+    if known_routes := best_known_routes(instance):
+        if best_found is None or known_routes < best_routes:
+            best_routes, best_found = known_routes, None
+        elif best_routes < known_routes:
+            bks = None
+    scores = {}
+    for solver in solvers:
+        if solver.runs_on(instance):
+            ended = list(rows.get(solver.label, {}).values())
+            counted = [row for row in ended if (rank := ranks[row.run]) and rank[0] == best_routes]
+            scores[solver.label] = Score(
+                solver.seeds, ended, counted, bks, best_found if bks is None else bks
+            )
+    solved = [score for score in scores.values() if score.counted]
+    for label, score in scores.items():
+        if (raised := _fair_cost(score, solved)) is not None:
+            scores[label] = replace(score, raised_cost=raised)
+    return InstanceScores(instance, bks, best_found, scores)
+
+
+def _fair_cost(score: Score, rivals: Iterable[Score]) -> float | None:
+    """The mean cost to compare a solver by, if its own would reward it for losing runs.
+
+    A solver that fails its bad seeds has a lower mean than a rival that finishes them. So a solver that
+    lacks some runs is never put ahead of a rival that is at least as good on every run that it has.
+    """
+    if not 0 < len(score.counted) < len(score.seeds):
+        return None
+    own = score.costs_by_seed
+    rival_means = [
+        mean_of(rival.costs_by_seed.get(seed) for seed in score.seeds)
+        for rival in rivals
+        if len(rival.counted) > len(own)
+        and all(rival.costs_by_seed.get(seed, math.inf) <= cost for seed, cost in own.items())
+    ]
+    highest = max(filter(None, rival_means), default=0.0)
+    return highest if highest > (score.mean_cost or 0.0) else None
