@@ -11,6 +11,8 @@ from cvrptui.methods.clock import Budget
 
 @dataclass(frozen=True)
 class Job:
+    """One run, with the limits that its worker must keep."""
+
     run: Run
     budget: Budget  # with the default filled in
     memory_mb: float | None
@@ -18,8 +20,8 @@ class Job:
 
 
 @dataclass
-class Running:
-    """A job that was handed out, and its best solution so far."""
+class RunningJob:
+    """A job that was sent to a worker, and its progress so far."""
 
     job: Job
     attempt: Attempt = field(default_factory=Attempt)
@@ -35,7 +37,11 @@ class Running:
 
 @dataclass(frozen=True)
 class Update:
-    """News of an attempt. Its trace starts at `trace_from`, and it has routes only if it has a trace."""
+    """What has changed in a run since the previous update.
+
+    The attempt has only the new part of the log, and the trace points from number `trace_from` on. It has
+    routes only if there are new trace points.
+    """
 
     attempt: Attempt
     trace_from: int = 0
@@ -43,13 +49,13 @@ class Update:
 
 
 class UpdateMaker:
-    """Leaves out of each update what earlier ones said, so that long runs cost no more to follow."""
+    """Remembers what was sent already, so that the updates of a long run stay small."""
 
     def __init__(self) -> None:
         self._points_sent = 0
         self._log_sent = 0
 
-    def has_news(self, attempt: Attempt) -> bool:
+    def has_improvement(self, attempt: Attempt) -> bool:
         return len(attempt.trace) > self._points_sent
 
     def make(self, attempt: Attempt, compiling: bool = False) -> Update:
@@ -58,15 +64,15 @@ class UpdateMaker:
             return Update(replace(attempt, log=log))
         trace_from, self._points_sent = self._points_sent, len(attempt.trace)
         trace = attempt.trace[trace_from:]
-        news = replace(attempt, trace=trace, routes=attempt.routes if trace else None, frames=[], log=log)
-        return Update(news, trace_from, compiling)
+        changes = replace(attempt, trace=trace, routes=attempt.routes if trace else None, frames=[], log=log)
+        return Update(changes, trace_from, compiling)
 
 
 class Pool(Protocol):
     """Somewhere to run jobs: this machine or a cluster."""
 
     @property
-    def running(self) -> Mapping[str, Running]: ...
+    def running(self) -> Mapping[str, RunningJob]: ...
 
     @property
     def size(self) -> int: ...
@@ -83,7 +89,7 @@ class Pool(Protocol):
     def cancel(self, key: str) -> None:
         """The job then ends within about a second, as cancelled."""
 
-    def poll(self, seconds: float) -> Iterator[Running]:
-        """Wait at most that long for news, and give the jobs that have ended."""
+    def poll(self, seconds: float) -> Iterator[RunningJob]:
+        """Wait at most that long for updates, and yield the jobs that have ended."""
 
     def close(self) -> None: ...

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from cvrptui.experiment.execute.job import Job, Pool, Running
+from cvrptui.experiment.execute.job import Job, Pool, RunningJob
 from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.results import RunDetails, RunRow, make_row
 from cvrptui.experiment.storage.batch import CANCEL_ALL, snapshot_path
@@ -32,7 +32,7 @@ def run_pending(store: Store, pool: Pool, observer: Observer) -> bool:
     budget_of = budget_finder(plan)
     cancelled, publish_at = store.cancel_requests(), 0.0
 
-    def record(ended: Running) -> None:
+    def record(ended: RunningJob) -> None:
         row = make_row(ended.job.run, ended.attempt, ended.job.budget)
         observer.on_ended(store.add(ended.job.run, row, RunDetails.of(ended.attempt)))
 
@@ -40,7 +40,7 @@ def run_pending(store: Store, pool: Pool, observer: Observer) -> bool:
         while pool.has_room and (run := next(pending, None)):
             job = Job(run.alone(), budget_of(run), plan.memory_mb, plan.hang_seconds)
             if run.key in cancelled:
-                skipped = Running(job)
+                skipped = RunningJob(job)
                 skipped.attempt.end("cancelled", "cancelled before it started")
                 record(skipped)
             else:
@@ -80,7 +80,7 @@ def budget_finder(plan: Plan) -> Callable[[Run], Budget]:
     return lambda run: find(run.solver.id, run.instance.customers)
 
 
-def _live(running: Running) -> LiveRun:
+def _live(running: RunningJob) -> LiveRun:
     attempt, job = running.attempt, running.job
     row = make_row(job.run, attempt, job.budget, "compiling" if running.compiling else "running")
     step = len(attempt.trace) // _LIVE_TRACE_POINTS + 1

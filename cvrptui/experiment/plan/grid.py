@@ -20,10 +20,14 @@ CheckedOptions = Annotated[ProblemOptions, GetPydanticSchema(lambda _, schema_of
 
 
 class Table(BaseModel):
+    """A TOML table. Unknown keys and values of the wrong type are refused."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class BudgetKeys(Table):
+    """The keys that limit a run. A grid and a solver's table both take them."""
+
     seconds: Positive | None = None
     seconds_per_customer: Positive | None = None
     iterations: Count | None = None
@@ -35,6 +39,7 @@ class BudgetKeys(Table):
         return self
 
     def budget_keys(self) -> dict[str, Any]:
+        """Those of the three that are set."""
         return {key: value for key in BudgetKeys.model_fields if (value := getattr(self, key)) is not None}
 
     def budget(self, customers: int) -> Budget:
@@ -51,7 +56,7 @@ class SolverKeys(BudgetKeys):
     description: str | None = None
     threads: Annotated[int, Field(ge=1, le=1024)] = 1
     seeds: Seeds | None = None
-    instances: Annotated[list[str], Field(min_length=1)] | None = None  # some of the grid's
+    instances: Annotated[list[str], Field(min_length=1)] | None = None  # it runs on only these
 
 
 class OptionKeys(Table):
@@ -79,6 +84,8 @@ class Gates(Table):
 
 
 class Grid(BudgetKeys, OptionKeys):
+    """The top level of a grid file. docs/grids.md explains each key."""
+
     title: str | None = None
     instances: Annotated[list[InstanceTable], Field(min_length=1)]
     solver: list[dict[str, Any]] = Field(default_factory=list)
@@ -91,7 +98,8 @@ class Grid(BudgetKeys, OptionKeys):
 
 
 def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
-    """Inner tables are validated first, so that their errors can name the nearest key."""
+    """Validate a grid's TOML data. `where` is how an error message names the grid."""
+    # Inner tables are validated on their own, so that an error can suggest one of their keys.
     data = dict(data)
     if isinstance(data.get("solver"), dict):
         data["solver"] = [data["solver"]]

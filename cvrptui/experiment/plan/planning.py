@@ -8,7 +8,7 @@ from typing import Any
 
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid, InstanceTable, read_grid
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, short_hash
-from cvrptui.experiment.plan.solvers import SolverTable, resolve_solver, split_by_effort
+from cvrptui.experiment.plan.solvers import SolverTable, expand_budget_axes, resolve_solver
 from cvrptui.library.catalogue import entries
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.loading import load_instance
@@ -50,7 +50,7 @@ def prepare(
     tables = [
         resolve_solver(table, workspace, base, f"{where}: solver {number}")
         for number, listed in enumerate(grid.solver or [{"use": DEFAULT_METHOD}], start=1)
-        for table in split_by_effort(listed, f"{where}: solver {number}")
+        for table in expand_budget_axes(listed, f"{where}: solver {number}")
     ]
     try:
         wanted = [

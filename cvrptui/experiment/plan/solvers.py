@@ -19,25 +19,27 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import file_stem
 
-_EFFORT_KEYS = (*BudgetKeys.model_fields, "threads")
-_MOST_EFFORTS = 10_000
+_BUDGET_AXES = (*BudgetKeys.model_fields, "threads")
+_MOST_BUDGETS = 10_000
 
 
 @dataclass(frozen=True)
 class SolverTable:
-    """A table laid over the config that it names. A setting may still be an axis."""
+    """A solver's table, merged with the config file that it names. A setting may still be an axis."""
 
-    name: str  # its label, or else what it uses
+    name: str  # its label, or else the name of its config or method
     method: AnyMethod
-    keys: SolverKeys
-    settings: dict[str, Any]
-    where: str
+    keys: SolverKeys  # the budget, seeds and other keys that every solver has
+    settings: dict[str, Any]  # the method's own settings, as far as the user gave them
+    where: str  # how an error message names this table
 
     @property
     def size(self) -> int:
+        """The number of solvers that the table stands for."""
         return math.prod(map(len, self._axes().values()))
 
     def expand(self) -> Iterator[Params]:
+        """The validated settings for each combination of the axes' values."""
         axes = self._axes()
         for values in product(*axes.values()):
             yield validate(
@@ -45,6 +47,7 @@ class SolverTable:
             )
 
     def _axes(self) -> dict[str, list[Any]]:
+        """The values of each setting. One that is no axis has a single value."""
         axes = {}
         for key, value in self.settings.items():
             field = self.method.params.model_fields.get(key)
@@ -72,17 +75,17 @@ class SolverListing:
         return (self.table.keys.description or self.table.method.summary) if self.table else self.error or ""
 
 
-def split_by_effort(table: Mapping[str, Any], where: str) -> Iterator[dict[str, Any]]:
+def expand_budget_axes(table: Mapping[str, Any], where: str) -> Iterator[dict[str, Any]]:
     """A table for each combination of the budgets and thread counts that a grid's table lists."""
-    axes = {key: table[key] for key in _EFFORT_KEYS if isinstance(table.get(key), list) and table[key]}
-    if math.prod(map(len, axes.values())) > _MOST_EFFORTS:
-        raise InputError(f"{where}: it lists more than {_MOST_EFFORTS:,} combinations of budget and threads.")
+    axes = {key: table[key] for key in _BUDGET_AXES if isinstance(table.get(key), list) and table[key]}
+    if math.prod(map(len, axes.values())) > _MOST_BUDGETS:
+        raise InputError(f"{where}: it lists more than {_MOST_BUDGETS:,} combinations of budget and threads.")
     for values in product(*axes.values()):
         yield {**table, **dict(zip(axes, values, strict=True))}
 
 
 def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where: str) -> SolverTable:
-    """`base` is the folder that the table's relative paths start from."""
+    """Find the method or config that a table uses. `base` is the folder that relative paths start from."""
     use = table.get("use")
     if not isinstance(use, str):
         hint = next(
@@ -92,7 +95,7 @@ def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where:
     merged, name = dict(table), use
     if config := _find_config(use, workspace, base, where):
         stored = read_toml(config)
-        if any(key in table for key in BudgetKeys.model_fields):
+        if any(key in table for key in BudgetKeys.model_fields):  # a budget is replaced as a whole
             stored = {key: value for key, value in stored.items() if key not in BudgetKeys.model_fields}
         merged = {**stored, **{key: value for key, value in table.items() if key != "use"}}
         name, base, where = config.stem, config.parent, f"{where} ({config})"
@@ -109,8 +112,8 @@ def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where:
 
 def list_solvers(workspace: Path) -> list[SolverListing]:
     """The built-in methods, the default first, and then the workspace's configs. Runs nothing."""
-    listings = [_listing(name, None, workspace) for name in method_names()]
-    return listings + [_listing(path.stem, path, workspace) for path in _config_files(workspace)]
+    listings = [_make_listing(name, None, workspace) for name in method_names()]
+    return listings + [_make_listing(path.stem, path, workspace) for path in _config_files(workspace)]
 
 
 def save_config(workspace: Path, name: str, table: Mapping[str, Any]) -> Path:
@@ -129,7 +132,7 @@ def save_config(workspace: Path, name: str, table: Mapping[str, Any]) -> Path:
     return path
 
 
-def _listing(name: str, path: Path | None, workspace: Path) -> SolverListing:
+def _make_listing(name: str, path: Path | None, workspace: Path) -> SolverListing:
     try:
         if path and name in method_names():
             raise InputError(f"{path}: {name} is a built-in method. Rename the file.")
@@ -153,7 +156,7 @@ def _find_config(use: str, workspace: Path, base: Path, where: str) -> Path | No
         return base / use
     if config := configs.get(use.removesuffix(".toml")):
         return config
-    if ":" in use:
+    if ":" in use:  # module:function
         return None
     raise InputError(f"{where}: there is no solver {use!r}. {suggestion(use, [*method_names(), *configs])}")
 

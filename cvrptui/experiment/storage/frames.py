@@ -17,12 +17,12 @@ Schema = dict[str, Any]
 _ROUTES = pl.List(pl.List(pl.Int64))
 _TYPES: dict[Any, Any] = {int: pl.Int64, float: pl.Float64, bool: pl.Boolean}
 _TYPES |= {kind | None: dtype for kind, dtype in _TYPES.items()}
-_RUN: Schema = {"instance": pl.String, "solver": pl.String, "seed": pl.Int64, "run": pl.String}
+_RUN_COLUMNS: Schema = {"instance": pl.String, "solver": pl.String, "seed": pl.Int64, "run": pl.String}
 
 ROW_SCHEMA: Schema = {name: _TYPES.get(kind, pl.String) for name, kind in RunRow.__annotations__.items()}
 RESULTS_SCHEMA: Schema = {**ROW_SCHEMA, "routes": _ROUTES}
 TRACE_SCHEMA: Schema = {
-    **_RUN,
+    **_RUN_COLUMNS,
     "seconds": pl.Float64,
     "iterations": pl.Int64,
     "cost": pl.Float64,
@@ -31,7 +31,7 @@ TRACE_SCHEMA: Schema = {
     "gap": pl.Float64,
 }
 ALTERNATIVES_SCHEMA: Schema = {
-    **_RUN,
+    **_RUN_COLUMNS,
     "cost": pl.Float64,
     "vehicles": pl.Int64,
     "load_balance": pl.Float64,
@@ -90,6 +90,7 @@ def _parquet_bytes(frame: pl.DataFrame) -> bytes:
 
 
 def _chunks(batch: Batch, names: Iterable[str]) -> Iterator[dict[str, pl.DataFrame]]:
+    """The rows of the named parquet files, for a limited number of runs at a time."""
     records: dict[str, list[tuple[Any, ...]]] = {name: [] for name in names}
     values = 0
 
@@ -121,6 +122,7 @@ def _frame(records: list[tuple[Any, ...]], schema: Schema) -> pl.DataFrame:
 
 
 def _records(name: str, row: RunRow, details: RunDetails) -> list[tuple[Any, ...]]:
+    """The rows that one run adds to the parquet file of that name."""
     run = (row.instance, row.solver, row.seed, row.run)
     if name == RESULTS_FILE:
         return [(*row.as_dict().values(), details.routes)]

@@ -15,7 +15,7 @@ from cvrptui.problem.text import file_stem
 
 @dataclass(frozen=True)
 class BatchListing:
-    """A broken batch has an error in place of its status."""
+    """A batch in the list of a workspace. One that cannot be read has an error in place of its status."""
 
     folder: Path
     status: BatchStatus | None
@@ -30,7 +30,7 @@ def batch_folders(workspace: Path) -> list[Path]:
 
 
 def describe_batch(folder: Path) -> BatchListing:
-    """Quick for a batch that is running or ended in good order, since its status file has the totals."""
+    """Uses the totals in status.json if they can be trusted, and otherwise reads the whole journal."""
     status = read_status(folder)
     if status and (status.owner is None or status.state == "running") and _has_current_format(folder):
         return BatchListing(folder, status)
@@ -41,13 +41,13 @@ def describe_batch(folder: Path) -> BatchListing:
 
 
 def list_batches(workspace: Path) -> list[BatchListing]:
-    """The newest first."""
+    """The batches in the workspace's runs/, the newest first."""
     listings = map(describe_batch, batch_folders(workspace))
     return sorted(listings, key=lambda listing: -listing.status.created if listing.status else 0)
 
 
 def open_batch(name: str | Path, workspace: Path = Path()) -> Batch:
-    """By its path, its name under runs/, or "latest"."""
+    """Open a batch by its path, its name under runs/, or "latest"."""
     for folder in (Path(name), workspace / "runs" / name):
         if is_batch(folder):
             return Batch(folder)
@@ -62,7 +62,7 @@ def open_batch(name: str | Path, workspace: Path = Path()) -> Batch:
 
 
 def new_batch_folder(workspace: Path, title: str) -> Path:
-    """Makes it, so that two batches started in the same second get one each."""
+    """Make a folder in runs/, named by time and title. Batches that start in one second get one each."""
     stem = f"{datetime.now():%Y%m%d-%H%M%S}-{file_stem(title)}"
     try:
         (workspace / "runs").mkdir(parents=True, exist_ok=True)

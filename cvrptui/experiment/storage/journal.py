@@ -1,7 +1,8 @@
 """The append-only file in which a batch stores each run the moment it ends.
 
 A line is a checksum, a JSON head and a JSON body, with tabs between. The head is a run's row, or the batch's
-manifest; the body is the run's details. A torn or damaged line costs only itself.
+manifest; the body is the run's details. A line that is damaged or cut short is skipped, and the others
+are still read.
 """
 
 import json
@@ -18,7 +19,7 @@ class JournalWriter:
         self._unsynced = False
         size = self._file.seek(0, os.SEEK_END)
         if size and os.pread(self._file.fileno(), 1, size - 1) != b"\n":
-            self._file.write(b"\n")  # closes off the line that a killed batch left torn
+            self._file.write(b"\n")  # a batch that was killed may have left half a line
 
     def append(self, head: dict[str, Any], body: dict[str, Any]) -> None:
         payload = "\t".join(json.dumps(part, separators=(",", ":")) for part in (head, body)).encode()
@@ -48,7 +49,7 @@ class JournalReader:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._position = 0
+        self._position = 0  # where the next unread line starts
         self.damaged_lines = 0
 
     def new_heads(self) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -63,20 +64,21 @@ class JournalReader:
                 if not line.endswith(b"\n"):
                     return
                 offset, self._position = self._position, self._position + len(line)
-                if _is_sound(line):
+                if _has_valid_checksum(line):
                     yield offset, json.loads(line[9 : line.index(b"\t", 9)])
                 else:
                     self.damaged_lines += 1
 
     def body_at(self, offset: int) -> dict[str, Any] | None:
+        """The body of the line that starts there, or None if it cannot be read."""
         try:
             with self._path.open("rb") as file:
                 file.seek(offset)
                 line = file.readline()
         except OSError:
             return None
-        return json.loads(line[line.index(b"\t", 9) + 1 :]) if _is_sound(line) else None
+        return json.loads(line[line.index(b"\t", 9) + 1 :]) if _has_valid_checksum(line) else None
 
 
-def _is_sound(line: bytes) -> bool:
+def _has_valid_checksum(line: bytes) -> bool:
     return line[:9] == b"%08x\t" % zlib.crc32(memoryview(line)[9:-1]) and b"\t" in line[9:]

@@ -28,6 +28,8 @@ class Start(BaseModel):
 
 
 class Manifest(BaseModel):
+    """The content of batch.json."""
+
     format_version: int = FORMAT_VERSION
     created: datetime
     starts: list[Start] = []
@@ -44,6 +46,7 @@ def describe_machine() -> dict[str, str]:
 
 
 def software() -> dict[str, str]:
+    """The versions of cvrptui, Python and the installed packages that can affect results."""
     versions = {"cvrptui": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):

@@ -12,7 +12,10 @@ from cvrptui.methods.attempt import Alternative, TracePoint
 
 
 def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[str, Any], RunDetails]]:
-    """Replay frames and logs are in the journal alone, so they stay lost."""
+    """The row and details of each run in the parquet files, except those whose keys are in `but_not`.
+
+    Replay frames and logs are only in the journal, so they cannot be recovered.
+    """
     traces, pools = defaultdict(list), defaultdict(list)
     for key, *point in _read(folder / "trace.parquet", ("run", *TracePoint._fields), but_not):
         traces[key].append(TracePoint(*point))

@@ -11,6 +11,7 @@ from cvrptui.problem.instance import Instance
 
 
 def pack_instance(instance: Instance) -> bytes:
+    """An .npz file with the instance's arrays, and its other fields as JSON under the name `rest`."""
     values = {field.name: getattr(instance, field.name) for field in fields(instance)}
     arrays: dict[str, Any] = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
     rest = json.dumps({name: value for name, value in values.items() if name not in arrays})

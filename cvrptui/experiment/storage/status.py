@@ -18,6 +18,8 @@ State = Literal["running", "finished", "unfinished"]
 
 
 class LiveRun(BaseModel):
+    """A run in progress."""
+
     row: RunRow
     details: RunDetails  # its best routes and a thinned trace
 
@@ -35,12 +37,14 @@ class Owner(BaseModel):
 
 
 class BatchStatus(BaseModel):
+    """The content of status.json. Times are seconds since the epoch."""
+
     title: str
     created: float
     total: int
-    done: int = 0  # runs with a record, bad ones included
+    done: int = 0  # the runs that have ended, well or badly
     bad: int = 0
-    unfinished: int = 0  # those of the bad ones that continuing would try again
+    unfinished: int = 0  # the bad runs that continuing the batch would try again
     mean_gap: float | None = None  # over comparable runs that ended well
     instances: list[str] = []
     solvers: list[str] = []
@@ -58,7 +62,7 @@ class BatchStatus(BaseModel):
     def _owner_is_alive(self) -> bool:
         if self.owner is None:
             return False
-        if self.owner.host != platform.node():
+        if self.owner.host != platform.node():  # a shared disk: only the age of the file can tell
             return time.time() - self.updated < 15 * HEARTBEAT_SECONDS
         try:
             process = psutil.Process(self.owner.pid)

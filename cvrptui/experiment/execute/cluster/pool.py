@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from cvrptui import __version__
-from cvrptui.experiment.execute.job import Job, Running, Update
+from cvrptui.experiment.execute.job import Job, RunningJob, Update
 from cvrptui.experiment.storage.manifest import describe_machine, software
 from cvrptui.problem.errors import InputError
 
@@ -31,12 +31,12 @@ _MUST_MATCH = {"cvrptui": None, "python": 2, "distributed": None, "numba": 2, "n
 
 class ClusterPool:
     def __init__(self, address: str, most_at_once: int | None, tell: Callable[[str], None]) -> None:
-        self.running: dict[str, Running] = {}
+        self.running: dict[str, RunningJob] = {}
         self.size = -1
         self._address, self._most_at_once, self._tell = address, most_at_once, tell
         self._client: Any = _connect(address)
         self._topic = f"cvrptui-{uuid.uuid4().hex}"
-        self._news: SimpleQueue[tuple[str, Update | None]] = SimpleQueue()  # None: the job has ended
+        self._events: SimpleQueue[tuple[str, Update | None]] = SimpleQueue()  # None: the job has ended
         self._futures: dict[str, Any] = {}
         self._threads: dict[str, int] = {}  # of each worker, by its address
         self._sent_to: dict[str, str] = {}  # for each running job, that address
@@ -44,7 +44,7 @@ class ClusterPool:
         self._resize_at = 0.0
         try:
             _require_same_versions(self._client)
-            self._client.subscribe_topic(self._topic, lambda event: self._news.put(pickle.loads(event[1])))
+            self._client.subscribe_topic(self._topic, lambda event: self._events.put(pickle.loads(event[1])))
             self._resize()
         except InputError:
             self.close()
@@ -67,26 +67,26 @@ class ClusterPool:
             self._instance = (job.run.instance.id, self._client.submit(bytes, packed_instance(), pure=False))
         arguments = (job, self._instance[1], __version__, self._topic, task_key)
         future = self._client.submit(run_job, *arguments, key=task_key, **self._place(key))
-        self.running[key], self._futures[key] = Running(job), future
-        future.add_done_callback(lambda _: self._news.put((key, None)))
+        self.running[key], self._futures[key] = RunningJob(job), future
+        future.add_done_callback(lambda _: self._events.put((key, None)))
 
     def cancel(self, key: str) -> None:
         if self.running[key].attempt.status is None:
             self.running[key].attempt.end("cancelled", "cancelled")
             self._futures.pop(key).release()
-            self._news.put((key, None))
+            self._events.put((key, None))
 
-    def poll(self, seconds: float) -> Iterator[Running]:
+    def poll(self, seconds: float) -> Iterator[RunningJob]:
         if time.monotonic() > self._resize_at:
             self._resize()
         with suppress(Empty):
-            key, update = self._news.get(timeout=seconds)
+            key, update = self._events.get(timeout=seconds)
             while True:
                 if key in self.running and update is None:
                     yield self._collect(key)
                 elif key in self._futures and update is not None:
                     self.running[key].apply(update)
-                key, update = self._news.get_nowait()
+                key, update = self._events.get_nowait()
 
     def close(self) -> None:
         with suppress(OSError):
@@ -100,7 +100,7 @@ class ClusterPool:
         self._sent_to[key] = max(self._threads, key=lambda address: self._threads[address] - busy[address])
         return {"workers": [self._sent_to[key]], "allow_other_workers": True}
 
-    def _collect(self, key: str) -> Running:
+    def _collect(self, key: str) -> RunningJob:
         running = self.running.pop(key)
         self._sent_to.pop(key, None)
         if key in self._futures:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from cvrptui.experiment.execute.job import Job, Running
-from cvrptui.experiment.execute.local import guardian
+from cvrptui.experiment.execute.job import Job, RunningJob
+from cvrptui.experiment.execute.local import watchdog
 from cvrptui.experiment.execute.local.worker_process import WorkerProcess
 from cvrptui.experiment.storage.manifest import describe_machine
 
@@ -19,8 +19,8 @@ class LocalPool:
     def __init__(self, size: int) -> None:
         self.size = size
         self._workers: list[WorkerProcess] = []
-        self._guardian = subprocess.Popen(
-            [sys.executable, "-P", "-m", guardian.__name__],
+        self._watchdog = subprocess.Popen(
+            [sys.executable, "-P", "-m", watchdog.__name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -29,7 +29,7 @@ class LocalPool:
         )
 
     @property
-    def running(self) -> dict[str, Running]:
+    def running(self) -> dict[str, RunningJob]:
         return {worker.running.job.run.key: worker.running for worker in self._workers if worker.running}
 
     @property
@@ -38,12 +38,14 @@ class LocalPool:
 
     @property
     def has_room(self) -> bool:
-        return len(self._busy()) < self.size
+        return len(self._busy_workers()) < self.size
 
     def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
         for worker in [worker for worker in self._workers if worker.died_idle]:
-            self._dismiss(worker)
-        worker = next((worker for worker in self._workers if not worker.running), None) or self._hire()
+            self._stop_worker(worker)
+        worker = (
+            next((worker for worker in self._workers if not worker.running), None) or self._start_worker()
+        )
         worker.start(job, None if worker.instance_id == job.run.instance.id else packed_instance())
 
     def cancel(self, key: str) -> None:
@@ -51,37 +53,37 @@ class LocalPool:
             if worker.running and worker.running.job.run.key == key:
                 worker.cancel()
 
-    def poll(self, seconds: float) -> Iterator[Running]:
-        busy = self._busy()
+    def poll(self, seconds: float) -> Iterator[RunningJob]:
+        busy = self._busy_workers()
         sources: list[Any] = [source for worker in busy for source in (worker.connection, worker.output)]
         wait(sources, seconds)
         for worker in busy:
-            ended = worker.tend()
+            ended = worker.supervise()
             if not worker.alive:
-                self._dismiss(worker)
+                self._stop_worker(worker)
             if ended:
                 yield ended
 
     def close(self) -> None:
         for worker in list(self._workers):
-            self._dismiss(worker)
-        self._guardian.communicate()
+            self._stop_worker(worker)
+        self._watchdog.communicate()
 
-    def _busy(self) -> list[WorkerProcess]:
+    def _busy_workers(self) -> list[WorkerProcess]:
         return [worker for worker in self._workers if worker.running]
 
-    def _hire(self) -> WorkerProcess:
+    def _start_worker(self) -> WorkerProcess:
         worker = WorkerProcess()
-        self._tell_guardian(f"+{worker.pid}")
+        self._tell_watchdog(f"+{worker.pid}")
         self._workers.append(worker)
         return worker
 
-    def _dismiss(self, worker: WorkerProcess) -> None:
+    def _stop_worker(self, worker: WorkerProcess) -> None:
         worker.end()
-        self._tell_guardian(f"-{worker.pid}")
+        self._tell_watchdog(f"-{worker.pid}")
         self._workers.remove(worker)
 
-    def _tell_guardian(self, line: str) -> None:
-        assert self._guardian.stdin
+    def _tell_watchdog(self, line: str) -> None:
+        assert self._watchdog.stdin
         with suppress(BrokenPipeError):
-            self._guardian.stdin.write(f"{line}\n".encode())
+            self._watchdog.stdin.write(f"{line}\n".encode())

@@ -1,4 +1,7 @@
-"""The long-lived subprocess that runs jobs, one at a time. Its argument is its end of a socket."""
+"""The program of a worker subprocess. It runs one job after another, as the batch sends them.
+
+Its only argument is the file descriptor of its connection to the batch.
+"""
 
 import faulthandler
 import math
@@ -21,11 +24,13 @@ _HEARTBEAT_SECONDS = 0.2
 
 
 class _Reporter:
+    """Sends the batch each improvement of one run, and a regular sign of life in between."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._updates = UpdateMaker()
         self._attempt = Attempt()
-        self._sent_at = -math.inf  # the first slice tells the pool that the start-up is over
+        self._sent_at = -math.inf  # so the first slice is always sent, which shows that start-up is over
         self._compiling = False
 
     def send(self, attempt: Attempt, compiling: bool = False) -> None:
@@ -33,10 +38,10 @@ class _Reporter:
         self._attempt, self._sent_at, self._compiling = attempt, time.monotonic(), compiling
 
     def on_slice(self, attempt: Attempt) -> None:
-        # An improvement goes at once, so that a crash cannot take it along.
+        # An improvement is sent at once, so that it is not lost if this process crashes.
         if (
             self._compiling
-            or self._updates.has_news(attempt)
+            or self._updates.has_improvement(attempt)
             or time.monotonic() > self._sent_at + _HEARTBEAT_SECONDS
         ):
             self.send(attempt)
@@ -46,7 +51,7 @@ class _Reporter:
             self.send(self._attempt, compiling=True)
 
 
-def _run(job: Job, problem: Problem, connection: Connection) -> None:
+def _run_job(job: Job, problem: Problem, connection: Connection) -> None:
     solver = job.run.solver
     method, reporter = find_method(solver.method), _Reporter(connection)
     params = method.params.model_validate(solver.params)
@@ -56,21 +61,21 @@ def _run(job: Job, problem: Problem, connection: Connection) -> None:
         Task(problem, job.run.seed, job.budget, threads=solver.threads),
         on_slice=reporter.on_slice,
         on_compile=reporter.on_compile,
-        cancelled=connection.poll,  # nothing but CANCEL comes during a job
+        cancelled=connection.poll,  # during a job, the only message that can arrive is CANCEL
     )
     reporter.send(attempt)
 
 
 def serve(connection: Connection) -> None:
-    """A job comes with its packed instance, unless that is the previous job's."""
+    """Run jobs until the connection closes. A job brings its instance unless the previous job had it."""
     while True:
         message = connection.recv()
         if message == CANCEL:
-            continue
+            continue  # it was meant for a job that has ended meanwhile
         job, packed = message
         if packed is not None:
             problem = Problem(unpack_instance(packed), job.run.instance.rounding, job.run.instance.fleet)
-        _run(job, problem, connection)
+        _run_job(job, problem, connection)
 
 
 if __name__ == "__main__":

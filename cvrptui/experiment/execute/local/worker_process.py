@@ -1,4 +1,4 @@
-"""The batch's side of one worker: feeds it, listens to it, and ends it when it hangs or grows too large."""
+"""The batch's handle on one worker: sends it jobs, reads its updates, and enforces the run's limits."""
 
 import os
 import signal
@@ -10,8 +10,8 @@ from multiprocessing import Pipe
 
 import psutil
 
-from cvrptui.experiment.execute.job import Job, Running
-from cvrptui.experiment.execute.local.guardian import end_family, family
+from cvrptui.experiment.execute.job import Job, RunningJob
+from cvrptui.experiment.execute.local.watchdog import kill_process_tree, process_tree
 from cvrptui.experiment.execute.local.worker import CANCEL
 from cvrptui.methods.attempt import Status
 from cvrptui.methods.registry import find_method
@@ -20,10 +20,10 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "POLARS_MAX_THREADS"),
     "1",
 )
-_CANCEL_SECONDS = 0.7
-_OVERRUN_SECONDS = 10.0
+_CANCEL_SECONDS = 0.7  # a worker that has not obeyed a cancel by then is killed
+_OVERRUN_SECONDS = 10.0  # how far past its budget a run may go, unless the grid sets hang_seconds
 _START_UP_SECONDS = 60.0  # for importing and loading kernels, before the first slice
-_SILENT_SECONDS = 600.0  # for compiling, and for a run without a time budget
+_SILENT_SECONDS = 600.0  # allowed while compiling, and to a run without a time budget
 _MEMORY_CHECK_SECONDS = 0.1
 
 
@@ -45,20 +45,20 @@ class WorkerProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 env=os.environ | _ONE_THREAD,
-                start_new_session=True,  # so that Ctrl-C reaches the batch alone, which stops it in order
+                start_new_session=True,  # Ctrl-C then reaches only the batch, which cancels the runs
             )
         assert self._process.stdout
         self.output = self._process.stdout
         os.set_blocking(self.output.fileno(), False)
         self.pid = self._process.pid
-        self.running: Running | None = None
+        self.running: RunningJob | None = None
         self.alive = True
-        self.instance_id = ""  # of the instance that it holds
+        self.instance_id = ""  # the instance that the worker has in memory
         self._hangs_at = self._cancel_by = self._next_memory_check = 0.0
 
     def start(self, job: Job, packed_instance: bytes | None) -> None:
-        self.running, self.instance_id = Running(job), job.run.instance.id
-        self._hangs_at = time.monotonic() + _START_UP_SECONDS + _patience(self.running)
+        self.running, self.instance_id = RunningJob(job), job.run.instance.id
+        self._hangs_at = time.monotonic() + _START_UP_SECONDS + _allowed_silence(self.running)
         self._cancel_by = float("inf")
         self._send((job, packed_instance))
 
@@ -67,27 +67,27 @@ class WorkerProcess:
             self._cancel_by = time.monotonic() + _CANCEL_SECONDS
             self._send(CANCEL)
 
-    def tend(self) -> Running | None:
-        """Take in its news and enforce its limits. Returns its job if that has ended."""
+    def supervise(self) -> RunningJob | None:
+        """Read the worker's updates and output, and enforce the limits. Returns the job if it has ended."""
         running = self.running
         assert running
         crashed = self._receive(running)
         running.attempt.add_to_log((self.output.read(1 << 16) or b"").decode(errors="replace"))
         if running.attempt.status is None:
-            fault = self._death() if crashed else self._broken_limit(running.job)
+            fault = self._describe_exit() if crashed else self._check_limits(running.job)
             if fault is None:
                 return None
             self.end()
             running.attempt.end(*fault)
         elif running.job.memory_mb and self._memory_mb(with_children=False) > running.job.memory_mb / 2:
-            self.end()  # what this run left behind must not count against the next
+            self.end()  # memory that this run left behind must not count against the next run's limit
         self.running = None
         return running
 
     def end(self) -> None:
         if self.alive:
             self.alive = False
-            end_family(self.pid)
+            kill_process_tree(self.pid)
             self._process.wait()
             self.connection.close()
             self.output.close()
@@ -97,22 +97,22 @@ class WorkerProcess:
         return self.running is None and self.alive and self.connection.poll()
 
     def _send(self, message: object) -> None:
-        with suppress(OSError):  # a dead worker shows up when it is next read from
+        with suppress(OSError):  # if the worker has died, the next read finds that out
             self.connection.send(message)
 
-    def _receive(self, running: Running) -> bool:
-        """Returns whether the worker has gone."""
+    def _receive(self, running: RunningJob) -> bool:
+        """Apply the updates that are waiting. Returns whether the worker has died."""
         try:
-            for _ in range(100):
+            for _ in range(100):  # bounded, so that one busy worker cannot hold up the others
                 if running.attempt.status or not self.connection.poll():
                     break
                 running.apply(self.connection.recv())
-                self._hangs_at = time.monotonic() + _patience(running)
+                self._hangs_at = time.monotonic() + _allowed_silence(running)
         except (EOFError, OSError):
             return True
         return False
 
-    def _broken_limit(self, job: Job) -> tuple[Status, str] | None:
+    def _check_limits(self, job: Job) -> tuple[Status, str] | None:
         now = time.monotonic()
         if now > self._cancel_by:
             return "cancelled", "cancelled"
@@ -128,11 +128,11 @@ class WorkerProcess:
     def _memory_mb(self, with_children: bool) -> float:
         used = 0
         with suppress(psutil.Error):
-            for process in family(self.pid) if with_children else [psutil.Process(self.pid)]:
+            for process in process_tree(self.pid) if with_children else [psutil.Process(self.pid)]:
                 used += process.memory_info().rss
         return used / 1e6
 
-    def _death(self) -> tuple[Status, str]:
+    def _describe_exit(self) -> tuple[Status, str]:
         try:
             code = self._process.wait(1)
         except subprocess.TimeoutExpired:
@@ -143,13 +143,13 @@ class WorkerProcess:
         return "failed", f"the worker was ended by signal {-code} ({signal.strsignal(-code)}){hint}"
 
 
-def _patience(running: Running) -> float:
-    """How long from now the worker may stay silent."""
+def _allowed_silence(running: RunningJob) -> float:
+    """The seconds from now for which a worker may send nothing before it counts as hung."""
     job = running.job
     grace = find_method(job.run.solver.method).grace_seconds
     compiling = _SILENT_SECONDS if running.compiling else 0
     if job.budget.seconds is None:
-        # A solver that keeps its own time cannot be expected to report.
+        # An external solver, which has a grace period, need not report while it works.
         return compiling + (job.hang_seconds or (float("inf") if grace else _SILENT_SECONDS))
     left = max(job.budget.seconds + grace - running.attempt.seconds, 0)
     return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.run.instance.customers / 2000)

@@ -1,7 +1,8 @@
-"""Ends workers, and all that they started, even when their batch is killed outright.
+"""A small process that kills a batch's workers, and all that they started, when the batch itself dies.
 
-As a program it reads +PID and -PID lines. Its input closes when the batch dies, however that happens, and it
-then ends those still listed. A thread in each worker could not, since a hung solver may hold the GIL.
+The batch writes +PID to its input when it starts a worker, and -PID when it has stopped one. However the
+batch dies, that input closes, and the watchdog kills the workers that are still listed. A thread inside each
+worker could not do this, because a hung solver may hold the GIL.
 """
 
 import os
@@ -12,7 +13,7 @@ from contextlib import suppress
 import psutil
 
 
-def family(leader: int) -> list[psutil.Process]:
+def process_tree(leader: int) -> list[psutil.Process]:
     """The processes of a worker's session, orphans included, and its descendants that left the session."""
     members = set()
     with suppress(psutil.Error):
@@ -24,9 +25,9 @@ def family(leader: int) -> list[psutil.Process]:
     return list(members)
 
 
-def end_family(leader: int) -> None:
-    for _ in range(2):  # the second pass takes what was forked during the first
-        for member in family(leader):
+def kill_process_tree(leader: int) -> None:
+    for _ in range(2):  # the second pass catches processes that were forked during the first
+        for member in process_tree(leader):
             with suppress(psutil.Error):
                 member.send_signal(signal.SIGKILL)
 
@@ -36,4 +37,4 @@ if __name__ == "__main__":
     for line in sys.stdin:
         (watched.add if line.startswith("+") else watched.discard)(int(line[1:]))
     for worker in watched:
-        end_family(worker)
+        kill_process_tree(worker)
