@@ -34,6 +34,13 @@ class Reference:
     optimal: bool
     fleet: Fleet
 
+    @property
+    def title(self) -> str:
+        """What a sentence calls this cost."""
+        if self.set == OWN_SET:
+            return "your best known"
+        return "the optimum" if self.optimal else "the best known"
+
     def gap(self, cost: float) -> float:
         """In percent."""
         return 100 * (cost - self.bks) / self.bks

@@ -10,6 +10,7 @@ from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.distances import distances
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.text import counted, format_amount
 
 _ROWS_AT_ONCE = 256  # keeps the temporaries of a large matrix small
 
@@ -50,6 +51,23 @@ class Problem:
         longest_road = float(matrix.max(where=np.isfinite(matrix), initial=0.0))
         # A solution has at most two legs and one vehicle for each customer.
         return float(np.ceil((2 * (longest_road + 1) + instance.vehicle_cost) * (instance.customers + 1)))
+
+    def describe_rules(self) -> list[str]:
+        """A phrase for each route rule in force, other than the capacity and the fleet."""
+        instance, rules = self.instance, []
+        if instance.open_routes:
+            rules.append("open routes")
+        if instance.vehicle_cost:
+            rules.append(f"a cost of {format_amount(instance.vehicle_cost)} for each vehicle")
+        if instance.max_distance is not None:
+            rules.append(f"routes of at most {format_amount(instance.max_distance)}")
+            if instance.service_times is not None:
+                rules[-1] += " with each stop's service time"
+            elif instance.service_time:
+                rules[-1] += f" with a service time of {format_amount(instance.service_time)}"
+        if instance.max_stops is not None:
+            rules.append(f"at most {counted(instance.max_stops, 'stop')} on a route")
+        return rules
 
     @property
     def symmetric(self) -> bool:
