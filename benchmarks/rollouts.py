@@ -11,10 +11,10 @@ import numpy as np
 
 import cvrptui
 from cvrptui.methods.base import Task
+from cvrptui.methods.common.problem_data import problem_data
 from cvrptui.methods.generators.settings import GENERATORS
-from cvrptui.methods.network import network_of
 from cvrptui.methods.registry import find_method
-from cvrptui.methods.savings.fragments import savings_list
+from cvrptui.methods.savings.partial_routes import savings_list
 from cvrptui.problem.problem import Problem
 
 ROLLOUTS = 300
@@ -81,10 +81,10 @@ def direct_walk(demand, pairs, savings, capacity, rollouts):
 
 
 def direct(problem, rollouts):
-    network = network_of(problem)
-    pairs = savings_list(network, "low")
+    data = problem_data(problem)
+    pairs = savings_list(data, "low")
     ends = np.column_stack([pairs["a"], pairs["b"]]).astype(np.int64)
-    return direct_walk(network.demand, ends, pairs["saving"].copy(), network.limits.capacity, rollouts)
+    return direct_walk(data.demand, ends, pairs["saving"].copy(), data.limits.capacity, rollouts)
 
 
 def tuned(problem, rollouts, prng):

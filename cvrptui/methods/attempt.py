@@ -1,4 +1,4 @@
-"""What a run has come to. Every cost in it is the checker's."""
+"""The outcome of one run of a method. Every cost in it was computed by the checker."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -19,7 +19,7 @@ class TracePoint(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """An improvement whose routes were kept, for replay."""
+    """An improvement whose routes were kept too, so that the dashboard can replay the search."""
 
     seconds: float
     cost: float
@@ -38,20 +38,23 @@ class Alternative(NamedTuple):
 
 @dataclass
 class Attempt:
+    """What a run has found and used. It is filled in as the run goes on."""
+
     status: Status | None = None  # None while it runs
-    error: str | None = None
-    note: str | None = None
-    seconds: float = 0.0
-    cpu_seconds: float | None = None  # known once it has ended
+    error: str | None = None  # why the status is not "ok"
+    note: str | None = None  # a remark that does not affect the status, such as a falsely stated cost
+    seconds: float = 0.0  # wall time of the search, without compiling and importing
+    cpu_seconds: float | None = None  # processor time of all its threads and children, once it has ended
     iterations: int = 0
     routes: Routes | None = None  # the best solution, which the last trace point describes
     distance: float | None = None  # its length, without the cost of its vehicles
-    trace: list[TracePoint] = field(default_factory=list)
-    frames: list[Frame] = field(default_factory=list)
-    alternatives: list[Alternative] = field(default_factory=list)
+    trace: list[TracePoint] = field(default_factory=list)  # every improvement, in order
+    frames: list[Frame] = field(default_factory=list)  # a sample of the improvements, with their routes
+    alternatives: list[Alternative] = field(default_factory=list)  # the method's pool, cheapest first
+    # The solution at which a Monte Carlo tree walk ended, which need not be the best one seen.
     walk_cost: float | None = None
     walk_vehicles: int | None = None
-    stats: dict[str, float] = field(default_factory=dict)
+    stats: dict[str, float] = field(default_factory=dict)  # the method's own figures
     log: str = ""
 
     @property
@@ -62,7 +65,7 @@ class Attempt:
         self.status, self.error = status, error
 
     def add_to_log(self, text: str) -> None:
-        """Keeps the start and the end of a log that outgrows its bound."""
+        """Append to the log. If it grows too long, its middle is cut out."""
         self.log += text
         if len(self.log) > LOG_CHARACTERS:
             kept = (LOG_CHARACTERS - len(_CUT)) // 2

@@ -19,7 +19,7 @@ class Recorder:
     def __init__(self, task: Task, attempt: Attempt) -> None:
         self._task = task
         self._attempt = attempt
-        self._unchecked: tuple[Callable[[], Routes], float, int] | None = None
+        self._deferred: tuple[Callable[[], Routes], float, int] | None = None
         self._next_check = 0.0
         self._alternatives: Callable[[], list[Routes]] | None = None
         self._violations: list[str] = []
@@ -31,23 +31,23 @@ class Recorder:
         self._attempt.stats.update({name: float(value) for name, value in (progress.stats or {}).items()})
         self._alternatives = progress.alternatives or self._alternatives
         if callable(progress.best):
-            self._unchecked = (progress.best, found_at, self._attempt.iterations)
+            self._deferred = (progress.best, found_at, self._attempt.iterations)
         elif progress.best is not None:
-            self._unchecked = None
+            self._deferred = None
             self.offer(progress.best, found_at, self._attempt.iterations, progress.claimed_cost)
         if progress.walk is not None:
             walk = check(self._task.problem, progress.walk)
             if walk.faults:
                 raise RuntimeError(f"the tree walk ended on an infeasible solution: {walk.faults[0]}")
             self._attempt.walk_cost, self._attempt.walk_vehicles = walk.cost, walk.vehicles
-        if now >= self._next_check and self.catch_up():
+        if now >= self._next_check and self.check_deferred():
             self._next_check = now + (self._task.clock.elapsed - now) / _CHECKING_SHARE
 
-    def catch_up(self) -> bool:
+    def check_deferred(self) -> bool:
         """Check the solution that was put off, if there is one."""
-        if self._unchecked is None:
+        if self._deferred is None:
             return False
-        (build, found_at, iterations), self._unchecked = self._unchecked, None
+        (build, found_at, iterations), self._deferred = self._deferred, None
         self.offer(build(), found_at, iterations)
         return True
 

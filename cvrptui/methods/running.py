@@ -1,4 +1,4 @@
-"""Drives a method: owns the clock, stopping, cancelling and reporting."""
+"""Runs a method: keeps its clock, stops or cancels it, and has what it yields checked and recorded."""
 
 import traceback
 from collections.abc import Callable
@@ -29,7 +29,10 @@ def run_method(
     on_compile: Callable[[], None] = lambda: None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Attempt:
-    """Run to the end. A fault in the method makes a failed attempt that keeps its best solution so far."""
+    """Run a method to its end. If it raises, the attempt fails but keeps the best solution so far.
+
+    `on_slice` is called after each of the method's yields, and `on_compile` when numba has to compile.
+    """
     attempt = Attempt()
     task = replace(
         task,
@@ -38,9 +41,10 @@ def run_method(
         log=lambda line: attempt.add_to_log(line.removesuffix("\n") + "\n"),
     )
     recorder = Recorder(task, attempt)
+    # Each step runs even if an earlier one raised, so that a late fault does not lose a solution.
     steps: list[Callable[[], object]] = [
         lambda: _search(method, params, task, attempt, recorder, on_slice, cancelled),
-        recorder.catch_up,
+        recorder.check_deferred,
         lambda: _polish(params, task, attempt, recorder),
         recorder.conclude,
     ]
@@ -50,7 +54,7 @@ def run_method(
                 step()
             except (Exception, SystemExit) as error:
                 attempt.add_to_log(traceback.format_exc())
-                attempt.end("failed", str(error) if isinstance(error, InputError) else _name(error))
+                attempt.end("failed", str(error) if isinstance(error, InputError) else _describe_error(error))
     attempt.cpu_seconds = task.clock.cpu_seconds
     return attempt
 
@@ -92,7 +96,7 @@ def _polish(params: Params, task: Task, attempt: Attempt, recorder: Recorder) ->
         return
     if attempt.trace[-1].status == "infeasible":
         return
-    from cvrptui.methods.two_opt import polish
+    from cvrptui.methods.common.two_opt import polish
 
     began = task.clock.elapsed
     routes = polish(task.problem, attempt.routes)
@@ -100,5 +104,5 @@ def _polish(params: Params, task: Task, attempt: Attempt, recorder: Recorder) ->
     recorder.offer(routes, attempt.seconds, attempt.iterations)
 
 
-def _name(error: BaseException) -> str:
+def _describe_error(error: BaseException) -> str:
     return traceback.format_exception_only(error)[-1].strip()[:500]

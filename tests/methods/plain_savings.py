@@ -17,7 +17,7 @@ def savings_list(problem):
     return sorted(pairs, key=lambda pair: -(d[pair[0], 0] + d[0, pair[1]] - d[pair]))
 
 
-def lone_routes(problem):
+def single_customer_routes(problem):
     return [[customer] for customer in range(1, problem.instance.customers + 1)]
 
 
@@ -53,7 +53,7 @@ def rollout(problem, routes, pairs, params, draws):
 
 def walk(problem, params):
     """Algorithm 4. Returns the cost where it ends, and that of every rollout."""
-    routes, pairs, draws, costs = lone_routes(problem), savings_list(problem), numbers(params), []
+    routes, pairs, draws, costs = single_customer_routes(problem), savings_list(problem), numbers(params), []
     for place, pair in enumerate(pairs):
         if joined := merged(problem, routes, pair):
             totals = []

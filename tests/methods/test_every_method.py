@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_problems import BRIEF, benchmark, problems, run
 
-from cvrptui.methods import tree_walk
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget, Pacer
+from cvrptui.methods.common import tree_walk
+from cvrptui.methods.common.problem_data import MOST_CUSTOMERS
 from cvrptui.methods.generators.settings import GENERATORS
-from cvrptui.methods.network import MOST_CUSTOMERS
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import run_method
 from cvrptui.problem.instance import Instance
@@ -42,7 +42,7 @@ def test_an_iteration_budget_is_met_exactly_wherever_slices_fall(name, monkeypat
     problem, budget = benchmark("E-n30-k3", "exact", vehicles=3), 17 if name == "ga" else 203
     first = run(name, problem, budget, **BRIEF[name])
     monkeypatch.setattr(Pacer, "next_slice", lambda _, done: 1)
-    monkeypatch.setattr(tree_walk, "_STEPS_A_CALL", 0)
+    monkeypatch.setattr(tree_walk, "_STEPS_PER_CALL", 0)
     monkeypatch.setattr(tree_walk, "SLICE_SECONDS", 0)
     second = run(name, problem, budget, **BRIEF[name])
     assert (first.routes, first.iterations, second.iterations) == (second.routes, budget, budget)

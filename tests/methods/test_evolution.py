@@ -7,15 +7,15 @@ from hypothesis import given
 from small_problems import benchmark, problems, random_problem, run
 
 from cvrptui.methods import two_opt
+from cvrptui.methods.common.incumbent import routes_of
+from cvrptui.methods.common.problem_data import Node, problem_data
 from cvrptui.methods.evolution import tour_moves
-from cvrptui.methods.evolution.crossover import cross, new_nursery
+from cvrptui.methods.evolution.crossover import cross, new_crossover_buffers
 from cvrptui.methods.evolution.ga import select
 from cvrptui.methods.evolution.interchange import start_temperature
 from cvrptui.methods.evolution.random_tours import fleet_size, random_tour
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.incumbent import routes_of
-from cvrptui.methods.network import Node, network_of
 from cvrptui.problem.checker import check
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -27,33 +27,33 @@ def stream():
 
 @given(problems)
 def test_a_moves_difference_is_what_the_checker_finds(problem):
-    network, draws = network_of(problem), stream()
-    tour = random_tour(network, draws, fleet_size(problem) + 1)
-    marks, before = np.zeros(len(tour), tour_moves.MARK), check(problem, routes_of(tour))
-    assert tour_moves.mark(network, tour, marks) == (pytest.approx(before.cost), before.vehicles)
+    data, draws = problem_data(problem), stream()
+    tour = random_tour(data, draws, fleet_size(problem) + 1)
+    prefixes, before = np.zeros(len(tour), tour_moves.PREFIX), check(problem, routes_of(tour))
+    assert tour_moves.update_prefixes(data, tour, prefixes) == (pytest.approx(before.cost), before.vehicles)
     for operator in [0, 1, 2] * 8:
         move = tour_moves.draw_move(draws, operator, len(tour))
-        if tour_moves.is_proper(move, len(tour)):
+        if tour_moves.is_valid(move, len(tour)):
             (a, b, c, d, reverses), old, new = move, tour.tolist(), tour.copy()
-            tour_moves.apply(new, move)
+            tour_moves.apply_move(new, move)
             assert (
                 new.tolist()
                 == old[:a] + (old[a:d][::-1] if reverses else old[c:d] + old[b:c] + old[a:b]) + old[d:]
             )
             after = check(problem, routes_of(new))
-            cost, routes = tour_moves.change(network, tour, marks, move)
+            cost, routes = tour_moves.evaluate_move(data, tour, prefixes, move)
             assert (before.cost + cost, before.vehicles + routes) == (
                 pytest.approx(after.cost),
                 after.vehicles,
             )
             capacity = problem.instance.capacity
-            assert (tour_moves.heaviest_load(marks, move) <= capacity) == (max(after.loads) <= capacity)
+            assert (tour_moves.heaviest_load(prefixes, move) <= capacity) == (max(after.loads) <= capacity)
 
 
 @pytest.mark.parametrize(("name", "vehicles"), [("B-n45-k6", 6), ("P-n55-k15", 15), ("M-n200-k16", 16)])
 def test_random_solutions_keep_to_the_fleet_on_tight_instances(name, vehicles):
     problem, draws = benchmark(name, vehicles=vehicles), stream()
-    tours = [random_tour(network_of(problem), draws, vehicles) for _ in range(5)]
+    tours = [random_tour(problem_data(problem), draws, vehicles) for _ in range(5)]
     assert {check(problem, routes_of(tour)).status for tour in tours} == {"ok"}
     assert len({tour.tobytes() for tour in tours}) == 5
 
@@ -92,7 +92,7 @@ def test_the_start_temperature_accepts_the_largest_change_half_of_the_time(seed)
                 ]
                 if not (verdict := check(problem, others + pair)).faults:
                     changes.append(abs(verdict.cost - check(problem, routes).cost))
-    assert math.exp(-max(changes) / start_temperature(network_of(problem), routes)) == pytest.approx(0.5)
+    assert math.exp(-max(changes) / start_temperature(problem_data(problem), routes)) == pytest.approx(0.5)
 
 
 def test_sa_freezes_at_the_end_of_a_step_well_below_its_start():
@@ -116,15 +116,15 @@ def test_selection_keeps_the_elite_and_never_the_worst():
 
 
 def test_brbax_takes_the_fullest_routes_and_the_rest_in_the_other_parents_order():
-    network = network_of(Problem(Instance([0, 1, 1, 1, 1, 1, 1], 4, np.zeros((7, 2)))))
-    nursery = new_nursery(network)
+    data = problem_data(Problem(Instance([0, 1, 1, 1, 1, 1, 1], 4, np.zeros((7, 2)))))
+    buffers = new_crossover_buffers(data)
     first, second = (
         np.array(tour, Node) for tour in ([0, 1, 2, 0, 3, 4, 5, 6, 0, 0], [0, 2, 3, 4, 0, 5, 6, 1, 0, 0])
     )
 
     def child(vehicles):
-        rows = cross(network, nursery, first, second, vehicles)
-        return [nursery.child.path[row, 1 : nursery.child.stops[row] + 1].tolist() for row in range(rows)]
+        rows = cross(data, buffers, first, second, vehicles)
+        return [buffers.child.path[row, 1 : buffers.child.stops[row] + 1].tolist() for row in range(rows)]
 
     assert child(3) == [[3, 4, 5, 6], [2], [1]]
     assert child(2) == [[3, 4, 5, 6], [1, 2]]

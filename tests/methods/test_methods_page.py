@@ -10,7 +10,7 @@ from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.registry import find_method, method_names
 
 PAGE = Path(__file__).parents[2] / "docs" / "methods.md"
-MARK = "<!-- The rest is written by `python tests/methods/test_methods_page.py`. -->\n"
+PREFIX = "<!-- The rest is written by `python tests/methods/test_methods_page.py`. -->\n"
 
 
 def row(name, field):
@@ -53,7 +53,7 @@ def settings():
 
 
 def test_the_page_lists_the_settings_of_every_method():
-    assert PAGE.read_text(encoding="utf-8").partition(MARK)[2] == settings(), __doc__
+    assert PAGE.read_text(encoding="utf-8").partition(PREFIX)[2] == settings(), __doc__
 
 
 def test_every_setting_has_a_description():
@@ -62,4 +62,6 @@ def test_every_setting_has_a_description():
 
 
 if __name__ == "__main__":
-    PAGE.write_text(PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + settings(), encoding="utf-8")
+    PAGE.write_text(
+        PAGE.read_text(encoding="utf-8").partition(PREFIX)[0] + PREFIX + settings(), encoding="utf-8"
+    )

@@ -5,7 +5,7 @@ from small_problems import benchmark, run
 
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.nearest.building import draw_rank
+from cvrptui.methods.nearest.partial_solution import draw_rank
 
 
 @pytest.mark.parametrize("seed", range(3))

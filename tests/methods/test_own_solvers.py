@@ -6,9 +6,9 @@ from pathlib import Path
 import psutil
 import pytest
 from batches import is_gone, wait_for
+from cvrptui.experiment.table.solvers import list_solvers
 
 import cvrptui
-from cvrptui.experiment.plan.solvers import list_solvers
 from cvrptui.methods.attempt import LOG_CHARACTERS
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget

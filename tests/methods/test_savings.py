@@ -10,12 +10,12 @@ from plain_savings import legs
 from scipy.stats import chisquare
 from small_problems import benchmark, random_problem, run
 
+from cvrptui.methods.common.problem_data import problem_data
 from cvrptui.methods.generators.settings import GENERATORS, RandomParams
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.network import network_of
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.savings.biased_picks import construct, new_picker, pick_place
-from cvrptui.methods.savings.fragments import finished, lone_routes, savings_list
+from cvrptui.methods.savings.partial_routes import savings_list, single_customer_routes, to_routes
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
@@ -76,7 +76,7 @@ def test_the_walk_makes_the_decisions_of_a_plain_version(problem, name, prng, dr
 @pytest.mark.parametrize("prng", GENERATORS)
 def test_a_rollout_makes_the_decisions_of_a_plain_version(prng):
     problem, params = benchmark("E-n51-k5"), find_method("binary-cws").params(prng=prng)
-    start, pairs = plain_savings.lone_routes(problem), plain_savings.savings_list(problem)
+    start, pairs = plain_savings.single_customer_routes(problem), plain_savings.savings_list(problem)
     expected = plain_savings.rollout(problem, start, pairs, params, plain_savings.numbers(params))
     assert legs(run("binary-cws", problem, prng=prng).routes) == legs(expected)
 
@@ -112,7 +112,7 @@ def picker_for(pairs, low=0.05, high=0.25):
 
 def test_picks_are_distributed_as_in_juans_figure_4():
     size, draws = 12, 5000
-    picker = picker_for(savings_list(network_of(random_problem(1, 2)), "high"))
+    picker = picker_for(savings_list(problem_data(random_problem(1, 2)), "high"))
     beta = np.linspace(0.05, 0.25, 100_001)[:, None]
     chances = (beta * (1 - beta) ** np.arange(size)).mean(axis=0)
     chances += (1 - chances.sum()) / size
@@ -123,14 +123,18 @@ def test_picks_are_distributed_as_in_juans_figure_4():
 @pytest.mark.parametrize("beta", [(0.05, 0.25), (0.01, 0.01)])
 def test_sr_gcws_builds_what_picking_from_a_plain_list_builds(beta):
     problem = benchmark("A-n32-k5")
-    network = network_of(problem)
-    pairs, routes = savings_list(network, "high"), lone_routes(network)
+    data = problem_data(problem)
+    pairs, routes = savings_list(data, "high"), single_customer_routes(data)
     construct(picker_for(pairs, *beta), routes)
-    picker, remaining, expected = picker_for(pairs, *beta), pairs.tolist(), plain_savings.lone_routes(problem)
+    picker, remaining, expected = (
+        picker_for(pairs, *beta),
+        pairs.tolist(),
+        plain_savings.single_customer_routes(problem),
+    )
     while remaining:
         i, j, _ = remaining.pop(pick_place(picker, len(remaining)))
         expected = plain_savings.merged(problem, expected, (i, j)) or expected
-    assert legs(finished(routes)) == legs(expected)
+    assert legs(to_routes(routes)) == legs(expected)
 
 
 def test_the_route_cache_improves_the_same_solutions():

@@ -9,16 +9,27 @@ from pydantic import Field
 
 from cvrptui.methods.base import Method, Progress, Search, Task
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.common.incumbent import (
+    Incumbent,
+    copy,
+    new_incumbent,
+    new_tour,
+    routes_of,
+    run_in_slices,
+    take_new_best,
+)
+from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.evolution.crossover import Nursery, count_routes, cross, new_nursery
+from cvrptui.methods.evolution.crossover import CrossoverBuffers, count_routes, cross, new_crossover_buffers
 from cvrptui.methods.evolution.interchange import (
-    Plan,
+    RouteTable,
+    apply_two_opt,
     copy_route,
     draw_neighbour,
-    new_plan,
-    offer,
-    plan_of,
-    untangle,
+    new_route_table,
+    route_table_of,
+    update_best,
     write_tour,
 )
 from cvrptui.methods.evolution.random_tours import fleet_size, random_tour
@@ -26,12 +37,9 @@ from cvrptui.methods.evolution.sa import SaParams, anneal_from, savings_start
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import below, open_stream, uniform
-from cvrptui.methods.incumbent import Incumbent, copy, in_slices, new_incumbent, new_tour, news, routes_of
-from cvrptui.methods.network import Network, network_of, refusal
-from cvrptui.methods.records import record
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 
-_CROSSINGS = 20  # tried for one offspring, before a parent stands in for it
+_CROSSOVER_ATTEMPTS = 20  # for one offspring; if all are infeasible, a parent is copied instead
 
 
 class GaParams(RandomParams):
@@ -45,28 +53,28 @@ class GaParams(RandomParams):
     sa_moves: int = Field(25000, ge=1, le=10**12, description="Moves at each temperature for that `sa`.")
 
 
-class Tally:
+class Counters:
     generation: int
-    best_generation: int
+    best_generation: int  # the one that found the best solution
 
 
-class Breeder(NamedTuple):
-    network: Network
+class GaContext(NamedTuple):
+    data: ProblemData
     stream: Stream
-    vehicles: int
-    elite: int
-    mutation: float
-    tours: IntArray  # a row for each solution
-    cost: FloatArray  # for each row
-    ranking: IntArray  # the rows: after a selection, the survivors come first
-    nursery: Nursery
-    pair: Plan
-    tally: Tally
+    vehicles: int  # the most routes that an offspring should have
+    elite: int  # how many of the best solutions survive without a tournament
+    mutation: float  # the chance that an offspring mutates
+    tours: IntArray  # the population: a row for each solution
+    cost: FloatArray  # of each row's solution
+    ranking: IntArray  # the rows' numbers; after a selection, the survivors come first
+    buffers: CrossoverBuffers
+    pair: RouteTable  # the two routes that a mutation changes
+    counters: Counters
     best: Incumbent
 
 
 @inlined
-def _two_of(stream: Stream, count: int) -> tuple[int, int]:
+def _draw_two(stream: Stream, count: int) -> tuple[int, int]:
     first, second = below(stream, count), below(stream, count - 1)
     return first, second + (second >= first)
 
@@ -80,7 +88,7 @@ def select(stream: Stream, cost: FloatArray, ranking: IntArray, elite: int) -> i
             for k in range(place + 1, len(ranking)):
                 winner = k if cost[ranking[k]] < cost[ranking[winner]] else winner
         else:
-            first, second = _two_of(stream, len(ranking) - place)
+            first, second = _draw_two(stream, len(ranking) - place)
             first, second = place + first, place + second
             winner = first if cost[ranking[first]] <= cost[ranking[second]] else second
         ranking[place], ranking[winner] = ranking[winner], ranking[place]
@@ -88,78 +96,82 @@ def select(stream: Stream, cost: FloatArray, ranking: IntArray, elite: int) -> i
 
 
 @inlined
-def _mutate(work: Breeder, rows: int) -> None:
-    child = work.nursery.child
-    giver, taker = draw_neighbour(work.network, work.stream, child, rows, rows, work.pair)
+def _mutate(context: GaContext, rows: int) -> None:
+    child = context.buffers.child
+    giver, taker = draw_neighbour(context.data, context.stream, child, rows, rows, context.pair)
     if giver != taker:
-        copy_route(child, giver, work.pair, 0)
-        copy_route(child, taker, work.pair, 1)
-    untangle(work.network, child, below(work.stream, rows))
+        copy_route(child, giver, context.pair, 0)
+        copy_route(child, taker, context.pair, 1)
+    apply_two_opt(context.data, child, below(context.stream, rows))
 
 
 @inlined
-def _breed(work: Breeder, survivors: int, member: int) -> None:
+def _breed(context: GaContext, survivors: int, member: int) -> None:
     """Replace a solution with an offspring of two survivors."""
     first = 0
-    for _ in range(_CROSSINGS):
-        first, second = _two_of(work.stream, survivors)
-        first, second = work.ranking[first], work.ranking[second]
+    for _ in range(_CROSSOVER_ATTEMPTS):
+        first, second = _draw_two(context.stream, survivors)
+        first, second = context.ranking[first], context.ranking[second]
         # Where no parent keeps to the fleet, a child need only do as well as the better one.
-        routes = min(count_routes(work.tours[first]), count_routes(work.tours[second]))
+        routes = min(count_routes(context.tours[first]), count_routes(context.tours[second]))
         rows = cross(
-            work.network, work.nursery, work.tours[first], work.tours[second], max(work.vehicles, routes)
+            context.data,
+            context.buffers,
+            context.tours[first],
+            context.tours[second],
+            max(context.vehicles, routes),
         )
-        if rows and rows >= min(work.network.limits.fewest_routes, routes):
-            if uniform(work.stream) < work.mutation:
-                _mutate(work, rows)
-            work.cost[member], _ = offer(work.best, work.network, work.nursery.child, rows)
-            write_tour(work.nursery.child, rows, work.tours[member])
+        if rows and rows >= min(context.data.limits.fewest_routes, routes):
+            if uniform(context.stream) < context.mutation:
+                _mutate(context, rows)
+            context.cost[member], _ = update_best(context.best, context.data, context.buffers.child, rows)
+            write_tour(context.buffers.child, rows, context.tours[member])
             return
-    copy(work.tours[member], work.tours[first], work.tours.shape[1])
-    work.cost[member] = work.cost[first]
+    copy(context.tours[member], context.tours[first], context.tours.shape[1])
+    context.cost[member] = context.cost[first]
 
 
 @kernel
-def evolve(work: Breeder, generations: int) -> None:
+def evolve(context: GaContext, generations: int) -> None:
     for _ in range(generations):
-        work.tally.generation += 1
-        best_cost = work.best.score.cost
-        survivors = select(work.stream, work.cost, work.ranking, work.elite)
-        for member in work.ranking[survivors:]:
-            _breed(work, survivors, member)
-        if work.best.score.cost != best_cost:
-            work.tally.best_generation = work.tally.generation
+        context.counters.generation += 1
+        best_cost = context.best.score.cost
+        survivors = select(context.stream, context.cost, context.ranking, context.elite)
+        for member in context.ranking[survivors:]:
+            _breed(context, survivors, member)
+        if context.best.score.cost != best_cost:
+            context.counters.best_generation = context.counters.generation
 
 
-def _enrol(work: Breeder, member: int, routes: Routes) -> None:
-    plan = plan_of(work.network, routes, len(routes))
-    work.cost[member], _ = offer(work.best, work.network, plan, len(routes))
-    write_tour(plan, len(routes), work.tours[member])
+def _set_member(context: GaContext, member: int, routes: Routes) -> None:
+    table = route_table_of(context.data, routes, len(routes))
+    context.cost[member], _ = update_best(context.best, context.data, table, len(routes))
+    write_tour(table, len(routes), context.tours[member])
 
 
-def _seed(task: Task, params: GaParams, work: Breeder) -> Generator[Progress, None, int]:
-    """Enrol both savings solutions and an annealed one, as section IV-C sets it up. Returns how many."""
-    _enrol(work, 0, savings_start(task.problem, work.network, "parallel"))
-    yield Progress(0, news(work.best))
-    start = savings_start(task.problem, work.network, "sequential")
-    _enrol(work, 1, start)
+def _add_seed_solutions(task: Task, params: GaParams, context: GaContext) -> Generator[Progress, None, int]:
+    """Add both savings solutions and an annealed one to the population (section IV-C). Returns how many."""
+    _set_member(context, 0, savings_start(task.problem, context.data, "parallel"))
+    yield Progress(0, take_new_best(context.best))
+    start = savings_start(task.problem, context.data, "sequential")
+    _set_member(context, 1, start)
     settings = SaParams.model_validate({"heat": 10, "cooling": 0.05, "moves": params.sa_moves})
-    by_time = replace(task, budget=Budget(task.budget.seconds))  # its moves are not generations
+    by_time = replace(task, budget=Budget(task.budget.seconds))  # an iteration budget counts generations
     annealed = start
-    for progress in anneal_from(by_time, settings, work.network, work.stream, start):
+    for progress in anneal_from(by_time, settings, context.data, context.stream, start):
         if isinstance(progress.best, list):
             annealed = progress.best
-            plan = plan_of(work.network, annealed, len(annealed))
-            offer(work.best, work.network, plan, len(annealed))
-        yield Progress(0, news(work.best))
-    _enrol(work, 2, annealed)
+            table = route_table_of(context.data, annealed, len(annealed))
+            update_best(context.best, context.data, table, len(annealed))
+        yield Progress(0, take_new_best(context.best))
+    _set_member(context, 2, annealed)
     return 3
 
 
 def search(task: Task, params: GaParams) -> Search:
-    network, customers = network_of(task.problem), task.problem.instance.customers
-    work = Breeder(
-        network=network,
+    data, customers = problem_data(task.problem), task.problem.instance.customers
+    context = GaContext(
+        data=data,
         stream=open_stream(params, task.seed),
         vehicles=fleet_size(task.problem),
         elite=round(params.elite * params.population),
@@ -167,18 +179,20 @@ def search(task: Task, params: GaParams) -> Search:
         tours=np.tile(new_tour(customers), (params.population, 1)),
         cost=np.zeros(params.population),
         ranking=np.arange(params.population),
-        nursery=new_nursery(network),
-        pair=new_plan(network, 2),
-        tally=record(Tally, generation=0, best_generation=0),
+        buffers=new_crossover_buffers(data),
+        pair=new_route_table(data, 2),
+        counters=record(Counters, generation=0, best_generation=0),
         best=new_incumbent(customers),
     )
-    seeded = (yield from _seed(task, params, work)) if params.initial == "seeded" else 0
+    seeded = (yield from _add_seed_solutions(task, params, context)) if params.initial == "seeded" else 0
     for member in range(seeded, params.population):
-        _enrol(work, member, routes_of(random_tour(network, work.stream, work.vehicles)))
-        yield Progress(0, news(work.best))
-    start_cost = float(work.best.score.cost)
-    for progress in in_slices(task, work.best, lambda count: evolve(work, count), params.generations):
-        stats = {"start_cost": start_cost, "best_generation": int(work.tally.best_generation)}
+        _set_member(context, member, routes_of(random_tour(data, context.stream, context.vehicles)))
+        yield Progress(0, take_new_best(context.best))
+    start_cost = float(context.best.score.cost)
+    for progress in run_in_slices(
+        task, context.best, lambda count: evolve(context, count), params.generations
+    ):
+        stats = {"start_cost": start_cost, "best_generation": int(context.counters.best_generation)}
         yield replace(progress, stats=stats)
 
 

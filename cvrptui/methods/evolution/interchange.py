@@ -5,57 +5,57 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.methods.common.incumbent import Incumbent, copy, record_if_better
+from cvrptui.methods.common.problem_data import Node, ProblemData, within_length_limit
+from cvrptui.methods.common.two_opt import two_opt_pass
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.stream import below
-from cvrptui.methods.incumbent import Incumbent, copy, improves
-from cvrptui.methods.network import Network, Node, in_time
-from cvrptui.methods.two_opt import two_opt_pass
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 
 _ATTEMPTS = 100  # draws for one feasible neighbour
 
 
-class Plan(NamedTuple):
-    """Routes, a row each."""
+class RouteTable(NamedTuple):
+    """Routes in a table, with a row for each. A row without stops is an unused vehicle."""
 
-    path: IntArray  # the depot, the customers, and the depot again
-    stops: IntArray  # how many customers
-    load: IntArray
-    length: FloatArray
+    path: IntArray  # each row holds the depot, the route's customers, and the depot again
+    stops: IntArray  # for each row, its number of customers
+    load: IntArray  # for each row, the sum of its demands
+    length: FloatArray  # for each row, the sum of its legs
 
 
-def new_plan(network: Network, rows: int) -> Plan:
-    most_stops = np.count_nonzero(np.sort(network.demand[1:]).cumsum() <= network.limits.capacity)
+def new_route_table(data: ProblemData, rows: int) -> RouteTable:
+    most_stops = np.count_nonzero(np.sort(data.demand[1:]).cumsum() <= data.limits.capacity)
     path = np.zeros((rows, most_stops + 2), dtype=Node)
-    return Plan(path, np.zeros(rows, dtype=np.int64), np.zeros(rows, dtype=np.int64), np.zeros(rows))
+    return RouteTable(path, np.zeros(rows, dtype=np.int64), np.zeros(rows, dtype=np.int64), np.zeros(rows))
 
 
-def plan_of(network: Network, routes: Routes, rows: int) -> Plan:
-    plan = new_plan(network, rows)
+def route_table_of(data: ProblemData, routes: Routes, rows: int) -> RouteTable:
+    table = new_route_table(data, rows)
     for row, route in enumerate(routes):
-        plan.path[row, 1 : len(route) + 1] = route
-        plan.stops[row], plan.load[row] = len(route), network.demand[route].sum()
-        measure(network, plan, row)
-    return plan
+        table.path[row, 1 : len(route) + 1] = route
+        table.stops[row], table.load[row] = len(route), data.demand[route].sum()
+        update_length(data, table, row)
+    return table
 
 
 @inlined
-def measure(network: Network, plan: Plan, row: int) -> None:
-    path, length = plan.path[row], 0.0
-    for k in range(plan.stops[row] + 1):
-        length += network.distance[path[k], path[k + 1]]
-    plan.length[row] = length
+def update_length(data: ProblemData, table: RouteTable, row: int) -> None:
+    path, length = table.path[row], 0.0
+    for k in range(table.stops[row] + 1):
+        length += data.distance[path[k], path[k + 1]]
+    table.length[row] = length
 
 
 @inlined
-def untangle(network: Network, plan: Plan, row: int) -> None:
-    two_opt_pass(network.distance, network.symmetric, plan.path[row], plan.stops[row])
-    measure(network, plan, row)
+def apply_two_opt(data: ProblemData, table: RouteTable, row: int) -> None:
+    two_opt_pass(data.distance, data.symmetric, table.path[row], table.stops[row])
+    update_length(data, table, row)
 
 
 @inlined
-def copy_route(target: Plan, to: int, source: Plan, row: int) -> None:
+def copy_route(target: RouteTable, to: int, source: RouteTable, row: int) -> None:
     copy(target.path[to], source.path[row], source.stops[row] + 2)
     target.stops[to], target.load[to], target.length[to] = (
         source.stops[row],
@@ -65,37 +65,37 @@ def copy_route(target: Plan, to: int, source: Plan, row: int) -> None:
 
 
 @inlined
-def totals(plan: Plan, rows: int) -> tuple[float, int]:
+def totals(table: RouteTable, rows: int) -> tuple[float, int]:
     """The cost, and the number of routes that serve a customer."""
     cost, routes = 0.0, 0
     for row in range(rows):
-        cost += plan.length[row]
-        routes += plan.stops[row] > 0
+        cost += table.length[row]
+        routes += table.stops[row] > 0
     return cost, routes
 
 
 @kernel
-def write_tour(plan: Plan, rows: int, tour: IntArray) -> None:
+def write_tour(table: RouteTable, rows: int, tour: IntArray) -> None:
     size = 0
     for row in range(rows):
-        if plan.stops[row]:
-            copy(tour[size:], plan.path[row], plan.stops[row] + 1)
-            size += plan.stops[row] + 1
+        if table.stops[row]:
+            copy(tour[size:], table.path[row], table.stops[row] + 1)
+            size += table.stops[row] + 1
     for rest in range(size, len(tour)):
         tour[rest] = 0
 
 
 @inlined
-def offer(best: Incumbent, network: Network, plan: Plan, rows: int) -> tuple[float, int]:
-    """Keep a plan if it is the best so far. Returns its totals."""
-    cost, routes = totals(plan, rows)
-    if improves(best.score, network.limits, cost, routes):
-        write_tour(plan, rows, best.tour)
+def update_best(best: Incumbent, data: ProblemData, table: RouteTable, rows: int) -> tuple[float, int]:
+    """Keep the table's solution if it is the best so far. Returns its cost and number of routes."""
+    cost, routes = totals(table, rows)
+    if record_if_better(best.score, data.limits, cost, routes):
+        write_tour(table, rows, best.tour)
     return cost, routes
 
 
 @inlined
-def _shift(pair: Plan, i: int, j: int) -> None:
+def _shift(pair: RouteTable, i: int, j: int) -> None:
     """Move the customer at position i of the first route to position j of the second."""
     giver, taker = pair.path[0], pair.path[1]
     for k in range(pair.stops[1] + 2, j, -1):
@@ -109,45 +109,50 @@ def _shift(pair: Plan, i: int, j: int) -> None:
 
 @inlined
 def draw_neighbour(
-    network: Network, stream: Stream, plan: Plan, rows: int, routes: int, pair: Plan
+    data: ProblemData, stream: Stream, table: RouteTable, rows: int, routes: int, pair: RouteTable
 ) -> tuple[int, int]:
-    """Write two changed routes into `pair`, and return their rows. These are equal if no move was found."""
-    limits, demand = network.limits, network.demand
+    """Draw a feasible move, and write the two routes that it gives into `pair`, leaving `table` as it is.
+
+    Returns the rows that they would replace, or two equal rows if no feasible move was found.
+    """
+    limits, demand = data.limits, data.demand
     for _ in range(_ATTEMPTS if rows > 1 else 0):
         giver, taker = below(stream, rows), below(stream, rows - 1)
         taker += taker >= giver
-        swap = below(stream, 3) == 0  # the kinds (1, 0), (0, 1) and (1, 1) are equally likely
-        if not plan.stops[giver] or (swap and not plan.stops[taker]):
+        swap = below(stream, 3) == 0  # a shift either way and a swap are equally likely
+        if not table.stops[giver] or (swap and not table.stops[taker]):
             continue
-        i, j = 1 + below(stream, plan.stops[giver]), 1 + below(stream, plan.stops[taker] + 1 - swap)
-        moved = demand[plan.path[giver, i]] - swap * demand[plan.path[taker, j]]
-        if max(plan.load[giver] - moved, plan.load[taker] + moved) > limits.capacity:
+        i, j = 1 + below(stream, table.stops[giver]), 1 + below(stream, table.stops[taker] + 1 - swap)
+        moved = demand[table.path[giver, i]] - swap * demand[table.path[taker, j]]
+        if max(table.load[giver] - moved, table.load[taker] + moved) > limits.capacity:
             continue
-        if not swap and plan.stops[giver] == 1 and routes <= limits.fewest_routes:
+        if not swap and table.stops[giver] == 1 and routes <= limits.fewest_routes:
             continue
-        copy_route(pair, 0, plan, giver)
-        copy_route(pair, 1, plan, taker)
+        copy_route(pair, 0, table, giver)
+        copy_route(pair, 1, table, taker)
         if swap:
             pair.path[0, i], pair.path[1, j] = pair.path[1, j], pair.path[0, i]
         else:
             _shift(pair, i, j)
         pair.load[0] -= moved
         pair.load[1] += moved
-        untangle(network, pair, 0)
-        untangle(network, pair, 1)
-        if in_time(limits, pair.length[0], pair.stops[0]) and in_time(limits, pair.length[1], pair.stops[1]):
+        apply_two_opt(data, pair, 0)
+        apply_two_opt(data, pair, 1)
+        if within_length_limit(limits, pair.length[0], pair.stops[0]) and within_length_limit(
+            limits, pair.length[1], pair.stops[1]
+        ):
             return giver, taker
     return 0, 0
 
 
-def start_temperature(network: Network, routes: Routes) -> float:
+def start_temperature(data: ProblemData, routes: Routes) -> float:
     """The temperature at which the largest change by one interchange is accepted half of the time."""
-    distance, demand = network.distance, network.demand
+    distance, demand = data.distance, data.demand
     legs = [
         (a, b, row) for row, route in enumerate(routes) for a, b in zip([0, *route], [*route, 0], strict=True)
     ]
     tail, head, row = np.array(legs).T
-    room = network.limits.capacity - np.array([demand[route].sum() for route in routes])[row]
+    room = data.limits.capacity - np.array([demand[route].sum() for route in routes])[row]
     after = np.roll(head, -1)  # with `tail`, the neighbours of the customer at a leg's head
     around = distance[tail, head] + distance[head, after]
     largest = 0.0

@@ -8,25 +8,32 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from cvrptui.methods.base import Method, Progress, Search, Task
+from cvrptui.methods.common.incumbent import (
+    Incumbent,
+    new_incumbent,
+    record_if_better,
+    run_in_slices,
+    store_tour,
+    take_new_best,
+)
+from cvrptui.methods.common.problem_data import Node, ProblemData, problem_data, refusal
+from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.evolution.random_tours import fleet_size, random_tour
 from cvrptui.methods.evolution.tour_moves import (
-    MARK,
-    Marks,
-    apply,
-    change,
+    PREFIX,
+    PrefixSums,
+    apply_move,
     draw_move,
+    evaluate_move,
     heaviest_load,
-    is_proper,
-    mark,
-    stays_in_time,
+    is_valid,
+    keeps_length_limit,
+    update_prefixes,
 )
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import below, open_stream, uniform
-from cvrptui.methods.incumbent import Incumbent, improves, in_slices, new_incumbent, news, store
-from cvrptui.methods.network import Network, Node, network_of, refusal
-from cvrptui.methods.records import record
 from cvrptui.problem.arrays import FloatArray, IntArray
 
 Operator = Literal["exchange", "insertion", "reversion"]  # in the order of their numbers in tour_moves
@@ -59,78 +66,80 @@ class PopulationSaParams(RandomParams):
         return self
 
 
-class Tally:
+class Counters:
     trials: int  # made so far
     best_step: int  # the step that found the best solution, from 1
 
 
-class Annealer(NamedTuple):
-    network: Network
+class AnnealingContext(NamedTuple):
+    data: ProblemData
     stream: Stream
-    operators: IntArray
-    attempts: int
-    trials: int
-    temperatures: FloatArray
-    tours: IntArray  # a row for each solution
-    sizes: IntArray  # how much of its row each uses
-    marks: Marks  # of the solution in hand
-    scratch: IntArray
-    tally: Tally
+    operators: IntArray  # the numbers of the operators in use
+    attempts: int  # the most moves to draw for one trial
+    trials: int  # for each solution at each temperature
+    temperatures: FloatArray  # one for each step
+    tours: IntArray  # the population: a row for each solution
+    sizes: IntArray  # for each row, how many of its positions the tour uses
+    prefixes: PrefixSums  # of the solution whose turn it is
+    scratch: IntArray  # a copy of that tour, on which a move is tried against the length limit
+    counters: Counters
     best: Incumbent
 
 
 @inlined
-def _trial(work: Annealer, tour: IntArray, routes: int, temperature: float) -> bool:
-    """Lines 12 to 26. True if the tour changed."""
-    network, limits, stream = work.network, work.network.limits, work.stream
-    operator = work.operators[below(stream, len(work.operators))]
-    for _ in range(work.attempts):
+def _trial(context: AnnealingContext, tour: IntArray, routes: int, temperature: float) -> bool:
+    """Draw a feasible move, and accept or reject it (lines 12 to 26). Returns whether the tour changed."""
+    data, limits, stream = context.data, context.data.limits, context.stream
+    operator = context.operators[below(stream, len(context.operators))]
+    for _ in range(context.attempts):
         move = draw_move(stream, operator, len(tour))
-        if not is_proper(move, len(tour)) or heaviest_load(work.marks, move) > limits.capacity:
+        if not is_valid(move, len(tour)) or heaviest_load(context.prefixes, move) > limits.capacity:
             continue
-        cost, more_routes = change(network, tour, work.marks, move)
+        cost, more_routes = evaluate_move(data, tour, context.prefixes, move)
         if more_routes < 0 and routes + more_routes < limits.fewest_routes:
             continue
-        if limits.duration < math.inf and not stays_in_time(network, tour, move, work.scratch):
+        if limits.duration < math.inf and not keeps_length_limit(data, tour, move, context.scratch):
             continue
         if cost > 0 and uniform(stream) >= math.exp(-cost / temperature):
             return False
-        apply(tour, move)
+        apply_move(tour, move)
         return True
     return False
 
 
 @kernel
-def anneal(work: Annealer, trials: int) -> None:
-    """Go on for a number of trials: each solution in turn has its share at each temperature."""
-    tally, end = work.tally, work.tally.trials + trials
-    while tally.trials < end:
-        turn = tally.trials // work.trials
-        step, member = divmod(turn, len(work.sizes))
-        tour, turn_end = work.tours[member, : work.sizes[member]], (turn + 1) * work.trials
-        cost, routes = mark(work.network, tour, work.marks)
-        while tally.trials < min(end, turn_end):
-            if _trial(work, tour, routes, work.temperatures[step]):
-                cost, routes = mark(work.network, tour, work.marks)
-            tally.trials += 1
-        if tally.trials == turn_end and improves(work.best.score, work.network.limits, cost, routes):
-            store(work.best, tour)
-            tally.best_step = step + 1
+def anneal(context: AnnealingContext, trials: int) -> None:
+    """Go on for a number of trials. At each temperature, the solutions take turns to make theirs."""
+    counters, end = context.counters, context.counters.trials + trials
+    while counters.trials < end:
+        turn = counters.trials // context.trials
+        step, member = divmod(turn, len(context.sizes))
+        tour, turn_end = context.tours[member, : context.sizes[member]], (turn + 1) * context.trials
+        cost, routes = update_prefixes(context.data, tour, context.prefixes)
+        while counters.trials < min(end, turn_end):
+            if _trial(context, tour, routes, context.temperatures[step]):
+                cost, routes = update_prefixes(context.data, tour, context.prefixes)
+            counters.trials += 1
+        if counters.trials == turn_end and record_if_better(
+            context.best.score, context.data.limits, cost, routes
+        ):
+            store_tour(context.best, tour)
+            counters.best_step = step + 1
 
 
 def search(task: Task, params: PopulationSaParams) -> Search:
-    network, customers = network_of(task.problem), task.problem.instance.customers
+    data, customers = problem_data(task.problem), task.problem.instance.customers
     stream, best = open_stream(params, task.seed), new_incumbent(customers)
     width = 3 * customers + 2
     tours, sizes = np.zeros((params.population, width), dtype=Node), np.zeros(params.population, np.int64)
-    marks = np.zeros(width, dtype=MARK)
+    prefixes = np.zeros(width, dtype=PREFIX)
     for member in range(params.population):
-        tour = random_tour(network, stream, fleet_size(task.problem))
+        tour = random_tour(data, stream, fleet_size(task.problem))
         tours[member, : len(tour)], sizes[member] = tour, len(tour)
         if not member:
-            improves(best.score, network.limits, *mark(network, tour, marks))
-            store(best, tour)
-        yield Progress(0, news(best))
+            record_if_better(best.score, data.limits, *update_prefixes(data, tour, prefixes))
+            store_tour(best, tour)
+        yield Progress(0, take_new_best(best))
     if customers < 2:
         return
     chosen = [
@@ -138,8 +147,8 @@ def search(task: Task, params: PopulationSaParams) -> Search:
         for k, name in enumerate(get_args(Operator))
         if params.operators == "all" or name in params.operators
     ]
-    work = Annealer(
-        network=network,
+    context = AnnealingContext(
+        data=data,
         stream=stream,
         operators=np.array(chosen),
         attempts=params.attempts if params.infeasible == "redraw" else 1,
@@ -147,14 +156,14 @@ def search(task: Task, params: PopulationSaParams) -> Search:
         temperatures=np.geomspace(params.start_temperature, params.end_temperature, params.steps),
         tours=tours,
         sizes=sizes,
-        marks=marks,
+        prefixes=prefixes,
         scratch=np.zeros(width, dtype=Node),
-        tally=record(Tally, trials=0, best_step=0),
+        counters=record(Counters, trials=0, best_step=0),
         best=best,
     )
     all_trials = params.steps * params.population * params.trials
-    for progress in in_slices(task, best, lambda trials: anneal(work, trials), all_trials):
-        yield replace(progress, stats={"best_step": int(work.tally.best_step)})
+    for progress in run_in_slices(task, best, lambda trials: anneal(context, trials), all_trials):
+        yield replace(progress, stats={"best_step": int(context.counters.best_step)})
 
 
 METHOD = Method(

@@ -6,24 +6,24 @@ from typing import NamedTuple
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Progress, Search, Task
+from cvrptui.methods.common.incumbent import COST_TOLERANCE, Incumbent, new_incumbent, take_new_best
+from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.records import record
+from cvrptui.methods.common.two_opt import polish
 from cvrptui.methods.compiling import kernel
 from cvrptui.methods.evolution.interchange import (
-    Plan,
+    RouteTable,
     copy_route,
     draw_neighbour,
-    new_plan,
-    offer,
-    plan_of,
+    new_route_table,
+    route_table_of,
     start_temperature,
+    update_best,
 )
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream, uniform
-from cvrptui.methods.incumbent import NOISE, Incumbent, new_incumbent, news
-from cvrptui.methods.network import Network, network_of, refusal
-from cvrptui.methods.records import record
 from cvrptui.methods.savings.cws import CwsParams, Version, build
-from cvrptui.methods.two_opt import polish
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
 
@@ -47,67 +47,71 @@ class State:
     temperature: float
     moves: int  # made so far
     unchanged: int  # moves since the cost last changed
-    frozen: bool
+    frozen: bool  # the stopping rule is met
 
 
-class Annealer(NamedTuple):
-    network: Network
+class AnnealingContext(NamedTuple):
+    data: ProblemData
     stream: Stream
     cooling: float
-    moves_a_step: int
+    moves_per_step: int
     patience: int
-    plan: Plan
-    pair: Plan  # the two routes of a neighbour
+    table: RouteTable  # the current solution
+    pair: RouteTable  # the two routes in which a neighbour differs from it
     state: State
     best: Incumbent
 
 
 @kernel
-def anneal(work: Annealer, moves: int) -> None:
+def anneal(context: AnnealingContext, moves: int) -> None:
     """Go on for a number of moves, or until frozen."""
-    plan, pair, state, rows = work.plan, work.pair, work.state, len(work.plan.stops)
-    cost, routes = offer(work.best, work.network, plan, rows)
+    table, pair, state, rows = context.table, context.pair, context.state, len(context.table.stops)
+    cost, routes = update_best(context.best, context.data, table, rows)
     for _ in range(moves):
         state.moves += 1
         state.unchanged += 1
-        giver, taker = draw_neighbour(work.network, work.stream, plan, rows, routes, pair)
-        change = pair.length[0] + pair.length[1] - plan.length[giver] - plan.length[taker]
-        if giver != taker and (change <= 0 or uniform(work.stream) < math.exp(-change / state.temperature)):
-            copy_route(plan, giver, pair, 0)
-            copy_route(plan, taker, pair, 1)
-            if abs(change) > NOISE * cost:
+        giver, taker = draw_neighbour(context.data, context.stream, table, rows, routes, pair)
+        change = pair.length[0] + pair.length[1] - table.length[giver] - table.length[taker]
+        if giver != taker and (
+            change <= 0 or uniform(context.stream) < math.exp(-change / state.temperature)
+        ):
+            copy_route(table, giver, pair, 0)
+            copy_route(table, taker, pair, 1)
+            if abs(change) > COST_TOLERANCE * cost:
                 state.unchanged = 0
-            cost, routes = offer(work.best, work.network, plan, rows)
-        if state.moves % work.moves_a_step == 0:
-            state.temperature *= 1 - work.cooling
-            if state.unchanged >= work.patience:
+            cost, routes = update_best(context.best, context.data, table, rows)
+        if state.moves % context.moves_per_step == 0:
+            state.temperature *= 1 - context.cooling
+            if state.unchanged >= context.patience:
                 state.frozen = True
                 break
 
 
-def savings_start(problem: Problem, network: Network, version: Version) -> Routes:
-    return polish(problem, build(network, CwsParams.model_validate({"version": version, "oriented": True})))
+def savings_start(problem: Problem, data: ProblemData, version: Version) -> Routes:
+    return polish(problem, build(data, CwsParams.model_validate({"version": version, "oriented": True})))
 
 
-def anneal_from(task: Task, params: SaParams, network: Network, stream: Stream, start: Routes) -> Search:
+def anneal_from(task: Task, params: SaParams, data: ProblemData, stream: Stream, start: Routes) -> Search:
     customers = task.problem.instance.customers
-    plan = plan_of(network, start, max(len(start), min(network.limits.fewest_routes, customers)))
-    temperature = (params.temperature or start_temperature(network, start)) * params.heat
-    stats = {"start_temperature": temperature, "start_cost": float(plan.length.sum())}
+    table = route_table_of(data, start, max(len(start), min(data.limits.fewest_routes, customers)))
+    temperature = (params.temperature or start_temperature(data, start)) * params.heat
+    stats = {"start_temperature": temperature, "start_cost": float(table.length.sum())}
     state = record(State, temperature=temperature, moves=0, unchanged=0, frozen=False)
-    pair, best = new_plan(network, 2), new_incumbent(customers)
-    work = Annealer(network, stream, params.cooling, params.moves, params.patience, plan, pair, state, best)
+    pair, best = new_route_table(data, 2), new_incumbent(customers)
+    context = AnnealingContext(
+        data, stream, params.cooling, params.moves, params.patience, table, pair, state, best
+    )
     pacer = task.pacer()
     while not state.frozen:
-        anneal(work, pacer.next_slice(int(state.moves)))
-        yield Progress(int(state.moves), news(best), stats=stats)
+        anneal(context, pacer.next_slice(int(state.moves)))
+        yield Progress(int(state.moves), take_new_best(best), stats=stats)
 
 
 def search(task: Task, params: SaParams) -> Search:
-    network = network_of(task.problem)
-    start = [route for route in task.start or savings_start(task.problem, network, params.version) if route]
+    data = problem_data(task.problem)
+    start = [route for route in task.start or savings_start(task.problem, data, params.version) if route]
     yield Progress(0, start)
-    yield from anneal_from(task, params, network, open_stream(params, task.seed), start)
+    yield from anneal_from(task, params, data, open_stream(params, task.seed), start)
 
 
 METHOD = Method(

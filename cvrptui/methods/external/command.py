@@ -67,7 +67,7 @@ def _search(task: Task, params: CommandParams) -> Search:
             Path(scratch, "best.sol"),
         )
         with task.clock.paused():
-            instance.write_text(format_instance(_as_posed(problem)))
+            instance.write_text(format_instance(_instance_for_program(problem)))
         values = {
             "instance": instance,
             "solution": solution,
@@ -76,7 +76,7 @@ def _search(task: Task, params: CommandParams) -> Search:
             "rounding": problem.rounding,
             "vehicles": problem.fleet.limit or problem.instance.customers,
         }
-        with Program(_filled(params, values), task.log, Path(params.folder)) as program:
+        with Program(_fill_placeholders(params, values), task.log, Path(params.folder)) as program:
             yield from _watch(
                 task, program, _SolutionFile(solution, problem.instance.customers), params.argv[0]
             )
@@ -130,7 +130,7 @@ class _SolutionFile:
         return PrintedSolutions(self._customers, lambda other: None).take(lines, finished)
 
 
-def _as_posed(problem: Problem) -> Instance:
+def _instance_for_program(problem: Problem) -> Instance:
     """With the conventions in force. An exact fleet is left out, as in the benchmarks' own files."""
     instance, fleet = problem.instance, problem.fleet
     return Instance(
@@ -147,7 +147,7 @@ def _as_posed(problem: Problem) -> Instance:
     )
 
 
-def _filled(params: CommandParams, values: dict[str, object]) -> list[str]:
+def _fill_placeholders(params: CommandParams, values: dict[str, object]) -> list[str]:
     values = {"python": sys.executable, **(params.model_extra or {}), **values}
 
     def text(found: re.Match[str]) -> str:
@@ -158,7 +158,7 @@ def _filled(params: CommandParams, values: dict[str, object]) -> list[str]:
 
 
 def _refusal(problem: Problem, params: CommandParams) -> str | None:
-    program = _filled(params, {})[0]
+    program = _fill_placeholders(params, {})[0]
     if os.sep not in program:
         here = (
             f' For the one in {params.folder}, write "./{program}".' * Path(params.folder, program).is_file()

@@ -18,7 +18,7 @@ from typing import Any
 from pydantic import ConfigDict, Field
 
 from cvrptui.methods.base import AnyMethod, Method, Params, Task
-from cvrptui.methods.external.hosting import Link, hosted
+from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -63,7 +63,7 @@ def _method(name: str, target: str, summary: str, params: type[Params]) -> AnyMe
         name,
         summary,
         params,
-        hosted(partial(_work, target), name),
+        in_child_process(partial(_solve, target), name),
         refusal=partial(_refusal, target),
         takes_iterations=False,
         grace_seconds=2.0,
@@ -84,22 +84,22 @@ def _refusal(target: str, problem: Problem, params: Params) -> str | None:
     )
 
 
-def _work(target: str, task: Task, params: Params, link: Link) -> None:
+def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
     if isinstance(params, FunctionParams) and params.folder:
         sys.path.insert(0, params.folder)
         os.chdir(params.folder)
     solve, seconds = pkgutil.resolve_name(target), task.budget.seconds or 0.0
-    link.start()
+    reporter.start()
     outcome = solve(task.problem, seconds, task.seed, **(params.model_extra or {}))
     for solution in outcome if isinstance(outcome, Iterator) else [outcome]:
-        link.iterations += 1
+        reporter.iterations += 1
         if solution is None:
-            link.tick()
+            reporter.flush_if_due()
         else:
-            link.report(_routes(solution))
-        if link.clock.elapsed >= seconds:
+            reporter.report(_routes(solution))
+        if reporter.clock.elapsed >= seconds:
             break
-    link.tick(last=True)
+    reporter.flush_if_due(last=True)
 
 
 def _routes(solution: Any) -> Routes:

@@ -1,8 +1,9 @@
 """Kernels that fill a block with a generator's next numbers.
 
-All but pcg64 rest on one linear recurrence, y[k] = a·y[k-1] + b·y[k-2] + c. Its terms are the numbers of
-lehmer, lcg, mrg and randu; their inverses are eicg's; and the ratios of neighbouring terms are icg's.
-Each term of a block follows from the block's start by a table, so no term waits for the one before it.
+All but pcg64 rest on one linear recurrence, y[k] = a·y[k-1] + b·y[k-2] + c, modulo the generator's modulus.
+lehmer, lcg, mrg and randu give out its terms, eicg their inverses, and icg the ratios of consecutive terms.
+A table of jump-ahead coefficients gives every term of a block straight from the two that start it, so the
+processor can compute many terms at once.
 """
 
 from typing import Any
@@ -25,18 +26,19 @@ class Stream:
     """A generator with a block of its numbers. It is a record, so kernels get it as one pointer."""
 
     used: int  # how many of `values` have been drawn
-    filled: int
+    filled: int  # how many of `values` hold a number
     output: int  # TERMS, INVERSES, RATIOS or PCG64
     modulus: Word  # 0 stands for 2^64
     spare_bits: Word  # low bits that a float has no room for
     unit: float  # turns the other bits into a fraction below 1
     state: IntArray  # two neighbouring terms; for pcg64 its state and increment, high words first
-    values: IntArray
+    values: IntArray  # the block of numbers that kernels draw from
     terms: IntArray  # the term before the block, the block's own, and the one after it
-    by_before: IntArray  # terms[k] = by_before[k]·state[0] + by_first[k]·state[1] + constant[k]
+    # The jump-ahead table: terms[k] = by_before[k]·state[0] + by_first[k]·state[1] + constant[k].
+    by_before: IntArray
     by_first: IntArray
     constant: IntArray
-    tree: IntArray  # room for the products that invert a block
+    tree: IntArray  # a binary tree of products, for inverting a whole block; its leaves start at BLOCK
 
 
 @inlined
@@ -46,7 +48,7 @@ def _real(word: Word) -> float:
 
 @inlined
 def _remainder(wrapped: Word, roughly: float, modulus: Word) -> Word:
-    """The remainder of a number of up to 98 bits, known by its low 64 and as a float."""
+    """The remainder of a number of up to 98 bits, given its low 64 bits and its value as a float."""
     quotient = np.uint64(np.int64(roughly * (1.0 / _real(modulus)) + 0.5))
     rest = wrapped - quotient * modulus
     return min(rest, rest + modulus)
@@ -74,7 +76,7 @@ def _advance_terms(stream: Stream) -> None:
 
 @inlined
 def _inverse(x: Word, prime: Word) -> Word:
-    """By Fermat's little theorem."""
+    """The inverse of x modulo a prime, which by Fermat's little theorem is x^(prime − 2)."""
     result, exponent = _ONE, prime - _ONE - _ONE
     while exponent:
         if exponent & _ONE:

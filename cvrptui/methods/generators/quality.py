@@ -1,4 +1,4 @@
-"""How random, and how costly, a generator's x mod 100 is."""
+"""Measures how random a generator's numbers are modulo 100, and how long one takes to draw."""
 
 import time
 from typing import NamedTuple
@@ -17,8 +17,8 @@ DRAWS = 1_000_000
 
 class Quality(NamedTuple):
     uniformity_p: float  # from a χ² test over the 100 values
-    serial_p: float  # and over the 10,000 pairs of values that follow each other, without overlap
-    nanoseconds: float  # of CPU time a draw
+    serial_p: float  # from a χ² test over the 10,000 pairs of consecutive values, without overlap
+    nanoseconds: float  # of processor time for each draw
 
 
 @kernel
@@ -32,7 +32,7 @@ def examine(params: RandomParams, seed: int = 1) -> Quality:
     _fill(stream, percents)
     singles = np.bincount(percents, minlength=100)
     pairs = np.bincount(100 * percents[::2] + percents[1::2], minlength=10_000)
-    began = time.process_time()
+    began = time.thread_time()
     _fill(stream, percents)
-    nanoseconds = (time.process_time() - began) * 1e9 / DRAWS
+    nanoseconds = (time.thread_time() - began) * 1e9 / DRAWS
     return Quality(float(chisquare(singles).pvalue), float(chisquare(pairs).pvalue), nanoseconds)

@@ -11,7 +11,7 @@ GeneratorName = Literal["lehmer", "lcg", "mrg", "icg", "eicg", "pcg64", "randu"]
 GENERATORS: tuple[GeneratorName, ...] = get_args(GeneratorName)
 Prng = Annotated[GeneratorName, Field(description="The random generator.")]
 
-# Up to here a float finds the quotient of a product to within one half.
+# The kernels estimate product / modulus with floats. Up to this modulus, the error is below one half.
 LARGEST_ODD_MODULUS = 2**48
 
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.generators.blocks import BLOCK, INVERSES, PCG64, RATIOS, TERMS, Stream, Word, refill
 from cvrptui.methods.generators.settings import RandomParams
-from cvrptui.methods.records import record
 from cvrptui.problem.arrays import IntArray
 
 _PCG_INCREMENT = 0x5851F42D4C957F2D14057B7EF767814F  # O'Neill's default, for a pinned start
@@ -38,6 +38,7 @@ def uniform(stream: Stream) -> float:
 
 @inlined
 def below(stream: Stream, count: int) -> int:
+    """A whole number from 0 to count − 1, taken from the generator's high bits."""
     return int(uniform(stream) * count)
 
 
@@ -55,7 +56,7 @@ def take(stream: Stream, count: int) -> IntArray:
 
 
 def open_stream(params: RandomParams, seed: int) -> Stream:
-    """A generator at the start that `params` pins, or else at one hashed from `seed`."""
+    """A generator that starts from `params.start` if that is set, or else from a hash of `seed`."""
     # Neighbouring raw seeds would give overlapping (eicg) or proportional (lehmer) streams.
     digest = hashlib.sha256(f"{params.prng} {seed}".encode()).digest()
     hashed = int.from_bytes(digest[:16]), int.from_bytes(digest[16:])

@@ -3,12 +3,18 @@
 from functools import partial
 
 from cvrptui.methods.base import Method, Progress, Search, Task
+from cvrptui.methods.common.incumbent import routes_of, take_new_best
+from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.common.tree_walk import RolloutRunner, Rollouts
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.incumbent import news, routes_of
-from cvrptui.methods.nearest.building import empty_solution, new_builder, reset, roll_out, visit
 from cvrptui.methods.nearest.nni import NniParams
-from cvrptui.methods.network import network_of, refusal
-from cvrptui.methods.tree_walk import Rollouts, Sampler
+from cvrptui.methods.nearest.partial_solution import (
+    empty_solution,
+    new_rollout_context,
+    reset,
+    roll_out,
+    visit,
+)
 
 
 class McsNniParams(NniParams):
@@ -17,19 +23,19 @@ class McsNniParams(NniParams):
 
 def search(task: Task, params: McsNniParams) -> Search:
     """At each step try every unvisited customer, and go on with the one whose rollouts cost least."""
-    network = network_of(task.problem)
-    builder = new_builder(network, open_stream(params, task.seed), weighted=True)
-    sampler = Sampler(task, builder.best, params.rollouts)
-    walk, child = empty_solution(network), empty_solution(network)
-    while waiting := walk.waiting[: walk.front.waiting].tolist():
+    data = problem_data(task.problem)
+    context = new_rollout_context(data, open_stream(params, task.seed), weighted=True)
+    runner = RolloutRunner(task, context.best, params.rollouts)
+    walk, child = empty_solution(data), empty_solution(data)
+    while waiting := walk.waiting[: walk.state.waiting].tolist():
         totals = {}
         for customer in waiting:
             reset(child, walk)
-            visit(network, child, customer)
-            steps = (len(waiting) + 1) * (len(network.demand) + 20)
-            totals[customer] = yield from sampler.total_cost(partial(roll_out, builder, child), steps)
-        visit(network, walk, min(totals, key=totals.__getitem__))
-    yield Progress(sampler.done, news(builder.best), walk=routes_of(walk.tour))
+            visit(data, child, customer)
+            steps = (len(waiting) + 1) * (len(data.demand) + 20)
+            totals[customer] = yield from runner.total_cost(partial(roll_out, context, child), steps)
+        visit(data, walk, min(totals, key=totals.__getitem__))
+    yield Progress(runner.done, take_new_best(context.best), walk=routes_of(walk.tour))
 
 
 METHOD = Method(

@@ -1,11 +1,11 @@
 """Nearest-neighbour insertion: Algorithm 1 of Demirci, Özdemir and Yayla (2020)."""
 
 from cvrptui.methods.base import Method, Search, Task
+from cvrptui.methods.common.incumbent import run_in_slices, solution_limit
+from cvrptui.methods.common.problem_data import problem_data, refusal
 from cvrptui.methods.generators.settings import Prng, RandomParams
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.incumbent import in_slices, once_unless_budgeted
-from cvrptui.methods.nearest.building import empty_solution, new_builder, roll_out
-from cvrptui.methods.network import network_of, refusal
+from cvrptui.methods.nearest.partial_solution import empty_solution, new_rollout_context, roll_out
 
 
 class NniParams(RandomParams):
@@ -13,11 +13,11 @@ class NniParams(RandomParams):
 
 
 def search(task: Task, params: NniParams) -> Search:
-    network = network_of(task.problem)
-    builder = new_builder(network, open_stream(params, task.seed), weighted=False)
-    start = empty_solution(network)
-    yield from in_slices(
-        task, builder.best, lambda count: roll_out(builder, start, count, 0.0), once_unless_budgeted(task)
+    data = problem_data(task.problem)
+    context = new_rollout_context(data, open_stream(params, task.seed), weighted=False)
+    start = empty_solution(data)
+    yield from run_in_slices(
+        task, context.best, lambda count: roll_out(context, start, count, 0.0), solution_limit(task)
     )
 
 

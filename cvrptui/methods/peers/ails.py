@@ -11,7 +11,7 @@ import numpy as np
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.printed import PrintedSolutions
 from cvrptui.methods.external.program import Program
-from cvrptui.methods.peers.fitting import missing_extra
+from cvrptui.methods.peers.scaling import missing_extra
 from cvrptui.problem.problem import Problem
 
 _IMPROVEMENT = re.compile(r"solution quality: .* iteration: (\d+) .* time: ([\d.]+)")

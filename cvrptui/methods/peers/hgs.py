@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 from cvrptui.methods.base import Method, Params, Task
-from cvrptui.methods.external.hosting import Link, hosted
-from cvrptui.methods.peers.fitting import enough_vehicles, missing_extra, too_large, typical_leg
+from cvrptui.methods.external.child_process import Reporter, in_child_process
+from cvrptui.methods.peers.scaling import enough_vehicles, missing_extra, too_large, typical_leg
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
@@ -19,7 +19,7 @@ _LARGEST_VALUE = 100_000  # it refuses larger distances and demands
 _TRACE_LINE = re.compile(r"It +(\d+) +\d+ \| T\(s\) ([\d.]+)(?: \| Feas \d+ ([\d.]+))?")
 
 
-def _work(task: Task, params: Params, link: Link) -> None:
+def _solve(task: Task, params: Params, reporter: Reporter) -> None:
     import hygese
 
     data = _data(task.problem)
@@ -31,15 +31,15 @@ def _work(task: Task, params: Params, link: Link) -> None:
     )
     solver = hygese.Solver(settings, verbose=True)
     with _captured_stdout() as output:
-        link.start()
+        reporter.start()
         result = solver.solve_cvrp(data)
         output.seek(0)
         trace = _TRACE_LINE.findall(output.read())
     if not result.routes:
         raise InputError(f"HGS found no feasible solution in {task.budget}")
-    link.iterations = int(trace[-1][0]) if trace else 0
+    reporter.iterations = int(trace[-1][0]) if trace else 0
     reached = (float(seconds) for _, seconds, cost in trace if cost and float(cost) < result.cost + 0.0051)
-    link.report(result.routes, next(reached, None))
+    reporter.report(result.routes, next(reached, None))
 
 
 def _data(problem: Problem) -> dict[str, Any]:
@@ -101,7 +101,7 @@ METHOD = Method(
     "hgs",
     "Peer: HGS-CVRP, the hybrid genetic search with SWAP* (C++)",
     Params,
-    hosted(_work, "HGS"),
+    in_child_process(_solve, "HGS"),
     refusal=_refusal,
     takes_iterations=False,
     # It counts processor time, which on a busy machine runs behind the clock, and ending it would lose all.

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Params, Task
-from cvrptui.methods.external.hosting import Link, hosted
-from cvrptui.methods.peers.fitting import enough_vehicles, missing_extra, too_large, whole_lengths
+from cvrptui.methods.external.child_process import Reporter, in_child_process
+from cvrptui.methods.peers.scaling import enough_vehicles, missing_extra, too_large, whole_lengths
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -25,7 +25,7 @@ class OrToolsParams(Params):
     )
 
 
-def _work(task: Task, params: OrToolsParams, link: Link) -> None:
+def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     settings = pywrapcp.DefaultRoutingSearchParameters()
@@ -42,16 +42,18 @@ def _work(task: Task, params: OrToolsParams, link: Link) -> None:
 
     def on_solution() -> None:
         nonlocal lowest
-        link.iterations += 1
+        reporter.iterations += 1
         if lowest is None or model.CostVar().Value() < lowest:
             lowest = model.CostVar().Value()
-            link.improve(partial(_routes, manager, model, [variable.Value() for variable in successors]))
-        link.tick()
+            reporter.report_later(
+                partial(_routes, manager, model, [variable.Value() for variable in successors])
+            )
+        reporter.flush_if_due()
 
     model.AddAtSolutionCallback(on_solution)
-    link.start()
+    reporter.start()
     model.SolveWithParameters(settings)
-    link.tick(last=True)
+    reporter.flush_if_due(last=True)
     if lowest is None:
         raise InputError(f"OR-Tools found no solution in {task.budget}")
 
@@ -93,7 +95,7 @@ METHOD = Method(
     "ortools",
     "Peer: Google OR-Tools' guided local search (C++)",
     OrToolsParams,
-    hosted(_work, "OR-Tools"),
+    in_child_process(_solve, "OR-Tools"),
     refusal=lambda problem, params: missing_extra("ortools") or too_large(problem, _MOST_CUSTOMERS),
     takes_iterations=False,
     grace_seconds=2.0,

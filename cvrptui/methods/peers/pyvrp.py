@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cvrptui.methods.base import Method, Params, Task
-from cvrptui.methods.external.hosting import Link, hosted
-from cvrptui.methods.peers.fitting import missing_extra, too_large, typical_leg, whole_lengths
+from cvrptui.methods.external.child_process import Reporter, in_child_process
+from cvrptui.methods.peers.scaling import missing_extra, too_large, typical_leg, whole_lengths
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -20,7 +20,7 @@ _MOST_CUSTOMERS = 10_000
 _MOST_LENGTH_PER_LOAD = 10_000  # its penalty for a unit of overload stops at 100,000
 
 
-def _work(task: Task, params: Params, link: Link) -> None:
+def _solve(task: Task, params: Params, reporter: Reporter) -> None:
     import pyvrp
 
     class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
@@ -29,22 +29,22 @@ def _work(task: Task, params: Params, link: Link) -> None:
 
         def on_best(self, best: pyvrp.Solution) -> None:
             if best.is_feasible():
-                link.improve(partial(_routes, best))
+                reporter.report_later(partial(_routes, best))
 
     seconds, iterations = task.budget.seconds or math.inf, task.budget.iterations or math.inf
 
     def stop(best_cost: float) -> bool:
-        if link.iterations >= iterations or link.clock.elapsed >= seconds:
+        if reporter.iterations >= iterations or reporter.clock.elapsed >= seconds:
             return True
-        link.tick()
-        link.iterations += 1
+        reporter.flush_if_due()
+        reporter.iterations += 1
         return False
 
     data = _data(task.problem)
     settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Callbacks()))
-    link.start()
+    reporter.start()
     result = pyvrp.solve(data, stop, seed=task.seed % 2**32, collect_stats=False, params=settings)
-    link.tick(last=True)
+    reporter.flush_if_due(last=True)
     if not result.is_feasible():
         raise InputError(f"PyVRP found no feasible solution in {task.budget}")
 
@@ -85,7 +85,7 @@ METHOD = Method(
     "pyvrp",
     "Peer: PyVRP's iterated local search (C++)",
     Params,
-    hosted(_work, "PyVRP"),
+    in_child_process(_solve, "PyVRP"),
     refusal=lambda problem, params: missing_extra("pyvrp") or too_large(problem, _MOST_CUSTOMERS),
     grace_seconds=1.0,
 )

@@ -1,7 +1,9 @@
 """SR-GCWS's construction (Figures 3 and 4): use up the savings list by picks that favour its top.
 
-Every remaining pair counts in a pick, but most can no longer merge and only take up a place. So the top of
-the list is a word with a bit for each place, set where the pair may still merge, and only those are stored.
+A pick removes the pair at a random place in the list. Most pairs can no longer merge, but they still count
+as places. To make removing them cheap, the *head* of the list, where nearly all picks fall, is a bit mask.
+A bit is set if the pair at that place is a *candidate*, one that fitted the capacity when it entered the
+head, and only the candidates are stored. The rest of the list is its *tail*.
 """
 
 from typing import NamedTuple
@@ -11,58 +13,61 @@ import numpy as np
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.stream import below, uniform
-from cvrptui.methods.savings.fragments import Fragments, Pairs, can_merge, has_room, merge
+from cvrptui.methods.savings.partial_routes import Pairs, PartialRoutes, can_merge, fits_capacity, merge
 from cvrptui.problem.arrays import FloatArray, IntArray
 
-_GUIDES = 4096
-_TOP = 62  # places that the word covers
+_GUIDE_SIZE = 4096
+_HEAD_SIZE = 62  # places in the head, so that its mask fits in a signed 64-bit number
 
 
-class Picker(NamedTuple):
-    """The distribution of a pick's place has β integrated out, so a pick takes one draw and no logarithm."""
+class BiasedPicker(NamedTuple):
+    """The paper draws β, and then a place from the geometric distribution with that β.
+
+    This draws from the distribution that results from both steps, with one number and no logarithm.
+    """
 
     stream: Stream
-    at_most: FloatArray  # the chance of a place or a nearer one
-    guide: IntArray  # for each of _GUIDES equal shares of chance, the nearest place in it
-    pairs: Pairs
-    hopeful: IntArray  # the pairs of the set bits, in order, by index into `pairs`
-    rest: IntArray  # the list below the top, likewise
+    cumulative: FloatArray  # cumulative[k] is the chance that the place is at most k
+    guide: IntArray  # guide[g] is the first place whose cumulative chance exceeds g / _GUIDE_SIZE
+    pairs: Pairs  # the whole savings list
+    candidates: IntArray  # the head's candidates in order, as indices into `pairs`
+    tail: IntArray  # the tail's pairs in order, as indices into `pairs`
 
 
-def new_picker(stream: Stream, pairs: Pairs, low: float, high: float) -> Picker:
-    """For β uniform from `low` to `high`, a place is beyond k with the mean of (1 − β)^(k + 1)."""
+def new_picker(stream: Stream, pairs: Pairs, low: float, high: float) -> BiasedPicker:
+    """With β uniform from `low` to `high`, the chance of a place beyond k is the mean of (1 − β)^(k + 1)."""
     power = np.arange(1, 40 / low)  # by its end the chance left is below a float's precision
     if high - low < 1e-6:
         beyond = (1 - low) ** power
     else:
         beyond = ((1 - low) ** (power + 1) - (1 - high) ** (power + 1)) / ((power + 1) * (high - low))
-    at_most = np.append(1 - beyond, np.inf)
-    guide = np.searchsorted(at_most, np.arange(_GUIDES) / _GUIDES, "right").astype(np.uint32)
-    return Picker(
-        stream, at_most, guide, pairs, np.empty(_TOP + 1, np.uint32), np.empty(len(pairs), np.uint32)
+    cumulative = np.append(1 - beyond, np.inf)
+    guide = np.searchsorted(cumulative, np.arange(_GUIDE_SIZE) / _GUIDE_SIZE, "right").astype(np.uint32)
+    return BiasedPicker(
+        stream, cumulative, guide, pairs, np.empty(_HEAD_SIZE + 1, np.uint32), np.empty(len(pairs), np.uint32)
     )
 
 
 @inlined
-def pick_place(picker: Picker, size: int) -> int:
-    """A place from 0 in a list of `size` pairs. One beyond its end becomes a uniform one."""
+def pick_place(picker: BiasedPicker, size: int) -> int:
+    """A place in a list of `size` pairs, counted from 0. One past the end is drawn again, uniformly."""
     share = uniform(picker.stream)
-    place = int(np.int64(picker.guide[np.uint64(np.int64(share * _GUIDES))]))
-    while share >= picker.at_most[np.uint64(place)]:
+    place = int(np.int64(picker.guide[np.uint64(np.int64(share * _GUIDE_SIZE))]))
+    while share >= picker.cumulative[np.uint64(place)]:
         place += 1
     return place if place < size else below(picker.stream, size)
 
 
 @inlined
-def _set_bits(word: int) -> int:
+def _count_set_bits(mask: int) -> int:
     count = 0
-    while word:
-        word, count = word & (word - 1), count + 1
+    while mask:
+        mask, count = mask & (mask - 1), count + 1
     return count
 
 
 @inlined
-def _pull(items: IntArray, place: int, end: int, step: int) -> int:
+def _remove_at(items: IntArray, place: int, end: int, step: int) -> int:
     """Take out the item at `place`, and close the gap with the items from there to `end`."""
     item = items[place]
     for k in range(place, end, step):
@@ -71,25 +76,30 @@ def _pull(items: IntArray, place: int, end: int, step: int) -> int:
 
 
 @kernel
-def construct(picker: Picker, routes: Fragments) -> None:
-    pairs, hopeful, rest = picker.pairs, picker.hopeful, picker.rest
+def construct(picker: BiasedPicker, routes: PartialRoutes) -> None:
+    """Pick pairs until the list is empty, and merge each one that can be merged."""
+    pairs, candidates, tail = picker.pairs, picker.candidates, picker.tail
     for index in range(len(pairs)):
-        rest[index] = index
-    word = top = hopefuls = head = 0  # the word covers `top` places, and rest[head] comes after them
+        tail[index] = index
+    mask = head_size = candidate_count = tail_start = 0
     for size in range(len(pairs), 0, -1):
-        while top < min(size, _TOP):
-            hopeful[np.uint64(hopefuls)] = rest[np.uint64(head)]
-            may_merge = has_room(routes, pairs[rest[np.uint64(head)]])
-            word, hopefuls, top, head = word | may_merge << top, hopefuls + may_merge, top + 1, head + 1
+        while head_size < min(size, _HEAD_SIZE):  # refill the head from the tail
+            candidates[np.uint64(candidate_count)] = tail[np.uint64(tail_start)]
+            may_merge = fits_capacity(routes, pairs[tail[np.uint64(tail_start)]])
+            mask |= may_merge << head_size
+            candidate_count += may_merge
+            head_size, tail_start = head_size + 1, tail_start + 1
         place = pick_place(picker, size)
-        if place >= top:
-            pair, head = pairs[_pull(rest, head + place - top, head, -1)], head + 1
+        if place >= head_size:
+            pair = pairs[_remove_at(tail, tail_start + place - head_size, tail_start, -1)]
+            tail_start += 1
         else:
-            nearer, is_hopeful = word & ((1 << place) - 1), word >> place & 1
-            word, top = word >> (place + 1) << place | nearer, top - 1
-            if not is_hopeful:
+            earlier_bits, is_candidate = mask & ((1 << place) - 1), mask >> place & 1
+            mask = mask >> (place + 1) << place | earlier_bits  # without the bit at `place`
+            head_size -= 1
+            if not is_candidate:
                 continue
-            hopefuls -= 1
-            pair = pairs[_pull(hopeful, _set_bits(nearer), hopefuls, 1)]
+            candidate_count -= 1
+            pair = pairs[_remove_at(candidates, _count_set_bits(earlier_bits), candidate_count, 1)]
         if can_merge(routes, pair):
             merge(routes, pair)

@@ -1,21 +1,21 @@
 """Binary-CWS: Algorithm 3 of Demirci, Özdemir and Yayla (2020)."""
 
 from cvrptui.methods.base import Method, Search, Task
-from cvrptui.methods.incumbent import in_slices, once_unless_budgeted
-from cvrptui.methods.network import network_of, refusal
-from cvrptui.methods.savings.fragments import lone_routes, savings_list
-from cvrptui.methods.savings.rollouts import RolloutParams, new_simulator, roll_out
+from cvrptui.methods.common.incumbent import run_in_slices, solution_limit
+from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.savings.partial_routes import savings_list, single_customer_routes
+from cvrptui.methods.savings.rollouts import RolloutParams, new_rollout_context, roll_out
 
 
 def search(task: Task, params: RolloutParams) -> Search:
-    network = network_of(task.problem)
-    start, pairs = lone_routes(network), savings_list(network, params.ties)
-    simulator = new_simulator(network, pairs, params, task.seed)
-    yield from in_slices(
+    data = problem_data(task.problem)
+    start, pairs = single_customer_routes(data), savings_list(data, params.ties)
+    context = new_rollout_context(data, pairs, params, task.seed)
+    yield from run_in_slices(
         task,
-        simulator.best,
-        lambda count: roll_out(simulator, start, pairs, count, 0.0),
-        once_unless_budgeted(task),
+        context.best,
+        lambda count: roll_out(context, start, pairs, count, 0.0),
+        solution_limit(task),
     )
 
 

@@ -8,22 +8,22 @@ import numpy as np
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Progress, Search, Task
-from cvrptui.methods.incumbent import NOISE, news
-from cvrptui.methods.network import Network, network_of, refusal
-from cvrptui.methods.savings.fragments import (
-    Fragments,
+from cvrptui.methods.common.incumbent import COST_TOLERANCE, take_new_best
+from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.tree_walk import RolloutRunner, Rollouts
+from cvrptui.methods.savings.partial_routes import (
     Pairs,
+    PartialRoutes,
     can_merge,
-    finished,
-    keep_open,
-    lone_routes,
+    filter_by_capacity,
     merge,
-    offer,
     reset,
     savings_list,
+    single_customer_routes,
+    to_routes,
+    update_best,
 )
-from cvrptui.methods.savings.rollouts import RolloutParams, Simulator, new_simulator, roll_out
-from cvrptui.methods.tree_walk import Rollouts, Sampler
+from cvrptui.methods.savings.rollouts import RolloutContext, RolloutParams, new_rollout_context, roll_out
 
 Restarts = Annotated[bool, Field(description="Walk again from the root until the budget is used.")]
 
@@ -34,10 +34,10 @@ class WalkParams(RolloutParams):
 
 
 def _walk(
-    network: Network, pairs: Pairs, simulator: Simulator, sampler: Sampler
-) -> Generator[Progress, None, Fragments]:
+    data: ProblemData, pairs: Pairs, context: RolloutContext, runner: RolloutRunner
+) -> Generator[Progress, None, PartialRoutes]:
     """Go down the list once, and merge a pair if rollouts with it cost no more than rollouts without it."""
-    routes, merged = lone_routes(network), lone_routes(network)
+    routes, merged = single_customer_routes(data), single_customer_routes(data)
     while len(pairs):
         pair, pairs = pairs[0], pairs[1:]
         if not can_merge(routes, pair):
@@ -45,29 +45,29 @@ def _walk(
         reset(merged, routes)
         merge(merged, pair)
         still_open = pairs
-        if not simulator.draw_for_every:
+        if not context.draw_for_every:
             still_open = np.empty_like(pairs)
-            still_open = still_open[: keep_open(merged, pairs, still_open)]
-        steps = len(pairs) + 10 * len(network.demand)
-        yes = yield from sampler.total_cost(partial(roll_out, simulator, merged, still_open), steps)
-        no = yield from sampler.total_cost(partial(roll_out, simulator, routes, pairs), steps)
-        if yes <= no * (1 + NOISE):
+            still_open = still_open[: filter_by_capacity(merged, pairs, still_open)]
+        steps = len(pairs) + 10 * len(data.demand)
+        yes = yield from runner.total_cost(partial(roll_out, context, merged, still_open), steps)
+        no = yield from runner.total_cost(partial(roll_out, context, routes, pairs), steps)
+        if yes <= no * (1 + COST_TOLERANCE):
             routes, merged, pairs = merged, routes, still_open
     return routes
 
 
 def search(task: Task, params: WalkParams) -> Search:
-    network = network_of(task.problem)
-    pairs = savings_list(network, params.ties)
-    simulator = new_simulator(network, pairs, params, task.seed)
-    sampler = Sampler(task, simulator.best, params.rollouts)
+    data = problem_data(task.problem)
+    pairs = savings_list(data, params.ties)
+    context = new_rollout_context(data, pairs, params, task.seed)
+    runner = RolloutRunner(task, context.best, params.rollouts)
     walks = 0
     # Where no pair can merge, there is no rollout to make and only one solution.
-    while not walks or (params.restarts and sampler.done):
-        end = yield from _walk(network, pairs, simulator, sampler)
-        offer(simulator.best, end)
+    while not walks or (params.restarts and runner.done):
+        end = yield from _walk(data, pairs, context, runner)
+        update_best(context.best, end)
         walks += 1
-        yield Progress(sampler.done, news(simulator.best), walk=finished(end), stats={"walks": walks})
+        yield Progress(runner.done, take_new_best(context.best), walk=to_routes(end), stats={"walks": walks})
 
 
 METHOD = Method(

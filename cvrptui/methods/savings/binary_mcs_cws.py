@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from cvrptui.methods.common.tree_walk import Rollouts
 from cvrptui.methods.generators.settings import Prng
 from cvrptui.methods.savings.binary_cws_mcs import METHOD as WALK
 from cvrptui.methods.savings.binary_cws_mcs import Restarts, WalkParams
 from cvrptui.methods.savings.rollouts import SkipMax, Skipped
-from cvrptui.methods.tree_walk import Rollouts
 
 
 class TakesParams(WalkParams):

@@ -5,18 +5,18 @@ from typing import Literal
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
+from cvrptui.methods.common.problem_data import Node, ProblemData, problem_data, refusal
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.network import Network, Node, network_of, refusal
-from cvrptui.methods.savings.fragments import (
-    Fragments,
+from cvrptui.methods.savings.partial_routes import (
     Pairs,
+    PartialRoutes,
     Ties,
     can_merge,
-    finished,
-    keep_open,
-    lone_routes,
+    filter_by_capacity,
     merge,
     savings_list,
+    single_customer_routes,
+    to_routes,
 )
 from cvrptui.problem.arrays import Routes
 
@@ -30,15 +30,15 @@ class CwsParams(Params):
 
 
 @kernel
-def merge_in_parallel(routes: Fragments, pairs: Pairs) -> None:
+def merge_in_parallel(routes: PartialRoutes, pairs: Pairs) -> None:
     for k in range(len(pairs)):
         if can_merge(routes, pairs[k]):
             merge(routes, pairs[k])
 
 
 @inlined
-def _grow(routes: Fragments, pairs: Pairs, customer: int) -> None:
-    """Extend a lone customer's route by the best pair at either end, until none fits."""
+def _grow(routes: PartialRoutes, pairs: Pairs, customer: int) -> None:
+    """Extend the route of a single customer by the best pair at either end, until none fits."""
     first = Node(customer << routes.port_bits)
     last = routes.other_end[first]
     k = 0
@@ -53,24 +53,27 @@ def _grow(routes: Fragments, pairs: Pairs, customer: int) -> None:
 
 
 @kernel
-def merge_in_sequence(routes: Fragments, pairs: Pairs) -> None:
+def merge_in_sequence(routes: PartialRoutes, pairs: Pairs) -> None:
     for customer in range(1, len(routes.neighbours)):
         if not routes.neighbours[customer]:
             _grow(routes, pairs, customer)
-            pairs = pairs[: keep_open(routes, pairs, pairs)]
+            pairs = pairs[: filter_by_capacity(routes, pairs, pairs)]
 
 
-def build(network: Network, params: CwsParams) -> Routes:
-    routes, pairs = lone_routes(network, params.oriented), savings_list(network, params.ties, params.oriented)
+def build(data: ProblemData, params: CwsParams) -> Routes:
+    routes, pairs = (
+        single_customer_routes(data, params.oriented),
+        savings_list(data, params.ties, params.oriented),
+    )
     if params.version == "parallel":
         merge_in_parallel(routes, pairs)
     else:
         merge_in_sequence(routes, pairs)
-    return finished(routes)
+    return to_routes(routes)
 
 
 def search(task: Task, params: CwsParams) -> Search:
-    yield Progress(1, build(network_of(task.problem), params))
+    yield Progress(1, build(problem_data(task.problem), params))
 
 
 METHOD = Method(

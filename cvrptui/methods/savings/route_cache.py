@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.methods.common.incumbent import COST_TOLERANCE, copy, new_tour, routes_of
+from cvrptui.methods.common.problem_data import Node
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.generators.blocks import Word
-from cvrptui.methods.incumbent import NOISE, copy, new_tour, routes_of
-from cvrptui.methods.network import Node
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 
 # A full cache learns no new sets, and goes on improving those that it has.
@@ -18,24 +18,28 @@ _ENTRY = np.dtype([("key", np.uint64), ("length", np.float64), ("begin", np.int6
 
 
 class RouteCache(NamedTuple):
-    tag: IntArray  # a random word for each customer; the sum over a set of customers is the set's key
-    entries: np.ndarray  # a hash table; key 0 marks a free slot
-    stops: IntArray  # an entry's customers in their best order, from its `begin`
-    used: IntArray  # how many entries, and how many stops
+    customer_key: (
+        IntArray  # a random word for each customer; the sum over a set of customers is the set's key
+    )
+    entries: np.ndarray  # a hash table of sets, with the length of each one's best order; key 0 is free
+    stops: IntArray  # all the stored orders in a row; an entry's own starts at its `begin`
+    used: IntArray  # used[0] counts the entries in use, and used[1] the stops
 
 
 class Pool(NamedTuple):
-    """Solutions that group the customers differently. A free place has the cost to beat, and key 0."""
+    """Good solutions, no two of which divide the customers into the same routes."""
 
-    key: IntArray
-    cost: FloatArray
-    tours: IntArray
+    key: IntArray  # for each place, a hash of how its solution groups the customers; 0 if it is free
+    cost: FloatArray  # for each place, its solution's cost; if it is free, the cost that a solution must beat
+    tours: IntArray  # a row for each place
 
 
 def new_cache(customers: int, learning: bool) -> RouteCache:
-    tag = np.random.PCG64(0).random_raw(customers + 1)
+    customer_key = np.random.PCG64(0).random_raw(customers + 1)
     slots = min(_SLOTS, 4 << customers) if learning else 1  # one slot is always left free
-    return RouteCache(tag, np.zeros(slots, _ENTRY), np.zeros(_MOST_STOPS, Node), np.zeros(2, np.int64))
+    return RouteCache(
+        customer_key, np.zeros(slots, _ENTRY), np.zeros(_MOST_STOPS, Node), np.zeros(2, np.int64)
+    )
 
 
 def new_pool(size: int, customers: int, cost_to_beat: float) -> Pool:
@@ -43,7 +47,7 @@ def new_pool(size: int, customers: int, cost_to_beat: float) -> Pool:
     return Pool(np.zeros(size, np.uint64), np.full(size, cost_to_beat), tours)
 
 
-def pooled(pool: Pool) -> list[Routes]:
+def pool_solutions(pool: Pool) -> list[Routes]:
     """The pool's solutions, cheapest first."""
     return [routes_of(pool.tours[k]) for k in np.argsort(pool.cost, kind="stable") if pool.key[k]]
 
@@ -71,13 +75,13 @@ def _best_order(cache: RouteCache, route: IntArray, key: Word, length: float) ->
 
 
 @kernel
-def improve(cache: RouteCache, distance: FloatArray, tour: IntArray) -> tuple[float, Word]:
+def apply_best_orders(cache: RouteCache, distance: FloatArray, tour: IntArray) -> tuple[float, Word]:
     """Put each route of a tour in its best known order. Returns the cost, and a key for the grouping."""
     cost, grouping, begin = 0.0, np.uint64(0), 1
     while tour[begin]:
         key, length, end = np.uint64(0), distance[0, tour[begin]], begin
         while tour[end]:
-            key += cache.tag[tour[end]]
+            key += cache.customer_key[tour[end]]
             length += distance[tour[end], tour[end + 1]]
             end += 1
         cost += _best_order(cache, tour[begin:end], key, length)
@@ -87,8 +91,8 @@ def improve(cache: RouteCache, distance: FloatArray, tour: IntArray) -> tuple[fl
 
 
 @inlined
-def admit(pool: Pool, tour: IntArray, cost: float, key: Word) -> None:
-    """Let a solution replace the one with the same grouping or else the dearest, if it is cheaper."""
+def add_to_pool(pool: Pool, tour: IntArray, cost: float, key: Word) -> None:
+    """Let a solution replace the one with the same grouping or else the costliest, if it is cheaper."""
     place = 0
     for k in range(len(pool.key)):
         if pool.key[k] == key:
@@ -96,6 +100,6 @@ def admit(pool: Pool, tour: IntArray, cost: float, key: Word) -> None:
             break
         if pool.cost[k] > pool.cost[place]:
             place = k
-    if len(pool.key) and cost < pool.cost[place] * (1 - NOISE):
+    if len(pool.key) and cost < pool.cost[place] * (1 - COST_TOLERANCE):
         pool.key[place], pool.cost[place] = key, cost
         copy(pool.tours[place], tour, len(tour))

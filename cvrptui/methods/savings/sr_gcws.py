@@ -6,23 +6,38 @@ from typing import NamedTuple, Self
 from pydantic import Field, model_validator
 
 from cvrptui.methods.base import Method, Search, Task
+from cvrptui.methods.common.incumbent import (
+    Incumbent,
+    copy,
+    new_incumbent,
+    new_tour,
+    record_if_better,
+    run_in_slices,
+)
+from cvrptui.methods.common.problem_data import problem_data, refusal, within_fleet
 from cvrptui.methods.compiling import kernel
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream
-from cvrptui.methods.incumbent import Incumbent, copy, improves, in_slices, new_incumbent, new_tour
-from cvrptui.methods.network import in_fleet, network_of, refusal
-from cvrptui.methods.savings.biased_picks import Picker, construct, new_picker
+from cvrptui.methods.savings.biased_picks import BiasedPicker, construct, new_picker
 from cvrptui.methods.savings.cws import merge_in_parallel
-from cvrptui.methods.savings.fragments import (
-    Fragments,
+from cvrptui.methods.savings.partial_routes import (
+    PartialRoutes,
     Ties,
-    lone_routes,
-    offer,
     reset,
     savings_list,
+    single_customer_routes,
+    update_best,
     write_tour,
 )
-from cvrptui.methods.savings.route_cache import Pool, RouteCache, admit, improve, new_cache, new_pool, pooled
+from cvrptui.methods.savings.route_cache import (
+    Pool,
+    RouteCache,
+    add_to_pool,
+    apply_best_orders,
+    new_cache,
+    new_pool,
+    pool_solutions,
+)
 from cvrptui.problem.arrays import FloatArray, IntArray
 
 
@@ -44,52 +59,54 @@ class SrGcwsParams(RandomParams):
         return self
 
 
-class Sampling(NamedTuple):
+class SamplingContext(NamedTuple):
+    """What the sampling loop works on."""
+
     distance: FloatArray
-    picker: Picker
-    start: Fragments
-    routes: Fragments  # the solution in hand
-    tour: IntArray  # and its tour
+    picker: BiasedPicker
+    start: PartialRoutes  # a route for each customer
+    routes: PartialRoutes  # the solution being built
+    tour: IntArray  # the same solution as a tour
     cache: RouteCache
     pool: Pool
     best: Incumbent
 
 
 @kernel
-def sample(work: Sampling, count: int) -> None:
+def sample(context: SamplingContext, count: int) -> None:
     """Lines 6 to 10 of Figure 2."""
-    limits, totals = work.routes.limits, work.routes.totals
+    limits, totals = context.routes.limits, context.routes.totals
     for _ in range(count):
-        reset(work.routes, work.start)
-        construct(work.picker, work.routes)
-        write_tour(work.routes, work.tour)
-        cost, grouping = improve(work.cache, work.distance, work.tour)
-        if improves(work.best.score, limits, cost, totals.routes):
-            copy(work.best.tour, work.tour, len(work.tour))
-        if in_fleet(limits, totals.routes):
-            admit(work.pool, work.tour, cost, grouping)
+        reset(context.routes, context.start)
+        construct(context.picker, context.routes)
+        write_tour(context.routes, context.tour)
+        cost, grouping = apply_best_orders(context.cache, context.distance, context.tour)
+        if record_if_better(context.best.score, limits, cost, totals.routes):
+            copy(context.best.tour, context.tour, len(context.tour))
+        if within_fleet(limits, totals.routes):
+            add_to_pool(context.pool, context.tour, cost, grouping)
 
 
 def search(task: Task, params: SrGcwsParams) -> Search:
-    network, customers = network_of(task.problem), task.problem.instance.customers
-    pairs = savings_list(network, params.ties)
-    best, plain = new_incumbent(customers), lone_routes(network)
+    data, customers = problem_data(task.problem), task.problem.instance.customers
+    pairs = savings_list(data, params.ties)
+    best, plain = new_incumbent(customers), single_customer_routes(data)
     merge_in_parallel(plain, pairs)
-    offer(best, plain)
+    update_best(best, plain)
     cws_cost = float(plain.totals.cost)
-    work = Sampling(
-        distance=network.distance,
+    context = SamplingContext(
+        distance=data.distance,
         picker=new_picker(open_stream(params, task.seed), pairs, params.beta_min, params.beta_max),
-        start=lone_routes(network),
-        routes=lone_routes(network),
+        start=single_customer_routes(data),
+        routes=single_customer_routes(data),
         tour=new_tour(customers),
         cache=new_cache(customers, params.cache),
         pool=new_pool(params.pool, customers, cws_cost),
         best=best,
     )
-    for progress in in_slices(task, best, lambda count: sample(work, count)):
-        stats = {"cws_cost": cws_cost, "cached_routes": int(work.cache.used[0])}
-        yield replace(progress, alternatives=lambda: pooled(work.pool), stats=stats)
+    for progress in run_in_slices(task, best, lambda count: sample(context, count)):
+        stats = {"cws_cost": cws_cost, "cached_routes": int(context.cache.used[0])}
+        yield replace(progress, alternatives=lambda: pool_solutions(context.pool), stats=stats)
 
 
 METHOD = Method(

@@ -1,6 +1,7 @@
 """The best solution that a search has seen, and the loop that reports it slice by slice.
 
-A *tour* is a whole solution in one array: the routes in a row, with the depot's 0 before, between and after.
+A *tour* here is a giant tour with delimiters: a whole solution in one array, with the depot's 0 before,
+between and after its routes. So [0, 3, 1, 0, 2, 0, 0] holds the routes [3, 1] and [2].
 """
 
 import math
@@ -12,28 +13,32 @@ import numpy as np
 
 from cvrptui.methods.base import Progress, Search, Task
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.common.problem_data import Limits, Node, within_fleet
+from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.network import Limits, Node, in_fleet
-from cvrptui.methods.records import record
 from cvrptui.problem.arrays import IntArray, Routes
 
 # Costs that differ by less than this share are equal: sums in another order round differently.
-NOISE = 1e-12
+COST_TOLERANCE = 1e-12
 
 
 class Score:
-    in_fleet: bool  # counts before the cost
+    """How good the best solution is."""
+
+    within_fleet: bool  # counts before the cost
     cost: float
-    unreported: bool
+    unreported: bool  # it has changed since `take_new_best` was last called
 
 
 class Incumbent(NamedTuple):
+    """The best solution so far."""
+
     score: Score
     tour: IntArray
 
 
 def new_tour(customers: int) -> IntArray:
-    """Room for any solution. The zeros at its end are empty routes."""
+    """An array of zeros that is long enough for any tour. Zeros that are left at its end mean nothing."""
     return np.zeros(2 * customers + 2, dtype=Node)
 
 
@@ -42,28 +47,29 @@ def routes_of(tour: IntArray) -> Routes:
 
 
 def new_incumbent(customers: int) -> Incumbent:
-    return Incumbent(record(Score, in_fleet=False, cost=math.inf, unreported=False), new_tour(customers))
+    return Incumbent(record(Score, within_fleet=False, cost=math.inf, unreported=False), new_tour(customers))
 
 
 @inlined
-def improves(score: Score, limits: Limits, cost: float, routes: int) -> bool:
-    """Whether a solution is the new best. If so its score is noted, and the caller must write its tour."""
-    allowed = in_fleet(limits, routes)
-    cheaper = cost + NOISE * abs(cost) < score.cost
-    if not (cheaper if allowed == score.in_fleet else allowed):
+def record_if_better(score: Score, limits: Limits, cost: float, routes: int) -> bool:
+    """If a solution beats the best, record its score and return True. The caller then writes its tour."""
+    allowed = within_fleet(limits, routes)
+    cheaper = cost + COST_TOLERANCE * abs(cost) < score.cost
+    if not (cheaper if allowed == score.within_fleet else allowed):
         return False
-    score.in_fleet, score.cost, score.unreported = allowed, cost, True
+    score.within_fleet, score.cost, score.unreported = allowed, cost, True
     return True
 
 
 @inlined
 def copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    """target[:count] = source[:count], which numba cannot compile without allocating."""
     for k in range(count):
         target[k] = source[k]
 
 
 @kernel
-def store(best: Incumbent, tour: IntArray) -> None:
+def store_tour(best: Incumbent, tour: IntArray) -> None:
     """Keep a tour as the best, without its empty routes."""
     size = 1
     for node in tour:
@@ -74,7 +80,7 @@ def store(best: Incumbent, tour: IntArray) -> None:
         best.tour[rest] = 0
 
 
-def news(best: Incumbent) -> Routes | None:
+def take_new_best(best: Incumbent) -> Routes | None:
     """The best routes, if they have changed since the last call."""
     if not best.score.unreported:
         return None
@@ -82,7 +88,7 @@ def news(best: Incumbent) -> Routes | None:
     return routes_of(best.tour)
 
 
-def in_slices(
+def run_in_slices(
     task: Task, best: Incumbent, advance: Callable[[int], object], most: int | None = None
 ) -> Search:
     """Call `advance` with a number of iterations to make, until `most` are done or the caller stops."""
@@ -91,9 +97,9 @@ def in_slices(
         count = pacer.next_slice(done) if most is None else min(pacer.next_slice(done), most - done)
         advance(count)
         done += count
-        yield Progress(done, news(best))
+        yield Progress(done, take_new_best(best))
 
 
-def once_unless_budgeted(task: Task) -> int | None:
-    """The paper builds one random solution, and a budget asks for the best of many."""
+def solution_limit(task: Task) -> int | None:
+    """How many random solutions to build: one, as in the paper, or as many as a given budget allows."""
     return 1 if task.budget == Budget() else None

@@ -14,26 +14,28 @@ MOST_CUSTOMERS = 3000
 
 Node = np.uint16  # unsigned, so that numba emits no check for a negative index
 
-# Forgives the last bits of a float sum, and is well inside what the checker forgives.
+# A route exactly at its limit may exceed it by a rounding error. The checker allows ten times as much.
 _LENGTH_SLACK = 1 + 1e-10
 
 
 class Limits(NamedTuple):
-    capacity: int
+    """What a route may hold, and how many routes there may be."""
+
+    capacity: int  # in the whole units of `Instance.loads`
     duration: float  # bounds a route's length plus its service times; infinite if nothing does
-    service: float  # for each customer
+    service: float  # the service time of each customer
     fewest_routes: int
     most_routes: int
 
 
-class Network(NamedTuple):
-    distance: FloatArray  # row: from, column: to
-    demand: IntArray
+class ProblemData(NamedTuple):
+    distance: FloatArray  # distance[i, j] is the cost of driving from node i to node j; the depot is 0
+    demand: IntArray  # of each node, in the units of the capacity
     limits: Limits
     symmetric: bool
 
 
-def network_of(problem: Problem) -> Network:
+def problem_data(problem: Problem) -> ProblemData:
     instance, fleet = problem.instance, problem.fleet
     limits = Limits(
         capacity=instance.loads.capacity,
@@ -42,7 +44,7 @@ def network_of(problem: Problem) -> Network:
         fewest_routes=(fleet.limit or 0) if fleet.exact else 0,
         most_routes=instance.customers if fleet.limit is None else fleet.limit,
     )
-    return Network(problem.matrix(), np.array(instance.loads.demands), limits, problem.symmetric)
+    return ProblemData(problem.matrix(), np.array(instance.loads.demands), limits, problem.symmetric)
 
 
 def refusal(problem: Problem, params: Params) -> str | None:
@@ -62,10 +64,10 @@ def refusal(problem: Problem, params: Params) -> str | None:
 
 
 @inlined
-def in_time(limits: Limits, length: float, customers: int) -> bool:
+def within_length_limit(limits: Limits, length: float, customers: int) -> bool:
     return length + limits.service * customers <= limits.duration
 
 
 @inlined
-def in_fleet(limits: Limits, routes: int) -> bool:
+def within_fleet(limits: Limits, routes: int) -> bool:
     return limits.fewest_routes <= routes <= limits.most_routes

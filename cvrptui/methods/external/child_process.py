@@ -26,7 +26,7 @@ _LONGEST_START = 300  # seconds
 _LONGEST_EXIT = 2
 
 
-class Link:
+class Reporter:
     """The hosted code's line to its run."""
 
     def __init__(self, stream: TextIO) -> None:
@@ -44,11 +44,11 @@ class Link:
     def report(self, routes: Routes, found_at: float | None = None) -> None:
         self.send(best=routes, found_at=self.clock.elapsed if found_at is None else found_at)
 
-    def improve(self, build: Callable[[], Routes]) -> None:
+    def report_later(self, build: Callable[[], Routes]) -> None:
         """For a solver that improves too often to report each time. It must call `tick` as it goes."""
         self._waiting = (build, self.clock.elapsed)
 
-    def tick(self, last: bool = False) -> None:
+    def flush_if_due(self, last: bool = False) -> None:
         began = self.clock.elapsed
         if began < self._next_send and not last:
             return
@@ -63,7 +63,7 @@ class Link:
         print(json.dumps({"iterations": self.iterations, **message}), file=self._stream, flush=True)
 
 
-def hosted(work: Callable[[Task, P, Link], None], name: str) -> Callable[[Task, P], Search]:
+def in_child_process(work: Callable[[Task, P, Reporter], None], name: str) -> Callable[[Task, P], Search]:
     """The search that runs `work`, which must be something that pickle can name."""
 
     def search(task: Task, params: P) -> Search:
@@ -100,18 +100,18 @@ def _listen(program: Program, clock: Clock, pause: ExitStack) -> Search:
 
 
 def _serve(job: Path) -> None:
-    link = Link(os.fdopen(os.dup(1), "w"))
+    reporter = Reporter(os.fdopen(os.dup(1), "w"))
     os.dup2(2, 1)  # whatever the solver prints goes to the log
     work, problem, seed, budget, params, path = pickle.loads(job.read_bytes())
     sys.path += [entry for entry in path if entry not in sys.path]  # as a script or notebook extended it
     try:
-        work(Task(problem, seed, budget), params, link)
-        link.send(stage="exiting")
+        work(Task(problem, seed, budget), params, reporter)
+        reporter.send(stage="exiting")
     except InputError as error:
-        link.send(error=str(error))
+        reporter.send(error=str(error))
     except Exception as error:
         traceback.print_exc()
-        link.send(error=traceback.format_exception_only(error)[-1].strip()[:500])
+        reporter.send(error=traceback.format_exception_only(error)[-1].strip()[:500])
 
 
 if __name__ == "__main__":

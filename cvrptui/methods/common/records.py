@@ -1,4 +1,4 @@
-"""Mutable state that Python and kernels share."""
+"""Mutable scalars that Python and kernels share, since a named tuple's own fields cannot change."""
 
 from typing import Any, TypeVar, cast
 

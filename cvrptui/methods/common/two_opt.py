@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from cvrptui.methods.common.problem_data import Node
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.network import Node
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 from cvrptui.problem.problem import Problem
 
 # A longer route is polished in overlapping stretches of this many stops, so no matrix grows beyond 8 MB.
 STRETCH = 1000
 
-# A gain below this share of the two legs removed may be rounding.
+# A gain below this share of the two legs removed may be only a rounding error.
 _LEAST_GAIN = 1e-10
 
 
@@ -25,22 +25,25 @@ def reverse(path: IntArray, first: int, last: int) -> None:
 
 @kernel
 def two_opt_pass(distance: FloatArray, symmetric: bool, path: IntArray, stops: int) -> None:
-    """Try each reversal within path[1 : stops + 1] once, and make those that gain."""
+    """Try each reversal within path[1 : stops + 1] once, and make those that shorten the path."""
     for k in range(1, stops):
         before, first = path[k - 1], path[k]
-        turning = 0.0  # what driving from k to m backwards would add
+        reversal_cost = 0.0  # how much longer the part from k to m is when driven backwards
         for m in range(k + 1, stops + 1):
             last, after = path[np.uint64(m)], path[np.uint64(m + 1)]
             if not symmetric:
-                turning += distance[last, path[m - 1]] - distance[path[m - 1], last]
+                reversal_cost += distance[last, path[m - 1]] - distance[path[m - 1], last]
             removed = distance[before, first] + distance[last, after]
-            if distance[before, last] + distance[first, after] + turning < removed * (1 - _LEAST_GAIN):
+            if distance[before, last] + distance[first, after] + reversal_cost < removed * (1 - _LEAST_GAIN):
                 reverse(path, k, m)
-                first, turning = last, -turning
+                first, reversal_cost = last, -reversal_cost
 
 
 def polish(problem: Problem, routes: Routes) -> Routes:
-    """The same routes, each reordered until no reversal shortens it."""
+    """The same routes, each reordered until no reversal shortens it.
+
+    A route keeps its customers and only gets shorter, so it keeps every route rule that it kept before.
+    """
     symmetric = problem.symmetric
     return [_polish_route(problem, symmetric, route) for route in routes]
 
@@ -48,12 +51,12 @@ def polish(problem: Problem, routes: Routes) -> Routes:
 def _polish_route(problem: Problem, symmetric: bool, route: list[int]) -> list[int]:
     path = np.array([0, *route, 0])
     begins = range(0, max(len(path) - STRETCH // 2, 1), STRETCH // 2)
-    unsettled = set(begins)
-    while unsettled:
-        begin = min(unsettled)
-        unsettled.remove(begin)
+    pending = set(begins)  # the stretches to polish; a change puts the overlapping ones back
+    while pending:
+        begin = min(pending)
+        pending.remove(begin)
         if _polish_stretch(problem, symmetric, path[begin : begin + STRETCH]):
-            unsettled |= {near for near in (begin - begins.step, begin + begins.step) if near in begins}
+            pending |= {near for near in (begin - begins.step, begin + begins.step) if near in begins}
     return list(path[1:-1].tolist())
 
 
@@ -62,7 +65,8 @@ def _polish_stretch(problem: Problem, symmetric: bool, nodes: IntArray) -> bool:
     distance = np.ascontiguousarray(problem.distances(nodes[:, None], nodes[None, :]), dtype=np.float64)
     order = np.arange(len(nodes), dtype=Node)
     given, shortest, first_length = nodes.copy(), math.inf, _length(distance, order)
-    # Huge entries, as for forbidden roads, can make a pass see a gain that is only rounding.
+    # With huge entries, as for missing roads, a pass may mistake a rounding error for a gain.
+    # So its result is kept only if an exact sum shows that it is shorter.
     while (length := _length(distance, order)) < shortest:
         shortest, nodes[:] = length, given[order]
         two_opt_pass(distance, symmetric, order, len(nodes) - 2)
