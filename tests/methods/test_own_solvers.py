@@ -13,10 +13,10 @@ from cvrptui.methods.attempt import LOG_CHARACTERS
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.external.function import installed_solvers
-from cvrptui.methods.external.printed import PrintedSolutions
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.methods.running import run_method
 from cvrptui.problem.conventions import Fleet
+from cvrptui.problem.formats.solution import Solution, SolutionStream
 from cvrptui.problem.problem import Problem
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +54,7 @@ def has_ended(pid_file):
     ],
 )
 def test_solutions_are_picked_from_output(text, expected):
-    assert PrintedSolutions(3, lambda line: None).take(text.splitlines(), last=True) == expected
+    assert SolutionStream(3).feed(text.splitlines(), last=True) == [Solution(*each) for each in expected]
 
 
 def test_each_solution_is_timed_and_the_rest_is_logged():

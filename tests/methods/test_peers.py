@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cvrptui
-from cvrptui.methods.peers import scaling
+from cvrptui.methods.peers import refusals
 from cvrptui.problem.checker import check
 from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.problem import Problem
@@ -91,6 +91,6 @@ def test_a_peer_refuses_what_it_cannot_honour(peer, instance, options, message):
 
 @pytest.mark.parametrize("peer", ["pyvrp", "hgs", "ails", "ortools"])
 def test_without_the_extra_the_message_says_how_to_install_it(peer, monkeypatch):
-    monkeypatch.setattr(scaling, "find_spec", lambda name: None)
+    monkeypatch.setattr(refusals, "find_spec", lambda name: None)
     with pytest.raises(cvrptui.InputError, match=r"pip install 'cvrptui\[peers\]'"):
         cvrptui.solve("E-n22-k4", peer)

@@ -7,24 +7,35 @@ import signal
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
-from cvrptui.methods.external.printed import Printed, PrintedSolutions
 from cvrptui.methods.external.program import Program
-from cvrptui.problem.errors import suggestion
+from cvrptui.methods.external.program_input import (
+    EXPLICIT_MATRIX,
+    PLACEHOLDERS,
+    RESERVED_PLACEHOLDERS,
+    distance_type,
+    instance_for_program,
+)
+from cvrptui.methods.external.sources import command_sources
+from cvrptui.methods.rules import ALL_RULES
+from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.formats.decoding import decode, read_at_most
+from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
+from cvrptui.problem.formats.solution import Solution, SolutionStream, parse_solution
 from cvrptui.problem.formats.tsplib.writer import format_instance
-from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import file_stem, format_amount
+from cvrptui.problem.text import file_stem
 
-_PLACEHOLDERS = ("instance", "solution", "seconds", "seed", "rounding", "vehicles", "python")
 _PLACEHOLDER = re.compile(r"\{(\{[a-z]\w*\})\}|\{([a-z]\w*)\}")  # {{name}} stands for a plain {name}
 
-_ASK_SECONDS = 1.0  # past its budget, a program is asked to end
+# This long after its budget, a program is asked to end, then killed, and then its run is given up.
+_TERMINATE_SECONDS = 1.0
 _KILL_SECONDS = 1.5
 _GRACE_SECONDS = 2.0
 _LARGEST_SOLUTION_FILE = 1 << 26
@@ -43,14 +54,15 @@ class CommandParams(Params):
     @model_validator(mode="after")
     def _check_placeholders(self) -> Self:
         settings = self.model_extra or {}
-        used = {name for argument in self.argv for _, name in _PLACEHOLDER.findall(argument) if name}
-        for name in sorted(used - {*_PLACEHOLDERS, *settings}):
-            hint = suggestion(name, [*_PLACEHOLDERS, *settings]).rstrip(".")
+        used = _placeholders_in(self.argv)
+        known = list(dict.fromkeys([*RESERVED_PLACEHOLDERS, *PLACEHOLDERS, *settings]))
+        for name in sorted(used.difference(known)):
+            hint = suggestion(name, known).rstrip(".")
             raise ValueError(
                 f"argv has the unknown placeholder {{{name}}}. {hint} (Plain braces are doubled)"
             )
         for name in settings:
-            if name in _PLACEHOLDERS:
+            if name in RESERVED_PLACEHOLDERS:
                 raise ValueError(f"{{{name}}} is filled in for each run, so {name} cannot be set here")
             if name not in used:
                 raise ValueError(f"the setting {name!r} is not used. Put {{{name}}} in argv, or remove it")
@@ -60,40 +72,32 @@ class CommandParams(Params):
 
 
 def _search(task: Task, params: CommandParams) -> Search:
-    problem, seconds = task.problem, task.budget.seconds or 0.0
+    problem = task.problem
     with tempfile.TemporaryDirectory(prefix="cvrptui-", ignore_cleanup_errors=True) as scratch:
-        instance, solution = (
-            Path(scratch, f"{file_stem(problem.instance.name)}.vrp"),
-            Path(scratch, "best.sol"),
-        )
+        instance_file = Path(scratch, f"{file_stem(problem.instance.name)}.vrp")
+        solution_file = Path(scratch, "best.sol")
         with task.clock.paused():
-            instance.write_text(format_instance(_instance_for_program(problem)))
-        values = {
-            "instance": instance,
-            "solution": solution,
-            "seconds": format_amount(round(seconds, 6)),
-            "seed": task.seed,
-            "rounding": problem.rounding,
-            "vehicles": problem.fleet.limit or problem.instance.customers,
-        }
-        with Program(_fill_placeholders(params, values), task.log, Path(params.folder)) as program:
-            yield from _watch(
-                task, program, _SolutionFile(solution, problem.instance.customers), params.argv[0]
-            )
+            instance = instance_for_program(problem, as_matrix=_needs_matrix(problem, params))
+            instance_file.write_text(format_instance(instance))
+        values = {name: value_for(task) for name, value_for in PLACEHOLDERS.items()}
+        argv = _fill_placeholders(params, {**values, "instance": instance_file, "solution": solution_file})
+        with Program(argv, task.log, task.clock.add_cpu_seconds, Path(params.folder)) as program:
+            file = _SolutionFile(solution_file, problem.instance.customers)
+            yield from _collect_solutions(task, program, file, params.argv[0])
 
 
-def _watch(task: Task, program: Program, file: "_SolutionFile", name: str) -> Search:
-    customers = task.problem.instance.customers
-    printed, seconds = PrintedSolutions(customers, task.log), task.budget.seconds or 0.0
-    signals = [(seconds + _ASK_SECONDS, signal.SIGTERM), (seconds + _KILL_SECONDS, signal.SIGKILL)]
+def _collect_solutions(task: Task, program: Program, file: "_SolutionFile", name: str) -> Search:
+    """Yield what the program prints or writes until it ends, and end it if it overruns its budget."""
+    output, seconds = SolutionStream(task.problem.instance.customers, task.log), task.budget.seconds or 0.0
+    signals = [(seconds + _TERMINATE_SECONDS, signal.SIGTERM), (seconds + _KILL_SECONDS, signal.SIGKILL)]
     stopped = solved = False
     while not program.ended:
         lines = program.read()
-        # Of a program that was cut short, only whole solutions count.
+        # A program that we stopped may have been halfway through printing, so its last lines do not count.
         finished, now = program.ended and not stopped, task.clock.elapsed
-        for solution in printed.take(lines, finished) + file.take(finished):
+        for solution in output.feed(lines, finished) + file.read_if_changed(finished):
             solved = True
-            yield Progress(0, solution.routes, claimed_cost=solution.claimed_cost, found_at=now)
+            yield Progress(0, solution.routes, claimed_cost=solution.stated_cost, found_at=now)
         if signals and not program.ended and now >= signals[0][0]:
             task.log(f"Still running {now - seconds:.1f} s past its budget: sent {signals[0][1].name}.")
             program.send(signals.pop(0)[1])
@@ -107,14 +111,15 @@ def _watch(task: Task, program: Program, file: "_SolutionFile", name: str) -> Se
 
 
 class _SolutionFile:
-    """Read whenever it changes, since a program may write each improvement over the last."""
+    """The file at {solution}. A program may write each improvement over the last, or after it."""
 
     def __init__(self, path: Path, customers: int) -> None:
         self._path = path
         self._customers = customers
-        self._version: tuple[int, int] | None = None
+        self._version: tuple[int, int] | None = None  # its time and size when it was last read
 
-    def take(self, finished: bool) -> list[Printed]:
+    def read_if_changed(self, finished: bool) -> list[Solution]:
+        """Until the program has `finished`, the file may be half written, so only whole solutions count."""
         if not self._path.is_file():
             return []
         try:
@@ -122,33 +127,26 @@ class _SolutionFile:
             if (stat.st_mtime_ns, stat.st_size) == self._version and not finished:
                 return []
             self._version = (stat.st_mtime_ns, stat.st_size)
-            with self._path.open(errors="replace", encoding="utf-8-sig") as file:
-                text = file.read(_LARGEST_SOLUTION_FILE)
-        except OSError:  # it is being replaced
+            with self._path.open("rb") as file:
+                text = decode(read_at_most(file, _LARGEST_SOLUTION_FILE), self._path.name).text
+        except (OSError, InputError):  # it is being replaced
             return []
-        lines = text.splitlines() if finished else text.split("\n")[:-1]
-        return PrintedSolutions(self._customers, lambda other: None).take(lines, finished)
+        if finished or text.lstrip().startswith("{"):
+            with suppress(InputError):  # as for a file with several solutions, which the stream can read
+                solution = parse_solution(text, self._path.name)
+                if sum(map(len, solution.routes)) <= self._customers:
+                    return [solution]
+        lines = text.split("\n")
+        return SolutionStream(self._customers).feed(lines if finished else lines[:-1], finished)
 
 
-def _instance_for_program(problem: Problem) -> Instance:
-    """With the conventions in force. An exact fleet is left out, as in the benchmarks' own files."""
-    instance, fleet = problem.instance, problem.fleet
-    return Instance(
-        instance.demands,
-        instance.capacity,
-        instance.coordinates,
-        instance.matrix,
-        name=instance.name,
-        metric=instance.metric,
-        rounding=problem.rounding,
-        max_distance=instance.max_distance,
-        service_time=instance.service_time,
-        vehicles=None if fleet.exact else fleet.limit,
-    )
+def _placeholders_in(argv: list[str]) -> set[str]:
+    return {name for argument in argv for _, name in _PLACEHOLDER.findall(argument) if name}
 
 
 def _fill_placeholders(params: CommandParams, values: dict[str, object]) -> list[str]:
-    values = {"python": sys.executable, **(params.model_extra or {}), **values}
+    """A placeholder without a value stays as it is. The user's own settings win over the run's values."""
+    values = {"python": sys.executable, **values, **(params.model_extra or {})}
 
     def text(found: re.Match[str]) -> str:
         value = found[1] or values.get(found[2], found[0])
@@ -157,18 +155,32 @@ def _fill_placeholders(params: CommandParams, values: dict[str, object]) -> list
     return [_PLACEHOLDER.sub(text, argument) for argument in params.argv]
 
 
+def _needs_matrix(problem: Problem, params: CommandParams) -> bool:
+    """Whether {distance_type} will tell the program that the file holds its distances."""
+    told = "distance_type" in _placeholders_in(params.argv) - set(params.model_extra or {})
+    return told and distance_type(problem) == EXPLICIT_MATRIX
+
+
 def _refusal(problem: Problem, params: CommandParams) -> str | None:
-    program = _fill_placeholders(params, {})[0]
-    if os.sep not in program:
-        here = (
-            f' For the one in {params.folder}, write "./{program}".' * Path(params.folder, program).is_file()
+    if _needs_matrix(problem, params) and problem.instance.customers >= MAX_MATRIX_NODES:
+        return (
+            "{distance_type} can describe these distances only as a matrix, and the limit for one is "
+            f"{MAX_MATRIX_NODES:,} nodes. Use points in the plane, with the rounding round or exact."
         )
-        hint = " No shell is used, so each argument is an item of argv." * (" " in program)
-        return None if shutil.which(program) else f"there is no program {program!r} on the PATH.{here}{hint}"
+    program = _fill_placeholders(params, {})[0]
     path = Path(params.folder, program)
-    if not path.is_file():
-        return f"there is no program {path}."
-    return None if os.access(path, os.X_OK) else f"{path} is not executable. Run chmod +x on it."
+    if os.sep in program:
+        if not path.is_file():
+            return f"there is no program {path}."
+        return None if os.access(path, os.X_OK) else f"{path} is not executable. Run chmod +x on it."
+    if shutil.which(program):
+        return None
+    reason = f"there is no program {program!r} on the PATH."
+    if path.is_file():
+        reason += f' For the one in {params.folder}, write "./{program}".'
+    if " " in program:
+        reason += " No shell is used, so each argument is an item of argv."
+    return reason
 
 
 METHOD = Method(
@@ -179,4 +191,6 @@ METHOD = Method(
     refusal=_refusal,
     takes_iterations=False,
     grace_seconds=_GRACE_SECONDS,
+    rules=ALL_RULES,  # it is told them, and the checker judges what it makes of them
+    source_files=lambda params: command_sources(_fill_placeholders(params, {}), params.folder),
 )

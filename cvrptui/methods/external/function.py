@@ -11,16 +11,17 @@ import sys
 from collections.abc import Iterator
 from functools import cache, partial
 from importlib import metadata
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
 from typing import Any
 
 from pydantic import ConfigDict, Field
 
 from cvrptui.methods.base import AnyMethod, Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
+from cvrptui.methods.external.sources import find_top_module, module_sources
+from cvrptui.methods.rules import ALL_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.solution import without_depot
 from cvrptui.problem.problem import Problem
 
 ENTRY_POINT_GROUP = "cvrptui.solvers"
@@ -46,6 +47,7 @@ def installed_solvers() -> dict[str, metadata.EntryPoint]:
 
 
 def function_method(name: str) -> AnyMethod | None:
+    """The method for an entry point's name or for "module:function", or None if the name is neither."""
     if entry := installed_solvers().get(name):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
         return _method(name, entry.value, f"From the package {package}", InstalledParams)
@@ -67,17 +69,22 @@ def _method(name: str, target: str, summary: str, params: type[Params]) -> AnyMe
         refusal=partial(_refusal, target),
         takes_iterations=False,
         grace_seconds=2.0,
+        rules=ALL_RULES,  # it is told them, and the checker judges what it makes of them
+        source_files=lambda params: module_sources(target, _folder(params)),
     )
 
 
+def _folder(params: Params) -> str:
+    return params.folder if isinstance(params, FunctionParams) else ""
+
+
 def _refusal(target: str, problem: Problem, params: Params) -> str | None:
-    """Looks for the outermost package alone, since finding an inner one would import it."""
     if not isinstance(params, FunctionParams):
         return None
     package = re.split(r"[.:]", target)[0]
     if package == "__main__":
         return "a function must be in a module that can be imported, not in the script or notebook itself."
-    if PathFinder.find_spec(package, [params.folder]) or find_spec(package):
+    if find_top_module(target, params.folder):
         return None
     return (
         f"there is no module {package} in {params.folder}, and none is installed. Set folder to where it is."
@@ -85,9 +92,9 @@ def _refusal(target: str, problem: Problem, params: Params) -> str | None:
 
 
 def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
-    if isinstance(params, FunctionParams) and params.folder:
-        sys.path.insert(0, params.folder)
-        os.chdir(params.folder)
+    if folder := _folder(params):
+        sys.path.insert(0, folder)
+        os.chdir(folder)
     solve, seconds = pkgutil.resolve_name(target), task.budget.seconds or 0.0
     reporter.start()
     outcome = solve(task.problem, seconds, task.seed, **(params.model_extra or {}))
@@ -99,12 +106,12 @@ def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
             reporter.report(_routes(solution))
         if reporter.clock.elapsed >= seconds:
             break
-    reporter.flush_if_due(last=True)
+    reporter.flush()
 
 
 def _routes(solution: Any) -> Routes:
     try:
-        return [list(map(operator.index, route)) for route in solution]
+        return [without_depot(list(map(operator.index, route))) for route in solution]
     except TypeError:
         raise InputError(
             f"a solution must be a list of routes, each a list of customer numbers, not {solution!r:.80}"

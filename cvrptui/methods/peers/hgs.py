@@ -10,12 +10,18 @@ from typing import IO, Any
 
 from cvrptui.methods.base import Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
-from cvrptui.methods.peers.scaling import enough_vehicles, missing_extra, too_large, typical_leg
+from cvrptui.methods.peers.refusals import missing_extra, too_large
+from cvrptui.methods.peers.scaling import enough_vehicles, loads_within, roads_of
+from cvrptui.methods.rules import CLASSIC_RULES
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
 _MOST_CUSTOMERS = 10_000
-_LARGEST_VALUE = 100_000  # it refuses larger distances and demands
+_LARGEST_DEMAND = 100_000  # it refuses larger ones
+# It charges at most 100,000 for each unit of overload, which must be more than a saved trip gains.
+_LONGEST_LEG = 10_000
+# It overlooks an overload below 0.00001. Within this total, one unit is larger than that once scaled.
+_LARGEST_TOTAL_LOAD = 2**31
 _TRACE_LINE = re.compile(r"It +(\d+) +\d+ \| T\(s\) ([\d.]+)(?: \| Feas \d+ ([\d.]+))?")
 
 
@@ -43,12 +49,22 @@ def _solve(task: Task, params: Params, reporter: Reporter) -> None:
 
 
 def _data(problem: Problem) -> dict[str, Any]:
-    instance, matrix = problem.instance, problem.matrix()
-    loads, usual_fleet = instance.loads, math.ceil(1.3 * instance.demands.sum() / instance.capacity) + 3
-    vehicles = problem.fleet.limit or max(usual_fleet, enough_vehicles(problem, matrix))
+    instance, roads = problem.instance, roads_of(problem)
+    usual_fleet = math.ceil(1.3 * instance.demands.sum() / instance.capacity) + 3  # its own default
+    vehicles = problem.fleet.limit or max(usual_fleet, enough_vehicles(problem, roads))
     # A huge number that forbids a leg would scale all the others down to nothing.
-    matrix = matrix.clip(max=max(typical_leg(matrix) * 1e5, 2 * (instance.max_distance or 0)))
-    length_scale, load_scale = _scale(matrix.max()), _scale(loads.demands.max())
+    matrix = roads.lengths.clip(max=max(roads.typical_leg * 1e5, 2 * (instance.max_distance or 0)))
+    # Half of a vehicle's cost goes on its first leg and half on its last, so the length limit grows by it.
+    # A cost above any solution's length puts the fewest routes first, and a higher one adds nothing.
+    above_any_distance = 2 * len(matrix) * float(matrix.max())
+    route_cost = (
+        above_any_distance if problem.fleet.fewest else min(instance.vehicle_cost, above_any_distance)
+    )
+    matrix[0, 1:] += route_cost / 2
+    matrix[1:, 0] += route_cost / 2
+    loads = loads_within(instance.loads, _LARGEST_TOTAL_LOAD)
+    length_scale = _scale_into_range(matrix.max(), _LONGEST_LEG)
+    load_scale = _scale_into_range(loads.demands.max(), _LARGEST_DEMAND)
     data = {
         "distance_matrix": matrix * length_scale,
         "demands": loads.demands * load_scale,
@@ -56,20 +72,19 @@ def _data(problem: Problem) -> dict[str, Any]:
         "num_vehicles": min(vehicles, 2 * instance.customers + 3),
     }
     if instance.coordinates is not None:
-        data["x_coordinates"], data["y_coordinates"] = (
-            instance.coordinates - instance.coordinates.min(axis=0)
-        ).T[:2]
+        points = instance.coordinates - instance.coordinates.min(axis=0)  # hygese refuses negative ones
+        data["x_coordinates"], data["y_coordinates"] = points.T[:2]
     if instance.max_distance is not None:
-        data["duration_limit"] = instance.max_distance * length_scale
-        data["service_times"] = [0.0] + [instance.service_time * length_scale] * instance.customers
+        data["duration_limit"] = (instance.max_distance + route_cost) * length_scale
+        data["service_times"] = instance.service * length_scale
     return data
 
 
-def _scale(largest: float) -> float:
-    """A power of two, which changes no sum's outcome, that brings the values into its range."""
-    if not largest or 1 <= largest <= _LARGEST_VALUE:
+def _scale_into_range(largest: float, bound: float) -> float:
+    """A factor that brings `largest` between 1 and `bound`. It is a power of two, so sums stay exact."""
+    if not largest or 1 <= largest <= bound:
         return 1.0
-    return 2.0 ** math.floor(math.log2(_LARGEST_VALUE / largest))
+    return 2.0 ** math.floor(math.log2(bound / largest))
 
 
 @contextmanager
@@ -106,4 +121,5 @@ METHOD = Method(
     takes_iterations=False,
     # It counts processor time, which on a busy machine runs behind the clock, and ending it would lose all.
     grace_seconds=120.0,
+    rules=CLASSIC_RULES | {"service_times", "vehicle_cost", "fewest_routes"},
 )

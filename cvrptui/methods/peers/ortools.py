@@ -3,17 +3,21 @@
 from functools import partial
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
-from cvrptui.methods.peers.scaling import enough_vehicles, missing_extra, too_large, whole_lengths
+from cvrptui.methods.peers.refusals import missing_extra, too_large
+from cvrptui.methods.peers.scaling import Roads, enough_vehicles, roads_of, whole_lengths
+from cvrptui.methods.rules import ALL_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
 _MOST_CUSTOMERS = 5_000
 _SPARE_VEHICLES = 3
+_LARGEST_PENALTY = 2**56  # its costs are 64-bit numbers, and a first solution may pay a penalty many times
 
 
 class OrToolsParams(Params):
@@ -53,31 +57,57 @@ def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
     model.AddAtSolutionCallback(on_solution)
     reporter.start()
     model.SolveWithParameters(settings)
-    reporter.flush_if_due(last=True)
+    reporter.flush()
     if lowest is None:
         raise InputError(f"OR-Tools found no solution in {task.budget}")
 
 
 def _model(problem: Problem) -> tuple[Any, Any]:
+    """Open routes need nothing here, because the problem's distances back to the depot are 0.
+
+    With a hard limit on the fleet or on the roads, OR-Tools often finds no first solution. So these are
+    costs, each larger than all that ranks below it: missing roads, then the fleet, then the distance.
+    """
     from ortools.constraint_solver import pywrapcp
 
-    matrix, loads = problem.matrix(), problem.instance.loads
-    lengths = whole_lengths(problem, matrix)
-    vehicles = min(enough_vehicles(problem, matrix) + _SPARE_VEHICLES, problem.instance.customers)
-    manager = pywrapcp.RoutingIndexManager(len(matrix), vehicles, 0)
+    instance, fleet, roads = problem.instance, problem.fleet, roads_of(problem)
+    lengths, vehicles = whole_lengths(problem, roads), _vehicles_to_offer(problem, roads)
+    route_penalty = min(lengths.above_any_distance + lengths.vehicle_cost, _LARGEST_PENALTY)
+    costs = np.where(roads.missing, min(2 * vehicles * route_penalty, _LARGEST_PENALTY), lengths.distances)
+    manager = pywrapcp.RoutingIndexManager(len(costs), vehicles, 0)
     model = pywrapcp.RoutingModel(manager)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(lengths.distances.tolist()))
-    model.AddDimension(
-        model.RegisterUnaryTransitVector(loads.demands.tolist()), 0, loads.capacity, True, "load"
-    )
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
+
+    def add_limit(name: str, transit: int, limit: int | None) -> Any:
+        model.AddDimension(transit, 0, limit, True, name)
+        return model.GetDimensionOrDie(name)
+
+    loads = instance.loads
+    add_limit("load", model.RegisterUnaryTransitVector(loads.demands.tolist()), loads.capacity)
     if lengths.durations is not None:
-        durations = lengths.durations.copy()
-        durations[1:] += lengths.service_time
-        model.AddDimension(model.RegisterTransitMatrix(durations.tolist()), 0, lengths.limit, True, "length")
-    # With no vehicle to spare it often finds no first solution, so those beyond the fleet are only costly.
-    for vehicle in range(problem.fleet.limit or vehicles, vehicles):
-        model.SetFixedCostOfVehicle(2 * int(lengths.distances[0].sum()), vehicle)
+        durations = lengths.durations + np.array(lengths.service_times)[:, None]
+        add_limit("length", model.RegisterTransitMatrix(durations.tolist()), lengths.limit)
+    must_use_all = fleet.exact and not fleet.conventional
+    if instance.max_stops is not None or must_use_all:
+        one_for_each_customer = model.RegisterUnaryTransitVector([0] + [1] * instance.customers)
+        stops = add_limit("stops", one_for_each_customer, min(instance.max_stops or len(costs), len(costs)))
+    for vehicle in range(vehicles):
+        fixed_cost = route_penalty if fleet.fewest else lengths.vehicle_cost
+        if vehicle >= (fleet.limit or vehicles):
+            fixed_cost += route_penalty
+        elif must_use_all:
+            model.SetVehicleUsedWhenEmpty(True, vehicle)  # or else its penalty would not count
+            stops.SetCumulVarSoftLowerBound(model.End(vehicle), 1, route_penalty)
+        model.SetFixedCostOfVehicle(fixed_cost, vehicle)
     return manager, model
+
+
+def _vehicles_to_offer(problem: Problem, roads: Roads) -> int:
+    instance, vehicles = problem.instance, enough_vehicles(problem, roads)
+    if instance.open_routes or instance.has_missing_roads:  # the best solutions then often have more routes
+        vehicles *= 2
+    least = (problem.fleet.limit or 0) if problem.fleet.exact else 0
+    return min(max(vehicles + _SPARE_VEHICLES, least), instance.customers)
 
 
 def _routes(manager: Any, model: Any, successors: list[int]) -> Routes:
@@ -99,4 +129,5 @@ METHOD = Method(
     refusal=lambda problem, params: missing_extra("ortools") or too_large(problem, _MOST_CUSTOMERS),
     takes_iterations=False,
     grace_seconds=2.0,
+    rules=ALL_RULES,
 )

@@ -1,9 +1,9 @@
-"""CVRPLIB's .sol format: a line for each route, then the cost."""
+"""The one parser for solutions in files and in programs' output: .sol text, or the JSON of `solve`."""
 
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from cvrptui.problem.formats.decoding import plain, read_text
 from cvrptui.problem.formats.numbers import parse_number, quoted
 from cvrptui.problem.text import format_amount
 
-_ROUTE = re.compile(r"route[\s#]*+(?:\d*+\s*+[:=]|\d++(?=\s|$))(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route[\s#]*+(?=\d*+\s*+[:=]|\d++(?:\s|$))(\d*)\s*[:=]?(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total[ _])?cost\b[\s:=]*+(.*)", re.IGNORECASE)
 _STOP = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 _BROKEN_ROUTE = re.compile(r"[\d\[]|route\b|route\d", re.IGNORECASE)
@@ -23,15 +23,21 @@ _FORM = "A route is written as in 'Route #1: 3 1 2'."
 class Solution(NamedTuple):
     routes: Routes
     stated_cost: float | None = None
+    stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
 
     def agrees_with(self, cost: float) -> bool:
         """Whether the stated cost, if any, is `cost` to the digits that it was printed with."""
         if self.stated_cost is None:
             return True
         decimals = -int(Decimal(format_amount(self.stated_cost)).as_tuple().exponent)
-        # Past the cent, published costs carry the noise of single precision.
+        # Beyond two decimals, published costs carry the rounding errors of single precision.
         noise = min(0.01, 1e-5 * abs(cost))
         return abs(cost - self.stated_cost) <= 0.5 * 10.0**-decimals + noise
+
+
+class _RouteLine(NamedTuple):
+    number: int | None  # as in "Route #2:"; "Route:" has none
+    stops: list[int]
 
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
@@ -39,20 +45,21 @@ def read_solution(path: str | os.PathLike[str]) -> Solution:
 
 
 def parse_solution(text: str, source: str) -> Solution:
-    """Read .sol text, or the JSON that `solve` writes. Other lines, such as "Time 3.2", are passed over."""
+    """Read a text that holds one solution. Lines that are no part of it, such as "Time 3.2", are skipped."""
     text = plain(text)
     if text.lstrip().startswith("{"):
-        return _from_json(text, source)
+        return _parse_json(text, source)
     routes: Routes = []
     cost = None
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         place = f"{source}:{number}"
-        if route := _ROUTE.match(line):
-            routes.append(_stops(route[1], place))
-        elif stated := _COST.match(line):
+        parsed = _parse_line(line, place)
+        if isinstance(parsed, _RouteLine):
+            routes.append(parsed.stops)
+        elif parsed is not None:
             if cost is not None:
                 raise InputError(f"{place}: a second Cost. Keep one solution in a file.")
-            cost = parse_number(stated[1].partition("#")[0].strip(), f"{place}: the cost")
+            cost = parsed
         elif _BROKEN_ROUTE.match(line):
             raise InputError(f"{place}: {quoted(line)} cannot be read. {_FORM}")
     if not routes and cost != 0:
@@ -66,24 +73,120 @@ def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
     return "\n".join([*lines, f"Cost {format_amount(cost)}", ""])
 
 
-def _stops(text: str, place: str) -> list[int]:
+class SolutionStream:
+    """Picks the solutions out of a program's output as it arrives. It reads each line as a file's is read.
+
+    A solution ends at its Cost line, where the routes' numbers start again, or with the output.
+    """
+
+    def __init__(self, customers: int, log: Callable[[str], None] = lambda text: None) -> None:
+        self._customers = customers
+        self._log = log
+        self._start_solution()
+
+    def feed(self, lines: Iterable[str], last: bool = False) -> list[Solution]:
+        """The solutions that these lines complete. All other lines go to the log."""
+        found, other_lines = [], []
+        for line in lines:
+            parsed = _parse_output_line(line)
+            if isinstance(parsed, _RouteLine):
+                if self._begins_next_solution(parsed):
+                    found += self._end_solution(None)
+                self._add_route(parsed)
+            elif isinstance(parsed, Solution):
+                found += [*self._end_solution(None), parsed]
+            elif parsed is not None and self._routes:
+                found += self._end_solution(parsed)
+            else:
+                other_lines.append(line)
+        if other_lines:
+            self._log("\n".join(other_lines))
+        if last:
+            return found + self._end_solution(None)
+        # A solution that has every customer need not wait for a Cost line, which may never come.
+        if self._stop_count >= self._customers and self._routes and not self._returned:
+            self._returned = True
+            found.append(Solution(list(self._routes)))
+        return found
+
+    def _start_solution(self) -> None:
+        self._routes: Routes = []
+        self._stop_count = 0
+        self._visited: set[int] = set()
+        self._last_number = -1
+        self._returned = False  # `feed` has returned these routes already, ahead of their Cost line
+
+    def _begins_next_solution(self, route: _RouteLine) -> bool:
+        if self._stop_count > 10 * self._customers:  # an endless list must not fill the memory
+            return True
+        if route.number is None:
+            return not self._visited.isdisjoint(route.stops)
+        return route.number <= self._last_number
+
+    def _add_route(self, route: _RouteLine) -> None:
+        if route.number is not None:
+            self._last_number = route.number
+        if route.stops:
+            self._routes.append(route.stops)
+            self._stop_count += len(route.stops)
+            self._visited.update(route.stops)
+            self._returned = False
+
+    def _end_solution(self, stated_cost: float | None) -> list[Solution]:
+        worth_returning = self._routes and (stated_cost is not None or not self._returned)
+        ended = [Solution(self._routes, stated_cost)] if worth_returning else []
+        self._start_solution()
+        return ended
+
+
+def _parse_output_line(line: str) -> Solution | _RouteLine | float | None:
+    """A line that cannot be read is no error here, since a program may print anything between solutions."""
+    line = plain(line).strip()
+    try:
+        return _parse_json(line, "output") if line.startswith("{") else _parse_line(line, "output")
+    except InputError:
+        return None
+
+
+def _parse_line(line: str, place: str) -> _RouteLine | float | None:
+    """A route, a cost, or None for any other line."""
+    if route := _ROUTE.match(line):
+        return _RouteLine(int(route[1][-18:]) if route[1] else None, _parse_stops(route[2], place))
+    if cost := _COST.match(line):
+        return parse_number(cost[1].partition("#")[0].strip(), f"{place}: the cost")
+    return None
+
+
+def _parse_stops(text: str, place: str) -> list[int]:
     words = re.sub(r"->|[,;\[\]]| - ", " ", text.partition("#")[0]).split()
     for word in words:
         if not _STOP.fullmatch(word):
             raise InputError(f"{place}: {quoted(word)} is not a customer's number. {_FORM}")
-    stops = list(map(int, words))
-    # Some solvers print the depot, 0, at the ends.
-    return stops[stops[:1] == [0] : len(stops) - (stops[-1:] == [0])]
+    return without_depot(list(map(int, words)))
 
 
-def _from_json(text: str, source: str) -> Solution:
+def without_depot(route: list[int]) -> list[int]:
+    """Many solvers give the depot, 0, at one or both ends of a route."""
+    start = 1 if route[:1] == [0] else 0
+    return route[start:-1] if route[-1:] == [0] else route[start:]
+
+
+def _parse_json(text: str, source: str) -> Solution:
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: this is not valid JSON: {error}.") from None
-    routes, cost = record.get("routes"), record.get("cost")
-    if not isinstance(routes, list) or not all(
-        isinstance(route, list) and all(type(stop) is int for stop in route) for route in routes
-    ):
+    routes, cost, names = record.get("routes"), record.get("cost"), record.get("names")
+    if not _is_list_of_lists(routes, int):
         raise InputError(f'{source}: "routes" must be a list of lists of customer numbers.')
-    return Solution(routes, None if cost is None else parse_number(str(cost), f"{source}: the cost"))
+    routes = list(map(without_depot, routes))
+    # Another tool's "names" may mean something else, so they count only if there is one for each stop.
+    names_fit = _is_list_of_lists(names, str) and list(map(len, names)) == list(map(len, routes))
+    stated_cost = None if cost is None else parse_number(str(cost), f"{source}: the cost")
+    return Solution(routes, stated_cost, names if names_fit else None)
+
+
+def _is_list_of_lists(value: object, kind: type) -> bool:
+    return isinstance(value, list) and all(
+        isinstance(row, list) and all(type(item) is kind for item in row) for row in value
+    )

@@ -1,0 +1,79 @@
+"""What a program is told about its run: an instance file, and the values of the placeholders in its argv."""
+
+import math
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+from cvrptui.methods.base import Task
+from cvrptui.problem.distances import distances
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import format_amount
+
+# The distance types of the DIMACS challenge.
+EXACT_EUCLIDEAN, ROUNDED_EUCLIDEAN, EXPLICIT_MATRIX = range(3)
+
+# Marks a missing road, since few programs can read "inf". It does so only if no solution is that long.
+_NO_ROAD = 2**31 - 1
+
+# The two paths, {instance} and {solution}, are made by the run itself.
+PLACEHOLDERS: dict[str, Callable[[Task], object]] = {
+    "python": lambda task: sys.executable,
+    "seconds": lambda task: format_amount(round(task.budget.seconds or 0.0, 6)),
+    "whole_seconds": lambda task: max(1, math.ceil(round(task.budget.seconds or 0.0, 6))),
+    "seed": lambda task: task.seed,
+    "rounding": lambda task: task.problem.rounding,
+    "distance_type": lambda task: distance_type(task.problem),
+    "vehicles": lambda task: task.problem.fleet.limit or task.problem.instance.customers,
+    "min_vehicles": lambda task: task.problem.fleet.limit if task.problem.fleet.exact else 0,
+    "fewest_vehicles": lambda task: int(task.problem.fleet.fewest),
+    "open_routes": lambda task: int(task.problem.instance.open_routes),
+    "vehicle_cost": lambda task: format_amount(task.problem.instance.vehicle_cost),
+    "max_distance": lambda task: format_amount(task.problem.instance.max_distance or 0),
+    "max_stops": lambda task: task.problem.instance.max_stops or task.problem.instance.customers,
+}
+# A setting may take the name of any other placeholder, and then fills it instead.
+RESERVED_PLACEHOLDERS = ("instance", "solution", "seconds", "seed", "rounding", "vehicles", "python")
+
+
+def distance_type(problem: Problem) -> int:
+    if problem.instance.matrix is None and is_euclidean_plane(problem.instance):
+        return {"exact": EXACT_EUCLIDEAN, "round": ROUNDED_EUCLIDEAN}.get(problem.rounding, EXPLICIT_MATRIX)
+    return EXPLICIT_MATRIX
+
+
+def is_euclidean_plane(instance: Instance) -> bool:
+    """Whether its coordinates are points in the plane, with straight-line distances."""
+    points = instance.coordinates
+    return points is not None and points.shape[1] == 2 and instance.metric == "euclidean"
+
+
+def instance_for_program(problem: Problem, as_matrix: bool) -> Instance:
+    """The instance with the problem's rounding and fleet, and if asked with all its distances worked out.
+
+    A benchmark's conventional fleet is left out, as it is in the benchmark's own file.
+    """
+    instance, fleet, matrix = problem.instance, problem.fleet, problem.instance.matrix
+    if as_matrix:
+        nodes = np.arange(instance.customers + 1)
+        matrix = np.array([distances(instance, problem.rounding, node, nodes) for node in nodes])
+    if matrix is not None and problem.no_road_length <= _NO_ROAD:
+        matrix = np.minimum(matrix, _NO_ROAD)
+    return Instance(
+        instance.demands,
+        instance.capacity,
+        instance.coordinates,
+        matrix,
+        name=instance.name,
+        metric=instance.metric,
+        rounding=problem.rounding,
+        max_distance=instance.max_distance,
+        service_time=instance.service_time,
+        service_times=instance.service_times,
+        max_stops=instance.max_stops,
+        open_routes=instance.open_routes,
+        vehicle_cost=instance.vehicle_cost,
+        vehicles=None if fleet.conventional else fleet.limit,
+    )
