@@ -28,7 +28,8 @@ class Task:
     problem: Problem
     seed: int = 1
     budget: Budget = field(default_factory=Budget)
-    # A solution to start from. It is feasible, except that it may have the wrong number of routes.
+    # A solution to start from. It serves every customer once, within the capacity. It may have the wrong
+    # number of routes and, if it could not be repaired, break the length limit or use a missing road.
     start: Routes | None = None
     threads: int = 1
     clock: Clock = field(default_factory=Clock)

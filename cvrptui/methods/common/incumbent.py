@@ -5,6 +5,7 @@ between and after its routes. So [0, 3, 1, 0, 2, 0, 0] holds the routes [3, 1] a
 """
 
 import math
+import sys
 from collections.abc import Callable
 from itertools import groupby
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 
 from cvrptui.methods.base import Progress, Search, Task
 from cvrptui.methods.clock import Budget
-from cvrptui.methods.common.problem_data import Limits, Node, within_fleet
+from cvrptui.methods.common.problem_data import Limits, Node, fleet_miss
 from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import IntArray, Routes
@@ -25,7 +26,7 @@ COST_TOLERANCE = 1e-12
 class Score:
     """How good the best solution is."""
 
-    within_fleet: bool  # counts before the cost
+    fleet_miss: int  # how far its number of routes is from the fleet; this counts before the cost
     cost: float
     unreported: bool  # it has changed since `take_new_best` was last called
 
@@ -47,17 +48,19 @@ def routes_of(tour: IntArray) -> Routes:
 
 
 def new_incumbent(customers: int) -> Incumbent:
-    return Incumbent(record(Score, within_fleet=False, cost=math.inf, unreported=False), new_tour(customers))
+    return Incumbent(
+        record(Score, fleet_miss=sys.maxsize, cost=math.inf, unreported=False), new_tour(customers)
+    )
 
 
 @inlined
 def record_if_better(score: Score, limits: Limits, cost: float, routes: int) -> bool:
     """If a solution beats the best, record its score and return True. The caller then writes its tour."""
-    allowed = within_fleet(limits, routes)
+    miss = fleet_miss(limits, routes)
     cheaper = cost + COST_TOLERANCE * abs(cost) < score.cost
-    if not (cheaper if allowed == score.within_fleet else allowed):
+    if not (cheaper if miss == score.fleet_miss else miss < score.fleet_miss):
         return False
-    score.within_fleet, score.cost, score.unreported = allowed, cost, True
+    score.fleet_miss, score.cost, score.unreported = miss, cost, True
     return True
 
 

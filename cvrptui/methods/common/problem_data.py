@@ -7,10 +7,14 @@ import numpy as np
 
 from cvrptui.methods.base import Params
 from cvrptui.methods.compiling import inlined
+from cvrptui.methods.rules import CLASSIC_RULES, RuleName
 from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.problem import Problem
 
 MOST_CUSTOMERS = 3000
+
+# The papers know only the classic rules. Two more need no change to a method, since the matrix holds them.
+PAPER_RULES: frozenset[RuleName] = CLASSIC_RULES | {"open_routes", "vehicle_cost"}
 
 Node = np.uint16  # unsigned, so that numba emits no check for a negative index
 
@@ -26,6 +30,7 @@ class Limits(NamedTuple):
     service: float  # the service time of each customer
     fewest_routes: int
     most_routes: int
+    fleet_is_convention: bool  # the fleet is only a benchmark's, so any miss is as bad as any other
 
 
 class ProblemData(NamedTuple):
@@ -37,14 +42,20 @@ class ProblemData(NamedTuple):
 
 def problem_data(problem: Problem) -> ProblemData:
     instance, fleet = problem.instance, problem.fleet
+    # Half of a vehicle's cost goes on its first leg and half on its last, which keeps the matrix symmetric.
+    # Every route is then longer by that cost, so the length limit grows by it too.
+    distance = problem.matrix()
+    distance[0, 1:] += instance.vehicle_cost / 2
+    distance[1:, 0] += instance.vehicle_cost / 2
     limits = Limits(
         capacity=instance.loads.capacity,
-        duration=(instance.max_distance or math.inf) * _LENGTH_SLACK,
+        duration=(instance.max_distance or math.inf) * _LENGTH_SLACK + instance.vehicle_cost,
         service=instance.service_time,
         fewest_routes=(fleet.limit or 0) if fleet.exact else 0,
         most_routes=instance.customers if fleet.limit is None else fleet.limit,
+        fleet_is_convention=fleet.conventional,
     )
-    return ProblemData(problem.matrix(), np.array(instance.loads.demands), limits, problem.symmetric)
+    return ProblemData(distance, np.array(instance.loads.demands), limits, problem.symmetric)
 
 
 def refusal(problem: Problem, params: Params) -> str | None:
@@ -71,3 +82,10 @@ def within_length_limit(limits: Limits, length: float, customers: int) -> bool:
 @inlined
 def within_fleet(limits: Limits, routes: int) -> bool:
     return limits.fewest_routes <= routes <= limits.most_routes
+
+
+@inlined
+def fleet_miss(limits: Limits, routes: int) -> int:
+    """By how many routes a solution misses the fleet. It must order solutions as the Recorder does."""
+    miss = max(limits.fewest_routes - routes, routes - limits.most_routes, 0)
+    return min(miss, 1) if limits.fleet_is_convention else miss

@@ -18,7 +18,7 @@ from cvrptui.methods.common.incumbent import (
     run_in_slices,
     take_new_best,
 )
-from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, ProblemData, problem_data, refusal
 from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.evolution.crossover import CrossoverBuffers, count_routes, cross, new_crossover_buffers
@@ -203,4 +203,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -16,7 +16,7 @@ from cvrptui.methods.common.incumbent import (
     store_tour,
     take_new_best,
 )
-from cvrptui.methods.common.problem_data import Node, ProblemData, problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, Node, ProblemData, problem_data, refusal
 from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.evolution.random_tours import fleet_size, random_tour
@@ -173,4 +173,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cvrptui.methods.base import Method, Progress, Search, Task
 from cvrptui.methods.common.incumbent import COST_TOLERANCE, Incumbent, new_incumbent, take_new_best
-from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, ProblemData, problem_data, refusal
 from cvrptui.methods.common.records import record
 from cvrptui.methods.common.two_opt import polish
 from cvrptui.methods.compiling import kernel
@@ -121,5 +121,6 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
     takes_start=True,
 )

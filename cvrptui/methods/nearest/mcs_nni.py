@@ -4,7 +4,7 @@ from functools import partial
 
 from cvrptui.methods.base import Method, Progress, Search, Task
 from cvrptui.methods.common.incumbent import routes_of, take_new_best
-from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, problem_data, refusal
 from cvrptui.methods.common.tree_walk import RolloutRunner, Rollouts
 from cvrptui.methods.generators.stream import open_stream
 from cvrptui.methods.nearest.nni import NniParams
@@ -45,4 +45,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -2,7 +2,7 @@
 
 from cvrptui.methods.base import Method, Search, Task
 from cvrptui.methods.common.incumbent import run_in_slices, solution_limit
-from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, problem_data, refusal
 from cvrptui.methods.generators.settings import Prng, RandomParams
 from cvrptui.methods.generators.stream import open_stream
 from cvrptui.methods.nearest.partial_solution import empty_solution, new_rollout_context, roll_out
@@ -28,4 +28,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cvrptui.methods.base import Method, Search, Task
 from cvrptui.methods.common.incumbent import Incumbent, new_incumbent, run_in_slices
-from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, problem_data, refusal
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.generators.blocks import Stream
 from cvrptui.methods.generators.settings import RandomParams
@@ -109,4 +109,5 @@ METHOD = Method(
     AlgaceaParams,
     search,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

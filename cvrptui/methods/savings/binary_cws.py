@@ -2,7 +2,7 @@
 
 from cvrptui.methods.base import Method, Search, Task
 from cvrptui.methods.common.incumbent import run_in_slices, solution_limit
-from cvrptui.methods.common.problem_data import problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, problem_data, refusal
 from cvrptui.methods.savings.partial_routes import savings_list, single_customer_routes
 from cvrptui.methods.savings.rollouts import RolloutParams, new_rollout_context, roll_out
 
@@ -26,4 +26,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from cvrptui.methods.base import Method, Progress, Search, Task
 from cvrptui.methods.common.incumbent import COST_TOLERANCE, take_new_best
-from cvrptui.methods.common.problem_data import ProblemData, problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, ProblemData, problem_data, refusal
 from cvrptui.methods.common.tree_walk import RolloutRunner, Rollouts
 from cvrptui.methods.savings.partial_routes import (
     Pairs,
@@ -77,4 +77,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: not params.restarts,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
-from cvrptui.methods.common.problem_data import Node, ProblemData, problem_data, refusal
+from cvrptui.methods.common.problem_data import PAPER_RULES, Node, ProblemData, problem_data, refusal
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.savings.partial_routes import (
     Pairs,
@@ -83,4 +83,5 @@ METHOD = Method(
     search,
     stops_itself=lambda params: True,
     refusal=refusal,
+    rules=PAPER_RULES,
 )

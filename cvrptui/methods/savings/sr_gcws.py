@@ -14,7 +14,7 @@ from cvrptui.methods.common.incumbent import (
     record_if_better,
     run_in_slices,
 )
-from cvrptui.methods.common.problem_data import problem_data, refusal, within_fleet
+from cvrptui.methods.common.problem_data import PAPER_RULES, problem_data, refusal, within_fleet
 from cvrptui.methods.compiling import kernel
 from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream
@@ -115,4 +115,5 @@ METHOD = Method(
     SrGcwsParams,
     search,
     refusal=refusal,
+    rules=PAPER_RULES,
 )
