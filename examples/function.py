@@ -5,21 +5,24 @@ import numpy as np
 
 def solve(problem, seconds, seed, noise=0.2):
     """Yields each improvement. It is stopped at a yield once its time is up."""
-    if problem.instance.max_distance is not None:
-        raise ValueError("this example cannot limit a route's length")
-    random, distance, best = np.random.default_rng(seed), problem.matrix(), np.inf
+    instance, fleet = problem.instance, problem.fleet
+    if instance.has_missing_roads or (fleet.exact and not fleet.conventional):
+        raise ValueError("this example cannot honour missing roads or an exact number of routes")
+    # With open routes, the matrix already has 0 for the way back to the depot.
+    rng, distance, best = np.random.default_rng(seed), problem.matrix(), None
     savings = distance[1:, :1] + distance[:1, 1:] - distance[1:, 1:]
     while True:
-        routes = merge(savings * random.uniform(1, 1 + noise, savings.shape), problem.instance.loads)
-        cost = sum(distance[[0, *route], [*route, 0]].sum() for route in routes)
-        if cost < best:
-            best = cost
+        routes = merge(savings * rng.uniform(1, 1 + noise, savings.shape), instance, distance)
+        cost = sum(length(route, distance) + instance.vehicle_cost for route in routes)
+        rank = (not fleet.allows(len(routes)), fleet.rank(len(routes), cost))
+        if best is None or rank < best:
+            best = rank
             yield routes
         else:
             yield None
 
 
-def merge(savings, loads):
+def merge(savings, instance, distance):
     """Joins one route's end to another's start, the largest saving first."""
     starting = {customer: [customer] for customer in range(1, len(savings) + 1)}
     ending = dict(starting)
@@ -27,7 +30,20 @@ def merge(savings, loads):
     for last, first in (np.column_stack(order) + 1).tolist():
         if last in ending and first in starting and ending[last] is not starting[first]:
             route = ending[last] + starting[first]
-            if loads.demands[route].sum() <= loads.capacity:
+            if is_feasible(route, instance, distance):
                 del ending[last], starting[first]
                 starting[route[0]] = ending[route[-1]] = route
     return list(starting.values())
+
+
+def is_feasible(route, instance, distance):
+    if instance.loads.demands[route].sum() > instance.loads.capacity:
+        return False
+    if instance.max_stops is not None and len(route) > instance.max_stops:
+        return False
+    limit = instance.max_distance
+    return limit is None or length(route, distance) + instance.service[route].sum() <= limit
+
+
+def length(route, distance):
+    return distance[[0, *route], [*route, 0]].sum()

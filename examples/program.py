@@ -23,18 +23,22 @@ def read(path):
             rows = sections[line] = []
         elif line != "EOF":
             rows.append([float(word) for word in line.split()[1:]])
-    if header["EDGE_WEIGHT_TYPE"] not in ("EUC_2D", "CEIL_2D") or "DISTANCE" in header:
-        sys.exit("this example takes only points in the plane, and no limit on a route's length")
+    if header["EDGE_WEIGHT_TYPE"] not in ("EUC_2D", "CEIL_2D"):
+        sys.exit("this example takes only points in the plane")
+    if "DISTANCE" in header:
+        sys.exit("this example cannot honour a limit on the length of a route")
+    if "--fleet" in header.get("COMMENT", ""):
+        sys.exit("this example cannot honour fewest vehicles first, or an exact number of routes")
     demands = [demand for (demand,) in sections["DEMAND_SECTION"]]
-    return sections["NODE_COORD_SECTION"], demands, float(header["CAPACITY"])
+    return header, sections["NODE_COORD_SECTION"], demands
 
 
-def build(distance, demands, capacity):
+def build(distance, demands, capacity, max_stops):
     waiting, routes = set(range(1, len(demands))), []
     while waiting:
         route, here, room = [], 0, capacity
-        while fitting := [customer for customer in waiting if demands[customer] <= room]:
-            here = min(fitting, key=lambda customer: distance[here][customer] * random.uniform(1, 1.5))
+        while len(route) < max_stops and (candidates := [c for c in waiting if demands[c] <= room]):
+            here = min(candidates, key=lambda customer: distance[here][customer] * random.uniform(1, 1.5))
             waiting.remove(here)
             route.append(here)
             room -= demands[here]
@@ -45,11 +49,17 @@ def build(distance, demands, capacity):
 def main(path, seconds, seed, rounding):
     deadline, best = time.monotonic() + float(seconds), math.inf
     random.seed(int(seed))
-    points, demands, capacity = read(path)
+    header, points, demands = read(path)
+    capacity, max_stops = float(header["CAPACITY"]), int(header.get("VEHICLES_MAX_STOPS", len(points)))
+    vehicle_cost = float(header.get("VEHICLES_FIXED_COST", 0))
     distance = [[ROUNDINGS[rounding](math.dist(p, q)) for q in points] for p in points]
+    if header["TYPE"] == "OVRP":  # open routes do not drive back to the depot
+        for row in distance:
+            row[0] = 0
     while best == math.inf or time.monotonic() < deadline:
-        routes = build(distance, demands, capacity)
+        routes = build(distance, demands, capacity, max_stops)
         cost = sum(distance[a][b] for route in routes for a, b in pairwise([0, *route, 0]))
+        cost += vehicle_cost * len(routes)
         if cost < best:
             best = cost
             for number, route in enumerate(routes, start=1):

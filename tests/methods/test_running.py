@@ -3,9 +3,11 @@
 import time
 
 import pytest
+from rule_problems import four_customers
 
 from cvrptui.methods.base import Method, Params, Progress, Task
 from cvrptui.methods.clock import Budget, Clock
+from cvrptui.methods.registry import reports_only_at_end
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
@@ -88,3 +90,40 @@ def test_pauses_nest_and_do_not_count(monkeypatch):
         now[0] += 10
     now[0] += 2
     assert clock.elapsed == 3
+
+
+def test_fewer_routes_beat_a_lower_cost_when_the_fleet_is_fewest():
+    split, joined = [[1], [2], [3, 4]], [[1, 3], [2, 4]]
+    for steps in ([split, joined], [joined, split]):
+        method = scripted(*(Progress(1, routes) for routes in steps))
+        assert run_method(method, Params(), Task(four_customers(Fleet(fewest=True)))).routes == joined
+        assert run_method(method, Params(), Task(four_customers())).routes == split
+
+
+def test_an_equal_cost_with_more_routes_is_no_tie_when_the_fleet_is_fewest():
+    at_the_depot = Problem(Instance([0, 1, 1, 1], 2, [[0, 0]] * 4), fleet=Fleet(fewest=True))
+    method = scripted(Progress(1, BEST), Progress(2, APART))
+    assert run_method(method, Params(), Task(at_the_depot)).routes == BEST
+
+
+@pytest.mark.parametrize(("fleet", "vehicles"), [(Fleet(1), 2), (Fleet(1, exact=True, conventional=True), 3)])
+def test_the_nearer_miss_of_a_users_fleet_is_kept(fleet, vehicles):
+    method = scripted(Progress(1, [[1, 3], [2, 4]]), Progress(2, [[1], [2], [3, 4]]))
+    attempt = run_method(method, Params(), Task(four_customers(fleet)))
+    assert (attempt.status, attempt.best.vehicles) == ("fleet_missed", vehicles)
+
+
+@pytest.mark.parametrize(
+    ("method", "trace_points", "polished", "expected"),
+    [
+        ("hgs", 1, False, True),
+        ("ails", 2, True, True),
+        ("command", 1, False, True),
+        ("mine:solve", 2, True, True),
+        ("mine:solve", 2, False, False),
+        ("pyvrp", 1, False, False),
+        ("cws", 1, False, False),
+    ],
+)
+def test_which_runs_hide_their_progress(method, trace_points, polished, expected):
+    assert reports_only_at_end(method, trace_points, polished) == expected

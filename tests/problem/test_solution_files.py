@@ -2,7 +2,13 @@ import pytest
 import vrplib
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.solution import Solution, format_solution, parse_solution, read_solution
+from cvrptui.problem.formats.solution import (
+    Solution,
+    SolutionStream,
+    format_solution,
+    parse_solution,
+    read_solution,
+)
 
 
 @pytest.mark.parametrize(
@@ -19,6 +25,40 @@ def test_spellings_of_one_solution(text, tmp_path):
     path = tmp_path / "a.sol"
     path.write_text(text, encoding="utf-16", newline="\r\n")
     assert read_solution(path) == Solution([[3, 1], [2]], 12.5)
+    assert [found.routes for found in SolutionStream(3).feed(text.splitlines(), last=True)] == [[[3, 1], [2]]]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Route #1: 0 1 0\nRoute #2: 2 3\nCost 8", [([[1], [2, 3]], 8)]),
+        ("route 1:1 2\nnoise\nROUTE #2 :\t3 \nRoute #3:\nCost: 1.05e1", [([[1, 2], [3]], 10.5)]),
+        ("Route #1: 1 2 3\nRoute #1: 3 2 1", [([[1, 2, 3]], None), ([[3, 2, 1]], None)]),
+        ("Route: 1 2\nRoute: 3\nRoute: 3 2 1", [([[1, 2], [3]], None), ([[3, 2, 1]], None)]),
+        ('{"step": 1}\n{"routes": [[0, 1, 2, 3, 0]], "cost": 6}', [([[1, 2, 3]], 6)]),
+        ("Cost 5\nRoute #1: one\nRoute #1: 1.5\nRoute #1: " + "9" * 5000, []),
+    ],
+    ids=range(6),
+)
+def test_solutions_are_picked_from_output(text, expected):
+    assert SolutionStream(3).feed(text.splitlines(), last=True) == [Solution(*each) for each in expected]
+
+
+def test_a_whole_solution_in_output_does_not_wait_for_its_cost():
+    log = []
+    stream = SolutionStream(3, log.append)
+    assert stream.feed(["Route #1: 1", "42 iterations"]) == []
+    assert stream.feed(["Route #2: 2 3"]) == [Solution([[1], [2, 3]])]
+    assert stream.feed([], last=True) == []
+    assert log == ["42 iterations"]
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [('[["Mill", "7"], ["Inn"]]', [["Mill", "7"], ["Inn"]]), ('[["Mill"], ["Inn"]]', None), ('"all"', None)],
+)
+def test_json_gives_the_stops_names_if_each_stop_has_one(names, expected):
+    assert parse_solution(f'{{"routes": [[3, 1], [2]], "names": {names}}}', "a.json").stop_names == expected
 
 
 @pytest.mark.parametrize(

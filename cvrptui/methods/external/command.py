@@ -20,7 +20,7 @@ from cvrptui.methods.external.program_input import (
     PLACEHOLDERS,
     RESERVED_PLACEHOLDERS,
     distance_type,
-    instance_for_program,
+    instance_text,
 )
 from cvrptui.methods.external.sources import command_sources
 from cvrptui.methods.rules import ALL_RULES
@@ -28,7 +28,6 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.decoding import decode, read_at_most
 from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
 from cvrptui.problem.formats.solution import Solution, SolutionStream, parse_solution
-from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import file_stem
 
@@ -77,8 +76,7 @@ def _search(task: Task, params: CommandParams) -> Search:
         instance_file = Path(scratch, f"{file_stem(problem.instance.name)}.vrp")
         solution_file = Path(scratch, "best.sol")
         with task.clock.paused():
-            instance = instance_for_program(problem, as_matrix=_needs_matrix(problem, params))
-            instance_file.write_text(format_instance(instance))
+            instance_file.write_text(instance_text(problem, as_matrix=_needs_matrix(problem, params)))
         values = {name: value_for(task) for name, value_for in PLACEHOLDERS.items()}
         argv = _fill_placeholders(params, {**values, "instance": instance_file, "solution": solution_file})
         with Program(argv, task.log, task.clock.add_cpu_seconds, Path(params.folder)) as program:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cvrptui.methods.base import Task
 from cvrptui.problem.distances import distances
+from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount
@@ -50,7 +51,17 @@ def is_euclidean_plane(instance: Instance) -> bool:
     return points is not None and points.shape[1] == 2 and instance.metric == "euclidean"
 
 
-def instance_for_program(problem: Problem, as_matrix: bool) -> Instance:
+def instance_text(problem: Problem, as_matrix: bool) -> str:
+    """A TSPLIB file with the problem's rules. Those that have no keyword go in its COMMENT, as flags."""
+    fleet, flags = problem.fleet, ""
+    if fleet.fewest:
+        flags = "--fleet fewest"
+    elif fleet.exact and not fleet.conventional:
+        flags = f'--fleet "{fleet}"'
+    return format_instance(_with_conventions(problem, as_matrix), flags)
+
+
+def _with_conventions(problem: Problem, as_matrix: bool) -> Instance:
     """The instance with the problem's rounding and fleet, and if asked with all its distances worked out.
 
     A benchmark's conventional fleet is left out, as it is in the benchmark's own file.

@@ -1,0 +1,1 @@
+"""pytest puts a conftest's folder on the path, which lets the subfolders import the helpers here."""
