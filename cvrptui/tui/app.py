@@ -1,7 +1,8 @@
 """The dashboard. It starts detached batches and reads their folders, and solves nothing itself."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
@@ -15,21 +16,22 @@ from textual.widget import Widget
 
 from cvrptui.problem.text import printable
 from cvrptui.sketch.look import Look
+from cvrptui.tui.ascii_filter import AsciiOnly
+from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.help import Help
-from cvrptui.tui.filters import AsciiOnly
+from cvrptui.tui.display.formatting import shorten_message
+from cvrptui.tui.display.theme import Appearance, make_themes
 from cvrptui.tui.key_queue import KeyQueue
-from cvrptui.tui.lane import Lane
-from cvrptui.tui.model.solution import Solution
-from cvrptui.tui.model.watcher import Watcher
+from cvrptui.tui.model.watcher import BatchWatcher
 from cvrptui.tui.screens.history import HistoryView
 from cvrptui.tui.screens.launch import LaunchView
 from cvrptui.tui.screens.live import LiveView
 from cvrptui.tui.screens.view import WIDE, View
-from cvrptui.tui.theme import themes
-from cvrptui.tui.widgets.bars import offered_keys
-from cvrptui.tui.widgets.drawing import Drawing
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.common.bars import MODES, available_keys
+from cvrptui.tui.widgets.common.drawing import Drawing
 
-_TICK_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 _SCAN_SECONDS = 1.0
 _NOTICE_SECONDS = 3.0
 
@@ -37,7 +39,6 @@ _NOTICE_SECONDS = 3.0
 class Dashboard(App[None]):
     TITLE = "cvrptui"
     CSS_PATH = "dashboard.tcss"
-    MODES: ClassVar[dict[str, Any]] = {"launch": LaunchView, "live": LiveView, "history": HistoryView}
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
     DEFAULT_MODE = "launch"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -54,20 +55,21 @@ class Dashboard(App[None]):
 
     def __init__(self, workspace: Path, *, ascii_only: bool = False, theme: str = "dark") -> None:
         colour = not os.environ.get("NO_COLOR")
-        self._last_filters = [AsciiOnly(enabled=ascii_only), NoColor(enabled=not colour)]
-        self.look = Look(ascii_only, colour, "light" if theme == "light" else "dark")
+        self._ascii_filter = AsciiOnly(enabled=ascii_only)
+        self._output_filters = [self._ascii_filter, NoColor(enabled=not colour)]
         super().__init__()
-        self.workspace = workspace.resolve()
-        self.watcher = Watcher(self.workspace)
-        self.just_started: Path | None = None  # a batch for the live view to turn to
-        self.marked: Solution | None = None  # waits for another to be compared with
-        self.starting, self._scanning = Lane(self, must_finish=True), Lane(self)
+        self.appearance = Appearance(Look(ascii_only, colour, "light" if theme == "light" else "dark"))
+        workspace = workspace.resolve()
+        self.session = Session(workspace, self.appearance, BatchWatcher(workspace))
+        for mode, view in zip(MODES, (LaunchView, LiveView, HistoryView), strict=True):
+            self.add_mode(mode, partial(view, self.session))
+        self._starting, self._scanning = BackgroundQueue(self, must_finish=True), BackgroundQueue(self)
         self.keys = KeyQueue()
         self._styled_for: str | None = None
-        self.animation_level = "none"  # frames of an animation would only queue up on a slow line
-        for own in themes():
+        self.animation_level = "none"  # frames of an animation would only queue up on a slow connection
+        for own in make_themes():
             self.register_theme(own)
-        self.theme = self.look.background
+        self.theme = self.appearance.look.background
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key) and not event.is_forwarded:
@@ -76,13 +78,13 @@ class Dashboard(App[None]):
             await super().on_event(event)
 
     def on_mount(self) -> None:
-        self.run_worker(self.keys.hand_out(self, super().on_event))
-        self.scan()
-        self.set_interval(_SCAN_SECONDS, self.scan)
-        self.set_interval(_TICK_SECONDS, self._tick)
+        self.run_worker(self.keys.deliver_in_order(self, super().on_event))
+        self._scan_batches()
+        self.set_interval(_SCAN_SECONDS, self._scan_batches)
+        self.set_interval(_POLL_SECONDS, self._update_view)
         # Building a view takes longer than a key should wait, so it is done ahead, after the first screen.
-        for turn, mode in enumerate(self.MODES, start=1):
-            self.set_timer(turn * _TICK_SECONDS * 2, partial(self._init_mode, mode))
+        for turn, mode in enumerate(MODES, start=1):
+            self.set_timer(turn * _POLL_SECONDS * 2, partial(self._init_mode, mode))
 
     def refresh_css(self, animate: bool = True) -> None:
         """Textual would parse all styles again whenever a view first opens, and a key would wait for that."""
@@ -91,76 +93,75 @@ class Dashboard(App[None]):
             super().refresh_css(animate)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *(last for last in self._last_filters if last.enabled)]
+        return [*super().get_line_filters(), *(each for each in self._output_filters if each.enabled)]
 
     def notify(self, message: str, **options: Any) -> None:
         """Messages quote users' names, so they are never markup."""
         options["markup"] = False
         options["timeout"] = _NOTICE_SECONDS + len(message) / 25  # time to read it
-        super().notify("\n".join(map(printable, self.shorten(message).split("\n"))), **options)
-
-    def shorten(self, message: str) -> str:
-        """Without what goes without saying here."""
-        return message.replace(f"{self.workspace}/", "").removeprefix("the grid: ")
+        super().notify(
+            "\n".join(map(printable, shorten_message(message, self.session.workspace).split("\n"))), **options
+        )
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        for node, binding, _, tooltip in offered_keys(screen):
+        for node, binding, _, tooltip in available_keys(screen):
             if tooltip or binding.action.startswith("go("):
                 run = partial(self.run_action, binding.action, node)
                 yield SystemCommand(
                     tooltip or f"Go to {binding.description}", f"Key: {self.get_key_display(binding)}", run
                 )
 
-    def scan(self, also: Path | None = None) -> None:
-        self._scanning.submit(partial(self.watcher.scan, also), lambda _: None)
+    def _scan_batches(self, also: Path | None = None) -> None:
+        self._scanning.submit(partial(self.session.watcher.scan, also))
 
-    def start(self, launch: Callable[[], Path]) -> None:
-        """Start a batch, and turn to it."""
+    def on_view_batch_deleted(self) -> None:
+        self._scan_batches()
 
+    def on_view_start_batch(self, message: View.StartBatch) -> None:
         async def watch(folder: Path) -> None:
-            self.just_started = folder
-            self.scan(folder)
+            self.session.just_started = folder
+            self._scan_batches(folder)
             await self.action_go("live")
 
-        if not self.starting.busy:
-            self.starting.submit(launch, partial(self.call_later, watch))
+        if not self._starting.busy:
+            self._starting.submit(message.launch, partial(self.call_later, watch))
 
     async def action_go(self, mode: str) -> None:
-        """To the top of that view, if it is in front already or a batch has just started."""
-        again = mode == self.current_mode or self.just_started
+        """Switch to a main view. If it is in front, or a batch has just started, close what covers it."""
+        uncover = mode == self.current_mode or self.session.just_started
         await self.switch_mode(mode)
-        while again and len(self.screen_stack) > 1:
+        while uncover and len(self.screen_stack) > 1:
             await self.pop_screen()
-        self._tick()
+        self._update_view()
 
     def action_help(self) -> None:
         if isinstance(self.screen, View):
             keys = [
                 (self.get_key_display(key.binding), key.tooltip)
-                for key in offered_keys(self.screen)
+                for key in available_keys(self.screen)
                 if key.tooltip
             ]
             self.push_screen(Help(self.screen.ABOUT, keys))
 
     def action_toggle_theme(self) -> None:
-        self.theme = "light" if self.theme == "dark" else "dark"
-        self._restyle(
-            Look(self.look.ascii_only, self.look.colour, "light" if self.theme == "light" else "dark")
-        )
+        look = replace(self.appearance.look, background="light" if self.theme == "dark" else "dark")
+        self.theme = look.background
+        self._apply_look(look)
 
     def action_toggle_ascii(self) -> None:
-        self._last_filters[0].enabled = not self.look.ascii_only
-        self._restyle(Look(not self.look.ascii_only, self.look.colour, self.look.background))
+        look = replace(self.appearance.look, ascii_only=not self.appearance.look.ascii_only)
+        self._ascii_filter.enabled = look.ascii_only
+        self._apply_look(look)
 
-    def _restyle(self, look: Look) -> None:
-        self.look = look
-        for mode in self.MODES:
+    def _apply_look(self, look: Look) -> None:
+        self.appearance.look = look
+        for mode in MODES:
             for screen in self._screen_stacks.get(mode, ()):
                 for widget in screen.walk_children(Widget):
                     widget.refresh()
                 for drawing in screen.query(Drawing):
                     drawing.redraw()
 
-    def _tick(self) -> None:
+    def _update_view(self) -> None:
         if self.is_running and isinstance(self.screen, View):
-            self.screen.call_later(self.screen.catch_up)
+            self.screen.call_later(self.screen.update_view)

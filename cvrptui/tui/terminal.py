@@ -1,4 +1,4 @@
-"""Runs the dashboard in a real terminal, and ends it when that terminal goes."""
+"""Runs the dashboard in a real terminal, and ends it when that terminal is closed."""
 
 import asyncio
 import gc
@@ -9,7 +9,7 @@ import threading
 import time
 
 from cvrptui.tui.app import Dashboard
-from cvrptui.tui.lane import THREAD_NAME
+from cvrptui.tui.background import THREAD_NAME
 
 _WATCH_SECONDS = 0.5
 _GRACE_SECONDS = 60  # for a batch that is being started or a file that is being written
@@ -17,13 +17,13 @@ _GRACE_SECONDS = 60  # for a batch that is being started or a file that is being
 
 def run_in_terminal(app: Dashboard) -> int:
     """Returns the exit code."""
-    # A thread that reads files hands the interpreter back this soon when a key comes in.
+    # When a key comes in, a background thread must give up the interpreter lock within a millisecond.
     sys.setswitchinterval(0.001)
-    # A full collection takes long enough to be felt, so it is made rare and spared all that was imported.
+    # A full garbage collection delays keys noticeably. So it runs rarely, and skips the imported modules.
     gc.freeze()
     gc.set_threshold(10_000, 10, 50)
     hung_up = threading.Event()
-    threading.Thread(target=_end_after, args=[hung_up], daemon=True).start()
+    threading.Thread(target=_exit_on_hangup, args=[hung_up], daemon=True).start()
     signal.signal(signal.SIGHUP, lambda *_: hung_up.set())
 
     async def run() -> None:
@@ -35,8 +35,11 @@ def run_in_terminal(app: Dashboard) -> int:
     return app.return_code or 0
 
 
-def _end_after(hung_up: threading.Event) -> None:
-    """No signal comes under nohup, so it also looks for itself. Textual would wait on the dead terminal."""
+def _exit_on_hangup(hung_up: threading.Event) -> None:
+    """Ends the process directly, because Textual would wait for ever on the dead terminal.
+
+    Under nohup no SIGHUP arrives, so this also checks whether the terminal is still there.
+    """
     while not hung_up.wait(_WATCH_SECONDS) and os.isatty(0):
         pass
     deadline = time.monotonic() + _GRACE_SECONDS

@@ -16,7 +16,7 @@ from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
 from cvrptui.tui.app import Dashboard
-from cvrptui.tui.lane import THREAD_NAME
+from cvrptui.tui.background import THREAD_NAME
 
 NARROW, WIDE = (80, 24), (200, 50)
 KEY_NAMES = {"/": "slash", "?": "question_mark", " ": "space", "+": "plus", ",": "comma", ".": "full_stop"}
@@ -65,7 +65,7 @@ class User:
         y, line = next((y, line) for y, line in enumerate(self.lines) if text in line)
         await self.pilot.click(offset=(line.index(text), y), **options)
 
-    async def settle(self):
+    async def wait_until_idle(self):
         """Until nothing is being read or drawn."""
         before = None
         while before != self.screen or any(thread.name == THREAD_NAME for thread in threading.enumerate()):
@@ -74,7 +74,7 @@ class User:
 
     async def matches_snapshot(self, name):
         """CVRPTUI_UPDATE_SNAPSHOTS=1 writes them anew."""
-        await self.settle()
+        await self.wait_until_idle()
         shown = re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", self.screen)
         shown = re.sub(r"(?<= of )\d+(?= ─╯)", lambda count: "n" * len(count[0]), shown)
         shown = "".join(line.rstrip() + "\n" for line in shown.splitlines())

@@ -11,7 +11,7 @@ from cvrptui.experiment.plan.planning import prepare_file
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import batch_folders
 from cvrptui.methods.registry import find_method, method_names
-from cvrptui.tui.model.settings import settings_of
+from cvrptui.tui.model.settings import list_settings
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ async def test_a_customer_list_is_asked_for_its_capacity_and_runs_again(workspac
     (workspace / "minutes.csv").write_text(",Depot,Bäck,Kiosk\nDepot,0,7,9\nBäck,7,0,1\nKiosk,9,1,0")
     async with dashboard(workspace) as user:
         await user.do("g", "e gives it a capacity")
-        await user.settle()
+        await user.wait_until_idle()
         await user.do("\t/cws\rr", "What a vehicle holds")
         await user.do("1\r", "demand 2")
         await user.do("\x155↓minutes.csv\r", r"ok +shops +cws +1 +17 ")
@@ -92,11 +92,11 @@ async def test_the_form_saves_a_config_and_the_selection_a_grid(workspace):
 
 @pytest.mark.parametrize("name", method_names())
 def test_every_default_survives_the_form(name):
-    settings = settings_of(find_method(name).params)
+    settings = list_settings(find_method(name).params)
     assert {setting.name for setting in settings} == set(find_method(name).params.model_fields)
     for setting in settings:
         if setting.default not in (None, ""):
-            assert setting.parse(setting.spell(setting.default)) == setting.default
+            assert setting.parse(setting.format_value(setting.default)) == setting.default
 
 
 @driven

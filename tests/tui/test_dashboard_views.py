@@ -13,8 +13,8 @@ from cvrptui.library.store import store_solution
 from cvrptui.problem.checker import check
 from cvrptui.problem.formats.solution import Solution, read_solution
 from cvrptui.problem.problem import Problem
-from cvrptui.tui.model.feed import Feed
 from cvrptui.tui.model.pivot import pivot
+from cvrptui.tui.model.tracked_batch import TrackedBatch
 
 HOSTILE = "[/red]\x1b[31m[b]é"
 SPELLED = r"\[/red\]\\x1b\[31m\[b\]é"
@@ -72,7 +72,7 @@ def test_a_pivot_averages_only_what_is_comparable(tmp_path):
         return ended(run, 375, walk=375 * (1 + run.seed / 100))
 
     solver = {"use": "binary-cws-mcs", "prng": ["lehmer", "lcg"]}
-    entries = Feed(made_up(tmp_path / "b", outcome, solver=[solver], seeds=3).folder).entries
+    entries = TrackedBatch(made_up(tmp_path / "b", outcome, solver=[solver], seeds=3).folder).entries
     [row] = pivot(entries, by_generator=True).rows
     lehmer, lcg = row.cells.values()
     assert (lehmer.gap, lehmer.short, lehmer.bad) == (pytest.approx(1.5), True, True)
@@ -115,7 +115,7 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         assert (record["routes"], record["hit"]) == (FAIR, False)
         assert record["gap"] == pytest.approx(100 * (int(fair) / 375 - 1))
         await user.do("X→\r", "pool.json")
-        await user.settle()
+        await user.wait_until_idle()
         pool = json.loads((workspace / "exports" / "E-n22-k4_pool.json").read_text())
         assert [(pooled["class"], pooled["routes"]) for pooled in pool[::2]] == [("A", BEST), ("C", POOR)]
 
@@ -125,7 +125,7 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         await user.matches_snapshot("compare")
         before = user.screen
         await user.type("++L")
-        await user.settle()
+        await user.wait_until_idle()
         assert user.screen != before
         assert len({view.viewport for view in user.app.screen.query("MapView")}) == 1
 
@@ -150,12 +150,12 @@ async def test_nothing_is_replaced_or_deleted_unasked(workspace):
         await user.do("3", "runs/past")
         await user.do("x\r", "exists. Replace it")
         await user.type("\r")
-        await user.settle()
+        await user.wait_until_idle()
         assert target.read_text() == "mine"
         await user.do("\ry", "Saved")
         assert "E-n22-k4" in target.read_text()
         await user.type("dn")
-        await user.settle()
+        await user.wait_until_idle()
         assert (workspace / "runs" / "past").exists()
         await user.do("dy", "No batches yet")
         assert not (workspace / "runs" / "past").exists()
@@ -196,7 +196,7 @@ async def test_names_stay_text(tmp_path, problem):
         await user.do("\x1b", "By solver")
         for keys in ("v", "vv", "v\r"):
             await user.type(keys)
-            await user.settle()
+            await user.wait_until_idle()
             assert re.search(SPELLED, user.screen)
             assert "\x1b" not in user.screen
         await user.do("\x1bG\r", "crashed")
@@ -214,7 +214,7 @@ async def test_ascii_by_flag_and_by_key(workspace):
             ("\r", "Best solution"),
         ]:
             await user.do(keys, pattern)
-            await user.settle()
+            await user.wait_until_idle()
             assert user.screen.isascii()
         await user.matches_snapshot("run-ascii")
         await user.do("A", "[⠁-⣿]")
@@ -226,7 +226,7 @@ async def test_no_color_leaves_no_colour_but_a_cursor(workspace, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     async with dashboard(workspace) as user:
         await user.do("2", "at BKS")
-        await user.settle()
+        await user.wait_until_idle()
         segments = [
             part for line in user.app.screen._compositor.render_strips() for part in line if part.style
         ]
@@ -250,6 +250,6 @@ async def test_mouse_palette_and_theme(workspace):
         await user.see("By solver")
         await user.do("\x10themes", "dark and light")
         await user.do("\r", r"\? Help")
-        await user.settle()
-        assert (user.app.theme, user.app.look.background) == ("light", "light")
+        await user.wait_until_idle()
+        assert (user.app.theme, user.app.appearance.look.background) == ("light", "light")
         await user.do("?", "Run the batch again")

@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.widgets import Button, Static
 
 from cvrptui.tui.dialogs.dialog import Dialog
-from cvrptui.tui.theme import paragraphs
+from cvrptui.tui.display.styled_text import styled_lines
 
 
 class Confirm(Dialog[None]):
@@ -20,12 +20,12 @@ class Confirm(Dialog[None]):
         Binding("left,right,h,l", "app.focus_next", show=False),
     ]
 
-    def __init__(self, title: str, question: str, then: Callable[[], object]) -> None:
+    def __init__(self, title: str, question: str, on_yes: Callable[[], object]) -> None:
         super().__init__(title)
-        self._question, self._then = question, then
+        self._question, self._if_yes = question, on_yes
 
     def compose_body(self) -> ComposeResult:
-        yield Static(paragraphs(self._question))
+        yield Static(styled_lines(self._question))
         with Horizontal(classes="buttons"):
             yield Button("Yes", id="yes", compact=True)
             yield Button("No", id="no", compact=True)
@@ -36,4 +36,4 @@ class Confirm(Dialog[None]):
     def action_answer(self, yes: bool) -> None:
         self.dismiss()
         if yes:
-            self._then()
+            self._if_yes()

@@ -7,14 +7,14 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.screen import ModalScreen
 
-from cvrptui.tui.theme import content
-from cvrptui.tui.widgets.bars import KeyBar
+from cvrptui.tui.display.styled_text import styled_line
+from cvrptui.tui.widgets.common.bars import KeyBar
 
 T = TypeVar("T")
 
 
 class Dialog(ModalScreen[T]):
-    """Escape dismisses it with None."""
+    """A box over the view. Subclasses fill it in `compose_body`, and escape dismisses it with None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Close")]
 
@@ -24,7 +24,7 @@ class Dialog(ModalScreen[T]):
 
     def compose(self) -> ComposeResult:
         with Vertical(id="dialog") as box:
-            box.border_title = content(self._heading)
+            box.border_title = styled_line(self._heading)
             yield from self.compose_body()
         yield KeyBar()
 

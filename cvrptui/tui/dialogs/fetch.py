@@ -9,13 +9,13 @@ from cvrptui.library.catalogue import entry_named
 from cvrptui.library.finding import best_known_solution
 from cvrptui.library.store import Outcome
 from cvrptui.problem.errors import InputError
+from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.dialog import Dialog
-from cvrptui.tui.lane import Lane
-from cvrptui.tui.theme import Toned, content
+from cvrptui.tui.display.styled_text import StyledText, styled_line
 
 
 class Fetch(Dialog[None]):
-    """Closing it stops after the instance in hand."""
+    """Closing the dialog stops the fetch after the download that is in progress."""
 
     def __init__(self, names: list[str]) -> None:
         super().__init__("Fetch")
@@ -26,13 +26,15 @@ class Fetch(Dialog[None]):
         yield VerticalScroll(Static())
 
     def on_mount(self) -> None:
-        Lane(self).submit(self._download, self._conclude, lambda reason: self._say(Toned(reason, "error")))
+        BackgroundQueue(self).submit(
+            self._download, self._show_summary, lambda reason: self._show_status(StyledText(reason, "error"))
+        )
 
     def _download(self) -> list[Outcome]:
-        from cvrptui.library.fetching import Progress, fetch  # its imports would slow the start
+        from cvrptui.library.fetching import Progress, fetch  # imported late, for a quick start
 
         def report(progress: Progress) -> None:
-            if not self.call_later(self._advance, *progress):
+            if not self.call_later(self._show_progress, *progress):
                 raise InputError("The fetch was stopped.")
 
         # An instance that came with the install is fetched for the sake of its solution.
@@ -41,17 +43,17 @@ class Fetch(Dialog[None]):
             raise InputError("Nothing to fetch: the library has these already, or they are your own.")
         return fetch(wanted, report, force=True)
 
-    def _advance(self, done: int, total: int, name: str, outcome: Outcome | None) -> None:
+    def _show_progress(self, done: int, total: int, name: str, outcome: Outcome | None) -> None:
         if outcome is None:
-            self._say(Toned(f"Fetching {name}, {done + 1} of {total}…", "primary"))
+            self._show_status(StyledText(f"Fetching {name}, {done + 1} of {total}…", "primary"))
         elif outcome.status == "failed":
-            self._lines.append(content(Toned(f"✗ {name} ", "error"), outcome.detail))
+            self._lines.append(styled_line(StyledText(f"✗ {name} ", "error"), outcome.detail))
         else:
-            self._lines.append(content(Toned(f"✓ {name} ", "success"), outcome.detail))
+            self._lines.append(styled_line(StyledText(f"✓ {name} ", "success"), outcome.detail))
 
-    def _conclude(self, outcomes: list[Outcome]) -> None:
+    def _show_summary(self, outcomes: list[Outcome]) -> None:
         fetched = sum(outcome.status != "failed" for outcome in outcomes)
-        self._say(Toned(f"Fetched {fetched} of {len(outcomes)}. Esc closes this."))
+        self._show_status(StyledText(f"Fetched {fetched} of {len(outcomes)}. Esc closes this."))
 
-    def _say(self, status: Toned) -> None:
-        self.query_one(Static).update(Content("\n").join([content(status), *reversed(self._lines)]))
+    def _show_status(self, status: StyledText) -> None:
+        self.query_one(Static).update(Content("\n").join([styled_line(status), *reversed(self._lines)]))

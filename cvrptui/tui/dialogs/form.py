@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from textual import events, on
@@ -11,20 +12,20 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import Button, Label, Static
 
 from cvrptui.problem.errors import InputError
-from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.dialog import Dialog, T
-from cvrptui.tui.theme import content, paragraphs
-from cvrptui.tui.widgets.choices import Choices
-from cvrptui.tui.widgets.field import Field
+from cvrptui.tui.display.formatting import shorten_message
+from cvrptui.tui.display.styled_text import styled_line, styled_lines
+from cvrptui.tui.widgets.common.choices import Choices
+from cvrptui.tui.widgets.common.field import Field
 
 
 @dataclass(frozen=True)
-class Question:
+class FieldSpec:
     name: str
     value: str = ""
     hint: str = ""  # shown while the field has the focus
     placeholder: str = ""
-    options: Sequence[str] = ()
+    options: Sequence[str] = ()  # to choose from, in place of typing
     several: bool = False  # whether more than one option may be ticked
 
 
@@ -38,9 +39,9 @@ class Form(Dialog[T]):
         Binding("up", "app.focus_previous", show=False, priority=True),
     ]
 
-    def __init__(self, title: str, questions: Sequence[Question]) -> None:
+    def __init__(self, title: str, specs: Sequence[FieldSpec], workspace: Path) -> None:
         super().__init__(title)
-        self._questions = questions
+        self._specs, self.workspace = specs, workspace
         self.fields: dict[str, Field | Choices] = {}
 
     @property
@@ -48,46 +49,48 @@ class Form(Dialog[T]):
         return {name: field.value.strip() for name, field in self.fields.items()}
 
     def check(self) -> None:
-        """After every change."""
+        """Validate the answers. It is called after every change."""
 
     def submit(self) -> None:
         raise NotImplementedError
 
     def compose_body(self) -> ComposeResult:
-        margin = max(len(question.name) for question in self._questions) + 2
+        margin = max(len(spec.name) for spec in self._specs) + 2
         with VerticalScroll(can_focus=False):
-            for question in self._questions:
-                self.fields[question.name] = (
-                    Choices(question.options, question.value, several=question.several)
-                    if question.options
-                    else Field(question.value, placeholder=question.placeholder)
+            for spec in self._specs:
+                self.fields[spec.name] = (
+                    Choices(spec.options, spec.value, several=spec.several)
+                    if spec.options
+                    else Field(spec.value, placeholder=spec.placeholder)
                 )
                 yield Horizontal(
-                    Label(content(question.name.ljust(margin))),
-                    self.fields[question.name],
-                    classes="question",
+                    Label(styled_line(spec.name.ljust(margin))),
+                    self.fields[spec.name],
+                    classes="form-row",
                 )
         yield Static(id="hint")
-        yield Static(id="fault")
+        yield Static(id="error")
         with Horizontal(classes="buttons"):
             yield Button("Save", id="save", compact=True)
             yield Button("Close", id="close", compact=True)
 
-    def complain(self, message: str) -> None:
-        self.query_one("#fault", Static).update(paragraphs(dashboard(self).shorten(message), "error"))
+    def show_error(self, message: str) -> None:
+        self.query_one("#error", Static).update(
+            styled_lines(shorten_message(message, self.workspace), "error")
+        )
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
-        hint = next((q.hint for q in self._questions if self.fields[q.name] is event.widget), "")
-        self.query_one("#hint", Static).update(paragraphs(hint, "muted"))
+        hint = next((spec.hint for spec in self._specs if self.fields[spec.name] is event.widget), "")
+        self.query_one("#hint", Static).update(styled_lines(hint, "muted"))
 
     @on(Field.Changed)
     @on(Choices.Changed)
     def _recheck(self) -> None:
         try:
             self.check()
-            self.complain("")
+            self.show_error("")
         except InputError as error:
-            self.complain(str(error))
+            self.show_error(str(error))
 
     def action_next_field(self) -> None:
         self.focus_next()
@@ -103,4 +106,4 @@ class Form(Dialog[T]):
             self.check()
             self.submit()
         except (InputError, OSError) as error:
-            self.complain(str(error))
+            self.show_error(str(error))

@@ -9,7 +9,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from cvrptui.tui.dialogs.dialog import Dialog
-from cvrptui.tui.theme import paragraphs
+from cvrptui.tui.display.styled_text import styled_lines
 
 _EVERYWHERE = [
     ("↑ ↓ j k", "Move; g and G go to the ends"),
@@ -32,7 +32,7 @@ class Help(Dialog[None]):
     def compose_body(self) -> ComposeResult:
         lines = [Content.assemble((key.rjust(8), "bold $primary"), f"  {what}") for key, what in self._keys]
         with VerticalScroll():
-            yield Static(paragraphs(self._about + "\n"))
+            yield Static(styled_lines(self._about + "\n"))
             yield Static(Content("\n").join(lines))
 
     def action_scroll(self, lines: int) -> None:

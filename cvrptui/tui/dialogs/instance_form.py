@@ -6,10 +6,10 @@ from typing import Any
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import check_options
-from cvrptui.tui.dialogs.form import Form, Question
-from cvrptui.tui.lane import Lane
+from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.dialogs.form import FieldSpec, Form
 from cvrptui.tui.model.instances import InstanceEntry
-from cvrptui.tui.model.settings import parse_value, spell
+from cvrptui.tui.model.settings import format_value, parse_value
 
 _MATRIX_HINT = "A table of road distances or times: a path from the workspace, or an absolute one."
 
@@ -20,10 +20,12 @@ class InstanceForm(Form[bool]):
     def __init__(self, entry: InstanceEntry, workspace: Path) -> None:
         self._entry, self._workspace = entry, workspace
         own = f"{entry.listing.capacity:g}, as in the file" if entry.listing.capacity else "required"
-        capacity = Question("capacity", spell(entry.options.get("capacity")), "What a vehicle holds.", own)
-        matrix = Question("matrix", spell(entry.options.get("matrix")), _MATRIX_HINT, "none")
-        super().__init__(entry.name, [capacity, matrix])
-        self._reading = Lane(self)
+        capacity = FieldSpec(
+            "capacity", format_value(entry.options.get("capacity")), "What a vehicle holds.", own
+        )
+        matrix = FieldSpec("matrix", format_value(entry.options.get("matrix")), _MATRIX_HINT, "none")
+        super().__init__(entry.name, [capacity, matrix], workspace)
+        self._reading = BackgroundQueue(self)
 
     def check(self) -> None:
         check_options(self._options(), self._entry.name)
@@ -38,7 +40,7 @@ class InstanceForm(Form[bool]):
             self._entry.options = options
             self._entry.examine(self._workspace)
 
-        self._reading.submit(adopt, lambda _: self.is_current and self.dismiss(True), self.complain)
+        self._reading.submit(adopt, lambda _: self.is_current and self.dismiss(True), self.show_error)
 
     def _options(self) -> dict[str, Any]:
         capacity, matrix = self.answers.values()

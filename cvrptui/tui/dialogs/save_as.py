@@ -1,4 +1,4 @@
-"""Asks for a file and a format, and writes it without replacing anything unasked."""
+"""Asks for a file and a format, and writes it. It asks before it replaces a file."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -7,22 +7,29 @@ from pathlib import Path
 from textual.widgets import Static
 
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.tui.context import dashboard
+from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.confirm import Confirm
-from cvrptui.tui.dialogs.form import Form, Question
-from cvrptui.tui.lane import Lane
-from cvrptui.tui.widgets.field import Field
+from cvrptui.tui.dialogs.form import FieldSpec, Form
+from cvrptui.tui.widgets.common.field import Field
 
 
 class SaveAs(Form[None]):
     def __init__(
-        self, title: str, stem: str, suffixes: Sequence[str], write: Callable[[Path], object], hint: str = ""
+        self,
+        workspace: Path,
+        title: str,
+        stem: str,
+        suffixes: Sequence[str],
+        write: Callable[[Path], object],
+        hint: str = "",
     ) -> None:
-        file = Question("file", stem + suffixes[0], f"A path from the workspace, or an absolute one. {hint}")
-        formats = [Question("format", hint=hint, options=suffixes)] if len(suffixes) > 1 else []
-        super().__init__(title, [*formats, file])
+        file = FieldSpec("file", stem + suffixes[0], f"A path from the workspace, or an absolute one. {hint}")
+        formats = [FieldSpec("format", hint=hint, options=suffixes)] if len(suffixes) > 1 else []
+        super().__init__(title, [*formats, file], workspace)
         self._suffixes, self._write = suffixes, write
-        self._writing = Lane(self.app, must_finish=True)  # goes on if the dialog is closed
+        self._writing = BackgroundQueue(
+            self.app, must_finish=True
+        )  # the app owns it, since the dialog may close first
 
     def on_choices_changed(self) -> None:
         field = self.query_one(Field)
@@ -30,7 +37,7 @@ class SaveAs(Form[None]):
 
     def submit(self) -> None:
         name = self.answers["file"]
-        path = dashboard(self).workspace / os.path.expanduser(name)  # noqa: PTH111 - Path's may raise
+        path = self.workspace / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser may raise
         if path.suffix.lower() not in self._suffixes:
             raise InputError(
                 f"The name cannot end in {path.suffix!r}. {suggestion(path.suffix, self._suffixes)}"
@@ -55,7 +62,7 @@ class SaveAs(Form[None]):
         def fail(reason: str) -> None:
             if self.is_attached:
                 self.query_one("#hint", Static).update("")
-                self.complain(reason)
+                self.show_error(reason)
             else:
                 app.notify(reason, severity="error")
 

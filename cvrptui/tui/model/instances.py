@@ -11,7 +11,7 @@ from cvrptui.library.loading import load_instance
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import check_options, with_absolute_paths
-from cvrptui.tui.lane import explain
+from cvrptui.tui.background import describe_error
 
 _LARGEST_READ_UNASKED = 500_000  # bytes; a larger file is read when it is highlighted
 _AMPLE_CAPACITY = 1e12  # stands in for the real one, to draw a customer list's map before it is given
@@ -60,7 +60,9 @@ class InstanceEntry:
             self.tightness, self.fault, self.needs_capacity = instance.tightness, None, False
         except Exception as error:  # a broken file is a row with its reason
             self.tightness, self.needs_capacity = None, "gives no CAPACITY" in str(error)
-            reason = re.sub(rf"^{re.escape(str(self.listing.path))}:(?:(\d+:)| )", _place, explain(error))
+            reason = re.sub(
+                rf"^{re.escape(str(self.listing.path))}:(?:(\d+:)| )", _place, describe_error(error)
+            )
             self.fault = None if self.needs_capacity else reason
         if self.needs_capacity:
             with suppress(InputError):

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cvrptui.experiment.results import BAD, RunRow
-from cvrptui.tui.model.feed import RunEntry
+from cvrptui.tui.model.tracked_batch import RunEntry
 
 MEAN_ROW = "Mean"
 

@@ -1,4 +1,4 @@
-"""Between a method's parameter model and the text of a form's fields."""
+"""Converts between a method's settings and the text in the fields of a form."""
 
 import json
 import tomllib
@@ -29,53 +29,63 @@ class Setting:
     def options(self) -> list[str]:
         if self.schema.get("type") == "boolean":
             return ["false", "true"]
-        return list(map(spell, self.schema.get("enum", ())))
+        return list(map(format_value, self.schema.get("enum", ())))
 
     @property
     def hint(self) -> str:
-        limits = [f"{word} {self._kind[key]:g}" for key, word in _BOUNDS.items() if key in self._kind]
+        limits = [
+            f"{word} {self._value_schema[key]:g}"
+            for key, word in _BOUNDS.items()
+            if key in self._value_schema
+        ]
         bounds = f" {', '.join(limits).capitalize()}." if limits else ""
-        axis = " Commas between values run each." if self._kind.get("type") in ("integer", "number") else ""
+        axis = (
+            " Commas between values run each."
+            if self._value_schema.get("type") in ("integer", "number")
+            else ""
+        )
         return f"{self.schema.get('description', '')}{bounds}{axis}".strip()
 
     def parse(self, text: str) -> Any:
-        kind = self._kind.get("type")
+        kind = self._value_schema.get("type")
         if kind == "string" and not self.options and not text.startswith("["):
             return text
         value = parse_value(text)
         return [value] if kind == "array" and not isinstance(value, list) else value
 
-    def spell(self, value: Any) -> str:
-        if isinstance(value, list) and (self.options or self._kind.get("type") in ("integer", "number")):
-            return ", ".join(map(spell, value))
-        return spell(value)
+    def format_value(self, value: Any) -> str:
+        if isinstance(value, list) and (
+            self.options or self._value_schema.get("type") in ("integer", "number")
+        ):
+            return ", ".join(map(format_value, value))
+        return format_value(value)
 
     @property
-    def _kind(self) -> dict[str, Any]:
-        """Of a setting that may also be left out, the other case."""
+    def _value_schema(self) -> dict[str, Any]:
+        """The schema of the value itself, without the None that an optional setting also allows."""
         kind: dict[str, Any] = self.schema.get("anyOf", [self.schema])[0]
         return kind
 
 
-def settings_of(params: type[Params]) -> list[Setting]:
+def list_settings(params: type[Params]) -> list[Setting]:
     """The method's own settings come before those that it inherits."""
     schemas = params.model_json_schema().get("properties", {})
 
-    def inherited_from(name: str) -> int:
+    def inheritance_depth(name: str) -> int:
         return sum(name in getattr(base, "model_fields", ()) for base in params.__mro__)
 
-    return [Setting(name, schemas[name]) for name in sorted(schemas, key=inherited_from)]
+    return [Setting(name, schemas[name]) for name in sorted(schemas, key=inheritance_depth)]
 
 
 def parse_value(text: str) -> Any:
-    """As TOML, except that words need no quotes and a list needs no brackets."""
+    """Read text as a TOML value, except that words need no quotes and a list needs no brackets."""
     for source in (text, f"[{text}]"):
         with suppress(ValueError, RecursionError):
             return tomllib.loads(f"value = {source}")["value"]
     return [word.strip() for word in text.split(",")] if "," in text else text
 
 
-def spell(value: Any) -> str:
+def format_value(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     return json.dumps(value, ensure_ascii=False, default=str)

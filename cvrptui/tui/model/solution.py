@@ -11,20 +11,20 @@ from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
-from cvrptui.tui.model.feed import Feed, RunEntry
+from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
 
 @dataclass(frozen=True)
 class Solution:
     title: str
-    entry: RunEntry  # the run that it belongs to, or is set against
+    entry: RunEntry  # the run that found it, or that it is compared with
     problem: Problem
     routes: Routes
     verdict: Verdict
 
     @classmethod
-    def of(cls, feed: Feed, entry: RunEntry) -> Self:
-        routes, problem = feed.details(entry).routes, feed.problem(entry.run.instance)
+    def of(cls, tracked: TrackedBatch, entry: RunEntry) -> Self:
+        routes, problem = tracked.details(entry).routes, tracked.problem(entry.run.instance)
         if routes is None:
             raise InputError(f"{entry.run} has no solution.")
         title = f"{entry.run.solver.label}, seed {entry.run.seed}"
@@ -50,8 +50,8 @@ class Solution:
             record=bool(counted and counted.is_record(verdict.cost)),
         )
 
-    def best_known(self) -> Self:
-        """From the library, or from a .sol file beside the instance's own."""
+    def load_best_known(self) -> Self:
+        """The best-known solution from the library, or else from a .sol file beside the instance's file."""
         instance = self.entry.run.instance
         beside = Path(instance.use).with_suffix(".sol")
         stored = best_known_solution(instance.reference.name if instance.reference else instance.name)

@@ -8,9 +8,9 @@ from typing import Literal
 from cvrptui.experiment.storage.batch import is_batch
 from cvrptui.experiment.storage.history import describe_batch
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, State
-from cvrptui.tui.lane import explain
+from cvrptui.tui.background import describe_error
 
-_QUIET_CHECKED_AT_ONCE = 100  # batches at rest take turns to be looked at
+_IDLE_BATCHES_PER_SCAN = 100  # batches that are not running take turns to be checked for changes
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,17 @@ class BatchEntry:
     state: State | Literal["broken"]
     status: BatchStatus
     error: str | None
-    written: int | None  # when its status file was written
+    status_time: int | None  # when its status file was written
 
 
-class Watcher:
+class BatchWatcher:
     def __init__(self, workspace: Path) -> None:
-        self.batches: list[BatchEntry] = []  # the newest first; replaced whole, and only for a change
+        self.batches: list[
+            BatchEntry
+        ] = []  # the newest first; a new list object means that something changed
         self.scanned = False
         self._runs = workspace / "runs"
-        self._folders: dict[str, BatchEntry | None] = {}  # None for what is not a batch, or not yet
+        self._folders: dict[str, BatchEntry | None] = {}  # None for a folder that is not a batch yet
         self._turn = 0
 
     @property
@@ -38,45 +40,47 @@ class Watcher:
         return self._folders.get(folder.name)
 
     def scan(self, also: Path | None = None) -> None:
-        """`also` is a batch to look at out of turn."""
-        folders = {name: self._folders.get(name) for name in self._names()}
-        self._turn = (self._turn + 1) % (len(folders) // _QUIET_CHECKED_AT_ONCE + 1)
+        """Update `batches`. `also` is a batch to check even if it is not its turn."""
+        folders = {name: self._folders.get(name) for name in self._list_folders()}
+        self._turn = (self._turn + 1) % (len(folders) // _IDLE_BATCHES_PER_SCAN + 1)
         for place, (name, known) in enumerate(folders.items()):
             if known is None or known.state == "running":
-                folders[name] = _describe(self._runs / name)
-            elif place // _QUIET_CHECKED_AT_ONCE == self._turn or (also and name == also.name):
-                changed = stamp(known.folder / STATUS_FILE) != known.written
-                folders[name] = _describe(known.folder) if changed else known
+                folders[name] = _read_batch_entry(self._runs / name)
+            elif place // _IDLE_BATCHES_PER_SCAN == self._turn or (also and name == also.name):
+                changed = modified_time(known.folder / STATUS_FILE) != known.status_time
+                folders[name] = _read_batch_entry(known.folder) if changed else known
         if folders != self._folders:
             self._folders = folders
             self.batches = sorted(filter(None, folders.values()), key=lambda batch: -batch.status.created)
         self.scanned = True
 
-    def _names(self) -> list[str]:
+    def _list_folders(self) -> list[str]:
         try:
             return sorted(os.listdir(self._runs))  # noqa: PTH208 - paths would cost more than the listing
         except OSError:
             return []
 
 
-def stamp(path: Path) -> int | None:
+def modified_time(path: Path) -> int | None:
     try:
         return path.stat().st_mtime_ns
     except OSError:
         return None
 
 
-def _describe(folder: Path) -> BatchEntry | None:
-    written, status = stamp(folder / STATUS_FILE), None
+def _read_batch_entry(folder: Path) -> BatchEntry | None:
+    status_time, status = modified_time(folder / STATUS_FILE), None
     try:
         if not is_batch(folder):
             return None
         listing = describe_batch(folder)
         status, error = listing.status, listing.error
     except Exception as failure:  # one damaged batch must not hide the others
-        error = explain(failure)
+        error = describe_error(failure)
     if status:
-        return BatchEntry(folder, status.state, status.model_copy(update={"live": []}), status.error, written)
-    blank = BatchStatus(title=folder.name, created=(stamp(folder) or 0) / 1e9, total=0)
+        return BatchEntry(
+            folder, status.state, status.model_copy(update={"live": []}), status.error, status_time
+        )
+    blank = BatchStatus(title=folder.name, created=(modified_time(folder) or 0) / 1e9, total=0)
     reason = (error or "").replace(f"{folder}/", "").replace(str(folder), "It")
-    return BatchEntry(folder, "broken", blank, reason, written)
+    return BatchEntry(folder, "broken", blank, reason, status_time)

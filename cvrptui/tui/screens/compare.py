@@ -9,28 +9,33 @@ from textual.widgets import Static
 
 from cvrptui.problem.text import counted, format_cost
 from cvrptui.sketch.routes import RouteMap, count_differing_edges
-from cvrptui.tui import spelling
+from cvrptui.tui.display.formatting import (
+    format_outcome,
+)
+from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.screens.view import View
-from cvrptui.tui.theme import Toned, content, set_titles
-from cvrptui.tui.widgets.map_view import MAP_KEYS, MapView
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.common.map_view import MAP_KEYS, MapView
 
 
 class CompareView(View):
     ABOUT = "The edges that only one of the two solutions has are drawn solid. Shared ones are dotted."
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "turn", "Routes/differences", tooltip="Show the routes, or the differences"),
+        Binding(
+            "v", "toggle_differences", "Routes/differences", tooltip="Show the routes, or the differences"
+        ),
         *MAP_KEYS,
     ]
 
-    def __init__(self, left: Solution, right: Solution) -> None:
-        super().__init__()
+    def __init__(self, session: Session, left: Solution, right: Solution) -> None:
+        super().__init__(session)
         self._pairs = [(left, right), (right, left)]
         self._differences = False
 
     def compose_body(self) -> ComposeResult:
         yield Static(id="headline")
-        yield Horizontal(MapView(id="left"), MapView(id="right"))
+        yield Horizontal(MapView(self.appearance, id="left"), MapView(self.appearance, id="right"))
 
     def on_mount(self) -> None:
         left, right = self._pairs[0]
@@ -46,17 +51,17 @@ class CompareView(View):
             if any(edges)
             else "the same edges"
         )
-        name = content(f" {left.entry.run.instance.name}  ").stylize("bold")
+        name = styled_line(f" {left.entry.run.instance.name}  ").stylize("bold")
         self.query_one(Static).update(
-            name + content(Toned(differing, "error" if any(edges) else "success"), f"; {costs}")
+            name + styled_line(StyledText(differing, "error" if any(edges) else "success"), f"; {costs}")
         )
         for view, (own, _) in zip(self.query(MapView), self._pairs, strict=True):
-            fleet = Toned(f"  {counted(own.verdict.vehicles, 'route')}", "muted")
-            fault = Toned("  infeasible" * bool(own.verdict.faults), "error")
-            set_titles(view, [own.title], [*spelling.outcome(own.row), fleet, fault])
-        self.action_turn()
+            fleet = StyledText(f"  {counted(own.verdict.vehicles, 'route')}", "muted")
+            fault = StyledText("  infeasible" if own.verdict.faults else "", "error")
+            set_titles(view, [own.title], [*format_outcome(own.row), fleet, fault])
+        self.action_toggle_differences()
 
-    def action_turn(self) -> None:
+    def action_toggle_differences(self) -> None:
         self._differences = not self._differences
         for view, (own, other) in zip(self.query(MapView), self._pairs, strict=True):
             view.show_map(
@@ -65,6 +70,6 @@ class CompareView(View):
                 )
             )
 
-    def on_map_view_shifted(self, event: MapView.Shifted) -> None:
+    def on_map_view_viewport_changed(self, event: MapView.ViewportChanged) -> None:
         for view in self.query(MapView):
-            view.look_at(event.viewport)
+            view.set_viewport(event.viewport)

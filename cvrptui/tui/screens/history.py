@@ -9,59 +9,68 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from cvrptui.problem.text import counted
-from cvrptui.tui import spelling
-from cvrptui.tui.context import dashboard
-from cvrptui.tui.lane import Lane
-from cvrptui.tui.model.feed import Feed
+from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.display.formatting import (
+    format_gap,
+    format_progress,
+    format_state,
+)
+from cvrptui.tui.display.styled_text import StyledText, labelled_values, set_titles
 from cvrptui.tui.model.pivot import Pivot, pivot
+from cvrptui.tui.model.tracked_batch import TrackedBatch
 from cvrptui.tui.model.watcher import BatchEntry
 from cvrptui.tui.screens.batch import BatchView
-from cvrptui.tui.screens.managing import ManagingView
-from cvrptui.tui.theme import Toned, facts, set_titles
-from cvrptui.tui.widgets.columns import Column
-from cvrptui.tui.widgets.pivot_table import PivotTable
-from cvrptui.tui.widgets.table import Table
-from cvrptui.tui.widgets.text_panel import TextPanel
+from cvrptui.tui.screens.batch_actions import BatchActionsView
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.batch.pivot_table import PivotTable
+from cvrptui.tui.widgets.common.text_panel import TextPanel
+from cvrptui.tui.widgets.table.columns import Column
+from cvrptui.tui.widgets.table.table import Table
 
 _EMPTY = "No batches yet.\nPress 1, choose an instance and a solver, and press r."
-_MOST_RUNS_PREVIEWED = 2000
-_MOST_NAMES = 12
+_MAX_RUNS_PREVIEWED = 2000
+_MAX_NAMES_LISTED = 12
 
 
-class HistoryView(ManagingView):
+class HistoryView(BatchActionsView):
     ABOUT = "Every batch in runs/, the newest first. The filter also searches their instances and solvers."
     AUTO_FOCUS = "#batches"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "open", "Open", key_display="enter", tooltip="Open the batch"),
     ]
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self.batches = Table(
-            _COLUMNS, id="batches", identity=lambda batch: batch.folder, words=_words, fault=_fault
+            self.appearance,
+            _COLUMNS,
+            id="batches",
+            identity=lambda batch: batch.folder,
+            search_text=_search_text,
+            error=_describe_damage,
         )
         self.batches.border_title = "Batches"
-        self._glance = PivotTable(id="glance", empty="No preview.")
-        self._glance.can_focus = False
-        self._reading = Lane(self)
+        self._gaps = PivotTable(self.appearance, id="gaps-preview", empty="No preview.")
+        self._gaps.can_focus = False
+        self._reading = BackgroundQueue(self)
         self._listed: list[BatchEntry] | None = None
         self._previewed: BatchEntry | None = None
 
     def compose_body(self) -> ComposeResult:
         yield self.batches
         yield TextPanel(id="about")
-        yield self._glance
+        yield self._gaps
 
     def on_resize(self) -> None:
         self._previewed = None
-        self.call_after_refresh(self._preview)
+        self.call_after_refresh(self._update_preview)
 
-    def tick(self) -> None:
-        watcher = dashboard(self).watcher
+    def poll(self) -> None:
+        watcher = self.session.watcher
         if watcher.scanned and watcher.batches is not self._listed:
             self._listed, self.batches.empty = watcher.batches, _EMPTY
             self.batches.show(watcher.batches)
-            self._preview()
+            self._update_preview()
 
     @property
     def state(self) -> str | None:
@@ -77,70 +86,88 @@ class HistoryView(ManagingView):
     @on(Table.Chosen, "#batches")
     def action_open(self) -> None:
         if self.state != "broken":
-            self.app.push_screen(BatchView(self.folder))
+            self.app.push_screen(BatchView(self.session, self.folder))
 
     @on(Table.Moved, "#batches")
-    def _preview(self) -> None:
+    def _update_preview(self) -> None:
         batch, about = self.batches.current, self.query_one(TextPanel)
         self.folder = batch.folder if batch else None
         self.set_class(batch is None, "-blank")
-        self.refresh_keys()
+        self.update_key_bar()
         if batch and batch != self._previewed:
             self._previewed = batch
             set_titles(about, [f"runs/{batch.folder.name}"])
-            about.show(_describe(batch))
+            about.show(_describe_batch(batch))
             if self.has_class("-wide"):
                 self._reading.submit(
-                    lambda: _glance(batch),
-                    self._glance.show_pivot,
-                    lambda _: self._glance.show_pivot(Pivot()),
+                    lambda: _load_pivot(batch),
+                    self._gaps.show_pivot,
+                    lambda _: self._gaps.show_pivot(Pivot()),
                 )
 
 
-def _glance(batch: BatchEntry) -> Pivot:
-    return pivot(Feed(batch.folder).entries, False) if batch.status.total <= _MOST_RUNS_PREVIEWED else Pivot()
-
-
-def _started(batch: BatchEntry) -> str:
-    return f"{datetime.fromtimestamp(batch.status.created):%Y-%m-%d %H:%M}"
-
-
-def _words(batch: BatchEntry) -> str:
-    status = batch.status
-    return " ".join(
-        [batch.folder.name, _started(batch), status.title, batch.state, *status.instances, *status.solvers]
+def _load_pivot(batch: BatchEntry) -> Pivot:
+    return (
+        pivot(TrackedBatch(batch.folder).entries, False)
+        if batch.status.total <= _MAX_RUNS_PREVIEWED
+        else Pivot()
     )
 
 
-def _fault(batch: BatchEntry) -> str | None:
+def _format_start(batch: BatchEntry) -> str:
+    return f"{datetime.fromtimestamp(batch.status.created):%Y-%m-%d %H:%M}"
+
+
+def _search_text(batch: BatchEntry) -> str:
+    status = batch.status
+    return " ".join(
+        [
+            batch.folder.name,
+            _format_start(batch),
+            status.title,
+            batch.state,
+            *status.instances,
+            *status.solvers,
+        ]
+    )
+
+
+def _describe_damage(batch: BatchEntry) -> str | None:
     return f"{batch.folder.name}: {batch.error}" if batch.state == "broken" else None
 
 
-def _progress(batch: BatchEntry) -> Toned:
-    return Toned(spelling.progress(batch.status), "error" if batch.status.bad else "foreground")
+def _progress_cell(batch: BatchEntry) -> StyledText:
+    return StyledText(format_progress(batch.status), "error" if batch.status.bad else "foreground")
 
 
-def _describe(batch: BatchEntry) -> Content:
-    def some(names: list[str]) -> str:
-        more = len(names) - _MOST_NAMES
-        return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+def _describe_batch(batch: BatchEntry) -> Content:
+    def list_names(names: list[str]) -> str:
+        more = len(names) - _MAX_NAMES_LISTED
+        return ", ".join(names[:_MAX_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
 
     status = batch.status
     bad = f", {status.bad:,} of them badly" if status.bad else ""
-    return facts(
+    return labelled_values(
         {
-            "Error": Toned(batch.error or "", "error"),
+            "Error": StyledText(batch.error or "", "error"),
             "Runs": f"{status.done:,} of {counted(status.total, 'run')} ended{bad}" if status.total else "",
-            "Instances": some(status.instances),
-            "Solvers": some(status.solvers),
+            "Instances": list_names(status.instances),
+            "Solvers": list_names(status.solvers),
         }
     )
 
 
 _COLUMNS: list[Column[BatchEntry]] = [
-    Column("Started", 16, lambda batch: Toned(_started(batch), "muted"), lambda batch: batch.status.created),
-    Column("State", 12, lambda batch: spelling.state(batch.state), lambda batch: batch.state),
-    Column("Batch", 20, lambda batch: batch.status.title, lambda batch: batch.status.title, most=60),
-    Column("Runs", 11, _progress, lambda batch: batch.status.total, right=True),
-    Column("Mean gap", 8, lambda b: spelling.gap(b.status.mean_gap), lambda b: b.status.mean_gap, right=True),
+    Column(
+        "Started",
+        16,
+        lambda batch: StyledText(_format_start(batch), "muted"),
+        lambda batch: batch.status.created,
+    ),
+    Column("State", 12, lambda batch: format_state(batch.state), lambda batch: batch.state),
+    Column("Batch", 20, lambda batch: batch.status.title, lambda batch: batch.status.title, max_width=60),
+    Column("Runs", 11, _progress_cell, lambda batch: batch.status.total, align_right=True),
+    Column(
+        "Mean gap", 8, lambda b: format_gap(b.status.mean_gap), lambda b: b.status.mean_gap, align_right=True
+    ),
 ]

@@ -18,22 +18,23 @@ from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import counted
 from cvrptui.sketch.look import Look
 from cvrptui.sketch.routes import RouteMap
-from cvrptui.tui.context import dashboard
 from cvrptui.tui.dialogs.fetch import Fetch
 from cvrptui.tui.dialogs.instance_form import InstanceForm
 from cvrptui.tui.dialogs.save_as import SaveAs
 from cvrptui.tui.dialogs.solver_form import SolverForm
+from cvrptui.tui.display.formatting import shorten_message
+from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.model.instances import InstanceEntry
-from cvrptui.tui.model.watcher import stamp
+from cvrptui.tui.model.watcher import modified_time
 from cvrptui.tui.screens.view import View
-from cvrptui.tui.theme import Toned, set_titles
-from cvrptui.tui.widgets.budget_row import BudgetRow
-from cvrptui.tui.widgets.drawing import Drawing
-from cvrptui.tui.widgets.field import Field
-from cvrptui.tui.widgets.instance_table import InstanceTable
-from cvrptui.tui.widgets.solver_table import SolverTable, describe_solver
-from cvrptui.tui.widgets.table import Table
-from cvrptui.tui.widgets.text_panel import TextPanel
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.common.drawing import Drawing
+from cvrptui.tui.widgets.common.field import Field
+from cvrptui.tui.widgets.common.text_panel import TextPanel
+from cvrptui.tui.widgets.launch.budget_row import BudgetRow
+from cvrptui.tui.widgets.launch.instance_table import InstanceTable
+from cvrptui.tui.widgets.launch.solver_table import SolverTable, describe_solver
+from cvrptui.tui.widgets.table.table import Table
 
 
 class LaunchView(View):
@@ -56,28 +57,28 @@ class LaunchView(View):
         Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds and the budget"),
     ]
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.instances, self.solvers, self.budget = InstanceTable(), SolverTable(), BudgetRow()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.instances, self.solvers, self.budget = (
+            InstanceTable(self.appearance, self.workspace),
+            SolverTable(self.appearance, self.workspace),
+            BudgetRow(),
+        )
         self._stamps: list[int | None] = []
-
-    @property
-    def workspace(self) -> Path:
-        return dashboard(self).workspace
 
     def compose_body(self) -> ComposeResult:
         yield self.instances
-        yield Drawing(id="map")
+        yield Drawing(self.appearance, id="map")
         yield self.solvers
         yield TextPanel(id="settings")
         yield self.budget
 
     def on_screen_resume(self) -> None:
         self._stamps = []
-        self.tick()
+        self.poll()
 
-    def tick(self) -> None:
-        stamps = [stamp(self.workspace / folder) for folder in ("instances", "solvers")]
+    def poll(self) -> None:
+        stamps = [modified_time(self.workspace / folder) for folder in ("instances", "solvers")]
         if stamps != self._stamps:
             self._stamps = stamps
             self.instances.reload()
@@ -93,7 +94,7 @@ class LaunchView(View):
         set_titles(
             preview,
             [entry.name if entry else ""],
-            [Toned("e gives it a capacity" * bool(lacking), "warning")],
+            [StyledText("e gives it a capacity" * bool(lacking), "warning")],
         )
         self._sum_up()
 
@@ -122,17 +123,17 @@ class LaunchView(View):
         try:
             seeds = parse_grid(self._grid()).seeds
         except InputError as error:
-            set_titles(self.budget, None, [Toned(dashboard(self).shorten(str(error)), "error")])
+            set_titles(self.budget, None, [StyledText(shorten_message(str(error), self.workspace), "error")])
             return
         count = seeds if isinstance(seeds, int) else len(set(seeds))
         runs = len(instances) * count * sum(solver.table.size for solver in solvers if solver.table)
-        remark = Toned(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
+        remark = StyledText(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
         if broken := [entry.name for entry in instances if entry.fault] + [
             s.name for s in solvers if s.error
         ]:
-            remark = Toned(f"{broken[0]} cannot run; r says why", "error")
+            remark = StyledText(f"{broken[0]} cannot run; r says why", "error")
         elif not all(entry.listing.path for entry in instances):
-            remark = Toned("f fetches what is not installed", "warning")
+            remark = StyledText("f fetches what is not installed", "warning")
         set_titles(self.budget, [" × ".join([*self._names(), counted(count, "seed")])], [remark])
 
     def _names(self) -> tuple[str, str]:
@@ -166,13 +167,13 @@ class LaunchView(View):
                 f"Not installed: {_sum_of(missing, 'instance')}. Press f to fetch.", severity="warning"
             )
         else:
-            with self.complaining():
+            with self.reporting_errors():
                 grid = self._grid()
-                dashboard(self).start(partial(launch, grid, self.workspace))
+                self.post_message(self.StartBatch(partial(launch, grid, self.workspace)))
 
     def action_edit(self) -> None:
         entry, listing = self.instances.current, self.solvers.current
-        with self.complaining():
+        with self.reporting_errors():
             if self.table is self.solvers and listing:
                 if listing.error:
                     raise InputError(listing.error)
@@ -191,10 +192,17 @@ class LaunchView(View):
                 path, tomli_w.dumps(grid if path.parent == workspace else _anchored(grid, workspace))
             )
 
-        with self.complaining():
+        with self.reporting_errors():
             grid, entries, workspace = self._grid(), self.instances.picked, self.workspace
             self.app.push_screen(
-                SaveAs("Save as a grid", "my-grid", [".toml"], write, "Run it with cvrptui batch FILE.")
+                SaveAs(
+                    workspace,
+                    "Save as a grid",
+                    "my-grid",
+                    [".toml"],
+                    write,
+                    "Run it with cvrptui batch FILE.",
+                )
             )
 
 

@@ -15,25 +15,30 @@ from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.text import format_duration
 from cvrptui.sketch.routes import RouteMap
-from cvrptui.tui import run_actions, spelling
-from cvrptui.tui.exports import pool_export, solution_export
-from cvrptui.tui.lane import Lane
-from cvrptui.tui.model.feed import Feed, RunEntry
-from cvrptui.tui.model.run_facts import command_for, describe_run
+from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
+from cvrptui.tui.display.formatting import (
+    format_outcome,
+    format_run_state,
+)
+from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
+from cvrptui.tui.display.run_description import describe_run, format_command
+from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
 from cvrptui.tui.model.solution import Solution
-from cvrptui.tui.pictures import convergence, run_map
+from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
+from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.compare import CompareView
 from cvrptui.tui.screens.view import View
-from cvrptui.tui.theme import Toned, content, paragraphs, set_titles
-from cvrptui.tui.widgets.bars import TabBar
-from cvrptui.tui.widgets.drawing import Drawing
-from cvrptui.tui.widgets.map_view import MAP_KEYS, MapView
-from cvrptui.tui.widgets.pool_table import PoolTable
-from cvrptui.tui.widgets.route_table import RouteTable
-from cvrptui.tui.widgets.table import Table
-from cvrptui.tui.widgets.text_panel import TextPanel
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.common.bars import TabBar
+from cvrptui.tui.widgets.common.drawing import Drawing
+from cvrptui.tui.widgets.common.map_view import MAP_KEYS, MapView
+from cvrptui.tui.widgets.common.text_panel import TextPanel
+from cvrptui.tui.widgets.run.pool_table import PoolTable
+from cvrptui.tui.widgets.run.route_table import RouteTable
+from cvrptui.tui.widgets.table.table import Table
 
-_NEED_A_SOLUTION = ("export", "mark", "best_known", "map")
+_ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
 
 
 class RunView(View):
@@ -44,8 +49,8 @@ class RunView(View):
     )
     AUTO_FOCUS = "#routes"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "turn(1)", "View", tooltip="The next view: routes, details, pool, log"),
-        Binding("V", "turn(-1)", "View", show=False, tooltip="The previous view"),
+        Binding("v", "next_tab(1)", "View", tooltip="The next view: routes, details, pool, log"),
+        Binding("V", "next_tab(-1)", "View", show=False, tooltip="The previous view"),
         Binding("c", "cancel", "Cancel", tooltip="Cancel the run, keeping its best so far"),
         Binding("p", "replay", "Replay", tooltip="Replay the improvements, or pause"),
         Binding("comma", "step(-1)", "Earlier", show=False, tooltip="The improvement before"),
@@ -62,17 +67,18 @@ class RunView(View):
         Binding("y", "copy", "Copy command", tooltip="Copy the command that repeats the run"),
     ]
 
-    def __init__(self, feed: Feed, entry: RunEntry) -> None:
-        super().__init__()
-        self.feed, self.entry, self.tab = feed, entry, "routes"
+    def __init__(self, session: Session, tracked: TrackedBatch, entry: RunEntry) -> None:
+        super().__init__(session)
+        self.tracked, self.entry, self.tab = tracked, entry, "routes"
         self.details = RunDetails()
         self.solution: Solution | None = None  # the one on the map
         self.frame: int | None = None  # the improvement being replayed
         self.playing = False
-        self.routes, self.pool, self.map = RouteTable(), PoolTable(), MapView(id="map")
+        self.routes, self.pool = RouteTable(self.appearance), PoolTable(self.appearance)
+        self.map = MapView(self.appearance, id="map")
         self._best: Solution | None = None
         self._command = ""
-        self._reading, self._checking = Lane(self), Lane(self)
+        self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
 
     def compose_body(self) -> ComposeResult:
         yield Static(id="headline")
@@ -85,28 +91,28 @@ class RunView(View):
                 yield TextPanel(id="details")
             yield TextPanel("Stops", id="stops")
         yield self.map
-        yield Drawing(id="curve")
+        yield Drawing(self.appearance, id="curve")
 
     def on_mount(self) -> None:
         self.action_show_tab("routes")
         self._load()
 
-    def tick(self) -> None:
+    def poll(self) -> None:
         if self.playing:
-            self._go_to(0 if self.frame is None else self.frame + 1)
+            self._show_frame(0 if self.frame is None else self.frame + 1)
         if self._may_change and not self._reading.busy:
             self._load()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         applies = {
-            **dict.fromkeys(_NEED_A_SOLUTION, self.solution is not None),
+            **dict.fromkeys(_ACTIONS_ON_A_SOLUTION, self.solution is not None),
             **dict.fromkeys(("replay", "step"), bool(self.details.frames)),
             "cancel": self._may_change,
             "export_pool": self.tab == "pool",
         }
         return applies[action] if action in applies else super().check_action(action, parameters)
 
-    def action_turn(self, step: int) -> None:
+    def action_next_tab(self, step: int) -> None:
         tabs = list(self._tabs)
         self.action_show_tab(tabs[(tabs.index(self.tab) + step) % len(tabs)])
 
@@ -117,37 +123,39 @@ class RunView(View):
             self.query_one(f"#{name}").set_class(name != tab, "-hidden")
         self.set_focus(self.query_one(f"#{tab}"))
         self._choose_solution()
-        self._highlight()
-        self.refresh_keys()
+        self._highlight_route()
+        self.update_key_bar()
 
     def action_replay(self) -> None:
         self.playing = not self.playing
 
     def action_step(self, step: int) -> None:
         self.playing = False
-        self._go_to(max((len(self.details.frames) - 1 if self.frame is None else self.frame) + step, 0))
+        self._show_frame(max((len(self.details.frames) - 1 if self.frame is None else self.frame) + step, 0))
 
     def action_cancel(self) -> None:
-        run_actions.cancel(self, self.feed, self.entry)
+        run_actions.cancel_run(self, self.tracked, self.entry)
 
     def action_again(self) -> None:
-        run_actions.again(self, self.entry)
+        run_actions.run_again(self, self.entry)
 
     def action_mark(self) -> None:
         self._with_solution(partial(run_actions.mark_solution, self))
 
     def action_best_known(self) -> None:
         self._with_solution(
-            lambda own: Lane(self).submit(
-                own.best_known, lambda best: self.app.push_screen(CompareView(own, best))
+            lambda own: BackgroundQueue(self).submit(
+                own.load_best_known, lambda best: self.app.push_screen(CompareView(self.session, own, best))
             )
         )
 
     def action_export(self) -> None:
-        self._with_solution(lambda solution: self.app.push_screen(solution_export(solution)))
+        self._with_solution(
+            lambda solution: self.app.push_screen(make_solution_dialog(solution, self.workspace))
+        )
 
     def action_export_pool(self) -> None:
-        self.app.push_screen(pool_export(self.entry.row, self.details.alternatives))
+        self.app.push_screen(make_pool_dialog(self.entry.row, self.details.alternatives, self.workspace))
 
     def action_copy(self) -> None:
         self.app.copy_to_clipboard(self._command)
@@ -155,7 +163,8 @@ class RunView(View):
 
     @property
     def _may_change(self) -> bool:
-        return self.feed.state == "running" and not (self.entry.record and not self.entry.live)
+        """Whether the run is still waiting or running."""
+        return self.tracked.state == "running" and not (self.entry.record and not self.entry.live)
 
     @property
     def _tabs(self) -> dict[str, str]:
@@ -174,32 +183,32 @@ class RunView(View):
     def _load(self) -> None:
         def read() -> tuple[RunDetails, Solution | None, str]:
             if self._may_change:
-                self.feed.refresh()
-            details = self.feed.details(self.entry)
+                self.tracked.refresh()
+            details = self.tracked.details(self.entry)
             best = self._best
             if details.routes is not None and not (best and best.routes == details.routes):
-                best = Solution.of(self.feed, self.entry)
-            return details, best, self._command or command_for(self.entry)
+                best = Solution.of(self.tracked, self.entry)
+            return details, best, self._command or format_command(self.entry)
 
-        self._reading.submit(read, lambda found: self._take(*found), self.map.show)
+        self._reading.submit(read, lambda found: self._show_details(*found), self.map.show)
 
-    def _take(self, details: RunDetails, best: Solution | None, command: str) -> None:
+    def _show_details(self, details: RunDetails, best: Solution | None, command: str) -> None:
         self.details, self._best, self._command, row = details, best, command, self.entry.row
         warnings = problem_warnings(best.problem) if best else []
-        headline = content(f" {row.instance}").stylize("bold") + content(
-            f"  {row.solver}", Toned(f"  seed {row.seed}  ", "muted"), spelling.run_state(row)
+        headline = styled_line(f" {row.instance}").stylize("bold") + styled_line(
+            f"  {row.solver}", StyledText(f"  seed {row.seed}  ", "muted"), format_run_state(row)
         )
         self.query_one("#headline", Static).update(headline, layout=False)
         self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
-        self.query_one("#log", TextPanel).show(paragraphs(details.log))
+        self.query_one("#log", TextPanel).show(styled_lines(details.log))
         self.query_one(TabBar).show(self._tabs, self.tab)
         self.pool.show_pool(details.alternatives, row.bks)
         if best is None:
-            self.map.show(run_map(self.feed, self.entry))
+            self.map.show(make_route_map(self.tracked, self.entry))
         self._choose_solution()
-        self.refresh_keys()
+        self.update_key_bar()
 
-    def _go_to(self, frame: int) -> None:
+    def _show_frame(self, frame: int) -> None:
         """Past the last improvement, the replay is over."""
         self.frame = frame if frame < len(self.details.frames) else None
         self.playing = self.playing and self.frame is not None
@@ -217,28 +226,32 @@ class RunView(View):
         elif self.tab == "pool" and self.pool.current:
             other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
         curve = self.query_one("#curve", Drawing)
-        curve.show(convergence(self.entry.row, self.details.trace, moment.seconds if moment else None))
+        curve.show(
+            make_convergence_chart(self.entry.row, self.details.trace, moment.seconds if moment else None)
+        )
         set_titles(curve, ["Gap against time" if self.entry.row.bks else "Cost against time"])
-        self._put_on_map(other)
+        self._show_on_map(other)
 
-    def _put_on_map(self, other: tuple[str, Routes] | None) -> None:
-        def put(solution: Solution) -> None:
+    def _show_on_map(self, other: tuple[str, Routes] | None) -> None:
+        """Show the best solution, or `other`: the title and routes of an alternative or a replayed frame."""
+
+        def show(solution: Solution) -> None:
             if solution is self.solution:
                 return
             self.solution = solution
-            set_titles(self.map, [other[0] if other else "Best solution"], spelling.outcome(solution.row))
+            set_titles(self.map, [other[0] if other else "Best solution"], format_outcome(solution.row))
             self.routes.show_solution(solution)
-            self._highlight()
-            self.refresh_keys()
+            self._highlight_route()
+            self.update_key_bar()
 
         if best := self._best:
-            self._checking.submit(lambda: best.with_routes(*other) if other else best, put)
+            self._checking.submit(lambda: best.with_routes(*other) if other else best, show)
 
     @on(Table.Moved, "#routes")
-    def _highlight(self) -> None:
+    def _highlight_route(self) -> None:
         route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
         if self.solution:
             self.map.show_map(RouteMap(self.solution.problem.instance, self.solution.routes, route))
         stops = self.query_one("#stops", TextPanel)
         stops.display = route is not None
-        stops.show(content(self.routes.itinerary()))
+        stops.show(styled_line(self.routes.describe_itinerary()))

@@ -1,20 +1,24 @@
 """What all full screens share: the bars, filtering, and going back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
+from textual.message import Message
 from textual.screen import Screen
 
 from cvrptui.problem.errors import InputError
-from cvrptui.tui.widgets.bars import KeyBar, TopBar
-from cvrptui.tui.widgets.field import Field
-from cvrptui.tui.widgets.filter_box import FilterBox
-from cvrptui.tui.widgets.map_view import MapView
-from cvrptui.tui.widgets.table import Table
+from cvrptui.tui.session import Session
+from cvrptui.tui.widgets.common.bars import KeyBar, TopBar
+from cvrptui.tui.widgets.common.field import Field
+from cvrptui.tui.widgets.common.map_view import MapView
+from cvrptui.tui.widgets.table.filter_box import FilterBox
+from cvrptui.tui.widgets.table.table import Table
 
 WIDE = 140  # columns from which panels go side by side
 
@@ -22,17 +26,27 @@ WIDE = 140  # columns from which panels go side by side
 class View(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter the table as you type"),
-        Binding("escape", "unfilter", "Clear"),
+        Binding("escape", "clear_filter", "Clear"),
         Binding("escape", "back", "Back"),
     ]
-    ABOUT = ""  # for the help
+    ABOUT = ""  # the first paragraph of the view's help
 
-    def __init__(self) -> None:
-        # Textual would add the class only after a first layout, and then do it all again.
+    @dataclass
+    class StartBatch(Message):
+        """Asks the app to call `launch`, which returns the batch's folder, and then to show that batch."""
+
+        launch: Callable[[], Path]
+
+    class BatchDeleted(Message):
+        """Tells the app that its list of batches is out of date."""
+
+    def __init__(self, session: Session) -> None:
+        # Textual would add this class only after a first layout, and then lay the view out again.
         super().__init__(classes="-wide" if self.app.size.width >= WIDE else "-narrow")
+        self.session, self.workspace, self.appearance = session, session.workspace, session.appearance
 
     def compose(self) -> ComposeResult:
-        yield TopBar()
+        yield TopBar(self.workspace.name, self.session.watcher)
         with Container(id="body"):
             yield from self.compose_body()
         yield FilterBox()
@@ -41,19 +55,20 @@ class View(Screen[None]):
     def compose_body(self) -> ComposeResult:
         yield from ()
 
-    def catch_up(self) -> None:
+    def update_view(self) -> None:
         self.query_one(TopBar).update()
-        self.tick()
+        self.poll()
 
-    def tick(self) -> None:
-        """Called a few times a second while the view is in front, to catch up with the workspace."""
+    def poll(self) -> None:
+        """Called a few times a second while the view is in front, to show what has changed on disk."""
 
-    def refresh_keys(self) -> None:
-        """Other keys may apply now."""
+    def update_key_bar(self) -> None:
+        """Call this when other keys may apply than before."""
         self.query_one(KeyBar).update()
 
     @contextmanager
-    def complaining(self) -> Iterator[None]:
+    def reporting_errors(self) -> Iterator[None]:
+        """Show an InputError as a notification."""
         try:
             yield
         except InputError as error:
@@ -61,7 +76,7 @@ class View(Screen[None]):
 
     @property
     def table(self) -> Table[Any] | None:
-        """The one that has the focus, or else the first in view."""
+        """The table that has the focus, or else the first in view."""
         if isinstance(self.focused, Table):
             return self.focused
         return next((table for table in self.query(Table) if table.size), None)
@@ -71,19 +86,19 @@ class View(Screen[None]):
         return self in self.app.screen_stack[1:]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action in ("unfilter", "back"):
-            filtered = bool(self.table and self.table.needle)
-            return filtered if action == "unfilter" else self.can_go_back and not filtered
+        if action in ("clear_filter", "back"):
+            filtered = bool(self.table and self.table.filter_text)
+            return filtered if action == "clear_filter" else self.can_go_back and not filtered
         return action != "filter" or (self.table is not None and not isinstance(self.focused, Field))
 
     def action_filter(self) -> None:
         if self.table:
             self.query_one(FilterBox).open(self.table)
 
-    def action_unfilter(self) -> None:
+    def action_clear_filter(self) -> None:
         if self.table:
             self.table.filter("")
-            self.refresh_keys()
+            self.update_key_bar()
 
     def action_back(self) -> None:
         self.app.pop_screen()

@@ -1,0 +1,59 @@
+"""The dialogs that write a solution, a pool or a batch's tables to a file."""
+
+import json
+from pathlib import Path
+
+from cvrptui.experiment.results import RunRow, alternative_class
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.methods.attempt import Alternative
+from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.text import file_stem
+from cvrptui.report.export import SUFFIXES, export_solution
+from cvrptui.report.render.table import Column, Format, Table, to_csv
+from cvrptui.tui.dialogs.save_as import SaveAs
+from cvrptui.tui.model.solution import Solution
+
+_REPORT_FORMATS: dict[str, Format] = {
+    ".md": "md",
+    ".csv": "csv",
+    ".tex": "latex",
+    ".html": "html",
+    ".txt": "text",
+}
+
+
+def make_solution_dialog(solution: Solution, workspace: Path) -> SaveAs:
+    def write(path: Path) -> None:
+        row = solution.row
+        record = row.as_dict() | {"params": json.loads(row.params), "stats": json.loads(row.stats)}
+        export_solution(path, solution.problem, solution.routes, record)
+
+    stem = (
+        f"exports/{file_stem(solution.row.instance)}_{file_stem(solution.title.replace(', seed ', '_seed'))}"
+    )
+    hint = "CSV lists stop by stop. GeoJSON needs latitudes and longitudes."
+    return SaveAs(workspace, "Export the solution", stem, SUFFIXES, write, hint)
+
+
+def make_pool_dialog(row: RunRow, pool: list[Alternative], workspace: Path) -> SaveAs:
+    def write(path: Path) -> None:
+        records = [{"class": alternative_class(pooled.cost, row.bks), **pooled._asdict()} for pooled in pool]
+        cells = [list(map(str, record.values())) for record in records]
+        table = Table("", list(map(Column, records[0])), cells)
+        write_atomically(
+            path, (to_csv(table) if path.suffix.lower() == ".csv" else json.dumps(records)) + "\n"
+        )
+
+    return SaveAs(
+        workspace, "Export the pool", f"exports/{file_stem(row.instance)}_pool", [".csv", ".json"], write
+    )
+
+
+def make_report_dialog(folder: Path, workspace: Path) -> SaveAs:
+    def write(path: Path) -> None:
+        from cvrptui.report.document import write_report  # imported late, since Polars is slow to load
+
+        write_atomically(path, write_report(Batch(folder), _REPORT_FORMATS[path.suffix.lower()]))
+
+    stem, hint = f"exports/{file_stem(folder.name)}", "As cvrptui report writes it."
+    return SaveAs(workspace, "Export the tables", stem, list(_REPORT_FORMATS), write, hint)

@@ -1,0 +1,1 @@
+"""Turns data into styled text and charts, for the widgets to show."""

@@ -1,0 +1,56 @@
+"""The charts that compare a batch's solvers."""
+
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from cvrptui.sketch.charts import BoxPlot, Curve, StepChart, box_plots
+from cvrptui.sketch.look import Look
+from cvrptui.tui.display.run_charts import choose_ceiling, format_percent, format_seconds
+
+if TYPE_CHECKING:
+    from cvrptui.report.analysis.batch_analysis import Analysis
+
+_NO_RUNS = "No comparable run has ended."
+
+
+def draw_gap_curves(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
+    found, x_label = analysis.gap_curves
+    if not found:
+        return _NO_RUNS
+    series = _series_numbers(analysis)
+    curves = [Curve(*curve, series[curve.solver]) for curve in found]
+    format_time = format_percent if "%" in x_label else format_seconds
+    chart = StepChart(
+        curves, format_time, format_percent, log_x=True, floor=0, ceiling=choose_ceiling(curves)
+    )
+    return [*chart.draw(width, height - 1, look), Text(f"{x_label}, on a log scale".rjust(width), look.axis)]
+
+
+def draw_profile(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
+    series = _series_numbers(analysis)
+    curves = [Curve(*curve, series[curve.solver]) for curve in analysis.profile]
+    if not curves:
+        return _NO_RUNS
+    return StepChart(curves, format_percent, "{:.0%}".format, floor=0, ceiling=1).draw(width, height, look)
+
+
+def draw_box_plots(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
+    if not analysis.gap_boxes:
+        return _NO_RUNS
+    series, lines = _series_numbers(analysis), []
+    room = max((height - 1) // 2 - 2, 1)
+    for title, found, label in (
+        ("Gap", analysis.gap_boxes, format_percent),
+        ("Time to best", analysis.time_boxes, format_seconds),
+    ):
+        shown = sorted(found, key=lambda box: box.median)[:room]
+        plots = [BoxPlot(box.solver, box[1:6], box.outliers, series[box.solver]) for box in shown]
+        cut = f": the lowest {room} of {len(found)} solvers" if len(found) > room else ""
+        lines += [Text(title + cut, "bold"), *box_plots(plots, width, look, label), Text()]
+    return lines
+
+
+def _series_numbers(analysis: "Analysis") -> dict[str, int]:
+    """Each solver's number, which gives it the same colour and letter in every chart."""
+    return {solver.label: place for place, solver in enumerate(analysis.plan.solvers)}

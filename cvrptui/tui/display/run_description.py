@@ -1,0 +1,56 @@
+"""The text of a run's Details tab."""
+
+import json
+
+from textual.content import Content
+
+from cvrptui.experiment.execute.launching import repeat_command
+from cvrptui.library.reference import Reference
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.text import format_cost, format_duration
+from cvrptui.tui.display.formatting import (
+    format_optional_cost,
+    format_speed,
+)
+from cvrptui.tui.display.styled_text import StyledText, labelled_values, styled_line
+from cvrptui.tui.model.settings import format_value
+from cvrptui.tui.model.tracked_batch import RunEntry
+
+
+def format_command(entry: RunEntry) -> str:
+    try:
+        return repeat_command(entry.run)
+    except InputError as error:  # the method is not installed here
+        return f"# {error}"
+
+
+def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
+    row, reference = entry.row, entry.run.instance.reference
+    best_at = "" if row.seconds_to_best is None else format_duration(row.seconds_to_best)
+    outcome: dict[str, str | StyledText] = {
+        "Error": StyledText(row.error or "", "error"),
+        "Note": StyledText(row.note or "", "warning"),
+        "Warning": StyledText(" ".join(warnings), "warning"),
+        "BKS": _describe_reference(reference),
+        "Rounding": row.rounding,
+        "Fleet": row.fleet,
+        "Time": format_duration(row.seconds),
+        "Best at": best_at,
+        "Iterations": f"{row.iterations:,}",
+        "Speed": format_speed(row),
+        "Walk's end": format_optional_cost(row.walk_cost),
+        **{name: f"{value:,.6g}" for name, value in json.loads(row.stats).items()},
+    }
+    settings = {
+        "method": row.method,
+        **{key: format_value(value) for key, value in entry.run.solver.params.items()},
+    }
+    return Content("\n\n").join(
+        [styled_line(StyledText(command, "primary")), labelled_values(outcome), labelled_values(settings)]
+    )
+
+
+def _describe_reference(reference: Reference | None) -> str:
+    if reference is None:
+        return "none known"
+    return format_cost(reference.bks) + (", optimal" if reference.optimal else "")

@@ -1,0 +1,19 @@
+"""The state that the views of one dashboard share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from cvrptui.tui.display.theme import Appearance
+from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.watcher import BatchWatcher
+
+
+@dataclass
+class Session:
+    """The app gives it to each view. A view passes on to its widgets only the parts that they need."""
+
+    workspace: Path
+    appearance: Appearance
+    watcher: BatchWatcher
+    just_started: Path | None = None  # a new batch, until the live view has opened it
+    marked: Solution | None = None  # the first of two solutions to compare

@@ -1,0 +1,43 @@
+"""The fields for the seeds, the budget and the conventions, which hold for every run of a new batch."""
+
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import Label
+
+from cvrptui.tui.model.settings import parse_value
+from cvrptui.tui.widgets.common.field import Field
+
+# For each key, what an empty field means, and a hint.
+_KEYS = {
+    "seeds": ("1", "a count, or a list such as 3, 7"),
+    "seconds": ("auto", "for each run; 0.1n gives 0.1 s a customer"),
+    "iterations": ("auto", "a budget that gives the same routes each time"),
+    "rounding": ("auto", "auto, round, exact, ceil or trunc"),
+    "fleet": ("auto", "auto, free, or the most vehicles allowed"),
+}
+
+
+class BudgetRow(Horizontal):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "screen.run", "Run", key_display="enter", priority=True),
+        Binding("escape", "app.focus('instances')", "Done"),
+    ]
+
+    def compose(self) -> ComposeResult:
+        for key, (default, _) in _KEYS.items():
+            yield Label(key.title())
+            yield Field(placeholder=default, id=key)
+
+    @property
+    def hint(self) -> str:
+        """For the field that has the focus."""
+        return next((_KEYS[str(field.id)][1] for field in self.query(Field) if field.has_focus), "")
+
+    def grid_keys(self) -> dict[str, Any]:
+        texts = {str(field.id): field.value.strip() for field in self.query(Field)}
+        if texts["seconds"].endswith("n"):
+            texts["seconds_per_customer"] = texts.pop("seconds").removesuffix("n") or "1"
+        return {key: parse_value(text) for key, text in texts.items() if text and text != "auto"}

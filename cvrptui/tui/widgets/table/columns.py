@@ -1,0 +1,66 @@
+"""How a table's columns are described and share its width."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from rich.cells import cell_len, set_cell_size
+
+from cvrptui.problem.text import printable
+from cvrptui.tui.display.styled_text import StyledText
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Column(Generic[R]):
+    title: str
+    min_width: int
+    cell: Callable[[R], str | StyledText]
+    sort_key: Callable[[R], Any] | None = None  # rows that give None go last
+    align_right: bool = False
+    max_width: int = 0  # the width that it grows to where there is room
+    drop_order: int = 0  # where the columns do not all fit, the one with the highest number goes first
+
+
+def max_width_of(texts: Iterable[str], title: str = "") -> int:
+    return max(cell_len(printable(text)) for text in (title, *texts))
+
+
+def fit_columns(columns: Sequence[Column[R]], room: int) -> tuple[list[tuple[Column[R], int]], int]:
+    """The columns that fit into `room` cells, each with its width, and the number of spaces between them."""
+    kept = list(columns)
+    while width_needed(kept) > room and len(kept) > 1:
+        kept.remove(max(reversed(kept), key=lambda column: column.drop_order))
+    widths = [column.min_width for column in kept]
+    unused, gaps, spacing = room - width_needed(kept), max(len(kept) - 1, 1), 1
+    if unused >= 3 * gaps:
+        unused, spacing = unused - gaps, 2
+    while unused > 0 and (growing := [n for n, column in enumerate(kept) if widths[n] < column.max_width]):
+        for number in growing[:unused]:
+            widths[number] += 1
+            unused -= 1
+    return list(zip(kept, widths, strict=True)), spacing + 1 if unused >= gaps else spacing
+
+
+def width_needed(columns: Iterable[Column[R]]) -> int:
+    """With one space between columns, and one at each edge."""
+    return 1 + sum(column.min_width + 1 for column in columns)
+
+
+def fit_text(text: str, width: int, align_right: bool = False) -> str:
+    """Pad or cut the text to exactly this width."""
+    text = printable(text)
+    spare = width - cell_len(text)
+    if spare < 0:
+        return set_cell_size(text, max(width - 1, 0)) + "…"
+    return " " * spare + text if align_right else text + " " * spare
+
+
+def fit_name(text: str, width: int) -> str:
+    """As `fit_text`, but cut in the middle, because solvers' labels differ at their ends."""
+    text = printable(text)
+    if cell_len(text) <= width or not text.isascii():
+        return fit_text(text, width)
+    head = (width - 1) // 2
+    return f"{text[:head]}…{text[len(text) - (width - 1 - head) :]}"

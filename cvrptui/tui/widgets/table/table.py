@@ -1,0 +1,269 @@
+"""A table that formats only the rows in view, so that it stays quick with any number of rows."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Any, ClassVar, Generic
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from cvrptui.tui.display.styled_text import StyledText, set_titles
+from cvrptui.tui.display.theme import Appearance, tone_style
+from cvrptui.tui.widgets.table.columns import Column, R, fit_columns, fit_name, fit_text
+
+
+class Table(ScrollView, Generic[R], can_focus=True):
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"table--header", "table--cursor"}
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,k", "move(-1)", "Up", show=False),
+        Binding("down,j", "move(1)", "Down", show=False),
+        Binding("pageup", "page(-1)", "Page up", show=False),
+        Binding("pagedown", "page(1)", "Page down", show=False),
+        Binding("home,g", "move(-1000000000)", "First", show=False),
+        Binding("end,G", "move(1000000000)", "Last", show=False),
+        Binding("enter", "choose", "Open", show=False),
+        Binding("s", "sort", "Sort", show=False, tooltip="Sort by the next column"),
+        Binding("S", "reverse", "Reverse", show=False, tooltip="Reverse the order"),
+    ]
+
+    @dataclass
+    class Event(Message):
+        table: "Table[Any]"
+
+        @property
+        def control(self) -> "Table[Any]":
+            return self.table
+
+    class Moved(Event):
+        """Another row is highlighted, or none."""
+
+    class Chosen(Event):
+        """Enter or a double click."""
+
+    class Ticked(Event):
+        """A click at the very start of a row."""
+
+    def __init__(
+        self,
+        appearance: Appearance,
+        columns: Sequence[Column[R]] = (),
+        *,
+        id: str,
+        identity: Callable[[R], Hashable],
+        search_text: Callable[[R], str] = lambda row: "",
+        error: Callable[[R], str | None] = lambda row: None,
+        empty: str = "",
+    ) -> None:
+        """`identity` recognises a row when the rows are replaced, and the filter looks in `search_text`.
+
+        A row's `error` is shown in place of all but its first two cells, and `empty` in place of no rows.
+        """
+        super().__init__(id=id)
+        self.appearance = appearance
+        self.columns = columns
+        self.empty = empty
+        self.rows: list[R] = []  # those that pass the filter, in order
+        self.cursor = 0
+        self.filter_text = ""
+        self.all_rows: Sequence[R] = ()
+        self._identity, self._search_text, self._error_of = identity, search_text, error
+        self._sorted_by: str | None = None
+        self._descending = False
+        self._column_widths: list[tuple[Column[R], int]] = []
+        self._spacing = 1
+        self._drawn: dict[int, Strip] = {}  # each line as it was last sent to the terminal
+
+    @property
+    def current(self) -> R | None:
+        return self.rows[self.cursor] if self.rows else None
+
+    def show(self, rows: Sequence[R]) -> None:
+        """Replace the rows. The cursor stays on the row that it was on."""
+        before = None if self.current is None else self._identity(self.current)
+        self.all_rows, self.rows = rows, self._sort_rows(self._filter_rows(rows))
+        self.virtual_size = Size(0, len(self.rows) + 1)
+        self.cursor = max(0, min(self.cursor, len(self.rows) - 1))
+        if self.current is None or self._identity(self.current) != before:
+            self.move_to_row(before)
+            self.post_message(self.Moved(self))
+        self.redraw()
+
+    def move_to_row(self, identity: Hashable) -> None:
+        places = (place for place, row in enumerate(self.rows) if self._identity(row) == identity)
+        self.action_move(next(places, self.cursor) - self.cursor)
+        self.call_after_refresh(self._scroll_to_cursor)
+
+    def filter(self, filter_text: str) -> None:
+        """Keep the rows that match, and move to the first that begins with the text, or to the top."""
+        if filter_text == self.filter_text:
+            return
+        self.filter_text, start = filter_text, filter_text.lower()
+        self.show(self.all_rows)
+        if filter_text:
+            places = (
+                n for n, row in enumerate(self.rows) if self._search_text(row).lower().startswith(start)
+            )
+            self.action_move(next(places, 0) - self.cursor)
+
+    def redraw(self) -> None:
+        """Send the terminal only the lines that have changed."""
+        self._column_widths, self._spacing = fit_columns(self._columns_to_fit(), self._inner_width)
+        count = (
+            f"{len(self.rows):,} of {len(self.all_rows):,}" if self.filter_text else f"{len(self.all_rows):,}"
+        )
+        shown_filter = StyledText(f"/{self.filter_text}  " if self.filter_text else "", "warning")
+        set_titles(self, None, [shown_filter, StyledText(count, "muted")] if self.all_rows else [])
+        for y in range(self.size.height):
+            if self._drawn.get(y) != self._build_line(y):
+                self.refresh(Region(0, y, self.size.width, 1))
+
+    def render_line(self, y: int) -> Strip:
+        self._drawn[y] = self._build_line(y)
+        return self._drawn[y]
+
+    def on_resize(self) -> None:
+        self.redraw()
+        self._scroll_to_cursor()
+
+    def on_click(self, event: events.Click) -> None:
+        if (offset := event.get_content_offset(self)) is None:
+            return
+        column, place = self._column_at(offset.x), offset.y - 1 + self.scroll_offset.y
+        if offset.y == 0 and column and column.sort_key:
+            self._sort(column.title, column.title == self._sorted_by and not self._descending)
+        elif offset.y and place < len(self.rows):
+            self.action_move(place - self.cursor)
+            if offset.x < 3 or event.chain == 2:
+                self.post_message(self.Ticked(self) if offset.x < 3 else self.Chosen(self))
+
+    def action_move(self, step: int) -> None:
+        before, self.cursor = self.cursor, max(0, min(self.cursor + step, len(self.rows) - 1))
+        if self.cursor != before:
+            self._scroll_to_cursor()
+            for place in (before, self.cursor):
+                self.refresh_line(place + 1)
+            self.post_message(self.Moved(self))
+
+    def action_page(self, direction: int) -> None:
+        self.action_move(direction * (self.size.height - 1))
+
+    def action_choose(self) -> None:
+        if self.rows:
+            self.post_message(self.Chosen(self))
+
+    def action_sort(self) -> None:
+        titles = [None, *(column.title for column, _ in self._column_widths if column.sort_key)]
+        place = titles.index(self._sorted_by) if self._sorted_by in titles else 0
+        self._sort(titles[(place + 1) % len(titles)], descending=False)
+
+    def action_reverse(self) -> None:
+        self._sort(self._sorted_by, not self._descending)
+
+    @property
+    def _inner_width(self) -> int:
+        return self.scrollable_content_region.width
+
+    def _columns_to_fit(self) -> Sequence[Column[R]]:
+        return self.columns
+
+    def _is_under_cursor(self, column: Column[R]) -> bool:
+        return True
+
+    def _column_at(self, x: int) -> Column[R] | None:
+        for column, width in self._column_widths:
+            x -= width + len(self._space_before(column))
+            if x < 0:
+                return column
+        return None
+
+    def _sort(self, title: str | None, descending: bool) -> None:
+        self._sorted_by, self._descending = title, descending
+        self.show(self.all_rows)
+        self.action_move(-self.cursor)
+
+    def _filter_rows(self, rows: Sequence[R]) -> list[R]:
+        """Every word must occur, and one with * must match a whole word, as in a grid."""
+        kept = list(rows)
+        for word in self.filter_text.lower().split():
+            texts = ((row, self._search_text(row).lower()) for row in kept)
+            if "*" in word:
+                kept = [row for row, text in texts if any(fnmatchcase(part, word) for part in text.split())]
+            else:
+                kept = [row for row, text in texts if word in text]
+        return kept
+
+    def _sort_rows(self, rows: list[R]) -> list[R]:
+        order = next((column.sort_key for column in self.columns if column.title == self._sorted_by), None)
+        if order is None:
+            return rows[::-1] if self._descending else rows
+        values = list(map(order, rows))
+        known = [place for place, value in enumerate(values) if value is not None]
+        known.sort(key=values.__getitem__, reverse=self._descending)
+        return [rows[place] for place in known] + [r for r, v in zip(rows, values, strict=True) if v is None]
+
+    def _scroll_to_cursor(self) -> None:
+        top = min(max(self.scroll_offset.y, self.cursor - self.size.height + 2), self.cursor)
+        if self.size.height and top != self.scroll_offset.y:
+            self.scroll_to(y=top, animate=False, force=True)
+
+    def _build_line(self, y: int) -> Strip:
+        place, base = y - 1 + self.scroll_offset.y, self.visual_style.rich_style
+        if not self.rows:
+            segments = self._build_empty_line(y)
+        elif y == 0:
+            base = self.get_component_rich_style("table--header")
+            segments = [
+                Segment(self._space_before(column) + self._format_heading(column, width), base)
+                for column, width in self._column_widths
+            ]
+        elif place < len(self.rows):
+            marked = self.get_component_rich_style("table--cursor") if place == self.cursor else base
+            segments = self._build_cells(self.rows[place], base, marked)
+            base = marked if all(self._is_under_cursor(column) for column, _ in self._column_widths) else base
+        else:
+            segments = []
+        return Strip(segments).adjust_cell_length(self.size.width, base)
+
+    def _space_before(self, column: Column[R]) -> str:
+        return " " if column is self._column_widths[0][0] else " " * self._spacing
+
+    def _format_heading(self, column: Column[R], width: int) -> str:
+        if column.title != self._sorted_by:
+            return fit_text(column.title, width, column.align_right)
+        return fit_text(
+            column.title[: width - 1] + ("▾" if self._descending else "▴"), width, column.align_right
+        )
+
+    def _build_cells(self, row: R, base: Style, marked: Style) -> list[Segment]:
+        look, error, segments = self.appearance.look, self._error_of(row), []
+        for column, width in self._column_widths[:2] if error else self._column_widths:
+            cell = column.cell(row)
+            text, tone = (cell, "foreground") if isinstance(cell, str) else cell
+            text = (
+                fit_name(text, width)
+                if column.max_width and column.sort_key
+                else fit_text(text, width, column.align_right)
+            )
+            style = marked if self._is_under_cursor(column) else base
+            segments.append(Segment(self._space_before(column) + text, style + tone_style(tone, look)))
+        if error:
+            room = self._inner_width - 1 - self._spacing - sum(segment.cell_length for segment in segments)
+            segments.append(
+                Segment(" " * self._spacing + fit_text(error, room), marked + tone_style("error", look))
+            )
+        return segments
+
+    def _build_empty_line(self, y: int) -> list[Segment]:
+        lines = ("Nothing matches. Esc clears the filter." if self.all_rows else self.empty).split("\n")
+        number = y - (self.size.height - len(lines)) // 2
+        if not 0 <= number < len(lines):
+            return []
+        style = self.visual_style.rich_style + tone_style("muted", self.appearance.look)
+        return [Segment(fit_text(lines[number].center(self._inner_width), self._inner_width), style)]
