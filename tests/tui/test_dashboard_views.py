@@ -108,7 +108,7 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         await user.do("vj", "Alternative 2")
 
         await user.do("x\r", "Saved")
-        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == (FAIR, int(fair))
+        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == Solution(FAIR, int(fair))
         await user.do("x→→→\r", "E-n22-k4 has none")
         await user.do("←←\r", r"Saved \S*\s*\S*json")
         record = json.loads((workspace / "exports" / "E-n22-k4_Alternative_2.json").read_text())
