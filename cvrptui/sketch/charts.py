@@ -24,6 +24,7 @@ class Curve(NamedTuple):
     x: Sequence[float]
     y: Sequence[float]
     series: int = 0  # picks its colour and letter
+    dotted: bool = False  # drawn in grey and without a letter, as for solutions that do not count
 
 
 class BoxPlot(NamedTuple):
@@ -79,13 +80,15 @@ class StepChart:
             canvas.lines(ends[:1], ends[1:], canvas.ink(look.alert), dotted=True)
         for curve in self.curves:
             corners = place(np.repeat(curve.x, 2)[1:], np.repeat(curve.y, 2)[:-1])
-            ink, moves = canvas.ink(look.series(curve.series)), np.diff(corners, axis=0).any(axis=1)
+            ink = canvas.ink(look.axis if curve.dotted else look.series(curve.series))
+            moves = np.diff(corners, axis=0).any(axis=1)
             canvas.dots(corners, ink)
-            canvas.lines(corners[:-1][moves], corners[1:][moves], ink)
-        for number, curve in enumerate(self.curves if len(self.curves) > 1 else ()):
+            canvas.lines(corners[:-1][moves], corners[1:][moves], ink, dotted=curve.dotted)
+        solid = [curve for curve in self.curves if not curve.dotted]
+        for number, curve in enumerate(solid if len(solid) > 1 else ()):
             # Each curve gets its letter three times, at places of its own, in case curves run together.
             steps = place(curve.x, curve.y)
-            x = steps[0, 0] + np.ptp(steps[:, 0]) * (np.arange(3) + (number + 1) / (len(self.curves) + 1)) / 3
+            x = steps[0, 0] + np.ptp(steps[:, 0]) * (np.arange(3) + (number + 1) / (len(solid) + 1)) / 3
             y = steps[np.searchsorted(steps[:, 0], x, side="right") - 1, 1]
             ink = canvas.ink(f"bold {look.series(curve.series)}")
             canvas.marks(np.column_stack([x, y]), series_letter(curve.series), ink)
@@ -125,7 +128,10 @@ def sparkline(values: Sequence[float], look: Look) -> str:
 def _legend(curves: list[Curve], width: int, most_lines: int, look: Look) -> list[Text]:
     lines: list[Text] = []
     for curve in curves:
-        entry = Text.assemble(_letter(curve.series, look), f" {printable(curve.label)}  ")
+        if curve.dotted:
+            entry = Text.assemble((f"{look.pick('···', '...')} {printable(curve.label)}  ", look.axis))
+        else:
+            entry = Text.assemble(_letter(curve.series, look), f" {printable(curve.label)}  ")
         if not lines or lines[-1].cell_len + entry.cell_len - 2 > width:
             lines.append(Text())
         lines[-1].append(entry)

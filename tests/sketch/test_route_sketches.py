@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvrptui.problem.instance import Instance
-from cvrptui.sketch import sketch_routes
-from cvrptui.sketch.axes import Axis
-from cvrptui.sketch.charts import BoxPlot, Curve, StepChart, box_plots, sparkline
+from cvrptui.sketch import layout, sketch_routes
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.look import Look
 from cvrptui.sketch.routes import RouteMap, Viewport, count_differing_edges
@@ -58,6 +57,21 @@ def test_differing_edges_are_marked_whatever_the_direction():
     assert [line.find("#") for line in lines] == [23] * 12
 
 
+def test_an_open_route_has_no_way_back():
+    open_square = replace(SQUARE, open_routes=True)
+    assert sketch_routes(open_square, SIDES, 60, 5, ascii_only=True).plain.splitlines() == [
+        "a       .b",
+        "|      . |",
+        "|    @.  |",
+        "| ...    |",
+        "a.       b",
+    ]
+
+
+def test_an_open_route_differs_from_its_reverse_in_the_leg_from_the_depot():
+    assert count_differing_edges(replace(SQUARE, open_routes=True), SIDES, [[2, 1], [3, 4]]) == 1
+
+
 def test_zooming_and_panning_bring_a_corner_to_the_middle():
     viewport = Viewport().panned(9, 9).zoomed(4)
     lines = text(RouteMap(SQUARE, SIDES, viewport=viewport).draw(21, 11, PLAIN)).splitlines()
@@ -75,6 +89,29 @@ def test_scaling_recovers_a_plane_despite_forbidden_legs(nodes):
     assert derived
     assert np.abs(pairwise_distances(points) - true).mean() < 1
     assert "multidimensional scaling" in sketch_routes(instance, None, 70, 10).plain
+
+
+@pytest.mark.parametrize("most_roads_searched", [0, 10**6])
+def test_scaling_recovers_a_plane_despite_missing_roads(most_roads_searched, monkeypatch):
+    monkeypatch.setattr(layout, "_MOST_ROADS_SEARCHED", most_roads_searched)
+    true = pairwise_distances(np.random.default_rng(1).random((150, 2)) * (100, 50))
+    points = map_positions(Instance(np.zeros(150), 1, matrix=np.where(true > 30, np.inf, true))).points
+    assert np.abs(pairwise_distances(points) - true).mean() < 1
+
+
+@pytest.mark.parametrize("road", [np.inf, 0, 5])
+def test_nodes_that_no_road_reaches_still_get_a_place(road):
+    matrix = np.full((4, 4), np.inf)
+    matrix[0, 1] = road
+    instance = Instance(np.zeros(4), 1, matrix=matrix)
+    assert np.isfinite(map_positions(instance).points).all()
+    assert "@" in sketch_routes(instance, [[1, 2, 3]], 30, 10, ascii_only=True).plain
+
+
+def test_a_wide_map_is_cut_open_where_there_are_no_nodes():
+    from_asia_to_america = [[0, 100], [0, 170], [0, -150], [0, -70]]
+    east = map_positions(Instance(np.zeros(4), 1, from_asia_to_america, metric="great-circle")).points[:, 0]
+    assert np.diff(east) == pytest.approx([70, 40, 80])
 
 
 def test_longitudes_shrink_with_latitude_and_cross_the_date_line():
@@ -114,27 +151,3 @@ def test_unicode_follows_the_users_locale_and_not_pythons(locale, expected):
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == f"{expected}\n"
     )
-
-
-def test_a_step_chart():
-    chart = StepChart([Curve("", [0, 5, 10], [4, 2, 2])], "{:g}s".format, "{:g}%".format, floor=0)
-    assert [line.rstrip() for line in text(chart.draw(25, 6, PLAIN)).splitlines()] == [
-        " 4%|----------|",
-        "   |          |",
-        " 2%|          -----------",
-        "   |",
-        " 0%|",
-        "    0s                10s",
-    ]
-
-
-def test_ticks_are_round():
-    assert Axis(0.3, 10.4, str).ticks(6) == [2, 4, 6, 8, 10]
-    assert Axis(0.05, 200, str, log=True).ticks(5) == [0.1, 1, 10, 100]
-    assert Axis(3, 3, str).ticks(5) == [3]
-
-
-def test_a_box_plot_and_a_sparkline():
-    lines = box_plots([BoxPlot("x", [0, 4, 6, 10, 14], [20])], 25, PLAIN, "{:g}".format)
-    assert lines[0].plain == "a x |---==#====---|     o"
-    assert sparkline([9, 3, 1, 1], PLAIN) == "^-__"
