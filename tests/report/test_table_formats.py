@@ -9,6 +9,7 @@ from markdown_it import MarkdownIt
 
 from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_csv, for_latex
+from cvrptui.report.render.figures import Figure
 from cvrptui.report.render.page import Page, render_page
 from cvrptui.report.render.table import Column, Strong, Table, render, to_latex, to_text
 
@@ -75,6 +76,35 @@ def test_names_come_back_whole_from_a_parser(format):
     page = Parsed(MarkdownIt().enable(["table", "strikethrough"]).render(text) if format == "md" else text)
     assert page.tags <= {"h3", "div", "table", "thead", "tbody", "tr", "th", "td", "p"}
     assert page.texts == [printable(AWKWARD)] * 3 + [NAMED.rows[1][0], printable(AWKWARD)]
+
+
+def test_an_html_table():
+    assert render(SMALL, "html").split("\n") == [
+        "<h3>Costs</h3>",
+        '<div class="table"><table>',
+        "<thead>",
+        '<tr><th>Name</th><th class="number">Cost</th></tr>',
+        "</thead>",
+        "<tbody>",
+        '<tr><td>漢字</td><td class="number"><strong>5</strong></td></tr>',
+        '<tr><td></td><td class="number">-10</td></tr>',
+        '<tr><td>b</td><td class="number">–</td></tr>',
+        "</tbody>",
+        "<tfoot>",
+        '<tr><td>All</td><td class="number">-5</td></tr>',
+        "</tfoot>",
+        "</table></div>",
+        '<p class="note">A note.</p>',
+    ]
+
+
+def test_a_page_escapes_every_text_and_holds_each_table():
+    figure = Figure("a.svg", AWKWARD, b"<svg/>")
+    html = render_page(Page(AWKWARD, [AWKWARD], [NAMED, SMALL], [figure]), "html", 0)
+    assert "script" not in Parsed(html).tags
+    assert Parsed(html).texts.count(printable(AWKWARD)) == 9
+    assert render(NAMED, "html") in html
+    assert render(SMALL, "html") in html
 
 
 def test_text_cannot_drive_a_terminal():

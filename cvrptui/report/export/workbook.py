@@ -14,7 +14,7 @@ from cvrptui.problem.text import printable
 from cvrptui.report.export.sheets import Number, Sheet, Value, Workbook, as_numbers_if_plain
 from cvrptui.report.stops import stops_frame
 
-_STOPS_A_SHEET = 1_048_575  # Excel's limit, less the header
+_STOPS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _MOST_VIOLATIONS_LISTED = 20
 
 
@@ -99,10 +99,10 @@ def _add_stops(workbook: Workbook, problem: Problem, stops: pl.DataFrame) -> Non
         else:
             columns.append(column.to_list())
     rows, starts_route = list(zip(*columns, strict=True)), (stops["stop"] == 0).to_list()
-    for number, first in enumerate(range(0, max(len(rows), 1), _STOPS_A_SHEET), start=1):
+    for number, first in enumerate(range(0, max(len(rows), 1), _STOPS_PER_SHEET), start=1):
         sheet = Sheet(workbook, "Stops" if number == 1 else f"Stops {number}")
         sheet.add_header(stops.columns)
-        for place in range(first, min(first + _STOPS_A_SHEET, len(rows))):
+        for place in range(first, min(first + _STOPS_PER_SHEET, len(rows))):
             sheet.add_row(rows[place], top=1 if starts_route[place] else 0)  # a line between routes
         sheet.keep_header_in_view()
         sheet.fit_columns()
