@@ -26,6 +26,12 @@ class Handler(BaseHTTPRequestHandler):
             self.send_response(302)
             self.send_header("Location", answer)
             self.end_headers()
+        elif isinstance(answer, tuple):
+            status, headers = answer
+            self.send_response_only(status)
+            for header in headers.items():
+                self.send_header(*header)
+            self.end_headers()
         elif isinstance(answer, int):
             self.send_error(answer)
         else:
@@ -42,7 +48,10 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serving(answers):
-    """Each path has answers in turn: bytes, a status, a redirect, "silence", "trickle" or "cut short"."""
+    """Each path has a list of answers, which are given in turn, and the last one again and again.
+
+    An answer is bytes, a status, a status with headers, a redirect, "silence", "trickle" or "cut short".
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.answers, server.asked, server.closing = answers, [], threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"

@@ -15,18 +15,22 @@ from cvrptui.problem.instance import Instance
 DATA = Path(__file__).with_name("data")
 
 
-class _InASet(Protocol):
+class _NamedInSet(Protocol):
+    """A catalogue entry, or a row of the list of instances."""
+
     @property
     def name(self) -> str: ...
     @property
     def set(self) -> str: ...
 
 
-Member = TypeVar("Member", bound=_InASet)
+Member = TypeVar("Member", bound=_NamedInSet)
 
 
 @dataclass(frozen=True)
 class Entry:
+    """A row of data/catalogue.csv."""
+
     name: str
     set: str
     customers: int
@@ -36,10 +40,10 @@ class Entry:
     rounding: Rounding
     exact_routes: int | None  # the number of routes that the best-known cost assumes
     bks: float
-    optimal: bool
-    bks_as_of: str  # empty for an undated listing
-    cvrplib_id: int | None
-    fingerprint: str
+    optimal: bool  # the best-known cost is proven optimal
+    bks_as_of: str  # the date or the source of the cost; empty for an undated listing of CVRPLIB
+    cvrplib_id: int | None  # its number in CVRPLIB's download addresses
+    fingerprint: str  # see `Instance.fingerprint`
 
     @property
     def fleet(self) -> Fleet:
@@ -49,15 +53,15 @@ class Entry:
 @cache
 def entries() -> tuple[Entry, ...]:
     with (DATA / "catalogue.csv").open(encoding="utf-8", newline="") as file:
-        return tuple(map(_entry, csv.DictReader(file)))
+        return tuple(map(_parse_entry, csv.DictReader(file)))
 
 
 def entry_named(name: str) -> Entry | None:
-    """In any letter case."""
+    """The entry of this name, in any letter case."""
     return _by_name().get(name.lower())
 
 
-def chosen(words: Iterable[str], among: Sequence[Member]) -> list[Member]:
+def select_by_name(words: Iterable[str], among: Sequence[Member]) -> list[Member]:
     """Those that the words pick out: names, patterns, sets and "all", in any letter case."""
     picked: dict[Member, None] = {}
     for word in [words] if isinstance(words, str) else words:
@@ -75,7 +79,10 @@ def chosen(words: Iterable[str], among: Sequence[Member]) -> list[Member]:
 
 
 def identify(instance: Instance) -> Entry | None:
-    """The entry with this very data. An edited copy has none, whatever it is called."""
+    """The entry with this very data. An edited copy has none, whatever it is called.
+
+    Where several entries share the data, the file's name decides, then its NAME, then its conventions.
+    """
 
     def likeness(entry: Entry) -> tuple[bool, ...]:
         return (
@@ -89,8 +96,12 @@ def identify(instance: Instance) -> Entry | None:
 
 
 def same_data(instance: Instance) -> list[Entry]:
-    """Entries may differ in their conventions alone: M-n200-k16 and M-n200-k17, or E-n51-k5 and CMT1."""
-    # The fingerprint leaves out how coordinates become distances.
+    """All entries with the instance's data.
+
+    There may be several, which differ in their conventions alone: M-n200-k16 and M-n200-k17, or E-n51-k5
+    and CMT1.
+    """
+    # The fingerprint does not cover how coordinates become distances, so that is compared here.
     if instance.matrix is None and (instance.metric != "euclidean" or instance.rounding in ("ceil", "trunc")):
         return []
     sized = (entry for entry in entries() if entry.customers == instance.customers)
@@ -102,7 +113,7 @@ def _by_name() -> dict[str, Entry]:
     return {entry.name.lower(): entry for entry in entries()}
 
 
-def _entry(row: dict[str, str]) -> Entry:
+def _parse_entry(row: dict[str, str]) -> Entry:
     return Entry(
         name=row["name"],
         set=row["set"],

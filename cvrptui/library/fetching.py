@@ -3,13 +3,21 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from cvrptui.library.catalogue import Entry, chosen, entries, same_data
+from cvrptui.library.catalogue import Entry, entries, same_data, select_by_name
 from cvrptui.library.downloading import Downloader, DownloadError
-from cvrptui.library.mirrors import addresses, chosen_mirrors
-from cvrptui.library.store import Outcome, holds, store_instance, store_solution, writable_folder
+from cvrptui.library.mirrors import choose_mirrors, download_addresses
+from cvrptui.library.store import (
+    Outcome,
+    has_outdated_solution,
+    installed,
+    is_intact,
+    store_instance,
+    store_solution,
+    writable_folder,
+)
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.decoding import decode
-from cvrptui.problem.formats.reading import parse_instance
+from cvrptui.problem.formats.reading import parse_instance, read_instance
 from cvrptui.problem.formats.solution import parse_solution
 from cvrptui.problem.instance import Instance
 
@@ -18,7 +26,7 @@ class Progress(NamedTuple):
     done: int
     total: int
     name: str
-    outcome: Outcome | None  # None as the instance's turn begins
+    outcome: Outcome | None  # None when the instance's download is about to start
 
 
 def fetch(
@@ -29,22 +37,32 @@ def fetch(
     force: bool = False,
     downloader: Downloader | None = None,
 ) -> list[Outcome]:
-    """Get each instance that is missing, with its best-known solution. One failure does not stop the rest."""
-    wanted, mirrors = chosen(names_or_sets, entries()), chosen_mirrors(mirrors)
+    """Get each instance that is missing, with its best-known solution. One failure does not stop the rest.
+
+    A stored solution that the catalogue's cost has overtaken is asked for again.
+    """
+    wanted, mirrors = select_by_name(names_or_sets, entries()), choose_mirrors(mirrors)
     downloader = downloader or Downloader()
     outcomes = []
     for done, entry in enumerate(wanted):
         on_progress(Progress(done, len(wanted), entry.name, None))
-        present = not force and holds(entry)
-        outcomes.append(Outcome(entry.name, "present") if present else _fetch_one(entry, mirrors, downloader))
+        if force or not is_intact(entry):
+            outcomes.append(_fetch_instance(entry, mirrors, downloader))
+        elif has_outdated_solution(entry):
+            instance = read_instance(installed()[entry.name])
+            outcomes.append(
+                Outcome(entry.name, "present", _fetch_solution(entry, instance, mirrors, downloader))
+            )
+        else:
+            outcomes.append(Outcome(entry.name, "present"))
         on_progress(Progress(done + 1, len(wanted), entry.name, outcomes[-1]))
     return outcomes
 
 
-def _fetch_one(entry: Entry, mirrors: Sequence[str], downloader: Downloader) -> Outcome:
-    writable_folder()  # fail before the download
+def _fetch_instance(entry: Entry, mirrors: Sequence[str], downloader: Downloader) -> Outcome:
+    writable_folder()  # raises before anything is downloaded
     faults = []
-    for address in addresses(entry, "vrp", mirrors):
+    for address in download_addresses(entry, "vrp", mirrors):
         try:
             data = downloader.get(address)
             instance = parse_instance(data, address)
@@ -61,9 +79,9 @@ def _fetch_one(entry: Entry, mirrors: Sequence[str], downloader: Downloader) -> 
 
 
 def _fetch_solution(entry: Entry, instance: Instance, mirrors: Sequence[str], downloader: Downloader) -> str:
-    """A remark on how it went, since the instance is of use without one."""
+    """Returns a remark for the user. A missing solution is no failure, since the instance is still of use."""
     fault = None
-    for address in addresses(entry, "sol", mirrors):
+    for address in download_addresses(entry, "sol", mirrors):
         try:
             solution = parse_solution(decode(downloader.get(address), address).text, address)
         except (DownloadError, InputError):

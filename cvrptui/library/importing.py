@@ -1,4 +1,4 @@
-"""Copying the instances of a folder or a zip archive into the library."""
+"""Copying the instances of a folder or an archive into the library."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
@@ -8,11 +8,11 @@ from cvrptui.library.catalogue import Entry, entry_named, identify
 from cvrptui.library.finding import has_instance_suffix, natural_order
 from cvrptui.library.store import (
     Outcome,
-    free_name,
-    holds,
-    installed,
+    files_by_lower_name,
+    is_intact,
     store_instance,
     store_solution,
+    unused_name,
     writable_folder,
 )
 from cvrptui.problem.errors import InputError
@@ -24,9 +24,13 @@ from cvrptui.problem.text import file_stem
 
 
 def import_instances(path: Path) -> Iterator[Outcome]:
-    """A catalogue instance is kept under the catalogue's name, with its solution; any other under its own."""
+    """A catalogue instance is kept under the catalogue's name, with its solution; any other under its own.
+
+    A file that can be read only with options, such as a customer list without a capacity, is skipped.
+    """
     with open_bundle(path) as bundle:
-        writable_folder()
+        # The folder is listed once, or importing 10,000 files would take quadratic time.
+        stored = files_by_lower_name(writable_folder())
         solutions = {
             instance_name(source).lower(): read
             for source, read in bundle.items()
@@ -38,44 +42,43 @@ def import_instances(path: Path) -> Iterator[Outcome]:
             try:
                 data = bundle[source]()
                 instance = parse_instance(data, source)
+                text = decode(data, source).text
             except InputError as error:
                 # Notes and tables often lie beside instances, so only a .vrp file has to be one.
-                meant = source.lower().removesuffix(".gz").endswith(".vrp")
-                yield Outcome(instance_name(source), "failed" if meant else "skipped", str(error))
+                must_be_one = source.lower().removesuffix(".gz").endswith(".vrp")
+                yield Outcome(instance_name(source), "failed" if must_be_one else "skipped", str(error))
                 continue
-            text = decode(data, source).text
             if entry := identify(instance):
-                yield _keep_known(entry, instance, text, solutions.get(instance.name.lower()))
+                yield _store_catalogue_instance(entry, instance, text, solutions.get(instance.name.lower()))
             else:
-                yield _keep_other(instance, text)
+                yield _store_other_instance(instance, text, stored)
 
 
-def _keep_known(
+def _store_catalogue_instance(
     entry: Entry, instance: Instance, text: str, read_solution: Callable[[], bytes] | None
 ) -> Outcome:
-    present = holds(entry)
+    present = is_intact(entry)
     if not present:
         store_instance(entry.name, text)
     remarks = [] if instance.name == entry.name else [f"from {instance.name}"]
     if read_solution:
         source = f"{instance.name}.sol"
         try:
-            fault = store_solution(
-                entry, instance, parse_solution(decode(read_solution(), source).text, source)
-            )
+            solution = parse_solution(decode(read_solution(), source).text, source)
+            fault = store_solution(entry, instance, solution)
         except InputError as error:
             fault = str(error)
         remarks.append(f"without its solution: {fault}" if fault else "with its best-known solution")
     return Outcome(entry.name, "present" if present else "added", ", ".join(remarks))
 
 
-def _keep_other(instance: Instance, text: str) -> Outcome:
-    """Never under a catalogue name, and never over another instance."""
+def _store_other_instance(instance: Instance, text: str, stored: dict[str, Path]) -> Outcome:
+    """Never under a catalogue name, and never over another instance. A new file is added to `stored`."""
     stem, remark = file_stem(instance.name), "not in the catalogue"
     if entry := entry_named(stem):
         stem, remark = f"{stem}-edited", f"its data is not that of the catalogue's {entry.name}"
-    name = free_name(writable_folder(), stem, text)
-    if name in installed():
+    name = unused_name(stem, text, stored)
+    if name.lower() in stored:
         return Outcome(name, "present", remark)
-    store_instance(name, text)
+    stored[name.lower()] = store_instance(name, text)
     return Outcome(name, "added", remark)

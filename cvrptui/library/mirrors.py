@@ -15,7 +15,8 @@ _CVRPLIB = "https://galgos.inf.puc-rio.br/cvrplib/en/download"
 _GITHUB = "https://raw.githubusercontent.com"
 _VIDAL = f"{_GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
 _PYVRP = f"{_GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58/CVRP"
-_FOLDERS = {
+# The sets that are not named here are in the copy _VIDAL.
+_COPIES = {
     "X": _PYVRP,
     "AGS": f"{_PYVRP}/XXL",
     "CMT": f"{_GITHUB}/INFORMSJoC/2023.0106/4ff361153681635149e30305057251e9035ec6b7/data",
@@ -23,20 +24,20 @@ _FOLDERS = {
 }
 
 
-def chosen_mirrors(given: Sequence[str] = ()) -> list[str]:
-    """The user's own mirrors: those given, or else those in $CVRPTUI_MIRROR, between spaces."""
+def choose_mirrors(given: Sequence[str] = ()) -> list[str]:
+    """The user's own mirrors: those given, or else those in $CVRPTUI_MIRROR, separated by spaces."""
     mirrors = list(given) or os.environ.get("CVRPTUI_MIRROR", "").split()
     for mirror in mirrors:
         if not _is_web_address(mirror):
             raise InputError(
                 f"the mirror {mirror!r} is not an http:// or https:// address. "
-                "For a folder or a zip, use `cvrptui instances import`."
+                "For a folder or an archive, use `cvrptui instances import`."
             )
     return mirrors
 
 
-def addresses(entry: Entry, extension: Extension, mirrors: Sequence[str] = ()) -> list[str]:
-    """In the order to try them. With `mirrors`, there is no other host among them."""
+def download_addresses(entry: Entry, extension: Extension, mirrors: Sequence[str] = ()) -> list[str]:
+    """In the order to try them. If the user has `mirrors`, no other host is asked."""
     file = f"{entry.name}.{extension}"
     if mirrors:
         return [
@@ -44,7 +45,7 @@ def addresses(entry: Entry, extension: Extension, mirrors: Sequence[str] = ()) -
         ]
     kind, folder = ("instance", "Instances") if extension == "vrp" else ("bks", "Solutions")
     original = [] if entry.cvrplib_id is None else [f"{_CVRPLIB}/{kind}/{entry.cvrplib_id}"]
-    copy = _FOLDERS.get(entry.set, f"{_VIDAL}/{'Taillard' if entry.set == 'tai' else entry.set}/{folder}")
+    copy = _COPIES.get(entry.set, f"{_VIDAL}/{'Taillard' if entry.set == 'tai' else entry.set}/{folder}")
     return [*original, f"{copy}/{file}"]
 
 

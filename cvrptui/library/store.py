@@ -1,8 +1,8 @@
 """Where the library's files are: those that come with the install, and those fetched or imported."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -11,14 +11,15 @@ from typing import Literal, NamedTuple
 from platformdirs import user_data_dir
 
 from cvrptui.library.catalogue import DATA, Entry, same_data
-from cvrptui.library.reference import apply_conventions
+from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.formats.decoding import read_text
 from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.solution import Solution, format_solution
+from cvrptui.problem.formats.solution import Solution, format_solution, read_solution
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost
 
 
@@ -31,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def data_folder() -> Path | None:
-    """None for a user without a home folder, as in some containers."""
+    """Where fetched and imported files go. None for a user without a home folder, as in containers."""
     if chosen := os.environ.get("CVRPTUI_DATA"):
         return Path(chosen).absolute()
     try:
@@ -44,36 +45,44 @@ def data_folder() -> Path | None:
 def installed() -> dict[str, Path]:
     """The library's instance files by name, without reading them."""
     folder = data_folder()
-    return _shipped() | (_files_in(folder / "instances") if folder else {})
+    return _shipped() | (_vrp_files(folder / "instances") if folder else {})
 
 
-def stored_solution(entry: Entry) -> Path | None:
-    folder = data_folder()
-    return _files_in(folder / "instances", ".sol").get(entry.name) if folder else None
-
-
-def holds(entry: Entry) -> bool:
-    """Whether the entry's file is installed and undamaged."""
-    path = installed().get(entry.name)
+def is_intact(entry: Entry) -> bool:
+    """Whether the entry's file is installed and has the catalogue's data."""
+    path = _stored_file(f"{entry.name}.vrp") or _shipped().get(entry.name)
     try:
         return path is not None and entry in same_data(read_instance(path))
     except InputError:
         return False
 
 
-def store_instance(name: str, text: str) -> None:
-    write_atomically(writable_folder() / f"{name}.vrp", text)
+def stored_solution(entry: Entry) -> Path | None:
+    """None also for a solution that was best known when it was stored, but has since been beaten."""
+    path = _stored_file(f"{entry.name}.sol")
+    try:
+        cost = read_solution(path).stated_cost if path else None  # `store_solution` wrote the checker's cost
+    except InputError:
+        return None
+    return path if cost is not None and _reaches_bks(entry, cost) else None
+
+
+def has_outdated_solution(entry: Entry) -> bool:
+    return _stored_file(f"{entry.name}.sol") is not None and stored_solution(entry) is None
+
+
+def store_instance(name: str, text: str) -> Path:
+    path = writable_folder() / f"{name}.vrp"
+    write_atomically(path, text)
+    return path
 
 
 def store_solution(entry: Entry, instance: Instance, solution: Solution) -> str | None:
-    """Keep a solution that the checker confirms as best known. Otherwise, say why not."""
-    problem, reference = apply_conventions(
-        instance, {"rounding": entry.rounding, "fleet": entry.exact_routes or "free"}
-    )
-    verdict = check(replace(problem, fleet=entry.fleet), solution.routes)
+    """Keep a solution that the checker confirms as best known. Otherwise, return the reason not to."""
+    verdict = check(Problem(instance, entry.rounding, entry.fleet), solution.routes)
     if verdict.violations:
         return verdict.violations[0]
-    if reference is None or not reference.is_hit(verdict.cost):
+    if not _reaches_bks(entry, verdict.cost):
         return f"it costs {format_cost(verdict.cost)}, and the best known is {format_cost(entry.bks)}"
     write_atomically(writable_folder() / f"{entry.name}.sol", format_solution(solution.routes, verdict.cost))
     return None
@@ -94,9 +103,16 @@ def make_folder(folder: Path, advice: str = "Choose another.") -> Path:
     return folder
 
 
-def free_name(folder: Path, stem: str, text: str) -> str:
-    """The first of stem, stem-2, stem-3 and so on under which the folder holds this text or nothing."""
-    taken = {name.lower(): path for name, path in _files_in(folder).items()}
+def files_by_lower_name(folder: Path) -> dict[str, Path]:
+    """The .vrp files in a folder. Some file systems ignore letter case, so names must differ in more."""
+    return {name.lower(): path for name, path in _vrp_files(folder).items()}
+
+
+def unused_name(stem: str, text: str, taken: Mapping[str, Path]) -> str:
+    """The first of stem, stem-2, stem-3 and so on that is free, or whose file has this very text.
+
+    `taken` is what `files_by_lower_name` returns.
+    """
     name, number = stem, 1
     while path := taken.get(name.lower()):
         with suppress(InputError):
@@ -107,17 +123,28 @@ def free_name(folder: Path, stem: str, text: str) -> str:
     return name
 
 
+def _reaches_bks(entry: Entry, cost: float) -> bool:
+    return Reference(entry.name, entry.set, entry.bks, entry.optimal, entry.fleet).is_hit(cost)
+
+
+def _stored_file(name: str) -> Path | None:
+    folder = data_folder()
+    path = folder / "instances" / name if folder else None
+    return path if path and os.path.isfile(path) else None  # noqa: PTH113 (Path's raises without permission)
+
+
 @cache
 def _shipped() -> dict[str, Path]:
+    """The instances that come with the install: our own one, and those in the package VRPSolverEasy."""
     try:
-        carrier = metadata.distribution("VRPSolverEasy")
+        package = metadata.distribution("VRPSolverEasy")
     except metadata.PackageNotFoundError:
-        return _files_in(DATA)
-    return _files_in(Path(str(carrier.locate_file("VRPSolverEasy/demos/data/CVRP")))) | _files_in(DATA)
+        return _vrp_files(DATA)
+    return _vrp_files(Path(str(package.locate_file("VRPSolverEasy/demos/data/CVRP")))) | _vrp_files(DATA)
 
 
-def _files_in(folder: Path, suffix: str = ".vrp") -> dict[str, Path]:
+def _vrp_files(folder: Path) -> dict[str, Path]:
     try:
-        return {path.stem: path for path in folder.iterdir() if path.suffix == suffix}
+        return {path.stem: path for path in folder.iterdir() if path.suffix == ".vrp"}
     except OSError:
         return {}

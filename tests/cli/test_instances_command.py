@@ -1,7 +1,9 @@
 import json
 
 from mirror import CMT1, serving
+from typer.testing import CliRunner
 
+from cvrptui.cli.commands.instances import instances
 from cvrptui.library.generating import generate
 from cvrptui.library.store import installed
 from cvrptui.problem.formats.reading import read_instance
@@ -40,3 +42,13 @@ def test_generate_does_not_overwrite_another_instance(cli, tmp_path):
     ]
     for path, depot in zip(paths, depots, strict=True):
         assert read_instance(tmp_path / path).fingerprint == generate(30, 5, depot=depot).fingerprint
+
+
+def test_a_generated_file_holds_the_command_that_makes_it_again():
+    def printed(*arguments):
+        return CliRunner().invoke(instances, ["generate", *arguments, "--out", "-"]).stdout
+
+    text = printed("30", "--recipe", "xml")
+    command = text.partition("instances generate")[2].partition("\n")[0].split()
+    assert "xml" in command
+    assert printed(*command) == text

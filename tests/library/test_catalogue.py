@@ -3,7 +3,7 @@ import pickle
 import pytest
 from samples import CLEAN, edited, parsed
 
-from cvrptui.library.catalogue import chosen, entries, entry_named, identify
+from cvrptui.library.catalogue import entries, entry_named, identify, select_by_name
 from cvrptui.library.finding import NotInstalledError, expand, listings, locate
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.library.store import data_folder, installed, writable_folder
@@ -17,8 +17,20 @@ def text_of(name):
 
 
 def test_the_instances_that_come_with_the_install_are_the_catalogues():
-    assert (len(entries()), len(installed())) == (364, 115)
+    assert (len(entries()), len(installed())) == (376, 115)
     assert [name for name, path in installed().items() if identify(read_instance(path)).name != name] == []
+
+
+def test_the_improved_costs_of_ags():
+    improved = {entry.name: entry.bks for entry in entries() if entry.bks_as_of == "Xie et al. 2026"}
+    assert (len(improved), improved["Flanders2"], improved["Leuven2"]) == (8, 4365762, 111355)
+
+
+def test_a_dimacs_instance_gets_its_cost_and_keeps_the_conventions_of_its_file(cvrplib):
+    """Other conventions would give its runs new identities, so that stored batches could not continue."""
+    instance = read_instance(cvrplib / "DIMACS" / "ORTEC-n242-k12.vrp")
+    problem, reference = apply_conventions(instance)
+    assert (reference.bks, problem.rounding, problem.fleet) == (123750, instance.rounding, Fleet())
 
 
 def test_a_copy_is_known_by_its_data():
@@ -74,7 +86,7 @@ def test_vehicles_is_a_maximum_that_a_choice_overrides():
     assert "VEHICLES is 3" in problem_warnings(apply_conventions(instance, {"fleet": "free"})[0])[0]
 
 
-@pytest.mark.parametrize("choices", [("exakt",), ("auto", 0), ("auto", True), ("auto", "7"), ("auto", 2)])
+@pytest.mark.parametrize("choices", [("exakt",), ("auto", 0), ("auto", True), ("auto", "seven"), ("auto", 2)])
 def test_bad_choices(choices):
     with pytest.raises(InputError, match=r"Did you mean 'exact'|fleet"):
         apply_conventions(parsed(CLEAN), dict(zip(("rounding", "fleet"), choices, strict=False)))
@@ -89,7 +101,7 @@ def test_hits_and_records_allow_for_printed_digits():
 
 
 def test_choosing_by_set_pattern_and_name():
-    names = [entry.name for entry in chosen(["f", "F-n45-k4", "tai75?", "li_21.vrp"], entries())]
+    names = [entry.name for entry in select_by_name(["f", "F-n45-k4", "tai75?", "li_21.vrp"], entries())]
     assert names == ["F-n45-k4", "F-n72-k4", "F-n135-k7", "tai75a", "tai75b", "tai75c", "tai75d", "Li_21"]
 
 

@@ -9,10 +9,11 @@ import typer
 from cvrptui.cli.options import JsonOption, WorkspaceOption
 from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import counted, format_amount, format_cost
+from cvrptui.problem.text import counted, format_amount, format_cost, format_duration, printable
 
 if TYPE_CHECKING:
     from cvrptui.library.fetching import Progress
+    from cvrptui.library.finding import Listing
     from cvrptui.library.store import Outcome
 
 instances = typer.Typer(
@@ -36,41 +37,15 @@ def list_instances(
     import json
     from dataclasses import asdict
 
-    from cvrptui.library.catalogue import chosen
+    from cvrptui.library.catalogue import select_by_name
     from cvrptui.library.finding import listings
-    from cvrptui.report.render.table import Column, Table, to_text
 
-    found = [each for each in chosen(names or ["all"], listings(workspace)) if each.path or not installed]
+    selected = select_by_name(names or ["all"], listings(workspace))
+    found = [each for each in selected if each.path or not installed]
     if as_json:
         show(json.dumps([asdict(each) | {"installed": each.path is not None} for each in found], default=str))
         return
-    headings = (
-        "Instance",
-        "Set",
-        "Customers",
-        "Capacity",
-        "BKS",
-        "Optimal",
-        "Rounding",
-        "Fleet",
-        "Installed",
-    )
-    rows = [
-        [
-            each.name,
-            each.set,
-            None if each.customers is None else str(each.customers),
-            None if each.capacity is None else format_amount(each.capacity),
-            None if each.bks is None else format_cost(each.bks),
-            None if each.bks is None else "yes" if each.optimal else "no",
-            each.rounding,
-            each.fleet,
-            "yes" if each.path else "no",
-        ]
-        for each in found
-    ]
-    columns = [Column(heading, numeric=heading in ("Customers", "Capacity", "BKS")) for heading in headings]
-    show(to_text(Table("", columns, rows), width=1000))
+    show(_format_listings(found))
     if missing := sum(each.path is None for each in found):
         say(f"{missing} of {len(found)} not installed. Get them with: cvrptui instances fetch NAME_OR_SET")
 
@@ -100,23 +75,18 @@ def fetch(
     if not 0 < timeout <= 3600:
         raise InputError(f"--timeout must be above 0 and at most 3600 seconds, not {timeout:g}.")
 
-    def report(progress: "Progress") -> None:
-        if progress.outcome:
-            say(f"[{progress.done}/{progress.total}] {_described(progress.outcome)}")
-        elif progress.done == 0:
-            say(f"Fetching {counted(progress.total, 'instance')}.")
-
-    outcomes = fetching.fetch(
-        names, report, mirrors=mirror or (), force=force, downloader=Downloader(timeout)
-    )
+    downloader = Downloader(timeout, on_wait=_say_waiting)
+    outcomes = fetching.fetch(names, _say_progress, mirrors=mirror or (), force=force, downloader=downloader)
     if any(outcome.status == "failed" for outcome in outcomes):
         say("Try again, name a --mirror, or get the files another way and use `cvrptui instances import`.")
-    _conclude(outcomes)
+    _say_totals_and_exit(outcomes)
 
 
-@instances.command("import", short_help="Copy a folder or zip of instances into the library.")
+@instances.command("import", short_help="Copy a folder or archive into the library.")
 def import_(
-    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE", help="Folders, zip archives or files.")],
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="SOURCE", help="Folders, .zip or .7z archives, or files.")
+    ],
 ) -> None:
     """Copy instances into the library, so that their names work from any workspace."""
     from cvrptui.library.importing import import_instances
@@ -124,71 +94,112 @@ def import_(
     outcomes = []
     for source in sources:
         for outcome in import_instances(source):
-            say(_described(outcome))
+            say(_describe_outcome(outcome))
             outcomes.append(outcome)
     if not any(outcome.status in ("added", "present") for outcome in outcomes):
-        raise InputError(f"{', '.join(map(str, sources))}: no instance could be imported from here.")
-    _conclude(outcomes)
+        raise InputError(
+            f"{', '.join(map(str, sources))}: no instance could be imported from here. A file that needs "
+            "options, such as --capacity, belongs in the workspace's instances/ instead."
+        )
+    _say_totals_and_exit(outcomes)
 
 
 @instances.command(short_help="Make a new instance from a seed.")
 def generate(
     customers: Annotated[int, typer.Argument(metavar="CUSTOMERS", help="How many, without the depot.")],
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed and options give the same file.")] = 1,
+    recipe: Annotated[
+        str,
+        typer.Option(
+            metavar="R", help="x follows the paper on the X set, xml the authors' published generator."
+        ),
+    ] = "x",
     depot: Annotated[str | None, typer.Option(metavar="D", help="central, eccentric or random.")] = None,
     layout: Annotated[
         str | None, typer.Option(metavar="L", help="random, clustered or random-clustered.")
     ] = None,
-    clusters: Annotated[int | None, typer.Option(metavar="N", help="How many. By default 3 to 8.")] = None,
+    clusters: Annotated[int | None, typer.Option(metavar="N", help="How many clusters.")] = None,
     demands: Annotated[
         str | None, typer.Option(metavar="D", help="unit, 1-10, 5-10, 1-100, 50-100, quadrant or many-small.")
     ] = None,
-    route_size: Annotated[
-        float | None, typer.Option(metavar="R", help="Customers on a full route. By default 3 to 25.")
-    ] = None,
+    route_size: Annotated[float | None, typer.Option(metavar="R", help="Customers on a full route.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default a file in instances/. '-' prints it.")
     ] = None,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Make an instance by the recipe of Uchoa et al., and print its path.
+    """Make an instance in the manner of Uchoa et al., and print its path.
 
     What you leave out is drawn from the seed.
     """
-    from cvrptui.library import generating
-    from cvrptui.library.store import free_name, make_folder
-    from cvrptui.problem.formats.atomic import write_atomically
-    from cvrptui.problem.formats.tsplib.writer import format_instance
-    from cvrptui.problem.text import printable
+    from cvrptui.library.generating import generate_file
 
-    recipe = generating.draw_recipe(
-        seed, depot=depot, layout=layout, clusters=clusters, demands=demands, route_size=route_size
-    )._asdict()
-    instance = generating.generate(customers, seed, **recipe)
-    options = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in recipe.items())
-    text = format_instance(instance, f"instances generate {customers} --seed {seed} {options}")
-    if out == Path("-"):
-        show(text.removesuffix("\n"))
-        return
-    folder = make_folder(out.parent if out else workspace / "instances")
-    out = out or folder / f"{free_name(folder, instance.name, text)}.vrp"
-    write_atomically(out, text)
-    show(printable(str(out)))
+    file = generate_file(
+        customers,
+        seed,
+        recipe,
+        depot=depot,
+        layout=layout,
+        clusters=clusters,
+        demands=demands,
+        route_size=route_size,
+    )
+    show(file.text.removesuffix("\n") if out == Path("-") else printable(str(file.save(workspace, out))))
 
 
-def _described(outcome: "Outcome") -> str:
+def _format_listings(found: list["Listing"]) -> str:
+    from cvrptui.report.render.table import Column, Table, to_text
+
+    headings = (
+        "Instance",
+        "Set",
+        "Customers",
+        "Capacity",
+        "BKS",
+        "Optimal",
+        "Rounding",
+        "Fleet",
+        "Installed",
+    )
+    columns = [Column(heading, numeric=heading in ("Customers", "Capacity", "BKS")) for heading in headings]
+    rows = [
+        [
+            each.name,
+            each.set,
+            None if each.customers is None else str(each.customers),
+            None if each.capacity is None else format_amount(each.capacity),
+            None if each.bks is None else format_cost(each.bks),
+            None if each.bks is None else "yes" if each.optimal else "no",
+            each.rounding,
+            each.fleet,
+            "yes" if each.path else "no",
+        ]
+        for each in found
+    ]
+    return to_text(Table("", columns, rows), width=1000)  # one line for each instance, for grep
+
+
+def _say_progress(progress: "Progress") -> None:
+    if progress.outcome:
+        say(f"[{progress.done}/{progress.total}] {_describe_outcome(progress.outcome)}")
+    elif progress.done == 0:
+        say(f"Fetching {counted(progress.total, 'instance')}.")
+
+
+def _say_waiting(host: str, seconds: float) -> None:
+    say(f"{host} is busy. Waiting {format_duration(seconds)}, as it asks.")
+
+
+def _describe_outcome(outcome: "Outcome") -> str:
     status = "already installed" if outcome.status == "present" else outcome.status
     return f"{outcome.name}: {status}" + (f" ({outcome.detail})" if outcome.detail else "")
 
 
-def _conclude(outcomes: list["Outcome"]) -> None:
+def _say_totals_and_exit(outcomes: list["Outcome"]) -> None:
     from cvrptui.library.store import data_folder
 
     counts = Counter(outcome.status for outcome in outcomes)
     others = [f"{counts[status]} {status}" for status in ("skipped", "failed") if counts[status]]
-    say(
-        ", ".join(
-            [f"{counts['added']} added to {data_folder()}", f"{counts['present']} already installed", *others]
-        )
-    )
+    parts = [f"{counts['added']} added to {data_folder()}", f"{counts['present']} already installed", *others]
+    say(", ".join(parts))
     raise typer.Exit(ExitCode.FAILED if counts["failed"] else ExitCode.DONE)
