@@ -8,10 +8,10 @@ import numpy as np
 import psutil
 import pytest
 from batches import is_gone, wait_for
-from cvrptui.experiment.table.solvers import list_solvers
 from rule_problems import BINDING, four_customers
 
 import cvrptui
+from cvrptui.experiment.plan.solvers import list_solvers
 from cvrptui.methods.attempt import LOG_CHARACTERS
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget, Clock
