@@ -16,7 +16,7 @@ from cvrptui.experiment.scoring.counting import (
     rank_run,
     solution_counts,
 )
-from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far
+from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far, counted_curve
 from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of
 from cvrptui.experiment.scoring.scoreboard import Scoreboard
 from cvrptui.experiment.scoring.totals import SolverTotal, Totals, largest_comparable_group
@@ -31,6 +31,7 @@ __all__ = [
     "Totals",
     "at_end_of_walk",
     "best_so_far",
+    "counted_curve",
     "gap_percent",
     "is_solved",
     "largest_comparable_group",

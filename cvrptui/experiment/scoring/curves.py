@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cvrptui.experiment.plan.planned import PlannedInstance
+from cvrptui.experiment.scoring.counting import solution_counts
 from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.conventions import Fleet
 
@@ -30,3 +32,12 @@ def best_so_far(trace: Sequence[TracePoint], fleet: Fleet) -> BestSoFar:
         elif not curve:
             before_valid.append(point)
     return BestSoFar(before_valid, curve)
+
+
+def counted_curve(trace: Sequence[TracePoint], instance: PlannedInstance) -> list[TracePoint]:
+    """The part of a counted run's curve that can be compared with the instance's target."""
+    if not instance.fleet.fewest:  # there, the run's own number of routes is the one that counts
+        trace = [
+            point for point in trace if solution_counts(point.status, point.vehicles, instance.reference)
+        ]
+    return best_so_far(trace, instance.fleet).curve

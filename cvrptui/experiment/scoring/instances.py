@@ -1,7 +1,7 @@
 """The runs of each solver on one instance: which of them count, and their means."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -36,15 +36,20 @@ class Score:
         return bool(self.counted)
 
     @property
+    def tried(self) -> list[RunRow]:
+        """The runs that say something about the solver, which a cancelled one does not."""
+        return [row for row in self.ended if row.status != "cancelled"]
+
+    @property
     def shown(self) -> Sequence[RunRow]:
         """The runs behind the figures: the counted ones or, without any, the non-comparable ones."""
         return self.counted or [row for row in self.ended if is_solved(row)]
 
     @cached_property
     def mean_cost(self) -> float | None:
-        return mean_of(row.cost for row in self.shown)
+        return self.mean(lambda row: row.cost)
 
-    @property
+    @cached_property
     def best_run(self) -> RunRow | None:
         return min(self.shown, key=lambda row: (row.cost, row.seed), default=None)
 
@@ -88,6 +93,10 @@ class Score:
     def records(self) -> int:
         return sum(row.record for row in self.counted)
 
+    def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
+        """Of another figure of the runs, such as their time."""
+        return mean_of(map(figure, self.shown))
+
     @cached_property
     def left_out(self) -> dict[str, int]:
         """The number of runs that are not counted, for each cause in LEFT_OUT."""
@@ -118,9 +127,20 @@ class InstanceScores:
         return self.best_found if self.bks is None else self.bks
 
     @cached_property
+    def tried_by(self) -> frozenset[str]:
+        """The solvers that have a run that was not cancelled."""
+        return frozenset(label for label, score in self.scores.items() if score.tried)
+
+    @cached_property
     def solved_by(self) -> frozenset[str]:
         """The solvers that have a counted run."""
         return frozenset(label for label, score in self.scores.items() if score.counted)
+
+    @property
+    def best_run(self) -> RunRow | None:
+        """The best counted run of any solver."""
+        best_runs = (score.best_run for score in self.scores.values() if score.counted)
+        return min(filter(None, best_runs), key=lambda row: row.cost or 0.0, default=None)
 
     def leaders(self, among: Collection[str] | None = None) -> set[str]:
         """The solvers with the lowest mean cost. Nobody leads where there is no other to compare with."""

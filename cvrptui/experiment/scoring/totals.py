@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of
 
 
@@ -26,6 +26,10 @@ class SolverTotal:
         return sum(len(score.counted) for score in self.scores)
 
     @property
+    def failures(self) -> int:
+        return sum(ended_badly(row) for score in self.scores for row in score.ended)
+
+    @property
     def solved(self) -> int:
         """The number of instances with a counted run."""
         return sum(score.comparable for score in self.scores)
@@ -40,7 +44,7 @@ class SolverTotal:
 
     def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
         """Of another figure of a run, such as its time. None unless every common instance has it."""
-        means = [mean_of(map(figure, score.counted)) for score in self.compared]
+        means = [score.mean(figure) for score in self.compared]
         return None if None in means else mean_of(means)
 
 

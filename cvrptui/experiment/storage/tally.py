@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from cvrptui.experiment.results import BAD, UNFINISHED, RunRow
+from cvrptui.experiment.results import UNFINISHED, RunRow, ended_badly
 from cvrptui.experiment.scoring import Scoreboard
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.status import BatchStatus
@@ -14,6 +14,7 @@ _MOST_SOLVERS_NAMED = 100  # the status file is rewritten often, so it stays sma
 class Tally:
     def __init__(self, rows: Iterable[RunRow] = ()) -> None:
         self.statuses: Counter[str] = Counter()
+        self._bad = 0
         self._unscored: list[RunRow] = []
         self._scoreboard: Scoreboard | None = None
         self._mean_gap: float | None = None
@@ -22,6 +23,7 @@ class Tally:
 
     def add(self, row: RunRow) -> None:
         self.statuses[row.status] += 1
+        self._bad += ended_badly(row)
         self._unscored.append(row)
 
     def status(self, manifest: Manifest) -> BatchStatus:
@@ -37,7 +39,7 @@ class Tally:
             created=manifest.created.timestamp(),
             total=plan.run_count,
             done=self.statuses.total(),
-            bad=sum(self.statuses[status] for status in BAD),
+            bad=self._bad,
             unfinished=sum(self.statuses[status] for status in UNFINISHED),
             mean_gap=self._mean_gap,
             instances=[instance.name for instance in plan.instances],
