@@ -10,7 +10,7 @@ from cvrptui.papers.findings import Findings
 from cvrptui.papers.runs import Runs
 from cvrptui.problem.errors import InputError, suggestion
 
-QUICK = "-quick"  # ends the name of a subset's grid, and its `paper` key
+QUICK = "-quick"  # the suffix of a quick grid's file name and of its `paper` key
 QUICK_CORE_SECONDS = 30
 
 
@@ -18,7 +18,7 @@ class Paper(NamedTuple):
     title: str
     findings: Callable[[Runs], Findings]
     core_seconds: int  # of the full grid, on the machine of docs/reproductions.md
-    budget: str  # how the full grid's compares with the paper's
+    budget: str  # a sentence that compares the full grid's budget with the paper's
 
 
 PAPERS = {
@@ -69,4 +69,5 @@ def find_paper(name: str) -> Paper:
 
 def paper_grid(name: str, quick: bool = False) -> Grid:
     find_paper(name)
-    return read_grid(Path(__file__).parent / "grids" / f"{name}{QUICK * quick}.toml")
+    stem = name + QUICK if quick else name
+    return read_grid(Path(__file__).parent / "grids" / f"{stem}.toml")

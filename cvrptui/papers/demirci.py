@@ -1,26 +1,25 @@
 """Table VII of Demirci, Özdemir and Yayla (2020), and a replicated study of its conclusion."""
 
-from statistics import fmean
-
 import numpy as np
 
+from cvrptui.experiment.scoring import mean_of
 from cvrptui.methods.generators.quality import examine
 from cvrptui.methods.generators.settings import GENERATORS, RandomParams
 from cvrptui.papers.findings import (
+    CellFormats,
     Figures,
     Findings,
     Section,
-    Spelling,
     Verdict,
-    beats,
     gap,
-    numbers,
-    reaches,
-    summed,
+    judge_beats,
+    judge_reaches,
+    pick_numbers,
+    total_row,
 )
 from cvrptui.papers.prng_study import Study
-from cvrptui.papers.runs import Runs, best_known, mean_of
-from cvrptui.report.tables.cells import fixed, p_cell
+from cvrptui.papers.runs import Runs, best_known, mean_field
+from cvrptui.report.tables.cells import number_cell, p_cell
 
 PUBLISHED = ("lehmer", "lcg", "mrg", "icg", "eicg")
 _FAVOURED, _OTHERS = PUBLISHED[:2], PUBLISHED[2:]
@@ -29,37 +28,49 @@ _FREE_FLEET_NOTE = "The fleet is free, as in the paper, so a cost can lie below 
 
 
 def findings(runs: Runs) -> Findings:
-    cells, methods = _cells(runs), _methods(runs)
-    studies = {count: study for count in runs.values("study", "rollouts") if (study := _study(runs, count))}
-    sections = [_table_vii(runs, cells), _places(runs, cells), *_study_sections(studies), _streams(), methods]
+    cells, methods = _table_vii_cells(runs), _methods_section(runs)
+    studies = {
+        count: study
+        for count in runs.setting_values("study", "rollouts")
+        if (study := _build_study(runs, count))
+    }
+    sections = [
+        _table_vii_section(runs, cells),
+        _places_section(runs, cells),
+        *_study_sections(studies),
+        _streams_section(),
+        methods,
+    ]
     verdicts = [
-        reaches("Binary-CWS-MCS reaches the costs of Table VII", cells, "Ours", "Paper", "them"),
-        *_conclusions(studies.get(_STATED_ROLLOUTS)),
+        judge_reaches("Binary-CWS-MCS reaches the costs of Table VII", cells, "Ours", "Paper", "them"),
+        *_judge_conclusions(studies.get(_STATED_ROLLOUTS)),
         *(
-            Verdict(f"at {count} rollouts, the generator matters", _matters(study), study.sentence())
+            Verdict(
+                f"at {count} rollouts, the generator matters", _generator_matters(study), study.sentence()
+            )
             for count, study in studies.items()
         ),
-        _spread_fits(runs, cells),
-        beats("CWS beats NNI", methods.rows, "cws", "nni", "nni"),
+        _judge_spread(runs, cells),
+        judge_beats("CWS beats NNI", methods.rows, "cws", "nni", "nni"),
     ]
     return Findings(sections, verdicts)
 
 
-def _walks(runs: Runs, instance: str, prng: str, rollouts: int) -> list[float]:
-    ended = runs.of("study", instance, prng=prng, rollouts=rollouts)
+def _walk_costs(runs: Runs, instance: str, prng: str, rollouts: int) -> list[float]:
+    ended = runs.select("study", instance, prng=prng, rollouts=rollouts)
     return [run.walk_cost for run in ended if run.walk_cost is not None]
 
 
-def _cells(runs: Runs) -> list[Figures]:
+def _table_vii_cells(runs: Runs) -> list[Figures]:
     """A row for each value of Table VII, with its place among our replicates."""
     rows: list[Figures] = []
     for paper in runs.published("demirci"):
         name = paper["instance"]
         for prng in PUBLISHED:
-            ours = mean_of(runs.of("table-vii", name, prng=prng), "walk_cost")
+            ours = mean_field(runs.select("table-vii", name, prng=prng), "walk_cost")
             row = {"Instance": name, "Generator": prng, "Paper": paper[prng], "Ours": ours}
-            for count in runs.values("study", "rollouts"):
-                if (walks := np.array(_walks(runs, name, prng, count))).size:
+            for count in runs.setting_values("study", "rollouts"):
+                if (walks := np.array(_walk_costs(runs, name, prng, count))).size:
                     below = ((walks < paper[prng]).mean() + (walks <= paper[prng]).mean()) / 2
                     row |= {
                         f"Low {count}": walks.min(),
@@ -70,15 +81,15 @@ def _cells(runs: Runs) -> list[Figures]:
     return rows
 
 
-def _table_vii(runs: Runs, cells: list[Figures]) -> Section:
+def _table_vii_section(runs: Runs, cells: list[Figures]) -> Section:
     rows: list[Figures] = []
     for name in dict.fromkeys(str(cell["Instance"]) for cell in cells):
         own = [cell for cell in cells if cell["Instance"] == name]
         for source in ("Paper", "Ours"):
             costs = {str(cell["Generator"]): cell[source] for cell in own}
-            rows.append({"Instance": name, "Source": source, **costs, **runs.today(name)})
+            rows.append({"Instance": name, "Source": source, **costs, **runs.reference_columns(name)})
     totals = [
-        summed(
+        total_row(
             {"Instance": "Mean", "Source": source},
             [row for row in rows if row["Source"] == source],
             PUBLISHED,
@@ -89,8 +100,8 @@ def _table_vii(runs: Runs, cells: list[Figures]) -> Section:
     return Section("table_7", title, rows, [_FREE_FLEET_NOTE], totals, keys=2)
 
 
-def _places(runs: Runs, cells: list[Figures]) -> Section:
-    places = [f"Place {count} %" for count in runs.values("study", "rollouts")]
+def _places_section(runs: Runs, cells: list[Figures]) -> Section:
+    places = [f"Place {count} %" for count in runs.setting_values("study", "rollouts")]
     note = (
         "Headings give the rollouts. Place is the share of our replicates below the published value, "
         "with ties counting half."
@@ -100,17 +111,23 @@ def _places(runs: Runs, cells: list[Figures]) -> Section:
         "Each published value among our replicates",
         cells,
         [note],
-        [summed({"Instance": "Mean"}, cells, places)],
+        [total_row({"Instance": "Mean"}, cells, places)],
         keys=2,
-        spelling=dict.fromkeys(places, lambda share: fixed(share, 0)),
+        formats=dict.fromkeys(places, lambda share: number_cell(share, 0)),
     )
 
 
-def _study(runs: Runs, rollouts: int) -> Study | None:
-    """With as many replicates as every cell has."""
-    names, generators = [row["instance"] for row in runs.published("demirci")], runs.values("study", "prng")
+def _build_study(runs: Runs, rollouts: int) -> Study | None:
+    """Every instance and generator gets the same number of replicates: the fewest that any has."""
+    names, generators = (
+        [row["instance"] for row in runs.published("demirci")],
+        runs.setting_values("study", "prng"),
+    )
     gaps = {
-        prng: [[gap(cost, best_known(name)) for cost in _walks(runs, name, prng, rollouts)] for name in names]
+        prng: [
+            [gap(cost, best_known(name)) for cost in _walk_costs(runs, name, prng, rollouts)]
+            for name in names
+        ]
         for prng in generators
     }
     replicates = min((len(cell) for cells in gaps.values() for cell in cells), default=0)
@@ -150,7 +167,12 @@ def _study_sections(studies: dict[int, Study]) -> list[Section]:
     about_pairs = "Wilcoxon's test on the replicates' mean gaps. The intervals are not corrected."
     return [
         Section(
-            "generators", "The replicated study", means, [about_means], keys=2, spelling={"Mean rank": fixed}
+            "generators",
+            "The replicated study",
+            means,
+            [about_means],
+            keys=2,
+            formats={"Mean rank": number_cell},
         ),
         Section(
             "pairs",
@@ -158,12 +180,12 @@ def _study_sections(studies: dict[int, Study]) -> list[Section]:
             pairs,
             [about_pairs],
             keys=3,
-            spelling={"p": p_cell, "Holm's p": p_cell},
+            formats={"p": p_cell, "Holm's p": p_cell},
         ),
     ]
 
 
-def _streams() -> Section:
+def _streams_section() -> Section:
     qualities = {
         prng: examine(RandomParams.model_validate({"prng": prng, "start": 172361})) for prng in GENERATORS
     }
@@ -180,17 +202,17 @@ def _streams() -> Section:
         "χ² tests on a million values from the paper's start. A p below 0.001 shows a stream that is not "
         "random; among this many tests, one of 0.01 can be chance."
     )
-    spelling: Spelling = {"Uniformity p": p_cell, "Serial pairs p": p_cell, "ns a draw": fixed}
-    return Section("streams", "Each generator's x mod 100", rows, [note], spelling=spelling)
+    formats: CellFormats = {"Uniformity p": p_cell, "Serial pairs p": p_cell, "ns a draw": number_cell}
+    return Section("streams", "Each generator's x mod 100", rows, [note], formats=formats)
 
 
-def _methods(runs: Runs) -> Section:
+def _methods_section(runs: Runs) -> Section:
     rows: list[Figures] = [
         {
             "Instance": (name := paper["instance"]),
-            **{method: runs.cost(method, name) for method in ("nni", "mcs-nni", "cws", "binary-cws")},
-            "binary-cws-mcs": runs.cost("table-vii", name, prng="lehmer"),
-            **runs.today(name),
+            **{method: runs.mean_cost(method, name) for method in ("nni", "mcs-nni", "cws", "binary-cws")},
+            "binary-cws-mcs": runs.mean_cost("table-vii", name, prng="lehmer"),
+            **runs.reference_columns(name),
         }
         for paper in runs.published("demirci")
     ]
@@ -199,11 +221,11 @@ def _methods(runs: Runs) -> Section:
     )
 
 
-def _matters(study: Study) -> bool | None:
+def _generator_matters(study: Study) -> bool | None:
     return bool(study.flagged()) if study.decisive else None
 
 
-def _conclusions(study: Study | None) -> list[Verdict]:
+def _judge_conclusions(study: Study | None) -> list[Verdict]:
     better, unfit = "Lehmer and LCG outperform MRG, ICG and EICG", "EICG is unfit"
     if study is None or not study.decisive or not set(PUBLISHED) <= set(study.gaps):
         return [Verdict(claim, None, "There are too few replicates.") for claim in (better, unfit)]
@@ -218,16 +240,19 @@ def _conclusions(study: Study | None) -> list[Verdict]:
     ]
 
 
-def _spread_fits(runs: Runs, cells: list[Figures]) -> Verdict:
-    """A value drawn like 30 replicates lies within their range 29 times in 31. Three in four will do."""
+def _judge_spread(runs: Runs, cells: list[Figures]) -> Verdict:
+    """Whether at least three in four published values lie within the range of our replicates.
+
+    A value from the same distribution as 30 replicates lies within their range 29 times in 31.
+    """
     shares, parts = {}, []
-    for count in runs.values("study", "rollouts"):
-        if ranges := numbers(cells, f"Low {count}", "Paper", f"High {count}", f"Place {count} %"):
+    for count in runs.setting_values("study", "rollouts"):
+        if ranges := pick_numbers(cells, f"Low {count}", "Paper", f"High {count}", f"Place {count} %"):
             inside = sum(low <= value <= high for low, value, high, _ in ranges)
             shares[count] = inside / len(ranges)
             parts.append(
                 f"At {count} rollouts {inside} of {len(ranges)} lie within the range of our replicates, "
-                f"and on average {fmean(row[3] for row in ranges):.0f}% of ours are below them."
+                f"and on average {mean_of(row[3] for row in ranges):.0f}% of ours are below them."
             )
     holds = shares[_STATED_ROLLOUTS] >= 0.75 if _STATED_ROLLOUTS in shares else None
     return Verdict("the published values look like runs of 1000 rollouts", holds, " ".join(parts))

@@ -3,26 +3,27 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
 from typing import NamedTuple
 
 import polars as pl
 
+from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.report.analysis.statistics import ALPHA, Paired, paired_test
 from cvrptui.report.render.table import Cell, Column, Table
-from cvrptui.report.tables.cells import BRACKETS_NOTE, cost_cell, fixed, marked, p_cell
+from cvrptui.report.tables.cells import cost_cell, mark_cell, number_cell, p_cell
+from cvrptui.report.tables.notes import BRACKETS
 
 CENT = 0.01  # published costs are no more precise
 NO_RUNS = "No run for it has ended."
 
 
-class Outside(float):
-    """A cost that rests on a solution outside the fleet rule."""
+class OutsideFleet(float):
+    """A figure that comes from a solution outside the fleet rule. Tables show it in brackets."""
 
 
 Value = str | float | None
-Figures = Mapping[str, Value]  # a row, by its headings
-Spelling = Mapping[str, Callable[[float], Cell]]
+Figures = Mapping[str, Value]  # a row of a table: the value under each heading
+CellFormats = Mapping[str, Callable[[float], Cell]]  # how the numbers under each heading are written
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Section:
     rows: Sequence[Figures]
     notes: Sequence[str] = ()
     totals: Sequence[Figures] = ()
-    keys: int = 1
-    spelling: Spelling = field(default_factory=dict)
+    keys: int = 1  # leading columns that name a row
+    formats: CellFormats = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -48,7 +49,7 @@ class Section:
             [[self._cell(name, row.get(name)) for name in headings] for row in part]
             for part in (self.rows, self.totals)
         )
-        notes = [*self.notes, *[BRACKETS_NOTE] * any(map(_outside, self.rows))]
+        notes = [*self.notes, BRACKETS] if any(map(_columns_outside_fleet, self.rows)) else self.notes
         return Table(self.title, columns, rows, notes, totals, self.keys, grouped=int(self.keys > 1))
 
     def frame(self) -> pl.DataFrame:
@@ -61,7 +62,7 @@ class Section:
             )
             for name in self.headings
         ]
-        outside = pl.Series("outside_fleet", list(map(_outside, self.rows)), pl.List(pl.String))
+        outside = pl.Series("outside_fleet", list(map(_columns_outside_fleet, self.rows)), pl.List(pl.String))
         return pl.DataFrame([*columns, outside])
 
     def _holds_text(self, heading: str) -> bool:
@@ -70,8 +71,8 @@ class Section:
     def _cell(self, heading: str, value: Value) -> Cell:
         if value is None or isinstance(value, str):
             return value
-        spell = self.spelling.get(heading, fixed if heading.endswith("%") else cost_cell)
-        return marked(spell(value), comparable=not isinstance(value, Outside))
+        format_cell = self.formats.get(heading, number_cell if heading.endswith("%") else cost_cell)
+        return mark_cell(format_cell(value), comparable=not isinstance(value, OutsideFleet))
 
 
 class Verdict(NamedTuple):
@@ -92,8 +93,8 @@ class Findings(NamedTuple):
     verdicts: list[Verdict]
 
 
-def numbers(rows: Iterable[Figures], *headings: str) -> list[tuple[float, ...]]:
-    """Those columns of the rows that have a number in all of them."""
+def pick_numbers(rows: Iterable[Figures], *headings: str) -> list[tuple[float, ...]]:
+    """The values under these headings, from each row that has a number under all of them."""
     picked = ([row.get(name) for name in headings] for row in rows)
     return [
         tuple(value for value in values if isinstance(value, int | float))
@@ -102,46 +103,47 @@ def numbers(rows: Iterable[Figures], *headings: str) -> list[tuple[float, ...]]:
     ]
 
 
-def summed(
+def total_row(
     label: Figures,
     rows: Sequence[Figures],
     headings: Iterable[str],
-    by: Callable[[list[float]], float] = fmean,
+    by: Callable[[list[float]], float | None] = mean_of,
 ) -> Figures:
-    """A row of totals, for the columns without a hole."""
+    """A row that starts with `label`. A column gets a total only if it has a value in every row."""
     totals = dict(label)
     for name in headings:
-        values = [value for (value,) in numbers(rows, name)]
-        totals[name] = like(by(values), values) if values and len(values) == len(rows) else None
+        values = [value for (value,) in pick_numbers(rows, name)]
+        totals[name] = keep_fleet_mark(by(values), values) if values and len(values) == len(rows) else None
     return totals
 
 
-def like(figure: float, sources: Iterable[float]) -> float:
+def keep_fleet_mark(figure: float | None, sources: Iterable[float | None]) -> float | None:
     """A figure is outside the fleet rule if any cost behind it is."""
-    return Outside(figure) if any(isinstance(source, Outside) for source in sources) else figure
+    outside = any(isinstance(source, OutsideFleet) for source in sources)
+    return OutsideFleet(figure) if outside and figure is not None else figure
 
 
 def gap(cost: float | None, base: float | None) -> float | None:
     """In percent."""
-    return None if cost is None or not base else like(100 * (cost / base - 1), [cost])
+    return keep_fleet_mark(gap_percent(cost, base), [cost])
 
 
-def beats(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+def judge_beats(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
     """Holds if the column `first` is significantly lower than the column `second`, which `what` describes."""
-    test, evidence = _compared(numbers(rows, first, second), what)
+    test, evidence = _compare_pairs(pick_numbers(rows, first, second), what)
     return Verdict(claim, test.first_is_lower if test.p <= ALPHA else None, evidence)
 
 
-def reaches(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+def judge_reaches(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
     """Holds if `first` is on average no higher than `second`, and fails if it is significantly higher."""
-    test, evidence = _compared(numbers(rows, first, second), what)
+    test, evidence = _compare_pairs(pick_numbers(rows, first, second), what)
     if test.pairs and test.difference.mean <= 0:
         return Verdict(claim, True, evidence)
     return Verdict(claim, False if test.p <= ALPHA and not test.first_is_lower else None, evidence)
 
 
-def _compared(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, str]:
-    above = [100 * (cost / base - 1) if abs(cost - base) >= CENT else 0.0 for cost, base in pairs]
+def _compare_pairs(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, str]:
+    above = [(gap(cost, base) or 0.0) if abs(cost - base) >= CENT else 0.0 for cost, base in pairs]
     test = paired_test(above, [0.0] * len(above))
     if not pairs:
         return test, NO_RUNS
@@ -150,13 +152,13 @@ def _compared(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, str]:
         f"On average {abs(mean):.2f}% {'above' if mean > 0 else 'below'} {what}: lower in {test.wins}, "
         f"equal in {test.ties} and higher in {test.losses} of {test.pairs} (p: {p_cell(test.p)})."
     )
-    if outside := sum(any(isinstance(cost, Outside) for cost in pair) for pair in pairs):
+    if outside := sum(any(isinstance(cost, OutsideFleet) for cost in pair) for pair in pairs):
         evidence += f" In {outside} of them a solution is outside the fleet rule."
     return test, evidence
 
 
-def _outside(row: Figures) -> list[str]:
-    return [_column_name(name) for name, value in row.items() if isinstance(value, Outside)]
+def _columns_outside_fleet(row: Figures) -> list[str]:
+    return [_column_name(name) for name, value in row.items() if isinstance(value, OutsideFleet)]
 
 
 def _column_name(heading: str) -> str:

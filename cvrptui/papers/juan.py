@@ -11,26 +11,26 @@ from cvrptui.papers.findings import (
     Findings,
     Section,
     Verdict,
-    beats,
     gap,
-    numbers,
-    reaches,
-    summed,
+    judge_beats,
+    judge_reaches,
+    pick_numbers,
+    total_row,
 )
-from cvrptui.papers.runs import OTHER_CONVENTION_NOTE, Runs, mean_of
-from cvrptui.report.tables.cells import fixed, seconds_cell
+from cvrptui.papers.runs import OTHER_CONVENTION_NOTE, Runs, mean_field
+from cvrptui.report.tables.cells import number_cell, seconds_cell
 
 
 def findings(runs: Runs) -> Findings:
     published = runs.published("juan")
-    rows, pools = [_costs(runs, row) for row in published], [_pool(runs, row) for row in published]
+    rows, pools = [_costs_row(runs, row) for row in published], [_pool_row(runs, row) for row in published]
     costs = Section(
         "tables_1_4",
         "Tables 1 to 4: CWS and SR-GCWS, with exact distances",
         rows,
         notes=["The gap is ours to the paper's best solution (OBS).", OTHER_CONVENTION_NOTE],
-        totals=[summed({"Instance": "Mean"}, rows, list(rows[0])[1:] if rows else [])],
-        spelling=dict.fromkeys(["Paper CWS", "Our CWS", "Paper OBS", "Ours", "ruin-recreate"], fixed),
+        totals=[total_row({"Instance": "Mean"}, rows, list(rows[0])[1:] if rows else [])],
+        formats=dict.fromkeys(["Paper CWS", "Our CWS", "Paper OBS", "Ours", "ruin-recreate"], number_cell),
     )
     classes = Section(
         "pools",
@@ -40,53 +40,59 @@ def findings(runs: Runs) -> Findings:
             "All of a pool beat CWS. Class A is within 0.1% of the paper's best-known real cost, and class B "
             "within 2%. alternatives.parquet holds them."
         ],
-        spelling={"Our seconds": seconds_cell},
+        formats={"Our seconds": seconds_cell},
     )
-    beats_cws = beats("SR-GCWS beats CWS", rows, "Ours", "Our CWS", "CWS")
-    best = reaches("SR-GCWS reaches the published best solutions", rows, "Ours", "Paper OBS", "them")
+    beats_cws = judge_beats("SR-GCWS beats CWS", rows, "Ours", "Our CWS", "CWS")
+    best = judge_reaches("SR-GCWS reaches the published best solutions", rows, "Ours", "Paper OBS", "them")
     return Findings(
-        [costs, classes], [_same_savings(rows), beats_cws, _class_b(pools), _with_cause(best, rows, pools)]
+        [costs, classes],
+        [
+            _judge_savings(rows),
+            beats_cws,
+            _judge_within_two_percent(pools),
+            _add_published_times(best, rows, pools),
+        ],
     )
 
 
-def _costs(runs: Runs, paper: dict[str, Any]) -> Figures:
+def _costs_row(runs: Runs, paper: dict[str, Any]) -> Figures:
     name = paper["instance"]
-    ours = runs.cost("sr-gcws", name)
+    ours = runs.mean_cost("sr-gcws", name)
     return {
         "Instance": name,
         "Paper CWS": paper["cws"],
-        "Our CWS": runs.cost("cws", name),
+        "Our CWS": runs.mean_cost("cws", name),
         "Paper OBS": paper["result"],
         "Ours": ours,
         "Gap %": gap(ours, paper["result"]),
-        **runs.today(name),
+        **runs.reference_columns(name),
     }
 
 
-def _pool(runs: Runs, paper: dict[str, Any]) -> Figures:
+def _pool_row(runs: Runs, paper: dict[str, Any]) -> Figures:
     name = paper["instance"]
-    ended = runs.of("sr-gcws", name)
+    ended = runs.select("sr-gcws", name)
     pool = runs.batch.details(ended[0].run).alternatives if ended else []
     classes = Counter(alternative_class(solution.cost, paper["best_known"]) for solution in pool)
     return {
         "Instance": name,
         "Best known": paper["best_known"],
-        "Our gap %": gap(runs.cost("sr-gcws", name), paper["best_known"]),
+        "Our gap %": gap(runs.mean_cost("sr-gcws", name), paper["best_known"]),
         **{f"Class {letter}": classes[letter] if ended else None for letter in "ABC"},
         "Paper seconds": paper["seconds"],
-        "Our seconds": mean_of(ended, "seconds_to_best"),
+        "Our seconds": mean_field(ended, "seconds_to_best"),
     }
 
 
-def _same_savings(rows: list[Figures]) -> Verdict:
-    pairs = numbers(rows, "Our CWS", "Paper CWS")
+def _judge_savings(rows: list[Figures]) -> Verdict:
+    pairs = pick_numbers(rows, "Our CWS", "Paper CWS")
     same = sum(abs(ours - theirs) < CENT for ours, theirs in pairs)
     evidence = f"{same} of {len(pairs)} agree to the cent."
     return Verdict("parallel CWS gives the published costs", same == len(pairs) if pairs else None, evidence)
 
 
-def _class_b(pools: list[Figures]) -> Verdict:
-    gaps = [value for (value,) in numbers(pools, "Our gap %")]
+def _judge_within_two_percent(pools: list[Figures]) -> Verdict:
+    gaps = [value for (value,) in pick_numbers(pools, "Our gap %")]
     within = sum(value <= 2 for value in gaps)
     claim = "SR-GCWS comes within 2% of the best-known cost"
     return Verdict(
@@ -94,10 +100,10 @@ def _class_b(pools: list[Figures]) -> Verdict:
     )
 
 
-def _with_cause(verdict: Verdict, rows: list[Figures], pools: list[Figures]) -> Verdict:
+def _add_published_times(verdict: Verdict, rows: list[Figures], pools: list[Figures]) -> Verdict:
     """Adds how long the paper took on the instances that we matched, and on those that we missed."""
     joined = [{**row, **pool} for row, pool in zip(rows, pools, strict=True)]
-    figures = numbers(joined, "Ours", "Paper OBS", "Paper seconds")
+    figures = pick_numbers(joined, "Ours", "Paper OBS", "Paper seconds")
     missed = [seconds for ours, theirs, seconds in figures if ours > theirs + CENT]
     reached = [seconds for ours, theirs, seconds in figures if ours <= theirs + CENT]
     if not missed or not reached:

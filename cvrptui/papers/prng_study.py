@@ -24,10 +24,10 @@ from cvrptui.report.tables.cells import p_cell
 
 @dataclass(frozen=True)
 class Study:
-    """Every run has a stream of its own, so a replicate's mean over the instances is an independent sample.
+    """A replicate is one seed. Every run has a random stream of its own, so replicates are independent.
 
-    Intervals and pairwise tests use those means, and speak of these instances. Friedman's test takes each
-    instance as one block, and asks whether an order of the generators carries over from one to the next.
+    Intervals and pairwise tests use each replicate's mean over the instances, so they hold for these
+    instances only. Friedman's test asks whether the generators keep their order from instance to instance.
     """
 
     gaps: Mapping[str, FloatArray]  # for each generator, in percent: a row an instance, a column a replicate
@@ -53,7 +53,7 @@ class Study:
 
     @cached_property
     def detectable(self) -> float:
-        """The difference in mean gap that the median comparison would show, at the corrected level."""
+        """The smallest difference in mean gap that a corrected test would find: the median of all pairs."""
         differences = [a - b for a, b in combinations(self._samples.values(), 2)]
         return float(np.median([smallest_detectable(d, ALPHA / len(differences)) for d in differences]))
 

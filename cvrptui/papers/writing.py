@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from cvrptui.experiment.scoring import is_solved
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.frames import write_parquet
 from cvrptui.methods.registry import DEFAULT_METHOD
@@ -26,7 +27,7 @@ class Reproduction(NamedTuple):
     verdicts: list[Verdict]
 
 
-def reproduce_from(batch: Batch) -> Reproduction:
+def build_reproduction(batch: Batch) -> Reproduction:
     plan = batch.plan
     name = plan.paper or ""
     paper = find_paper(name.removesuffix(QUICK))
@@ -39,15 +40,18 @@ def reproduce_from(batch: Batch) -> Reproduction:
     ]
     if plan.missing:
         remarks.append(f"Left out until installed: cvrptui instances fetch {' '.join(plan.missing)}")
-    if lacking := plan.run_count - sum(row.status in ("ok", "fleet_missed") for row in batch.rows.values()):
+    unsolved = [run for run in plan.runs() if run.key not in batch.rows or not is_solved(batch.rows[run.key])]
+    if lacking := len(unsolved):
         remarks.append(f"No figure includes the {counted(lacking, 'run')} that did not end with a solution.")
     sections, verdicts = paper.findings(Runs(batch))
+    if any(run.solver.label != DEFAULT_METHOD for run in unsolved):  # no claim is about the default solver
+        verdicts = list(map(_leave_undecided, verdicts))
     return Reproduction(paper.title, remarks, [section for section in sections if section.rows], verdicts)
 
 
 def write_reproduction(batch: Batch) -> str:
     """Writes reproduction.md, and each table and the verdicts as parquet. Returns the text to print."""
-    title, remarks, sections, verdicts = reproduce_from(batch)
+    title, remarks, sections, verdicts = build_reproduction(batch)
     tables = [section.table() for section in sections]
     for section in sections:
         write_parquet(section.frame(), batch.folder / f"reproduction_{section.name}.parquet")
@@ -58,10 +62,17 @@ def write_reproduction(batch: Batch) -> str:
     listed = "\n".join(f"- {for_markdown(str(verdict))}" for verdict in verdicts)
     page = [f"## {title}", *map(for_markdown, remarks), "### Verdicts", listed, *map(to_markdown, tables)]
     write_atomically(batch.folder / "reproduction.md", "\n\n".join(page) + "\n")
-    head = "\n".join(_wrapped(line) for line in [title, *remarks])
-    tail = "\n".join(["Verdicts", *(_wrapped(f"- {verdict}", "  ") for verdict in verdicts)])
+    head = "\n".join(_wrap_line(line) for line in [title, *remarks])
+    tail = "\n".join(["Verdicts", *(_wrap_line(f"- {verdict}", "  ") for verdict in verdicts)])
     return "\n\n".join([head, *map(to_text, tables), tail])
 
 
-def _wrapped(line: str, indent: str = "") -> str:
+def _leave_undecided(verdict: Verdict) -> Verdict:
+    """The runs that failed may be the hard ones, so the others alone cannot settle a claim."""
+    if verdict.holds is None:
+        return verdict
+    return Verdict(verdict.claim, None, f"{verdict.evidence} The runs without a solution could change that.")
+
+
+def _wrap_line(line: str, indent: str = "") -> str:
     return textwrap.fill(printable(line), TEXT_WIDTH, subsequent_indent=indent, break_on_hyphens=False)

@@ -1,1 +1,1 @@
-"""Tables, statistics, sketches, figures, and the papers' published values."""
+"""What is said about batches and solutions: analyses, tables, figures and exported files."""

@@ -3,40 +3,43 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from statistics import fmean
+from itertools import islice
 
+from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.comparison import Comparison, Pair, SolverChange, counted_cost
+from cvrptui.report.analysis.comparison import Changes
+from cvrptui.report.analysis.pairing import Pair
 from cvrptui.report.render.page import Page
 from cvrptui.report.render.table import Column, Row, Strong, Table
-from cvrptui.report.tables.cells import fixed, mean_cell
+from cvrptui.report.tables.cells import mean_cell, number_cell
 from cvrptui.report.tables.provenance import environment
 from cvrptui.report.tables.ranking import contest_cells
 
 _MOST_CHANGES_LISTED = 30
+_ROUTES_NOTE = (
+    "Where the fewest routes come first, the run with more routes is the worse whatever it costs, and its "
+    "pair is in no mean."
+)
 
 
-def comparison_page(comparison: Comparison) -> Page:
-    title = f"{comparison.old.folder} (old) against {comparison.new.folder} (new)"
-    tables = [_solvers_table(comparison), _instances_table(comparison)]
-    return Page(title, list(_remarks(comparison)), [table for table in tables if table.rows])
+def comparison_page(changes: Changes) -> Page:
+    title = f"{changes.old.folder} (old) against {changes.new.folder} (new)"
+    tables = [_solvers_table(changes), _instances_table(changes)]
+    return Page(title, list(_remarks(changes)), [table for table in tables if table.rows])
 
 
-def _remarks(comparison: Comparison) -> Iterator[str]:
-    paired = sum(len(change.pairs) for change in comparison.changes)
+def _remarks(changes: Changes) -> Iterator[str]:
+    paired = sum(len(change.pairs) for change in changes.solvers)
     yield f"{counted(paired, 'pair')} of runs with the same solver, instance, conventions and seed."
-    for side, batch in (("old", comparison.old), ("new", comparison.new)):
+    for side, batch in (("old", changes.old), ("new", changes.new)):
         if alone := batch.plan.run_count - paired:
             yield f"Without a partner: {counted(alone, 'run')} of the {side} batch."
-    old_ids = {instance.name: instance.id for instance in comparison.old.plan.instances}
-    if altered := [i.name for i in comparison.new.plan.instances if old_ids.get(i.name, i.id) != i.id]:
-        yield f"Not paired, since the data or conventions differ: {', '.join(altered)}."
-    for change in comparison.changes:
+    for what in changes.missing:
+        yield f"The new batch lacks {what}."
+    for change in changes.solvers:
         if differences := _differences(change.old.settings(), change.new.settings()):
             yield f"Changed in {change.name}: {differences}."
-    old, new = (
-        {k: " and ".join(v) for k, v in environment(b).items()} for b in (comparison.old, comparison.new)
-    )
+    old, new = ({k: " and ".join(v) for k, v in environment(b).items()} for b in (changes.old, changes.new))
     if differences := _differences(old, new):
         yield f"Changed around the runs: {differences}."
 
@@ -49,10 +52,15 @@ def _differences(old: Mapping[str, object], new: Mapping[str, object]) -> str:
     )
 
 
-def _solvers_table(comparison: Comparison) -> Table:
+def _solvers_table(changes: Changes) -> Table:
     rows: list[Row] = [
-        [change.name, *contest_cells(change.contest), fixed(change.time_ratio), _verdict(change)]
-        for change in comparison.changes
+        [
+            change.name,
+            *contest_cells(change.contest),
+            number_cell(change.time_ratio),
+            _verdict_cell(change.verdict),
+        ]
+        for change in changes.solvers
     ]
     headings = ("B/S/W", "Cost %", "95% interval", "p", "Time ×")
     notes = [
@@ -60,32 +68,32 @@ def _solvers_table(comparison: Comparison) -> Table:
         "Cost %: the mean change. p: Wilcoxon's signed-rank test, two-sided, with Holm's correction. "
         "Time ×: the median of new over old."
     ]
+    if any(pair.added_routes for change in changes.solvers for pair in change.pairs):
+        notes.append(_ROUTES_NOTE)
     return Table(
         "Solvers", [Column("Solver", False), *map(Column, headings), Column("New is", False)], rows, notes
     )
 
 
-def _verdict(change: SolverChange) -> str:
-    contest = change.contest
-    if any(pair.broke for pair in change.pairs):
-        return Strong("failing")
-    if contest.winner:
-        return Strong("better" if contest.winner == contest.first else "worse")
-    if contest.test.ties == contest.test.pairs:
-        return "the same"
-    return "not shown to differ" if contest.enough_data else "too little data"
+def _verdict_cell(verdict: str) -> str:
+    return Strong(verdict) if verdict in ("failing", "better", "worse") else verdict
 
 
-def _instances_table(comparison: Comparison) -> Table:
+def _instances_table(changes: Changes) -> Table:
     groups: dict[tuple[str, str], list[Pair]] = defaultdict(list)
-    for change in comparison.changes:
+    for change in changes.solvers:
         for pair in change.pairs:
             groups[pair.new.instance, change.name].append(pair)
     changed = [_instance_row(*names, pairs) for names, pairs in groups.items() if any(map(_differs, pairs))]
     changed.sort(key=lambda entry: -entry[0])
+    other_routes = {names: pairs for names, pairs in groups.items() if any(p.added_routes for p in pairs)}
     notes = ["Means are over the pairs in which both runs are counted."]
     if len(changed) > _MOST_CHANGES_LISTED:
         notes.append(f"These are the {_MOST_CHANGES_LISTED} largest of {len(changed)} changes.")
+    notes += (
+        f"{solver} on {instance}: {_describe_added_routes(pairs)}."
+        for (instance, solver), pairs in islice(other_routes.items(), _MOST_CHANGES_LISTED)
+    )
     headings = ("Old mean", "New mean", "Cost %", "Old counted", "New counted")
     return Table(
         "Changes by instance",
@@ -100,15 +108,20 @@ def _differs(pair: Pair) -> bool:
     return not math.isclose(*pair.scores, abs_tol=1e-9)
 
 
+def _describe_added_routes(pairs: list[Pair]) -> str:
+    more, fewer = sum(p.added_routes > 0 for p in pairs), sum(p.added_routes < 0 for p in pairs)
+    return f"more routes in {more} and fewer in {fewer} of {counted(len(pairs), 'run')}"
+
+
 def _instance_row(instance: str, solver: str, pairs: list[Pair]) -> tuple[float, Row]:
-    """With the size of the change, which is infinite where a run was gained or lost."""
-    costs = [(counted_cost(old), counted_cost(new)) for old, new in pairs]
-    both = [(old, new) for old, new in costs if old is not None and new is not None]
-    counts = [f"{sum(cost is not None for cost in side)}/{len(pairs)}" for side in zip(*costs, strict=True)]
-    if not both:
+    """With the size of the change, which is infinite where a pair differs in more than its costs."""
+    counts = [f"{sum(side)}/{len(pairs)}" for side in zip(*(pair.counted for pair in pairs), strict=True)]
+    measured = [pair for pair in pairs if all(pair.counted) and not pair.added_routes]
+    if not measured:
         return math.inf, [instance, solver, None, None, None, *counts]
-    old, new = map(fmean, zip(*both, strict=True))
-    change = 100 * (new / old - 1) if old else math.inf
-    size = abs(change) if counts[0] == counts[1] else math.inf
-    means = [mean_cell(mean, both[0][0]) for mean in (old, new)]
-    return size, [instance, solver, *means, fixed(change, 3), *counts]
+    old, new = mean_of(pair.old.cost for pair in measured), mean_of(pair.new.cost for pair in measured)
+    change = gap_percent(new, old)
+    only_costs_differ = counts[0] == counts[1] and not any(pair.added_routes for pair in pairs)
+    size = abs(change) if change is not None and only_costs_differ else math.inf
+    means = [mean_cell(mean, measured[0].old.cost) for mean in (old, new)]
+    return size, [instance, solver, *means, number_cell(change, 3), *counts]

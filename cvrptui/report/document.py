@@ -66,12 +66,13 @@ def save_figures(analysis: Analysis, folder: Path, format: ImageFormat) -> list[
     return figures
 
 
-def seen_from(page: Path | None, folder: Path) -> Path:
+def relative_to_page(folder: Path, page: Path | None) -> Path:
+    """The path by which a page refers to a folder. A page without a file is in the current folder."""
     return Path(os.path.relpath(folder, page.parent if page else Path()))
 
 
 def _embedded_figures(analysis: Analysis) -> tuple[list[Figure], list[str]]:
-    """With a remark on each that is left out."""
+    """The figures of an HTML page, and remarks on those that are left out."""
     figures, remarks = (list(charts(analysis, "svg")), []) if can_plot() else ([], [PLOT_EXTRA])
     try:
         figures += islice(route_maps(analysis, "svg"), _MOST_MAPS)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from made_up_batches import TEN, above_bks, ended, labelled, made_up, words
+from made_up_batches import TEN, above_bks, by_gaps, ended, in_memory, labelled, made_up, words
 
 from cvrptui.report.analysis.anytime import primal_integral
 from cvrptui.report.analysis.batch_analysis import Analysis
@@ -68,13 +68,9 @@ def test_ranks_and_contests_with_failures_in_view(tmp_path):
         made_up(tmp_path / "b", outcome, instances=TEN, solver=labelled("poor", "flaky", "good"))
     )
     assert [s[:2] for s in analysis.ranking.standings] == [("good", 1.4), ("flaky", 2.2), ("poor", 2.4)]
-    assert words(table_text(analysis, "ranking", "text"), "flaky") == [
-        "flaky",
-        "2.20",
-        "[0.000]",
-        "4",
-        "4/10",
-    ]
+    ranking = table_text(analysis, "ranking", "text")
+    assert words(ranking, "flaky") == ["flaky", "2.20", "0.000", "4", "4/10"]
+    assert "Means are over the 4 of 10 instances" in ranking
     assert words(table_text(analysis, "gaps", "text"), "A-n32-k5")[1:] == ["784", "3.00", "0.00", "1.00"]
     assert words(table_text(analysis, "gaps", "text"), "M-n121-k7")[2:] == ["3.00", "(0/1)", "1.00"]
     contests = {(contest.first, contest.second): contest for contest in analysis.ranking.contests}
@@ -102,3 +98,50 @@ def test_totals_by_set_and_size(tmp_path):
     sets, sizes = table_text(analysis, "sets", "text"), table_text(analysis, "sizes", "text")
     assert [float(words(sets, name)[2]) for name in gaps] == list(gaps.values())
     assert [words(sizes, size)[2] for size in ("1–50", "51–100", "101–200")] == ["1.625", "4.000", "8.000"]
+
+
+def test_every_figure_compares_solvers_on_the_same_instances():
+    easy, hard = TEN[:2]
+    outcome = by_gaps(good={easy: [1], hard: [9]}, crashing={easy: [2], hard: [None]})
+    analysis = Analysis(in_memory(outcome, instances=[easy, hard], solver=labelled("good", "crashing")))
+    assert [box.median for box in analysis.gap_boxes] == pytest.approx([1, 2])
+    assert [curve.y[-1] for curve in analysis.gap_curves.curves] == pytest.approx([1, 2])
+    assert "1 of 2 instances" in analysis.common_note
+    sets = table_text(analysis, "sets", "text")
+    assert (words(sets, "A")[2], words(sets, "crashing")[1]) == ("1.000", "2.000")
+    assert "A: Means are over the 1 of 2 instances" in sets
+
+
+def test_the_profile_leaves_out_instances_that_only_some_solvers_run():
+    shared, other = TEN[:2]
+    solvers = [*labelled("everywhere"), {"use": "cws", "label": "somewhere", "instances": [shared]}]
+    outcome = by_gaps(everywhere={shared: [5], other: [0]}, somewhere={shared: [0]})
+    everywhere, somewhere = Analysis(in_memory(outcome, instances=[shared, other], solver=solvers)).profile
+    assert (everywhere.y[0], everywhere.y[-1], somewhere.y[0]) == (0, 1, 1)
+
+
+def test_a_solver_that_reports_only_at_the_end_has_no_integral_and_no_curve():
+    def outcome(run):
+        reports_early = run.solver.label == "steps" and run.seed == 1
+        return ended(run, *([(1, 390)] if reports_early else []), (9.9, 375))
+
+    own = [{"use": "command", "argv": ["echo", label], "label": label} for label in ("once", "steps")]
+    analysis = Analysis(in_memory(outcome, solver=[*own, *labelled("cws")], seeds=2))
+    assert [value is None for value in analysis.summary["primal_integral"]] == [True, False, False]
+    assert [curve.solver for curve in analysis.gap_curves.curves] == ["steps", "cws"]
+    assert analysis.gap_curves_note == "Left out, since they report only at the end: once."
+    for name in ("totals", "results", "sets", "sizes"):
+        assert "PI is left out for solvers that report only at the end: once." in table_text(
+            analysis, name, "text"
+        )
+
+
+def test_with_the_fewest_routes_first_a_cheaper_run_with_more_routes_never_leads():
+    def outcome(run):
+        return ended(run, 400, routes=4) if run.solver.label == "few" else ended(run, 380, routes=5)
+
+    analysis = Analysis(in_memory(outcome, solver=labelled("many", "few"), fleet="fewest"))
+    assert words(table_text(analysis, "gaps", "text"), "E-n22-k4")[1:] == ["400*", "[-5.00]", "0.00"]
+    assert [standing.solver for standing in analysis.ranking.standings] == ["few", "many"]
+    assert analysis.best_runs["E-n22-k4"].solver == "few"
+    assert [curve.y[-1] for curve in analysis.profile] == [0, 1]

@@ -3,10 +3,11 @@ import sys
 
 import polars as pl
 import pytest
-from made_up_batches import ended, labelled, made_up, words
+from made_up_batches import by_gaps, ended, labelled, made_up, words
 
 from cvrptui.report.tables.stored import write_tables
 
+EASY, HARD = "E-n22-k4", "E-n23-k3"
 GENERATORS = {"use": "binary-cws-mcs", "prng": ["mrg", "lehmer"]}
 
 
@@ -49,13 +50,33 @@ def test_without_a_bks_the_best_found_stands_in_and_is_marked(tmp_path):
     assert summary.select("bks", "gap").null_count().row(0) == (2, 2)
 
 
-def test_a_total_that_lacks_an_instance_is_bracketed(tmp_path):
-    batch = made_up(
-        tmp_path / "b",
-        lambda run: ended(run, 390, status="ok" if run.instance.name == "E-n22-k4" else "timeout"),
-        instances=["E-n22-k4", "E-n23-k3"],
-    )
-    assert words(write_tables(batch), "a") == ["a", "[4.000]", "0", "10.00", "1/2", "1/2"]
+def test_crashing_on_the_hardest_instance_does_not_lower_a_total(tmp_path):
+    outcome = by_gaps(good={EASY: [1], HARD: [9]}, crashing={EASY: [2], HARD: [None]})
+    batch = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=labelled("good", "crashing"))
+    text = write_tables(batch).partition("Totals")[2]
+    assert [words(text, first)[1:] for first in ("Solver", "good", "crashing")] == [
+        ["Gap", "%", "Hits", "Time", "s", "Instances", "Counted", "Failed", "CPU", "s"],
+        ["1.000", "0", "10.00", "2/2", "2/2", "0", "9.00"],
+        ["2.000", "0", "10.00", "1/2", "1/2", "1", "9.00"],
+    ]
+    assert "Means are over the 1 of 2 instances on which every solver has a counted run." in text
+    assert pl.read_parquet(batch.folder / "summary.parquet")["cpu_seconds"].to_list() == [9, 9, 9, None]
+
+
+def test_a_solver_that_always_fails_is_set_apart(tmp_path):
+    outcome = by_gaps(good={EASY: [1], HARD: [9]}, broken={EASY: [None], HARD: [None]})
+    batch = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=labelled("good", "broken"))
+    text = write_tables(batch).partition("Totals")[2]
+    assert (words(text, "good")[1], words(text, "broken")[1]) == ("5.000", "-")
+    assert "Set apart, since no instance has a counted run of every solver: broken." in text
+
+
+def test_gaps_to_the_best_found_stay_out_of_the_mean_gap(tmp_path):
+    instances = [EASY, {"use": HARD, "rounding": "ceil"}]
+    batch = made_up(tmp_path / "b", lambda run: ended(run, 390), instances=instances)
+    text = write_tables(batch).partition("Totals")[2]
+    assert "Gap %  Gap to best %" in text
+    assert words(text, "a")[1:3] == ["4.000", "0.000"]
 
 
 def test_the_prng_table_shows_walks_in_the_grids_order(tmp_path):
@@ -78,7 +99,7 @@ def test_the_prng_table_shows_walks_in_the_grids_order(tmp_path):
         ["569", "[390]", "405"],
         ["379", "not", "installed"],
         ["375", "390", "405"],
-        ["gap", "%", "4.00", "8.00"],
+        ["gap", "of", "walks", "%", "4.00", "8.00"],
     ]
     frame = pl.read_parquet(batch.folder / "prng_table.parquet")
     assert frame.select("instance", "mrg", "non_comparable", "installed").rows() == [

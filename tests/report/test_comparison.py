@@ -1,8 +1,8 @@
 import pytest
-from made_up_batches import above_bks, ended, labelled, made_up, words
+from made_up_batches import TEN, above_bks, by_gaps, ended, in_memory, labelled, made_up, words
 
 from cvrptui.problem.errors import InputError
-from cvrptui.report.analysis.comparison import compare_batches
+from cvrptui.report.analysis.comparison import find_changes
 from cvrptui.report.comparison_page import comparison_page
 from cvrptui.report.render.page import render_page
 
@@ -11,14 +11,11 @@ def at(percent):
     return lambda run: above_bks(run, percent)
 
 
-@pytest.fixture
-def compare(tmp_path):
-    def run(outcome, seeds=8, **grid):
-        old = made_up(tmp_path / "old", at(0), seeds=seeds)
-        comparison = compare_batches(old, made_up(tmp_path / "new", outcome, seeds=seeds, **grid))
-        return comparison, render_page(comparison_page(comparison), "text", 200)
-
-    return run
+def compare(outcome, baseline=None, **grid):
+    """Against a baseline that reaches the BKS on every run. Gives the changes and their page."""
+    old = in_memory(at(0), **{"seeds": 8, **(baseline or {})})
+    changes = find_changes(old, in_memory(outcome, **{"seeds": 8, **(baseline or {}), **grid}))
+    return changes, render_page(comparison_page(changes), "text", 200)
 
 
 @pytest.mark.parametrize(
@@ -37,37 +34,105 @@ def compare(tmp_path):
         (lambda run: run.seed > 1 and ended(run, 375), "the same", "incomplete, by 1 run"),
     ],
 )
-def test_verdicts(compare, outcome, verdict, regression):
-    comparison, text = compare(outcome)
+def test_verdicts(outcome, verdict, regression):
+    changes, text = compare(outcome)
     assert " ".join(words(text, "a")).endswith(verdict)
-    assert [regression in found for found in comparison.regressions()] == [True] * bool(regression)
+    assert [regression in found for found in changes.regressions()] == ([True] if regression else [])
 
 
-def test_a_tolerance_lets_a_small_rise_through(compare):
-    comparison, text = compare(at(2))
-    assert (len(comparison.regressions(1.9)), comparison.regressions(2.1)) == (1, [])
+def test_a_tolerance_lets_a_small_rise_through():
+    changes, text = compare(at(2))
+    assert (len(changes.regressions(1.9)), changes.regressions(2.1)) == (1, [])
     assert words(text, "E-n22-k4") == ["E-n22-k4", "a", "375.0", "382.5", "2.000", "8/8", "8/8"]
 
 
-def test_a_rise_that_cannot_be_judged_does_not_pass(compare):
-    comparison, text = compare(at(50), seeds=3)
+@pytest.mark.parametrize(
+    ("gaps", "regressions"),
+    [
+        ([0.1, -5, -5], []),
+        ([5, -0.1, -0.1], ["a: worse in 1 of 3 runs, and it takes 6 to judge that. Add seeds"]),
+    ],
+)
+def test_too_little_data_fails_only_a_change_that_is_worse_on_average(gaps, regressions):
+    changes, text = compare(by_gaps(a={"E-n22-k4": gaps}), {"seeds": 3})
     assert "too little data" in text
-    assert comparison.regressions() == ["a: worse in 3 of 3 runs, and it takes 6 to judge that. Add seeds"]
+    assert changes.regressions() == regressions
 
 
-def test_changed_settings_and_unpaired_runs_are_named(compare):
-    _, text = compare(at(0), solver=labelled("b", "a"), seconds=20)
+@pytest.mark.parametrize(
+    ("grid", "missing"),
+    [
+        ({"solver": labelled("a")}, "the solver b"),
+        ({"solver": [*labelled("a"), {"use": "nni", "label": "c"}]}, "the solver b"),
+        ({"instances": TEN[:1]}, f"the instance {TEN[1]}"),
+        (
+            {"instances": [TEN[0], {"use": TEN[1], "fleet": "free"}]},
+            f"the instance {TEN[1]} with the baseline's data and conventions",
+        ),
+        ({"solver": [*labelled("a"), {"use": "cws", "label": "b", "seeds": [2]}]}, "the seeds 1, 3 for b"),
+        (
+            {"solver": [*labelled("a"), {"use": "cws", "label": "b", "instances": TEN[:1]}]},
+            f"the instance {TEN[1]} for b",
+        ),
+    ],
+)
+def test_what_the_new_batch_lacks_is_named_and_fails_unless_allowed(grid, missing):
+    changes, text = compare(at(0), {"solver": labelled("a", "b"), "instances": TEN[:2], "seeds": 3}, **grid)
+    assert f"The new batch lacks {missing}." in text
+    assert changes.regressions() == [f"the new batch lacks {missing}. If that is meant, add --allow-missing"]
+    assert changes.regressions(allow_missing=True) == []
+
+
+def test_a_solver_that_only_changed_its_label_is_still_judged():
+    baseline = {"solver": [{"use": "cws"}, {"use": "nni"}]}
+    changes, _ = compare(at(2), baseline, solver=[{"use": "nni"}, {"use": "cws", "label": "savings"}])
+    assert (changes.missing, [change.name for change in changes.solvers]) == ([], ["cws to savings", "nni"])
+
+
+def test_changed_settings_and_added_runs_are_named_and_pass():
+    changes, text = compare(at(0), solver=labelled("b", "a"), seconds=20)
     assert "Changed in a: seconds from 10.0 to 20.0." in text
     assert "Without a partner: 8 runs of the new batch." in text
+    assert changes.regressions() == []
 
 
-def test_other_conventions_are_not_paired(compare):
-    with pytest.raises(InputError, match="no run in common"):
+def test_one_solvers_gain_does_not_decide_whether_another_got_worse():
+    def regressions(gain):
+        outcome = by_gaps(a={"E-n22-k4": [gain] * 8}, b={"E-n22-k4": [-2.5, 1, 2, 3, 4, 5, 6, 7]})
+        return compare(outcome, {"solver": labelled("a", "b")})[0].regressions()
+
+    assert regressions(-1) == regressions(0)
+
+
+@pytest.mark.parametrize(("routes", "cost", "verdict"), [(5, 300, "worse"), (3, 500, "better")])
+def test_with_the_fewest_routes_first_the_routes_decide(routes, cost, verdict):
+    old = in_memory(lambda run: ended(run, 400, routes=4), fleet="fewest", seeds=8)
+    changes = find_changes(
+        old, in_memory(lambda run: ended(run, cost, routes=routes), fleet="fewest", seeds=8)
+    )
+    assert changes.solvers[0].verdict == verdict
+    assert bool(changes.regressions(tolerance=1)) == (verdict == "worse")
+    assert "a on E-n22-k4: more routes in" in render_page(comparison_page(changes), "text", 200)
+
+
+def test_newly_missing_the_users_own_fleet_is_a_failure():
+    def outcome(run):
+        return ended(run, 400, status="fleet_missed" if run.seed == 1 else "ok")
+
+    old = in_memory(lambda run: ended(run, 400), fleet="exactly 5", seeds=8)
+    (regression,) = find_changes(old, in_memory(outcome, fleet="exactly 5", seeds=8)).regressions()
+    assert "seed 1 (fleet_missed)" in regression
+
+
+def test_other_conventions_are_not_paired():
+    with pytest.raises(InputError, match=r"no run in common\. The new batch lacks the instance E-n22-k4"):
         compare(lambda run: ended(run, 375), rounding="exact")
 
 
-def test_the_command_fails_only_when_asked_to(compare, cli):
-    compare(at(2))
+def test_the_command_fails_only_when_asked_to(tmp_path, cli):
+    made_up(tmp_path / "old", at(0), seeds=2)
+    made_up(tmp_path / "new", at(0), seeds=1)
     assert cli("compare", "old", "new").returncode == 0
     done = cli("compare", "old", "new", "--fail-on-regression")
-    assert (done.returncode, "significantly worse" in done.stderr) == (1, True)
+    assert (done.returncode, "lacks the seed 2 for a" in done.stderr) == (1, True)
+    assert cli("compare", "old", "new", "--fail-on-regression", "--allow-missing").returncode == 0

@@ -6,8 +6,9 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from made_up_batches import AWKWARD, ended, labelled, made_up
+from made_up_batches import AWKWARD, ended, labelled, made_up, words
 
+from cvrptui.api import reports
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -46,6 +47,26 @@ def test_the_text_report_has_what_stands_behind_the_numbers(batch):
     ):
         assert part in text
     assert "\x1b" not in text
+
+
+def test_the_conventions_name_the_users_own_fleet_rules_and_best_known_cost(tmp_path):
+    own = {"use": "E-n22-k4", "fleet": "exactly 5", "open_routes": True, "max_stops": 7, "bks": 300}
+    batch = made_up(tmp_path / "b", lambda run: None, instances=[own, "E-n23-k3"])
+    assert list(
+        csv.reader(reports.write_report(batch.folder, table="conventions", format="csv").text.splitlines())
+    ) == [
+        ["Rounding", "Fleet", "Gaps to", "Instances", "Route rules"],
+        ["round", "exactly 5", "the user's own best known", "1", "open routes; at most 7 stops on a route"],
+        ["round", "exactly the benchmark's k", "BKS", "1", "none"],
+    ]
+
+
+def test_missing_the_users_own_fleet_is_a_problem_and_missing_a_benchmarks_is_not(tmp_path):
+    instances = [{"use": "E-n22-k4", "fleet": "exactly 5"}, "E-n23-k3"]
+    batch = made_up(tmp_path / "b", lambda run: ended(run, 600, status="fleet_missed"), instances=instances)
+    problems = reports.write_report(batch.folder, table="problems").text
+    assert words(problems, "1") == ["1", "a", "fleet_missed", "1", "E-n22-k4,", "seed", "1"]
+    assert batch.status().bad == 1
 
 
 def test_the_html_page_is_whole_in_itself(batch):

@@ -92,3 +92,12 @@ def test_a_clean_sweep_wins_from_the_fewest_pairs_on(contenders):
 def test_contests_against_a_control():
     found = contests({"a": [1], "b": [2], "c": [3]}, against="b")
     assert [(c.first, c.second, c.test.wins) for c in found] == [("a", "b", 1), ("c", "b", 0)]
+
+
+@pytest.mark.parametrize("pairs", [9, 400])
+def test_ranking_the_ties_is_pratts_method(pairs):
+    differences = np.random.default_rng(3).normal(0.3, size=pairs)
+    differences[:3] = 0
+    method = stats.PermutationMethod() if pairs < 20 else "approx"
+    expected = stats.wilcoxon(differences, zero_method="pratt", method=method).pvalue
+    assert paired_test(differences, np.zeros(pairs), rank_ties=True).p == pytest.approx(expected)

@@ -1,19 +1,19 @@
 """How good each run was along the way: the primal integral, and gap against time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
-from cvrptui.experiment.plan.planned import Run
+from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals, counted_curve
 from cvrptui.experiment.storage.batch import Batch
-from cvrptui.methods.attempt import TracePoint
+from cvrptui.methods.registry import reports_only_at_end
+from cvrptui.problem.arrays import FloatArray
 
-_START = (
-    1.1  # the DIMACS challenge's stand-in for the cost before the first solution, as a multiple of the BKS
-)
-_MOMENTS = 120
+# What the DIMACS challenge takes the cost to be before the first solution, as a multiple of the BKS.
+_COST_BEFORE_FIRST_SOLUTION = 1.1
+_POINTS_ON_CURVE = 120
 
 
 class Curve(NamedTuple):
@@ -29,72 +29,101 @@ class GapCurves(NamedTuple):
     x_label: str
 
 
+class _History(NamedTuple):
+    """The improvements of one counted run."""
+
+    times: list[float]
+    costs: list[float]
+    horizon: float  # the run's time budget or, without one, the longest run on its instance
+    target: float
+
+
 def primal_integral(improvements: Iterable[tuple[float, float]], target: float, horizon: float) -> float:
     """In percent, from (seconds, cost) pairs in order of time: 0 for the target at once, 10 for nothing."""
-    area, since, best = 0.0, 0.0, _START * target
+    area, since, best = 0.0, 0.0, _COST_BEFORE_FIRST_SOLUTION * target
     for seconds, cost in improvements:
         if cost < best and seconds <= horizon:
             area, since, best = area + best * (seconds - since), seconds, cost
     return 100 * ((area + best * (horizon - since)) / (horizon * target) - 1)
 
 
-def with_anytime(batch: Batch, runs: pl.DataFrame) -> pl.DataFrame:
-    """Scored runs with `horizon`, `primal_integral`, and their improvements as `times` and `costs`.
+class Anytime:
+    """Making one reads the trace of every counted run."""
 
-    The horizon is the run's time budget or, without one, the longest run on its instance.
-    """
-    runs = runs.with_columns(horizon=pl.coalesce("budget_seconds", pl.col("seconds").max().over("instance")))
-    times, costs, integrals = [], [], []
-    for key, counted, target, horizon in runs.select("run", "counted", "target", "horizon").iter_rows():
-        run = batch.plan.run(key)
-        steps = _improvements(run, batch.details(key).trace) if run and counted else []
-        times.append([seconds for seconds, _ in steps])
-        costs.append([cost for _, cost in steps])
-        integrals.append(primal_integral(steps, target, horizon) if steps and target and horizon else None)
-    return runs.with_columns(
-        times=pl.Series(times, dtype=pl.List(pl.Float64)),
-        costs=pl.Series(costs, dtype=pl.List(pl.Float64)),
-        primal_integral=pl.Series(integrals, dtype=pl.Float64),
-    )
+    def __init__(self, batch: Batch, scoreboard: Scoreboard) -> None:
+        solvers = scoreboard.plan.solvers
+        polished = {solver.label: solver.params.get("polish", "none") != "none" for solver in solvers}
+        self._histories: dict[str, _History] = {}  # by the run's key
+        only_at_end: dict[str, bool] = {}
+        for scores in scoreboard.instances():
+            longest = max((row.seconds for score in scores.scores.values() for row in score.ended), default=0)
+            for row in (row for score in scores.scores.values() for row in score.counted):
+                trace = batch.details(row.run).trace
+                # One run with a single report may just have been easy, so all of a solver's runs must agree.
+                single_report = reports_only_at_end(row.method, len(trace), polished[row.solver])
+                only_at_end[row.solver] = only_at_end.get(row.solver, True) and single_report
+                points, horizon = counted_curve(trace, scores.instance), row.budget_seconds or longest
+                if points and horizon and scores.target:
+                    times, costs = [point.seconds for point in points], [point.cost for point in points]
+                    self._histories[row.run] = _History(times, costs, horizon, scores.target)
+        # Nothing is known of how their costs fell, so they get no primal integral and no curve.
+        self.reporting_only_at_end = [solver.label for solver in solvers if only_at_end.get(solver.label)]
+        self._left_out = set(self.reporting_only_at_end)
+
+    def primal_integral(self, row: RunRow) -> float | None:
+        if (history := self._history(row)) is None:
+            return None
+        return primal_integral(
+            zip(history.times, history.costs, strict=True), history.target, history.horizon
+        )
+
+    def gap_curves(self, totals: Totals) -> GapCurves:
+        """Each line ends at its solver's mean gap, and starts once all the runs behind it have a solution.
+
+        Where instances have different time budgets, time is in percent of the instance's longest.
+        """
+        instances = [scores for scores in totals.common_with_bks or totals.common if scores.target]
+        budgets = [self._longest_budget(scores) for scores in instances]
+        relative = len(set(filter(None, budgets))) > 1
+        units = [self._longest_horizon(scores) / 100 if relative else 1.0 for scores in instances]
+        curves = (
+            self._mean_curve(label, [scores.scores[label] for scores in instances], units)
+            for label, total in totals.solvers.items()
+            if total.compared
+        )
+        return GapCurves(list(filter(None, curves)), "Time, % of the budget" if relative else "Time, s")
+
+    def _history(self, row: RunRow) -> _History | None:
+        return None if row.solver in self._left_out else self._histories.get(row.run)
+
+    def _histories_of(self, score: Score) -> list[_History]:
+        return list(filter(None, map(self._history, score.counted)))
+
+    def _longest_budget(self, scores: InstanceScores) -> float:
+        return max(row.budget_seconds or 0.0 for score in scores.scores.values() for row in score.ended)
+
+    def _longest_horizon(self, scores: InstanceScores) -> float:
+        horizons = (run.horizon for score in scores.scores.values() for run in self._histories_of(score))
+        return max(horizons, default=1.0)
+
+    def _mean_curve(self, label: str, scores: Sequence[Score], units: Sequence[float]) -> Curve | None:
+        """`units` has, for each instance, the seconds that make one unit of the time axis."""
+        histories = list(map(self._histories_of, scores))
+        if not histories or not all(histories):
+            return None
+        scaled = [(run, unit) for runs, unit in zip(histories, units, strict=True) for run in runs]
+        first = max(run.times[0] / unit for run, unit in scaled)
+        last = max(max(run.horizon, run.times[-1]) / unit for run, unit in scaled)
+        moments = np.geomspace(max(first, last / 1e4, 1e-9), max(last, 1e-9), _POINTS_ON_CURVE)
+        gaps = np.zeros(_POINTS_ON_CURVE)
+        for score, runs, unit in zip(scores, histories, units, strict=True):
+            gaps += sum(_gaps_at(run, moments * unit) for run in runs) / len(runs)
+            # Where the totals raise a mean because its solver lost its bad runs, the curve rises with it.
+            gaps += (score.compared_gap or 0.0) - (score.target_gap or 0.0)
+        return Curve(label, moments.tolist(), (gaps / len(scores)).tolist())
 
 
-def gap_curves(runs: pl.DataFrame) -> GapCurves:
-    """From the runs of `with_anytime`. A line starts once all of its solver's counted runs have a solution.
-
-    Where instances have different time budgets, time is in percent of the instance's longest.
-    """
-    runs = runs.filter("counted", pl.col("target") > 0, pl.col("horizon") > 0, pl.col("times").list.len() > 0)
-    longest = pl.col("horizon").max().over("instance")
-    timed = runs.filter(pl.col("budget_seconds").is_not_null())
-    relative = timed.select(longest.n_unique()).item() > 1
-    runs = runs.with_columns(
-        unit=longest / 100 if relative else pl.lit(1.0),
-        weight=1 / pl.len().over("instance", "solver"),  # each instance weighs the same
-    )
-    curves = [
-        _mean_curve(str(solver), own) for (solver,), own in runs.group_by("solver", maintain_order=True)
-    ]
-    return GapCurves(curves, "Time, % of the budget" if relative else "Time, s")
-
-
-def _improvements(run: Run, trace: list[TracePoint]) -> list[tuple[float, float]]:
-    reference = run.instance.reference
-    return [
-        (point.seconds, point.cost)
-        for point in trace
-        if point.status == "ok" and (reference is None or reference.comparable(point.vehicles))
-    ]
-
-
-def _mean_curve(solver: str, runs: pl.DataFrame) -> Curve:
-    first = max((runs["times"].list.first() / runs["unit"]).to_list())
-    ends = pl.max_horizontal("horizon", pl.col("times").list.last()) / pl.col("unit")
-    last = runs.select(ends.max()).item()
-    moments = np.geomspace(max(first, last / 1e4, 1e-9), max(last, 1e-9), _MOMENTS)
-    gaps = np.zeros(_MOMENTS)
-    for times, costs, target, unit, weight in runs.select(
-        "times", "costs", "target", "unit", "weight"
-    ).rows():
-        reached = np.searchsorted(np.divide(times, unit), moments * (1 + 1e-9), side="right") - 1
-        gaps += weight * 100 * (np.asarray(costs)[reached] / target - 1)
-    return Curve(solver, moments.tolist(), (gaps / sum(runs["weight"])).tolist())
+def _gaps_at(run: _History, seconds: FloatArray) -> FloatArray:
+    latest = np.searchsorted(run.times, seconds * (1 + 1e-9), side="right") - 1
+    gaps: FloatArray = 100 * (np.asarray(run.costs)[latest] / run.target - 1)
+    return gaps

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.scoring import Scoreboard, Totals, at_end_of_walk
 from cvrptui.experiment.storage.batch import Batch
-from cvrptui.report.analysis.anytime import Curve, GapCurves, gap_curves, with_anytime
-from cvrptui.report.analysis.distributions import Box, boxes, performance_profile
-from cvrptui.report.analysis.summary import scored_runs, summarise
+from cvrptui.problem.text import counted
+from cvrptui.report.analysis.anytime import Anytime, Curve, GapCurves
+from cvrptui.report.analysis.distributions import Box, gap_boxes, performance_profile, time_boxes
+from cvrptui.report.analysis.summary import summarise
 
 if TYPE_CHECKING:
-    from cvrptui.report.tables.ranking import Ranking
+    from cvrptui.report.analysis.ranking import Ranking
 
 
 class Analysis:
@@ -20,37 +23,78 @@ class Analysis:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.plan = batch.plan
-        places = {solver.label: place for place, solver in enumerate(self.plan.solvers)}
-        place = pl.col("solver").replace_strict(places, return_dtype=pl.Int64)
-        self.runs = scored_runs(batch).sort(place, maintain_order=True)
+        self.rows = [row for _, row in batch.ended_runs()]
+        self.scoreboard = Scoreboard(self.plan, self.rows)
 
     @cached_property
-    def anytime_runs(self) -> pl.DataFrame:
-        """Reads every run's trace."""
-        return with_anytime(self.batch, self.runs)
+    def totals(self) -> Totals:
+        return self.scoreboard.totals()
+
+    @cached_property
+    def walk_scoreboard(self) -> Scoreboard:
+        """With each Monte Carlo run judged by where its tree walk ended."""
+        return Scoreboard(self.plan, map(at_end_of_walk, self.rows))
+
+    @cached_property
+    def anytime(self) -> Anytime:
+        return Anytime(self.batch, self.scoreboard)
 
     @cached_property
     def summary(self) -> pl.DataFrame:
-        return summarise(self.plan, self.anytime_runs)
+        return summarise(self.scoreboard, self.anytime.primal_integral)
 
     @cached_property
     def ranking(self) -> "Ranking":
-        from cvrptui.report.tables.ranking import rank_solvers  # SciPy's statistics take a second to load
+        from cvrptui.report.analysis.ranking import rank_solvers  # SciPy's statistics take a second to load
 
-        return rank_solvers(self.plan, self.runs)
+        return rank_solvers(self.scoreboard, self.totals)
+
+    @cached_property
+    def best_runs(self) -> dict[str, RunRow]:
+        """The best counted run of each instance that has one, by the instance's name."""
+        return {row.instance: row for scores in self.scoreboard.instances() if (row := scores.best_run)}
+
+    @property
+    def runs(self) -> pl.DataFrame:
+        schema = {"instance": pl.String, "solver": pl.String, "cost": pl.Float64, "run": pl.String}
+        rows = [(row.instance, row.solver, row.cost, row.run) for row in self.best_runs.values()]
+        return pl.DataFrame(rows, schema, orient="row").with_columns(counted=True)
 
     @cached_property
     def gap_curves(self) -> GapCurves:
-        return gap_curves(self.anytime_runs)
+        return self.anytime.gap_curves(self.totals)
 
     @cached_property
     def profile(self) -> list[Curve]:
-        return performance_profile(self.runs)
+        return performance_profile(self.scoreboard)
 
     @cached_property
     def gap_boxes(self) -> list[Box]:
-        return boxes(self.runs, "target_gap")
+        return gap_boxes(self.totals)
 
     @cached_property
     def time_boxes(self) -> list[Box]:
-        return boxes(self.runs, "seconds_to_best")
+        return time_boxes(self.totals)
+
+    @property
+    def gap_curves_note(self) -> str | None:
+        """For a caption: what the gap curves leave out, and whether their gaps are to the best found."""
+        sentences = []
+        if labels := self.anytime.reporting_only_at_end:
+            sentences.append(f"Left out, since they report only at the end: {', '.join(labels)}.")
+        if self.totals.common and not self.totals.common_with_bks:
+            sentences.append("Gaps are to the best cost found.")
+        elif len(self.totals.common_with_bks) < len(self.totals.common):
+            sentences.append("Instances without a BKS are left out.")
+        return " ".join(sentences) or None
+
+    @property
+    def common_note(self) -> str | None:
+        """For a caption: the instances and solvers that the gap curves and the boxes lack, if any."""
+        totals, sentences = self.totals, []
+        if 0 < len(totals.common) < len(totals.instances):
+            instances = f"{len(totals.common)} of {counted(len(totals.instances), 'instance')}"
+            sentences.append(f"Over the {instances} on which every solver shown has a counted run.")
+        if totals.common and totals.set_apart:
+            sentences.append(f"Set apart: {', '.join(totals.set_apart)}.")
+        return " ".join(sentences) or None

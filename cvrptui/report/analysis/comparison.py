@@ -1,36 +1,17 @@
-"""Two batches, run by run: what changed, and how sure that is."""
+"""A new batch against a baseline, run by run: what changed, how sure that is, and what is a regression."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 from statistics import median
-from typing import NamedTuple
 
 from cvrptui.experiment.plan.planned import PlannedSolver
-from cvrptui.experiment.results import BAD, RunRow
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.statistics import Contest, corrected, fewest_pairs, paired_test
+from cvrptui.report.analysis.pairing import Pair, pair_runs
+from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs, holm_by_direction, paired_test
 
-
-class Pair(NamedTuple):
-    """Runs on the same data, under the same conventions, with the same seed."""
-
-    old: RunRow
-    new: RunRow
-
-    @property
-    def scores(self) -> tuple[float, float]:
-        """The new and the old cost, in percent above the old. A run that is not counted scores infinity."""
-        old, new = counted_cost(self.old), counted_cost(self.new)
-        if old is None or new is None:
-            return math.inf if new is None else 0.0, math.inf if old is None else 0.0
-        return 100 * (new / old - 1) if old else (math.inf if new else 0.0), 0.0
-
-    @property
-    def broke(self) -> bool:
-        return self.new.status in BAD and self.old.status not in BAD
+_NOISE = 1e-9  # a mean rise of fewer percent than this is none
 
 
 @dataclass(frozen=True)
@@ -38,93 +19,104 @@ class SolverChange:
     old: PlannedSolver
     new: PlannedSolver
     pairs: list[Pair]
-    contest: Contest  # the new runs against the old
+    contest: Contest  # "new" against "old"
 
     @property
     def name(self) -> str:
         return self.new.label if self.new.label == self.old.label else f"{self.old.label} to {self.new.label}"
 
     @property
+    def verdict(self) -> str:
+        """It completes "The new runs are"."""
+        contest = self.contest
+        if any(pair.newly_failing for pair in self.pairs):
+            return "failing"
+        if contest.winner:
+            return "better" if contest.winner == "new" else "worse"
+        if contest.test.ties == contest.test.pairs:
+            return "the same"
+        return "not shown to differ" if contest.enough_data else "too little data"
+
+    @property
+    def mean_rise(self) -> float:
+        """Of the cost, in percent.
+
+        It is infinite if a run stopped counting. Where the fewest routes come first, a change in their
+        total outweighs any change in cost, and makes it infinite in that direction.
+        """
+        if any(pair.counted == (True, False) for pair in self.pairs):
+            return math.inf
+        if added_routes := sum(pair.added_routes for pair in self.pairs):
+            return math.copysign(math.inf, added_routes)
+        if any(pair.old.cost == 0 != pair.new.cost and all(pair.counted) for pair in self.pairs):
+            return math.inf  # no percentage measures a rise from zero
+        mean = self.contest.test.difference.mean
+        return 0.0 if math.isnan(mean) else mean
+
+    @property
     def time_ratio(self) -> float | None:
-        ratios = [new.seconds / old.seconds for old, new in self.pairs if old.seconds]
+        ratios = [pair.new.seconds / pair.old.seconds for pair in self.pairs if pair.old.seconds]
         return median(ratios) if ratios else None
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Changes:
     old: Batch
     new: Batch
-    changes: list[SolverChange]
+    solvers: list[SolverChange]
+    missing: list[str]  # a phrase for each solver, instance or seed that only the old batch has
 
-    def regressions(self, tolerance: float = 0.0) -> list[str]:
-        """One sentence for each. What cannot be judged counts as one, so that a failure never passes.
-
-        A mean rise in cost of less than `tolerance` percent is let through.
-        """
+    def regressions(self, tolerance: float = 0.0, allow_missing: bool = False) -> list[str]:
+        """A sentence for each. A mean rise in cost of less than `tolerance` percent is let through."""
         found = []
         if unended := self.new.plan.run_count - len(self.new.rows):
             found.append(f"the new batch is incomplete, by {counted(unended, 'run')}")
-        for change in self.changes:
-            if broken := [pair.new for pair in change.pairs if pair.broke]:
-                found.append(
-                    f"{change.name}: {counted(len(broken), 'run')} no longer ended well, such as "
-                    f"{broken[0].instance}, seed {broken[0].seed} ({broken[0].status})"
-                )
-            elif reason := self._rise_in_cost(change, tolerance):
+        if not allow_missing:
+            found += (
+                f"the new batch lacks {what}. If that is meant, add --allow-missing" for what in self.missing
+            )
+        for change in self.solvers:
+            if reason := _new_failures(change) or self._rise_in_cost(change, tolerance):
                 found.append(f"{change.name}: {reason}")
         return found
 
     def _rise_in_cost(self, change: SolverChange, tolerance: float) -> str | None:
-        contest, test = change.contest, change.contest.test
-        lost_a_value = any(new == math.inf != old for new, old in (pair.scores for pair in change.pairs))
-        if tolerance and test.difference.mean < tolerance and not lost_a_value:
+        contest, test, rise = change.contest, change.contest.test, change.mean_rise
+        if tolerance and rise < tolerance:
             return None
         worse = f"worse in {test.losses} of {counted(test.pairs, 'run')}"
-        if contest.winner == contest.second:
+        if contest.winner == "old":
             return f"significantly {worse} (p = {contest.p_holm:.2g})"
-        if test.losses and not contest.enough_data:
-            return f"{worse}, and it takes {fewest_pairs(len(self.changes))} to judge that. Add seeds"
+        if rise > _NOISE and not contest.enough_data:
+            return f"{worse}, and it takes {fewest_pairs(len(self.solvers))} to judge that. Add seeds"
         return None
 
 
-def compare_batches(old: Batch, new: Batch) -> Comparison:
-    old_runs, new_runs = _by_solver(old), _by_solver(new)
-    matched = []
-    for before, after in _matching_solvers(old.plan.solvers, new.plan.solvers):
-        earlier = old_runs[before.label]
-        pairs = [Pair(earlier[key], row) for key, row in new_runs[after.label].items() if key in earlier]
-        matched += [(before, after, pairs)] if pairs else []
+def find_changes(old: Batch, new: Batch) -> Changes:
+    matched, missing = pair_runs(old, new)
     if not matched:
+        lacks = f" The new batch lacks {'; '.join(missing)}." if missing else ""
         raise InputError(
-            f"{old.folder} and {new.folder} have no run in common. Runs are paired by their solver's label, "
-            "their instance's name and data, the rounding, the fleet and the seed."
+            f"{old.folder} and {new.folder} have no run in common.{lacks} Runs are paired by their solver's "
+            "label, their instance's name and data, the rounding, the fleet and the seed."
         )
-    tests = [
-        ("new", "old", paired_test(*zip(*(p.scores for p in pairs), strict=True))) for *_, pairs in matched
-    ]
+    tests = []
+    for match in matched:
+        new_scores, old_scores = zip(*(pair.scores for pair in match.pairs), strict=True)
+        tests.append(paired_test(new_scores, old_scores, rank_ties=True))
+    needed = fewest_pairs(len(tests))
     changes = [
-        SolverChange(*match, contest) for match, contest in zip(matched, corrected(tests), strict=True)
+        SolverChange(*match, Contest("new", "old", test, p, p <= ALPHA or test.pairs >= needed))
+        for match, test, p in zip(matched, tests, holm_by_direction(tests), strict=True)
     ]
-    return Comparison(old, new, changes)
+    return Changes(old, new, changes, missing)
 
 
-def counted_cost(row: RunRow) -> float | None:
-    return row.cost if row.status == "ok" and row.comparable else None
-
-
-def _by_solver(batch: Batch) -> dict[str, dict[tuple[str, int], RunRow]]:
-    rows: dict[str, dict[tuple[str, int], RunRow]] = defaultdict(dict)
-    for run, row in batch.ended_runs():
-        rows[run.solver.label][run.instance.id, run.seed] = row
-    return rows
-
-
-def _matching_solvers(
-    old: list[PlannedSolver], new: list[PlannedSolver]
-) -> list[tuple[PlannedSolver, PlannedSolver]]:
-    """By label, or else by settings. Two batches of one solver each are paired whatever it is."""
-    if len(old) == len(new) == 1:
-        return [(old[0], new[0])]
-    by_label, new_labels = {solver.label: solver for solver in old}, {solver.label for solver in new}
-    by_settings = {solver.id: solver for solver in old if solver.label not in new_labels}
-    return [(match, s) for s in new if (match := by_label.get(s.label) or by_settings.get(s.id))]
+def _new_failures(change: SolverChange) -> str | None:
+    failing = [pair.new for pair in change.pairs if pair.newly_failing]
+    if not failing:
+        return None
+    return (
+        f"{counted(len(failing), 'run')} no longer ended well, such as "
+        f"{failing[0].instance}, seed {failing[0].seed} ({failing[0].status})"
+    )

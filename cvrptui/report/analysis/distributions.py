@@ -1,17 +1,27 @@
 """The data behind the performance profile and the box plots."""
 
-from typing import Literal, NamedTuple
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
+from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.scoring import (
+    InstanceScores,
+    Score,
+    Scoreboard,
+    Totals,
+    gap_percent,
+    largest_comparable_group,
+)
 from cvrptui.report.analysis.anytime import Curve
 
 _MOST_STEPS = 400
 
 
 class Box(NamedTuple):
-    """Tukey's: the whiskers reach the last values within 1.5 box lengths."""
+    """Tukey's box plot: the whiskers reach the last values within 1.5 box lengths."""
 
     solver: str
     low: float
@@ -23,39 +33,61 @@ class Box(NamedTuple):
     runs: int
 
 
-def performance_profile(runs: pl.DataFrame) -> list[Curve]:
-    """Dolan and Moré's profile of cost, from scored runs.
+def performance_profile(scoreboard: Scoreboard) -> list[Curve]:
+    """Dolan and Moré's profile of cost, over the instances that every solver in it has run.
 
-    y is the share of a solver's runs that end within x percent of the best cost found on their instance.
-    A run that is not counted is within no distance, so a line reaches 1 only if all of its runs are.
+    y is the share of a solver's runs that end within x percent of the best cost found on their instance,
+    with each instance weighing the same. A run that is not counted is within no distance, so a line reaches
+    1 only if all of its runs are counted.
     """
-    cost = pl.when("counted").then("cost")
-    best = cost.min().over("instance")
-    runs = runs.filter(pl.col("status") != "cancelled").with_columns(
-        excess=pl.when(cost == best).then(0.0).when(best > 0).then(100 * (cost / best - 1))
-    )
-    widest = max(runs["excess"].drop_nulls(), default=0.0) * 1.05 or 1.0
+    group = largest_comparable_group(scores.tried_by for scores in scoreboard.instances())
+    instances = [scores for scores in scoreboard.instances() if group <= scores.tried_by]
+    labels = [solver.label for solver in scoreboard.plan.solvers if solver.label in group]
+    samples = {label: np.array(sorted(_weighted_excesses(instances, label))) for label in labels}
+    finite = (excess for sample in samples.values() for excess in sample[:, 0] if math.isfinite(excess))
+    widest = max(finite, default=0.0) * 1.05 or 1.0
     curves = []
-    for (solver,), own in runs.group_by("solver", maintain_order=True):
-        excess = np.sort(own["excess"].drop_nulls().to_numpy().round(9))
-        steps = np.unique(excess)
+    for label, sample in samples.items():
+        excesses, weights = sample.T
+        steps = np.unique(excesses[np.isfinite(excesses)])
         x = np.unique([0.0, *steps[:: len(steps) // _MOST_STEPS + 1], *steps[-1:], widest])
-        curves.append(
-            Curve(str(solver), x.tolist(), (np.searchsorted(excess, x, "right") / own.height).tolist())
-        )
+        shares = np.concatenate([[0.0], np.cumsum(weights)]) / len(instances)
+        curves.append(Curve(label, x.tolist(), shares[np.searchsorted(excesses, x, "right")].tolist()))
     return curves
 
 
-def boxes(runs: pl.DataFrame, column: Literal["target_gap", "seconds", "seconds_to_best"]) -> list[Box]:
-    """One for each solver that has counted runs."""
-    measured = runs.filter("counted", pl.col(column).is_not_null())
-    return [
-        _box(str(solver), own[column]) for (solver,), own in measured.group_by("solver", maintain_order=True)
-    ]
+def gap_boxes(totals: Totals) -> list[Box]:
+    return _boxes(totals, lambda row, score: gap_percent(row.cost, score.target))
 
 
-def _box(solver: str, series: pl.Series) -> Box:
-    values = series.sort().to_numpy()
+def time_boxes(totals: Totals) -> list[Box]:
+    return _boxes(totals, lambda row, _: row.seconds_to_best)
+
+
+def _weighted_excesses(instances: Sequence[InstanceScores], label: str) -> list[tuple[float, float]]:
+    """For each run of a solver: how far it is above the best cost found, and its share of its instance."""
+    sample = []
+    for scores in instances:
+        score = scores.scores[label]
+        runs = score.tried
+        for row in runs:
+            excess = gap_percent(score.costs_by_seed.get(row.seed), scores.best_found)
+            sample.append((math.inf if excess is None else round(excess, 9), 1 / len(runs)))
+    return sample
+
+
+def _boxes(totals: Totals, figure: Callable[[RunRow, Score], float | None]) -> list[Box]:
+    """Of each solver's counted runs on the common instances."""
+    boxes = []
+    for label, total in totals.solvers.items():
+        figures = (figure(row, score) for score in total.compared for row in score.counted)
+        if values := [value for value in figures if value is not None]:
+            boxes.append(_box(label, values))
+    return boxes
+
+
+def _box(solver: str, sample: list[float]) -> Box:
+    values = np.sort(sample)
     lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
     inside = (values >= lower - 1.5 * (upper - lower)) & (values <= upper + 1.5 * (upper - lower))
     low, high = min(float(values[inside][0]), lower), max(float(values[inside][-1]), upper)

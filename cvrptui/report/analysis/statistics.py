@@ -18,8 +18,9 @@ from cvrptui.problem.arrays import FloatArray
 ALPHA = 0.05
 POWER = 0.8
 
-_DECIMALS = 9  # beyond these, two sums of the same floats may differ
-_MOST_EXACT_PAIRS = 200
+_DECIMALS = 9  # scores are rounded to these, so that noise in a sum cannot break a tie
+_MOST_EXACT_PAIRS = 200  # with more differences, the normal approximation replaces the exact distribution
+_MOST_RANKED_TIES = 200  # more would change little, and make the exact distribution slow
 
 
 class Interval(NamedTuple):
@@ -44,7 +45,7 @@ class Paired(NamedTuple):
     losses: int
     difference: Interval  # first minus second
     p: float  # two-sided, from Wilcoxon's signed-rank test
-    first_is_lower: bool  # by that test's ranks, which an outlier does not sway as it does the mean
+    first_is_lower: bool  # judged by that test's ranks, so that one outlier cannot decide it
     detectable: float  # the smallest true difference that this much data would usually show
 
     @property
@@ -53,6 +54,8 @@ class Paired(NamedTuple):
 
 
 class Contest(NamedTuple):
+    """A paired test that is one of several."""
+
     first: str
     second: str
     test: Paired
@@ -77,7 +80,7 @@ def mean_interval(values: ArrayLike, confidence: float = 1 - ALPHA) -> Interval:
 
 
 def smallest_detectable(differences: ArrayLike, alpha: float = ALPHA, power: float = POWER) -> float:
-    """The true mean difference that a paired t test on this many, this scattered, finds with that power."""
+    """The smallest true mean difference that a paired t test on such a sample finds with that power."""
     sample = np.asarray(differences, dtype=np.float64)
     if sample.size < 2:
         return math.inf
@@ -99,16 +102,22 @@ def friedman(scores: ArrayLike) -> Friedman:
     return Friedman(ranks.mean(axis=0).tolist(), statistic, float(stats.chi2.sf(statistic, contenders - 1)))
 
 
-def paired_test(first: ArrayLike, second: ArrayLike) -> Paired:
-    """An infinite score loses to any finite one, but stays out of the mean. A NaN drops its pair."""
+def paired_test(first: ArrayLike, second: ArrayLike, rank_ties: bool = False) -> Paired:
+    """An infinite score loses to any finite one, but stays out of the mean. A NaN drops its pair.
+
+    Wilcoxon drops the tied pairs, so turning a tie into a small loss can weaken the evidence of a loss.
+    `rank_ties` prevents that by Pratt's method (JASA 54, 1959), in which they take up the lowest ranks.
+    """
     a, b = np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64)
     differences = np.round(np.subtract(a, b, out=np.zeros_like(a), where=a != b), _DECIMALS)
     measured = differences[np.isfinite(a) & np.isfinite(b)]
     differences = differences[~np.isnan(differences)]
-    p, first_is_lower = _signed_rank(differences[differences != 0])
+    ties = int((differences == 0).sum())
+    ranks_taken = min(ties, _MOST_RANKED_TIES) if rank_ties else 0
+    p, first_is_lower = _signed_rank(differences[differences != 0], ranks_taken)
     return Paired(
         wins=int((differences < 0).sum()),
-        ties=int((differences == 0).sum()),
+        ties=ties,
         losses=int((differences > 0).sum()),
         difference=mean_interval(measured),
         p=p,
@@ -126,7 +135,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def fewest_pairs(tests: int = 1) -> int:
-    """With fewer, even a clean sweep would not be significant among that many tests."""
+    """The fewest pairs with which winning every one is significant, in a family of that many tests."""
     return math.ceil(math.log2(2 * tests / ALPHA))
 
 
@@ -135,30 +144,38 @@ def contests(scores: Mapping[str, ArrayLike], against: str | None = None) -> lis
     pairs = (
         [(name, against) for name in scores if name != against] if against else list(combinations(scores, 2))
     )
-    return corrected([(first, second, paired_test(scores[first], scores[second])) for first, second in pairs])
-
-
-def corrected(tests: Sequence[tuple[str, str, Paired]]) -> list[Contest]:
-    """Treats the tests, each with the names of its two sides, as one family."""
+    tests = [paired_test(scores[first], scores[second]) for first, second in pairs]
     return [
         Contest(first, second, test, p, p <= ALPHA or test.pairs >= fewest_pairs(len(tests)))
-        for (first, second, test), p in zip(tests, holm([test.p for _, _, test in tests]), strict=True)
+        for (first, second), test, p in zip(pairs, tests, holm([test.p for test in tests]), strict=True)
     ]
+
+
+def holm_by_direction(tests: Sequence[Paired]) -> list[float]:
+    """Holm's correction, applied apart to the tests that the first side wins and to those that it loses.
+
+    So a clear win in one test cannot make a loss in another significant.
+    """
+    wins = holm([test.p if test.first_is_lower else 1.0 for test in tests])
+    losses = holm([1.0 if test.first_is_lower else test.p for test in tests])
+    return list(map(min, wins, losses))
 
 
 def _standard_error(sample: FloatArray) -> float:
     return float(sample.std(ddof=1)) / math.sqrt(sample.size)
 
 
-def _signed_rank(differences: FloatArray) -> tuple[float, bool]:
+def _signed_rank(differences: FloatArray, ranks_taken: int) -> tuple[float, bool]:
     """The p-value of non-zero differences, and whether the negative ones have the larger sum of ranks."""
-    ranks = stats.rankdata(np.abs(differences))
+    ranks = stats.rankdata(np.abs(differences)) + ranks_taken
     below, above = float(ranks[differences < 0].sum()), float(ranks[differences > 0].sum())
     if len(ranks) > _MOST_EXACT_PAIRS:
-        return float(stats.wilcoxon(np.copysign(ranks, differences), method="approx").pvalue), below > above
-    # SciPy's exact distribution does not allow for tied ranks, which whole costs often give.
-    chance = np.zeros(round(2 * (below + above)) + 1)  # of each doubled sum of ranks, under random signs
-    chance[0] = 1
+        z = abs(below - above) / math.sqrt((ranks**2).sum())
+        return 2 * float(stats.norm.sf(z)), below > above
+    # SciPy's exact distribution does not allow for tied ranks, which whole costs often give. Tied ranks
+    # may end in a half, so entry k is the probability that twice the sum is k when signs are random.
+    probability = np.zeros(round(2 * (below + above)) + 1)
+    probability[0] = 1
     for rank in ranks:
-        chance = (chance + np.roll(chance, round(2 * rank))) / 2
-    return min(1.0, 2 * float(chance[: round(2 * min(below, above)) + 1].sum())), below > above
+        probability = (probability + np.roll(probability, round(2 * rank))) / 2
+    return min(1.0, 2 * float(probability[: round(2 * min(below, above)) + 1].sum())), below > above

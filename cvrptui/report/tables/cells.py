@@ -1,24 +1,13 @@
-"""How the figures of a summary are spelled, and the notes that explain them."""
+"""How figures are written in the cells of a table."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from cvrptui.experiment.scoring import InstanceScores, Score
 from cvrptui.problem.text import format_cost
-from cvrptui.report.analysis.summary import LEFT_OUT
 from cvrptui.report.render.table import Cell, Strong, bracketed
 
-Figures = Mapping[str, Any]  # a row of a frame
-
 NOT_INSTALLED = "not installed"
-BRACKETS_NOTE = "[ ] Not comparable: the number of routes is outside the fleet rule."
-PARTIAL_NOTE = "[ ] Not comparable: the solver has no counted run on some of the instances."
-SHORT_NOTE = (
-    "(k/n) Only k of n runs are behind the value. The rest failed, are missing or are not comparable."
-)
-BEST_FOUND_NOTE = "* No BKS is known for this data and rounding, so gaps are to the best cost found here."
 
 
-def fixed(value: float | None, decimals: int = 2) -> Cell:
+def number_cell(value: float | None, decimals: int = 2) -> Cell:
     return None if value is None else f"{value:z.{decimals}f}"
 
 
@@ -26,28 +15,30 @@ def cost_cell(cost: float | None) -> Cell:
     return None if cost is None else format_cost(cost)
 
 
-def mean_cell(mean: float | None, like: float | None) -> Cell:
-    """With one decimal if the cost `like` is whole, so that a column of means lines up."""
-    if mean is not None and like is not None and like == round(like):
-        return fixed(mean, 1)
-    return cost_cell(mean) if mean is None or 0 < mean < 1 else fixed(mean)
+def mean_cell(mean: float | None, sample_cost: float | None) -> Cell:
+    """With one decimal where costs are whole, as `sample_cost` shows, so that a column of means lines up."""
+    if mean is not None and sample_cost is not None and sample_cost == round(sample_cost):
+        return number_cell(mean, 1)
+    return cost_cell(mean) if mean is None or 0 < mean < 1 else number_cell(mean)
 
 
 def seconds_cell(seconds: float | None) -> Cell:
-    return fixed(seconds, 2 if seconds is None or seconds < 100 else 0)
+    return number_cell(seconds, 2 if seconds is None or seconds < 100 else 0)
 
 
 def p_cell(p: float | None) -> Cell:
-    return "<0.001" if p is not None and p < 0.001 else fixed(p, 3)
+    return "<0.001" if p is not None and p < 0.001 else number_cell(p, 3)
 
 
-def target_cell(row: Figures) -> Cell:
-    if row["target"] is None:
+def target_cell(scores: InstanceScores) -> Cell:
+    """The BKS or, with an asterisk, the best cost found."""
+    if scores.target is None:
         return None
-    return format_cost(row["target"]) + ("*" if row["bks"] is None else "")
+    return format_cost(scores.target) + ("*" if scores.bks is None else "")
 
 
-def marked(cell: Cell, comparable: bool, best: bool = False) -> Cell:
+def mark_cell(cell: Cell, comparable: bool, best: bool = False) -> Cell:
+    """In brackets if it is not comparable, and otherwise in bold if it is the best."""
     if cell is None:
         return None
     if not comparable:
@@ -55,11 +46,7 @@ def marked(cell: Cell, comparable: bool, best: bool = False) -> Cell:
     return Strong(cell) if best else cell
 
 
-def with_count(cell: Cell, count: int, runs: int) -> Cell:
-    """Says so where a value stands on fewer runs than were planned."""
-    return cell if count == runs else f"{cell or ''} ({count}/{runs})".lstrip()
-
-
-def left_out(row: Figures) -> str:
-    """The runs that are in no mean, by their cause."""
-    return ", ".join(f"{row[kind]} {kind.replace('_', '-')}" for kind in LEFT_OUT if row[kind])
+def add_run_count(cell: Cell, score: Score) -> Cell:
+    """Appends "(2/3)" where fewer runs are behind the value than were planned."""
+    shown, planned = len(score.shown), len(score.seeds)
+    return cell if shown == planned else f"{cell or ''} ({shown}/{planned})".lstrip()

@@ -1,15 +1,18 @@
-"""Instances against random number generators, for each solver whose generator varies."""
+"""Instances against random number generators, for each solver whose generator varies.
+
+The scoreboard that these functions take has each Monte Carlo run at the end of its tree walk.
+"""
 
 from collections import defaultdict
 
 import polars as pl
 
 from cvrptui.experiment.plan.planned import Plan, PlannedSolver
-from cvrptui.report.analysis.summary import PAIR, SOLVED
+from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard
 from cvrptui.report.render.table import Cell, Column, Row, Table
-from cvrptui.report.tables import cells
-from cvrptui.report.tables.bks_table import catalogue_bks, with_missing_instances
-from cvrptui.report.tables.cells import Figures, cost_cell, fixed, marked, mean_cell
+from cvrptui.report.tables import notes
+from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, number_cell
+from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row
 
 _WALK_NOTE = "A cost is where the tree walk ended, which a rollout on the way may have beaten."
 
@@ -23,108 +26,67 @@ def varying_generators(plan: Plan) -> dict[str, list[PlannedSolver]]:
     return {variant: solvers for variant, solvers in variants.items() if len(solvers) > 1}
 
 
-def generator_costs(runs: pl.DataFrame) -> pl.DataFrame:
-    """For each instance and solver, the mean of what the table shows, and the number of runs behind it."""
-    walked = pl.col("walk_cost").is_not_null()
-    solved = runs.filter(SOLVED).select(
-        *PAIR,
-        walked=walked,
-        cost=pl.when(walked).then("walk_cost").otherwise("cost"),
-        gap=pl.when(walked).then("walk_gap").otherwise("gap"),
-        counted=pl.when(walked).then("walk_comparable").otherwise("counted"),
-    )
-    return (
-        solved.filter(pl.col("counted") | ~pl.col("counted").any().over(PAIR))
-        .group_by(PAIR)
-        .agg(
-            pl.col("cost", "gap").mean(),
-            pl.col("walked", "counted").any(),
-            best=pl.col("cost").min(),
-            count=pl.len(),
-        )
-    )
-
-
-def prng_frame(plan: Plan, costs: pl.DataFrame) -> pl.DataFrame:
+def prng_frame(scoreboard: Scoreboard) -> pl.DataFrame:
     """A column of costs for each generator. `non_comparable` names those that stand in brackets."""
-    found, frames = _by_pair(costs), []
-    for variant, solvers in varying_generators(plan).items():
+    frames = []
+    for variant, solvers in varying_generators(scoreboard.plan).items():
         rows = []
-        for instance in filter(solvers[0].runs_on, plan.instances):
-            shown = {str(s.prng): found.get((instance.name, s.label), {}) for s in solvers}
-            rows.append(
-                (
-                    instance.name,
-                    instance.reference.bks if instance.reference else None,
-                    *(figures.get("cost") for figures in shown.values()),
-                    [prng for prng, figures in shown.items() if figures and not figures["counted"]],
-                )
-            )
+        for scores in scoreboard.instances():
+            by_generator = {str(solver.prng): scores.scores.get(solver.label) for solver in solvers}
+            if any(by_generator.values()):
+                costs = [score.mean_cost if score else None for score in by_generator.values()]
+                bracketed = [prng for prng, s in by_generator.items() if s and s.shown and not s.comparable]
+                rows.append((scores.instance.name, scores.bks, *costs, bracketed))
         numbers = dict.fromkeys(["bks", *(str(solver.prng) for solver in solvers)], pl.Float64())
         schema = {"instance": pl.String(), **numbers, "non_comparable": pl.List(pl.String)}
-        frame = with_missing_instances(pl.DataFrame(rows, schema, orient="row"), plan)
+        frame = add_not_installed(pl.DataFrame(rows, schema, orient="row"), scoreboard.plan)
         frames.append(frame.insert_column(1, pl.lit(variant).alias("solver")))
     return pl.concat(frames, how="diagonal")
 
 
-def prng_tables(plan: Plan, costs: pl.DataFrame) -> list[Table]:
-    found = _by_pair(costs)
-    return [_table(plan, variant, solvers, found) for variant, solvers in varying_generators(plan).items()]
+def prng_tables(scoreboard: Scoreboard) -> list[Table]:
+    variants = varying_generators(scoreboard.plan)
+    return [_variant_table(scoreboard, variant, solvers) for variant, solvers in variants.items()]
 
 
-def _by_pair(costs: pl.DataFrame) -> dict[tuple[str, str], Figures]:
-    return {(row["instance"], row["solver"]): row for row in costs.iter_rows(named=True)}
-
-
-def _table(
-    plan: Plan, variant: str, solvers: list[PlannedSolver], found: dict[tuple[str, str], Figures]
-) -> Table:
-    instances = {instance.name: instance for instance in plan.instances if solvers[0].runs_on(instance)}
-    grid = {name: [found.get((name, solver.label)) for solver in solvers] for name in instances}
-    seeds = len(solvers[0].seeds)
+def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSolver]) -> Table:
+    labels, seeds = [solver.label for solver in solvers], len(solvers[0].seeds)
+    columns = [Column("Instance", False), Column("BKS"), *(Column(str(solver.prng)) for solver in solvers)]
     rows: list[Row] = []
-    for name in plan.order or instances:
-        if name in plan.missing:
-            rows.append(
-                [name, cost_cell(catalogue_bks(name)), cells.NOT_INSTALLED, *[""] * (len(solvers) - 1)]
-            )
-        elif name in instances:
-            reference = instances[name].reference
-            rows.append([name, cost_cell(reference.bks if reference else None), *_costs(grid[name], seeds)])
-    shown = [figures for row in grid.values() for figures in row if figures]
-    notes = {
-        _WALK_NOTE: any(figures["walked"] for figures in shown),
-        cells.BRACKETS_NOTE: not all(figures["counted"] for figures in shown),
-        cells.SHORT_NOTE: any(figures["count"] < seeds for figures in shown),
+    for name, scores in in_grid_order(scoreboard):
+        if scores is None:
+            rows.append(not_installed_row(name, len(columns)))
+        elif any(label in scores.scores for label in labels):
+            rows.append([name, cost_cell(scores.bks), *_cost_cells(scores, labels)])
+    totals = scoreboard.totals(solvers=labels)
+    shown = [score for total in totals.solvers.values() for score in total.scores if score.shown]
+    walked = any(row.walk_cost is not None for score in shown for row in score.shown)
+    applies = {
+        _WALK_NOTE: walked,
+        notes.BRACKETS: not all(score.comparable for score in shown),
+        notes.FEWER_RUNS: any(len(score.shown) < len(score.seeds) for score in shown),
     }
-    gaps, gaps_note = _mean_gaps(list(grid.values()))
-    return Table(
-        f"{variant}: {f'mean cost of {seeds} seeds' if seeds > 1 else 'cost'} by generator",
-        [Column("Instance", False), Column("BKS"), *(Column(str(solver.prng)) for solver in solvers)],
-        rows,
-        [note for note, applies in notes.items() if applies] + gaps_note,
-        totals=gaps,
-        keys=2,
+    explanations = [note for note, needed in applies.items() if needed]
+    means: list[Row] = []
+    if totals.common_with_bks:
+        gaps = [number_cell(totals.solvers[label].mean_gap) for label in labels]
+        means.append(["Mean gap of walks %" if walked else "Mean gap %", "", *gaps])
+        explanations += notes.explain_means(totals)
+        if len(totals.common_with_bks) < len(totals.common):
+            explanations.append("The mean gap leaves out the instances without a BKS.")
+    title = f"{variant}: {f'mean cost of {seeds} seeds' if seeds > 1 else 'cost'} by generator"
+    return Table(title, columns, rows, explanations, totals=means, keys=2)
+
+
+def _cost_cells(scores: InstanceScores, labels: list[str]) -> list[Cell]:
+    leaders = scores.leaders(among=labels)
+    return [_cost_cell(scores.scores.get(label), label in leaders) for label in labels]
+
+
+def _cost_cell(score: Score | None, leads: bool) -> Cell:
+    if score is None or not score.shown:
+        return None
+    text = (
+        cost_cell(score.mean_cost) if len(score.seeds) == 1 else mean_cell(score.mean_cost, score.best_cost)
     )
-
-
-def _costs(row: list[Figures | None], seeds: int) -> list[Cell]:
-    lowest = min((figures["cost"] for figures in row if figures and figures["counted"]), default=None)
-
-    def spell(figures: Figures) -> Cell:
-        text = cost_cell(figures["cost"]) if seeds == 1 else mean_cell(figures["cost"], figures["best"])
-        cell = marked(text, figures["counted"], figures["cost"] == lowest)
-        return cells.with_count(cell, figures["count"], seeds)
-
-    return [spell(figures) if figures else None for figures in row]
-
-
-def _mean_gaps(grid: list[list[Figures | None]]) -> tuple[list[Row], list[str]]:
-    """The row of totals, over the instances on which every generator has a comparable gap, and its note."""
-    gaps = [[f["gap"] for f in row if f and f["counted"] and f["gap"] is not None] for row in grid]
-    complete = [row for row in gaps if len(row) == len(grid[0])]
-    if not complete:
-        return [], []
-    means = [fixed(sum(column) / len(column)) for column in zip(*complete, strict=True)]
-    note = f"The mean gap is over the {len(complete)} of {len(grid)} instances where all are comparable."
-    return [["Mean gap %", "", *means]], [note] if len(complete) < len(grid) else []
+    return add_run_count(mark_cell(text, score.comparable, leads), score)

@@ -1,35 +1,44 @@
 """What stands behind a batch's numbers: conventions, solvers, machine, and the runs that went wrong."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import islice
 
-import polars as pl
-
-from cvrptui.experiment.plan.planned import Plan, PlannedSolver
-from cvrptui.experiment.results import BAD
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver
+from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.library.reference import OWN_SET
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
 from cvrptui.report.render.table import Column, Row, Table
 
-_MOST_RUNS_LISTED = 20
+_MOST_PROBLEMS = 20
 
 
-def conventions_table(plan: Plan) -> Table:
-    groups: Counter[tuple[str, str, str]] = Counter()
-    for instance in plan.instances:
-        fleet = "exactly the benchmark's k" if instance.fleet.exact else str(instance.fleet)
-        groups[instance.rounding, fleet, "BKS" if instance.reference else "best found"] += 1
-    return Table(
-        "Conventions",
-        [*(Column(name, False) for name in ("Rounding", "Fleet", "Gaps to")), Column("Instances")],
-        [[*group, str(count)] for group, count in groups.items()],
-        ["Every cost was recomputed from the routes by a checker that shares no code with any solver."],
+def conventions_table(batch: Batch) -> Table:
+    """Instances with the same conventions and route rules share a row."""
+    groups = Counter(
+        (
+            instance.rounding,
+            _describe_fleet(instance),
+            _describe_target(instance),
+            _describe_rules(batch, instance),
+        )
+        for instance in batch.plan.instances
     )
+    columns = [*(Column(name, False) for name in ("Rounding", "Fleet", "Gaps to")), Column("Instances")]
+    rows: list[Row] = [[*conventions, str(count)] for (*conventions, _), count in groups.items()]
+    if any(rules for *_, rules in groups):
+        columns.append(Column("Route rules", False))
+        rows = [[*row, rules or "none"] for row, (*_, rules) in zip(rows, groups, strict=True)]
+    note = "Every cost was recomputed from the routes by a checker that shares no code with any solver."
+    return Table("Conventions", columns, rows, [note])
 
 
 def solvers_table(plan: Plan) -> Table:
     rows: list[Row] = [
-        [solver.label, solver.method, _budget(solver), str(len(solver.seeds)), str(solver.threads)]
+        [solver.label, solver.method, _describe_budget(solver), str(len(solver.seeds)), str(solver.threads)]
         for solver in plan.solvers
     ]
     settings = [
@@ -50,6 +59,7 @@ def machine_table(batch: Batch) -> Table:
 
 
 def environment(batch: Batch) -> dict[str, list[str]]:
+    """For each fact about the machine and the software, the values that it had while the batch ran."""
     facts: dict[str, list[str]] = {}
     for start in batch.manifest.starts:
         # The host's name and the cluster's address do not belong in a paper.
@@ -60,34 +70,54 @@ def environment(batch: Batch) -> dict[str, list[str]]:
     return facts
 
 
-def problems_tables(runs: pl.DataFrame) -> list[Table]:
-    """Runs that ended badly or carry a note, with those that say the same taken together."""
-    bad = pl.col("status").is_in(BAD)
-    what = pl.concat_str(pl.when(bad).then("error"), pl.col("note"), separator="; ", ignore_nulls=True)
-    groups = (
-        runs.filter(bad | pl.col("note").is_not_null())
-        .group_by("solver", "status", what.alias("what"), maintain_order=True)
-        .agg(pl.len(), pl.col("instance", "seed").first())
-        .sort(~bad, maintain_order=True)
-    )
-    shown, rest = list(enumerate(groups.head(_MOST_RUNS_LISTED).to_dicts(), 1)), groups[_MOST_RUNS_LISTED:]
-    rows: list[Row] = [
-        [str(number), row["solver"], row["status"], str(row["len"]), f"{row['instance']}, seed {row['seed']}"]
-        for number, row in shown
-    ]
-    notes = [f"({number}) {row['what']}" for number, row in shown]
-    if rest.height:
-        notes.append(f"results.parquet has {counted(int(rest['len'].sum()), 'more such run')}.")
+def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
+    """Runs that ended badly or carry a note. Those of one solver that say the same share a row."""
+    groups: defaultdict[tuple[str, str, str], list[RunRow]] = defaultdict(list)
+    for run in sorted(runs, key=lambda run: not ended_badly(run)):
+        if ended_badly(run) or run.note is not None:
+            message = "; ".join(filter(None, [run.error if ended_badly(run) else None, run.note]))
+            groups[run.solver, run.status, message].append(run)
+    rows: list[Row] = []
+    notes = []
+    for number, ((solver, status, message), alike) in enumerate(islice(groups.items(), _MOST_PROBLEMS), 1):
+        rows.append(
+            [str(number), solver, status, str(len(alike)), f"{alike[0].instance}, seed {alike[0].seed}"]
+        )
+        notes.append(f"({number}) {message}")
+    if unlisted := sum(map(len, islice(groups.values(), _MOST_PROBLEMS, None))):
+        notes.append(f"results.parquet has {counted(unlisted, 'more such run')}.")
     columns = [Column("No."), Column("Solver", False), Column("Status", False), Column("Runs")]
     return [Table("Runs with a problem", [*columns, Column("First", False)], rows, notes)] if rows else []
 
 
+def _describe_fleet(instance: PlannedInstance) -> str:
+    return "exactly the benchmark's k" if instance.fleet.conventional else str(instance.fleet)
+
+
+def _describe_target(instance: PlannedInstance) -> str:
+    if instance.reference is None:
+        return "best found"
+    return "the user's own best known" if instance.reference.set == OWN_SET else "BKS"
+
+
+def _describe_rules(batch: Batch, instance: PlannedInstance) -> str:
+    """From the batch's copy of the instance, because a file can state rules as well as a grid."""
+    try:
+        return "; ".join(batch.problem(instance).describe_rules())
+    except InputError:
+        return "unknown, since the batch's copy of the instance is damaged"
+
+
 def _shown_settings(solver: PlannedSolver) -> dict[str, object]:
-    unremarkable = {"polish": "none", "folder": solver.params.get("folder")}
-    return {key: value for key, value in solver.params.items() if value != unremarkable.get(key)}
+    """Without those that are unset or off, and without the folder, which is a path on the user's machine."""
+    return {
+        key: value
+        for key, value in solver.params.items()
+        if value is not None and key != "folder" and (key, value) != ("polish", "none")
+    }
 
 
-def _budget(solver: PlannedSolver) -> str:
+def _describe_budget(solver: PlannedSolver) -> str:
     per_customer, iterations = solver.budget.seconds_per_customer, solver.budget.iterations
     if per_customer:
         return f"{per_customer:g} s a customer" + (f" or {iterations} iterations" if iterations else "")

@@ -8,28 +8,34 @@ from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.frames import write_parquet
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import printable
-from cvrptui.report.analysis.summary import scored_runs, summarise
+from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.analysis.summary import summarise
 from cvrptui.report.render.table import Table, to_markdown, to_text
-from cvrptui.report.tables.bks_table import bks_frame, bks_table, totals_table
-from cvrptui.report.tables.prng_table import generator_costs, prng_frame, prng_tables, varying_generators
+from cvrptui.report.tables.bks_table import bks_table
+from cvrptui.report.tables.not_installed import add_not_installed
+from cvrptui.report.tables.prng_table import prng_frame, prng_tables, varying_generators
+from cvrptui.report.tables.totals_table import totals_table
 
 _MOST_ROWS_PRINTED = 400
+_BKS_COLUMNS = "instance solver bks best mean gap hits seconds runs counted comparable"
 
 
 def write_tables(batch: Batch) -> str:
     """Writes summary.parquet, bks_table and, where generators vary, prng_table. Returns the text to print."""
-    plan, runs = batch.plan, scored_runs(batch)
-    summary = summarise(plan, runs)
+    analysis = Analysis(batch)
+    summary = summarise(analysis.scoreboard)  # without the primal integral, which would read every trace
     write_parquet(summary, batch.folder / "summary.parquet")
-    tables = [bks_table(plan, summary), totals_table(summary)]
-    texts = _store(batch.folder / "bks_table", bks_frame(plan, summary), tables)
-    if varying_generators(plan):
-        costs = generator_costs(runs)
-        texts += _store(batch.folder / "prng_table", prng_frame(plan, costs), prng_tables(plan, costs))
+    bks_frame = add_not_installed(summary.select(_BKS_COLUMNS.split()), batch.plan)
+    tables = [bks_table(analysis.scoreboard), totals_table(analysis.totals)]
+    texts = _store(batch.folder / "bks_table", bks_frame, tables)
+    if varying_generators(batch.plan):
+        walks = analysis.walk_scoreboard
+        texts += _store(batch.folder / "prng_table", prng_frame(walks), prng_tables(walks))
     return "\n\n".join(texts)
 
 
 def _store(stem: Path, frame: pl.DataFrame, tables: list[Table]) -> list[str]:
+    """Writes the frame as parquet and the tables as Markdown. Returns each table's text for the terminal."""
     page = stem.with_suffix(".md")
     write_parquet(frame, stem.with_suffix(".parquet"))
     write_atomically(page, "\n\n".join(map(to_markdown, tables)) + "\n")

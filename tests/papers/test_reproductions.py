@@ -1,12 +1,13 @@
 import polars as pl
 import pytest
+from made_up_batches import ended, in_memory
 
 from cvrptui.cli.batch_run import run_batch
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.store import open_store
-from cvrptui.papers import PAPERS, paper_grid, reproduce_from
-from cvrptui.papers.findings import Outside, Section, beats, reaches, summed
+from cvrptui.papers import PAPERS, build_reproduction, paper_grid
+from cvrptui.papers.findings import OutsideFleet, Section, judge_beats, judge_reaches, total_row
 from cvrptui.report.render.table import to_text
 
 # For each paper: one instance, and the budget that each of its solvers is cut to.
@@ -63,11 +64,24 @@ def test_a_reproduction_sets_published_values_beside_ours(paper, table, expected
 def test_a_full_grid_is_valid_and_decides_nothing_before_it_has_run(paper, tmp_path):
     prepared = prepare(paper_grid(paper), tmp_path, tmp_path)
     with open_store(tmp_path / "out", prepared, None):
-        reproduction = reproduce_from(Batch(tmp_path / "out"))
+        reproduction = build_reproduction(Batch(tmp_path / "out"))
     assert prepared.plan.paper == paper
     assert f"the {prepared.plan.run_count} runs that did not end" in reproduction.remarks[-1]
     assert {verdict.holds for verdict in reproduction.verdicts} == {None}
     assert all(to_text(section.table()) for section in reproduction.sections)
+
+
+def test_a_failed_run_leaves_the_verdicts_undecided():
+    grid = {"paper": "juan", "instances": ["A-n32-k5", "A-n33-k5"], "solver": [{"use": "sr-gcws"}]}
+
+    def within_two_percent(status):
+        def outcome(run):
+            return ended(run, 600, status=status if run.instance.name == "A-n33-k5" else "ok")
+
+        verdicts = build_reproduction(in_memory(outcome, **grid)).verdicts
+        return next(verdict for verdict in verdicts if "within 2%" in verdict.claim).holds
+
+    assert (within_two_percent("ok"), within_two_percent("timeout")) == (True, None)
 
 
 def test_a_mistyped_paper_is_bad_input(cli):
@@ -88,13 +102,16 @@ def test_a_mistyped_paper_is_bad_input(cli):
 )
 def test_a_verdict_needs_more_than_chance(differences, reached, beaten):
     rows = [{"ours": 100 + more, "theirs": 100} for more in differences] + [{"ours": None, "theirs": 1}]
-    assert reaches("it", rows, "ours", "theirs", "them").holds is reached
-    assert beats("it", rows, "ours", "theirs", "them").holds is beaten
+    assert judge_reaches("it", rows, "ours", "theirs", "them").holds is reached
+    assert judge_beats("it", rows, "ours", "theirs", "them").holds is beaten
 
 
 def test_a_cost_outside_the_fleet_brackets_its_total():
-    rows = [{"Instance": "a", "Ours": Outside(10), "Gap %": 1}, {"Instance": "b", "Ours": 20, "Gap %": None}]
-    section = Section("x", "", rows, totals=[summed({"Instance": "Mean"}, rows, ["Ours", "Gap %"])])
+    rows = [
+        {"Instance": "a", "Ours": OutsideFleet(10), "Gap %": 1},
+        {"Instance": "b", "Ours": 20, "Gap %": None},
+    ]
+    section = Section("x", "", rows, totals=[total_row({"Instance": "Mean"}, rows, ["Ours", "Gap %"])])
     assert (section.table().rows[0], section.table().totals) == (
         ["a", "[10]", "1.00"],
         [["Mean", "[15]", None]],

@@ -1,0 +1,84 @@
+"""Solver against solver: mean ranks, and paired tests.
+
+A *block* is one setting in which the solvers meet: an instance or, in a batch of one instance, a seed.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman
+
+_MOST_SOLVERS_ALL_PAIRS = 8  # with more, each is tested only against the leader
+
+
+class Standing(NamedTuple):
+    solver: str
+    mean_rank: float
+    solved: int  # blocks on which it has a counted run
+    firsts: int  # blocks on which no solver did better
+
+
+@dataclass(frozen=True)
+class Ranking:
+    unit: Literal["instance", "seed"]  # what a block is
+    blocks: int  # those that every solver has run
+    skipped: int  # the other blocks
+    standings: list[Standing]  # the best first; empty without any block
+    friedman_p: float | None
+    contests: list[Contest]
+    totals: Totals  # for the mean gaps
+
+
+def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
+    instances, solvers = scoreboard.instances(), scoreboard.plan.solvers
+    by_seed = len(instances) == 1
+    seeds = list(dict.fromkeys(seed for solver in solvers for seed in solver.seeds))
+    gaps = {
+        solver.label: _gaps_by_seed(instances[0], solver.label, seeds)
+        if by_seed
+        else [_gap_on_instance(scores, solver.label) for scores in instances]
+        for solver in solvers
+    }
+    table = np.column_stack(list(gaps.values()))
+    complete = table[~np.isnan(table).any(axis=1)]
+    standings, p = _standings(list(gaps), complete) if len(complete) else ([], None)
+    order = [standing.solver for standing in standings] or list(gaps)
+    leader = order[0] if len(order) > _MOST_SOLVERS_ALL_PAIRS else None
+    tests = contests({label: gaps[label] for label in order}, against=leader)
+    skipped = len(table) - len(complete)
+    return Ranking("seed" if by_seed else "instance", len(complete), skipped, standings, p, tests, totals)
+
+
+def _gap_on_instance(scores: InstanceScores, label: str) -> float:
+    """NaN where the solver has not run, and infinite where none of its runs is counted."""
+    return _worst_if_none(scores.scores[label].compared_gap) if label in scores.tried_by else math.nan
+
+
+def _gaps_by_seed(scores: InstanceScores, label: str, seeds: list[int]) -> list[float]:
+    """NaN for a seed that the solver has not run, and infinite for a run that is not counted."""
+    gaps = {}
+    if score := scores.scores.get(label):
+        for row in score.tried:
+            gaps[row.seed] = _worst_if_none(gap_percent(score.costs_by_seed.get(row.seed), score.target))
+    return [gaps.get(seed, math.nan) for seed in seeds]
+
+
+def _worst_if_none(gap: float | None) -> float:
+    return math.inf if gap is None else gap
+
+
+def _standings(labels: list[str], gaps: FloatArray) -> tuple[list[Standing], float | None]:
+    """`gaps` has a row for each block and a column for each solver. Also returns Friedman's p."""
+    test, solved = friedman(gaps), np.isfinite(gaps)
+    first = solved & (gaps <= gaps.min(axis=1, keepdims=True) + 1e-9)
+    standings = map(
+        Standing, labels, test.mean_ranks, solved.sum(axis=0).tolist(), first.sum(axis=0).tolist()
+    )
+    # Friedman's p is an approximation that needs several blocks, and two solvers have an exact test.
+    testable = len(labels) > 2 and len(gaps) >= fewest_pairs()
+    return sorted(standings, key=lambda standing: standing.mean_rank), test.p if testable else None

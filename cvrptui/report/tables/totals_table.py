@@ -1,0 +1,115 @@
+"""Each solver over many instances: all of them, those of one set, or those of one size."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+
+from cvrptui.experiment.plan.planned import PlannedInstance
+from cvrptui.experiment.scoring import Scoreboard, SolverTotal, Totals
+from cvrptui.problem.text import counted
+from cvrptui.report.analysis.anytime import Anytime
+from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.tables import notes
+from cvrptui.report.tables.cells import number_cell, seconds_cell
+
+TotalCells = dict[str, Callable[[SolverTotal], Cell]]  # by heading
+
+_SIZE_LIMITS = (50, 100, 200, 500, 1000, 5000)
+
+
+def totals_table(totals: Totals, anytime: Anytime | None = None) -> Table:
+    """With `anytime` it is the report's full table, which adds the time to best and the primal integral."""
+    cells = _total_cells([totals], anytime)
+    rows: list[Row] = [
+        [label, *(cell(total) for cell in cells.values())] for label, total in totals.solvers.items()
+    ]
+    explanations = [
+        *notes.explain_means(totals),
+        *explain_gap_columns([totals]),
+        *notes.explain_left_out(totals),
+        *(notes.explain_missing_integrals(anytime) if anytime else []),
+    ]
+    return Table("Totals", [Column("Solver", False), *map(Column, cells)], rows, explanations)
+
+
+def totals_by_set(scoreboard: Scoreboard, anytime: Anytime) -> Table:
+    groups = _group_totals(scoreboard, scoreboard.plan.instances, _set_name)
+    return _grouped_table("Totals by set", "Set", groups, anytime)
+
+
+def totals_by_size(scoreboard: Scoreboard, anytime: Anytime) -> Table:
+    smallest_first = sorted(scoreboard.plan.instances, key=lambda instance: instance.customers)
+    groups = _group_totals(scoreboard, smallest_first, _size_class)
+    return _grouped_table("Totals by size", "Customers", groups, anytime)
+
+
+def gap_columns(groups: Iterable[Totals]) -> TotalCells:
+    """The mean gap if an instance has a BKS, and the mean gap to the best cost found if one has none."""
+    has_bks = {scores.bks is not None for totals in groups for scores in totals.instances}
+    cells: TotalCells = {}
+    if True in has_bks:
+        cells["Gap %"] = lambda total: number_cell(total.mean_gap, 3)
+    if False in has_bks:
+        cells["Gap to best %"] = lambda total: number_cell(total.mean_gap_to_best_found, 3)
+    return cells
+
+
+def explain_gap_columns(groups: Iterable[Totals]) -> list[str]:
+    without_bks = sum(scores.bks is None for totals in groups for scores in totals.common)
+    if not without_bks:
+        return []
+    return [
+        f"Gap to best is over the {counted(without_bks, 'instance')} without a BKS, to the best cost found."
+    ]
+
+
+def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anytime: Anytime) -> Table:
+    cells = _total_cells(groups.values(), anytime)
+    rows: list[Row] = [
+        [name, label, *(cell(total) for cell in cells.values())]
+        for name, totals in groups.items()
+        for label, total in totals.solvers.items()
+    ]
+    explanations = [
+        *(f"{name}: {note}" for name, totals in groups.items() for note in notes.explain_means(totals)),
+        *explain_gap_columns(groups.values()),
+        *notes.explain_missing_integrals(anytime),
+    ]
+    columns = [Column(heading, False), Column("Solver", False), *map(Column, cells)]
+    return Table(title, columns, rows, explanations, keys=2, grouped=1)
+
+
+def _total_cells(groups: Iterable[Totals], anytime: Anytime | None) -> TotalCells:
+    cells = gap_columns(groups)
+    cells["Hits"] = lambda total: str(total.hits) if any(s.bks is not None for s in total.scores) else None
+    time: TotalCells = {"Time s": lambda total: seconds_cell(total.mean(lambda row: row.seconds))}
+    if anytime:
+        cells["To best s"] = lambda total: seconds_cell(total.mean(lambda row: row.seconds_to_best))
+        cells["PI"] = lambda total: number_cell(total.mean(anytime.primal_integral), 3)
+    else:
+        cells |= time
+    cells["Instances"] = lambda total: f"{total.solved}/{len(total.scores)}"
+    cells["Counted"] = lambda total: f"{total.counted}/{total.runs}"
+    cells["Failed"] = lambda total: str(total.failures)
+    cells |= time  # in the full table, it goes beside the processor time
+    cells["CPU s"] = lambda total: seconds_cell(total.mean(lambda row: row.cpu_seconds))
+    return cells
+
+
+def _group_totals(
+    scoreboard: Scoreboard, instances: Iterable[PlannedInstance], group_of: Callable[[PlannedInstance], str]
+) -> dict[str, Totals]:
+    names = defaultdict(list)
+    for instance in instances:
+        names[group_of(instance)].append(instance.name)
+    return {group: scoreboard.totals(instances=members) for group, members in names.items()}
+
+
+def _set_name(instance: PlannedInstance) -> str:
+    return instance.reference.set if instance.reference else "other"
+
+
+def _size_class(instance: PlannedInstance) -> str:
+    for below, limit in zip((0, *_SIZE_LIMITS), _SIZE_LIMITS, strict=False):
+        if instance.customers <= limit:
+            return f"{below + 1}–{limit}"
+    return f"over {_SIZE_LIMITS[-1]}"
