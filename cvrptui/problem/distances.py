@@ -1,4 +1,4 @@
-"""Distances as the solvers get them. The checker has its own, on purpose."""
+"""Distances for the solvers. The checker computes its own, so that a fault here cannot go unseen."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +31,7 @@ def rounded(lengths: FloatArray, rounding: Rounding) -> FloatArray:
 
 
 def _measure(metric: Metric, start: FloatArray, end: FloatArray) -> FloatArray:
-    """Both arguments hold one row an axis."""
+    """`start` and `end` hold coordinates, with one row for each axis."""
     if metric == "geo":
         return _tsplib_geo(_geo_radians(start), _geo_radians(end))
     if metric == "great-circle":
@@ -52,7 +52,7 @@ def _haversine(start: FloatArray, end: FloatArray) -> FloatArray:
 
 
 def _geo_radians(degrees_and_minutes: FloatArray) -> FloatArray:
-    """TSPLIB writes DDD.MM, and its published costs depend on its short pi."""
+    """TSPLIB writes degrees and minutes as DDD.MM. Its published costs depend on pi being 3.141592."""
     degrees = np.trunc(degrees_and_minutes)
     return np.asarray(3.141592 * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180)
 

@@ -8,6 +8,20 @@ class InputError(ValueError):
     """Something the user can put right. The message says where, what, and what to do."""
 
 
+class OptionNeededError(InputError):
+    """A refusal that one of the problem's options would settle. `option` is its key, such as "depot".
+
+    For the option "columns", `role` is the role that needs a column.
+    """
+
+    def __init__(self, message: str, option: str, role: str = "") -> None:
+        super().__init__(message, option, role)  # with all three, the error survives pickling
+        self.option, self.role = option, role
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """A sentence that offers the valid name nearest to a mistyped one, or else the choices."""
     by_lower_case = {choice.lower(): choice for choice in valid}

@@ -10,7 +10,18 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arguments.joining import NodeData, join_by_label
+from cvrptui.problem.arguments.roads import as_matrix
+from cvrptui.problem.arguments.values import (
+    as_array,
+    as_mapping,
+    as_number,
+    as_switch,
+    as_texts,
+    as_whole_number,
+    optional,
+)
+from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.loads import Loads, whole_loads
@@ -19,9 +30,6 @@ from cvrptui.problem.text import format_amount
 # "att" and "geo" are TSPLIB's. "great-circle" takes (latitude, longitude) in degrees and gives kilometres.
 Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circle"]
 
-# Up to here a float64 holds every whole number, so rounded distances add up exactly.
-LARGEST_VALUE = 2.0**53
-
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
@@ -29,6 +37,9 @@ class Instance:
 
     Distances come from `matrix` (row: from, column: to) if there is one, else from `coordinates`.
     An infinite entry in the matrix means that there is no road.
+
+    Arguments from pandas or Polars are joined by their labels, so they may be sorted or filtered
+    differently. Lists and arrays are taken in the order of the demands.
     """
 
     demands: FloatArray
@@ -36,21 +47,21 @@ class Instance:
     coordinates: FloatArray | None
     matrix: FloatArray | None
     name: str
-    stated_name: str  # the NAME in its file, which a copy keeps
+    stated_name: str  # the NAME inside its file, which survives renaming the file
     metric: Metric
-    rounding: Rounding  # the rule that the source itself asks for
+    rounding: Rounding  # what its file asks for
     max_distance: float | None  # bounds a route's length plus its service times
     service_time: float  # for each customer
     service_times: FloatArray | None  # one for each node, in place of `service_time`
     max_stops: int | None  # the most customers on a route
     open_routes: bool  # routes end at their last customer
     vehicle_cost: float  # added to the cost for each route
-    vehicles: int | None  # a maximum
+    vehicles: int | None  # the most routes allowed
     labels: tuple[str, ...] | None  # the user's own name for each node
     extra_columns: Mapping[str, tuple[str, ...]]  # the user's other columns: a header, and each node's cell
     source_file: str  # the absolute path that it was read from, if any
-    warnings: tuple[str, ...]  # what the reader noticed and went on despite
-    origins: Mapping[str, str]  # "file:line" of `vehicles` and `max_distance`, for messages
+    warnings: tuple[str, ...]  # what was guessed or left out while reading
+    origins: Mapping[str, str]  # for messages: where "vehicles", "max_distance" and "matrix" were read
 
     def __init__(
         self,
@@ -76,29 +87,36 @@ class Instance:
         warnings: Sequence[str] = (),
         origins: Mapping[str, str] | None = None,
     ) -> None:
+        name, origins = str(name), dict(as_mapping(origins, f"{name}: origins"))
+        extra_columns = as_mapping(extra_columns, f"{name}: extra_columns")
+        nodes = join_by_label(
+            NodeData(demands, coordinates, matrix, service_times, labels, extra_columns), name, str(metric)
+        )
+        distances, matrix_warnings = as_matrix(nodes.matrix, name, origins.get("matrix", name))
         vars(self).update(
-            demands=_numbers(demands, f"{name}: demands"),
-            capacity=float(capacity),
-            coordinates=None if coordinates is None else _numbers(coordinates, f"{name}: coordinates"),
-            matrix=None if matrix is None else _numbers(matrix, f"{name}: the matrix", infinite_allowed=True),
+            demands=as_array(nodes.demands, f"{name}: demands"),
+            capacity=as_number(capacity, f"{name}: the capacity"),
+            coordinates=optional(as_array, nodes.coordinates, f"{name}: coordinates"),
+            matrix=distances,
             name=name,
-            stated_name=stated_name,
-            metric=metric,
-            rounding=rounding,
-            max_distance=None if max_distance is None else float(max_distance),
-            service_time=float(service_time),
-            service_times=None
-            if service_times is None
-            else _numbers(service_times, f"{name}: service times"),
-            max_stops=None if max_stops is None else int(max_stops),
-            open_routes=bool(open_routes),
-            vehicle_cost=float(vehicle_cost),
-            vehicles=None if vehicles is None else int(vehicles),
-            labels=None if labels is None else tuple(labels),
-            extra_columns={header: tuple(cells) for header, cells in (extra_columns or {}).items()},
-            source_file=source_file,
-            warnings=tuple(warnings),
-            origins=dict(origins or {}),
+            stated_name=str(stated_name),
+            metric=str(metric),
+            rounding=str(rounding),
+            max_distance=optional(as_number, max_distance, f"{name}: max_distance"),
+            service_time=as_number(service_time, f"{name}: service_time"),
+            service_times=optional(as_array, nodes.service_times, f"{name}: service times"),
+            max_stops=optional(as_whole_number, max_stops, f"{name}: max_stops"),
+            open_routes=as_switch(open_routes, f"{name}: open_routes"),
+            vehicle_cost=as_number(vehicle_cost, f"{name}: vehicle_cost"),
+            vehicles=optional(as_whole_number, vehicles, f"{name}: vehicles"),
+            labels=optional(as_texts, nodes.labels, f"{name}: labels"),
+            extra_columns={
+                str(header): as_texts(cells, f"{name}: the column {header!r}")
+                for header, cells in nodes.extra_columns.items()
+            },
+            source_file=str(source_file),
+            warnings=(*as_texts(warnings, f"{name}: warnings"), *nodes.warnings, *matrix_warnings),
+            origins=origins,
         )
         if fault := self._shape_fault() or self._value_fault():
             raise InputError(f"{name}: {fault}")
@@ -145,15 +163,21 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Identifies the data and the route rules whatever its name or file layout, as the catalogue does."""
+        """A hash of the data and the route rules. The name and the layout of the file do not affect it."""
         geometry: Any = self.coordinates if self.matrix is None else self.matrix
+        # Each stop's own service time is a rule only where there is a limit for it to count against.
+        counts = self.service_times is not None and self.max_distance is not None
+        own_times = np.unique(self.service[1:]) if counts else np.empty(0)
+        shared_time = self.service_time if self.service_times is None else own_times.max(initial=0)
         digest = hashlib.sha256()
-        for part in ([self.capacity, self.max_distance or 0, self.service_time], self.demands, geometry):
+        for part in ([self.capacity, self.max_distance or 0, shared_time], self.demands, geometry):
             digest.update(np.ascontiguousarray(part, dtype="<f8").data)
         # The catalogue's instances have none of these rules, so its fingerprints do not cover them.
         further_rules = [self.open_routes, self.vehicle_cost, self.max_stops or 0]
-        if any(further_rules) or self.service_times is not None:
-            digest.update(np.array([*further_rules, *self.service], dtype="<f8").data)
+        if any(further_rules):
+            digest.update(np.array(further_rules, dtype="<f8").data)
+        if len(own_times) > 1:
+            digest.update(np.ascontiguousarray(self.service, dtype="<f8").data)
         return digest.hexdigest()[:16]
 
     def _shape_fault(self) -> str | None:
@@ -204,19 +228,3 @@ class Instance:
         if self.vehicles is not None and self.vehicles < 1:
             return "there must be at least one vehicle."
         return None
-
-
-def _numbers(values: ArrayLike, what: str, infinite_allowed: bool = False) -> FloatArray:
-    """A private read-only copy, since fingerprints and loads are computed once."""
-    try:
-        array = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be an array of numbers: {error}") from None
-    largest = array.max(initial=0.0)
-    if infinite_allowed and largest == np.inf:
-        largest = array.max(initial=0.0, where=array != np.inf)
-    if not (array.min(initial=0.0) >= -LARGEST_VALUE and largest <= LARGEST_VALUE):
-        raise InputError(f"{what} must hold finite numbers of at most 2^53.")
-    array += 0.0  # turns -0.0 into 0.0, which would change the fingerprint
-    array.flags.writeable = False
-    return array

@@ -1,6 +1,8 @@
 """Turning names and numbers into text that is safe to show or to use as a file name."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -35,3 +37,22 @@ def format_duration(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: in quotation marks, and cut short if it is long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def quoted_list(texts: Iterable[str], most: int = 30) -> str:
+    """A list for a message, such as "'a', 'b' and 'c'". Beyond `most` texts, the rest are only counted."""
+    texts = list(texts)
+    parts = [*map(quoted, texts[:most]), *([f"{len(texts) - most} more"] if texts[most:] else [])]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def fold_text(text: str) -> str:
+    """The text in small letters and without accents, for comparing names."""
+    if text.isascii():
+        return text.lower()
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()

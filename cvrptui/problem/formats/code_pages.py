@@ -1,21 +1,38 @@
 """Telling which legacy code page a file that is not Unicode was saved in."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 _LATIN = ["cp1252", "cp1250", "mac_roman", "cp850"]
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
+# These are too like the others to be told by statistics, but a header that the user names can prove them.
+_RARE = ["cp1254", "cp1257", "cp874", "euc_jp", "cp866"]
 _WORD_BYTES = re.compile(rb"[@-\xff]+")
 _SAMPLE_BYTES = 200_000
 
-# A sign inside a word, a capital after a small letter, or a run of accented letters.
+# What text looks like in the wrong code page: a symbol inside a word, a capital after a small letter,
+# or a run of accented letters.
 _GARBLED = re.compile(
     r"[\ufffd\x80-\x9f¤¦¨¬¯¸ƒˆ˜†‡‰Ÿ\u2500-\u25ff]|(?<=[A-Za-z])[^\x00-\x7fÀ-ž’´–—·\xa0](?=[A-Za-z])"
     r"|(?<=[a-z])[À-ÖØ-ÞŠŒŽ]|(?<=\b[A-Z])[À-ÖØ-ÞŠŒŽ](?=[a-z])|[^\x00-\x7f]{4}"
 )
 
 
-def likeliest_code_page(data: bytes) -> str:
-    """Statistical detection errs on a few names among numbers, so a Latin page that reads well wins."""
+def guess_code_page(data: bytes, known_words: Sequence[str] = ()) -> str:
+    """`known_words` are expected in the file, so a code page in which they all appear is preferred."""
+    guess = _likeliest_code_page(data)
+    if words := [word.casefold() for word in known_words if not word.isascii()]:
+        for page in [guess, *_LATIN, *_OTHERS, *_RARE]:
+            with suppress(UnicodeDecodeError):
+                start = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode(page).casefold()
+                if all(word in start for word in words):
+                    return page
+    return guess
+
+
+def _likeliest_code_page(data: bytes) -> str:
+    """Statistical detection is unreliable for a few names, so a Latin page that reads well comes first."""
     words = [word for word in _WORD_BYTES.findall(data[:_SAMPLE_BYTES]) if not word.isascii()]
     sample = b" ".join(words)
     flaws = {page: len(_GARBLED.findall(sample.decode(page, "replace"))) for page in _LATIN}

@@ -1,4 +1,4 @@
-"""From a file as some program saved it to plain text."""
+"""Reading a file's bytes, and decoding them to text whatever their encoding and line ends."""
 
 import codecs
 import gzip
@@ -6,23 +6,24 @@ import io
 import os
 import re
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.code_pages import likeliest_code_page
+from cvrptui.problem.formats.code_pages import guess_code_page
 from cvrptui.problem.formats.limits import MAX_FILE_BYTES, MEGABYTE, megabytes
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook or another Office file. Save the sheet as CSV",
+    b"PK\x03\x04": "an Excel workbook or a zip archive, not a text file",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook or another Office file, not a text file",
     b"%PDF-": "a PDF document, not a text file",
     b"{\\rtf": "a rich text document. Save it as plain text",
     b"BZh91AY": "packed with bzip2. Unpack it, or use gzip",
@@ -65,13 +66,13 @@ def read_at_most(stream: IO[bytes], size: int) -> bytes:
     return gathered.getvalue()
 
 
-def decode(data: bytes, source: str) -> Decoded:
-    if data.startswith(b"\x1f\x8b"):
-        data = _unpacked(data, source)
+def decode(data: bytes, source: str, known_words: Sequence[str] = ()) -> Decoded:
+    """`known_words` are expected in the text, and help to tell a legacy code page."""
+    data = gunzip(data, source)
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"{source}: this is {kind}.")
-    text, code_page = _characters(data, source)
+    text, code_page = _decode_characters(data, source, known_words)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # padding, and DOS's end-of-file mark
     if (zero := text.find("\x00")) >= 0:
         line = text.count("\n", 0, zero) + 1
@@ -82,14 +83,20 @@ def decode(data: bytes, source: str) -> Decoded:
     return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), code_page)
 
 
-def plain(text: str) -> str:
-    """Without the special spaces, marks and minus signs that come with text pasted from a page."""
+def clean_pasted_text(text: str) -> str:
+    """Replace the special spaces, invisible marks and minus signs of text that was pasted from a page."""
     if text.isascii() and "\x0b" not in text and "\x0c" not in text:
         return text
     return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)).replace("\u2212", "-")
 
 
-def _unpacked(data: bytes, source: str) -> bytes:
+plain = clean_pasted_text
+
+
+def gunzip(data: bytes, source: str) -> bytes:
+    """Unpack gzipped data. Other data is returned as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
     try:
         # A first pass keeps nothing, so that a small file that unpacks to gigabytes costs no memory.
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
@@ -102,7 +109,7 @@ def _unpacked(data: bytes, source: str) -> bytes:
     raise InputError(f"{source}: unpacks to more than the limit of {megabytes(MAX_FILE_BYTES)} for one file.")
 
 
-def _characters(data: bytes, source: str) -> tuple[str, str | None]:
+def _decode_characters(data: bytes, source: str, known_words: Sequence[str]) -> tuple[str, str | None]:
     if encoding := _wide_encoding(data):
         try:
             return data.decode(encoding), None
@@ -118,15 +125,15 @@ def _characters(data: bytes, source: str) -> tuple[str, str | None]:
     strays = len(_NOT_UTF8.findall(sample))
     if data.startswith(codecs.BOM_UTF8) or len(_NOT_ASCII.findall(sample)) > 3 * strays > 0:
         return text.translate(_STRAYS_AS_CP1252), "UTF-8 mixed with cp1252"
-    code_page = likeliest_code_page(data)
+    code_page = guess_code_page(data, known_words)
     return data.decode(code_page, "replace"), code_page
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    # Without a mark, the zero bytes of digits and separators give it away.
+    # Without a byte-order mark, the places of the zero bytes in each group of four tell the encoding.
     start = data[:4096].rstrip(b"\x00")
     zeros = "".join("0" if 2 * start[at::4].count(0) > len(start[at::4]) else "x" for at in range(4))
     return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)

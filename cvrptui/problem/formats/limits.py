@@ -5,10 +5,11 @@ from itertools import islice
 
 MEGABYTE = 2**20
 
-MAX_FILE_BYTES = 256 * MEGABYTE  # after unpacking, if the file is gzipped
+MAX_FILE_BYTES = 256 * MEGABYTE  # after unpacking, for gzipped files, workbooks and parquet
 MAX_NODES = 2_000_000
 MAX_MATRIX_NODES = 10_000
 MAX_ROW_CHARACTERS = 2 * MEGABYTE  # in a customer list or a table of distances
+MAX_SHEET_CELLS = 20_000_000  # the rectangle from A1 to the last filled row and column
 MAX_DOWNLOAD_BYTES = 32 * MEGABYTE  # far above any file of the catalogue
 MAX_ARCHIVE_BYTES = 2048 * MEGABYTE  # unpacked
 MAX_ARCHIVE_FILES = 20_000
@@ -19,7 +20,7 @@ def megabytes(size: int) -> str:
 
 
 def has_too_many_rows(text: str) -> bool:
-    """A count that keeps nothing. Blank lines count only beyond one for each row."""
+    """Counts rows without storing them. One blank line after each row is allowed for."""
     lines = text.count("\n")
     if lines <= MAX_NODES or lines > 2 * MAX_NODES + 100:
         return lines > MAX_NODES

@@ -6,55 +6,95 @@ from typing import Literal
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arguments.roads import means_no_road
+from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.instance import LARGEST_VALUE
+from cvrptui.problem.text import quoted as quoted
 
-Mark = Literal[".", ","]  # what stands before the decimals
+Mark = Literal[".", ","]  # the decimal mark
 
 
-def _spelling(mark: str, separators: str) -> re.Pattern[str]:
+def _number_pattern(mark: str, separators: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{separators}]\d{{2,3}})*[{separators}]\d{{3}}"
     return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
-_SPELLINGS: dict[Mark, re.Pattern[str]] = {".": _spelling(".", ", '’"), ",": _spelling(",", ". '’")}
+_PATTERNS: dict[Mark, re.Pattern[str]] = {
+    ".": _number_pattern(".", ", '’"),
+    ",": _number_pattern(",", ". '’"),
+}
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_NO_ROAD_WORDS = {"inf", "+inf", "infinity", "∞", "null", "none"}
+# Full-width digits and signs, then the two sets of Arabic digits with their marks, and Devanagari digits.
+_TO_ASCII = str.maketrans(
+    "０１２３４５６７８９．，－＋" + "٠١٢٣٤٥٦٧٨٩٫" + "۰۱۲۳۴۵۶۷۸۹" + "०१२३४५६७८९",
+    "0123456789.,-+" + "0123456789." + "0123456789" + "0123456789",
+)
 
 
-def shown_mark(cells: Iterable[str]) -> Mark | None:
+def with_ascii_digits(cells: list[str]) -> list[str]:
+    return cells if "".join(cells).isascii() else [cell.translate(_TO_ASCII) for cell in cells]
+
+
+def find_decimal_mark(cells: Iterable[str]) -> Mark | None:
     """The decimal mark of the first cell that can be read in only one way. 1,5 can; 1,500 cannot."""
     for cell in cells:
         if "." in cell or "," in cell:
-            marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
+            marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0]
     return None
 
 
 def is_number(cell: str) -> bool:
-    return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+    cell = cell.translate(_TO_ASCII)
+    return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
 def parse_numbers(cells: Sequence[str], mark: Mark | None, place: Callable[[int], str]) -> FloatArray:
-    """`place` words where a cell is, as in "a.csv:3: the demand". Without a `mark`, 1.500 is refused."""
-    values = plain_numbers(cells) if mark == "." else None
+    """Without a `mark`, a cell that could be read in two ways, such as 1.500, is refused.
+
+    `place` takes a cell's index and gives the start of an error, such as "a.csv:3: the demand".
+    """
+    values = parse_plain_numbers(cells) if mark == "." else None
     if mark == "," and "." not in "".join(cells):
-        values = plain_numbers([cell.replace(",", ".") for cell in cells])
+        values = parse_plain_numbers([cell.replace(",", ".") for cell in cells])
     if values is not None:
         return values
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
         try:
-            values[index] = _number(cell, mark)
+            values[index] = _parse_cell(cell, mark)
         except ValueError as fault:
             raise InputError(f"{place(index)} {fault}") from None
     return values
 
 
-def plain_numbers(cells: Sequence[str]) -> FloatArray | None:
-    """The quick way, for cells that are all spelled as programs spell them."""
+def is_no_road(cell: str) -> bool:
+    """Whether a distance is a word for infinity, or the largest integer of some program."""
+    if cell.lower() in _NO_ROAD_WORDS:
+        return True
+    is_large = len(cell) >= 10 or "e" in cell.lower()
+    try:
+        return is_large and bool(means_no_road(np.array(float(cell.replace(",", ".")))))
+    except ValueError:
+        return False
+
+
+def parse_distances(cells: list[str], mark: Mark | None, place: Callable[[int], str]) -> FloatArray:
+    """As `parse_numbers`, with infinity where there is no road."""
+    values = parse_plain_numbers(cells) if mark == "." else None
+    if values is None:
+        no_road = list(map(is_no_road, cells))
+        numbers = ["0" if is_missing else cell for is_missing, cell in zip(no_road, cells, strict=True)]
+        values = np.where(no_road, np.inf, parse_numbers(numbers, mark, place))
+    values[means_no_road(values)] = np.inf
+    return values
+
+
+def parse_plain_numbers(cells: Sequence[str]) -> FloatArray | None:
+    """The fast path for cells such as -12.5 or 1e3. None if any cell is written in another way."""
     if _NOT_PLAIN.search("".join(cells)):
         return None
     try:
@@ -65,23 +105,19 @@ def plain_numbers(cells: Sequence[str]) -> FloatArray | None:
 
 
 def parse_number(cell: str, place: str) -> float:
-    return float(parse_numbers([cell], mark_or_point([cell]), lambda _: place)[0])
+    return float(parse_numbers([cell], decimal_mark_or_point([cell]), lambda _: place)[0])
 
 
-def mark_or_point(cells: Sequence[str]) -> Mark | None:
-    """The mark for files in which a point needs no proof, though a comma does."""
-    return shown_mark(cells) if "," in "".join(cells) else "."
+def decimal_mark_or_point(cells: Sequence[str]) -> Mark | None:
+    """For files that programs write: a point, unless there are commas, whose meaning the cells must show."""
+    return find_decimal_mark(cells) if "," in "".join(cells) else "."
 
 
-def quoted(text: str) -> str:
-    """A user's text in a message, cut short if it is long."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def _number(cell: str, mark: Mark | None) -> float:
+def _parse_cell(cell: str, mark: Mark | None) -> float:
     if not cell:
         raise ValueError("is empty. Fill it in.")
-    fitting = [each for each in ([mark] if mark else _SPELLINGS) if _SPELLINGS[each].fullmatch(cell)]
+    cell = cell.translate(_TO_ASCII)
+    fitting = [each for each in ([mark] if mark else _PATTERNS) if _PATTERNS[each].fullmatch(cell)]
     if not fitting:
         if is_number(cell):
             raise ValueError(f"is {quoted(cell)}, but other numbers have {mark!r} before their decimals.")

@@ -1,44 +1,40 @@
-"""Reading an instance from a file of any supported kind, which its content tells."""
+"""Reading an instance from a file of any supported format, or from a data frame."""
 
 import os
 import re
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path, PurePath
-from typing import Unpack
+from typing import Any, Unpack
 
-from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import decode, plain, read_bytes, read_text
+import numpy as np
+
+from cvrptui.problem.arguments.frames import is_frame
+from cvrptui.problem.errors import InputError, OptionNeededError
+from cvrptui.problem.formats.content import Content, Frame, encoding_warnings, open_content
+from cvrptui.problem.formats.customers.preview import TablePreview, preview_list
+from cvrptui.problem.formats.customers.sheets import likeliest_sheets
+from cvrptui.problem.formats.decoding import read_bytes
+from cvrptui.problem.formats.detection import find_customer_list, read_draft
 from cvrptui.problem.formats.draft import Draft
-from cvrptui.problem.formats.numbers import quoted
-from cvrptui.problem.formats.tables.customer_list import parse_customer_list
-from cvrptui.problem.formats.tables.headers import find_header
-from cvrptui.problem.formats.tables.matrix_table import read_matrix
-from cvrptui.problem.formats.tsplib.outline import is_tsplib
-from cvrptui.problem.formats.tsplib.reader import parse_tsplib
+from cvrptui.problem.formats.matrices.reader import attach_matrix
+from cvrptui.problem.formats.tables.workbook import Workbook
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
 
-INSTANCE_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")
+# Suffixes only say which files to list. A file's content tells its format.
+TEXT_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")
+INSTANCE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", ".geojson")
 
-# What people mistake for an instance, by how it starts.
-_OTHER_FILES = {
-    r"\A\s*+<(?:!doctype html|html|head|body|!--|\?xml[^<]*+<(?:!doctype )?html)": (
-        "this is a web page, not an instance. Download the raw file, or use `cvrptui instances fetch`"
-    ),
-    r"\A\s*+<[?a-z]": "this is XML, which is not supported. Use a .vrp file or a CSV list",
-    r"\A\s*+(?:\{|\[\s*+[\[{])": "this is JSON, which is not supported. Use a .vrp file or a CSV list",
-    r"\Aversion \S+git-lfs": "this is a Git LFS pointer, not an instance. Run `git lfs pull`",
-    r"\A\s*+Route *+#?\d": "this is a solution, not an instance",
-    r"^[ \t]*+(?:NUMBER[ \t]++CAPACITY|CUST NO\.[ \t]++XCOORD)": (
-        "this is Solomon's format, and time windows are not supported"
-    ),
-}
+_SAMPLE_BYTES = 65_536
+_JSON_INSTANCE = re.compile(rb'(?i)"(?:demands?|num_?vehicles|jobs|deliveries|Point|lat|latitude)"')
+_JSON_RESULT = re.compile(rb'"(?:routes|(?:Multi)?LineString)"')
 
 
 def read_instance(path: str | os.PathLike[str], **options: Unpack[ProblemOptions]) -> Instance:
-    """Read a TSPLIB file or a customer list, which the options for reading may complete or correct.
-
-    The instance is named after the file.
-    """
+    """Read a file, which the options for reading may complete or correct. The instance is named after it."""
     return parse_instance(read_bytes(path), os.fspath(path), os.fspath(Path(path).resolve()), **options)
 
 
@@ -47,28 +43,83 @@ def parse_instance(
 ) -> Instance:
     """As `read_instance`, for the content of a file that messages call `source`."""
     options = check_options(options, source)
-    capacity, matrix = options.get("capacity"), options.get("matrix")
-    text, code_page = decode(data, source)
-    draft = _draft(plain(text), source, needs_distances=matrix is None)
-    if code_page and not "".join(draft.names or draft.ids or ()).isascii():
-        draft.warnings.append(f"{source}: read as {code_page}. If names look wrong, save the file as UTF-8.")
-    draft.capacity = capacity or draft.capacity
-    if draft.capacity is None:
-        raise InputError(
-            f"{source}: the file gives no CAPACITY. "
-            "Say what a vehicle holds with --capacity (in a grid: capacity)."
-        )
-    if matrix is not None:
-        draft.matrix, draft.rounding = read_matrix(matrix, draft), "exact"
-    return draft.finish(instance_name(source), source_file)
+    draft = _complete_draft(_open(data, source, options), source, options)
+    return draft.to_instance(instance_name(source), source_file)
+
+
+def instance_from_frame(frame: Any, name: str = "instance", **options: Unpack[ProblemOptions]) -> Instance:
+    """Read a customer list from a pandas or Polars frame, by the same rules as from a file."""
+    if not is_frame(frame):
+        raise InputError(f"{name}: a pandas or Polars data frame is needed, not {type(frame).__name__}.")
+    return _complete_draft(Frame(frame), name, check_options(options, name)).to_instance(name)
+
+
+def with_matrix(instance: Instance, matrix: Any, columns: Mapping[str, str] | None = None) -> Instance:
+    """The instance with other distances. The labels of the matrix are matched to those of the instance."""
+    nodes = len(instance.demands)
+    draft = Draft(
+        instance.name,
+        np.array(instance.demands),
+        list(range(1, nodes + 1)),
+        depot=0,
+        names=list(instance.labels) if instance.labels else None,
+        unit="node",
+        coordinates=instance.coordinates,
+        metric=instance.metric,
+        extra_columns={header: list(cells) for header, cells in instance.extra_columns.items()},
+        origins=dict(instance.origins),
+        warnings=list(instance.warnings),
+    )
+    options = check_options({"matrix": matrix, "columns": columns}, instance.name)
+    if "matrix" not in options:
+        return instance
+    attach_matrix(draft, options)
+    return replace(
+        instance, matrix=draft.matrix, rounding="exact", origins=draft.origins, warnings=tuple(draft.warnings)
+    )
+
+
+def preview_table(
+    path: str | os.PathLike[str], rows: int = 20, **options: Unpack[ProblemOptions]
+) -> TablePreview | None:
+    """The top of a customer list, even of one that cannot be read yet. None for a file of another format."""
+    source, options = os.fspath(path), check_options(options, os.fspath(path))
+    content = _open(read_bytes(path), source, options)
+    if not isinstance(content, Workbook):
+        header = find_customer_list(content, source, options)
+        return preview_list(header, [], rows) if header else None
+    if content.find_sheet_name(options.get("sheet", "")) is None:
+        options.pop("sheet", None)
+    if headers := likeliest_sheets(content, options):
+        return preview_list(headers[0], content.sheet_names, rows)
+    return TablePreview(content.sheet_names, options.get("sheet", ""), [], [], {}, [])
 
 
 def count_customers(path: str | os.PathLike[str]) -> int | None:
     """The size of an instance that may still lack its capacity or distances. None if it cannot be read."""
+    source = os.fspath(path)
+    as_if_with_matrix: ProblemOptions = {"matrix": []}
     try:
-        return len(_draft(plain(read_text(path)), os.fspath(path), needs_distances=False).demands) - 1
+        return len(read_draft(open_content(read_bytes(path), source), source, as_if_with_matrix).demands) - 1
     except InputError:
         return None
+
+
+def may_hold_instance(path: Path) -> bool:
+    """A quick look that keeps results and unrelated JSON out of lists of instances."""
+    if path.name.startswith("~$"):  # the lock file of a workbook that is open in Excel
+        return False
+    suffix = path.suffix.lower()
+    try:
+        if suffix in (".json", ".geojson") and path.is_file():
+            with path.open("rb") as file:
+                sample = file.read(_SAMPLE_BYTES)
+                file.seek(max(path.stat().st_size - _SAMPLE_BYTES, 0))
+                sample = (sample + file.read(_SAMPLE_BYTES)).replace(b"\x00", b"")
+            return _JSON_INSTANCE.search(sample) is not None and _JSON_RESULT.search(sample) is None
+        return not (suffix == ".xlsx" and path.is_file() and _is_workbook_of_routes(path))
+    except OSError:
+        return True  # reading it gives the reason
 
 
 def instance_name(path: str | os.PathLike[str]) -> str:
@@ -77,20 +128,32 @@ def instance_name(path: str | os.PathLike[str]) -> str:
     return PurePath(file.stem).stem if file.suffix.lower() == ".gz" else file.stem
 
 
-def _draft(text: str, source: str, *, needs_distances: bool) -> Draft:
-    start = text[:4096]
-    for pattern, cause in _OTHER_FILES.items():
-        if found := re.search(pattern, start, re.IGNORECASE | re.MULTILINE):
-            line = start.count("\n", 0, found.end()) + 1
-            raise InputError(f"{source}:{line}: {cause}.")
-    if is_tsplib(text[:200_000]):
-        return parse_tsplib(text, source, needs_distances=needs_distances)
-    if header := find_header(text, source):
-        return parse_customer_list(text, source, header, needs_distances=needs_distances)
-    if not text.strip():
-        raise InputError(f"{source}: the file is empty.")
-    first_line = start.strip().partition("\n")[0]
-    raise InputError(
-        f"{source}:1: this is neither a TSPLIB file, with a NODE_COORD_SECTION or EDGE_WEIGHT_SECTION, nor a "
-        f"customer list with a header such as 'name,x,y,demand'. It starts with {quoted(first_line)}."
-    )
+def _open(data: bytes, source: str, options: ProblemOptions) -> Content:
+    named_headers = [header for role, header in options.get("columns", {}).items() if role != "distance"]
+    return open_content(data, source, named_headers)
+
+
+def _complete_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
+    draft = read_draft(content, source, options)
+    shown_texts = chain(draft.names or draft.ids or (), draft.extra_columns, *draft.extra_columns.values())
+    draft.warnings += encoding_warnings(content, source, "".join(shown_texts))
+    draft.capacity = options.get("capacity", draft.capacity)
+    if draft.capacity is None:
+        raise OptionNeededError(
+            f"{source}: no CAPACITY is given. Say what a vehicle holds with --capacity (in a grid or in "
+            "Python: capacity).",
+            "capacity",
+        )
+    if "matrix" in options:
+        attach_matrix(draft, options)
+    return draft
+
+
+def _is_workbook_of_routes(path: Path) -> bool:
+    """Whether `solve --out` wrote this workbook, going by the names of its sheets."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as part:
+            sheets = re.findall(rb'<sheet name="([^"]*)"', part.read(_SAMPLE_BYTES))
+    except Exception:  # whatever is wrong with it, reading it gives the reason
+        return False
+    return [sheet.lower() for sheet in sheets[:1] + sheets[-1:]] == [b"summary", b"stops"]

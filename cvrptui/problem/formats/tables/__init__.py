@@ -1,1 +1,1 @@
-"""Customer lists and distance tables, as spreadsheets save them."""
+"""Tables of any origin (text, workbooks, frames, JSON records) as rows of text cells."""

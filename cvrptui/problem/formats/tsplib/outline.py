@@ -7,36 +7,38 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.numbers import quoted
+from cvrptui.problem.text import quoted
 
 _SETTINGS = {
     "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES", "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
+    "EDGE_WEIGHT_FORMAT", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST",
+    "VEHICLES_MAX_STOPS",
 }  # fmt: skip
-_REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "EDGE_DATA_FORMAT"}
+_DESCRIPTIONS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "EDGE_DATA_FORMAT"}
 _SECTIONS = {
     "NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION",
-    "SERVICE_TIME_SECTION",
+    "SERVICE_TIME_SECTION", "CAPACITY_SECTION", "VEHICLES_MAX_DISTANCE_SECTION",
+    "VEHICLES_MAX_DURATION_SECTION", "VEHICLES_FIXED_COST_SECTION",
 }  # fmt: skip
-_KNOWN = _SETTINGS | _REMARKS | _SECTIONS | {"EOF"}
+_KNOWN = _SETTINGS | _DESCRIPTIONS | _SECTIONS | {"EOF"}
 _ALIASES = {"VEHICLE_CAPACITY": "CAPACITY", "MAX_VEHICLES": "VEHICLES", "NUM_VEHICLES": "VEHICLES"}
-# By a part of their keywords and TYPEs.
+# Problems that are not supported, by a pattern that their keywords or their TYPE contain.
 _OTHER_PROBLEMS = {
     "TIME_WINDOW|TW$|READY_TIME|DUE_|RELEASE": "time windows",
     "PICKUP|BACKHAUL|PDP|VRPB|VRPM?S?PD": "pickups and backhauls",
     "MDVRP|DEPOTS|VEHICLES_DEPOT": "problems with more than one depot",
-    "CAPACITY_SECTION|CAPACITIES|HF?VRP|VEHICLES_.*COST": "vehicles of different kinds",
+    "CAPACITIES|HF?VRP|VEHICLES_.*COST": "vehicles of different kinds",
     "PRIZE": "optional customers",
-    "^OVRP": "open routes",
     "FIXED_EDGES|EDGE_DATA_SECTION": "fixed edges and edge lists",
     "^A?TSP": "travelling salesman problems",
 }
 _SOUNDS_LIKE_A_CONSTRAINT = re.compile(
     "_SECTION|CAPACIT|DISTANCE|DURATION|LENGTH|VEHICLE|TRUCK|SALESMEN|DEPOT|SERVICE|DEMAND|SCALE"
 )
-# Only single characters repeat possessively: before Python 3.11.5, groups that do match wrongly.
+# Possessive repeats (*+) keep matching linear. They are used on single characters only, since Python
+# before 3.11.5 matches possessive groups wrongly.
 _WORD_LINE = re.compile(r"^[ \t]*+([A-Za-z]\w*+(?: [A-Za-z]++){0,3})[ \t]*+([:=]?)(.*)", re.MULTILINE)
-_REMARK_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
+_COMMENT_LINE = re.compile(r"^[ \t]*+(?:#|//).*", re.MULTILINE)
 _FILLED_LINE = re.compile(r"\S.*")
 _MOST_KEYWORDS = 1000
 
@@ -59,6 +61,8 @@ class Part(NamedTuple):
 
 @dataclass
 class Outline:
+    """A file's parts, by their keywords."""
+
     source: str
     parts: dict[str, Part] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -67,7 +71,7 @@ class Outline:
         return f"{self.source}:{self.parts[key].line}" if key in self.parts else self.source
 
     def word(self, key: str) -> str | None:
-        """A setting such as EUC_2D, in that spelling."""
+        """A keyword's value in capitals with underscores, so that "euc 2d" is EUC_2D."""
         if key not in self.parts:
             return None
         return re.sub(r"[ \t-]+", "_", self.parts[key].text.partition("(")[0].strip()).upper()
@@ -75,16 +79,18 @@ class Outline:
 
 def is_tsplib(text: str) -> bool:
     keyword = r"(?:\w++(?<=_SECTION)|(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+[:=])"
-    return re.search(rf"^[ \t]*+{keyword}", text, re.MULTILINE | re.IGNORECASE) is not None
+    return re.search(rf"^[ \t]*+{keyword}", text[:200_000], re.MULTILINE | re.IGNORECASE) is not None
 
 
-def other_problem(word: str) -> str | None:
+def unsupported_problem(word: str) -> str | None:
     return next((what for pattern, what in _OTHER_PROBLEMS.items() if re.search(pattern, word)), None)
 
 
-def outline(text: str, source: str) -> Outline:
+def read_outline(text: str, source: str) -> Outline:
     result = Outline(source)
-    for count, part in enumerate(_parts(_REMARK_LINE.sub("", text) if "#" in text or "//" in text else text)):
+    for count, part in enumerate(
+        _parts(_COMMENT_LINE.sub("", text) if "#" in text or "//" in text else text)
+    ):
         if count > _MOST_KEYWORDS:
             raise InputError(f"{source}:{part.line}: more than {_MOST_KEYWORDS} keywords. Is this TSPLIB?")
         if part.key == "EOF":
@@ -94,10 +100,10 @@ def outline(text: str, source: str) -> Outline:
             _add(result, part)
         elif part.key in _SETTINGS:
             _add(result, _setting(part, source))
-        elif part.key in _REMARKS:
+        elif part.key in _DESCRIPTIONS:
             result.parts.setdefault(part.key, part)
         else:
-            _judge_unknown(result, part)
+            _handle_unknown_keyword(result, part)
     return result
 
 
@@ -129,6 +135,7 @@ def _keyword(found: re.Match[str]) -> tuple[str, int] | None:
 
 
 def _setting(part: Part, source: str) -> Part:
+    """The part with just its value as text. Further lines below a keyword are refused."""
     rows = part.rows()
     _, value = next(rows, (0, ""))
     for line, stray in rows:
@@ -145,12 +152,14 @@ def _add(result: Outline, part: Part) -> None:
         )
 
 
-def _judge_unknown(result: Outline, part: Part) -> None:
-    """An unknown keyword is passed over only if it cannot be a constraint."""
+def _handle_unknown_keyword(result: Outline, part: Part) -> None:
+    """An unknown keyword is ignored, with a warning, only if it cannot be a constraint."""
     place, key = f"{result.source}:{part.line}", part.key[:60]
-    if problem := other_problem(key):
-        raise InputError(f"{place}: {problem} are not supported ({key}). cvrptui solves the plain CVRP.")
-    if nearest := get_close_matches(key, _SETTINGS | _SECTIONS, n=1, cutoff=0.8):
+    if problem := unsupported_problem(key):
+        raise InputError(f"{place}: {problem} are not supported ({key}).")
+    # The keywords for vehicles are so alike that the nearest would often be another rule.
+    common = [known for known in _SETTINGS | _SECTIONS if not known.startswith("VEHICLES_")]
+    if nearest := get_close_matches(key, common, n=1, cutoff=0.8):
         raise InputError(f"{place}: unknown keyword {key}. Did you mean {nearest[0]}?")
     if _SOUNDS_LIKE_A_CONSTRAINT.search(key):
         raise InputError(f"{place}: {key} is not supported. Remove it if the routes need not obey it.")

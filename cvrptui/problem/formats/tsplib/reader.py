@@ -10,12 +10,13 @@ from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.draft import Draft
 from cvrptui.problem.formats.limits import MAX_NODES
-from cvrptui.problem.formats.numbers import parse_number, quoted
-from cvrptui.problem.formats.tsplib.outline import Outline, other_problem, outline
-from cvrptui.problem.formats.tsplib.sections import NodeRows, node_id, node_rows, weight_matrix
+from cvrptui.problem.formats.tsplib.outline import Outline, read_outline, unsupported_problem
+from cvrptui.problem.formats.tsplib.rules import read_count, read_rules
+from cvrptui.problem.formats.tsplib.sections import NodeRows, node_id, read_node_rows, read_weight_matrix
 from cvrptui.problem.instance import Metric
+from cvrptui.problem.text import quoted
 
-# Each with its metric, its rounding and the number of coordinates.
+# For each EDGE_WEIGHT_TYPE: its metric, its rounding and the number of coordinates.
 WEIGHT_TYPES: dict[str, tuple[Metric, Rounding, int]] = {
     "EUC_2D": ("euclidean", "round", 2),
     "EUC_3D": ("euclidean", "round", 3),
@@ -31,12 +32,13 @@ WEIGHT_TYPES: dict[str, tuple[Metric, Rounding, int]] = {
     "EXPLICIT": ("euclidean", "exact", 2),
 }
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "CVRPD", "DVRP", "AVRP", "VRP", "")
+_OPEN_TYPES = ("OVRP", "COVRP", "OCVRP", "AOVRP", "DOVRP")
 # The COMMENT in which our writer states what TSPLIB has no keyword for.
 _OWN_COMMENT = re.compile(r"cvrptui metric=(\S+) rounding=(\S+)")
 
 
-def parse_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Draft:
-    file = outline(text, source)
+def read_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Draft:
+    file = read_outline(text, source)
     _check_type(file)
     dimension = _dimension(file)
     weight_type = _weight_type(file)
@@ -44,7 +46,7 @@ def parse_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Dra
     points = _points(file, weight_type, axes, needs_distances)
     if "DEMAND_SECTION" not in file.parts:
         raise InputError(f"{source}: there is no DEMAND_SECTION. Is the file cut short, or not a CVRP?")
-    demands = node_rows(source, file.parts["DEMAND_SECTION"], ("demand",))
+    demands = read_node_rows(source, file.parts["DEMAND_SECTION"], ("demand",))
     depot = _depot(file, points or demands, demands)
     ids = _ids(file, points, demands, depot, dimension)
     if weight_type == "EXPLICIT":
@@ -58,50 +60,35 @@ def parse_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Dra
         ids.index(depot),
         ids,
         stated_name=file.parts["NAME"].text.strip()[:200] if "NAME" in file.parts else "",
-        capacity=_amount(file, "CAPACITY"),
+        names=[points.names.get(node, "") for node in ids] if points and points.names else None,
         coordinates=None if points is None else _in_order(points, ids),
-        matrix=weight_matrix(file, len(ids)) if weight_type == "EXPLICIT" else None,
+        matrix=read_weight_matrix(file, len(ids)) if weight_type == "EXPLICIT" else None,
         metric=metric,
         rounding=rounding,
-        max_distance=_amount(file, "DISTANCE", zero_allowed=True) or None,
-        vehicles=_count(file, "VEHICLES"),
-        origins={"vehicles": file.place("VEHICLES"), "max_distance": file.place("DISTANCE")},
+        open_routes=file.word("TYPE") in _OPEN_TYPES,
+        origins={"matrix": source},
         warnings=file.warnings,
     )
-    draft.service_time = _service_time(file, depot, limited=draft.max_distance is not None)
+    if draft.names:
+        draft.extra_columns["id"] = ids
+    read_rules(file, draft)
     _apply_own_comment(file, draft)
     return draft
 
 
 def _check_type(file: Outline) -> None:
     kind = file.word("TYPE")
-    if kind is None or kind in _TYPES:
+    if kind is None or kind in _TYPES + _OPEN_TYPES:
         return
-    problem = other_problem(kind[:60])
+    problem = unsupported_problem(kind[:60])
     cause = f"{problem} are not supported" if problem else "this kind of problem is not supported"
     raise InputError(
-        f"{file.place('TYPE')}: TYPE is {quoted(kind)}, and {cause}. cvrptui solves TYPE : CVRP."
+        f"{file.place('TYPE')}: TYPE is {quoted(kind)}, and {cause}. cvrptui solves the TYPEs CVRP and OVRP."
     )
 
 
-def _amount(file: Outline, key: str, *, zero_allowed: bool = False) -> float | None:
-    if key not in file.parts:
-        return None
-    value = parse_number(file.parts[key].text, f"{file.place(key)}: {key}")
-    if value < 0 or (value == 0 and not zero_allowed):
-        raise InputError(f"{file.place(key)}: {key} must be above 0, not {value:g}.")
-    return value
-
-
-def _count(file: Outline, key: str) -> int | None:
-    value = _amount(file, key)
-    if value is not None and not value.is_integer():
-        raise InputError(f"{file.place(key)}: {key} must be a whole number, not {value:g}.")
-    return None if value is None else int(value)
-
-
 def _dimension(file: Outline) -> int | None:
-    dimension = _count(file, "DIMENSION")
+    dimension = read_count(file, "DIMENSION")
     if dimension is not None and dimension > MAX_NODES:
         raise InputError(
             f"{file.place('DIMENSION')}: DIMENSION {dimension} is above the limit of {MAX_NODES:,} nodes."
@@ -142,7 +129,7 @@ def _points(file: Outline, weight_type: str, axes: int, needed: bool) -> NodeRow
         raise InputError(f"{file.source}: there is no NODE_COORD_SECTION or EDGE_WEIGHT_SECTION.")
     if weight_type == "EXPLICIT" and file.word("NODE_COORD_TYPE") == "THREED_COORDS":
         axes = 3
-    return node_rows(file.source, part, ("x", "y", "z")[:axes])
+    return read_node_rows(file.source, part, ("x", "y", "z")[:axes], named=True)
 
 
 def _depot(file: Outline, nodes: NodeRows, demands: NodeRows) -> str:
@@ -198,6 +185,7 @@ def _check_all_in(file: Outline, section: NodeRows, other: NodeRows, optional: s
 
 
 def _first_gap(ids: list[str], dimension: int) -> str:
+    """Words for a message that name the first id that is skipped, if the ids count from 0 or 1."""
     present = set(ids)
     start = 0 if "0" in present else 1
     absent = [node for node in range(start, start + min(dimension, len(ids) + 1)) if str(node) not in present]
@@ -219,24 +207,6 @@ def _in_matrix_order(file: Outline, ids: list[str]) -> list[str]:
 
 def _in_order(section: NodeRows, ids: list[str]) -> FloatArray:
     return section.values[[section.row_of[node] for node in ids]]
-
-
-def _service_time(file: Outline, depot: str, *, limited: bool) -> float:
-    stated = _amount(file, "SERVICE_TIME", zero_allowed=True)
-    if "SERVICE_TIME_SECTION" not in file.parts:
-        return stated or 0.0
-    place = file.place("SERVICE_TIME_SECTION")
-    section = node_rows(file.source, file.parts["SERVICE_TIME_SECTION"], ("service time",))
-    times = {section.values.item(row) for node, row in section.row_of.items() if node != depot}
-    times |= set() if stated is None else {stated}
-    if len(times) <= 1:
-        return max(times, default=0.0)
-    if limited:
-        raise InputError(
-            f"{place}: service times that differ are not supported. Give one SERVICE_TIME for all."
-        )
-    file.warnings.append(f"{place}: the service times are ignored, since there is no DISTANCE limit.")
-    return 0.0
 
 
 def _apply_own_comment(file: Outline, draft: Draft) -> None:

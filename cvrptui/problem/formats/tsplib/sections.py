@@ -9,11 +9,18 @@ import numpy as np
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.limits import MAX_MATRIX_NODES, MAX_NODES, MEGABYTE, has_too_many_rows
-from cvrptui.problem.formats.numbers import mark_or_point, parse_numbers, plain_numbers, quoted
+from cvrptui.problem.formats.numbers import (
+    decimal_mark_or_point,
+    is_number,
+    parse_distances,
+    parse_numbers,
+    parse_plain_numbers,
+)
 from cvrptui.problem.formats.tsplib.outline import Outline, Part
+from cvrptui.problem.text import quoted
 
-# Whether the values run through the lower triangle by rows, and whether the diagonal is among them.
-# A triangle by columns is the opposite triangle by rows.
+# For each layout: whether its values fill the lower triangle row by row, and whether they include the
+# diagonal. A triangle that is listed by columns has the same order as the opposite one listed by rows.
 _TRIANGLES = {
     "LOWER_ROW": (True, False), "LOWER_DIAG_ROW": (True, True),
     "UPPER_ROW": (False, False), "UPPER_DIAG_ROW": (False, True),
@@ -28,7 +35,8 @@ class NodeRows(NamedTuple):
     key: str
     row_of: dict[str, int]  # by node id, in file order
     lines: list[int]
-    values: FloatArray  # one row a node
+    values: FloatArray  # a row for each node
+    names: dict[str, str]  # by node id, for the rows that end with a name
 
 
 def node_id(word: str) -> str:
@@ -39,7 +47,9 @@ def node_id(word: str) -> str:
     return str(int(whole[1])) if whole else word
 
 
-def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
+def read_node_rows(source: str, part: Part, columns: tuple[str, ...], *, named: bool = False) -> NodeRows:
+    """`columns` names the numbers after each id. With `named`, a name may follow them."""
+    names: dict[str, str] = {}
     row_of: dict[str, int] = {}
     lines: list[int] = []
     cells: list[str] = []
@@ -52,6 +62,8 @@ def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
         word, *values = row.partition("#")[0].split(maxsplit=width + 1)
         if word == "-1" and not values:
             continue
+        if named and len(values) > width and not is_number(values[-1].split()[0]):
+            names[node_id(word)] = values.pop().strip().strip("\"'")
         if len(values) != width:
             raise InputError(
                 f"{source}:{line}: a row of {part.key} holds a node's id and its {' and '.join(columns)}, "
@@ -70,12 +82,11 @@ def node_rows(source: str, part: Part, columns: tuple[str, ...]) -> NodeRows:
         row, column = divmod(cell, width)
         return f"{source}:{lines[row]}: the {columns[column]} of node {list(row_of)[row]}"
 
-    return NodeRows(
-        part.key, row_of, lines, parse_numbers(cells, mark_or_point(cells), place).reshape(-1, width)
-    )
+    numbers = parse_numbers(cells, decimal_mark_or_point(cells), place)
+    return NodeRows(part.key, row_of, lines, numbers.reshape(-1, width), names)
 
 
-def weight_matrix(file: Outline, nodes: int) -> FloatArray:
+def read_weight_matrix(file: Outline, nodes: int) -> FloatArray:
     """The full matrix, wherever the section's lines break."""
     place, layout = file.place("EDGE_WEIGHT_SECTION"), file.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
     if nodes > MAX_MATRIX_NODES:
@@ -85,7 +96,7 @@ def weight_matrix(file: Outline, nodes: int) -> FloatArray:
     values = _all_weights(file, layout, nodes)
     if layout in _TRIANGLES:
         matrix = _mirrored(values, nodes, *_TRIANGLES[layout])
-        if np.ptp(matrix.diagonal()):
+        if len(np.unique(matrix.diagonal())) > 1:
             file.warnings.append(f"{place}: read as {layout}, the diagonal varies. Is that the right layout?")
     else:
         matrix = values.reshape(nodes, nodes)
@@ -94,13 +105,13 @@ def weight_matrix(file: Outline, nodes: int) -> FloatArray:
         row, column = np.unravel_index(matrix.argmin(), matrix.shape)
         raise InputError(
             f"{place}: the distance in row {row + 1}, column {column + 1} is negative ({matrix.min():g}). "
-            "To forbid a leg, give it a large distance."
+            "Where there is no road, write inf."
         )
     return matrix
 
 
 def _all_weights(file: Outline, layout: str, nodes: int) -> FloatArray:
-    """Exactly as many as the layout needs."""
+    """The section's numbers, which must be exactly as many as the layout needs."""
     sizes = {"FULL_MATRIX": nodes * nodes}
     for name, (_, diagonal) in _TRIANGLES.items():
         sizes[name] = nodes * (nodes + 1 if diagonal else nodes - 1) // 2
@@ -116,10 +127,11 @@ def _all_weights(file: Outline, layout: str, nodes: int) -> FloatArray:
         kept.append(_weights(file.source, block))
         count += len(kept[-1])
     if count != sizes[layout]:
+        found = f"at least {count}" if count > nodes * nodes else str(count)
         fitting = " or ".join([name for name, size in sizes.items() if size == count][:2])
         raise InputError(
             f"{file.place('EDGE_WEIGHT_SECTION')}: {layout} for {nodes} nodes needs {sizes[layout]} values, "
-            f"but EDGE_WEIGHT_SECTION has {'at least ' * (count > nodes * nodes)}{count}. "
+            f"but EDGE_WEIGHT_SECTION has {found}. "
             + (f"Set EDGE_WEIGHT_FORMAT to {fitting}." if fitting else "Check its rows and DIMENSION.")
         )
     return np.concatenate(kept)
@@ -137,12 +149,14 @@ def _blocks(part: Part) -> Iterator[Part]:
 
 
 def _weights(source: str, block: Part) -> FloatArray:
-    values = plain_numbers(block.text.split())
+    values = parse_plain_numbers(block.text.split())
     if values is not None:
         return values
     found = [(line, cell) for line, row in block.rows() for cell in row.partition("#")[0].split()]
     cells = [cell for _, cell in found]
-    return parse_numbers(cells, mark_or_point(cells), lambda cell: f"{source}:{found[cell][0]}: a distance")
+    return parse_distances(
+        cells, decimal_mark_or_point(cells), lambda cell: f"{source}:{found[cell][0]}: a distance"
+    )
 
 
 def _mirrored(values: FloatArray, nodes: int, lower: bool, diagonal: bool) -> FloatArray:

@@ -1,0 +1,1 @@
+"""Turning what a caller passes to `Instance` into checked arrays: numbers, matrices and data frames."""

@@ -1,0 +1,72 @@
+"""Converting single arguments. In each function, `what` is how an error names the argument."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
+from cvrptui.problem.errors import InputError
+
+T = TypeVar("T")
+
+_CONVERSION_ERRORS = (TypeError, ValueError, OverflowError)
+
+
+def optional(convert: Callable[[Any, str], T], value: Any, what: str) -> T | None:
+    return None if value is None else convert(value, what)
+
+
+def as_number(value: Any, what: str) -> float:
+    try:
+        return float(value)
+    except _CONVERSION_ERRORS:
+        raise InputError(f"{what} must be a number, not {value!r:.80}.") from None
+
+
+def as_whole_number(value: Any, what: str) -> int:
+    number = as_number(value, what)
+    if not number.is_integer():
+        raise InputError(f"{what} must be a whole number, not {value!r:.80}.")
+    return int(number)
+
+
+def as_switch(value: Any, what: str) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer):
+        raise InputError(f"{what} must be True or False, not {value!r:.80}.")
+    return bool(value)
+
+
+def as_texts(values: Any, what: str) -> tuple[str, ...]:
+    try:
+        return tuple(map(str, values))
+    except TypeError:
+        raise InputError(f"{what} must be a list of texts, not {values!r:.80}.") from None
+
+
+def as_mapping(value: Any, what: str) -> Mapping[str, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f"{what} must be a dictionary, not {value!r:.80}.")
+    return value or {}
+
+
+def as_array(values: Any, what: str) -> FloatArray:
+    """A read-only copy, so that an instance's fingerprint and loads need to be computed only once."""
+    array = copy_as_floats(values, what)
+    return freeze(array, what, largest=array.max(initial=0.0))
+
+
+def copy_as_floats(values: Any, what: str) -> FloatArray:
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except _CONVERSION_ERRORS as error:
+        raise InputError(f"{what} must be an array of numbers: {error}") from None
+
+
+def freeze(array: FloatArray, what: str, largest: float) -> FloatArray:
+    """Check the range of the numbers, and make the array read-only."""
+    if not (array.min(initial=0.0) >= -LARGEST_VALUE and largest <= LARGEST_VALUE):
+        raise InputError(f"{what} must hold finite numbers of at most 2^53.")
+    array += 0.0  # turns -0.0 into 0.0, which would change the fingerprint
+    array.flags.writeable = False
+    return array

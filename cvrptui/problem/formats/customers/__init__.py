@@ -1,0 +1,1 @@
+"""Customer lists: tables with a row for each stop."""

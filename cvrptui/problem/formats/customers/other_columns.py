@@ -1,0 +1,96 @@
+"""The columns of a customer list that have no role: which are refused, warned about, or just kept."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.customers.stops import Stops
+from cvrptui.problem.formats.customers.vocabulary import header_key, unsupported_constraint
+from cvrptui.problem.formats.numbers import is_number, parse_number
+from cvrptui.problem.text import quoted, quoted_list
+
+# Headers that may hold a constraint, though they may as well be notes. So they get a warning, not a refusal.
+_POSSIBLE_CONSTRAINTS = {
+    "time windows": re.compile(
+        "availab|opening|openfrom|openuntil|hours|window|slot|deadline|appointment|^ready|^due|^tw[a-z]{0,5}$"
+        "|deliver(?:y|ed)?(?:time|from|to|by|before|after)|offnung|lieferzeit|horari|horaire|ventana|janela"
+        "|creneau|时间窗|時間帯|окно"
+    ),
+    "pickups": re.compile("pickup|backhaul|abholung|recogida"),
+    "vehicles of different kinds": re.compile("^(?:vehicle|truck)(?:type|capacit)|skill"),
+}
+_CLOCK_TIME = re.compile(
+    r"(?<![\d:])\d{1,2}[:h]\d\d(?!\d)(?<!00:00)(?<!:\d\d:\d\d)|\d ?[ap]m\b", re.IGNORECASE
+)
+_CAPACITY = re.compile("(?:vehicle|truck)?capacity")
+_RESULT_HEADERS = {"route", "stop", "load", "leg"}
+
+
+def is_own_result(headers: list[str]) -> bool:
+    """Whether this is the table of stops that `solve --out` writes."""
+    return set(headers) >= _RESULT_HEADERS
+
+
+def refuse_unsupported_columns(stops: Stops) -> None:
+    header = stops.header
+    chosen = {header.columns[role] for role in header.named}
+    for column, title in enumerate(header.row.cells):
+        what = None if column in chosen else unsupported_constraint(title)
+        if what and _is_filled(stops.cells(column)):
+            raise InputError(
+                f"{header.place}: {what} are not supported. "
+                f"Remove or rename the column {quoted(title)} if the routes need not obey it."
+            )
+
+
+def keep_columns(stops: Stops, consumed: Collection[int]) -> dict[str, list[str]]:
+    """The columns that are not `consumed`, by header. A repeated header gets its column's number."""
+    kept: dict[str, list[str]] = {}
+    for column, title in enumerate(stops.header.row.cells):
+        if title and column not in consumed:
+            kept[f"{title} ({column + 1})" if title in kept else title] = stops.cells(column)
+    return kept
+
+
+def stated_capacity(stops: Stops, unused: Collection[int]) -> tuple[int, float] | None:
+    """A column that gives every vehicle the same capacity, and that capacity."""
+    for column in unused:
+        if _CAPACITY.fullmatch(header_key(stops.header.row.cells[column])):
+            values = set(stops.cells(column)) - {"", "0"}
+            if len(values) == 1 and is_number(value := values.pop()):
+                capacity = parse_number(value, f"{stops.header.place}: the capacity")
+                return (column, capacity) if capacity > 0 else None
+    return None
+
+
+def unused_column_warnings(stops: Stops, unused: Collection[int]) -> Iterator[str]:
+    header = stops.header
+    by_constraint: dict[str, list[str]] = {}
+    for column in unused:
+        title = header.row.cells[column]
+        by_constraint.setdefault(_possible_constraint(title, stops.cells(column)), []).append(title)
+    others = by_constraint.pop("", [])
+    for what, titles in by_constraint.items():
+        yield (
+            f"{header.place}: the routes do not keep to {quoted_list(titles)}, since {what} are not "
+            "supported."
+        )
+    if others:
+        yield f"{header.place}: columns not used: {', '.join(map(quoted, others[:20]))}."
+
+
+def _possible_constraint(title: str, cells: list[str]) -> str:
+    if not _is_filled(cells):
+        return ""
+    key = header_key(title)
+    if _CAPACITY.fullmatch(key) and len(set(cells) - {"", "0"}) == 1:
+        return ""
+    for what, pattern in _POSSIBLE_CONSTRAINTS.items():
+        if pattern.search(key):
+            return what
+    sample = [cell for cell in cells[:200] if cell]
+    return "time windows" if 2 * sum(bool(_CLOCK_TIME.search(cell)) for cell in sample) > len(sample) else ""
+
+
+def _is_filled(cells: list[str]) -> bool:
+    return any(cell not in ("", "0") for cell in cells)

@@ -1,0 +1,1 @@
+"""The JSON input of other routing tools."""

@@ -1,0 +1,122 @@
+"""Reading a long table, which has a row for each leg: from, to, and one or more measures."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+import numpy as np
+
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.draft import Draft
+from cvrptui.problem.formats.matrices.cells import (
+    choose_measure,
+    is_distance,
+    read_distances,
+    table_decimal_mark,
+)
+from cvrptui.problem.formats.matrices.matching import match_labels
+from cvrptui.problem.formats.tables.table import Row, Table, without_empty_end
+from cvrptui.problem.text import fold_text
+
+_ENDING = r"(?:[\W_].*|id|name|node|index|stop|point|location)?"
+_FROM = re.compile(rf"(?:from|origin|orig|source|src|start|input|von|origen|origem|origine|desde){_ENDING}")
+_TO = re.compile(rf"(?:to|destination|dest|dst|target|end|nach|ziel|destino|hasta){_ENDING}")
+_NO_MEASURE = re.compile(r"|.*(?:id|index|rank|name|lat|lon|lng|latitude|longitude)|unnamed.*")
+_MOST_COLUMNS = 50  # a wider table is a square one
+
+
+def leg_ends(headers: list[str]) -> list[tuple[int, int]]:
+    """The pairs of columns that may say where a leg starts and ends. Empty if this is no long table."""
+    titles = list(map(fold_text, without_empty_end(headers[: _MOST_COLUMNS + 1])))
+    if not 3 <= len(titles) <= _MOST_COLUMNS:
+        return []
+    origins = [column for column, title in enumerate(titles) if _FROM.fullmatch(title)]
+    targets = [column for column, title in enumerate(titles) if _TO.fullmatch(title)]
+    if len(titles) == 3 and not (origins and targets):
+        starts_like_legs = titles[0].startswith(("from", "origin", "source", "start", "von"))
+        return (
+            [(0, 1)]
+            if starts_like_legs and titles[1].startswith(("to", "dest", "target", "end", "nach"))
+            else []
+        )
+    return list(zip(origins, targets, strict=False))
+
+
+def is_leg_header(table: Table, row: Row) -> bool:
+    """Places may be called Start and End, but in a square table their names also label the rows."""
+    ends = leg_ends(row.cells)
+    if not ends or len(without_empty_end(row.cells)) == 3:
+        return bool(ends)
+    first_cells = {each.cells[0] for each in islice(table.rows(), _MOST_COLUMNS + 20) if each.line > row.line}
+    return not {row.cells[column] for column in ends[0]} <= first_cells
+
+
+def read_legs(table: Table, header: Row, draft: Draft, columns: Mapping[str, str]) -> FloatArray:
+    """The distances between the draft's nodes, with NaN for a leg that is not listed."""
+
+    def body() -> Iterator[Row]:
+        return (row for row in table.rows() if row.line > header.line)
+
+    measure = _measure_column(table, header, list(islice(body(), 100)), columns)
+    (start, end), node_of = _match_ends(table, header, body(), draft)
+    width = len(without_empty_end(header.cells))
+    origins, targets, cells, lines = [], [], [], []
+    for row in body():
+        if table.delimiter and any(row.cells[width:]):
+            raise InputError(f"{table.place(row.line)}: this leg has more cells than the header has.")
+        origin, target = node_of.get(row.cell(start)), node_of.get(row.cell(end))
+        if origin is not None and target is not None and origin != target:
+            origins.append(origin)
+            targets.append(target)
+            cells.append(row.cell(measure) or ("null" if table.starts_with_header else ""))
+            lines.append(row.line)
+    distances = read_distances(cells, lines, table_decimal_mark(table, lambda: cells), table)
+    matrix = np.full((len(draft.demands),) * 2, np.nan)
+    matrix[origins[::-1], targets[::-1]] = distances[::-1]  # so that the first of repeated legs stays
+    for leg in np.flatnonzero(matrix[origins, targets] != distances):
+        raise InputError(f"{table.place(lines[leg])}: this leg has another distance above. Keep one.")
+    return matrix
+
+
+def _measure_column(table: Table, header: Row, top: list[Row], columns: Mapping[str, str]) -> int:
+    titles = without_empty_end(header.cells)
+    ends = {column for pair in leg_ends(titles) for column in pair}
+    others = [column for column in range(len(titles)) if column not in ends]
+    measures = [
+        column
+        for column in others
+        if not _NO_MEASURE.fullmatch(fold_text(titles[column]))
+        and any(is_distance(row.cell(column)) for row in top)
+    ]
+    choices = others if "distance" in columns or not measures else measures
+    if not choices:
+        raise InputError(f"{table.place(header.line)}: no column holds the legs' distances.")
+    return choices[choose_measure([titles[column] for column in choices], columns, table.place(header.line))]
+
+
+def _match_ends(
+    table: Table, header: Row, rows: Iterator[Row], draft: Draft
+) -> tuple[tuple[int, int], dict[str, int]]:
+    """The first pair of columns whose labels are the stops', and the node that each label stands for."""
+    pairs = leg_ends(header.cells)
+    first_lines: list[dict[str, int]] = [{} for _ in pairs]  # for each pair, where each label first stands
+    for row in rows:
+        for (start, end), line_of in zip(pairs, first_lines, strict=True):
+            line_of.setdefault(row.cell(start), row.line)
+            line_of.setdefault(row.cell(end), row.line)
+    if not first_lines[0] and len(draft.demands) == 1:
+        return pairs[0], {}
+    refusals = []
+    for pair, line_of in zip(pairs, first_lines, strict=True):
+        try:
+            return pair, _nodes_by_label(table, line_of or {"": header.line}, draft)
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def _nodes_by_label(table: Table, line_of: dict[str, int], draft: Draft) -> dict[str, int]:
+    labels = list(line_of)
+    indices = match_labels(labels, lambda index: table.place(line_of[labels[index]]), draft)
+    return {labels[index]: node for node, index in enumerate(indices)}

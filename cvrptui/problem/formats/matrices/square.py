@@ -1,0 +1,136 @@
+"""Reading a table with a row and a column for each place. Its rows and columns may have labels."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.draft import Draft
+from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
+from cvrptui.problem.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
+from cvrptui.problem.formats.matrices.matching import match_labels
+from cvrptui.problem.formats.tables.table import Row, Table, without_empty_end
+
+
+def read_square(table: Table, top: Row, draft: Draft) -> FloatArray:
+    """The distances between the draft's nodes, with NaN for an empty cell. `top` is the table's first row."""
+    return _Square(table, top, draft).read()
+
+
+def wrong_size(place: str, draft: Draft) -> InputError:
+    nodes = len(draft.demands)
+    return InputError(
+        f"{place}: {draft.source} has {nodes} nodes with the depot, so the table needs {nodes} rows of "
+        f"{nodes} distances. With names or ids as labels it may hold more places. It may also have a row for "
+        "each leg, under the headers from, to and distance."
+    )
+
+
+class _Square:
+    """Each pass reads the rows afresh, since millions of cells would take far more memory as text."""
+
+    def __init__(self, table: Table, top: Row, draft: Draft) -> None:
+        self.table, self.top, self.draft = table, top, draft
+        self.nodes = len(draft.demands)
+        self.first_cells: list[Row] = []  # each row with only its first cell
+        self.widths: list[int] = []  # each row's number of cells, without empty ones at the end
+        for row in islice(self._rows(), MAX_MATRIX_NODES + 2):
+            self.first_cells.append(Row(row.line, row.cells[:1]))
+            self.widths.append(len(without_empty_end(row.cells)))
+        if len(self.widths) > MAX_MATRIX_NODES + 1:
+            raise InputError(
+                f"{table.source}: more rows than the limit of {MAX_MATRIX_NODES:,} for a matrix."
+            )
+        self.has_header = self._has_header()
+
+    def read(self) -> FloatArray:
+        body = self.first_cells[self.has_header :]
+        label_cells = int(self._has_row_labels(body))  # the cells of a row before its first distance
+        headers = self._column_labels(len(body), label_cells)
+        if headers is None and not label_cells and len(body) != self.nodes:
+            raise wrong_size(self.table.source, self.draft)
+        rows, columns = self._match(body if label_cells else None, headers)
+        width = len(headers or body)
+        node_of_row = {row: node for node, row in enumerate(rows)}
+        mark = table_decimal_mark(
+            self.table, lambda: (cell for row in self._body() for cell in row.cells[label_cells:])
+        )
+        matrix = np.full((self.nodes, self.nodes), np.nan)
+        for position, row in enumerate(self._body()):
+            if (origin := node_of_row.get(position)) is None:
+                continue
+            cells = row.cells[label_cells:]
+            self._check_width(row, cells, width, diagonal=columns[origin])
+            cells += [""] * (width - len(cells))
+            targets = [node for node, column in enumerate(columns) if cells[column] and node != origin]
+            distances = [cells[columns[node]] for node in targets]
+            matrix[origin, targets] = read_distances(distances, [row.line] * len(targets), mark, self.table)
+        return matrix
+
+    def _rows(self) -> Iterator[Row]:
+        return (row for row in self.table.rows() if row.line >= self.top.line)
+
+    def _body(self) -> Iterator[Row]:
+        return islice(self._rows(), int(self.has_header), None)
+
+    def _has_header(self) -> bool:
+        """Labels may be numbers, so the shape of the table has to tell as well."""
+        corner, *others = without_empty_end(self.top.cells)
+        height, widest = len(self.widths), max(self.widths)
+        if any(cell not in ("", "-") and not is_distance(cell) for cell in others):
+            return True
+        first_column = [row.cells[0] for row in self.first_cells[1:]]
+        if not is_distance(corner) and corner != "-" and others == first_column:
+            second_row = next(islice(self._rows(), 1, None), self.top)
+            if corner or second_row.cell(1) not in ("", "-"):  # else it is symmetric, with no diagonal
+                return True
+        if height == self.nodes + 1:
+            return widest <= height
+        return height > self.nodes and (
+            widest == height - 1 or (widest == height and not is_distance(corner))
+        )
+
+    def _has_row_labels(self, body: list[Row]) -> bool:
+        if any(cell not in ("", "-") and not is_distance(cell) for _, (cell,) in body[:2]):
+            return True
+        if self.has_header:
+            return max(self.widths) > len(body) or not self.top.cells[0]
+        if max(self.widths) != len(body) + 1:
+            return False
+        if len({row.cells[0] for row in body}) < len(body):
+            raise wrong_size(self.table.place(self.top.line), self.draft)
+        return True
+
+    def _column_labels(self, height: int, label_cells: int) -> list[str] | None:
+        if not self.has_header:
+            return None
+        headers = without_empty_end(self.top.cells)
+        # Some programs, R among them, write no cell above the labels of the rows.
+        lacks_corner = max(self.widths[1:], default=0) > len(headers) or (
+            len(headers) == height and headers[0] in {row.cells[0] for row in self.first_cells[1:]}
+        )
+        headers = headers[1:] if label_cells and not lacks_corner else headers
+        if not headers or not height or (not label_cells and len(headers) != height):
+            raise wrong_size(self.table.place(self.top.line), self.draft)
+        return headers
+
+    def _match(self, labelled: list[Row] | None, headers: list[str] | None) -> tuple[list[int], list[int]]:
+        """Each node's row and column. If only one of the two has labels, the other is in the same order."""
+        rows = columns = None
+        if headers is not None:
+            columns = match_labels(headers, lambda _: self.table.place(self.top.line), self.draft)
+        if labelled is not None:
+            labels = [row.cells[0] for row in labelled]
+            rows = match_labels(labels, lambda index: self.table.place(labelled[index].line), self.draft)
+        in_order = list(range(self.nodes))
+        return rows or columns or in_order, columns or rows or in_order
+
+    def _check_width(self, row: Row, cells: list[str], width: int, diagonal: int) -> None:
+        """A short row must belong to a lower triangle. Otherwise a cell is lost, and the rest have moved."""
+        filled = len(without_empty_end(cells))
+        if filled > width:
+            raise wrong_size(self.table.place(row.line), self.draft)
+        if len(cells) < width and filled not in (diagonal, diagonal + 1):
+            raise InputError(f"{self.table.place(row.line)}: this row has {filled} distances, not {width}.")

@@ -1,0 +1,108 @@
+"""Warnings about data that can be solved, but that is probably not what the user meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.instance import Instance
+
+# A node is far from the others if it is this many times as far from their middle as any of them.
+_FAR_CUSTOMER_FACTOR = 10
+_FAR_DEPOT_FACTOR = 50  # a depot often lies well outside the area that it serves
+_FEWEST_NODES_TO_COMPARE = 5
+_MOST_NAMES = 5
+
+
+def doubts(instance: Instance) -> list[str]:
+    """The warnings that the data alone gives cause for, however the instance was made."""
+    if not instance.customers:
+        return []
+    found = list(_coordinate_doubts(instance) if instance.matrix is None else _matrix_doubts(instance))
+    if not instance.demands.any():
+        found.append(f"{instance.name}: every demand is 0, so the capacity limits nothing.")
+    if instance.service_times is not None and instance.service.any() and instance.max_distance is None:
+        found.append(
+            f"{instance.name}: the service times are ignored, since routes have no length limit. "
+            "Give one with --max-distance."
+        )
+    return found
+
+
+def _matrix_doubts(instance: Instance) -> Iterator[str]:
+    assert instance.matrix is not None
+    source = instance.origins.get("matrix", instance.name)
+    filled = instance.matrix != 0
+    np.fill_diagonal(filled, False)
+    if not filled.any():
+        yield f"{source}: every distance is 0, so all routes are equally good. Is this the right matrix?"
+    elif blank := np.flatnonzero(~filled.any(axis=0) & ~filled.any(axis=1)).tolist():
+        yield (
+            f"{source}: every distance to and from {_names(instance, blank)} is 0, so routes may use that as "
+            "a free shortcut. Was an address not found?"
+        )
+
+
+def _coordinate_doubts(instance: Instance) -> Iterator[str]:
+    assert instance.coordinates is not None
+    points, on_globe = instance.coordinates, instance.metric == "great-circle"
+    at_origin = ~points.any(axis=1)
+    far = _far_nodes(_on_unit_sphere(points) if on_globe else points)
+    suspects = np.flatnonzero(at_origin).tolist()
+    if not on_globe:
+        suspects = [node for node in suspects if node in far]  # on a plane, 0, 0 is a place like any other
+    if suspects:
+        yield (
+            f"{instance.name}: the place of {_names(instance, suspects)} is 0, 0, which is what address "
+            "searches give when they find nothing. Check the coordinates."
+        )
+    if others := [node for node in far if not at_origin[node]]:
+        yield (
+            f"{instance.name}: the place of {_names(instance, others)} is far from all others. "
+            "Check the coordinates: are they swapped, or is a sign or a decimal mark lost?"
+        )
+    if instance.metric == "euclidean" and _look_like_degrees(np.delete(points, far, axis=0)):
+        yield (
+            f"{instance.name}: x and y look like degrees, but distances are straight lines on a plane. For "
+            'kilometres on the globe, use --column lon=x --column lat=y, or in Python metric="great-circle".'
+        )
+
+
+def _far_nodes(points: FloatArray) -> list[int]:
+    """The few nodes, if any, that a wide gap separates from the rest."""
+    if len(points) < _FEWEST_NODES_TO_COMPARE:
+        return []
+    radii = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    ascending = np.sort(radii)
+    outer = ascending[-(max(len(points) // 4, 1) + 1) :]
+    gaps = np.flatnonzero((outer[1:] > _FAR_CUSTOMER_FACTOR * outer[:-1]) & (outer[:-1] > 0))
+    if not gaps.size:
+        return []
+    area_radius = outer[gaps[0]]
+    far = radii > area_radius
+    far[0] = radii[0] > _FAR_DEPOT_FACTOR * area_radius
+    return [int(node) for node in np.flatnonzero(far)]
+
+
+def _look_like_degrees(points: FloatArray) -> bool:
+    """Degrees are in range, have several decimals, and cover an area that is small beside their size."""
+    if points.shape[1] != 2:
+        return False
+    smaller, larger = np.sort(np.abs(points).max(axis=0))
+    if smaller > 90 or not 2 < larger <= 180:
+        return False
+    has_decimals = np.abs(points - points.round(1)) > 1e-9
+    middle, extent = np.abs(np.median(points, axis=0)).max(), np.ptp(points, axis=0).max()
+    return bool(has_decimals.mean() >= 0.5 and middle > 1.5 * extent)
+
+
+def _on_unit_sphere(degrees: FloatArray) -> FloatArray:
+    """In three dimensions, points on both sides of the date line are close together."""
+    latitude, longitude = np.radians(degrees).T
+    across = np.cos(latitude)
+    return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
+
+
+def _names(instance: Instance, nodes: list[int]) -> str:
+    names = ", ".join(map(instance.node_name, nodes[:_MOST_NAMES]))
+    return f"{names} and {len(nodes) - _MOST_NAMES} more" if nodes[_MOST_NAMES:] else names
