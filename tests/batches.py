@@ -1,4 +1,4 @@
-"""Helpers for tests that run real batches in real processes."""
+"""Helpers for tests of batches."""
 
 import subprocess
 import sys
@@ -8,12 +8,32 @@ from contextlib import contextmanager, suppress
 import psutil
 import tomli_w
 
+from cvrptui.api.batches import plan_batch
+from cvrptui.experiment.recording import make_row
+from cvrptui.experiment.results import RunDetails
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.manifest import Start, software
 from cvrptui.experiment.storage.status import read_status
+from cvrptui.experiment.storage.store import open_store
+from cvrptui.methods.attempt import Attempt
 
 # Quick, random and repeatable.
 QUICK = {"use": "binary-cws-mcs", "rollouts": 20}
 # Has a solution at once, and then runs until it is stopped.
 ENDLESS = {"use": "sr-gcws", "seconds": 200}
+
+STOPS = "name,x,y,demand\ndepot,0,0,0\na,3,4,1\nb,6,8,1\nc,0,1,1\n"
+MATRIX = ",depot,a,b,c\ndepot,0,5,9,1\na,5,0,5,4\nb,9,5,0,1\nc,1,4,1,0\n"
+
+
+def stored_batch(folder, grid, status_of):
+    """Make or continue a batch without running anything. A run whose status is None does not end."""
+    prepared = plan_batch(grid, folder.parent, folder)
+    with open_store(folder, prepared, Start(workers=1, software=software(), machine={})) as store:
+        for run in list(store.pending()):
+            if status := status_of(run):
+                store.add(run, make_row(run, Attempt(status), run.budget), RunDetails())
+    return Batch(folder)
 
 
 def write_grid(folder, name="grid.toml", **keys):

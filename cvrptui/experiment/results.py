@@ -4,15 +4,16 @@ import json
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
+from cvrptui import __version__
 from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.text import file_stem
 
-# A run that ended in one of these is tried again when its batch is continued.
+# A run that ended with one of these statuses is tried again when its batch is continued.
 UNFINISHED: tuple[Status, ...] = ("failed", "timeout", "cancelled")
-# These make a batch exit with 1.
+# These statuses make a batch exit with 1.
 BAD: tuple[Status, ...] = ("infeasible", *UNFINISHED)
 
 RowStatus = Status | Literal["waiting", "compiling", "running"]
@@ -20,7 +21,7 @@ RowStatus = Status | Literal["waiting", "compiling", "running"]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class RunRow:
-    """A row of results.parquet, but for its routes. docs/results.md explains each field."""
+    """The record of one run: a row of results.parquet without its routes. The manual explains each field."""
 
     instance: str
     customers: int
@@ -56,10 +57,10 @@ class RunRow:
     note: str | None
     solution_file: str | None
     run: str
-    # A row of format 1 lacks these.
     cpu_seconds: float | None = None
     distance: float | None = None
     conventional_fleet: bool = False
+    version: str | None = None  # of the cvrptui that made the run
 
     @property
     def name(self) -> str:
@@ -144,6 +145,7 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
         note=attempt.note,
         solution_file=None,
         run=run.key,
+        version=__version__,
     )
 
 
@@ -157,7 +159,8 @@ def waiting_row(run: Run) -> RunRow:
 
 
 def solution_file(run: Run) -> str:
-    """The hash keeps apart names that differ only in characters that a file name cannot hold."""
+    """The path of a run's .sol file within its batch folder."""
+    # The hash keeps apart names that differ only in characters that a file name cannot hold.
     stem = f"{file_stem(run.instance.name)}_{file_stem(run.solver.label)}_seed{run.seed}"
     return f"solutions/{stem}_{short_hash(run.key)[:6]}.sol"
 

@@ -26,23 +26,24 @@ from cvrptui.experiment.storage.status import read_status
 
 
 def test_a_killed_batch_opens_leaves_no_worker_and_continues_to_the_same_results(cli, tmp_path):
-    grid = write_grid(
-        tmp_path, instances=["E-n51-k5"], seeds=40, iterations=6000, solver=[{**QUICK, "rollouts": 100}]
-    )
-    assert cli("batch", grid, "--out", "calm", "--workers", 1).returncode == 0
+    def grid_of(seeds, *more):
+        return write_grid(tmp_path, instances=["E-n51-k5"], solver=[{**QUICK, "seeds": seeds}, *more])
+
+    assert cli("batch", grid_of(40), "--out", "calm", "--workers", 1).returncode == 0
     out, stored = tmp_path / "rough", 0
-    for _ in range(2):
-        with started(tmp_path, "batch", grid, "--out", out, "--workers", 2) as batch:
-            while f"[{stored + 3}/40]" not in batch.stderr.readline():
+    for seeds in (15, 30):
+        # The endless run keeps the batch going until it is killed, however late that is.
+        with started(tmp_path, "batch", grid_of(seeds, ENDLESS), "--out", out, "--workers", 2) as batch:
+            while f"[{stored + 3}/" not in batch.stderr.readline():
                 assert batch.poll() is None
-            family = psutil.Process(batch.pid).children(recursive=True)
-        wait_for(lambda family=family: all(map(is_gone, family)), seconds=10)
+            children = psutil.Process(batch.pid).children(recursive=True)
+        wait_for(lambda children=children: all(map(is_gone, children)))
         before, stored = stored, load_results(out).height
-        assert before < stored < 40
+        assert before < stored <= seeds
         assert Batch(out).status().state == "unfinished"
         with (out / "journal.log").open("ab") as journal:
             journal.write(b'12345678\t{"instance":"E-n5')  # as if the kill had come mid-write
-    last = cli("batch", grid, "--out", out)
+    last = cli("batch", grid_of(40), "--out", out)
     assert last.returncode == 0
     assert last.stderr.count("/40]") == 40 - stored
     assert outcomes(load_results(out)) == outcomes(load_results(tmp_path / "calm"))
@@ -53,15 +54,16 @@ def test_even_a_frozen_worker_does_not_outlive_its_batch(tmp_path):
         wait_for_solutions(tmp_path / "out")
         (worker,) = workers_of(batch.pid)
         worker.suspend()
-    wait_for(lambda: is_gone(worker), seconds=10)
+    wait_for(lambda: is_gone(worker))
 
 
 @pytest.mark.parametrize(
     ("fault", "status", "cause"),
     [(signal.SIGSEGV, "failed", "signal 11"), (signal.SIGSTOP, "timeout", "hung")],
 )
-def test_a_broken_worker_costs_one_run_which_is_then_tried_again(cli, tmp_path, fault, status, cause):
-    grid = write_grid(tmp_path, hang_seconds=2, solver=[{**ENDLESS, "seconds": 2}, QUICK])
+def test_a_broken_worker_costs_one_run_which_is_then_tried_again(tmp_path, fault, status, cause):
+    # Without a time budget the run cannot end before the fault, and only its silence counts as a hang.
+    grid = write_grid(tmp_path, hang_seconds=3, solver=[{"use": "sr-gcws", "iterations": 10**15}, QUICK])
     with started(tmp_path, "batch", grid, "--out", "out", "--workers", 1) as batch:
         wait_for_solutions(tmp_path / "out")
         workers_of(batch.pid)[0].send_signal(fault)
@@ -70,22 +72,26 @@ def test_a_broken_worker_costs_one_run_which_is_then_tried_again(cli, tmp_path, 
     assert (broken["status"], sound["status"]) == (status, "ok")
     assert cause in broken["error"]
     assert sorted(stop for route in broken["routes"] for stop in route) == list(range(1, 22))
-    again = cli("batch", grid, "--out", "out")
-    assert (again.returncode, again.stderr.count("/2]")) == (0, 1)
-    assert load_results(tmp_path / "out")["status"].to_list() == ["ok", "ok"]
+    with started(tmp_path, "batch", grid, "--out", "out") as batch:
+        assert "1 run on 1 worker (1 already done)" in batch.stderr.readline()
+        assert [live.row.run for live in wait_for_solutions(tmp_path / "out")] == [broken["run"]]
 
 
-def test_a_run_over_the_memory_limit_is_ended_with_its_best_so_far(cli, tmp_path):
+def test_a_run_over_the_memory_limit_is_ended_with_its_best_so_far(tmp_path):
+    os.mkfifo(tmp_path / "go")
     (tmp_path / "greedy.py").write_text(
-        "import time\n"
+        "import threading\n"
         "def solve(problem, seconds, seed):\n"
         "    yield [[c] for c in range(1, 22)]\n"
-        "    time.sleep(1)\n"
+        "    open('go').read()\n"
         "    hoard = b'x' * 900_000_000\n"
-        "    time.sleep(seconds)\n"
+        "    threading.Event().wait()\n"
     )
-    grid = write_grid(tmp_path, memory_mb=800, solver=[{"use": "greedy:solve", "seconds": 100}, QUICK])
-    assert cli("batch", grid, "--out", "out", "--workers", 1).returncode == 1
+    grid = write_grid(tmp_path, memory_mb=800, solver=[{"use": "greedy:solve", "seconds": 200}, QUICK])
+    with started(tmp_path, "batch", grid, "--out", "out", "--workers", 1) as batch:
+        wait_for_solutions(tmp_path / "out")
+        (tmp_path / "go").write_text("")
+        assert batch.wait(120) == 1
     greedy, modest = load_results(tmp_path / "out").iter_rows(named=True)
     assert (greedy["status"], greedy["vehicles"], modest["status"]) == ("failed", 21, "ok")
     assert "memory_mb is 800" in greedy["error"]

@@ -55,7 +55,7 @@ def test_a_changed_digit_is_noticed(stored):
 
 
 def test_a_newer_format_is_refused(stored, tmp_path):
-    (stored / "batch.json").write_text(json.dumps({"format_version": 2, "plan": "otherwise"}))
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+    (stored / "batch.json").write_text(json.dumps({"format_version": 3, "plan": "otherwise"}))
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
         load_results(stored)
     assert "Upgrade" in list_batches(tmp_path)[0].error

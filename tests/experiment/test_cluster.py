@@ -6,6 +6,9 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
@@ -21,10 +24,13 @@ from batches import (
     write_grid,
 )
 
-from cvrptui import load_results
+from cvrptui import InputError, load_results
+from cvrptui.api.batches import run_batch
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.manifest import describe_machine
 from cvrptui.experiment.storage.status import read_status
 
-pytest.importorskip("distributed")
+dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 
 
 class Cluster:
@@ -73,6 +79,12 @@ def cluster(tmp_path_factory):
         yield Cluster(tmp_path_factory.mktemp("cluster"), stack)
 
 
+def older_release(folder):
+    """The environment of a worker whose cvrptui has another version."""
+    (folder / "sitecustomize.py").write_text("import cvrptui\ncvrptui.__version__ = '0.0.1'\n")
+    return {"PYTHONPATH": os.pathsep.join([str(folder), *sys.path])}
+
+
 def test_it_streams_survives_a_lost_worker_and_gives_the_local_results(cli, cluster, tmp_path):
     doomed, _ = cluster.add_worker(), cluster.add_worker()
     (tmp_path / "stops.csv").write_text("name,x,y,demand\ndepot,0,0,0\na,3,4,1\nb,6,8,1\n")
@@ -117,11 +129,54 @@ def test_a_stop_frees_the_worker_and_a_lost_scheduler_is_named(cluster, tmp_path
 
 
 def test_another_version_on_a_worker_is_refused(cli, cluster, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("import cvrptui\ncvrptui.__version__ = '0.0.1'\n")
-    cluster.add_worker(PYTHONPATH=str(tmp_path))
+    cluster.add_worker(**older_release(tmp_path))
     refused = cli("batch", write_grid(tmp_path), "--cluster", cluster.address)
     assert (refused.returncode, "has cvrptui 0.0.1" in refused.stderr) == (2, True)
     assert not (tmp_path / "runs").exists()
+
+
+def test_a_late_worker_is_checked_and_recorded(cluster, tmp_path):
+    grid = write_grid(tmp_path, seeds=2, solver=[ENDLESS])
+    with started(tmp_path, "batch", grid, "--out", "out", "--cluster", cluster.address) as batch:
+        assert "has no workers" in batch.stderr.readline()
+        fit = cluster.add_worker()
+        wait_for_solutions(tmp_path / "out")
+        start = Batch(tmp_path / "out").manifest.starts[0]
+        assert (start.workers, start.machine) == (1, describe_machine())
+        unfit = cluster.add_worker(**older_release(tmp_path))
+        while "has cvrptui 0.0.1" not in batch.stderr.readline():
+            assert batch.poll() is None
+        assert (workers_of(unfit.pid), Batch(tmp_path / "out").rows) == ([], {})
+        fit.kill()
+        assert batch.wait(120) == 2  # with only the unfit worker left, there is nothing to wait for
+
+
+def test_an_adaptive_cluster_grows_from_no_workers_over_tls(tmp_path):
+    security = distributed.Security.temporary()
+    files = {"ca-file": security.tls_ca_file, "cert": security.tls_client_cert, "key": security.tls_client_key}
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    certificates = {
+        f"distributed.comm.tls.{'' if name == 'ca-file' else 'client.'}{name}": str(tmp_path / name)
+        for name in files
+    }
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tls"}
+    workers = {"n_workers": 0, "threads_per_worker": 1, "processes": True}
+    grid, stop = {"instances": "E-n22-k4", "seeds": 6, "solver": ENDLESS}, threading.Event()
+    with distributed.LocalCluster(security=security, **loopback, **workers) as adaptive:
+        adaptive.adapt(minimum=0, maximum=2, interval="100ms", target_duration="1s")
+        arguments = {"out": tmp_path / "out", "cluster": adaptive.scheduler_address, "stop": stop}
+        with pytest.raises(InputError, match="DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT"):
+            run_batch(grid, **arguments)
+        with dask.config.set(certificates), ThreadPoolExecutor() as pool, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*has no workers")
+            running = pool.submit(run_batch, grid, **arguments)
+            try:
+                wait_for_solutions(tmp_path / "out", count=2)
+            finally:
+                stop.set()
+    assert running.result().results.select("status", "vehicles").rows() == [("cancelled", 4)] * 2
+    assert Batch(tmp_path / "out").manifest.starts[0].workers == 2
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path):

@@ -72,8 +72,8 @@ def test_a_list_of_budgets_for_the_whole_grid_is_told_where_it_belongs(plan):
 
 def test_a_run_travels_without_the_other_seeds(plan):
     few, many = (next(iter(plan(seeds=seeds, solver=[{"use": "cws"}]).runs())) for seeds in (1, 5000))
-    assert len(pickle.dumps(many.alone())) == len(pickle.dumps(few.alone()))
-    assert (many.alone().key, many.alone().budget) == (many.key, many.budget)
+    assert len(pickle.dumps(many.isolated())) == len(pickle.dumps(few.isolated()))
+    assert (many.isolated().key, many.isolated().budget) == (many.key, many.budget)
 
 
 def test_a_table_is_laid_over_its_config(plan, tmp_path):
@@ -98,7 +98,10 @@ def test_the_resolved_grid_gives_the_same_plan(plan, tmp_path):
     )
     resolved = parse_grid(tomllib.loads(tomli_w.dumps(first.as_grid())))
     assert first.missing == ["E-n31-k7"]
-    assert prepare(resolved, tmp_path / "other", tmp_path / "other").plan.model_dump() == first.model_dump()
+    second = prepare(resolved, tmp_path / "other", tmp_path / "other").plan
+    as_given = {"instances": {"__all__": {"options"}}}  # the resolved grid spells out the rounding
+    assert second.model_dump(exclude=as_given) == first.model_dump(exclude=as_given)
+    assert second.as_grid() == first.as_grid()
 
 
 @pytest.mark.parametrize(

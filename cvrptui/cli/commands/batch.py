@@ -1,11 +1,16 @@
 """`cvrptui batch`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cvrptui.cli.options import OutOption, QuietOption, WorkersOption, WorkspaceOption
+from cvrptui.cli.output import say, show
+from cvrptui.problem.text import printable
+
+if TYPE_CHECKING:
+    from cvrptui.experiment.plan.planning import Prepared
 
 
 def batch(
@@ -24,13 +29,27 @@ def batch(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Run every instance, solver and seed of a grid, and write the tables."""
-    from cvrptui.cli.batch_run import list_runs, run_batch
-    from cvrptui.experiment.plan.planning import prepare_file
+    from cvrptui.api.batches import plan_batch, run_planned
+    from cvrptui.cli.progress import BatchProgress
 
-    prepared = prepare_file(grid, workspace)
+    prepared = plan_batch(grid, workspace, out)
     if dry_run:
-        list_runs(prepared, out, workers)
-    else:
-        raise typer.Exit(
-            run_batch(prepared, workspace, out=out, workers=workers, cluster=cluster, quiet=quiet)
+        _list_runs(prepared, out, workers)
+        return
+    with BatchProgress(quiet) as progress:
+        outcome = run_planned(
+            prepared, workspace, out=out, workers=workers, cluster=cluster, observer=progress
         )
+    raise typer.Exit(progress.conclude(outcome))
+
+
+def _list_runs(prepared: "Prepared", out: Path | None, workers: int | None) -> None:
+    from cvrptui.experiment.execute import workload
+
+    for warning in prepared.warnings:
+        say(f"warning: {warning}")
+    plan = prepared.plan
+    runs, budget_of = workload.remaining_runs(plan, out), workload.budget_finder(plan)
+    for run in runs:
+        show(printable(f"{run}: {budget_of(run)}"))
+    show(workload.describe_workload(plan, runs, workers or workload.default_workers(plan)))

@@ -19,17 +19,19 @@ def reproduce(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Run a paper's experiments, and give a verdict on each of its claims."""
-    from cvrptui.cli.batch_run import run_batch
-    from cvrptui.experiment.plan.planning import prepare
+    from cvrptui.api.batches import plan_reproduction, run_planned
+    from cvrptui.cli.progress import BatchProgress
     from cvrptui.experiment.storage.manifest import usable_cores
-    from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper, paper_grid
+    from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper
     from cvrptui.papers.writing import QUICK_NOTE
 
     chosen = find_paper(paper)
-    prepared = prepare(paper_grid(paper, quick), workspace, workspace, f"the grid of {paper}")
+    prepared = plan_reproduction(paper, quick, workspace, out)
     if not quiet:
         cores = min(workers or usable_cores(), usable_cores())
         duration = format_duration((QUICK_CORE_SECONDS if quick else chosen.core_seconds) / cores)
         say(f"Expect about {duration}, and up to a minute more if the methods are not yet compiled.")
         say(QUICK_NOTE if quick else chosen.budget)
-    raise typer.Exit(run_batch(prepared, workspace, out=out, workers=workers, quiet=quiet))
+    with BatchProgress(quiet) as progress:
+        outcome = run_planned(prepared, workspace, out=out, workers=workers, observer=progress)
+    raise typer.Exit(progress.conclude(outcome))

@@ -17,6 +17,7 @@ class Job:
     budget: Budget  # with the default filled in
     memory_mb: float | None
     hang_seconds: float | None
+    debug: bool = False  # whether the worker adds its debug messages to the run's log
 
 
 @dataclass
@@ -75,16 +76,21 @@ class Pool(Protocol):
     def running(self) -> Mapping[str, RunningJob]: ...
 
     @property
-    def size(self) -> int: ...
+    def size(self) -> int:
+        """How many jobs it can run at once, which changes as a cluster's workers come and go."""
 
     @property
-    def machine(self) -> dict[str, str]: ...
+    def machine(self) -> dict[str, str]:
+        """The host, system, processor and cores of all the workers that it has had."""
 
     @property
     def has_room(self) -> bool: ...
 
     def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
         """`packed_instance` is called only where the instance is not there yet."""
+
+    def announce_waiting(self, runs: int) -> None:
+        """Say how many runs wait for room, so that a pool that can grow does so."""
 
     def cancel(self, key: str) -> None:
         """The job then ends within about a second, as cancelled."""

@@ -1,5 +1,6 @@
 """Starts `cvrptui batch` detached, so that it outlives the terminal that asked for it."""
 
+import logging
 import shlex
 import subprocess
 import sys
@@ -12,9 +13,9 @@ import psutil
 import tomli_w
 
 from cvrptui.experiment.plan.grid import parse_grid
-from cvrptui.experiment.plan.planned import Run
-from cvrptui.experiment.plan.planning import prepare
+from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch
+from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_batch
 from cvrptui.experiment.storage.history import new_batch_folder
 from cvrptui.experiment.storage.status import Owner
 from cvrptui.experiment.storage.store import open_store
@@ -23,10 +24,38 @@ from cvrptui.problem.options import as_flags
 
 LOG_FILE = "batch.log"
 
+_log = logging.getLogger(__name__)
+
 
 def launch(grid: Mapping[str, Any], workspace: Path, folder: Path | None = None) -> Path:
     """Validate a grid, given as its TOML data, and start it. Bad input raises before anything starts."""
-    prepared = prepare(parse_grid(grid), workspace, workspace)
+    return _launch(GridSource(parse_grid(grid), workspace), workspace, folder)
+
+
+def continue_batch(batch: Batch, workspace: Path) -> Path:
+    return launch(batch.plan.as_grid(), workspace, batch.folder)
+
+
+def run_again(batch: Batch, workspace: Path) -> Path:
+    """Start a new batch of the same runs. The old batch's copy replaces an instance file that is gone."""
+    return _launch_from(batch, batch.plan, workspace)
+
+
+def run_one_again(batch: Batch, run: Run, workspace: Path) -> Path:
+    """Start a new batch that has only this run."""
+    instance, solver, _ = run.isolated()
+    plan = Plan(title=f"{solver.label} on {instance.name}", instances=[instance], solvers=[solver])
+    return _launch_from(batch, plan, workspace)
+
+
+def _launch_from(batch: Batch, plan: Plan, workspace: Path) -> Path:
+    return _launch(
+        GridSource(parse_grid(plan.as_grid()), workspace, from_batch=batch.folder), workspace, None
+    )
+
+
+def _launch(source: GridSource, workspace: Path, folder: Path | None) -> Path:
+    prepared = prepare_batch(source, workspace, folder)
     folder = folder or new_batch_folder(workspace, prepared.plan.title)
     command = [sys.executable, "-P", "-m", "cvrptui", "batch", str(folder / GRID_FILE), "--out", str(folder)]
     with open_store(folder, prepared, start=None) as store, (folder / LOG_FILE).open("ab") as log:
@@ -37,28 +66,21 @@ def launch(grid: Mapping[str, Any], workspace: Path, folder: Path | None = None)
             stderr=log,
             start_new_session=True,
         )
+        _log.debug("process %d runs the batch in %s", process.pid, folder)
         with suppress(psutil.Error):
             store.owner = Owner.of(process.pid)
         store.publish([])
     return folder
 
 
-def continue_batch(batch: Batch, workspace: Path) -> Path:
-    return launch(batch.plan.as_grid(), workspace, batch.folder)
-
-
-def run_again(batch: Batch, workspace: Path) -> Path:
-    return launch(batch.plan.as_grid(), workspace)
-
-
 def repeat_command(run: Run) -> str:
     """The `cvrptui solve` line that repeats one run."""
     instance, solver = run.instance, run.solver
     words = ["cvrptui", "solve", instance.use, "--solver", solver.method]
-    defaults = {key: field.default for key, field in find_method(solver.method).params.model_fields.items()}
+    fields = find_method(solver.method).params.model_fields
     for key, value in solver.params.items():
-        if value is not None and value != defaults.get(key):
-            words += ["--set", f"{key}={_toml_value(value)}"]
+        if value is not None and (key not in fields or value != fields[key].default):
+            words += ["--set", f"{key}={_format_setting(value)}"]
     options = {
         "seed": run.seed,
         "seconds": run.budget.seconds,
@@ -70,9 +92,18 @@ def repeat_command(run: Run) -> str:
     return shlex.join(words + as_flags(instance.options_in_force))
 
 
-def _toml_value(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(tomli_w.dumps({'v': item})[4:].strip() for item in value)}]"
+def _format_setting(value: Any) -> str:
+    """As `--set` reads it: TOML, in which text needs no quotes unless it looks like another type."""
     if isinstance(value, str) and value[:1].isalpha() and value not in ("true", "false", "inf", "nan"):
         return value
-    return tomli_w.dumps({"v": value})[4:].strip()
+    return _format_inline_toml(value)
+
+
+def _format_inline_toml(value: Any) -> str:
+    """tomli_w would spread a list or a table over several lines."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_format_inline_toml, value))}]"
+    if isinstance(value, dict):
+        pairs = (f"{_format_inline_toml(key)} = {_format_inline_toml(item)}" for key, item in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    return tomli_w.dumps({"value": value}).removeprefix("value = ").strip()

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema, model_validator
 
-from cvrptui.experiment.plan.validation import read_toml, validate
+from cvrptui.experiment.plan.validation import read_toml, refuse_unknown_keys, validate
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import OPTIONS, ProblemOptions, split_options
@@ -121,12 +121,12 @@ def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
 
 
 def _validate_with_options(model: type[T], data: Mapping[str, Any], where: str) -> T:
+    own_keys = [key for key in model.model_fields if key != "options"]  # users write each option by itself
+    refuse_unknown_keys(data, [*own_keys, *OPTIONS], where)
     options, rest = split_options(data, where)
-    if "options" in rest:
-        raise InputError(f"{where}: unknown key 'options'. Write each option as a key of its own.")
     if not isinstance(options.get("matrix", ""), str):
         raise InputError(f"{where}: matrix must be a file's path.")
-    return validate(model, {**rest, "options": options}, where, also_valid=OPTIONS)
+    return validate(model, {**rest, "options": options}, where)
 
 
 def read_grid(path: Path) -> Grid:

@@ -1,21 +1,23 @@
-"""A grid with everything settled: the runs that a batch consists of."""
+"""A plan: a grid with its patterns, axes and defaults resolved into the runs of a batch."""
 
 import hashlib
 import json
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict
 
 from cvrptui.experiment.plan.grid import BudgetKeys, CheckedOptions, Gates
 from cvrptui.library.reference import Reference
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.conventions import Fleet, Rounding
-from cvrptui.problem.options import ProblemOptions, check_options
+from cvrptui.problem.options import ProblemOptions
 
 
 class PlannedInstance(BaseModel):
+    """An instance with the conventions that are in force for it. Its data is stored apart."""
+
     model_config = ConfigDict(frozen=True)
 
     name: str
@@ -26,44 +28,39 @@ class PlannedInstance(BaseModel):
     metric: str
     rounding: Rounding
     fleet: Fleet
-    reference: Reference | None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _upgrade_format_1(cls, stored: Any) -> Any:
-        """Format 1 has a field for each option, and its only exact fleet is a benchmark's convention."""
-        if not isinstance(stored, dict) or "options" in stored or not isinstance(stored.get("fleet"), dict):
-            return stored
-        options = {key: stored.get(key) for key in ("capacity", "matrix")}
-        return stored | {
-            "options": check_options(options | {"fleet": stored.get("fleet_choice")}),
-            "fleet": stored["fleet"] | {"conventional": stored["fleet"].get("exact", False)},
-        }
+    reference: Reference | None  # its best-known cost
+    file_digests: dict[str, str] = {}  # of the files that it was read from: "instance", and perhaps "matrix"
 
     @property
     def options_in_force(self) -> ProblemOptions:
         """The options that give this problem again, with the rounding spelled out."""
-        options: ProblemOptions = {**self.options, "rounding": self.rounding}
-        if options.get("fleet") == "auto":
-            del options["fleet"]
-        return options
+        return {**without_auto(self.options), "rounding": self.rounding}
 
     @cached_property
     def id(self) -> str:
+        """Part of the key of each stored run, so what goes into it must never change."""
         return short_hash([self.name, self.fingerprint, self.metric, self.rounding, str(self.fleet)])
+
+    def renamed(self, name: str) -> "PlannedInstance":
+        return PlannedInstance(**{**dict(self), "name": name})  # `model_copy` would keep the cached id
 
 
 class PlannedSolver(BaseModel):
+    """A method with one value for each of its settings, and its budget."""
+
     model_config = ConfigDict(frozen=True)
 
     label: str
     method: str
     params: dict[str, Any]  # every setting, defaults included
+    non_default: list[str] = []  # the settings that were not at their defaults when it was first planned
+    sources: dict[str, str] = {}  # for a user's own solver, the digest of each file of its code, by path
     budget: BudgetKeys = BudgetKeys()
     threads: int = 1
     seeds: list[int]
     instances: list[str] | None = None  # names, where it runs on only some
-    # From its settings and not its label, because labels change when an axis gains a value.
+    # A hash of the settings that it was first planned with, which a continued batch keeps. The label would
+    # not do, because it changes when an axis gains a value.
     id: str
 
     @property
@@ -72,7 +69,7 @@ class PlannedSolver(BaseModel):
 
     @property
     def variant(self) -> str:
-        """The label without the generator, which solvers that differ in nothing else share."""
+        """The label without the random generator. Solvers that differ only in that share a variant."""
         return self.label.replace(f" prng={self.prng}", "")
 
     @cached_property
@@ -80,7 +77,7 @@ class PlannedSolver(BaseModel):
         return json.dumps(self.params, sort_keys=True)
 
     def settings(self) -> dict[str, Any]:
-        """All that decides its results."""
+        """The method, its settings, the budget and the threads, under their keys in a grid."""
         return {"use": self.method, **self.params, **self.budget.budget_keys(), "threads": self.threads}
 
     def runs_on(self, instance: PlannedInstance) -> bool:
@@ -98,11 +95,11 @@ class Run(NamedTuple):
 
     @property
     def budget(self) -> Budget:
-        """As the grid states it, so perhaps empty."""
+        """The budget as the grid states it, which may be none at all."""
         return self.solver.budget.budget(self.instance.customers)
 
-    def alone(self) -> "Run":
-        """Without the solver's other seeds and instances, which are too many to send with every job."""
+    def isolated(self) -> "Run":
+        """This run, with a solver that lists no other seeds or instances. Those may be very many."""
         return self._replace(solver=self.solver.model_copy(update={"seeds": [self.seed], "instances": None}))
 
     def __str__(self) -> str:
@@ -162,6 +159,12 @@ class Plan(BaseModel):
             gates=self.gates.model_dump(exclude_defaults=True) or None,
             solver=[_solver_table(solver) for solver in self.solvers],
         )
+
+
+def without_auto(options: ProblemOptions) -> ProblemOptions:
+    """The options without those that only say "auto", which is the same as leaving them out."""
+    automatic = [key for key in ("fleet", "rounding") if options.get(key) == "auto"]
+    return cast(ProblemOptions, {key: value for key, value in options.items() if key not in automatic})
 
 
 def short_hash(value: Any) -> str:

@@ -17,6 +17,7 @@ from cvrptui.methods.base import AnyMethod, Params
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.text import file_stem
 
 _BUDGET_AXES = (*BudgetKeys.model_fields, "threads")
@@ -105,6 +106,7 @@ def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where:
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     settings = {key: value for key, value in merged.items() if key not in SolverKeys.model_fields}
+    _refuse_problem_options(settings, method, where)
     if "folder" in method.params.model_fields and isinstance(settings.get("folder", ""), str):
         settings["folder"] = str((base / settings.get("folder", "")).resolve())
     return SolverTable(keys.label or name, method, keys, settings, where)
@@ -142,6 +144,19 @@ def _make_listing(name: str, path: Path | None, workspace: Path) -> SolverListin
     except (InputError, ImportError) as error:
         return SolverListing(name, path, None, str(error))
     return SolverListing(name, path, table)
+
+
+def _refuse_problem_options(settings: Mapping[str, Any], method: AnyMethod, where: str) -> None:
+    """A user's own solver takes settings of any name, so only the other methods can tell this mistake."""
+    if method.params.model_config.get("extra") != "forbid":
+        return
+    for key in settings:
+        if key in OPTIONS and key not in method.params.model_fields:
+            raise InputError(
+                f"{where}: {key} describes the problem, and is no setting of {method.name}. In a grid, "
+                f"write it above the first [[solver]] or in an instance's table. "
+                f"As a flag it is {OPTIONS[key].flag}."
+            )
 
 
 def _config_files(folder: Path) -> list[Path]:

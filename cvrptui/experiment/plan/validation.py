@@ -1,7 +1,7 @@
 """Reading TOML, and turning pydantic's findings into errors that say what to do."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,13 +21,19 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: {error}.") from None
 
 
+def refuse_unknown_keys(data: Iterable[str], valid: Collection[str], where: str) -> None:
+    for key in data:
+        if key not in valid:
+            raise InputError(f"{where}: unknown key {key!r}. {suggestion(key, valid)}")
+
+
 def validate(model: type[M], data: Mapping[str, Any], where: str, also_valid: Iterable[str] = ()) -> M:
-    """`also_valid` names keys that the caller took out of `data`, to offer in place of a mistyped one."""
+    """Make a model of a table's data, or raise InputError.
+
+    `also_valid` names keys that the caller took out of `data`, to offer in place of a mistyped one.
+    """
     if model.model_config.get("extra") == "forbid":
-        for key in data:
-            if key not in model.model_fields:
-                keys = [*model.model_fields, *also_valid]
-                raise InputError(f"{where}: unknown key {key!r}. {suggestion(key, keys)}")
+        refuse_unknown_keys(data, [*model.model_fields, *also_valid], where)
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -35,6 +41,7 @@ def validate(model: type[M], data: Mapping[str, Any], where: str, also_valid: It
 
 
 def _explain(error: ValidationError) -> str:
+    """A sentence on the first key that pydantic found fault with."""
     findings = error.errors()
     first = findings[0]
     message = first["msg"].removeprefix("Value error, ").rstrip(".")

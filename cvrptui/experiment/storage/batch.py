@@ -12,9 +12,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
-from cvrptui.experiment.results import RunDetails, RunRow
+from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow
 from cvrptui.experiment.storage.journal import JournalReader
-from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest
+from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest, Start
+from cvrptui.experiment.storage.migrations import upgrade_manifest, upgrade_row
 from cvrptui.experiment.storage.snapshot import unpack_instance
 from cvrptui.experiment.storage.status import BatchStatus, read_status
 from cvrptui.experiment.storage.tally import Tally
@@ -30,13 +31,17 @@ CANCEL_ALL = "all"
 
 
 class Batch:
+    """A batch folder as it was when opened. `refresh` follows one that is running."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.manifest = read_manifest(folder)
         self.rows: dict[str, RunRow] = {}  # the latest record of each run that has ended, by its key
         self.recovered: dict[str, RunDetails] = {}  # runs that the journal lost but the parquet files hold
         self._journal = JournalReader(folder / JOURNAL_FILE)
-        self._offsets: dict[str, int] = {}
+        self._offsets: dict[str, int] = {}  # where each run's line starts in the journal
+        # The version of cvrptui that wrote the journal lines being read. Rows of format 1 do not state it.
+        self._written_by = _version_of(self.manifest.starts[:1])
         self.refresh()
         self._recover_lost_rows()
 
@@ -46,26 +51,32 @@ class Batch:
 
     @property
     def damage(self) -> str | None:
-        """What could not be read, if that cost any run."""
+        """A message if runs may have been lost to damage in the journal."""
         if self._journal.damaged_lines and len(self.rows) < self.plan.run_count:
             return f"{JOURNAL_FILE} has damaged lines. Continue the batch to redo their runs."
         return None
 
     def refresh(self) -> list[RunRow]:
-        """Take in what was stored since the last call, and return those rows. The plan may have grown."""
+        """Read what was stored since the last call, and return those rows. The plan may have grown."""
         fresh = []
         for offset, head in self._journal.new_heads():
             if "format_version" in head:
-                self._adopt(_parse_manifest(head, self.folder))
-            elif row := self._keep(head):
+                manifest = _parse_manifest(head, self.folder)
+                self._written_by = _version_of(manifest.starts[-1:])
+                self._adopt_if_newer(manifest)
+            elif row := self._add_row(head):
                 self._offsets[row.run] = offset
                 self.recovered.pop(row.run, None)
                 fresh.append(row)
         return fresh
 
     def ended_runs(self) -> Iterator[tuple[Run, RunRow]]:
-        """In the plan's order."""
+        """Each run that has a row, in the plan's order."""
         return ((run, self.rows[run.key]) for run in self.plan.runs() if run.key in self.rows)
+
+    def finished_runs(self) -> Iterator[tuple[Run, RunRow]]:
+        """Those of the ended runs that continuing the batch does not try again."""
+        return ((run, row) for run, row in self.ended_runs() if row.status not in UNFINISHED)
 
     def details(self, key: str) -> RunDetails:
         """The routes, trace, replay frames, pool and log of a run that has ended."""
@@ -81,11 +92,7 @@ class Batch:
         return status.model_copy(update={"error": stored.error}) if stored else status
 
     def problem(self, instance: PlannedInstance) -> Problem:
-        path = snapshot_path(self.folder, instance)
-        try:
-            return Problem(unpack_instance(path.read_bytes()), instance.rounding, instance.fleet)
-        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(f"{path}: the batch's copy of {instance.name} is missing or damaged.") from None
+        return read_problem(self.folder, instance)
 
     def cancel(self, key: str = CANCEL_ALL) -> None:
         """Ask the running batch to end one run, or all of them, keeping the best solutions so far."""
@@ -95,23 +102,22 @@ class Batch:
         except OSError as error:
             raise InputError(f"Cannot cancel in {self.folder}: {error.strerror}.") from None
 
-    def _adopt(self, manifest: Manifest) -> None:
+    def _adopt_if_newer(self, manifest: Manifest) -> None:
         if len(manifest.starts) > len(self.manifest.starts):
             self.manifest, earlier, self.rows = manifest, self.rows, {}
             for row in earlier.values():
-                self._keep(row.as_dict())
+                self._add_row(row.as_dict())
 
-    def _keep(self, values: dict[str, Any]) -> RunRow | None:
+    def _add_row(self, values: dict[str, Any]) -> RunRow | None:
+        """Returns None for a run that the plan has dropped."""
         run = self.plan.run(values["run"])
         if run is None:
             return None
-        # Most text repeats from row to row, and large batches have many rows.
+        values = upgrade_row(values, run.instance, self._written_by)
+        # Most text repeats from row to row, so sharing it saves much memory in a large batch.
         values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
-        if values.get("distance") is None:  # format 1 had no cost for vehicles
-            values["distance"] = values["cost"]
-        values["conventional_fleet"] = run.instance.fleet.conventional
         row = RunRow(**values)
-        if row.solver != run.solver.label:
+        if row.solver != run.solver.label:  # a label grows when the grid gains an axis
             row = replace(row, solver=run.solver.label, variant=run.solver.variant)
         self.rows[row.run] = row
         return row
@@ -125,7 +131,7 @@ class Batch:
         from cvrptui.experiment.storage.recovery import stored_runs
 
         for values, details in stored_runs(self.folder, but_not=self.rows.keys()):
-            if row := self._keep(values):
+            if row := self._add_row(values):
                 self.recovered[row.run] = details
 
 
@@ -133,15 +139,24 @@ def snapshot_path(folder: Path, instance: PlannedInstance) -> Path:
     return folder / "instances" / f"{instance.id}.npz"
 
 
+def read_problem(folder: Path, instance: PlannedInstance) -> Problem:
+    """The problem as the batch in that folder ran it, from its own copy of the instance."""
+    path = snapshot_path(folder, instance)
+    try:
+        return Problem(unpack_instance(path.read_bytes()), instance.rounding, instance.fleet)
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        raise InputError(f"{path}: the batch's copy of {instance.name} is missing or damaged.") from None
+
+
 def is_batch(folder: Path) -> bool:
     return (folder / MANIFEST_FILE).exists() or (folder / JOURNAL_FILE).exists()
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """The journal holds a second copy, for when the file is damaged."""
+    """Read batch.json or, if that is damaged, the copy of it in the journal."""
     if not is_batch(folder):
         raise InputError(f"{folder} is not a batch folder. `cvrptui runs` lists the batches.")
-    with suppress(OSError, UnicodeError, json.JSONDecodeError, ValidationError):
+    with suppress(OSError, UnicodeError, json.JSONDecodeError, ValidationError, KeyError, TypeError):
         return _parse_manifest(json.loads((folder / MANIFEST_FILE).read_bytes()), folder)
     copies = [
         head for _, head in JournalReader(folder / JOURNAL_FILE).new_heads() if "format_version" in head
@@ -157,4 +172,8 @@ def _parse_manifest(data: Any, folder: Path) -> Manifest:
         raise InputError(
             f"{folder} has format {version}, and this cvrptui reads up to {FORMAT_VERSION}. Upgrade it."
         )
-    return Manifest.model_validate(data)
+    return Manifest.model_validate(upgrade_manifest(data) if version else data)
+
+
+def _version_of(starts: list[Start]) -> str | None:
+    return starts[0].software.get("cvrptui") if starts else None

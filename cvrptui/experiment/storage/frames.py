@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from cvrptui.experiment.results import RunDetails, RunRow, alternative_class
+from cvrptui.experiment.scoring import gap_percent
 from cvrptui.experiment.storage.batch import RESULTS_FILE, Batch
 from cvrptui.problem.formats.atomic import write_atomically
 
@@ -128,11 +129,7 @@ def _records(name: str, row: RunRow, details: RunDetails) -> list[tuple[Any, ...
         return [(*row.as_dict().values(), details.routes)]
     if name == "trace.parquet":
         return [
-            (
-                *run,
-                *point,
-                100 * (point.cost / row.bks - 1) if row.bks and point.status != "infeasible" else None,
-            )
+            (*run, *point, None if point.status == "infeasible" else gap_percent(point.cost, row.bks))
             for point in details.trace
         ]
     return [(*run, *pooled, alternative_class(pooled.cost, row.bks)) for pooled in details.alternatives]

@@ -45,7 +45,7 @@ class BatchStatus(BaseModel):
     done: int = 0  # the runs that have ended, well or badly
     bad: int = 0
     unfinished: int = 0  # the bad runs that continuing the batch would try again
-    mean_gap: float | None = None  # over comparable runs that ended well
+    mean_gap: float | None = None  # as `Scoreboard.mean_gap` defines it
     instances: list[str] = []
     solvers: list[str] = []
     owner: Owner | None = None

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from cvrptui.experiment.plan.planned import Run
 from cvrptui.experiment.plan.planning import Prepared
-from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow, solution_file
+from cvrptui.experiment.results import RunDetails, RunRow, solution_file
 from cvrptui.experiment.storage.batch import (
     CANCEL_FOLDER,
     GRID_FILE,
@@ -24,7 +24,7 @@ from cvrptui.experiment.storage.batch import (
     is_batch,
     snapshot_path,
 )
-from cvrptui.experiment.storage.continuing import require_continuable
+from cvrptui.experiment.storage.continuing.differences import require_continuable
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
 from cvrptui.experiment.storage.snapshot import pack_instance
@@ -38,20 +38,25 @@ _LOCK_FILE = ".lock"
 
 
 class Store:
+    """A batch folder that this process has locked and writes to."""
+
     def __init__(
         self, folder: Path, manifest: Manifest, journal: JournalWriter, finished: list[RunRow]
     ) -> None:
         self.folder = folder
         self.manifest = manifest
-        self.finished = {row.run for row in finished}  # before this start; these are not run again
+        self.finished = {row.run for row in finished}  # the keys of the runs that earlier starts finished
         self.tally = Tally(finished)
         self.owner: Owner | None = Owner.of(os.getpid())
+        self.manifest_changed = False  # since its last copy in the journal
         self._journal = journal
 
     def pending(self) -> Iterator[Run]:
+        """The runs that this start has to make."""
         return (run for run in self.manifest.plan.runs() if run.key not in self.finished)
 
     def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
+        """Store a run that has ended. Returns its row, with the name of its solution file filled in."""
         if details.routes is not None and row.cost is not None:
             _replace_file(self.folder / solution_file(run), format_solution(details.routes, row.cost))
             row = replace(row, solution_file=solution_file(run))
@@ -59,19 +64,29 @@ class Store:
         self.tally.add(row)
         return row
 
+    def record_workers(self, count: int, machine: dict[str, str]) -> None:
+        """Add to the record of this start, since workers may join a cluster at any time."""
+        start = self.manifest.starts[-1]
+        if count > start.workers or machine != start.machine:
+            start.workers, start.machine = max(count, start.workers), machine
+            self.manifest_changed = True
+            write_atomically(self.folder / MANIFEST_FILE, self.manifest.model_dump_json(indent=1))
+
     def publish(self, live: list[LiveRun], error: str | None = None) -> None:
+        """Rewrite status.json, for the dashboard and `cvrptui runs`."""
         self._journal.sync()
         status = self.tally.status(self.manifest)
         status.owner, status.updated, status.live, status.error = self.owner, time.time(), live, error
         _replace_file(self.folder / STATUS_FILE, status.model_dump_json())
 
     def cancel_requests(self) -> set[str]:
+        """What other processes have asked for with `Batch.cancel`."""
         return {request.name for request in (self.folder / CANCEL_FOLDER).glob("*")}
 
 
 @contextmanager
 def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterator[Store]:
-    """Make or continue the batch in `folder`. Without a `start`, it is only laid out for another process."""
+    """Make or continue the batch in `folder`. Without a `start`, another process will run it."""
     with _writing_to(folder), _locked(folder):
         earlier = Batch(folder) if is_batch(folder) else None
         if earlier:
@@ -81,11 +96,13 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
             starts=(earlier.manifest.starts if earlier else []) + ([start] if start else []),
             plan=prepared.plan,
         )
-        _lay_out(folder, manifest, prepared)
+        _write_plan_files(folder, manifest, prepared)
         with closing(JournalWriter(folder / JOURNAL_FILE)) as journal:
             journal.append(manifest.model_dump(mode="json"), {})
-            store = Store(folder, manifest, journal, _carry_over(earlier, journal) if earlier else [])
-            del earlier
+            store = Store(
+                folder, manifest, journal, _restore_finished_runs(earlier, journal) if earlier else []
+            )
+            del earlier  # a large batch's rows take much memory
             store.publish([])
             failure = None
             try:
@@ -99,9 +116,11 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
                     shutil.rmtree(folder / CANCEL_FOLDER, ignore_errors=True)
                     with suppress(OSError):
                         store.publish([], failure)
+                        if store.manifest_changed:
+                            journal.append(manifest.model_dump(mode="json"), {})
 
 
-def _lay_out(folder: Path, manifest: Manifest, prepared: Prepared) -> None:
+def _write_plan_files(folder: Path, manifest: Manifest, prepared: Prepared) -> None:
     write_atomically(folder / MANIFEST_FILE, manifest.model_dump_json(indent=1))
     write_atomically(folder / GRID_FILE, tomli_w.dumps(manifest.plan.as_grid()))
     for name in ("instances", "solutions"):
@@ -114,20 +133,19 @@ def _lay_out(folder: Path, manifest: Manifest, prepared: Prepared) -> None:
         )
 
 
-def _carry_over(earlier: Batch, journal: JournalWriter) -> list[RunRow]:
-    """The finished runs, with whatever was lost of their files put back."""
-    if (
-        earlier.status().state != "running"
-    ):  # else it was launched for this process, and they are meant for it
+def _restore_finished_runs(earlier: Batch, journal: JournalWriter) -> list[RunRow]:
+    """Put back any of their journal lines and solution files that were lost, and return their rows."""
+    # A batch that counts as running was just launched for this process, so its cancel requests are current.
+    if earlier.status().state != "running":
         shutil.rmtree(earlier.folder / CANCEL_FOLDER, ignore_errors=True)
     for key, details in earlier.recovered.items():
         journal.append(earlier.rows[key].as_dict(), vars(details))
-    finished = [(run, row) for run, row in earlier.ended_runs() if row.status not in UNFINISHED]
-    for _, row in finished:
+    finished = [row for _, row in earlier.finished_runs()]
+    for row in finished:
         path = earlier.folder / "solutions" / Path(row.solution_file or "").name
         if row.cost is not None and not (path.exists() and path.stat().st_size):
             _replace_file(path, format_solution(earlier.details(row.run).routes or [], row.cost))
-    return [row for _, row in finished]
+    return finished
 
 
 def _replace_file(path: Path, text: str) -> None:

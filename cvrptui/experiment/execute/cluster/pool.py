@@ -4,71 +4,91 @@ import logging
 import pickle
 import time
 import uuid
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from cvrptui import __version__
+from cvrptui.experiment.execute.cluster.connecting import connect
+from cvrptui.experiment.execute.cluster.task import run_job
+from cvrptui.experiment.execute.cluster.workers import WorkerRegistry
 from cvrptui.experiment.execute.job import Job, RunningJob, Update
-from cvrptui.experiment.storage.manifest import describe_machine, software
 from cvrptui.problem.errors import InputError
 
-try:
-    import distributed
-except ImportError:
-    raise InputError("--cluster needs Dask. Install it with: pip install 'cvrptui[cluster]'") from None
+_REFRESH_SECONDS = 0.5
+# The scheduler is shown at most this many waiting runs, and this many more for each thread that it has.
+_PLACEHOLDERS, _PLACEHOLDERS_PER_THREAD = 200, 10
 
-from cvrptui.experiment.execute.cluster.task import run_job
-
-_CONNECT_SECONDS = 5
-_RESIZE_SECONDS = 2.0
-# How many parts of each version must agree; None is all.
-_MUST_MATCH = {"cvrptui": None, "python": 2, "distributed": None, "numba": 2, "numpy": 2}
+_log = logging.getLogger(__name__)
 
 
 class ClusterPool:
-    def __init__(self, address: str, most_at_once: int | None, tell: Callable[[str], None]) -> None:
-        self.running: dict[str, RunningJob] = {}
-        self.size = -1
-        self._address, self._most_at_once, self._tell = address, most_at_once, tell
-        self._client: Any = _connect(address)
-        self._topic = f"cvrptui-{uuid.uuid4().hex}"
-        self._events: SimpleQueue[tuple[str, Update | None]] = SimpleQueue()  # None: the job has ended
+    """Gives each thread of the cluster's workers one job at a time, and at most `limit` jobs in all."""
+
+    def __init__(self, address: str, limit: int | None, warn: Callable[[str], None]) -> None:
+        self.running: dict[str, RunningJob] = {}  # by the run's key, as are `_futures` and `_sent_to`
         self._futures: dict[str, Any] = {}
-        self._threads: dict[str, int] = {}  # of each worker, by its address
-        self._sent_to: dict[str, str] = {}  # for each running job, that address
-        self._instance: tuple[str, Any] = ("", None)
-        self._resize_at = 0.0
-        try:
-            _require_same_versions(self._client)
-            self._client.subscribe_topic(self._topic, lambda event: self._events.put(pickle.loads(event[1])))
-            self._resize()
-        except InputError:
-            self.close()
-            raise
+        self._sent_to: dict[str, str] = {}  # the address of the worker
+        self._address, self._limit, self._warn = address, limit, warn
+        # Names this batch's tasks and events. Dask estimates how long tasks take from others of that name.
+        self._name = f"cvrptui_{uuid.uuid4().hex[:12]}"
+        # A run's key with an update from its worker, or with None once it has ended.
+        self._events: SimpleQueue[tuple[str, Update | None]] = SimpleQueue()
+        self._instance: tuple[str, Any] = ("", None)  # the id and the future of the latest instance sent
+        self._placeholders: list[Any] = []
+        self._refresh_at = time.monotonic() + _REFRESH_SECONDS
+        with ExitStack() as stack, self._needing_scheduler():
+            self._client = stack.enter_context(connect(address))
+            self._workers = WorkerRegistry(self._client, warn)
+            self._workers.check_at_start()
+            self._client.subscribe_topic(self._name, lambda event: self._events.put(pickle.loads(event[1])))
+            self._connection = stack.pop_all()
+        if not self.size:
+            self._warn_of_no_workers()
+
+    @property
+    def size(self) -> int:
+        threads = sum(self._workers.threads.values())
+        return min(threads, self._limit or threads)
 
     @property
     def machine(self) -> dict[str, str]:
-        machines = list(self._client.run(describe_machine).values()) or [{"host": self._address}]
-        return {key: ", ".join(sorted({machine[key] for machine in machines})) for key in machines[0]}
+        return self._workers.machine
 
     @property
     def has_room(self) -> bool:
-        return len(self.running) < max(self.size, 1)
+        return len(self.running) < self.size
 
     def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
-        key, task_key = job.run.key, f"run-{uuid.uuid4().hex}"
+        key, task_key = job.run.key, self._new_task_key()
         self._require_scheduler()
         if self._instance[0] != job.run.instance.id:
-            # As a task and not scattered data, so that the scheduler can remake it when a worker is lost.
+            # A task and not scattered data, so that the scheduler can remake it when a worker is lost.
             self._instance = (job.run.instance.id, self._client.submit(bytes, packed_instance(), pure=False))
-        arguments = (job, self._instance[1], __version__, self._topic, task_key)
-        future = self._client.submit(run_job, *arguments, key=task_key, **self._place(key))
+        # Left to itself, Dask would queue every run on the worker that holds the instance.
+        worker = self._sent_to[key] = self._idlest_worker()
+        _log.debug("sending %s to %s", job.run, worker)
+        arguments = (job, self._instance[1], self._workers.software, self._name, task_key)
+        future = self._client.submit(
+            run_job, *arguments, key=task_key, workers=[worker], allow_other_workers=True
+        )
         self.running[key], self._futures[key] = RunningJob(job), future
         future.add_done_callback(lambda _: self._events.put((key, None)))
+
+    def announce_waiting(self, runs: int) -> None:
+        """Give the scheduler a placeholder task for each waiting run, so that an adaptive cluster grows.
+
+        The runs themselves wait here, so that they go only to workers that were checked. A placeholder never
+        starts, because it asks for a resource that no worker has.
+        """
+        at_limit = self.size == self._limit
+        wanted = 0 if at_limit else min(runs, _PLACEHOLDERS + _PLACEHOLDERS_PER_THREAD * self.size)
+        self._require_scheduler()
+        while len(self._placeholders) > wanted:
+            self._placeholders.pop().release()
+        if keys := [self._new_task_key() for _ in range(wanted - len(self._placeholders))]:
+            self._placeholders += self._client.map(int, range(len(keys)), key=keys, resources={self._name: 1})
 
     def cancel(self, key: str) -> None:
         if self.running[key].attempt.status is None:
@@ -77,8 +97,8 @@ class ClusterPool:
             self._events.put((key, None))
 
     def poll(self, seconds: float) -> Iterator[RunningJob]:
-        if time.monotonic() > self._resize_at:
-            self._resize()
+        if time.monotonic() > self._refresh_at:
+            self._refresh_workers()
         with suppress(Empty):
             key, update = self._events.get(timeout=seconds)
             while True:
@@ -89,20 +109,18 @@ class ClusterPool:
                 key, update = self._events.get_nowait()
 
     def close(self) -> None:
-        with suppress(OSError):
-            self._client.close(timeout=1)
+        self._connection.close()
 
-    def _place(self, key: str) -> dict[str, Any]:
-        """Ask for the idlest worker. Dask would queue every run on the one that holds the instance."""
-        if not self._threads:
-            return {}
-        busy = Counter(self._sent_to.values())
-        self._sent_to[key] = max(self._threads, key=lambda address: self._threads[address] - busy[address])
-        return {"workers": [self._sent_to[key]], "allow_other_workers": True}
+    def _new_task_key(self) -> str:
+        return f"{self._name}-{uuid.uuid4().hex}"
+
+    def _idlest_worker(self) -> str:
+        threads, busy = self._workers.threads, Counter(self._sent_to.values())
+        return max(threads, key=lambda address: threads[address] - busy[address])
 
     def _collect(self, key: str) -> RunningJob:
         running = self.running.pop(key)
-        self._sent_to.pop(key, None)
+        del self._sent_to[key]
         if key in self._futures:
             try:
                 running.attempt = self._futures.pop(key).result()
@@ -111,51 +129,30 @@ class ClusterPool:
                 running.attempt.end("failed", f"the cluster could not run it: {error}"[:500])
         return running
 
-    def _resize(self) -> None:
-        """Workers come and go."""
+    def _refresh_workers(self) -> None:
+        had_workers = bool(self.size)
         self._require_scheduler()
-        try:
-            self._threads = self._client.nthreads()
-        except OSError:
-            raise self._lost() from None
-        threads = sum(self._threads.values())
-        if threads == 0 and self.size != 0:
-            self._tell(f"The scheduler at {self._address} has no workers. Waiting for one.")
-        self.size = min(threads, self._most_at_once or threads)
-        self._resize_at = time.monotonic() + _RESIZE_SECONDS
+        with self._needing_scheduler():
+            self._workers.refresh()
+        if had_workers and not self.size:
+            self._warn_of_no_workers()
+        self._refresh_at = time.monotonic() + _REFRESH_SECONDS
+
+    def _warn_of_no_workers(self) -> None:
+        self._warn(f"The scheduler at {self._address} has no workers. Waiting for one.")
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":
-            raise self._lost()
+            raise self._lost_scheduler()
 
-    def _lost(self) -> InputError:
+    @contextmanager
+    def _needing_scheduler(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:
+            raise self._lost_scheduler() from None
+
+    def _lost_scheduler(self) -> InputError:
         return InputError(
             f"Lost the scheduler at {self._address}. Finished runs are stored: continue with --out."
         )
-
-
-def _connect(address: str) -> Any:
-    # Our own messages cover what Dask would log and warn about.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", module="distributed")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, ImportError) as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address}: {error}. Start one with `dask scheduler`."
-        ) from None
-
-
-def _require_same_versions(client: Any) -> None:
-    try:
-        found = {"the scheduler": client.run_on_scheduler(software), **client.run(software)}
-    except ImportError as error:
-        raise InputError(f"The scheduler and all workers need cvrptui {__version__}: {error}.") from None
-    ours = software()
-    for place, theirs in found.items():
-        for package, parts in _MUST_MATCH.items():
-            if theirs.get(package, "").split(".")[:parts] != ours[package].split(".")[:parts]:
-                raise InputError(
-                    f"Versions differ: {place} has {package} {theirs.get(package)}, "
-                    f"and this machine has {ours[package]}. Install the same everywhere."
-                )

@@ -4,24 +4,29 @@ import pickle
 import threading
 import time
 
-from distributed import get_worker
-
-from cvrptui import __version__
+from cvrptui.experiment.execute.cluster.workers import find_mismatch
 from cvrptui.experiment.execute.job import Job, UpdateMaker
 from cvrptui.experiment.execute.local.pool import LocalPool
+from cvrptui.experiment.storage.manifest import software
 from cvrptui.methods.attempt import Attempt
 
 _REPORT_SECONDS = 0.3
 _this_thread = threading.local()
 
 
-def run_job(job: Job, packed_instance: bytes, version: str, topic: str, task_key: str) -> Attempt:
-    """Runs it in a subprocess, as a local batch would, so that a crash cannot take the Dask worker down."""
+def run_job(job: Job, packed_instance: bytes, versions: dict[str, str], topic: str, task_key: str) -> Attempt:
+    """Run a job in a subprocess, as a local batch does, so that a crash cannot take the Dask worker down.
+
+    `versions` are the batch's. Updates are published as events of `topic`.
+    """
+    from distributed import get_worker
+
     worker = get_worker()
-    if version != __version__:  # a worker that joined late has not been checked
-        return Attempt("failed", f"{worker.address} has cvrptui {__version__}, and the batch has {version}")
     if not hasattr(_this_thread, "pool"):
-        _this_thread.pool = LocalPool(1)
+        _this_thread.pool, _this_thread.software = LocalPool(1), software()
+    # Dask may move the job of a lost worker to any other, even to one that the batch has refused.
+    if mismatch := find_mismatch(worker.address, _this_thread.software, versions):
+        return Attempt("failed", mismatch)
     pool: LocalPool = _this_thread.pool
     pool.submit(job, lambda: packed_instance)
     updates, report_at = UpdateMaker(), time.monotonic() + _REPORT_SECONDS

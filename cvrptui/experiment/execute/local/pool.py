@@ -1,5 +1,6 @@
 """Worker subprocesses on this machine."""
 
+import logging
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -12,12 +13,15 @@ from cvrptui.experiment.execute.local import watchdog
 from cvrptui.experiment.execute.local.worker_process import WorkerProcess
 from cvrptui.experiment.storage.manifest import describe_machine
 
+_log = logging.getLogger(__name__)
+
 
 class LocalPool:
     """Starts workers as they are needed, and replaces those that die."""
 
     def __init__(self, size: int) -> None:
         self.size = size
+        self._machine = describe_machine()
         self._workers: list[WorkerProcess] = []
         self._watchdog = subprocess.Popen(
             [sys.executable, "-P", "-m", watchdog.__name__],
@@ -34,7 +38,7 @@ class LocalPool:
 
     @property
     def machine(self) -> dict[str, str]:
-        return describe_machine()
+        return self._machine
 
     @property
     def has_room(self) -> bool:
@@ -47,6 +51,9 @@ class LocalPool:
             next((worker for worker in self._workers if not worker.running), None) or self._start_worker()
         )
         worker.start(job, None if worker.instance_id == job.run.instance.id else packed_instance())
+
+    def announce_waiting(self, runs: int) -> None:
+        """This pool has a fixed size."""
 
     def cancel(self, key: str) -> None:
         for worker in self._workers:
@@ -74,12 +81,14 @@ class LocalPool:
 
     def _start_worker(self) -> WorkerProcess:
         worker = WorkerProcess()
+        _log.debug("started worker %d", worker.pid)
         self._tell_watchdog(f"+{worker.pid}")
         self._workers.append(worker)
         return worker
 
     def _stop_worker(self, worker: WorkerProcess) -> None:
         worker.end()
+        _log.debug("stopped worker %d", worker.pid)
         self._tell_watchdog(f"-{worker.pid}")
         self._workers.remove(worker)
 

@@ -4,6 +4,7 @@ Its only argument is the file descriptor of its connection to the batch.
 """
 
 import faulthandler
+import logging
 import math
 import os
 import sys
@@ -21,6 +22,8 @@ from cvrptui.problem.problem import Problem
 
 CANCEL = "cancel"
 _HEARTBEAT_SECONDS = 0.2
+
+_log = logging.getLogger("cvrptui.experiment.execute.local.worker")  # run as a program, __name__ is __main__
 
 
 class _Reporter:
@@ -55,6 +58,7 @@ def _run_job(job: Job, problem: Problem, connection: Connection) -> None:
     solver = job.run.solver
     method, reporter = find_method(solver.method), _Reporter(connection)
     params = method.params.model_validate(solver.params)
+    _log.debug("process %d runs %s with the settings %s", os.getpid(), job.run, solver.params)
     attempt = run_method(
         method,
         params,
@@ -73,13 +77,17 @@ def serve(connection: Connection) -> None:
         if message == CANCEL:
             continue  # it was meant for a job that has ended meanwhile
         job, packed = message
+        logging.getLogger("cvrptui").setLevel(logging.DEBUG if job.debug else logging.WARNING)
         if packed is not None:
+            _log.debug("loading %s from %d bytes", job.run.instance.name, len(packed))
             problem = Problem(unpack_instance(packed), job.run.instance.rounding, job.run.instance.fleet)
         _run_job(job, problem, connection)
 
 
 if __name__ == "__main__":
     faulthandler.enable()
+    # The batch adds whatever a worker prints to the log of the current run.
+    logging.basicConfig(format="%(name)s: %(message)s")
     os.set_inheritable(int(sys.argv[1]), False)
     with suppress(EOFError, ConnectionError):
         serve(Connection(int(sys.argv[1])))

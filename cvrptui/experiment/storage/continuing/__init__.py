@@ -1,0 +1,1 @@
+"""Continuing a stored batch: what it keeps from its earlier starts, and which changes it refuses."""

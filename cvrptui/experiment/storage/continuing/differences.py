@@ -1,0 +1,116 @@
+"""Decides whether a plan may continue a batch: it may add runs, but not change or drop finished ones."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cvrptui.experiment.plan.instances import format_option
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, Run
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import ProblemOptions
+
+
+def require_continuable(batch: Batch, plan: Plan) -> None:
+    """Raise InputError, naming the difference, if the plan would change a finished run."""
+    compared: set[tuple[str, str]] = set()
+    for old, _ in batch.finished_runs():
+        new = plan.run(old.key)
+        if new is None:
+            raise _refusal(batch, _explain_missing_run(old, batch.plan, plan))
+        if (old.instance.id, old.solver.id) in compared:
+            continue
+        compared.add((old.instance.id, old.solver.id))
+        if file := _find_changed_source(old.solver, new.solver):
+            raise InputError(
+                f"{batch.folder} holds runs of {old.solver.label} that were made with another version of "
+                f"{file}. Restore that version, or choose another --out to run the new one."
+            )
+        if old.instance.options.get("bks") != new.instance.options.get("bks"):
+            raise _refusal(batch, _describe_instance_change(old.instance, new.instance))
+
+
+def describe_option_changes(old: ProblemOptions, new: ProblemOptions) -> str:
+    """Such as "max_stops was 3 and is now 4". Empty if they are the same."""
+    before, after = ({key: format_option(key, value) for key, value in each.items()} for each in (old, new))
+    return ", ".join(_list_changes(before, after))
+
+
+def _refusal(batch: Batch, difference: str) -> InputError:
+    return InputError(
+        f"{batch.folder} holds runs that this grid would change: {difference}. "
+        "Undo that, or choose another --out."
+    )
+
+
+def _find_changed_source(old: PlannedSolver, new: PlannedSolver) -> str | None:
+    """A file of the solver's code that is not as it was. Moving a file does not change it."""
+    for path, digest in old.sources.items():
+        same = new.sources[path] == digest if path in new.sources else digest in new.sources.values()
+        if not same:
+            return path
+    return None
+
+
+def _explain_missing_run(run: Run, old_plan: Plan, plan: Plan) -> str:
+    instance = _find_successor(run.instance, old_plan, plan)
+    if instance is None:
+        return f"the instance {run.instance.name} is gone"
+    if instance.id != run.instance.id:
+        return _describe_instance_change(run.instance, instance)
+    solver = next((new for new in plan.solvers if new.id == run.solver.id), None)
+    if solver is None:
+        return _describe_solver_change(run.solver, old_plan, plan)
+    if not solver.runs_on(instance):
+        return f"{solver.label} no longer runs on {instance.name}"
+    return f"seed {run.seed} of {solver.label} is gone"
+
+
+def _find_successor(old: PlannedInstance, old_plan: Plan, plan: Plan) -> PlannedInstance | None:
+    """The instance of the same name, or else a new entry for the same file."""
+    old_ids = {instance.id for instance in old_plan.instances}
+    same_name = [new for new in plan.instances if new.name == old.name]
+    same_file = [new for new in plan.instances if new.use == old.use and new.id not in old_ids]
+    return next(iter(same_name + same_file), None)
+
+
+def _describe_instance_change(old: PlannedInstance, new: PlannedInstance) -> str:
+    if old.rounding != new.rounding:
+        return f"the rounding of {old.name} was {old.rounding} and is now {new.rounding}"
+    if str(old.fleet) != str(new.fleet):
+        return f"the fleet of {old.name} was {old.fleet} and is now {new.fleet}"
+    # The conventions in force are the same, so it does not matter how each grid asked for them.
+    conventions: ProblemOptions = {"rounding": "auto", "fleet": "auto"}
+    if changes := describe_option_changes(old.options | conventions, new.options | conventions):
+        return f"for {old.name}, {changes}"
+    if (old.fingerprint, old.metric) == (new.fingerprint, new.metric):
+        return f"the instance {old.name} is now named {new.name}"
+    files = {"instance": new.use, "matrix": new.options.get("matrix")}
+    changed = [
+        path for role, path in files.items() if old.file_digests.get(role) != new.file_digests.get(role)
+    ]
+    return f"the data of {old.name} has changed in {' or '.join(changed) or new.use}"
+
+
+def _describe_solver_change(old: PlannedSolver, old_plan: Plan, plan: Plan) -> str:
+    """Names the settings in which the most similar new solver differs."""
+    old_ids = {solver.id for solver in old_plan.solvers}
+    candidates = [new for new in plan.solvers if new.method == old.method and new.id not in old_ids]
+    changes = []
+    for new in candidates:
+        # A setting that both leave at its default is not the user's change, even if the default differs.
+        defaults = {*old.params, *new.params} - {*old.non_default, *new.non_default}
+        before, after = (
+            {key: value for key, value in solver.settings().items() if key not in defaults}
+            for solver in (old, new)
+        )
+        changes.append(_list_changes(before, after) or _list_changes(old.settings(), new.settings()))
+    nearest = min(filter(None, changes), key=len, default=None)
+    return f"in {old.label}, {', '.join(nearest)}" if nearest else f"the solver {old.label} is gone"
+
+
+def _list_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{key} was {before.get(key, 'not set')} and is now {after.get(key, 'not set')}"
+        for key in {**before, **after}
+        if before.get(key) != after.get(key)
+    ]
