@@ -1,10 +1,8 @@
-"""The report's figures: drawn with the plot extra, but for route maps as SVG."""
+"""The report's figures. All need the plot extra, except for route maps as SVG."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
-
-import polars as pl
 
 from cvrptui.problem.text import counted, file_stem, format_cost, printable
 from cvrptui.report.analysis.anytime import Curve
@@ -14,6 +12,7 @@ from cvrptui.report.render.plotting import Axes, image_bytes, new_figure
 from cvrptui.report.render.route_map import route_map
 
 ImageFormat = Literal["svg", "png", "pdf"]
+Styles = dict[str, dict[str, Any]]  # for each solver, matplotlib's properties of its line
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -28,62 +27,63 @@ class Figure(NamedTuple):
 
 
 def charts(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
-    """Those that the batch has data for."""
-    styles, cut = _styles(analysis)
+    """The charts that the batch has data for."""
+    styles, selection_note = _solver_styles(analysis)
+
+    def figure(name: str, image: bytes, *sentences: str | None) -> Figure:
+        return Figure(f"{name}.{format}", " ".join(filter(None, [*sentences, selection_note])), image)
+
     curves, time_label = analysis.gap_curves
     if curves := [curve for curve in curves if curve.solver in styles]:
-        caption = (
-            "Mean gap against time. A line starts once each of the solver's counted runs has a solution."
+        yield figure(
+            "gap-time",
+            _gap_chart(curves, time_label, styles, format),
+            "Mean gap against time. A line starts once each of the solver's counted runs has a solution.",
+            analysis.common_note,
+            analysis.gap_curves_note,
         )
-        yield Figure(f"gap-time.{format}", caption + cut, _gap_chart(curves, time_label, styles, format))
     if curves := [curve for curve in analysis.profile if curve.solver in styles]:
         caption = "Performance profile: the share of runs within a distance of the best cost found."
-        yield Figure(f"profile.{format}", caption + cut, _profile_chart(curves, styles, format))
-    for name, label, boxes in (
-        ("gap", "Gap, %", analysis.gap_boxes),
-        ("time", "Time to best, s", analysis.time_boxes),
+        yield figure("profile", _profile_chart(curves, styles, format), caption)
+    for name, quantity, unit, boxes in (
+        ("gap-boxes", "Gap", "%", analysis.gap_boxes),
+        ("time-boxes", "Time to best", "s", analysis.time_boxes),
     ):
         if boxes := [box for box in boxes if box.solver in styles]:
-            caption = f"{label.partition(',')[0]} of the counted runs: median, quartiles and outliers."
-            yield Figure(f"{name}-boxes.{format}", caption + cut, _box_chart(boxes, label, styles, format))
+            image = _box_chart(boxes, f"{quantity}, {unit}", styles, format)
+            caption = f"{quantity} of the counted runs: median, quartiles and outliers."
+            yield figure(name, image, caption, analysis.common_note)
 
 
 def route_maps(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
     """The best counted solution of each instance."""
-    best = analysis.runs.filter("counted").sort("cost", maintain_order=True).unique("instance", keep="first")
-    rows = {
-        row["instance"]: row for row in best.select(pl.col("instance", "solver", "cost", "run")).to_dicts()
-    }
     for number, instance in enumerate(analysis.plan.instances, start=1):
-        row = rows.get(instance.name)
-        if row and (routes := analysis.batch.details(row["run"]).routes):
-            title = f"{instance.name}: {format_cost(row['cost'])}, {counted(len(routes), 'route')}"
+        row = analysis.best_runs.get(instance.name)
+        if row and row.cost is not None and (routes := analysis.batch.details(row.run).routes):
+            title = f"{instance.name}: {format_cost(row.cost)}, {counted(len(routes), 'route')}"
             image = route_map(analysis.batch.problem(instance), routes, title, format)
             # The number keeps apart names that differ only in what a file name cannot hold.
-            yield Figure(
-                f"routes-{number}-{file_stem(instance.name)}.{format}", f"{title}, by {row['solver']}.", image
-            )
+            file_name = f"routes-{number}-{file_stem(instance.name)}.{format}"
+            yield Figure(file_name, f"{title}, by {row.solver}.", image)
 
 
-Styles = dict[str, dict[str, Any]]
-
-
-def _styles(analysis: Analysis) -> tuple[Styles, str]:
-    """For each solver shown, and a sentence for the caption if some are not."""
-    solvers, cut = [solver.label for solver in analysis.plan.solvers], ""
+def _solver_styles(analysis: Analysis) -> tuple[Styles, str | None]:
+    """The line style of each solver that is shown, and a sentence for the captions if some are not."""
+    solvers, note = [solver.label for solver in analysis.plan.solvers], None
     if len(solvers) > _MOST_SOLVERS:
-        cut = f" The best {_MOST_SOLVERS} of {len(solvers)} solvers are shown."
+        note = f"The best {_MOST_SOLVERS} of {len(solvers)} solvers are shown."
         solvers = ([standing.solver for standing in analysis.ranking.standings] or solvers)[:_MOST_SOLVERS]
-    return {
+    styles = {
         solver: {"color": _COLOURS[place % len(_COLOURS)], "linestyle": _DASHES[place % len(_DASHES)]}
         for place, solver in enumerate(solvers)
-    }, cut
+    }
+    return styles, note
 
 
 def _gap_chart(curves: list[Curve], time_label: str, styles: Styles, format: str) -> bytes:
     with new_figure(7.2, 4) as axes:
         axes.set(xscale="log", xlabel=time_label, ylabel="Mean gap, %")
-        # First solutions are far worse than last ones, and the differences at the end matter most.
+        # Logarithmic down to 0.1%, so that the large early gaps do not hide the small final ones.
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5, subs=[2, 5])
         _draw_steps(axes, curves, styles, marker="o", markersize=4, markevery=[0])
         axes.yaxis.set_minor_formatter("{x:g}")
