@@ -1,7 +1,6 @@
 """From the names, paths and patterns that users type to instance files."""
 
 import glob
-import logging
 import os
 import re
 import shlex
@@ -14,16 +13,20 @@ from cvrptui.library.catalogue import Entry, entries, entry_named, identify
 from cvrptui.library.store import installed, stored_solution
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.reading import INSTANCE_SUFFIXES, count_customers, instance_name, read_instance
+from cvrptui.problem.formats.reading import (
+    INSTANCE_SUFFIXES,
+    TEXT_SUFFIXES,
+    count_customers,
+    instance_name,
+    may_hold_instance,
+    read_instance,
+)
 
 WORKSPACE_SET, IMPORTED_SET = "workspace", "imported"
 _MATRICES = "matrices"  # the folder in instances/ for tables of distances, which are not instances
 _LARGEST_LISTED_BYTES = 4_000_000  # a larger file is not read just to list it
 # Nor are workbooks and parquet files, whose readers are slow to import.
-_SLOW_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
-_TEXT_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")
-
-_log = logging.getLogger(__name__)
+_SLOW_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 class NotInstalledError(InputError):
@@ -81,6 +84,7 @@ def expand(pattern: str, workspace: Path, base: Path | None = None) -> list[str]
     # A file in `base` whose name is also matched counts once.
     stems = {instance_name(path).lower() for path in paths}
     matches = {path: _relative_to(base, path) for path in paths}
+    # A catalogue instance that is not installed has no file yet, and will be a .vrp file.
     matches |= {name: files.get(name, Path(f"{name}.vrp")) for name in names if name.lower() not in stems}
     if not matches:
         hint = "" if "/" in pattern else " " + suggestion(pattern, known)
@@ -106,8 +110,8 @@ def best_known_solution(name: str) -> Path | None:
 
 
 def has_instance_suffix(path: PurePath) -> bool:
-    """Whether a file may hold an instance, by its name alone. Hidden files and Excel's lock files do not."""
-    return _has_suffix(path, INSTANCE_SUFFIXES) and not path.name.startswith((".", "~$"))
+    """Whether a file may hold an instance, by its name alone. Hidden files do not."""
+    return _has_suffix(path, INSTANCE_SUFFIXES) and not path.name.startswith(".")
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:
@@ -153,20 +157,14 @@ def _names_a_suffix(pattern: str) -> bool:
 
 
 def _without_companions(matches: dict[str, Path]) -> list[str]:
-    """Leaves out the workbooks and JSON files that only accompany text instances, such as their results.
-
-    Such a file shares its name with a text instance, or cannot be read as an instance.
-    """
+    """Leaves out results and unrelated JSON, and week.xlsx beside week.csv, since both are called week."""
     text_files = {(path.parent, instance_name(path)) for path in matches.values() if _is_text_format(path)}
-    kept = []
-    for match, path in matches.items():
-        if _is_text_format(path) or not text_files:
-            kept.append(match)
-        elif (path.parent, instance_name(path)) in text_files or count_customers(path) is None:
-            _log.debug("%s matches the pattern, but is not taken for an instance", path)
-        else:
-            kept.append(match)
-    return kept
+    return [
+        match
+        for match, path in matches.items()
+        if _is_text_format(path)
+        or ((path.parent, instance_name(path)) not in text_files and may_hold_instance(path))
+    ]
 
 
 def _has_suffix(path: PurePath, suffixes: tuple[str, ...]) -> bool:
@@ -174,19 +172,20 @@ def _has_suffix(path: PurePath, suffixes: tuple[str, ...]) -> bool:
 
 
 def _is_text_format(path: PurePath) -> bool:
-    return _has_suffix(path, _TEXT_SUFFIXES)
+    return _has_suffix(path, TEXT_SUFFIXES)
 
 
 def _workspace_files(workspace: Path) -> dict[str, Path]:
     """The files in instances/ by name. Files that would share a name go by their paths in that folder.
 
-    But week.csv keeps its name beside week.xlsx or week.json, which may well hold its exported routes.
+    But a text file keeps its name beside other kinds: week.csv is still week when week.xlsx is added.
     """
     folder = workspace / "instances"
     folders = (each for each in os.walk(folder) if Path(each[0]) != folder / _MATRICES)
     paths = [Path(parent, name) for parent, _, names in folders for name in names]
     by_name: dict[str, list[Path]] = {}
-    for path in sorted(filter(has_instance_suffix, paths), key=lambda path: natural_order(str(path))):
+    paths = [path for path in paths if has_instance_suffix(path) and may_hold_instance(path)]
+    for path in sorted(paths, key=lambda path: natural_order(str(path))):
         by_name.setdefault(instance_name(path), []).append(path)
     files = {}
     for name, group in by_name.items():

@@ -1,12 +1,9 @@
-import pickle
-
 import pytest
 from samples import CLEAN, edited, parsed
 
-from cvrptui.library.catalogue import entries, entry_named, identify, select_by_name
-from cvrptui.library.finding import NotInstalledError, expand, listings, locate
+from cvrptui.library.catalogue import entries, identify, select_by_name
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
-from cvrptui.library.store import data_folder, installed, writable_folder
+from cvrptui.library.store import installed
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import read_instance
@@ -103,71 +100,3 @@ def test_hits_and_records_allow_for_printed_digits():
 def test_choosing_by_set_pattern_and_name():
     names = [entry.name for entry in select_by_name(["f", "F-n45-k4", "tai75?", "li_21.vrp"], entries())]
     assert names == ["F-n45-k4", "F-n72-k4", "F-n135-k7", "tai75a", "tai75b", "tai75c", "tai75d", "Li_21"]
-
-
-@pytest.fixture
-def workspace(tmp_path):
-    for name in ("week10.vrp", "week2.vrp", "old/week1.vrp", "notes.md", "matrices/roads.csv"):
-        (tmp_path / "instances" / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / "instances" / name).write_text(CLEAN)
-    (tmp_path / "instances" / "shops.csv").write_text("x,y,demand\n0,0,0\n1,1,1")
-    (tmp_path / "instances" / "broken.vrp").write_text("?")
-    return tmp_path
-
-
-def test_locating(workspace):
-    week = workspace / "instances" / "week2.vrp"
-    for name in ("week2", "WEEK2", "week2.vrp", "instances/week2.vrp", str(week)):
-        assert locate(name, workspace) == week
-    assert locate("week1.vrp", workspace / "absent", week.parent / "old").is_file()
-    assert locate("e-N22-k4.vrp", workspace) == installed()["E-n22-k4"]
-
-
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [
-        ("E-n51-k6", "Did you mean 'E-n51-k5'"),
-        ("instances/weak2.vrp", "no such file. Did you mean 'week2.vrp'"),
-        ("instances", "this is a folder"),
-        ("a" * 5000, "no instance or file"),
-    ],
-    ids=range(4),
-)
-def test_what_cannot_be_located(workspace, name, message):
-    with pytest.raises(InputError, match=message):
-        locate(name, workspace, workspace)
-
-
-def test_an_instance_that_is_not_installed_names_its_command(workspace):
-    with pytest.raises(NotInstalledError, match="cvrptui instances fetch E-n31-k7") as refusal:
-        locate("e-n31-k7", workspace)
-    assert pickle.loads(pickle.dumps(refusal.value)).name == "E-n31-k7"
-
-
-def test_patterns(workspace):
-    assert expand("week*", workspace, workspace) == ["week1", "week2", "week10"]
-    assert expand("instances/w*", workspace, workspace) == ["instances/week2.vrp", "instances/week10.vrp"]
-    assert expand("e-n3*", workspace, workspace) == ["E-n30-k3", "E-n31-k7", "E-n33-k4"]
-    assert expand("e-n22-k4", workspace, workspace) == ["E-n22-k4"]
-    with pytest.raises(InputError, match="no instance matches"):
-        expand("Z-*", workspace, workspace)
-
-
-def test_listings(workspace):
-    found = {each.name: each for each in listings(workspace)}
-    own = {name: each.customers for name, each in found.items() if each.set == "workspace"}
-    assert own == {"broken": None, "shops": 1, "week1": 7, "week2": 7, "week10": 7}
-    assert (found["E-n31-k7"].path, found["E-n31-k7"].bks) == (None, entry_named("E-n31-k7").bks)
-
-
-def test_without_a_home_folder(monkeypatch, tmp_path):
-    def no_such_user(_):
-        raise KeyError
-
-    for variable in ("CVRPTUI_DATA", "HOME", "XDG_DATA_HOME"):
-        monkeypatch.delenv(variable, raising=False)
-    monkeypatch.setattr("pwd.getpwuid", no_such_user)
-    assert data_folder() is None
-    assert locate("E-n13-k4", tmp_path).is_file()
-    with pytest.raises(InputError, match="CVRPTUI_DATA"):
-        writable_folder()
