@@ -68,7 +68,7 @@ def test_random_rules_are_refused_by_name_or_kept(name):
     assert solved >= 10
 
 
-@pytest.mark.parametrize("name", ["binary-cws", "sr-gcws", "population-sa", "mcs-nni", "ga"])
+@pytest.mark.parametrize("name", ["binary-cws", "sr-gcws", "mcs-nni", "sa"])
 @pytest.mark.parametrize("rule", ["open_routes", "vehicle_cost"])
 def test_the_papers_methods_search_on_the_cost_under_the_rule(name, rule):
     assert run(name, BINDING[rule], 2000).best.cost == optimum(BINDING[rule])

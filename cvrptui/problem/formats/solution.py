@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import plain, read_text
-from cvrptui.problem.formats.numbers import parse_number, quoted
-from cvrptui.problem.text import format_amount
+from cvrptui.problem.formats.decoding import clean_pasted_text, read_text
+from cvrptui.problem.formats.numbers import parse_number
+from cvrptui.problem.text import format_amount, quoted
 
 _ROUTE = re.compile(r"route[\s#]*+(?=\d*+\s*+[:=]|\d++(?:\s|$))(\d*)\s*[:=]?(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total[ _])?cost\b[\s:=]*+(.*)", re.IGNORECASE)
@@ -46,7 +46,7 @@ def read_solution(path: str | os.PathLike[str]) -> Solution:
 
 def parse_solution(text: str, source: str) -> Solution:
     """Read a text that holds one solution. Lines that are no part of it, such as "Time 3.2", are skipped."""
-    text = plain(text)
+    text = clean_pasted_text(text)
     if text.lstrip().startswith("{"):
         return _parse_json(text, source)
     routes: Routes = []
@@ -141,7 +141,7 @@ class SolutionStream:
 
 def _parse_output_line(line: str) -> Solution | _RouteLine | float | None:
     """A line that cannot be read is no error here, since a program may print anything between solutions."""
-    line = plain(line).strip()
+    line = clean_pasted_text(line).strip()
     try:
         return _parse_json(line, "output") if line.startswith("{") else _parse_line(line, "output")
     except InputError:
