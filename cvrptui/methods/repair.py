@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.modelling.model import duration_limit
+from cvrptui.methods.ruin_recreate.modelling.costs import duration_limit
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 from cvrptui.problem.checker import check

@@ -31,7 +31,7 @@ class Settings(Params):
     target: float | None = Field(None, ge=0, description="Stop at this cost or below.")
 
     @model_validator(mode="after")
-    def _cools(self) -> Self:
+    def _check_temperatures(self) -> Self:
         if self.end_temperature > self.start_temperature:
             raise ValueError("end_temperature must not be above start_temperature")
         return self

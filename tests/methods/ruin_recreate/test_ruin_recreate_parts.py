@@ -6,23 +6,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 from methods.small_problems import benchmark, problems, random_problem
 
+from cvrptui.methods.ruin_recreate.kernels.state import MoveSettings
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
-from cvrptui.methods.ruin_recreate.modelling.subproblem import contract, expand
-from cvrptui.methods.ruin_recreate.modelling.tours import join, split
+from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour, expand_tour
+from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
-from cvrptui.methods.ruin_recreate.search.crossover import exchange_routes, parent_of
+from cvrptui.methods.ruin_recreate.search.crossover import exchange_routes, make_individual
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
 from cvrptui.methods.ruin_recreate.search.population import Population
-from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.checker import check
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
+MOVES = MoveSettings(10.0, 10.0, 12, 8, gives_up_early=True, refills_routes=False)
 seeds = st.integers(0, 10**6)
 
 
 def tour_of(*routes):
-    return join([np.array(route, np.uint32) for route in routes])
+    return join_routes([np.array(route, np.uint32) for route in routes])
 
 
 def verdict_of(problem, routes):
@@ -30,13 +32,13 @@ def verdict_of(problem, routes):
 
 
 @given(problem=problems)
-def test_the_first_solution_breaks_no_limit(problem):
-    assert not verdict_of(problem, savings_routes(problem)).faults
+def test_the_initial_solution_breaks_no_limit(problem):
+    assert not verdict_of(problem, savings_routes(Costs(problem))).faults
 
 
-def test_the_first_solution_is_near_that_of_the_full_savings_list():
+def test_the_initial_solution_is_near_that_of_the_full_savings_list():
     problem = benchmark("A-n80-k10")
-    assert verdict_of(problem, savings_routes(problem)).cost < 1.08 * 1763
+    assert verdict_of(problem, savings_routes(Costs(problem))).cost < 1.08 * 1763
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan", "maximum", "great-circle"])
@@ -49,44 +51,47 @@ def test_the_tree_finds_the_nearest_customers(metric):
 
 @given(seed=seeds, asymmetric=st.booleans(), limited=st.booleans())
 def test_a_gain_in_a_region_is_the_same_gain_in_the_whole(seed, asymmetric, limited):
-    problem, random = random_problem(seed, 60, asymmetric, limited), np.random.default_rng(seed)
-    routes = savings_routes(problem)
-    tour = join(routes)
-    region = contract(problem, tour, random.random(len(tour)) < 0.3, 20.0, range(1, len(routes) + 2))
-    annealer = Annealer(region.model, Settings(), 20.0, random)
-    annealer.restart(region.tour, region.tour[:0])
+    problem, rng = random_problem(seed, 60, asymmetric, limited), np.random.default_rng(seed)
+    routes = savings_routes(Costs(problem))
+    tour = join_routes(routes)
+    region = contract_tour(Costs(problem), tour, rng.random(len(tour)) < 0.3, 20.0, range(1, len(routes) + 2))
+    annealer = Annealer(region.model, MOVES, 20.0, rng)
+    annealer.restart(region.tour)
     before = annealer.current().length
-    annealer.cool(0.5, 0.5, 2000)
+    annealer.anneal(0.5, 0.5, 2000)
     after = annealer.current()
-    verdict = verdict_of(problem, expand(region, after.tour))
+    verdict = verdict_of(problem, expand_tour(region, after.tour))
     assert not verdict.faults
     assert verdict.cost - verdict_of(problem, routes).cost == pytest.approx(after.length - before, abs=1e-4)
 
 
 def test_a_stretch_may_be_turned_round_but_not_parted():
     tour = tour_of([1, 2, 3, 4, 5])
-    region = contract(random_problem(1, 5), tour, tour == 5, 1.0, range(1, 2))
+    region = contract_tour(Costs(random_problem(1, 5)), tour, tour == 5, 1.0, range(1, 2))
     assert region.nodes.tolist() == [0, 5, 1, 4]
-    assert expand(region, tour_of([1, 3, 2]))[0].tolist() == [5, 4, 3, 2, 1]
-    assert expand(region, tour_of([2, 1, 3])) is None
+    assert expand_tour(region, tour_of([1, 3, 2]))[0].tolist() == [5, 4, 3, 2, 1]
+    assert expand_tour(region, tour_of([2, 1, 3])) is None
 
 
 @given(seed=seeds, customers=st.integers(1, 40))
 def test_a_child_has_or_lacks_each_customer_once(seed, customers):
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     receiver, donor = (
-        parent_of(0, tour_of(*np.array_split(random.permutation(customers) + 1, routes)), customers + 1)
-        for routes in random.integers(1, customers + 1, 2)
+        make_individual(0, tour_of(*np.array_split(rng.permutation(customers) + 1, routes)), customers + 1)
+        for routes in rng.integers(1, customers + 1, 2)
     )
-    child = exchange_routes(receiver, donor, 1, random)
-    assert sorted(np.concatenate([*split(child.tour), child.missing])) == list(range(1, customers + 1))
+    child = exchange_routes(receiver, donor, 1, rng)
+    assert sorted(np.concatenate([*split_tour(child.tour), child.missing])) == list(range(1, customers + 1))
     assert set(child.missing) <= set(child.disturbed) <= set(range(1, customers + 1))
 
 
 def test_a_copy_of_the_best_member_does_not_displace_another():
-    best, other = parent_of(10, tour_of([1, 2], [3, 4]), 5), parent_of(20, tour_of([1, 3], [2, 4]), 5)
+    best, other = (
+        make_individual(10, tour_of([1, 2], [3, 4]), 5),
+        make_individual(20, tour_of([1, 3], [2, 4]), 5),
+    )
     population = Population([best, other], np.zeros((5, 1), np.uint32))
-    population.consider(parent_of(10, tour_of([4, 3], [2, 1]), 5), 0.0)
-    assert [member.length for member in population.members] == [10, 20]
-    population.consider(parent_of(15, tour_of([1, 4], [2, 3]), 5), 0.0)
-    assert [member.length for member in population.members] == [10, 15]
+    population.consider(make_individual(10, tour_of([4, 3], [2, 1]), 5), 0.0)
+    assert [member.cost for member in population.members] == [10, 20]
+    population.consider(make_individual(15, tour_of([1, 4], [2, 3]), 5), 0.0)
+    assert [member.cost for member in population.members] == [10, 15]

@@ -1,174 +1,164 @@
-"""The annealing loop, and the way solutions enter and leave it."""
+"""The simulated annealing loop."""
 
 import math
 from typing import NamedTuple
 
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
-    claim_row,
-    clear,
-    commit,
+    accept_candidate,
+    clear_candidate,
     cost_change,
-    index_route,
-    measure,
-    routes_used,
-    tally_route,
+    list_legs,
+    rebuild_stops,
+    routes_added,
 )
-from cvrptui.methods.ruin_recreate.kernels.legs import list_legs, order_stops
-from cvrptui.methods.ruin_recreate.kernels.recreate import insert_cheapest, recreate
-from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
+from cvrptui.methods.ruin_recreate.kernels.recreate import recreate
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
-from cvrptui.methods.ruin_recreate.kernels.state import Draft, Floats, Indices, Model, Moves, Plan, Prices
-from cvrptui.methods.ruin_recreate.kernels.two_opt import cross_at_gaps, draft_link
+from cvrptui.methods.ruin_recreate.kernels.solution import overload_of, write_tour
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Candidate,
+    Floats,
+    Indices,
+    Ints,
+    Model,
+    MoveSettings,
+    Penalties,
+    Solution,
+)
+from cvrptui.methods.ruin_recreate.kernels.two_opt import exchange_tails_at_gaps, propose_two_opt
 
-_NO_CHANGE = 1e-9  # relative to the allowance
-_SIDEWAYS = 0.1  # a move that changes no cost has mostly rebuilt the same routes, so few are committed
+_NO_CHANGE = 1e-9  # a change in cost below this share of the threshold counts as none
+# A ruin that changes no cost has mostly rebuilt the same routes, so only this share of them is accepted.
+_NEUTRAL_MOVES_ACCEPTED = 0.1
 
 
-class Record(NamedTuple):
-    """The shortest feasible solution seen."""
+class BestSolution(NamedTuple):
+    """The cheapest feasible solution that the annealing has passed through."""
 
-    tour: Indices  # each route's customers followed by a 0; the rest is 0 too
+    tour: Indices  # a giant tour, padded with zeros
     length: Floats  # one cell; infinite until there is a tour
-
-
-@kernel
-def write_tour(plan: Plan, tour: Indices) -> None:
-    filled = 0
-    for route in range(len(plan.routes.size)):
-        if plan.routes.size[route] > 0:
-            for place in range(1, plan.routes.size[route] + 2):
-                tour[filled] = plan.routes.stops[route, place]
-                filled += 1
-    for rest in range(filled, len(tour)):
-        tour[rest] = 0
-
-
-@kernel
-def read_tour(model: Model, plan: Plan, tour: Indices) -> None:
-    routes = plan.routes
-    plan.used[0] = plan.broken[0] = plan.broken[1] = 0
-    for node in range(len(plan.position)):
-        plan.position[node] = 0
-    read = 0
-    for route in range(len(routes.size)):
-        size = 0
-        while read < len(tour) and tour[read] != 0:
-            size += 1
-            routes.stops[route, size] = tour[read]
-            read += 1
-        read += 1
-        routes.stops[route, size + 1] = 0
-        routes.size[route] = size
-        measure(model, routes, route)
-        index_route(model, plan, route)
-        tally_route(model, plan, route, 1)
-
-
-@kernel
-def insert_missing(
-    model: Model, prices: Prices, plan: Plan, draft: Draft, stream: Stream, missing: Indices
-) -> None:
-    reach = model.neighbours.shape[1]
-    for customer in missing:
-        # With a route in the draft there is a place even for a customer whose neighbours are all missing.
-        list_legs(model, plan.routes, 0, draft, claim_row(draft, 0))
-        while insert_cheapest(model, prices, plan, draft, stream, customer, math.inf, reach) == math.inf:
-            pass
-        order_stops(draft)
-        commit(model, plan, draft)
-        clear(draft)
+    routes_used: Ints  # one cell
 
 
 @inlined
-def keep_if_best(model: Model, plan: Plan, record: Record) -> None:
-    if plan.broken[0] + plan.broken[1] > 0 or plan.used[0] < model.fewest_routes:
+def keep_if_best(model: Model, solution: Solution, best: BestSolution) -> None:
+    routes_used = solution.routes_used[0]
+    if solution.violations[0] + solution.violations[1] > 0 or routes_used < model.min_routes:
         return
     length = 0.0
-    for route in range(len(plan.routes.size)):
-        length += plan.routes.length[route]
-    if length < record.length[0]:
-        record.length[0] = length
-        write_tour(plan, record.tour)
+    for route in range(len(solution.routes.size)):
+        length += solution.routes.length[route]
+    if length + model.vehicle_cost * (routes_used - best.routes_used[0]) < best.length[0]:
+        best.length[0], best.routes_used[0] = length, routes_used
+        write_tour(solution, best.tour)
 
 
 @inlined
-def try_links(
+def try_two_opt(
     model: Model,
-    prices: Prices,
-    moves: Moves,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
-    centre: int,
-    allowance: float,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    customer: int,
+    threshold: float,
 ) -> bool:
-    """Draft a link from the centre to a neighbour, if one is found within the allowance."""
-    if not draft_link(model, prices, plan, draft, stream, centre, moves.links, allowance):
+    """Look for a 2-opt or 2-opt* move at the customer. Returns whether one costs less than the threshold."""
+    if not propose_two_opt(
+        model, penalties, solution, candidate, rng, customer, moves.two_opt_tries, threshold
+    ):
         return False
-    change = cost_change(model, prices, plan, draft)
-    if change < allowance and abs(change) > _NO_CHANGE * allowance:
+    change = cost_change(model, penalties, solution, candidate)
+    if change < threshold and abs(change) > _NO_CHANGE * threshold:
         return True
-    clear(draft)
+    clear_candidate(candidate)
     return False
 
 
 @inlined
-def try_ruin(
+def try_ruin_and_recreate(
     model: Model,
-    prices: Prices,
-    moves: Moves,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
-    centre: int,
-    allowance: float,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    customer: int,
+    threshold: float,
 ) -> bool:
-    """Draft a ruin around the centre and its repair. Returns whether that is within the allowance."""
-    removed = ruin(model, plan, draft, stream, centre, moves)
-    if draft.rows[0] > 1:
-        cross_at_gaps(model, plan, draft, stream)
-    for row in range(draft.rows[0]):
-        list_legs(model, draft.routes, row, draft, row)
-    budget = allowance - cost_change(model, prices, plan, draft)
-    change = allowance - recreate(model, prices, plan, draft, stream, removed, budget, moves.reach)
-    if change >= allowance or (abs(change) <= _NO_CHANGE * allowance and uniform(stream) > _SIDEWAYS):
+    """Ruin and recreate around the customer. Returns whether that costs less than the threshold."""
+    removed = ruin(model, moves, solution, candidate, rng, customer)
+    if candidate.rows[0] > 1:
+        exchange_tails_at_gaps(model, solution, candidate, rng)
+    for row in range(candidate.rows[0]):
+        list_legs(model, candidate.routes, row, candidate, row)
+    allowance = threshold - cost_change(model, penalties, solution, candidate)
+    change = threshold - recreate(model, penalties, moves, solution, candidate, rng, removed, allowance)
+    if change >= threshold:
         return False
-    order_stops(draft)
+    if abs(change) <= _NO_CHANGE * threshold and uniform(rng) > _NEUTRAL_MOVES_ACCEPTED:
+        return False
+    rebuild_stops(candidate)
     return True
+
+
+@inlined
+def keeps_enough_routes(model: Model, solution: Solution, candidate: Candidate) -> bool:
+    """Whether the candidate may do without the routes that it leaves empty, if there are any."""
+    added = routes_added(solution, candidate)
+    if added >= 0:
+        return True
+    if solution.routes_used[0] + added < model.min_routes:
+        return False
+    if model.vehicle_cost == 0:
+        return True
+    # A vehicle is dear to get back, so it is given up only where the search is feasible without it.
+    for row in range(candidate.rows[0]):
+        too_long = candidate.routes.duration[row] > model.max_duration
+        if too_long or overload_of(model, candidate.routes, row, 0, 0) > 0:
+            return False
+    return bool(solution.violations[0] + solution.violations[1] == 0)
 
 
 @kernel
 def anneal(
     model: Model,
-    prices: Prices,
-    moves: Moves,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
-    record: Record,
-    centres: Indices,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    best: BestSolution,
+    seed_customers: Indices,
     temperature: float,
     cooling: float,
     iterations: int,
 ) -> tuple[int, int]:
-    """Make moves around the centres. Returns how many iterations ended with overload, and with overtime."""
+    """Try one move in each iteration, at each of the seed customers in turn.
+
+    Returns how many iterations ended with an overloaded route, and how many with a route that is too long.
+    """
     overloaded = too_long = 0
-    keep_if_best(model, plan, record)
-    turn = between(stream, 0, len(centres) - 1)
+    keep_if_best(model, solution, best)
+    turn = randint(rng, 0, len(seed_customers) - 1)
     for _ in range(iterations):
         # Customers are numbered along the routes, so taking them in turn finds their data still in the cache.
-        turn = turn + 1 if turn + 1 < len(centres) else 0
-        centre = centres[turn]
-        # Drawing the threshold first lets a hopeless repair stop early.
-        allowance = -temperature * math.log(1.0 - uniform(stream))
-        linked = try_links(model, prices, moves, plan, draft, stream, centre, allowance)
-        drafted = linked or try_ruin(model, prices, moves, plan, draft, stream, centre, allowance)
-        if drafted and routes_used(plan, draft) >= min(model.fewest_routes, plan.used[0]):
-            commit(model, plan, draft)
-            keep_if_best(model, plan, record)
-        clear(draft)
-        overloaded += plan.broken[0] > 0
-        too_long += plan.broken[1] > 0
+        turn = turn + 1 if turn + 1 < len(seed_customers) else 0
+        customer = seed_customers[turn]
+        # The Metropolis criterion. Drawing its threshold before the move lets a hopeless move end early.
+        threshold = -temperature * math.log(1.0 - uniform(rng))
+        passes = try_two_opt(model, penalties, moves, solution, candidate, rng, customer, threshold)
+        if not passes:
+            passes = try_ruin_and_recreate(
+                model, penalties, moves, solution, candidate, rng, customer, threshold
+            )
+        if passes and keeps_enough_routes(model, solution, candidate):
+            accept_candidate(model, solution, candidate)
+            keep_if_best(model, solution, best)
+        clear_candidate(candidate)
+        overloaded += solution.violations[0] > 0
+        too_long += solution.violations[1] > 0
         temperature *= cooling
     return overloaded, too_long

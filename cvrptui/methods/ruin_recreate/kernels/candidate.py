@@ -1,116 +1,124 @@
-"""Copying routes into the draft, pricing it, and making it the plan."""
+"""Building a candidate from copies of a few routes, evaluating it, and accepting or discarding it."""
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices, Routes
+from cvrptui.methods.ruin_recreate.kernels.solution import (
+    copy_route,
+    count_route,
+    count_stops,
+    index_customers,
+    measure_route,
+    penalised_length,
+)
+from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, Penalties, RouteTable, Solution
 
 
 @inlined
-def penalty(model: Model, prices: Prices, load: int, duration: float) -> float:
-    overload = max(load - model.capacity, 0)
-    overtime = max(duration - model.max_duration, 0.0)
-    return prices.overload * overload * (1 + prices.steepening * overload) + prices.overtime * overtime
+def add_row(candidate: Candidate, route: int) -> int:
+    """Reserve the candidate's next row for a route of the solution. Returns the row."""
+    row: int = candidate.rows[0]
+    candidate.rows[0] += 1
+    candidate.original[row] = route
+    candidate.is_copied[route] = True
+    return row
 
 
 @inlined
-def route_cost(model: Model, prices: Prices, routes: Routes, row: int) -> float:
-    length: float = routes.length[row]
-    return length + penalty(model, prices, routes.load[row], routes.duration[row])
+def copy_to_candidate(solution: Solution, candidate: Candidate, route: int) -> int:
+    row = add_row(candidate, route)
+    copy_route(solution.routes, route, candidate.routes, row)
+    return row
 
 
 @inlined
-def measure(model: Model, routes: Routes, row: int) -> None:
-    """Work out a route's legs and totals from its stops."""
+def list_legs(model: Model, source: RouteTable, source_row: int, candidate: Candidate, row: int) -> int:
+    """Append a route's legs, in order, to the candidate's list as those of `row`, and total that row.
+
+    Returns the index of the first of these legs.
+    """
+    legs, first, size = candidate.legs, candidate.legs.total[0], source.size[source_row]
     load, length, service = 0, 0.0, 0.0
-    for place in range(routes.size[row] + 1):
-        stop = routes.stops[row, place]
-        leg = model.leaving[stop, routes.stops[row, place + 1]]
-        routes.legs[row, place] = leg
+    for position in range(size + 1):
+        start, end = source.stops[source_row, position], source.stops[source_row, position + 1]
+        leg = model.distance[start, end]
+        legs.start[first + position], legs.end[first + position] = start, end
+        legs.length[first + position], legs.row[first + position] = leg, row
         length += leg
-        load += model.demand[stop]
-        service += model.service[stop]
-    routes.load[row] = load
-    routes.length[row] = length
-    routes.duration[row] = length + service
+        load += model.demand[start]
+        service += model.service[start]
+    legs.total[0] = first + size + 1
+    candidate.routes.size[row] = size
+    candidate.routes.stop_count[row] = count_stops(model, source, source_row)
+    candidate.routes.load[row] = load
+    candidate.routes.length[row] = length
+    candidate.routes.duration[row] = length + service
+    return int(first)
 
 
 @inlined
-def copy_route(source: Routes, row: int, target: Routes, target_row: int) -> None:
-    for place in range(source.size[row] + 2):
-        target.stops[target_row, place] = source.stops[row, place]
-        target.legs[target_row, place] = source.legs[row, place]
-    target.size[target_row] = source.size[row]
-    target.load[target_row] = source.load[row]
-    target.length[target_row] = source.length[row]
-    target.duration[target_row] = source.duration[row]
+def insert_on_leg(model: Model, candidate: Candidate, leg: int, customer: int) -> None:
+    """Replace a listed leg by two that go by way of the customer."""
+    legs, routes, new = candidate.legs, candidate.routes, candidate.legs.total[0]
+    row, end = legs.row[leg], legs.end[leg]
+    there, onward = model.distance_into[customer, legs.start[leg]], model.distance[customer, end]
+    detour = there + onward - legs.length[leg]
+    legs.end[leg], legs.length[leg] = customer, there
+    legs.start[new], legs.end[new], legs.length[new], legs.row[new] = customer, end, onward, row
+    legs.total[0] = new + 1
+    routes.size[row] += 1
+    routes.stop_count[row] += 1
+    routes.load[row] += model.demand[customer]
+    routes.length[row] += detour
+    routes.duration[row] += detour + model.service[customer]
 
 
 @inlined
-def claim_row(draft: Draft, route: int) -> int:
-    """Reserve the draft's next row for a route of the plan."""
-    row: int = draft.rows[0]
-    draft.rows[0] += 1
-    draft.origin[row] = route
-    draft.copied[route] = True
-    return row
+def rebuild_stops(candidate: Candidate) -> None:
+    """Follow the listed legs from the depot, to bring the stops of each row up to date."""
+    legs, stops = candidate.legs, candidate.routes.stops
+    for leg in range(legs.total[0]):
+        legs.successor[legs.start[leg]] = legs.end[leg]
+        if legs.start[leg] == 0:
+            stops[legs.row[leg], 1] = legs.end[leg]
+    for row in range(candidate.rows[0]):
+        for position in range(1, candidate.routes.size[row] + 1):
+            stops[row, position + 1] = legs.successor[stops[row, position]]
 
 
 @inlined
-def copy_to_draft(plan: Plan, draft: Draft, route: int) -> int:
-    row = claim_row(draft, route)
-    copy_route(plan.routes, route, draft.routes, row)
-    return row
+def routes_added(solution: Solution, candidate: Candidate) -> int:
+    """How many more routes the candidate uses than the solution. It is negative if it uses fewer."""
+    added = 0
+    for row in range(candidate.rows[0]):
+        added += int(candidate.routes.size[row] > 0) - int(solution.routes.size[candidate.original[row]] > 0)
+    return added
 
 
 @inlined
-def cost_change(model: Model, prices: Prices, plan: Plan, draft: Draft) -> float:
+def cost_change(model: Model, penalties: Penalties, solution: Solution, candidate: Candidate) -> float:
+    """How much more the candidate costs than the solution, with penalties. It must have opened no route."""
     change = 0.0
-    for row in range(draft.rows[0]):
-        change += route_cost(model, prices, draft.routes, row)
-        change -= route_cost(model, prices, plan.routes, draft.origin[row])
+    for row in range(candidate.rows[0]):
+        change += penalised_length(model, penalties, candidate.routes, row)
+        change -= penalised_length(model, penalties, solution.routes, candidate.original[row])
+    if penalties.empty_route_reward > 0:
+        change += penalties.empty_route_reward * routes_added(solution, candidate)
     return change
 
 
 @inlined
-def routes_used(plan: Plan, draft: Draft) -> int:
-    """How many routes the plan would use with the draft."""
-    used: int = plan.used[0]
-    for row in range(draft.rows[0]):
-        used += int(draft.routes.size[row] > 0) - int(plan.routes.size[draft.origin[row]] > 0)
-    return used
-
-
-@inlined
-def tally_route(model: Model, plan: Plan, route: int, sign: int) -> None:
-    plan.used[0] += sign * (plan.routes.size[route] > 0)
-    plan.broken[0] += sign * (plan.routes.load[route] > model.capacity)
-    plan.broken[1] += sign * (plan.routes.duration[route] > model.max_duration)
-
-
-@inlined
-def index_route(model: Model, plan: Plan, route: int) -> None:
-    load = 0
-    for place in range(1, plan.routes.size[route] + 1):
-        customer = plan.routes.stops[route, place]
-        load += model.demand[customer]
-        plan.route_of[customer] = route
-        plan.position[customer] = place
-        plan.load_through[customer] = load
-
-
-@inlined
-def commit(model: Model, plan: Plan, draft: Draft) -> None:
-    for row in range(draft.rows[0]):
-        route = draft.origin[row]
+def accept_candidate(model: Model, solution: Solution, candidate: Candidate) -> None:
+    for row in range(candidate.rows[0]):
+        route = candidate.original[row]
         # Summing afresh keeps rounding errors from building up over millions of moves.
-        measure(model, draft.routes, row)
-        tally_route(model, plan, route, -1)
-        copy_route(draft.routes, row, plan.routes, route)
-        tally_route(model, plan, route, 1)
-        index_route(model, plan, route)
+        measure_route(model, candidate.routes, row)
+        count_route(model, solution, route, -1)
+        copy_route(candidate.routes, row, solution.routes, route)
+        count_route(model, solution, route, 1)
+        index_customers(model, solution, route)
 
 
 @inlined
-def clear(draft: Draft) -> None:
-    for row in range(draft.rows[0]):
-        draft.copied[draft.origin[row]] = False
-    draft.rows[0] = draft.legs.listed[0] = 0
+def clear_candidate(candidate: Candidate) -> None:
+    for row in range(candidate.rows[0]):
+        candidate.is_copied[candidate.original[row]] = False
+    candidate.rows[0] = candidate.legs.total[0] = 0

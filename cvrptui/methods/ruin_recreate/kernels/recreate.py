@@ -1,119 +1,156 @@
-"""Greedy insertion of the removed customers. Unpredictable branches cost most here, so it has few."""
+"""The recreate step of SISR: greedy insertion with blinks.
+
+Most of the solver's time is spent here, and mispredicted branches are the largest cost. That is why some
+conditions are written as arithmetic.
+"""
 
 import math
 
 import numpy as np
 
-from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.kernels.candidate import claim_row
-from cvrptui.methods.ruin_recreate.kernels.legs import list_legs, split_leg
-from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices
+from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.candidate import (
+    accept_candidate,
+    add_row,
+    clear_candidate,
+    insert_on_leg,
+    list_legs,
+    rebuild_stops,
+    routes_added,
+)
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
+from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Candidate,
+    Indices,
+    Model,
+    MoveSettings,
+    Penalties,
+    RouteTable,
+    Solution,
+)
 
 NOWHERE = -1
-_BLINK_ONE_IN = 100  # a route is overlooked now and then, so that one ruin can be repaired in several ways
-_TAG = 0xFFFF
+# An insertion overlooks each ruined route once in this many times, so that a ruin has several outcomes.
+_BLINK_ONE_IN = 100
+_CUSTOMER_BITS = 0xFFFF
 
 
 @inlined
-def tagged(value: float, tag: int) -> int:
-    """A whole number that sorts as the value does, with the tag in its last bits."""
-    bits = np.float64(value).view(np.int64)
-    return int(bits ^ ((bits >> 63) & (2**63 - 1))) & ~_TAG | tag
+def sort_key(priority: float, customer: int) -> int:
+    """A whole number that sorts as the priority does, and holds the customer in its lowest bits."""
+    bits = np.float64(priority).view(np.int64)
+    return int(bits ^ ((bits >> 63) & (2**63 - 1))) & ~_CUSTOMER_BITS | customer
 
 
 @inlined
-def sort_removed(model: Model, draft: Draft, stream: Stream, removed: int) -> None:
-    """Order at random, heaviest first, farthest first or nearest first, in the ratio 4:4:2:1."""
-    rule = between(stream, 0, 10)
-    by_chance, by_demand, by_distance = rule < 8, 4 <= rule < 8, (rule >= 8) - 2 * (rule == 10)
+def sort_removed(model: Model, candidate: Candidate, rng: Rng, removed: int) -> None:
+    """Order the removed customers at random, heaviest first, farthest first or nearest first (4:4:2:1)."""
+    draw = randint(rng, 0, 10)
+    random_weight, demand_weight = draw < 8, 4 <= draw < 8  # chance also breaks ties between demands
+    distance_weight = (draw >= 8) - 2 * (draw == 10)
+    keys = candidate.sort_keys
     for index in range(removed):
-        customer = draft.removed[index]
-        priority = by_chance * uniform(stream) + by_demand * model.demand[customer]
-        draft.keys[index] = tagged(priority + by_distance * model.leaving[0, customer], customer)
+        customer = candidate.removed[index]
+        priority = random_weight * uniform(rng) + demand_weight * model.demand[customer]
+        keys[index] = sort_key(priority + distance_weight * model.distance[0, customer], customer)
+    # For so few customers, counting the keys above each one is quicker than a sort that branches.
     for index in range(removed):
-        ahead = 0
+        rank = 0
         for other in range(removed):
-            ahead += draft.keys[other] > draft.keys[index]
-        draft.removed[ahead] = draft.keys[index] & _TAG
+            rank += keys[other] > keys[index]
+        candidate.removed[rank] = keys[index] & _CUSTOMER_BITS
 
 
 @inlined
-def overload_cost(model: Model, prices: Prices, load: int, customer: int) -> float:
-    before = max(load - model.capacity, 0)
-    after = max(load + model.demand[customer] - model.capacity, 0)
-    return prices.overload * (after - before) * (1 + prices.steepening * (after + before))
+def added_overload_penalty(
+    model: Model, penalties: Penalties, routes: RouteTable, row: int, customer: int
+) -> float:
+    before = overload_of(model, routes, row, 0, 0)
+    after = overload_of(model, routes, row, model.demand[customer], 1)
+    return penalties.overload * (after - before) * (1 + penalties.convexity * (after + before))
 
 
 @inlined
-def with_overtime(model: Model, prices: Prices, duration: float, customer: int, detour: float) -> float:
-    """A detour's length, plus the price of the overtime that it adds."""
+def detour_cost(model: Model, penalties: Penalties, duration: float, customer: int, detour: float) -> float:
+    """A detour's length, plus the penalty for the overtime that it adds to a route of this duration."""
     if model.max_duration == math.inf:
         return detour
     over = duration - model.max_duration
-    return detour + prices.overtime * (max(over + detour + model.service[customer], 0.0) - max(over, 0.0))
+    return detour + penalties.overtime * (max(over + detour + model.service[customer], 0.0) - max(over, 0.0))
 
 
 @inlined
-def cost_on_leg(model: Model, prices: Prices, draft: Draft, leg: int, customer: int) -> float:
-    legs, row = draft.legs, draft.legs.row[leg]
-    detour = model.arriving[customer, legs.start[leg]] + model.leaving[customer, legs.end[leg]]
-    surcharge: float = draft.surcharge[row]
-    return surcharge + with_overtime(
-        model, prices, draft.routes.duration[row], customer, detour - legs.length[leg]
-    )
+def cost_on_leg(model: Model, penalties: Penalties, candidate: Candidate, leg: int, customer: int) -> float:
+    legs, row = candidate.legs, candidate.legs.row[leg]
+    by_way_of = model.distance_into[customer, legs.start[leg]] + model.distance[customer, legs.end[leg]]
+    surcharge: float = candidate.surcharge[row]
+    duration = candidate.routes.duration[row]
+    return surcharge + detour_cost(model, penalties, duration, customer, by_way_of - legs.length[leg])
 
 
 @inlined
-def best_in_draft(
-    model: Model, prices: Prices, draft: Draft, stream: Stream, customer: int, bound: float
+def cheapest_in_candidate(
+    model: Model, penalties: Penalties, candidate: Candidate, rng: Rng, customer: int, bound: float
 ) -> tuple[float, int]:
-    """The drafted leg on which the customer costs least."""
-    for row in range(draft.rows[0]):
-        draft.surcharge[row] = overload_cost(model, prices, draft.routes.load[row], customer)
-    overlooked = between(stream, 0, _BLINK_ONE_IN - 1)
-    if overlooked < draft.rows[0]:
-        draft.surcharge[overlooked] = math.inf
-    best = NOWHERE
-    for leg in range(np.int64(draft.legs.listed[0])):
-        cost = cost_on_leg(model, prices, draft, leg, customer)
-        best = leg if cost < bound else best
+    """The cost and leg of the cheapest insertion into a copied route, or the bound and NOWHERE."""
+    for row in range(candidate.rows[0]):
+        candidate.surcharge[row] = added_overload_penalty(model, penalties, candidate.routes, row, customer)
+        if penalties.empty_route_reward > 0 and candidate.routes.size[row] == 0:
+            candidate.surcharge[row] += penalties.empty_route_reward
+    blinked_row = randint(rng, 0, _BLINK_ONE_IN - 1)
+    if blinked_row < candidate.rows[0]:
+        candidate.surcharge[blinked_row] = math.inf
+    best_leg = NOWHERE
+    for leg in range(np.int64(candidate.legs.total[0])):
+        cost = cost_on_leg(model, penalties, candidate, leg, customer)
+        best_leg = leg if cost < bound else best_leg
         bound = cost if cost < bound else bound
-    return bound, best
+    return bound, best_leg
 
 
 @inlined
-def best_in_plan(
-    model: Model, prices: Prices, plan: Plan, draft: Draft, customer: int, bound: float, reach: int
+def cheapest_beside_neighbour(
+    model: Model,
+    penalties: Penalties,
+    solution: Solution,
+    candidate: Candidate,
+    customer: int,
+    bound: float,
+    neighbours: int,
 ) -> tuple[float, int, int]:
-    """The cost, route and place of an insertion under the bound, beside a neighbour that is not drafted."""
-    routes = plan.routes
-    heaviest = model.capacity - model.demand[customer] + int(min(bound / prices.overload, model.capacity))
+    """The cheapest insertion next to a near neighbour, in a route that the candidate has not copied.
+
+    Returns its cost, its route, and the position after which it goes; or the bound and NOWHERE.
+    """
+    routes = solution.routes
+    affordable_overload = int(min(bound / penalties.overload, model.capacity))
+    heaviest_host_route = model.capacity - model.demand[customer] + affordable_overload
     hosts = 0
-    for rank in range(1, min(reach, model.neighbours.shape[1])):
-        neighbour = draft.hosts[hosts] = model.neighbours[customer, rank]
-        route = plan.route_of[neighbour]
-        hosts += (routes.load[route] <= heaviest) & (not draft.copied[route])
-    best_route, best_place = NOWHERE, 0
+    for rank in range(1, min(neighbours, model.neighbours.shape[1])):
+        neighbour = candidate.hosts[hosts] = model.neighbours[customer, rank]
+        route = solution.route_of[neighbour]
+        hosts += (routes.load[route] <= heaviest_host_route) & (not candidate.is_copied[route])
+    best_route, best_position = NOWHERE, 0
+    into, out_of = model.distance_into[customer], model.distance[customer]
     for index in range(hosts):
-        host = draft.hosts[index]
-        route, place = plan.route_of[host], plan.position[host]
-        if place == 0:
+        host = candidate.hosts[index]
+        route, position = solution.route_of[host], solution.position[host]
+        if position == 0:
             continue
-        before = model.arriving[customer, routes.stops[route, place - 1]] + model.leaving[customer, host]
-        after = model.arriving[customer, host] + model.leaving[customer, routes.stops[route, place + 1]]
-        before, after = before - routes.legs[route, place - 1], after - routes.legs[route, place]
-        cost = overload_cost(model, prices, routes.load[route], customer)
-        cost += with_overtime(model, prices, routes.duration[route], customer, min(before, after))
+        before = into[routes.stops[route, position - 1]] + out_of[host] - routes.legs[route, position - 1]
+        after = into[host] + out_of[routes.stops[route, position + 1]] - routes.legs[route, position]
+        cost = added_overload_penalty(model, penalties, routes, route, customer)
+        cost += detour_cost(model, penalties, routes.duration[route], customer, min(before, after))
         if cost < bound:
-            bound, best_route, best_place = cost, route, place - (before < after)
-    return bound, best_route, best_place
+            bound, best_route, best_position = cost, route, position - (before < after)
+    return bound, best_route, best_position
 
 
 @inlined
-def spare_route(plan: Plan, draft: Draft) -> int:
-    for route in range(len(plan.routes.size)):
-        if plan.routes.size[route] == 0 and not draft.copied[route]:
+def find_unused_route(solution: Solution, candidate: Candidate) -> int:
+    for route in range(len(solution.routes.size)):
+        if solution.routes.size[route] == 0 and not candidate.is_copied[route]:
             return route
     return NOWHERE
 
@@ -121,48 +158,91 @@ def spare_route(plan: Plan, draft: Draft) -> int:
 @inlined
 def insert_cheapest(
     model: Model,
-    prices: Prices,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
+    penalties: Penalties,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
     customer: int,
     bound: float,
-    reach: int,
+    neighbours: int,
 ) -> float:
-    """Insert the customer where it costs least. Returns that cost; infinity if not under the bound."""
-    cost, leg = best_in_draft(model, prices, draft, stream, customer, bound)
-    cost, route, place = best_in_plan(model, prices, plan, draft, customer, cost, reach)
-    alone = with_overtime(
-        model, prices, 0.0, customer, model.leaving[customer, 0] + model.arriving[customer, 0]
+    """Insert the customer into a copied route, beside a neighbour or into a new route: whichever is cheapest.
+
+    Returns the cost. If no place costs less than the bound, it inserts nothing and returns infinity.
+    """
+    cost, leg = cheapest_in_candidate(model, penalties, candidate, rng, customer, bound)
+    cost, route, position = cheapest_beside_neighbour(
+        model, penalties, solution, candidate, customer, cost, neighbours
     )
-    if alone < cost and plan.used[0] < model.most_routes:
-        spare = spare_route(plan, draft)
-        if spare != NOWHERE:
-            cost, route, place = alone, spare, 0
+    round_trip = model.distance[customer, 0] + model.distance_into[customer, 0]
+    cost_alone = model.vehicle_cost + detour_cost(model, penalties, 0.0, customer, round_trip)
+    if cost_alone < cost and solution.routes_used[0] < model.max_routes:
+        unused_route = find_unused_route(solution, candidate)
+        if unused_route != NOWHERE:
+            cost, route, position = cost_alone, unused_route, 0
     if cost >= bound:
         return math.inf
     if route != NOWHERE:
-        leg = list_legs(model, plan.routes, route, draft, claim_row(draft, route)) + place
-    split_leg(model, draft, leg, customer)
+        leg = list_legs(model, solution.routes, route, candidate, add_row(candidate, route)) + position
+    insert_on_leg(model, candidate, leg, customer)
     return cost
+
+
+@inlined
+def insert_into_emptied_route(
+    model: Model, penalties: Penalties, candidate: Candidate, customer: int
+) -> float:
+    """Returns the cost, or infinity if the candidate has no empty route."""
+    legs = candidate.legs
+    for leg in range(np.int64(legs.total[0])):
+        if legs.start[leg] == 0 and legs.end[leg] == 0:
+            candidate.surcharge[legs.row[leg]] = penalties.empty_route_reward
+            cost = cost_on_leg(model, penalties, candidate, leg, customer)
+            insert_on_leg(model, candidate, leg, customer)
+            return cost
+    return math.inf
 
 
 @inlined
 def recreate(
     model: Model,
-    prices: Prices,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
     removed: int,
     allowance: float,
-    reach: int,
 ) -> float:
-    """Insert the removed customers. Returns what is left of the allowance, giving up once one exceeds it."""
-    sort_removed(model, draft, stream, removed)
+    """Insert the removed customers. Returns the allowance less their costs; minus infinity if it gave up."""
+    sort_removed(model, candidate, rng, removed)
+    spare_routes = solution.routes_used[0] - model.min_routes
     for index in range(removed):
-        customer = draft.removed[index]
-        allowance -= insert_cheapest(model, prices, plan, draft, stream, customer, allowance, reach)
+        customer = candidate.removed[index]
+        if moves.refills_routes and spare_routes + routes_added(solution, candidate) + removed - index <= 0:
+            allowance -= insert_into_emptied_route(model, penalties, candidate, customer)
+        else:
+            bound = allowance if moves.gives_up_early else math.inf
+            allowance -= insert_cheapest(
+                model, penalties, solution, candidate, rng, customer, bound, moves.insertion_neighbours
+            )
         if allowance == -math.inf:
             break
     return allowance
+
+
+@kernel
+def insert_missing(
+    model: Model, penalties: Penalties, solution: Solution, candidate: Candidate, rng: Rng, missing: Indices
+) -> None:
+    """Complete a solution by cheapest insertion, whatever penalties that brings."""
+    neighbours = model.neighbours.shape[1]
+    for customer in missing:
+        # With one route copied, there is a place even for a customer whose neighbours are all missing.
+        list_legs(model, solution.routes, 0, candidate, add_row(candidate, 0))
+        cost = math.inf
+        while cost == math.inf:  # a blink may have hidden that place
+            cost = insert_cheapest(model, penalties, solution, candidate, rng, customer, math.inf, neighbours)
+        rebuild_stops(candidate)
+        accept_candidate(model, solution, candidate)
+        clear_candidate(candidate)

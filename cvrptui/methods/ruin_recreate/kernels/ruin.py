@@ -1,63 +1,68 @@
-"""String removal (Christiaens and Vanden Berghe, 2020)."""
+"""The ruin step of SISR: adjacent string removal (Christiaens and Vanden Berghe, 2020)."""
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.kernels.candidate import claim_row
-from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Moves, Plan
+from cvrptui.methods.ruin_recreate.kernels.candidate import add_row
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
+from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, MoveSettings, Solution
 
 
 @inlined
 def remove_string(
-    model: Model, plan: Plan, draft: Draft, stream: Stream, customer: int, length: int, removed: int
+    model: Model, solution: Solution, candidate: Candidate, rng: Rng, customer: int, length: int, removed: int
 ) -> int:
-    """Draft the customer's route without a string through it. Returns the new count of removed.
+    """Copy the customer's route to the candidate, without a string of this length around the customer.
 
-    Half of the strings are split: they spare a run of customers in their middle.
+    Half of the strings are split strings, which preserve some consecutive customers in their middle.
+    `removed` is the number of customers that have been removed so far. Returns the new number.
     """
-    route, position = plan.route_of[customer], plan.position[customer]
-    size = plan.routes.size[route]
-    spared = 0
-    if 1 < length < size and uniform(stream) < 0.5:
-        spared = 1 + int(uniform(stream) ** 2 * (size - length))
-    span = length + spared
-    first = between(stream, max(1, position - span + 1), min(position, size - span + 1))
-    first_spared = first + between(stream, 1, length - 1)
+    route, position = solution.route_of[customer], solution.position[customer]
+    size = solution.routes.size[route]
+    preserved = 0
+    if 1 < length < size and uniform(rng) < 0.5:
+        preserved = 1 + int(uniform(rng) ** 2 * (size - length))
+    span = length + preserved
+    first = randint(rng, max(1, position - span + 1), min(position, size - span + 1))
+    first_preserved = first + randint(rng, 1, length - 1)
 
-    row = claim_row(draft, route)
-    stops, kept_stops = plan.routes.stops[route], draft.routes.stops[row]
-    for place in range(1, first):
-        kept_stops[place] = stops[place]
-    kept, load = first - 1, plan.routes.load[route]
-    for place in range(first, first + span):
-        stop = stops[place]
-        goes = ((place < first_spared) | (place >= first_spared + spared)) & (stop <= model.movable)
-        # Writing to both lists and advancing one of them avoids an unpredictable branch.
-        draft.removed[removed] = kept_stops[kept + 1] = stop
-        removed += goes
-        kept += 1 - goes
-        load -= model.demand[stop] * goes
-    for place in range(first + span, size + 2):
+    row = add_row(candidate, route)
+    stops, kept_stops = solution.routes.stops[route], candidate.routes.stops[row]
+    for index in range(1, first):
+        kept_stops[index] = stops[index]
+    kept, load = first - 1, solution.routes.load[route]
+    for index in range(first, first + span):
+        stop = stops[index]
+        in_string = (index < first_preserved) | (index >= first_preserved + preserved)
+        is_removed = in_string & (stop <= model.last_movable)
+        # Writing to both lists and advancing only one of them avoids an unpredictable branch.
+        candidate.removed[removed] = kept_stops[kept + 1] = stop
+        removed += is_removed
+        kept += 1 - is_removed
+        load -= model.demand[stop] * is_removed
+    for index in range(first + span, size + 2):
         kept += 1
-        kept_stops[kept] = stops[place]
-    draft.routes.size[row] = kept - 1
-    draft.routes.load[row] = load
-    draft.gap[row] = first - 1
+        kept_stops[kept] = stops[index]
+    candidate.routes.size[row] = kept - 1
+    candidate.routes.load[row] = load
+    candidate.gap[row] = first - 1
     return removed
 
 
 @inlined
-def ruin(model: Model, plan: Plan, draft: Draft, stream: Stream, centre: int, moves: Moves) -> int:
-    """Remove a string from each of a few routes near the centre. Returns how many customers went."""
-    longest = min(moves.longest_string, (len(model.demand) - 1) / plan.used[0])
-    strings = 1 + int(uniform(stream) * (4 * moves.removed / (1 + longest) - 1))
+def ruin(
+    model: Model, moves: MoveSettings, solution: Solution, candidate: Candidate, rng: Rng, seed_customer: int
+) -> int:
+    """Remove one string from each of a few routes near the seed. Returns the number of removed customers."""
+    mean_route_size = (len(model.demand) - 1) / solution.routes_used[0]
+    longest_string = min(moves.longest_string, mean_route_size)
+    strings = 1 + int(uniform(rng) * (4 * moves.mean_removed / (1 + longest_string) - 1))
     removed = 0
     for rank in range(model.neighbours.shape[1]):
-        customer = model.neighbours[centre, rank]
-        route = plan.route_of[customer]
-        if draft.copied[route]:
+        customer = model.neighbours[seed_customer, rank]
+        route = solution.route_of[customer]
+        if candidate.is_copied[route] or solution.position[customer] == 0:
             continue
-        length = 1 + int(uniform(stream) * min(plan.routes.size[route], longest))
-        removed = remove_string(model, plan, draft, stream, customer, length, removed)
-        if draft.rows[0] == strings:
+        length = 1 + int(uniform(rng) * min(solution.routes.size[route], longest_string))
+        removed = remove_string(model, solution, candidate, rng, customer, length, removed)
+        if candidate.rows[0] == strings:
             break
     return removed

@@ -1,4 +1,7 @@
-"""The arrays that the kernels work on. Node 0 is the depot."""
+"""The arrays that the kernels work on. Node 0 is the depot.
+
+Kernels cannot allocate or assign to a named tuple, so a number that they change is an array of one cell.
+"""
 
 from typing import NamedTuple
 
@@ -11,130 +14,150 @@ Flags = NDArray[np.bool_]
 # Unsigned, so that indexing with one compiles without a test for a negative index.
 Indices = NDArray[np.uint32]
 
+NO_STOP_LIMIT = 0
+
 
 class Model(NamedTuple):
     """A problem small enough for a full matrix: a whole instance, or one region of a large one."""
 
-    leaving: Floats  # [i, j] is the distance from i to j
-    arriving: Floats  # [j, i] is the same distance, so that both legs of a detour read one row
-    neighbours: Indices  # for each node the nearest customers, itself first
-    demand: Ints
-    service: Floats  # what a visit adds to its route's duration
+    distance: Floats  # [i, j] is the distance from i to j
+    distance_into: Floats  # the transpose, so that the legs into a node lie in one row too
+    neighbours: Indices  # for each node a row of its nearest customers, itself first
+    demand: Ints  # for each node
+    service: Floats  # for each node, what a visit adds to its route's duration
+    stop_count: Ints  # for each node, how many customers it stands for: 1, unless it is contracted
     capacity: int
-    max_duration: float  # infinite without a limit
-    movable: int  # nodes above this number are pinned: a ruin leaves them where they are
-    fewest_routes: int
-    most_routes: int
+    max_duration: float  # of a route; infinite without a limit
+    max_stops: int  # on a route, or NO_STOP_LIMIT
+    overload_per_stop: int  # each stop over the limit counts as this much overload
+    vehicle_cost: float
+    min_routes: int
+    max_routes: int
+    last_movable: int  # nodes with higher numbers are fixed: a ruin never removes them
 
 
-class Routes(NamedTuple):
-    """A table of routes, one a row."""
+class RouteTable(NamedTuple):
+    """Routes, one in each row of every array."""
 
     stops: Indices  # the depot, the customers in order, and the depot again
-    legs: Floats  # the distance from each stop to the next
-    size: Indices  # the number of customers
+    legs: Floats  # the distance from each of those stops to the next
+    size: Indices  # the number of nodes between the two visits to the depot
+    stop_count: Ints  # the number of customers that they stand for; kept only under a limit on stops
     load: Ints
     length: Floats
-    duration: Floats  # length plus service
+    duration: Floats  # length plus service times
 
 
-class Plan(NamedTuple):
+class Solution(NamedTuple):
     """The current solution. Its routes may be empty, overloaded or too long."""
 
-    routes: Routes
-    route_of: Indices  # for each customer
-    position: Indices  # for each customer, its place in its route's stops; 0 while it has none
+    routes: RouteTable
+    route_of: Indices  # for each customer, its row in `routes`
+    position: Indices  # for each customer, its index in that row's stops; 0 while it is in no route
     load_through: Ints  # for each customer, its route's load up to and including it
-    used: Ints  # one cell: the number of routes that are not empty
-    broken: Ints  # two cells: the numbers of routes that are overloaded, and too long
+    routes_used: Ints  # one cell: the number of routes that are not empty
+    violations: Ints  # two cells: the number of routes that are overloaded, and that are too long
 
 
-class Legs(NamedTuple):
-    """Legs of several routes, in no order."""
+class LegList(NamedTuple):
+    """The legs of several routes, in no order, so that an insertion can scan them in a single loop."""
 
-    start: Indices
-    end: Indices
-    length: Floats
-    row: Indices  # of the draft
-    listed: Indices  # one cell: the number of legs
-    following: Indices  # for each customer the next stop, while the legs are put in order
+    start: Indices  # for each leg, the node that it leaves
+    end: Indices  # for each leg, the node that it reaches
+    length: Floats  # for each leg
+    row: Indices  # for each leg, its route's row in the candidate
+    total: Indices  # one cell: the number of legs
+    successor: Indices  # scratch space: for each customer, the stop after it
 
 
-class Draft(NamedTuple):
-    """Edited copies of the few routes that a move touches. Dropping them undoes the move."""
+class Candidate(NamedTuple):
+    """A neighbouring solution, as edited copies of the few routes that a move touches.
 
-    routes: Routes
-    legs: Legs  # during a repair these stand for the routes' stops
-    rows: Indices  # one cell: the number of rows in use
-    origin: Indices  # for each row, the plan's route that it would replace
-    copied: Flags  # for each of the plan's routes, whether it has a row here
+    To reject the move is to forget the copies, which costs nothing.
+    """
+
+    routes: RouteTable
+    legs: LegList  # while customers are being inserted, these are up to date and `routes.stops` is not
+    rows: Indices  # one cell: the number of rows of `routes` in use
+    original: Indices  # for each row, the route of the solution that it would replace
+    is_copied: Flags  # for each route of the solution, whether it has a row here
+    gap: Indices  # for each ruined row, the position after which its string was removed
     removed: Indices  # the customers that wait to be inserted
-    keys: Ints  # for each of those, its sort key
-    surcharge: Floats  # for each row, what the overload costs that the next customer would add
-    hosts: Indices  # that customer's neighbours in other routes with room
-    gap: Indices  # for each ruined row, the stop after which its string was removed
+    sort_keys: Ints  # scratch space: one for each removed customer
+    surcharge: Floats  # scratch space: for each row, what the next insertion costs there besides its detour
+    hosts: Indices  # scratch space: the neighbours beside which the next customer might be inserted
 
 
-class Prices(NamedTuple):
-    """What the search pays for breaking a constraint, in distance per unit of excess."""
+class Penalties(NamedTuple):
+    """What the search adds to a solution's length, in units of distance."""
 
-    overload: float
-    overtime: float
-    steepening: float  # makes overload convex, or one route would swallow another when it is cheap
+    overload: float  # for each unit of demand over the capacity
+    overtime: float  # for each unit of duration over the limit
+    # Makes the penalty grow with the square of an overload. Otherwise, while overload is cheap, one route
+    # would swallow another whole.
+    convexity: float
+    # What a move gains by leaving a route empty. It is at most the model's vehicle cost.
+    empty_route_reward: float
 
 
-class Moves(NamedTuple):
-    """The shape of the moves."""
+class MoveSettings(NamedTuple):
+    """The sizes of the moves, and how removed customers are inserted again."""
 
-    removed: float  # the mean number of customers that a ruin removes
+    mean_removed: float  # customers in one ruin
     longest_string: float
-    reach: int  # how many neighbours lead to routes that the ruin left alone
-    links: int  # how many 2-opt and 2-opt* moves are looked at before each ruin
+    insertion_neighbours: int  # how many of a customer's neighbours, itself included, offer it a place
+    two_opt_tries: int  # before each ruin
+    # Whether to drop a move as soon as it costs too much. That assumes the triangle inequality, under which
+    # no later insertion can make it cheaper again.
+    gives_up_early: bool
+    # Whether the last removed customers are put into emptied routes, if there would be too few otherwise.
+    refills_routes: bool
 
 
-def empty_routes(rows: int, nodes: int) -> Routes:
+def empty_route_table(rows: int, nodes: int) -> RouteTable:
     # An odd width keeps the rows from competing for the same cache lines.
     width = (nodes + 1) | 17
-    return Routes(
+    return RouteTable(
         stops=np.zeros((rows, width), np.uint32),
         legs=np.zeros((rows, width)),
         size=np.zeros(rows, np.uint32),
+        stop_count=np.zeros(rows, np.int64),
         load=np.zeros(rows, np.int64),
         length=np.zeros(rows),
         duration=np.zeros(rows),
     )
 
 
-def empty_plan(model: Model) -> Plan:
+def empty_solution(model: Model) -> Solution:
     nodes = len(model.demand)
-    return Plan(
-        routes=empty_routes(model.most_routes, nodes),
+    return Solution(
+        routes=empty_route_table(model.max_routes, nodes),
         route_of=np.zeros(nodes, np.uint32),
         position=np.zeros(nodes, np.uint32),
         load_through=np.zeros(nodes, np.int64),
-        used=np.zeros(1, np.int64),
-        broken=np.zeros(2, np.int64),
+        routes_used=np.zeros(1, np.int64),
+        violations=np.zeros(2, np.int64),
     )
 
 
-def empty_draft(model: Model) -> Draft:
-    nodes, rows = len(model.demand), model.most_routes
-    return Draft(
-        routes=empty_routes(rows, nodes),
-        legs=Legs(
+def empty_candidate(model: Model) -> Candidate:
+    nodes, rows = len(model.demand), model.max_routes
+    return Candidate(
+        routes=empty_route_table(rows, nodes),
+        legs=LegList(
             start=np.zeros(nodes + rows, np.uint32),
             end=np.zeros(nodes + rows, np.uint32),
             length=np.zeros(nodes + rows),
             row=np.zeros(nodes + rows, np.uint32),
-            listed=np.zeros(1, np.uint32),
-            following=np.zeros(nodes, np.uint32),
+            total=np.zeros(1, np.uint32),
+            successor=np.zeros(nodes, np.uint32),
         ),
         rows=np.zeros(1, np.uint32),
-        origin=np.zeros(rows, np.uint32),
-        copied=np.zeros(rows, np.bool_),
+        original=np.zeros(rows, np.uint32),
+        is_copied=np.zeros(rows, np.bool_),
+        gap=np.zeros(rows, np.uint32),
         removed=np.zeros(nodes, np.uint32),
-        keys=np.zeros(nodes, np.int64),
+        sort_keys=np.zeros(nodes, np.int64),
         surcharge=np.zeros(rows),
         hosts=np.zeros(nodes, np.uint32),
-        gap=np.zeros(rows, np.uint32),
     )

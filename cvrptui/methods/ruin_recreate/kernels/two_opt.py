@@ -1,17 +1,29 @@
-"""Moves that rejoin whole stretches of routes, which removing short strings cannot do."""
+"""2-opt and 2-opt* moves. They rejoin long stretches of routes, which removing short strings cannot do.
+
+To cut a route at position p is to remove the leg from its p-th customer to the next stop. The part before
+the cut is the route's head, and the part after it the tail.
+"""
 
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_draft, measure
-from cvrptui.methods.ruin_recreate.kernels.rng import Stream, between, uniform
-from cvrptui.methods.ruin_recreate.kernels.state import Draft, Model, Plan, Prices, Routes
+from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
+from cvrptui.methods.ruin_recreate.kernels.solution import measure_route
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    NO_STOP_LIMIT,
+    Candidate,
+    Model,
+    Penalties,
+    RouteTable,
+    Solution,
+)
 
-_LINK_REACH = 10  # how many of its nearest neighbours a customer may be linked to
+_NEIGHBOURS = 10  # a move joins a customer to one of this many nearest neighbours
 
 
 @inlined
-def reverse(routes: Routes, row: int, first: int, last: int) -> None:
+def reverse_stops(routes: RouteTable, row: int, first: int, last: int) -> None:
     stops = routes.stops
     while first < last:
         stops[row, first], stops[row, last] = stops[row, last], stops[row, first]
@@ -20,11 +32,11 @@ def reverse(routes: Routes, row: int, first: int, last: int) -> None:
 
 
 @inlined
-def exchange_tails(routes: Routes, one: int, cut: int, other: int, other_cut: int, turn: bool) -> None:
-    """Swap what follows the cut in two routes (2-opt*), first turning the other round if asked."""
+def exchange_tails(routes: RouteTable, one: int, cut: int, other: int, other_cut: int, reverse: bool) -> None:
+    """Swap the tails of two routes (2-opt*). With `reverse`, the other route is first turned round."""
     stops = routes.stops
-    if turn:
-        reverse(routes, other, 1, routes.size[other])
+    if reverse:
+        reverse_stops(routes, other, 1, routes.size[other])
         other_cut = routes.size[other] - other_cut
     tail, other_tail = routes.size[one] - cut, routes.size[other] - other_cut
     for step in range(1, min(tail, other_tail) + 1):
@@ -40,76 +52,109 @@ def exchange_tails(routes: Routes, one: int, cut: int, other: int, other_cut: in
 
 
 @inlined
-def cross_at_gaps(model: Model, plan: Plan, draft: Draft, stream: Stream) -> None:
-    """Exchange the tails of two ruined routes where their strings were, if the loads allow it."""
-    routes = draft.routes
-    other = between(stream, 1, draft.rows[0] - 1)
-    cut, other_cut = int(draft.gap[0]), int(draft.gap[other])
-    head = plan.load_through[routes.stops[0, cut]]
-    other_head = plan.load_through[routes.stops[other, other_cut]]
-    tail, other_tail = routes.load[0] - head, routes.load[other] - other_head
-    fits_straight = max(head + other_tail, other_head + tail) <= model.capacity
-    fits_turned = max(head + other_head, tail + other_tail) <= model.capacity
-    if fits_straight or fits_turned:
-        turn = fits_turned and (not fits_straight or uniform(stream) < 0.5)
-        exchange_tails(routes, 0, cut, other, other_cut, turn)
+def exchange_keeps_stop_limit(
+    model: Model, routes: RouteTable, one: int, cut: int, other: int, other_cut: int, reverse: bool
+) -> bool:
+    """A quick filter. It counts a contracted stretch as two stops, and leaves the rest to the penalties."""
+    if model.max_stops == NO_STOP_LIMIT:
+        return True
+    new_size = cut + (other_cut if reverse else routes.size[other] - other_cut)
+    return bool(max(new_size, np.int64(routes.size[one]) + routes.size[other] - new_size) <= model.max_stops)
 
 
 @inlined
-def excess(model: Model, load: int, other_load: int) -> int:
+def exchange_tails_at_gaps(model: Model, solution: Solution, candidate: Candidate, rng: Rng) -> None:
+    """Swap the tails of the first ruined route and another, cut where their strings were, if they fit."""
+    routes = candidate.routes
+    other = randint(rng, 1, candidate.rows[0] - 1)
+    cut, other_cut = int(candidate.gap[0]), int(candidate.gap[other])
+    head = solution.load_through[routes.stops[0, cut]]
+    other_head = solution.load_through[routes.stops[other, other_cut]]
+    tail, other_tail = routes.load[0] - head, routes.load[other] - other_head
+    fits_forwards = max(head + other_tail, other_head + tail) <= model.capacity
+    fits_reversed = max(head + other_head, tail + other_tail) <= model.capacity
+    if fits_forwards or fits_reversed:
+        reverse = fits_reversed and (not fits_forwards or uniform(rng) < 0.5)
+        if exchange_keeps_stop_limit(model, routes, 0, cut, other, other_cut, reverse):
+            exchange_tails(routes, 0, cut, other, other_cut, reverse)
+
+
+@inlined
+def overload_of_pair(model: Model, load: int, other_load: int) -> int:
     return max(load - model.capacity, 0) + max(other_load - model.capacity, 0)
 
 
 @inlined
-def draft_link(
+def apply_two_opt(
     model: Model,
-    prices: Prices,
-    plan: Plan,
-    draft: Draft,
-    stream: Stream,
+    solution: Solution,
+    candidate: Candidate,
+    one: int,
+    cut: int,
+    other: int,
+    other_cut: int,
+    reverse: bool,
+) -> None:
+    """Make the candidate of a 2-opt move if both cuts are in one route, and of a 2-opt* move if not."""
+    row = copy_to_candidate(solution, candidate, one)
+    if one == other:
+        reverse_stops(candidate.routes, row, min(cut, other_cut) + 1, max(cut, other_cut))
+    else:
+        exchange_tails(
+            candidate.routes, row, cut, copy_to_candidate(solution, candidate, other), other_cut, reverse
+        )
+    for changed in range(candidate.rows[0]):
+        measure_route(model, candidate.routes, changed)
+
+
+@inlined
+def propose_two_opt(
+    model: Model,
+    penalties: Penalties,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
     customer: int,
     tries: int,
-    allowance: float,
+    threshold: float,
 ) -> bool:
-    """Draft a 2-opt or 2-opt* move that joins the customer to a neighbour, if one looks within the allowance.
+    """Make a candidate that joins the customer to a neighbour, if one seems to cost less than the threshold.
 
-    The customer loses the leg before it (side 1) or after it (side 0).
+    The customer and the neighbour each lose one leg, and the two nodes at the far ends of those legs, their
+    partners, are joined too. The estimate takes distances as symmetric, so the caller must evaluate the move.
     """
-    routes, side = plan.routes, between(stream, 0, 1)
-    one, cut = plan.route_of[customer], np.uint32(plan.position[customer] - side)
-    partner = routes.stops[one, np.uint32(cut + 1 - side)]
-    to_neighbour = model.arriving[customer] if side else model.leaving[customer]
-    to_partner = model.leaving[partner] if side else model.arriving[partner]
-    head = plan.load_through[routes.stops[one, cut]]
-    kept = routes.load[one] - head if side else head
-    allowance += routes.legs[one, cut] + prices.overtime * max(routes.duration[one] - model.max_duration, 0.0)
-    reach = min(_LINK_REACH, model.neighbours.shape[1] - 1)
-    rank = between(stream, 1, reach)
-    for _ in range(min(tries, reach)):
-        rank = rank + 1 if rank < reach else 1
+    routes = solution.routes
+    cuts_before = randint(rng, 0, 1)  # 1 if the customer loses the leg before it, 0 for the one after
+    one, cut = solution.route_of[customer], np.uint32(solution.position[customer] - cuts_before)
+    partner = routes.stops[one, np.uint32(cut + 1 - cuts_before)]
+    customer_legs = model.distance_into[customer] if cuts_before else model.distance[customer]
+    partner_legs = model.distance[partner] if cuts_before else model.distance_into[partner]
+    head = solution.load_through[routes.stops[one, cut]]
+    load_with_customer = routes.load[one] - head if cuts_before else head
+    overtime = max(routes.duration[one] - model.max_duration, 0.0)
+    threshold += routes.legs[one, cut] + penalties.overtime * overtime  # the most that the cut can save
+    neighbours = min(_NEIGHBOURS, model.neighbours.shape[1] - 1)
+    rank = randint(rng, 1, neighbours)
+    for _ in range(min(tries, neighbours)):
+        rank = rank + 1 if rank < neighbours else 1
         neighbour = model.neighbours[customer, np.uint32(rank)]
-        other, place = plan.route_of[neighbour], plan.position[neighbour]
-        both = routes.load[one] + routes.load[other]
-        before = excess(model, routes.load[one], routes.load[other])
-        for other_side in (0, 1):
-            other_cut = np.uint32(place - other_side)
-            other_partner = routes.stops[other, np.uint32(other_cut + 1 - other_side)]
-            change = to_neighbour[neighbour] + to_partner[other_partner]
-            change -= routes.legs[other, other_cut]
-            other_head = plan.load_through[routes.stops[other, other_cut]]
-            load = kept + (routes.load[other] - other_head if other_side else other_head)
-            change += prices.overload * ((excess(model, load, both - load) - before) * (one != other))
-            turn = side == other_side
-            if (change < allowance) & (
-                (one != other) | (turn & (abs(np.int64(cut) - np.int64(other_cut)) > 1))
+        other, position = solution.route_of[neighbour], solution.position[neighbour]
+        both_loads = routes.load[one] + routes.load[other]
+        old_overload = overload_of_pair(model, routes.load[one], routes.load[other])
+        for other_cuts_before in (0, 1):
+            other_cut = np.uint32(position - other_cuts_before)
+            other_partner = routes.stops[other, np.uint32(other_cut + 1 - other_cuts_before)]
+            change = customer_legs[neighbour] + partner_legs[other_partner] - routes.legs[other, other_cut]
+            other_head = solution.load_through[routes.stops[other, other_cut]]
+            load = load_with_customer + (routes.load[other] - other_head if other_cuts_before else other_head)
+            added_overload = overload_of_pair(model, load, both_loads - load) - old_overload
+            change += penalties.overload * (added_overload * (one != other))
+            reverse = cuts_before == other_cuts_before
+            here, there = int(np.int64(cut)), int(np.int64(other_cut))
+            is_move = (one != other) | (reverse & (abs(here - there) > 1))
+            if (change < threshold) & is_move and (
+                one == other or exchange_keeps_stop_limit(model, routes, one, here, other, there, reverse)
             ):
-                row = copy_to_draft(plan, draft, one)
-                if one == other:
-                    reverse(draft.routes, row, int(min(cut, other_cut)) + 1, int(max(cut, other_cut)))
-                else:
-                    other_row = copy_to_draft(plan, draft, other)
-                    exchange_tails(draft.routes, row, int(cut), other_row, int(other_cut), turn)
-                    measure(model, draft.routes, other_row)
-                measure(model, draft.routes, row)
+                apply_two_opt(model, solution, candidate, one, here, other, there, reverse)
                 return True
     return False

@@ -1,4 +1,4 @@
-"""Who is near whom, without a full matrix where there are coordinates."""
+"""Finding each customer's nearest neighbours, without a full matrix where there are coordinates."""
 
 import numpy as np
 
@@ -10,21 +10,21 @@ _PAIRS_AT_ONCE = 2**18
 
 
 def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices:
-    """The columns of each row's smallest values, in rising order.
+    """The columns of each row's `count` smallest values, in rising order of value.
 
     Ties go to the columns that follow the row's own, so that customers at one address do not all choose the
-    same neighbours. Packing that rule into the key makes the result the same on every processor.
+    same neighbours. That rule is packed into the sort key, which makes the result alike on every processor.
     """
     width, own = table.shape[1], own_columns[:, None].astype(np.int32)
-    ahead = np.arange(width, dtype=np.int32) - own
+    columns_ahead = np.arange(width, dtype=np.int32) - own
     keys = table.astype(np.float32).view(np.int32).astype(np.int64) << 32
-    keys |= ahead.view(np.uint32)
+    keys |= columns_ahead.view(np.uint32)
     keys.partition(count - 1, axis=1)
     return (np.sort(keys[:, :count], axis=1).astype(np.int32) + own).astype(np.uint32)
 
 
 class NeighbourFinder:
-    """Finds the nearest among some of a problem's customers, given in rising order."""
+    """Finds the nearest among some of a problem's customers, which must be given in rising order."""
 
     def __init__(self, problem: Problem, customers: Indices) -> None:
         self._problem = problem
@@ -33,36 +33,37 @@ class NeighbourFinder:
         if problem.instance.matrix is None and problem.instance.customers > TREE_ABOVE:
             from scipy.spatial import KDTree
 
-            self._points = _points(problem)
+            self._points = _tree_points(problem)
             self._tree = KDTree(self._points[customers])
 
-    def by_place(self) -> Indices:
-        """The customers in an order that keeps near ones together, and so their lookups in the cache."""
+    def in_spatial_order(self) -> Indices:
+        """The customers with near ones together, so that looking them up in turn makes use of the cache."""
         return self._customers[self._tree.indices] if self._tree else self._customers
 
     def nearest(self, centres: Indices, count: int) -> Indices:
         """For each centre a row of its nearest customers, itself among them."""
         count = min(count, len(self._customers))
         blocks = 1 + len(centres) * (count if self._tree else len(self._customers)) // _PAIRS_AT_ONCE
-        places = [self._places(block, count) for block in np.array_split(centres, blocks)]
-        return self._customers[np.concatenate(places)]
+        indices = [self._nearest_indices(block, count) for block in np.array_split(centres, blocks)]
+        return self._customers[np.concatenate(indices)]
 
-    def _places(self, centres: Indices, count: int) -> Indices:
+    def _nearest_indices(self, centres: Indices, count: int) -> Indices:
         if self._tree is None:
             table = self._problem.distances(centres[:, None], self._customers)
             return smallest_in_rows(table, count, np.searchsorted(self._customers, centres).astype(np.uint32))
         norm = {"manhattan": 1, "maximum": np.inf}.get(self._problem.instance.metric, 2)
-        places = self._tree.query(self._points[centres], count, p=norm)[1]
-        return np.asarray(places, np.uint32).reshape(-1, count)
+        indices = self._tree.query(self._points[centres], count, p=norm)[1]
+        return np.asarray(indices, np.uint32).reshape(-1, count)
 
 
-def _points(problem: Problem) -> Floats:
+def _tree_points(problem: Problem) -> Floats:
+    """The coordinates, or for latitudes and longitudes the points on the unit sphere."""
     points = problem.instance.coordinates
     assert points is not None
     if problem.instance.metric in ("geo", "great-circle"):
         latitude, longitude = np.radians(points.T)
         ring = np.cos(latitude)
         points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    # A slight shake tells apart the customers at one address.
-    shake = 1e-9 * (float(np.abs(points).max()) or 1.0)
-    return points + shake * np.random.default_rng(0).random(points.shape)
+    # A little noise tells apart the customers at one address.
+    noise = 1e-9 * (float(np.abs(points).max()) or 1.0)
+    return points + noise * np.random.default_rng(0).random(points.shape)

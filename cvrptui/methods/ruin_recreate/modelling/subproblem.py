@@ -1,63 +1,78 @@
-"""A region of a large solution as a small model, with the rest of its routes contracted."""
+"""Some of a solution's routes as a small model, in which only some customers can move.
+
+A stretch of consecutive customers that may not move is contracted to its two ends. The leg between these is
+given a hugely negative length, the bond, so that no move parts them. So a subproblem stays small however
+long its routes are.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints, Model
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
-from cvrptui.methods.ruin_recreate.modelling.tours import split
-from cvrptui.problem.problem import Problem
+from cvrptui.methods.ruin_recreate.modelling.tours import split_tour
 
-_BOND = 1e6  # in typical legs: what breaking a contracted stretch would cost
+BOND = 1e6  # in typical legs
 
 
-class Region(NamedTuple):
-    """Each stretch outside the region is two pinned nodes, its ends, joined by a hugely negative leg."""
+class Subproblem(NamedTuple):
+    """The model numbers the depot first, then the movable customers, then both ends of each stretch."""
 
     model: Model
-    tour: Indices  # in the model's numbers
+    tour: Indices  # the routes as a giant tour, in the model's numbers
     nodes: Indices  # for each of the model's nodes, the problem's
-    insides: list[Indices]  # for each stretch, the customers between its ends
+    interiors: list[Indices]  # for each stretch, the customers between its ends
 
 
-def contract(problem: Problem, tour: Indices, free: Flags, leg: float, routes: range) -> Region:
-    """`free` says which stops of the tour may move, and `routes` how many routes there may be."""
-    outside = (tour != 0) & ~free
-    follows, precedes = np.roll(outside, 1), np.roll(outside, -1)
-    heads = np.flatnonzero(outside & ~follows & precedes)
-    tails = np.flatnonzero(outside & follows & ~precedes)
-    movable = np.flatnonzero((tour != 0) & ~(outside & (follows | precedes)))
-    # The tour's last stop is the depot. The ends of stretch i come i-th after the movable nodes, in pairs.
-    places = np.concatenate([[len(tour) - 1], movable, np.column_stack([heads, tails]).ravel()])
-    numbers = np.zeros(len(tour), np.uint32)
-    numbers[places] = np.arange(len(places))
-    model = build_model(problem, tour[places], routes[0], routes[-1])._replace(movable=len(movable))
-    _bind(problem, model, tour, heads, tails, _BOND * leg)
-    insides = [tour[head + 1 : tail] for head, tail in zip(heads.tolist(), tails.tolist(), strict=True)]
-    return Region(model, numbers[~(outside & follows & precedes)], tour[places], insides)
+def contract_tour(
+    costs: Costs, tour: Indices, is_free: Flags, typical_leg: float, route_counts: range
+) -> Subproblem:
+    """`is_free` says which stops of the giant tour may move. So may any customer between two free ones."""
+    is_fixed = (tour != 0) & ~is_free
+    follows_fixed, precedes_fixed = np.roll(is_fixed, 1), np.roll(is_fixed, -1)
+    # These three hold positions in the tour.
+    heads = np.flatnonzero(is_fixed & ~follows_fixed & precedes_fixed)
+    tails = np.flatnonzero(is_fixed & follows_fixed & ~precedes_fixed)
+    movable = np.flatnonzero((tour != 0) & ~(is_fixed & (follows_fixed | precedes_fixed)))
+    depot = len(tour) - 1
+    positions = np.concatenate([[depot], movable, np.column_stack([heads, tails]).ravel()])
+    model_numbers = np.zeros(len(tour), np.uint32)
+    model_numbers[positions] = np.arange(len(positions))
+    model = build_model(costs, tour[positions], typical_leg, route_counts)._replace(last_movable=len(movable))
+    _bond_stretches(costs, model, tour, heads, tails, BOND * typical_leg + 10 * costs.missing_road_length)
+    interiors = [tour[head + 1 : tail] for head, tail in zip(heads.tolist(), tails.tolist(), strict=True)]
+    is_interior = is_fixed & follows_fixed & precedes_fixed
+    return Subproblem(model, model_numbers[~is_interior], tour[positions], interiors)
 
 
-def _bind(problem: Problem, model: Model, tour: Indices, heads: Ints, tails: Ints, bond: float) -> None:
-    """Give each stretch's first node the load and duration of its inside, and tie it to the last."""
-    first = model.movable + 1 + 2 * np.arange(len(heads))
-    load = np.cumsum(problem.instance.loads.demands[tour])
-    model.demand[first] += load[tails - 1] - load[heads]
-    if problem.instance.max_distance is not None:
-        along = np.cumsum(problem.distances(np.roll(tour, 1), tour))
-        service = problem.instance.service_time * (tails - heads - 1)
-        model.service[first] += along[tails] - along[heads] + service + bond
-    model.leaving[first, first + 1] = model.arriving[first + 1, first] = -bond
+def _bond_stretches(costs: Costs, model: Model, tour: Indices, heads: Ints, tails: Ints, bond: float) -> None:
+    """Give each stretch's first node the load, stops and duration of its interior, and tie it to the last."""
+    first = model.last_movable + 1 + 2 * np.arange(len(heads))
+    load_through = np.cumsum(costs.problem.instance.loads.demands[tour])
+    model.demand[first] += load_through[tails - 1] - load_through[heads]
+    model.stop_count[first] += tails - heads - 1
+    if costs.max_duration < np.inf:
+        length_through, service_through = np.cumsum(costs.legs_into(tour)), np.cumsum(costs.service[tour])
+        length = length_through[tails] - length_through[heads]
+        # Adding the bond cancels the negative leg, so that the route's duration is the true one.
+        model.service[first] += length + service_through[tails - 1] - service_through[heads] + bond
+    model.distance[first, first + 1] = model.distance_into[first + 1, first] = -bond
+    if costs.reversible:
+        model.distance[first + 1, first] = model.distance_into[first, first + 1] = -bond
 
 
-def expand(region: Region, tour: Indices) -> list[Indices] | None:
-    """The routes in the problem's numbers, or None if the tour has parted the ends of a stretch."""
-    pinned = np.flatnonzero(tour > region.model.movable)
-    ends = tour[pinned].astype(np.int64) - region.model.movable - 1
-    if (pinned[1::2] != pinned[::2] + 1).any() or (ends[1::2] != ends[::2] ^ 1).any():
+def expand_tour(subproblem: Subproblem, tour: Indices) -> list[Indices] | None:
+    """A giant tour of the model as routes of the problem, or None if it has parted the ends of a stretch."""
+    last_movable = subproblem.model.last_movable
+    positions = np.flatnonzero(tour > last_movable)
+    ends = tour[positions].astype(np.int64) - last_movable - 1  # stretch i has the ends 2i and 2i + 1
+    if (positions[1::2] != positions[::2] + 1).any() or (ends[1::2] != ends[::2] ^ 1).any():
         return None
-    pieces = np.split(region.nodes[tour], pinned[1::2])
+    pieces = np.split(subproblem.nodes[tour], positions[1::2])
     parts = [pieces[0]]
-    for end, piece in zip(ends[::2].tolist(), pieces[1:], strict=True):
-        parts += [region.insides[end // 2][:: -1 if end % 2 else 1], piece]
-    return [route.copy() for route in split(np.concatenate(parts))]
+    for first_end, piece in zip(ends[::2].tolist(), pieces[1:], strict=True):
+        interior = subproblem.interiors[first_end // 2]
+        parts += [interior[::-1] if first_end % 2 else interior, piece]
+    return [route.copy() for route in split_tour(np.concatenate(parts))]

@@ -1,4 +1,4 @@
-"""Solutions outside the kernels: a tour is each route's customers followed by a 0."""
+"""Giant tours: a whole solution in one array, as each route's customers followed by a 0."""
 
 from collections.abc import Sequence
 
@@ -6,30 +6,36 @@ import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.state import Indices, Ints
 
+NO_CUSTOMERS = np.zeros(0, np.uint32)
 _DEPOT = np.zeros(1, np.uint32)
 
 
-def join(routes: Sequence[Indices]) -> Indices:
+def join_routes(routes: Sequence[Indices]) -> Indices:
     return np.concatenate([part for route in routes for part in (route, _DEPOT)])
 
 
-def split(tour: Indices) -> list[Indices]:
+def split_tour(tour: Indices) -> list[Indices]:
+    """The routes that are not empty."""
     ends = np.flatnonzero(tour == 0).tolist()
     return [tour[last + 1 : end] for last, end in zip([-1, *ends], ends, strict=False) if end > last + 1]
 
 
-def spread(routes: list[Indices], fewest: int) -> list[Indices]:
+def count_routes(tour: Indices) -> int:
+    return int(np.count_nonzero(tour[1:][tour[:-1] > 0] == 0))
+
+
+def add_single_routes(routes: list[Indices], min_routes: int) -> list[Indices]:
     """Give customers routes of their own until there are enough routes, or no customer shares one."""
-    kept, alone = [], list[Indices]()
+    kept, singles = [], list[Indices]()
     for route in routes:
-        taken = max(0, min(len(route) - 1, fewest - len(routes) - len(alone)))
-        alone += [route[place : place + 1] for place in range(taken)]
+        taken = max(0, min(len(route) - 1, min_routes - len(routes) - len(singles)))
+        singles += [route[position : position + 1] for position in range(taken)]
         kept.append(route[taken:])
-    return kept + alone
+    return kept + singles
 
 
-def drop_lightest(routes: list[Indices], demand: Ints, most: int) -> tuple[list[Indices], Indices]:
-    """The heaviest routes, and the customers of the others, heaviest first."""
+def drop_lightest_routes(routes: list[Indices], demand: Ints, keep: int) -> tuple[list[Indices], Indices]:
+    """The `keep` heaviest routes, and the customers of the others in falling order of demand."""
     by_load = sorted(routes, key=lambda route: -int(demand[route].sum()))
-    dropped = np.concatenate([_DEPOT[:0], *by_load[most:]])
-    return by_load[:most], dropped[np.argsort(-demand[dropped], kind="stable")]
+    dropped = np.concatenate([NO_CUSTOMERS, *by_load[keep:]])
+    return by_load[:keep], dropped[np.argsort(-demand[dropped], kind="stable")]

@@ -1,44 +1,71 @@
-"""What one run has spent and found, and the threads that it spends on."""
+"""The budget, best solution and thread pool of one run."""
 
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.methods.base import Progress, Task
-from cvrptui.methods.ruin_recreate.kernels.state import Indices
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.kernels.state import Indices, MoveSettings
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.arrays import Routes
 
-_SLICE = 5000  # iterations; a fixed count, so that the search does not depend on timing
+_SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the search does not depend on timing
 _USUAL_SPEED = 600_000  # iterations a second, for planning only
-_FULL_HEAT_FROM = 1000  # iterations a customer
-_CLOCK_LAG = 0.1
-_WARM_START_HEAT = 0.3  # of the start temperature, so that a given solution is refined and not melted
+_FULL_TEMPERATURE_FROM = 1000  # planned iterations for each customer
+_WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is refined and not destroyed
+_CLOCK_LEAD = 0.1  # the share of a time limit that may pass before it counts beside an iteration limit
+_TINY_UP_TO = 20  # customers
+_MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
 
-class Effort:
+class Incumbent(NamedTuple):
+    """What is known of the best solution so far."""
+
+    rank: tuple[float, ...]  # lower is better
+    cost: float
+    routes: int
+    feasible: bool  # every route keeps the rules, though the fleet may not allow their number
+
+
+class SearchContext:
     def __init__(self, task: Task, settings: Settings, pool: Executor) -> None:
         self.task = task
+        self.problem = problem = task.problem
         self.settings = settings
-        self.random = np.random.default_rng(task.seed)
+        self.costs = Costs(problem)
+        self.rng = np.random.default_rng(task.seed)
         self.iterations = 0
-        self.slice = _SLICE * 10 // max(settings.removed, 10)
-        self._best = (True, math.inf)
+        self.slice_iterations = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
+        self.best = Incumbent((math.inf,), math.inf, 0, False)
+        # A tiny problem has time to spare, which goes into being thorough about awkward matrices.
+        self.is_tiny = problem.instance.customers <= _TINY_UP_TO
+        self.moves = MoveSettings(
+            mean_removed=float(settings.removed),
+            longest_string=float(settings.longest_string),
+            insertion_neighbours=settings.neighbours + 1,
+            two_opt_tries=settings.links,
+            gives_up_early=not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
+            refills_routes=problem.fleet.exact and not problem.fleet.conventional,
+        )
         self._pool = pool
         self._unreported: Callable[[], Routes] | None = None
 
     @property
-    def share(self) -> float:
-        """From 0 to 1: how much of the budget is spent."""
-        spent, most = self.task.share_spent(self.iterations), self.task.budget.iterations
-        if most is None:
+    def share_spent(self) -> float:
+        """How much of the budget is spent, from 0 to 1."""
+        spent, limit = self.task.share_spent(self.iterations), self.task.budget.iterations
+        if limit is None:
             return spent
         # A time limit that is only a safeguard must leave the run repeatable.
-        return max(self.iterations / most, (spent - _CLOCK_LAG) / (1 - _CLOCK_LAG))
+        return max(self.iterations / limit, (spent - _CLOCK_LEAD) / (1 - _CLOCK_LEAD))
+
+    def share_between(self, began: float, until: float) -> float:
+        """How much is spent of a phase that lasts from one share of the budget until another."""
+        return (self.share_spent - began) / max(until - began, 1e-9)
 
     @property
     def planned_iterations(self) -> float:
@@ -48,43 +75,48 @@ class Effort:
 
     @property
     def start_temperature(self) -> float:
-        """Lower where the budget is too short to recover from melting the first solution."""
-        per_customer = self.planned_iterations / self.task.problem.instance.customers
-        heat = min(math.sqrt(per_customer / _FULL_HEAT_FROM), _WARM_START_HEAT if self.task.start else 1.0)
-        return max(self.settings.start_temperature * heat, self.settings.end_temperature)
+        """The setting, lowered where the budget is too short to recover from so high a temperature."""
+        per_customer = self.planned_iterations / self.problem.instance.customers
+        highest = _WARM_START_TEMPERATURE if self.task.start else 1.0
+        factor = min(math.sqrt(per_customer / _FULL_TEMPERATURE_FROM), highest)
+        return max(self.settings.start_temperature * factor, self.settings.end_temperature)
 
-    def temperature(self, hot: float, share: float) -> float:
-        """The temperature after a share of the way from hot to the end temperature."""
-        return float(hot * (self.settings.end_temperature / hot) ** min(max(share, 0.0), 1.0))
+    def cooled(self, temperature: float, share: float) -> float:
+        """The temperature after a share of a geometric cooling from this one to the end temperature."""
+        return float(temperature * (self.settings.end_temperature / temperature) ** min(max(share, 0.0), 1.0))
 
-    def grant(self, wanted: int) -> int:
-        """Count iterations as spent, as far as the budget has them."""
-        most = self.task.budget.iterations
-        granted = wanted if most is None else max(0, min(wanted, most - self.iterations))
+    def take_iterations(self, wanted: int) -> int:
+        """Count iterations as spent, as far as the budget has them. Returns how many that is."""
+        limit = self.task.budget.iterations
+        granted = wanted if limit is None else max(0, min(wanted, limit - self.iterations))
         self.iterations += granted
         return granted
 
-    def side_by_side(self, jobs: Sequence[Callable[[], object]]) -> None:
-        others = [self._pool.submit(job) for job in jobs[1:]]
+    def return_iterations(self, unused: int) -> None:
+        self.iterations -= unused
+
+    def run_in_parallel(self, jobs: Sequence[Callable[[], object]]) -> None:
+        """Run the first job on this thread and the others on the pool's, and wait for all."""
+        others = [self._pool.submit(self._run_timed, job) for job in jobs[1:]]
         jobs[0]()
         for other in others:
             other.result()
 
-    def advance(self, annealers: Sequence[Annealer], temperature: float, iterations: int) -> None:
-        self.side_by_side(
-            [partial(one.cool, temperature, temperature, self.grant(iterations)) for one in annealers]
-        )
+    def _run_timed(self, job: Callable[[], object]) -> None:
+        with self.task.clock.timing_thread():
+            job()
 
-    def offer(self, length: float, build: Callable[[], list[Indices]], valid: bool = True) -> None:
-        """Note a solution if it is the best so far. Any valid one is better than one that is not."""
-        if (not valid, length) < self._best:
-            self._best = (not valid, length)
+    def offer(
+        self, length: float, route_count: int, build: Callable[[], list[Indices]], feasible: bool = True
+    ) -> None:
+        """Keep a solution if it is the best so far. `build` gives its routes, when they are needed."""
+        fleet = self.problem.fleet
+        cost = length + self.problem.instance.vehicle_cost * route_count
+        fleet_miss = 0 if fleet.allows(route_count) else abs(route_count - (fleet.limit or 0))
+        rank = (not feasible, fleet_miss, *fleet.rank(route_count, cost))
+        if rank < self.best.rank:
+            self.best = Incumbent(rank, cost, route_count, feasible)
             self._unreported = lambda: [route.tolist() for route in build()]
-
-    @property
-    def best_length(self) -> float:
-        invalid, length = self._best
-        return math.inf if invalid else length
 
     def progress(self) -> Progress:
         best, self._unreported = self._unreported, None
@@ -92,6 +124,8 @@ class Effort:
 
     @property
     def finished(self) -> bool:
-        target, most = self.settings.target, self.task.budget.iterations
-        reached = target is not None and self.best_length <= target * (1 + 1e-12)
-        return reached or (most is not None and self.iterations >= most)
+        """Whether the target is reached or the iterations are spent. The caller watches the time."""
+        best, target, limit = self.best, self.settings.target, self.task.budget.iterations
+        is_valid = best.feasible and self.problem.fleet.allows(best.routes)
+        reached = is_valid and target is not None and best.cost <= target * (1 + 1e-12)
+        return reached or (limit is not None and self.iterations >= limit)

@@ -1,4 +1,4 @@
-"""Route exchange: a child is one parent with a few related routes of the other."""
+"""Route exchange crossover: a child is one parent, with a few routes replaced by those of the other."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,16 @@ import numpy as np
 from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints
 
 _MOST_DONATED = 12  # routes
-_NOISE = 0.3
+_NOISE = 0.3  # on the scores by which routes are matched, so that two parents have many children
 
 
-class Parent(NamedTuple):
-    length: float
+class Individual(NamedTuple):
+    """A member of the population."""
+
+    cost: float  # infinite if it is not feasible
     tour: Indices
-    route_of: Ints  # for each customer
-    beside: Ints  # for each customer, one number for the two nodes next to it, in either order
+    route_of: Ints  # for each customer, the number of its route
+    adjacent: Ints  # for each customer, one number that encodes the two nodes next to it, in either order
 
     @property
     def routes(self) -> int:
@@ -22,51 +24,60 @@ class Parent(NamedTuple):
 
 
 class Child(NamedTuple):
+    """An incomplete solution, as the crossover leaves it."""
+
     tour: Indices
     missing: Indices  # the customers that the tour lacks
-    disturbed: Indices  # those, and the customers that both parents' routes claimed
-    most_routes: int | None = None
+    disturbed: Indices  # the customers around which it should be improved, the missing ones among them
+    max_routes: int | None = None
 
 
-def parent_of(length: float, tour: Indices, nodes: int) -> Parent:
+def make_individual(cost: float, tour: Indices, nodes: int) -> Individual:
     stops = tour.astype(np.int64)
     before, after = np.roll(stops, 1), np.roll(stops, -1)
-    route_of, beside = np.zeros((2, nodes), np.int64)
+    route_of, adjacent = np.zeros((2, nodes), np.int64)
     route_of[stops] = np.cumsum(stops == 0)
-    beside[stops] = np.minimum(before, after) * nodes + np.maximum(before, after)
-    route_of[0] = beside[0] = 0
-    return Parent(length, tour, route_of, beside)
+    adjacent[stops] = np.minimum(before, after) * nodes + np.maximum(before, after)
+    route_of[0] = adjacent[0] = 0
+    return Individual(cost, tour, route_of, adjacent)
 
 
-def exchange_routes(receiver: Parent, donor: Parent, customer: int, random: np.random.Generator) -> Child:
-    """Replace some of the receiver's routes by the donor's, starting with the customer's."""
-    dropped_routes, donated_routes = _matching_routes(receiver, donor, customer, random)
+def exchange_routes(
+    receiver: Individual, donor: Individual, customer: int, rng: np.random.Generator
+) -> Child:
+    """Replace some of the receiver's routes by some of the donor's, which include the customer's."""
+    dropped_routes, donated_routes = _match_routes(receiver, donor, customer, rng)
+    # These and the two below hold a flag for each node.
     dropped, donated = dropped_routes[receiver.route_of], donated_routes[donor.route_of]
     dropped[0] = donated[0] = False
-    # A customer that is now served twice leaves either the receiver's route or the donor's.
-    if random.random() < 0.5:
-        stays, comes = ~dropped & ~donated, donated.copy()
+    # A customer that would be served twice leaves either the receiver's route or the donor's.
+    if rng.random() < 0.5:
+        from_receiver, from_donor = ~dropped & ~donated, donated.copy()
     else:
-        stays, comes = ~dropped, donated & dropped
-    stays[0] = comes[0] = True
-    tour = np.concatenate([receiver.tour[stays[receiver.tour]], donor.tour[comes[donor.tour]]])
-    tour = tour[(tour != 0) | (np.roll(tour, 1) != 0)]
-    missing = random.permutation(np.flatnonzero(dropped & ~donated))
+        from_receiver, from_donor = ~dropped, donated & dropped
+    from_receiver[0] = from_donor[0] = True
+    tour = np.concatenate([receiver.tour[from_receiver[receiver.tour]], donor.tour[from_donor[donor.tour]]])
+    tour = tour[(tour != 0) | (np.roll(tour, 1) != 0)]  # without the routes that are left empty
+    missing = rng.permutation(np.flatnonzero(dropped & ~donated))
     return Child(tour, missing.astype(np.uint32), np.flatnonzero(dropped != donated).astype(np.uint32))
 
 
-def _matching_routes(
-    receiver: Parent, donor: Parent, customer: int, random: np.random.Generator
+def _match_routes(
+    receiver: Individual, donor: Individual, customer: int, rng: np.random.Generator
 ) -> tuple[Flags, Flags]:
-    """Grow a set of routes in each parent by turns, so that both serve nearly the same customers."""
+    """Choose routes of each parent that serve nearly the same customers. Returns a flag for each route.
+
+    The parents take turns to add the route that has the largest share of its customers in the other's choice.
+    """
     rows, columns = receiver.routes, donor.routes
     pairs = receiver.route_of[1:] * columns + donor.route_of[1:]
+    # [i, j] is the number of customers in both the receiver's route i and the donor's route j.
     shared = np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)
-    row_weight = (1 + _NOISE * random.random(rows)) / shared.sum(axis=1)
-    column_weight = (1 + _NOISE * random.random(columns)) / shared.sum(axis=0)
+    row_weight = (1 + _NOISE * rng.random(rows)) / shared.sum(axis=1)
+    column_weight = (1 + _NOISE * rng.random(columns)) / shared.sum(axis=0)
     dropped, donated = np.zeros(rows, np.bool_), np.zeros(columns, np.bool_)
     route = int(donor.route_of[customer])
-    for _ in range(1 + random.integers(max(1, min(_MOST_DONATED, 2 * columns // 3)))):
+    for _ in range(1 + rng.integers(max(1, min(_MOST_DONATED, 2 * columns // 3)))):
         donated[route] = True
         covered = shared @ donated * row_weight * ~dropped
         dropped[covered.argmax()] |= covered.any()

@@ -1,54 +1,58 @@
-"""A few good solutions, kept apart by a distance that shrinks as the budget runs out."""
+"""A few good solutions, kept diverse by a least distance that shrinks as the budget runs out."""
 
 import math
 
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.state import Indices, Ints
-from cvrptui.methods.ruin_recreate.search.crossover import Child, Parent, exchange_routes
+from cvrptui.methods.ruin_recreate.modelling.tours import NO_CUSTOMERS
+from cvrptui.methods.ruin_recreate.search.crossover import Child, Individual, exchange_routes
 
-_FIRST_RADIUS = 0.5  # of the founders' mean distance
-_MUTATED = 30  # customers
-_THRIFTY_SHARE = 0.5  # of the children, which may use no more routes than either parent
+_INITIAL_LEAST_DISTANCE = 0.5  # of the mean distance between the initial members
+_MUTATED = 30  # customers that are disturbed where the crossover disturbs none
+_LIMITED_SHARE = 0.5  # of the children, which may use no more routes than either parent
 
 
 class Population:
-    def __init__(self, founders: list[Parent], neighbours: Indices) -> None:
-        self.members = founders
+    def __init__(self, members: list[Individual], neighbours: Indices) -> None:
+        self.members = members
         self._neighbours = neighbours
-        self._apart = np.array([self._distances(founder) for founder in founders])
-        self._first_radius = _FIRST_RADIUS * float(self._apart.mean())
+        self._distances = np.array([self._distances_to(member) for member in members])  # between members
+        self._initial_least_distance = _INITIAL_LEAST_DISTANCE * float(self._distances.mean())
 
-    def _distances(self, solution: Parent) -> Ints:
-        """To each member: how many customers have other nodes beside them."""
-        return np.array([np.count_nonzero(solution.beside != member.beside) for member in self.members])
+    def _distances_to(self, other: Individual) -> Ints:
+        """For each member, the broken-pairs distance: how many customers have other nodes next to them."""
+        return np.array([np.count_nonzero(other.adjacent != member.adjacent) for member in self.members])
 
-    def conceive(self, random: np.random.Generator) -> tuple[Parent, Child]:
-        """A child, and the member that it mostly comes from: the better of two drawn at random."""
-        donor, *rivals = (self.members[index] for index in random.permutation(len(self.members))[:3])
-        receiver = min(rivals, key=lambda member: member.length, default=donor)
-        differing = np.flatnonzero(receiver.beside != donor.beside)
+    def make_child(self, rng: np.random.Generator) -> tuple[Individual, Child]:
+        """A child, after the parent that gives it most of its routes. That one wins a binary tournament."""
+        donor, *rivals = (self.members[index] for index in rng.permutation(len(self.members))[:3])
+        receiver = min(rivals, key=lambda member: member.cost, default=donor)
+        differing = np.flatnonzero(receiver.adjacent != donor.adjacent)
         if len(differing):
-            child = exchange_routes(receiver, donor, int(random.choice(differing)), random)
+            child = exchange_routes(receiver, donor, int(rng.choice(differing)), rng)
         else:
-            child = Child(receiver.tour, receiver.tour[:0], receiver.tour[:0])
+            child = Child(receiver.tour, NO_CUSTOMERS, NO_CUSTOMERS)
         if not len(child.disturbed):
-            centre = random.integers(1, len(self._neighbours))
+            centre = rng.integers(1, len(self._neighbours))
             child = child._replace(disturbed=self._neighbours[centre, :_MUTATED])
-        if random.random() < _THRIFTY_SHARE and max(receiver.length, donor.length) < math.inf:
-            child = child._replace(most_routes=min(receiver.routes, donor.routes))
+        if rng.random() < _LIMITED_SHARE and max(receiver.cost, donor.cost) < math.inf:
+            child = child._replace(max_routes=min(receiver.routes, donor.routes))
         return receiver, child
 
-    def consider(self, child: Parent, share_spent: float) -> None:
-        """Replace the worst member. One that is near a better solution counts as worse than any other."""
-        radius = max(1, self._first_radius * (1 - share_spent))
-        lengths, distances = np.array([member.length for member in self.members]), self._distances(child)
-        near = distances < radius
-        if child.length == math.inf or (lengths[near] <= child.length).any():
+    def consider(self, newcomer: Individual, share_spent: float) -> None:
+        """Let the newcomer replace the worst member, unless it is too close to one that is no worse.
+
+        A member that is too close to a better solution is crowded, and leaves before any that is not.
+        """
+        least_distance = max(1, self._initial_least_distance * (1 - share_spent))
+        costs, distances = np.array([member.cost for member in self.members]), self._distances_to(newcomer)
+        is_close = distances < least_distance
+        if newcomer.cost == math.inf or (costs[is_close] <= newcomer.cost).any():
             return
-        crowded = near | ((self._apart < radius) & (lengths < lengths[:, None])).any(axis=1)
-        leaving = int(np.where(crowded, lengths, -1).argmax() if crowded.any() else lengths.argmax())
-        if crowded.any() or child.length < lengths[leaving]:
-            self.members[leaving] = child
+        is_crowded = is_close | ((self._distances < least_distance) & (costs < costs[:, None])).any(axis=1)
+        leaving = int(np.where(is_crowded, costs, -1).argmax() if is_crowded.any() else costs.argmax())
+        if is_crowded.any() or newcomer.cost < costs[leaving]:
+            self.members[leaving] = newcomer
             distances[leaving] = 0
-            self._apart[leaving] = self._apart[:, leaving] = distances
+            self._distances[leaving] = self._distances[:, leaving] = distances

@@ -1,4 +1,8 @@
-"""The search of a large instance: one annealing, carried out a region at a time."""
+"""The search of a large instance: one simulated annealing, carried out a region at a time.
+
+A region is a customer with its nearest neighbours. It is searched as a subproblem that holds the routes
+through it, in which only the region's customers may move.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,126 +11,138 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
-from cvrptui.methods.ruin_recreate.modelling.model import Spacing
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
-from cvrptui.methods.ruin_recreate.modelling.subproblem import Region, contract, expand
-from cvrptui.methods.ruin_recreate.modelling.tours import drop_lightest, join
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer
-from cvrptui.methods.ruin_recreate.search.context import Effort
-from cvrptui.methods.ruin_recreate.search.route_set import Layout, measure_routes
+from cvrptui.methods.ruin_recreate.modelling.scale import LegScale
+from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem, contract_tour, expand_tour
+from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.route_set import NO_ROUTE, RouteSet
 
 _SWEEPS = 40  # how often each customer should be in a region, if the budget allows
-_VISIT_ITERATIONS = (20, 200)  # the fewest and the most for each customer of a region
+_ITERATIONS_PER_CUSTOMER = (20, 200)  # the fewest and the most in one search of a region
 _USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
-_MOST_EXTRA_HEAT = 8
-_MOST_DISSOLVED = 1000  # customers in a route that a region tries to do without
+_HOTTEST = 8  # times the start temperature
 _SPARE_ROUTES = 2  # that a region may add
-_TRIES = 3  # for each thread, at finding a region of its own
-_MOST_ROUTES = 150  # in one region, since each brings pinned nodes
+_TRIES_PER_THREAD = 3  # at finding a region that shares no route with those of the other threads
+_MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
+_MENDING_SHARE = 0.3  # of the budget, at most, for making the initial solution feasible
 
 
-class Visit(NamedTuple):
-    keys: list[int]  # of the routes that pass through the region
-    region: Region
+class RegionSearch(NamedTuple):
+    keys: list[int]  # of the routes through the region
+    subproblem: Subproblem
     annealer: Annealer
 
 
-class Sweeper:
-    """Chooses regions so that all customers get their turn, and puts their results back."""
+class Regions:
+    """Cuts regions out of a solution, and puts the results back."""
 
-    def __init__(self, effort: Effort, layout: Layout, spacing: Spacing) -> None:
-        self._effort = effort
-        self._problem = effort.task.problem
-        self._layout = layout
-        self._spacing = spacing
-        self._customers = np.arange(1, len(layout.route_of), dtype=np.uint32)
-        self._nearness = NeighbourFinder(self._problem, self._customers)
-        self._waiting = np.zeros(len(layout.route_of), np.bool_)
-        self._centres = self._sweeps()
+    def __init__(self, context: SearchContext, solution: RouteSet, scale: LegScale) -> None:
+        self._context = context
+        self._solution = solution
+        self.scale = scale
+        self._customers = np.arange(1, len(solution.route_of), dtype=np.uint32)
+        self._finder = NeighbourFinder(context.problem, self._customers)
+        self._awaits_turn = np.zeros(len(solution.route_of), np.bool_)  # for each customer, in this sweep
+        self._centres = self._sweep_for_ever()
 
-    def _sweeps(self) -> Iterator[int]:
+    def _sweep_for_ever(self) -> Iterator[int]:
+        """Random centres, such that every customer is in some region before the next sweep begins."""
         while True:
-            self._waiting[:] = True
-            for customer in self._effort.random.permutation(self._customers):
-                if self._waiting[customer]:
+            self._awaits_turn[:] = True
+            for customer in self._context.rng.permutation(self._customers):
+                if self._awaits_turn[customer]:
                     yield int(customer)
 
-    def open_visits(self) -> list[Visit]:
-        """A region for each thread, if that many are found that share no route."""
-        limit, threads = self._problem.fleet.limit, self._effort.task.threads
-        spare = _SPARE_ROUTES * threads if limit is None else limit - len(self._layout.routes)
-        if spare < 0:
-            return [self._open(self._choose([]), spare)]
-        visits: list[Visit] = []
-        for _ in range(_TRIES * threads):
-            free = self._choose([key for visit in visits for key in visit.keys])
-            if len(free):
-                visits.append(self._open(free, min(spare, _SPARE_ROUTES)))
+    def nearest(self, centre: int, count: int) -> Indices:
+        near: Indices = self._finder.nearest(np.array([centre], np.uint32), count)[0]
+        return near
+
+    def customers_around(self, centre: int, taken: list[int]) -> Indices:
+        """The region around a centre, without the customers of the routes whose keys are taken."""
+        near = self.nearest(centre, self._context.settings.region)
+        near = near[~np.isin(self._solution.route_of[near], [NO_ROUTE, *taken])]
+        first_of_each_route = np.sort(np.unique(self._solution.route_of[near], return_index=True)[1])
+        return near[: first_of_each_route[_MOST_ROUTES]] if len(first_of_each_route) > _MOST_ROUTES else near
+
+    def open_next(self) -> list[RegionSearch]:
+        """The next region of the sweep for each thread, as far as regions are found that share no route."""
+        fleet, threads = self._context.problem.fleet, self._context.task.threads
+        spare = _SPARE_ROUTES * threads if fleet.limit is None else fleet.limit - len(self._solution)
+        spare = 0 if fleet.fewest else max(spare, 0)
+        searches: list[RegionSearch] = []
+        for _ in range(_TRIES_PER_THREAD * threads):
+            taken = [key for search in searches for key in search.keys]
+            region = self.customers_around(next(self._centres), taken)
+            self._awaits_turn[region] = False
+            if len(region):
+                searches.append(self.open(region, min(spare, _SPARE_ROUTES)))
                 spare -= min(spare, _SPARE_ROUTES)
-            if len(visits) == threads:
+            if len(searches) == threads:
                 break
-        return visits
+        return searches
 
-    def _choose(self, taken: list[int]) -> Indices:
-        centre = np.array([next(self._centres)], np.uint32)
-        near = self._nearness.nearest(centre, self._effort.settings.region)[0]
-        near = near[~np.isin(self._layout.route_of[near], taken)]
-        first_stops = np.sort(np.unique(self._layout.route_of[near], return_index=True)[1])
-        free: Indices = near[: first_stops[_MOST_ROUTES]] if len(first_stops) > _MOST_ROUTES else near
-        self._waiting[free] = False
-        return free
+    def open(self, region: Indices, spare_routes: int, *, mending: bool = False) -> RegionSearch:
+        context, solution = self._context, self._solution
+        keys = np.unique(solution.route_of[region]).tolist()
+        route_counts = range(len(keys) if context.problem.fleet.exact else 1, len(keys) + spare_routes + 1)
+        tour = join_routes([solution.routes[key] for key in keys])
+        typical_leg = self.scale.around(region)
+        subproblem = contract_tour(context.costs, tour, np.isin(tour, region), typical_leg, route_counts)
+        # Where a route is too long for want of a detour, an insertion can cost less than nothing.
+        moves = context.moves._replace(gives_up_early=False) if mending else context.moves
+        annealer = Annealer(subproblem.model, moves, typical_leg, context.rng)
+        annealer.forbid_overload(solution.overtime_of(keys))
+        annealer.restart(subproblem.tour)
+        return RegionSearch(keys, subproblem, annealer)
 
-    def _open(self, free: Indices, spare_routes: int) -> Visit:
-        """While the solution has too many routes, every other region tries to do without one."""
-        keys = np.unique(self._layout.route_of[free]).tolist()
-        routes = [self._layout.routes[key] for key in keys]
-        shrink = spare_routes < 0 and self._effort.random.random() < 0.5
-        dissolved = self._to_dissolve(routes) if shrink else free[:0]
-        most = len(keys) - 1 if len(dissolved) else len(keys) + max(spare_routes, 0)
-        fewest = max(1, len(keys) + spare_routes) if self._problem.fleet.exact else 1
-        tour = join(routes)
-        movable = np.isin(tour, np.concatenate([free, dissolved]))
-        leg = self._spacing.around(free)
-        region = contract(self._problem, tour, movable, leg, range(fewest, most + 1))
-        annealer = Annealer(region.model, self._effort.settings, leg, self._effort.random)
-        annealer.set_lenient(most < len(keys))
-        annealer.restart(region.tour, region.tour[:0])
-        return Visit(keys, region, annealer)
-
-    def _to_dissolve(self, routes: list[Indices]) -> Indices:
-        """The customers of the lightest route, if the others have room for their load."""
-        demands, capacity, _ = self._problem.instance.loads
-        kept, customers = drop_lightest(routes, demands.astype(np.int64, copy=False), max(len(routes) - 1, 1))
-        fits = int(demands[join(routes)].sum()) <= capacity * len(kept)
-        return customers if fits and len(customers) <= _MOST_DISSOLVED else customers[:0]
-
-    def close(self, visit: Visit) -> None:
-        """Keep where the annealing ended, not its best, so that the next visit carries it on."""
-        solution = visit.annealer.current()
-        if solution.length == math.inf:
-            solution = visit.annealer.best()
-        routes = expand(visit.region, solution.tour) if solution.length < math.inf else None
-        # The bonds blur the last digits of a region's durations, so the limit is checked afresh.
-        if routes and not measure_routes(self._problem, routes)[1]:
-            self._layout.replace(visit.keys, routes)
+    def close(self, search: RegionSearch) -> None:
+        """Keep where the annealing ended, not its best, so that the next sweep carries it on."""
+        result = search.annealer.current()
+        if result.length == math.inf:
+            result = search.annealer.best()
+        if result.length == math.inf and search.annealer.is_overloaded:
+            return
+        routes = expand_tour(search.subproblem, result.tour)
+        # The bonds blur the last digits of a subproblem's durations, so these are measured afresh.
+        if routes and not self._solution.adds_overtime(search.keys, routes):
+            self._solution.replace(search.keys, routes)
 
 
-def search_by_regions(effort: Effort, layout: Layout, spacing: Spacing) -> Iterator[None]:
-    problem = effort.task.problem
-    sweeper = Sweeper(effort, layout, spacing)
-    each = np.clip(effort.planned_iterations / problem.instance.customers / _SWEEPS, *_VISIT_ITERATIONS)
-    slices = math.ceil(each * effort.settings.region / effort.slice)
-    route_size = problem.instance.customers / len(layout.routes)
-    hot = effort.start_temperature * min(max(route_size / _USUAL_ROUTE_SIZE, 1), _MOST_EXTRA_HEAT)
+def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
+    """Search around the routes that are too long or use a missing road, until there are none."""
+    rng = context.rng
+    while solution.overtime and context.share_spent < _MENDING_SHARE:
+        route = solution.routes[rng.choice(list(solution.overtime))]
+        legs = context.costs.legs_into(join_routes([route]))
+        # A customer is drawn by the length of its two legs, so those at a missing road are all but certain.
+        weights = legs[:-1] + legs[1:] + context.costs.service[route]
+        region = regions.customers_around(int(rng.choice(route, p=weights / weights.sum())), [])
+        search = regions.open(region, _SPARE_ROUTES, mending=True)
+        iterations = min(_ITERATIONS_PER_CUSTOMER[0] * len(region), context.slice_iterations)
+        anneal_in_parallel(context, [search.annealer], context.start_temperature, iterations)
+        regions.close(search)
+        solution.offer_to(context)
+        yield
+
+
+def search_by_regions(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
+    customers, began = context.problem.instance.customers, context.share_spent
+    per_customer = np.clip(context.planned_iterations / customers / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
+    slices_per_region = math.ceil(per_customer * context.settings.region / context.slice_iterations)
+    route_size = customers / len(solution)
+    hot = context.start_temperature * min(max(route_size / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
     while True:
-        visits = sweeper.open_visits()
-        for _ in range(slices):
+        searches = regions.open_next()
+        annealers = [search.annealer for search in searches]
+        for _ in range(slices_per_region):
             yield
-            temperature = effort.temperature(hot, effort.share)
-            effort.advance([visit.annealer for visit in visits], temperature, effort.slice)
-            if effort.finished or effort.share >= 1:
+            temperature = context.cooled(hot, context.share_between(began, 1))
+            anneal_in_parallel(context, annealers, temperature, context.slice_iterations)
+            if context.finished or context.share_spent >= 1:
                 break
-        for visit in visits:
-            sweeper.close(visit)
-        layout.offer_to(effort)
+        for search in searches:
+            regions.close(search)
+        solution.offer_to(context)
         yield

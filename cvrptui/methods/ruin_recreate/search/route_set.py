@@ -1,52 +1,62 @@
-"""A solution in the problem's own numbers, cheap to change a few routes at a time."""
+"""A solution of any size in the problem's own numbers, cheap to change a few routes at a time."""
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
-from cvrptui.methods.ruin_recreate.modelling.model import duration_limit
-from cvrptui.methods.ruin_recreate.modelling.tours import join
-from cvrptui.methods.ruin_recreate.search.context import Effort
-from cvrptui.problem.problem import Problem
+from cvrptui.methods.ruin_recreate.kernels.state import Indices
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+
+NO_ROUTE = -1
 
 
-class Layout:
-    """Routes are replaced, never edited, so a copy of the table is a snapshot."""
+class RouteSet:
+    """Each route has a key. Routes are replaced and never edited, so a list of them is a snapshot.
 
-    def __init__(self, problem: Problem, routes: list[Indices]) -> None:
-        self._problem = problem
+    They keep the capacity and the limit on stops. Without the triangle inequality some may be too long.
+    """
+
+    def __init__(self, costs: Costs, routes: list[Indices]) -> None:
+        self._costs = costs
         self._next_key = 0
         self.routes: dict[int, Indices] = {}
-        self.route_of = np.zeros(problem.instance.customers + 1, np.int64)
+        self.route_of = np.full(costs.problem.instance.customers + 1, NO_ROUTE)  # each customer's key
         self.length = 0.0
-        self.too_long = 0  # routes; without the triangle inequality, a first solution may have some
+        self.overtime: dict[int, float] = {}  # of the routes that are too long, by key
         self.replace([], routes)
 
+    def __len__(self) -> int:
+        return len(self.routes)
+
+    def snapshot(self) -> list[Indices]:
+        return list(self.routes.values())
+
     def replace(self, keys: list[int], routes: list[Indices]) -> None:
+        """Remove the routes with these keys, and add others."""
         if keys:
-            self._tally([self.routes.pop(key) for key in keys], -1)
-        self._tally(routes, 1)
-        for key, route in enumerate(routes, self._next_key):
-            self.routes[key] = route
-            self.route_of[route] = key
-        self._next_key += len(routes)
+            removed = [self.routes.pop(key) for key in keys]
+            self.length -= float(self._costs.measure_routes(removed).length.sum())
+            self.route_of[np.concatenate(removed)] = NO_ROUTE
+            for key in keys:
+                self.overtime.pop(key, None)
+        if routes:
+            lengths, overtimes = self._costs.measure_routes(routes)
+            self.length += float(lengths.sum())
+            for key, (route, overtime) in enumerate(
+                zip(routes, overtimes.tolist(), strict=True), self._next_key
+            ):
+                self.routes[key] = route
+                self.route_of[route] = key
+                if overtime > 0:
+                    self.overtime[key] = overtime
+            self._next_key += len(routes)
 
-    def _tally(self, routes: list[Indices], sign: int) -> None:
-        lengths, too_long = measure_routes(self._problem, routes)
-        self.length += sign * float(lengths.sum())
-        self.too_long += sign * too_long
+    def overtime_of(self, keys: list[int]) -> float:
+        return sum(self.overtime.get(key, 0.0) for key in keys)
 
-    @property
-    def valid(self) -> bool:
-        return self._problem.fleet.allows(len(self.routes)) and not self.too_long
+    def adds_overtime(self, keys: list[int], routes: list[Indices]) -> bool:
+        """Whether these routes, in place of those with the keys, would be further over the duration limit."""
+        return float(self._costs.measure_routes(routes).overtime.sum()) > self.overtime_of(keys)
 
-    def offer_to(self, effort: Effort) -> None:
-        snapshot = list(self.routes.values())
-        effort.offer(self.length, lambda: snapshot, self.valid)
-
-
-def measure_routes(problem: Problem, routes: list[Indices]) -> tuple[Floats, int]:
-    """Each route's length, and how many break the duration limit."""
-    tour, sizes = join(routes), np.array([len(route) for route in routes])
-    lengths = np.add.reduceat(problem.distances(np.roll(tour, 1), tour), np.cumsum(sizes + 1) - sizes - 1)
-    durations = lengths + problem.instance.service_time * sizes
-    return lengths, int(np.count_nonzero(durations > duration_limit(problem)))
+    def offer_to(self, context: SearchContext) -> None:
+        routes = self.snapshot()
+        context.offer(self.length, len(routes), lambda: routes, feasible=not self.overtime)

@@ -1,4 +1,4 @@
-"""The search of an instance that fits in one matrix: anneal some founders, then breed them."""
+"""The search of an instance that fits in one matrix: a memetic algorithm whose local search is annealing."""
 
 from collections.abc import Generator, Iterator
 from functools import partial
@@ -7,126 +7,184 @@ from itertools import chain
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
-from cvrptui.methods.ruin_recreate.modelling.model import Spacing, build_model
-from cvrptui.methods.ruin_recreate.modelling.tours import join, split
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Solution
-from cvrptui.methods.ruin_recreate.search.context import Effort
-from cvrptui.methods.ruin_recreate.search.crossover import Parent, parent_of
-from cvrptui.methods.ruin_recreate.search.offspring import Pupil, educate
+from cvrptui.methods.ruin_recreate.modelling.model import DEAREST_VEHICLE
+from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem
+from cvrptui.methods.ruin_recreate.modelling.tours import NO_CUSTOMERS, join_routes, split_tour
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.crossover import Child, Individual, make_individual
+from cvrptui.methods.ruin_recreate.search.offspring import Offspring, improve_offspring
 from cvrptui.methods.ruin_recreate.search.population import Population
+from cvrptui.problem.feasibility import fewest_routes_bound
 
-_FOUNDER_COST = 0.03  # a founder pays off for each this many iterations times the cube of the customers
-_FOUNDERS = (6, 30)  # with fewer than the first, one long annealing does better
-_FOUNDING_SHARE = 0.25  # of the budget
-_LONE_SHARE = 0.9  # for a single founder; the rest reheats it a patch at a time
-_FOUNDER_STEPS = 50  # the fewest temperatures that a founder passes through
-_FOUNDER_HEAT = (1.0, 2.0)  # times the start temperature
-_FOUNDER_KINDS = ("lenient", "thrifty", "strict", "thrifty")  # in turn
-_CHILD_HEAT = (0.25, 1.0)
-_CHILD_ITERATIONS = (300, 40)  # for each child, and for each customer disturbed
-_SLICES_APART = 3  # for founders on threads, which lose about a millisecond each time they meet
+# The budget affords one member of the population for every 0.03 n³ iterations, with n customers.
+_ITERATIONS_PER_MEMBER = 0.03
+_SMALLEST_POPULATION, _LARGEST_POPULATION = 6, 30  # instead of a smaller one, one long annealing does better
+_INITIAL_SHARE = 0.25  # of the budget, for annealing the initial members
+_INITIAL_SHARE_OF_ONE = 0.9  # if there is only one member; the rest reheats one patch of it at a time
+_FEWEST_TEMPERATURES = 50  # that the annealing of an initial member passes through
+_INITIAL_TEMPERATURES = (1.0, 2.0)  # the range, as multiples of the start temperature
+_CHILD_TEMPERATURES = (0.25, 1.0)
+_INITIAL_VARIANTS = ("soft", "one route fewer", "strict", "one route fewer")  # the members take these in turn
+_ITERATIONS_PER_CHILD, _ITERATIONS_PER_DISTURBED_CUSTOMER = 300, 40
+_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
 
 class WholeSearch:
-    def __init__(self, effort: Effort, routes: list[Indices], spacing: Spacing) -> None:
-        problem, fleet = effort.task.problem, effort.task.problem.fleet
-        self._effort = effort
-        # Numbering the customers along the routes keeps each one's neighbours in a few cache lines.
-        self._nodes = np.concatenate([np.zeros(1, np.uint32), *routes])
-        self._start = np.argsort(self._nodes).astype(np.uint32)[join(routes)]
-        customers = problem.instance.customers
-        self._slice = max(10, int(effort.slice / (1 + max(map(len, routes)) // _LONG_ROUTE)))
-        most = min(len(routes) + max(10, len(routes) // 4), fleet.limit or customers, customers)
-        self._model = build_model(problem, self._nodes, most if fleet.exact else 1, most)
+    """Anneals the initial solution several times over, and then recombines the results."""
+
+    def __init__(
+        self, context: SearchContext, whole: Subproblem, routes: list[Indices], typical_leg: float
+    ) -> None:
+        """`routes` are the initial solution, in the problem's numbers."""
+        self._context = context
+        self._nodes = whole.nodes
+        self._surplus_cost = DEAREST_VEHICLE * typical_leg
+        self._initial_tour = np.argsort(whole.nodes).astype(np.uint32)[join_routes(routes)]
+        self._slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
+        min_routes, max_routes = _allowed_route_counts(context, len(routes))
+        self._model = whole.model._replace(min_routes=min_routes, max_routes=max_routes)
         self._annealers = [
-            Annealer(self._model, effort.settings, spacing.overall, effort.random)
-            for _ in range(effort.task.threads)
+            Annealer(self._model, context.moves, typical_leg, context.rng)
+            for _ in range(context.task.threads)
         ]
 
-    def slices(self) -> Iterator[None]:
+    def run(self) -> Iterator[None]:
+        began = self._context.share_spent
         rounds = -(-self._population_size() // len(self._annealers))
-        founding = _FOUNDING_SHARE if rounds > 1 else _LONE_SHARE
-        founders: list[Parent] = []
+        share = (1 - began) * (_INITIAL_SHARE if rounds > 1 else _INITIAL_SHARE_OF_ONE)
+        members: list[Individual] = []
         for done in range(rounds):
-            founders += yield from self._found(founders, founding * (done + 1) / rounds)
-        yield from self._breed(Population(founders, self._model.neighbours))
+            members += yield from self._anneal_initial_members(members, began + share * (done + 1) / rounds)
+        yield from self._evolve(Population(members, self._model.neighbours))
 
     def _population_size(self) -> int:
-        affordable = int(self._effort.planned_iterations / (_FOUNDER_COST * self._model.movable**3))
-        fewest, most = _FOUNDERS
-        return self._effort.settings.population or (min(affordable, most) if affordable >= fewest else 1)
+        context, customers = self._context, self._model.last_movable
+        affordable = int(context.planned_iterations / (_ITERATIONS_PER_MEMBER * customers**3))
+        by_budget = min(affordable, _LARGEST_POPULATION) if affordable >= _SMALLEST_POPULATION else 1
+        return context.settings.population or by_budget
 
-    def _heat(self, low: float, high: float) -> float:
+    def _draw_temperature(self, low: float, high: float) -> float:
         """No one temperature suits every instance, so each annealing draws its own."""
-        return float(self._effort.start_temperature * low * (high / low) ** self._effort.random.random())
+        return float(self._context.start_temperature * low * (high / low) ** self._context.rng.random())
 
-    def _found(self, earlier: list[Parent], until: float) -> Generator[None, None, list[Parent]]:
-        """Anneal the first solution, once on each thread, until a share of the budget is spent."""
-        effort, began = self._effort, self._effort.share
+    def _anneal_initial_members(
+        self, earlier: list[Individual], until: float
+    ) -> Generator[None, None, list[Individual]]:
+        """Anneal the initial solution, once on each thread, until a share of the budget is spent."""
+        context, began = self._context, self._context.share_spent
         for number, annealer in enumerate(self._annealers, len(earlier)):
-            kind = _FOUNDER_KINDS[number % len(_FOUNDER_KINDS)]
-            annealer.set_lenient(kind != "strict" or effort.task.problem.fleet.limit is not None)
-            most_routes = self._one_route_fewer(earlier) if kind == "thrifty" and earlier else None
-            annealer.restart(self._start, self._start[:0], most_routes)
-        each = effort.planned_iterations * (until - began) / len(self._annealers)
-        longest = self._slice * (_SLICES_APART if len(self._annealers) > 1 else 1)
-        step = int(np.clip(each / _FOUNDER_STEPS, 10, longest))
-        hot = self._heat(*_FOUNDER_HEAT) if earlier else effort.start_temperature
+            variant = _INITIAL_VARIANTS[number % len(_INITIAL_VARIANTS)]
+            annealer.use_penalties(strict=variant == "strict" and context.problem.fleet.limit is None)
+            max_routes = self._one_route_fewer(earlier) if variant == "one route fewer" and earlier else None
+            annealer.restart(self._initial_tour, max_routes=max_routes)
+        iterations_each = context.planned_iterations * (until - began) / len(self._annealers)
+        longest_step = self._slice * (_SLICES_PER_JOB if len(self._annealers) > 1 else 1)
+        step = int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
+        hot = self._draw_temperature(*_INITIAL_TEMPERATURES) if earlier else context.start_temperature
         while True:
-            share = (effort.share - began) / max(until - began, 1e-9)
-            effort.advance(self._annealers, effort.temperature(hot, share), step)
-            for annealer in self._annealers:
-                self._offer(annealer.best())
+            temperature = context.cooled(hot, context.share_between(began, until))
+            anneal_in_parallel(context, self._annealers, temperature, step)
+            results = [annealer.best() for annealer in self._annealers]
+            for result in results:
+                self._offer(result)
             yield
-            if effort.share >= until:
-                return [parent_of(*annealer.best(), len(self._nodes)) for annealer in self._annealers]
+            if context.share_spent >= until:
+                return [self._as_individual(result) for result in results]
 
-    def _one_route_fewer(self, founders: list[Parent]) -> int:
+    def _one_route_fewer(self, members: list[Individual]) -> int:
         """Annealing seldom empties a route by itself, since spare room makes every move easier."""
-        needed = -(-int(self._model.demand.sum()) // self._model.capacity)
-        return max(min(founders, key=lambda founder: founder.length).routes - 1, needed, 1)
+        best = min(members, key=lambda member: member.cost)
+        return max(best.routes - 1, self._context.problem.instance.fewest_vehicles)
 
-    def _breed(self, population: Population) -> Iterator[None]:
-        effort, began = self._effort, self._effort.share
+    def _evolve(self, population: Population) -> Iterator[None]:
+        context, began = self._context, self._context.share_spent
         for annealer in self._annealers:
-            annealer.set_lenient(True)
+            annealer.use_penalties(strict=False)
         while True:
-            slice_end = effort.iterations + self._slice
-            while effort.iterations < slice_end and not effort.finished:
-                self._generation(population, (effort.share - began) / max(1 - began, 1e-9))
+            slice_end = context.iterations + self._slice
+            while context.iterations < slice_end and not context.finished:
+                self._run_generation(population, context.share_between(began, 1))
             yield
 
-    def _generation(self, population: Population, share_spent: float) -> None:
-        """Some children on each thread."""
-        effort = self._effort
-        broods = [[pupil] for pupil in self._conceive(population)]
-        # One child takes about as long as the threads lose by meeting.
-        while len(broods) > 1 and not effort.finished and sum(p.iterations for p in broods[0]) < self._slice:
-            for brood, pupil in zip(broods, self._conceive(population), strict=True):
-                brood.append(pupil)
-        cold = effort.settings.end_temperature
-        effort.side_by_side(
-            [partial(educate, *pair, cold) for pair in zip(self._annealers, broods, strict=True)]
+    def _run_generation(self, population: Population, share_spent: float) -> None:
+        """Improve a batch of offspring on each thread, and let them compete for a place."""
+        context = self._context
+        batches = [[offspring] for offspring in self._make_offspring(population)]
+        # Threads lose about as much by waiting for each other as one child takes, so each gets several.
+        while len(batches) > 1 and not context.finished:
+            if sum(offspring.iterations for offspring in batches[0]) >= self._slice:
+                break
+            for batch, offspring in zip(batches, self._make_offspring(population), strict=True):
+                batch.append(offspring)
+        context.run_in_parallel(
+            [
+                partial(improve_offspring, annealer, batch, context.settings.end_temperature)
+                for annealer, batch in zip(self._annealers, batches, strict=True)
+            ]
         )
-        for pupil in chain(*broods):
-            effort.iterations -= pupil.spare_iterations
-            if pupil.best.length != pupil.to_beat:
-                population.consider(parent_of(*pupil.best, len(self._nodes)), share_spent)
-            self._offer(pupil.best)
+        for offspring in chain(*batches):
+            context.return_iterations(offspring.repair_iterations)
+            if self._cost_of(offspring.result) != offspring.parent_cost:
+                population.consider(self._as_individual(offspring.result), share_spent)
+            self._offer(offspring.result)
 
-    def _conceive(self, population: Population) -> list[Pupil]:
-        """A child for each thread. Equal lengths keep the threads from waiting for each other."""
-        effort = self._effort
-        families = [population.conceive(effort.random) for _ in self._annealers]
+    def _make_offspring(self, population: Population) -> list[Offspring]:
+        """One for each thread. They get equal numbers of iterations, so that no thread waits for long."""
+        context, rng = self._context, self._context.rng
+        families = [population.make_child(rng) for _ in self._annealers]
         disturbed = sum(len(child.disturbed) for _, child in families) // len(families)
-        wanted = min(_CHILD_ITERATIONS[0] + _CHILD_ITERATIONS[1] * disturbed, 2 * self._slice)
-        hot = max(self._heat(*_CHILD_HEAT), effort.settings.end_temperature)
+        wanted = min(_ITERATIONS_PER_CHILD + _ITERATIONS_PER_DISTURBED_CUSTOMER * disturbed, 2 * self._slice)
+        temperature = max(self._draw_temperature(*_CHILD_TEMPERATURES), context.settings.end_temperature)
+        if context.is_tiny:
+            wanted = _ITERATIONS_PER_DISTURBED_CUSTOMER * self._model.last_movable // 4
         return [
-            Pupil(child, receiver.length, hot, effort.grant(wanted), effort.grant(wanted // 2))
-            for receiver, child in families
+            Offspring(
+                self._random_child() if context.is_tiny and rng.random() < 0.5 else child,
+                parent.cost,
+                temperature,
+                iterations=context.take_iterations(wanted),
+                repair_iterations=context.take_iterations(wanted // 2),
+                strict=rng.random() < 0.5 if context.is_tiny else None,
+            )
+            for parent, child in families
         ]
 
-    def _offer(self, solution: Solution) -> None:
-        if solution.length < self._effort.best_length:  # never true of an infeasible one
-            self._effort.offer(solution.length, partial(split, self._nodes[solution.tour]))
+    def _random_child(self) -> Child:
+        """A random restart. It reaches optima that missing roads or a tight fleet cut off from the rest."""
+        model, rng = self._model, self._context.rng
+        customers = rng.permutation(model.last_movable).astype(np.uint32) + np.uint32(1)
+        route_count = int(rng.integers(model.min_routes, model.max_routes + 1))
+        return Child(
+            join_routes(np.array_split(customers, route_count)), NO_CUSTOMERS, customers, route_count
+        )
+
+    def _cost_of(self, solution: Snapshot) -> float:
+        """The cost by which the population ranks it. A route over the fleet's limit is as dear as any."""
+        over_limit = max(solution.routes - (self._context.problem.fleet.limit or solution.routes), 0)
+        return solution.length + self._model.vehicle_cost * solution.routes + self._surplus_cost * over_limit
+
+    def _as_individual(self, solution: Snapshot) -> Individual:
+        return make_individual(self._cost_of(solution), solution.tour, len(self._nodes))
+
+    def _offer(self, solution: Snapshot) -> None:
+        if solution.length < np.inf:
+            self._context.offer(
+                solution.length, solution.routes, lambda: split_tour(self._nodes[solution.tour])
+            )
+
+
+def _allowed_route_counts(context: SearchContext, initial: int) -> tuple[int, int]:
+    """The fewest and the most routes that the search may use, given the number in the initial solution."""
+    instance, fleet, best = context.problem.instance, context.problem.fleet, context.best
+    most = min(initial + max(10, initial // 4), instance.customers)
+    if fleet.limit is not None:
+        # Where fleet minimisation has not reached the limit, the search improves what it did reach.
+        reached = best.routes if best.feasible else most
+        most = min(most, fleet.limit if fleet.conventional else max(fleet.limit, reached))
+    if fleet.fewest and best.feasible:
+        most = min(most, best.routes)
+    if fleet.exact and fleet.limit:
+        return min(fleet.limit, most), most
+    return (min(fewest_routes_bound(instance), most) if fleet.fewest or instance.vehicle_cost else 1), most

@@ -1,0 +1,164 @@
+"""The loop of SISR's fleet minimisation (Christiaens and Vanden Berghe, 2020).
+
+Every route stays feasible, and the customers who fit nowhere are absent: they wait in a pool. Each customer
+has a counter of the iterations that it has been absent. A move is accepted if it leaves fewer customers
+absent, or customers with lower counters. So those that are hard to place get in, at the expense of easy ones.
+"""
+
+import math
+from typing import NamedTuple
+
+from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.candidate import (
+    accept_candidate,
+    add_row,
+    clear_candidate,
+    cost_change,
+    insert_on_leg,
+    list_legs,
+    rebuild_stops,
+    routes_added,
+)
+from cvrptui.methods.ruin_recreate.kernels.recreate import NOWHERE, insert_cheapest, sort_removed
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
+from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
+from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Candidate,
+    Indices,
+    Ints,
+    Model,
+    MoveSettings,
+    Penalties,
+    Solution,
+)
+
+# Under these penalties an insertion that breaks a rule costs more than any detour.
+FORBIDDING_PENALTIES = Penalties(overload=1e100, overtime=1e50, convexity=0.0, empty_route_reward=0.0)
+_MOST_RETRIED = 3  # absent customers in one iteration, so that a large pool does not slow it down
+
+
+class Pool(NamedTuple):
+    """The absent customers."""
+
+    customers: Indices  # the first `size` are absent
+    size: Ints  # one cell
+    absences: Ints  # for each customer, the number of iterations that it has been absent
+
+
+@inlined
+def draw_retried(pool: Pool, rng: Rng) -> int:
+    """Move a few absent customers, drawn at random, to the end of the pool. Returns how many."""
+    retried: int = min(pool.size[0], _MOST_RETRIED)
+    for last in range(pool.size[0] - 1, pool.size[0] - 1 - retried, -1):
+        drawn = randint(rng, 0, last)
+        pool.customers[drawn], pool.customers[last] = pool.customers[last], pool.customers[drawn]
+    return retried
+
+
+@inlined
+def insert_into_distant_route(
+    model: Model, solution: Solution, candidate: Candidate, customer: int, longest_detour: float
+) -> bool:
+    """Insert the customer at its cheapest feasible place in any route that is not copied, if there is one."""
+    routes = solution.routes
+    into, out_of = model.distance_into[customer], model.distance[customer]
+    best_detour, best_route, best_position = longest_detour, NOWHERE, 0
+    for route in range(len(routes.size)):
+        spare_time = model.max_duration - routes.duration[route] - model.service[customer]
+        if candidate.is_copied[route] or routes.size[route] == 0 or spare_time < 0:
+            continue
+        if overload_of(model, routes, route, model.demand[customer], 1) > 0:
+            continue
+        for position in range(routes.size[route] + 1):
+            start, end = routes.stops[route, position], routes.stops[route, position + 1]
+            detour = into[start] + out_of[end] - routes.legs[route, position]
+            if detour < best_detour and detour <= spare_time:
+                best_detour, best_route, best_position = detour, route, position
+    if best_route == NOWHERE:
+        return False
+    first_leg = list_legs(model, routes, best_route, candidate, add_row(candidate, best_route))
+    insert_on_leg(model, candidate, first_leg + best_position, customer)
+    return True
+
+
+@inlined
+def is_feasible(model: Model, solution: Solution, candidate: Candidate) -> bool:
+    """Without the triangle inequality, even a removal can make a route too long."""
+    for row in range(candidate.rows[0]):
+        old_duration = solution.routes.duration[candidate.original[row]]
+        if candidate.routes.duration[row] > max(model.max_duration, old_duration):
+            return False
+    routes_used = solution.routes_used[0] + routes_added(solution, candidate)
+    return bool(model.min_routes <= routes_used <= model.max_routes)
+
+
+@kernel
+def place_absent_customers(
+    model: Model,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    pool: Pool,
+    temperature: float,
+    longest_detour: float,
+    iterations: int,
+) -> int:
+    """Ruin and recreate until the pool is empty or the iterations are spent. Returns how many were made."""
+    for iteration in range(iterations):
+        if pool.size[0] == 0:
+            return iteration
+        retried = draw_retried(pool, rng)
+        staying = pool.size[0] - retried
+        near_absent = uniform(rng) < 0.5
+        seed_customer = int(pool.customers[staying]) if near_absent else randint(rng, 1, model.last_movable)
+        removed = ruin(model, moves, solution, candidate, rng, seed_customer)
+        for row in range(candidate.rows[0]):
+            list_legs(model, candidate.routes, row, candidate, row)
+        old_absences = 0
+        for index in range(retried):
+            candidate.removed[removed + index] = pool.customers[staying + index]
+            old_absences += pool.absences[pool.customers[staying + index]]
+        sort_removed(model, candidate, rng, removed + retried)
+
+        # Those who fit nowhere are collected at the front of the list of removed customers.
+        left_out = new_absences = 0
+        for index in range(removed + retried):
+            customer = candidate.removed[index]
+            cost = insert_cheapest(
+                model,
+                penalties,
+                solution,
+                candidate,
+                rng,
+                customer,
+                longest_detour,
+                moves.insertion_neighbours,
+            )
+            if cost == math.inf and not insert_into_distant_route(
+                model, solution, candidate, customer, longest_detour
+            ):
+                candidate.removed[left_out] = customer
+                left_out += 1
+                new_absences += pool.absences[customer]
+                if left_out >= retried and new_absences > old_absences:
+                    break
+
+        passes = left_out < retried or new_absences < old_absences
+        if left_out == retried and new_absences == old_absences:
+            # The pool is no better and no worse, so the length decides, as in the annealing.
+            threshold = -temperature * math.log(1.0 - uniform(rng))
+            passes = cost_change(model, penalties, solution, candidate) < threshold
+        if passes and is_feasible(model, solution, candidate):
+            rebuild_stops(candidate)
+            accept_candidate(model, solution, candidate)
+            for index in range(left_out):
+                pool.customers[staying + index] = candidate.removed[index]
+                solution.position[candidate.removed[index]] = 0
+            pool.size[0] = staying + left_out
+        clear_candidate(candidate)
+        for index in range(pool.size[0]):
+            pool.absences[pool.customers[index]] += 1
+    return iterations

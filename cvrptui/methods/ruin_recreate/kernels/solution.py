@@ -1,0 +1,127 @@
+"""Measuring routes, and moving solutions into and out of the kernels' arrays.
+
+Outside the kernels a solution is a giant tour: each route's customers, followed by a 0.
+"""
+
+from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    NO_STOP_LIMIT,
+    Indices,
+    Model,
+    Penalties,
+    RouteTable,
+    Solution,
+)
+
+
+@inlined
+def overload_of(model: Model, routes: RouteTable, row: int, more_load: int, more_stops: int) -> int:
+    """A route's load above the capacity, if it took on this much more. Stops over the limit count too."""
+    overload: int = max(routes.load[row] + more_load - model.capacity, 0)
+    if model.max_stops != NO_STOP_LIMIT:
+        overload += model.overload_per_stop * max(routes.stop_count[row] + more_stops - model.max_stops, 0)
+    return overload
+
+
+@inlined
+def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row: int) -> float:
+    overload = overload_of(model, routes, row, 0, 0)
+    overtime: float = max(routes.duration[row] - model.max_duration, 0.0)
+    length: float = routes.length[row]
+    overload_penalty = penalties.overload * overload * (1 + penalties.convexity * overload)
+    return length + (overload_penalty + penalties.overtime * overtime)
+
+
+@inlined
+def count_stops(model: Model, routes: RouteTable, row: int) -> int:
+    """The number of customers on a route, or 0 where there is no limit to count them for."""
+    stop_count = 0
+    if model.max_stops != NO_STOP_LIMIT:
+        for position in range(1, routes.size[row] + 1):
+            stop_count += model.stop_count[routes.stops[row, position]]
+    return stop_count
+
+
+@inlined
+def measure_route(model: Model, routes: RouteTable, row: int) -> None:
+    """Work out a route's legs and totals from its stops."""
+    load, length, service = 0, 0.0, 0.0
+    for position in range(routes.size[row] + 1):
+        stop = routes.stops[row, position]
+        leg = model.distance[stop, routes.stops[row, position + 1]]
+        routes.legs[row, position] = leg
+        length += leg
+        load += model.demand[stop]
+        service += model.service[stop]
+    routes.stop_count[row] = count_stops(model, routes, row)
+    routes.load[row] = load
+    routes.length[row] = length
+    routes.duration[row] = length + service
+
+
+@inlined
+def copy_route(source: RouteTable, row: int, target: RouteTable, target_row: int) -> None:
+    for position in range(source.size[row] + 2):
+        target.stops[target_row, position] = source.stops[row, position]
+        target.legs[target_row, position] = source.legs[row, position]
+    target.size[target_row] = source.size[row]
+    target.stop_count[target_row] = source.stop_count[row]
+    target.load[target_row] = source.load[row]
+    target.length[target_row] = source.length[row]
+    target.duration[target_row] = source.duration[row]
+
+
+@inlined
+def count_route(model: Model, solution: Solution, route: int, sign: int) -> None:
+    """Add a route to the solution's counts of routes and violations or, with a sign of -1, take it out."""
+    routes = solution.routes
+    solution.routes_used[0] += sign * (routes.size[route] > 0)
+    solution.violations[0] += sign * (overload_of(model, routes, route, 0, 0) > 0)
+    solution.violations[1] += sign * (routes.duration[route] > model.max_duration)
+
+
+@inlined
+def index_customers(model: Model, solution: Solution, route: int) -> None:
+    """Note where each of a route's customers is."""
+    load = 0
+    for position in range(1, solution.routes.size[route] + 1):
+        customer = solution.routes.stops[route, position]
+        load += model.demand[customer]
+        solution.route_of[customer] = route
+        solution.position[customer] = position
+        solution.load_through[customer] = load
+
+
+@kernel
+def write_tour(solution: Solution, tour: Indices) -> None:
+    """Write the solution as a giant tour, and fill the rest of the array with zeros."""
+    routes, filled = solution.routes, 0
+    for route in range(len(routes.size)):
+        if routes.size[route] > 0:
+            for position in range(1, routes.size[route] + 2):
+                tour[filled] = routes.stops[route, position]
+                filled += 1
+    for rest in range(filled, len(tour)):
+        tour[rest] = 0
+
+
+@kernel
+def read_tour(model: Model, solution: Solution, tour: Indices) -> None:
+    """Make a giant tour the solution. It may leave customers out."""
+    routes = solution.routes
+    solution.routes_used[0] = solution.violations[0] = solution.violations[1] = 0
+    for node in range(len(solution.position)):
+        solution.position[node] = 0
+    read = 0
+    for route in range(len(routes.size)):
+        size = 0
+        while read < len(tour) and tour[read] != 0:
+            size += 1
+            routes.stops[route, size] = tour[read]
+            read += 1
+        read += 1
+        routes.stops[route, size + 1] = 0
+        routes.size[route] = size
+        measure_route(model, routes, route)
+        index_customers(model, solution, route)
+        count_route(model, solution, route, 1)

@@ -1,0 +1,65 @@
+"""The lengths and durations of routes, as the search counts them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
+from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
+from cvrptui.problem.problem import Problem
+
+
+def duration_limit(problem: Problem) -> float:
+    """The limit on a route's duration, with room for the rounding error of a route that is exactly at it."""
+    return (problem.instance.max_distance or math.inf) * (1 + 1e-12)
+
+
+class RouteMeasures(NamedTuple):
+    length: Floats  # for each route
+    overtime: Floats  # for each route, its duration above the limit
+
+
+class Costs:
+    """A problem's distances, service times and duration limit, with missing roads folded into them.
+
+    The kernels know nothing of missing roads. Such a leg is made longer than a route may be, so that a route
+    which uses one is too long. A problem without a limit gets one that every route on real roads keeps.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        instance, matrix = problem.instance, problem.instance.matrix
+        self.problem = problem
+        self.service = instance.service if instance.max_distance else np.zeros(instance.customers + 1)
+        self.max_duration = duration_limit(problem)
+        self.missing_road_length = 0.0
+        self.share_of_roads_missing = 0.0
+        # Whether a stretch of customers is as long backwards as forwards. Unlike a route, it may be open.
+        self.reversible = matrix is None or bool(np.array_equal(matrix, matrix.T))
+        self.symmetric = self.reversible and not instance.open_routes
+        if matrix is not None and instance.has_missing_roads:
+            is_road = np.isfinite(matrix)
+            # Rounding adds at most 1 to a leg.
+            longest_route = (float(matrix.max(where=is_road, initial=0.0)) + 1) * len(matrix)
+            self.max_duration = min(self.max_duration, longest_route + float(self.service.sum()))
+            self.missing_road_length = 2 * max(self.max_duration, longest_route)
+            self.share_of_roads_missing = 1 - float(is_road.mean())
+
+    def legs(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
+        """The length of each leg between two arrays of nodes, which broadcast against each other."""
+        lengths = self.problem.distances(origins, targets)
+        if self.missing_road_length:
+            return np.where(lengths >= self.problem.no_road_length, self.missing_road_length, lengths)
+        return lengths
+
+    def legs_into(self, tour: Indices) -> Floats:
+        """For each stop of a giant tour, the length of the leg that arrives there."""
+        return self.legs(np.roll(tour, 1), tour)
+
+    def measure_routes(self, routes: list[Indices]) -> RouteMeasures:
+        tour, sizes = join_routes(routes), np.array([len(route) + 1 for route in routes])
+        starts = np.cumsum(sizes) - sizes
+        lengths = np.add.reduceat(self.legs_into(tour), starts)
+        durations = lengths + np.add.reduceat(self.service[tour], starts)
+        return RouteMeasures(lengths, np.maximum(durations - self.max_duration, 0.0))

@@ -1,0 +1,178 @@
+"""Fleet minimisation: remove a route, and keep its customers in a pool until they fit into the others.
+
+It serves fewest vehicles first, a cost for each vehicle, and a limit that the initial solution is over.
+`attempt_deadline` alone says when it runs and for how long.
+"""
+
+import logging
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from cvrptui.methods.ruin_recreate.kernels.absences import FORBIDDING_PENALTIES, Pool, place_absent_customers
+from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
+from cvrptui.methods.ruin_recreate.kernels.solution import read_tour, write_tour
+from cvrptui.methods.ruin_recreate.kernels.state import Indices, Model, empty_candidate, empty_solution
+from cvrptui.methods.ruin_recreate.modelling.subproblem import BOND, Subproblem, contract_tour, expand_tour
+from cvrptui.methods.ruin_recreate.modelling.tours import count_routes, join_routes, split_tour
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.regions import Regions
+from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+from cvrptui.problem.feasibility import fewest_routes_bound
+
+logger = logging.getLogger(__name__)
+
+# The shares of the budget by which it gives up, for each of its three purposes.
+_DEADLINE_FOR_LIMIT, _DEADLINE_FOR_FEWEST, _DEADLINE_FOR_VEHICLE_COST = 0.7, 0.5, 0.3
+_PATIENCE = 10  # a vehicle that makes up 1% of the cost is worth an attempt of 10% of the budget
+_STEP_ITERATIONS = 1000  # between two yields
+_STEPS_PER_REGION = 3
+_MOST_ABSENT_IN_REGION = 100
+
+
+def attempt_deadline(context: SearchContext, solution: RouteSet, fewest_possible: int) -> float:
+    """Until what share of the budget to try for one route fewer than the solution has. 0 means not to try."""
+    fleet, vehicle_cost = context.problem.fleet, context.problem.instance.vehicle_cost
+    if len(solution) <= fewest_possible or solution.overtime:
+        return 0.0
+    if fleet.limit is not None and len(solution) > fleet.limit:
+        return _DEADLINE_FOR_LIMIT
+    if fleet.fewest:
+        return _DEADLINE_FOR_FEWEST
+    if vehicle_cost and not fleet.exact:
+        share_of_cost = vehicle_cost / (solution.length + vehicle_cost * len(solution))
+        return min(context.share_spent + _PATIENCE * share_of_cost, _DEADLINE_FOR_VEHICLE_COST)
+    return 0.0
+
+
+class PoolSearch:
+    """A solution of a model with some customers absent, and the search that finds places for them."""
+
+    def __init__(
+        self, context: SearchContext, model: Model, tour: Indices, absent: Indices, typical_leg: float
+    ) -> None:
+        routes, nodes = count_routes(tour), len(model.demand)
+        min_routes = routes if context.problem.fleet.exact else 1
+        self._model = model._replace(min_routes=min_routes, max_routes=routes, vehicle_cost=0.0)
+        self._context = context
+        self._typical_leg = typical_leg
+        self._solution = empty_solution(self._model)
+        self._candidate = empty_candidate(self._model)
+        self._rng = new_rng(context.rng)
+        self._pool = Pool(
+            np.zeros(nodes, np.uint32), np.array([len(absent)], np.int64), np.zeros(nodes, np.int64)
+        )
+        self._pool.customers[: len(absent)] = absent
+        read_tour(self._model, self._solution, tour)
+
+    @property
+    def absent(self) -> Indices:
+        return self._pool.customers[: self._pool.size[0]]
+
+    def step(self) -> None:
+        context = self._context
+        iterations = context.take_iterations(_STEP_ITERATIONS // 10 if context.is_tiny else _STEP_ITERATIONS)
+        temperature = context.cooled(context.start_temperature, 0.5) * self._typical_leg
+        longest_detour = BOND * self._typical_leg / 2  # so that no insertion parts a contracted stretch
+        made = place_absent_customers(
+            self._model, FORBIDDING_PENALTIES, context.moves, self._solution, self._candidate, self._rng,
+            self._pool, temperature, longest_detour, iterations,
+        )  # fmt: skip
+        context.return_iterations(iterations - made)
+
+    def tour(self) -> Indices:
+        tour = np.zeros(len(self._model.demand) + self._model.max_routes, np.uint32)
+        write_tour(self._solution, tour)
+        return tour
+
+
+def minimise_fleet(
+    context: SearchContext, solution: RouteSet, scope: Subproblem | Regions, typical_leg: float
+) -> Iterator[None]:
+    """Remove routes from the solution, one at a time, until that is no longer wanted or takes too long.
+
+    `scope` is the model of the whole instance or, if that is too large for one, its regions.
+    """
+    fewest_possible = fewest_routes_bound(context.problem.instance)
+    while context.share_spent < (deadline := attempt_deadline(context, solution, fewest_possible)):
+        before, key = solution.snapshot(), _emptiest_route(context, solution)
+        absent = solution.routes[key]
+        solution.replace([key], [])
+        if isinstance(scope, Regions):
+            placed = yield from _place_by_regions(context, solution, absent, deadline, scope)
+        else:
+            placed = yield from _place_in_whole(context, solution, absent, deadline, scope, typical_leg)
+        if not placed or solution.overtime:
+            logger.debug("fleet minimisation found no solution with fewer than %d routes", len(before))
+            solution.replace(list(solution.routes), before)
+            return
+        logger.debug(
+            "fleet minimisation reached %d routes at iteration %d", len(solution), context.iterations
+        )
+        solution.offer_to(context)
+        yield
+
+
+def _emptiest_route(context: SearchContext, solution: RouteSet) -> int:
+    """The key of the route with the least share of the customers plus share of the total demand."""
+    demands = context.problem.instance.loads.demands[1:]
+    weights = 1 / len(demands) + demands / max(int(demands.sum()), 1)
+    keys, route_numbers = np.unique(solution.route_of[1:], return_inverse=True)
+    return int(keys[np.bincount(route_numbers, weights).argmin()])
+
+
+def _place_in_whole(
+    context: SearchContext,
+    solution: RouteSet,
+    absent: Indices,
+    deadline: float,
+    whole: Subproblem,
+    typical_leg: float,
+) -> Generator[None, None, bool]:
+    """Insert the absent customers into the solution. Returns whether that was done by the deadline."""
+    model_numbers = np.argsort(whole.nodes).astype(np.uint32)
+    tour = model_numbers[join_routes(solution.snapshot())]
+    search = PoolSearch(context, whole.model, tour, model_numbers[absent], typical_leg)
+    while context.share_spent < deadline:
+        search.step()
+        if not len(search.absent):
+            solution.replace(list(solution.routes), split_tour(whole.nodes[search.tour()]))
+            return True
+        yield
+    return False
+
+
+def _place_by_regions(
+    context: SearchContext, solution: RouteSet, absent: Indices, deadline: float, regions: Regions
+) -> Generator[None, None, bool]:
+    """The same, with the pool carried from region to region. Each takes in what it has room for.
+
+    The first region lies around an absent customer. As the room nearby is used up, they are drawn from ever
+    further away.
+    """
+    rng, reach = context.rng, 1.0
+    while len(absent) and context.share_spent < deadline:
+        absent = rng.permutation(absent)
+        centre = int(rng.choice(regions.nearest(int(absent[0]), int(reach))))
+        reach = min(max(1.5 * reach, context.settings.region), len(solution.route_of))
+        region = regions.customers_around(centre, [])
+        if not len(region):
+            continue
+        offered, waiting = absent[:_MOST_ABSENT_IN_REGION], absent[_MOST_ABSENT_IN_REGION:]
+        keys = np.unique(solution.route_of[region]).tolist()
+        # To be in the model, the absent customers are given to it as one more route.
+        tour = join_routes([*(solution.routes[key] for key in keys), offered])
+        is_free, typical_leg = np.isin(tour, np.concatenate([region, offered])), regions.scale.around(region)
+        subproblem = contract_tour(context.costs, tour, is_free, typical_leg, range(1, len(keys) + 1))
+        *routes, pool = split_tour(subproblem.tour)
+        search = PoolSearch(context, subproblem.model, join_routes(routes), pool, typical_leg)
+        for _ in range(_STEPS_PER_REGION):
+            search.step()
+            if not len(search.absent):
+                break
+            yield
+        expanded = expand_tour(subproblem, search.tour())
+        if expanded and not solution.adds_overtime(keys, expanded):
+            solution.replace(keys, expanded)
+            absent = np.concatenate([subproblem.nodes[search.absent], waiting])
+    return not len(absent)
