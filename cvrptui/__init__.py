@@ -4,15 +4,62 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "Instance", "Result", "load_results", "load_trace", "read_instance", "solve"]
+__all__ = [
+    "Audit",
+    "BatchOutcome",
+    "Comparison",
+    "InputError",
+    "Instance",
+    "Report",
+    "Result",
+    "RouteMap",
+    "RunRow",
+    "check",
+    "compare_batches",
+    "draw",
+    "load_results",
+    "load_trace",
+    "read_instance",
+    "reproduce",
+    "run_batch",
+    "solve",
+    "write_report",
+]
 
 if TYPE_CHECKING:
-    from cvrptui.api import InputError, Instance, Result, load_results, load_trace, read_instance, solve
+    from cvrptui.api.batches import load_results, load_trace, reproduce, run_batch
+    from cvrptui.api.instances import read_instance
+    from cvrptui.api.reports import Comparison, Report, compare_batches, write_report
+    from cvrptui.api.result import Result
+    from cvrptui.api.route_map import RouteMap
+    from cvrptui.api.solutions import check, draw
+    from cvrptui.api.solving import solve
+    from cvrptui.experiment.execute.outcome import BatchOutcome
+    from cvrptui.experiment.results import RunRow
+    from cvrptui.problem.errors import InputError
+    from cvrptui.problem.instance import Instance
+    from cvrptui.report.audit import Audit
 else:
-    # Loaded on first use, so that `cvrptui --help` need not wait for numpy.
+    # Each name is loaded on first use, so that `cvrptui --help` need not wait for numpy.
+    _NAMES_BY_MODULE = {
+        "api.batches": ("load_results", "load_trace", "reproduce", "run_batch"),
+        "api.instances": ("read_instance",),
+        "api.reports": ("Comparison", "Report", "compare_batches", "write_report"),
+        "api.result": ("Result",),
+        "api.route_map": ("RouteMap",),
+        "api.solutions": ("check", "draw"),
+        "api.solving": ("solve",),
+        "experiment.execute.outcome": ("BatchOutcome",),
+        "experiment.results": ("RunRow",),
+        "problem.errors": ("InputError",),
+        "problem.instance": ("Instance",),
+        "report.audit": ("Audit",),
+    }
+
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            return getattr(import_module("cvrptui.api"), name)
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(import_module(f"cvrptui.{module}"), name)
         raise AttributeError(f"module 'cvrptui' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

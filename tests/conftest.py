@@ -39,7 +39,8 @@ def cli(tmp_path):
     def run(*arguments, **options):
         command = [sys.executable, "-m", "cvrptui", *map(str, arguments)]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
-        assert "Traceback" not in done.stderr, done.stderr
+        assert "unexpected error" not in done.stderr, done.stderr
+        assert "--debug" in arguments or "Traceback" not in done.stderr, done.stderr
         return done
 
     return run

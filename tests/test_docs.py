@@ -15,6 +15,7 @@ from cvrptui.experiment.storage.frames import RESULTS_SCHEMA
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.running import run_method
+from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.problem import Problem
 
 ROOT = Path(__file__).parents[1]
@@ -33,7 +34,7 @@ def blocks(name, language):
 def test_the_python_examples_run(cli, tmp_path, monkeypatch):
     assert cli("batch", write_grid(tmp_path)).returncode == 0
     monkeypatch.chdir(tmp_path)
-    for example in blocks("results.md", "python"):
+    for example in blocks("python.md", "python"):
         exec(example, {})
 
 
@@ -41,6 +42,11 @@ def test_the_api_takes_numpy_numbers_and_refuses_bad_input():
     assert cvrptui.solve("E-n13-k4", "binary-cws-mcs", seed=np.int64(3), rollouts=np.int64(2)).seed == 3
     with pytest.raises(cvrptui.InputError, match="Did you mean 'rollouts'"):
         cvrptui.solve("E-n13-k4", "binary-cws-mcs", rolouts=2)
+
+
+def test_everything_that_the_package_offers_is_documented():
+    assert [name for name in cvrptui.__all__ if not getattr(cvrptui, name).__doc__] == []
+    assert [name for name in cvrptui.__all__ if f"`{name}" not in page("python.md")] == []
 
 
 def test_the_example_method_works():
@@ -65,13 +71,16 @@ def test_the_repositorys_grid_is_the_papers_table():
 
 @pytest.mark.parametrize(
     ("name", "keys"),
-    [("results.md", RESULTS_SCHEMA), ("grids.md", Grid.model_fields | SolverKeys.model_fields)],
+    [
+        ("results.md", RESULTS_SCHEMA),
+        ("grids.md", {*Grid.model_fields, *SolverKeys.model_fields, *OPTIONS} - {"options"}),
+    ],
 )
 def test_every_key_is_documented(name, keys):
     assert [key for key in keys if not re.search(rf"`\[*{key}\]*`", page(name))] == []
 
 
 def test_every_link_leads_to_a_file():
-    for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", path.read_text(encoding="utf-8")):
             assert (path.parent / target).exists(), f"{path.name} links to {target}"

@@ -1,21 +1,29 @@
 """Solving one instance in this process."""
 
-import warnings
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cvrptui.api.instances import as_instance
+from cvrptui.api.arguments import as_builtin, warn_caller
+from cvrptui.api.instances import InstanceSource, as_instance
+from cvrptui.api.result import Result
+from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
-from cvrptui.experiment.execute.single import Result, SingleRun
-from cvrptui.library.reference import problem_warnings
+from cvrptui.experiment.execute.single import SingleRun
+from cvrptui.experiment.plan.grid import SolverKeys
+from cvrptui.experiment.plan.solvers import resolve_solver
+from cvrptui.methods.attempt import Attempt
+from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
-from cvrptui.problem.instance import Instance
-from cvrptui.problem.options import split_options
+from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.options import OPTIONS, ProblemOptions, check_options
+
+_log = logging.getLogger(__name__)
 
 
 def solve(
-    instance: Instance | str | Path,
+    instance: InstanceSource,
     solver: str | None = None,
     *,
     seed: int = 1,
@@ -24,29 +32,86 @@ def solve(
     rounding: RoundingChoice = "auto",
     fleet: FleetChoice = "auto",
     threads: int | None = None,
-    start: Sequence[Sequence[int]] | None = None,
+    start: SolutionSource | None = None,
     **settings: Any,
 ) -> Result:
-    """Solve in this process, by default with ruin-recreate. Other keywords are the solver's settings.
+    """Solve a file, a catalogue instance, a data frame or an `Instance`, by default with ruin-recreate.
+
+    Further keywords are the problem's options, such as `capacity`, `matrix` and `open_routes`, and the
+    solver's settings. `start` may be partial or out of date, and is repaired with a warning.
 
     Bad input raises `InputError`. A solver that fails gives a result whose `status` and `error` say so.
     """
-    options, settings = split_options({**settings, "rounding": rounding, "fleet": fleet})
+    workspace = current_workspace()
+    options, settings = _split_keywords(settings, solver, workspace)
+    options |= check_options({"rounding": rounding, "fleet": fleet})
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
-    table = settings | {key: value for key, value in keys.items() if value is not None}
-    single = SingleRun.prepare(
-        as_instance(instance, options, current_workspace()),
-        {key: _plain(value) for key, value in table.items()},
-        seed=_plain(seed),
+    single = prepare_solve(instance, settings, keys, options, seed=seed, start=start, workspace=workspace)
+    for warning in single.warnings:
+        warn_caller(warning)
+    return run_solve(single)
+
+
+def prepare_solve(
+    instance: InstanceSource,
+    settings: Mapping[str, Any],
+    keys: Mapping[str, Any],
+    options: ProblemOptions,
+    *,
+    seed: int,
+    start: SolutionSource | None,
+    workspace: Path,
+) -> SingleRun:
+    """Read and validate everything. `keys` has the solver's name, budget and threads, or None for each."""
+    table = {**settings, **{key: value for key, value in keys.items() if value is not None}}
+    return SingleRun.prepare(
+        as_instance(instance, options, workspace),
+        {key: as_builtin(value) for key, value in table.items()},
+        seed=as_builtin(seed),
         options=options,
-        start=None if start is None else [list(map(int, route)) for route in start],
-        workspace=current_workspace(),
+        start=None if start is None else as_solution(start, "start"),
+        workspace=workspace,
     )
-    for warning in problem_warnings(single.problem):
-        warnings.warn(warning, stacklevel=2)
-    return single.execute()
 
 
-def _plain(value: Any) -> Any:
-    """numpy's numbers and arrays as Python's, which validation expects."""
-    return value.tolist() if hasattr(value, "tolist") else value
+def run_solve(
+    single: SingleRun,
+    on_slice: Callable[[Attempt], None] = lambda attempt: None,
+    on_compile: Callable[[], None] = lambda: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Result:
+    """Search until the budget ends or `cancelled` says so. `on_slice` follows the progress."""
+    _log.debug("solving %s for %s, with %s", single.run, single.budget, single.params)
+    row, attempt = single.execute(on_slice, on_compile, cancelled)
+    _log.debug("%s ended %s after %.3f s. Its log: %s", row.name, row.status, row.seconds, attempt.log)
+    return Result(
+        **row.as_dict(),
+        routes=attempt.routes,
+        trace=attempt.trace,
+        alternatives=attempt.alternatives,
+        log=attempt.log,
+        problem=single.problem,
+    )
+
+
+def _split_keywords(
+    keywords: dict[str, Any], solver: str | None, workspace: Path
+) -> tuple[ProblemOptions, dict[str, Any]]:
+    """The problem's options among the keywords, and the solver's settings."""
+    options = {key: value for key, value in keywords.items() if key in OPTIONS}
+    settings = {key: value for key, value in keywords.items() if key not in OPTIONS}
+    named = {"use": DEFAULT_METHOD, **settings} | ({} if solver is None else {"use": solver})
+    table = resolve_solver(
+        {key: as_builtin(value) for key, value in named.items()}, workspace, Path(), "solve"
+    )
+    params = table.method.params
+    if params.model_config.get("extra") != "allow":
+        if unknown := [key for key in table.settings if key in settings and key not in params.model_fields]:
+            hint = suggestion(unknown[0], [*params.model_fields, *OPTIONS, *SolverKeys.model_fields])
+            raise InputError(f"solve: unknown key {unknown[0]!r}. {hint}")
+    elif options:
+        from cvrptui.api.own_settings import settings_among
+
+        for key in settings_among(list(options), table):
+            settings[key] = options.pop(key)
+    return check_options(options), settings

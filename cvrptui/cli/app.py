@@ -15,6 +15,7 @@ from cvrptui.cli.commands.reproduce import reproduce
 from cvrptui.cli.commands.runs import runs
 from cvrptui.cli.commands.solve import solve
 from cvrptui.cli.commands.solvers import solvers
+from cvrptui.cli.debugging import is_debugging, show_traceback_if_debugging, with_debug_flag
 from cvrptui.cli.output import ExitCode, say
 from cvrptui.problem.errors import InputError
 
@@ -23,7 +24,6 @@ app = typer.Typer(
     "Without a command, it opens the dashboard.",
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(short_help="Solve one instance.")(solve)
@@ -35,7 +35,9 @@ app.command(short_help="Show what changed between two batches.")(compare)
 app.command(short_help="List the solvers, or one's settings.")(solvers)
 app.command(short_help="List the workspace's batches.")(runs)
 app.add_typer(instances)
-app.callback(invoke_without_command=True)(dashboard)
+app.callback(invoke_without_command=True)(with_debug_flag(dashboard))
+for command in [*app.registered_commands, *instances.registered_commands]:
+    command.callback = command.callback and with_debug_flag(command.callback)
 
 
 def main() -> None:
@@ -44,7 +46,13 @@ def main() -> None:
     try:
         app()
     except InputError as error:
+        show_traceback_if_debugging(error)
         say(f"error: {error}")
         sys.exit(ExitCode.BAD_INPUT)
+    except Exception as error:
+        show_traceback_if_debugging(error)
+        hint = "" if is_debugging() else " Add --debug to see where it happened."
+        say(f"unexpected error: {type(error).__name__}: {str(error).rstrip('.')}.{hint}")
+        sys.exit(ExitCode.FAILED)
     finally:
         gc.freeze()

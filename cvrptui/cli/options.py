@@ -8,11 +8,19 @@ from typing import Annotated, Any
 
 import typer
 
+from cvrptui.cli.completion import complete_instance
 from cvrptui.problem.options import OPTIONS, Option, parse_options
 from cvrptui.problem.options.kinds import Switch
 
+Command = Callable[..., Any]
+
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or a catalogue name such as E-n51-k5.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A file, or a catalogue name such as E-n51-k5.",
+        autocompletion=complete_instance,
+    ),
 ]
 WorkspaceOption = Annotated[
     Path,
@@ -37,7 +45,7 @@ QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Print only pro
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_problem_options(command: Command) -> Command:
     """Give a command a flag for each of a problem's options, in place of its parameter `options`."""
 
     @wraps(command)
@@ -52,10 +60,14 @@ def with_problem_options(command: Callable[..., None]) -> Callable[..., None]:
         parameters += (
             [_flag(key, option) for key, option in OPTIONS.items()] if is_placeholder else [parameter]
         )
-    # Typer reads a command's flags from these two.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+    return set_parameters(run, parameters)
+
+
+def set_parameters(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    """Typer reads a command's flags from its signature and its annotations."""
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
 def _flag(key: str, option: Option) -> inspect.Parameter:

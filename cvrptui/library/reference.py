@@ -15,6 +15,7 @@ from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
+from cvrptui.problem.plausibility import doubts
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost
 
@@ -85,8 +86,10 @@ def apply_conventions(
 
 def problem_warnings(problem: Problem) -> list[str]:
     """What a user should hear before trusting a result for this problem."""
+    instance = problem.instance
     return [
-        *problem.instance.warnings,
+        *instance.warnings,
+        *([] if same_data(instance) else doubts(instance)),
         *_distortion_warning(problem),
         *_fleet_warning(problem),
         *_solution_warning(problem),

@@ -14,15 +14,19 @@ from cvrptui.report.render.table import Column, Table, to_text
 
 @dataclass(frozen=True)
 class Audit:
+    """The checker's findings on one solution. `cvrptui check --json` prints these fields."""
+
     instance: str
     customers: int
     capacity: float
     rounding: Rounding
     fleet: str
+    rules: list[str]  # the other route rules in force, in words
     status: str  # of the routes, whatever cost is stated for them
     feasible: bool
     cost: float
-    costs: dict[Rounding, float]
+    distance: float  # the cost without that of the vehicles
+    costs: dict[Rounding, float]  # under each rounding rule
     stated_cost: float | None
     vehicles: int
     bks: float | None
@@ -43,9 +47,11 @@ def audit(problem: Problem, reference: Reference | None, solution: Solution) -> 
         capacity=problem.instance.capacity,
         rounding=problem.rounding,
         fleet=str(problem.fleet),
+        rules=problem.describe_rules(),
         status=verdict.status,
         feasible=verdict.status == "ok",
         cost=verdict.cost,
+        distance=verdict.distance,
         costs=costs,
         stated_cost=solution.stated_cost,
         vehicles=verdict.vehicles,
@@ -65,17 +71,26 @@ def audit_text(result: Audit) -> str:
         "instance": f"{printable(result.instance)}: {counted(result.customers, 'customer')}, "
         f"capacity {format_amount(result.capacity)}, rounding {result.rounding}, fleet {result.fleet}",
         "status": "the routes are feasible, but the stated cost is wrong" if misstated else result.status,
-        "cost": f"{format_cost(result.cost)} with {counted(result.vehicles, 'vehicle')}",
+        "cost": describe_cost(result.cost, result.distance, result.vehicles),
         "costs": ", ".join(f"{rule} {format_cost(cost)}" for rule, cost in result.costs.items()),
     }
+    if result.rules:
+        lines = {"instance": lines["instance"], "rules": ", ".join(result.rules)} | lines
     if result.bks is not None and result.gap is not None:
         gap, known = f"{round(result.gap, 2) + 0:.2f}%", f"the best known, {format_cost(result.bks)}"
         lines["gap"] = f"{gap} to {known}" if result.comparable else f"[{gap}] to {known}: not comparable"
     parts = ["\n".join(f"{name:9} {text}" for name, text in lines.items()), _route_table(result)]
     if result.violations:
         heading = counted(len(result.violations), "violation")
-        parts.append("\n".join([f"{heading}:", *(f"- {violation}" for violation in result.violations)]))
+        parts.append(
+            "\n".join([f"{heading}:", *(f"- {printable(violation)}" for violation in result.violations)])
+        )
     return "\n\n".join(parts)
+
+
+def describe_cost(cost: float, distance: float, vehicles: int) -> str:
+    text = f"{format_cost(cost)} with {counted(vehicles, 'vehicle')}"
+    return text if cost == distance else f"{text}, of which {format_cost(distance)} is distance"
 
 
 def _misstatement(solution: Solution, costs: dict[Rounding, float], rounding: Rounding) -> list[str]:

@@ -33,8 +33,8 @@ def test_a_saved_solution_is_a_warm_start(cli):
     saved = json.loads(cli("solve", "A-n80-k10", "--iterations", 50_000, "--out", "a.sol", "--json").stdout)
     warm = json.loads(cli("solve", "A-n80-k10", "--iterations", 1, "--start", "a.sol", "--json").stdout)
     assert warm["cost"] <= saved["cost"]
-    misfit = cli("solve", "A-n32-k5", "--start", "a.sol")
-    assert (misfit.returncode, "does not fit" in misfit.stderr) == (2, True)
+    repaired = cli("solve", "A-n32-k5", "--iterations", 1000, "--fleet", "free", "--start", "a.sol")
+    assert (repaired.returncode, "the start solution" in repaired.stderr) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -28,16 +28,9 @@ def check(
     import json
     from dataclasses import asdict
 
-    from cvrptui.library.finding import locate
-    from cvrptui.library.loading import load_instance
-    from cvrptui.library.reference import apply_conventions, problem_warnings
-    from cvrptui.problem.formats.solution import read_solution
-    from cvrptui.report.audit import audit, audit_text
+    from cvrptui.api.solutions import check_solution
+    from cvrptui.report.audit import audit_text
 
-    data = load_instance(locate(instance, workspace), options)
-    problem, reference = apply_conventions(data, options)
-    for warning in problem_warnings(problem):
-        say(f"warning: {warning}")
-    result = audit(problem, reference, read_solution(solution))
+    result = check_solution(instance, solution, options, workspace, warn=lambda text: say(f"warning: {text}"))
     show(json.dumps(asdict(result)) if as_json else audit_text(result))
     raise typer.Exit(ExitCode.FAILED if result.violations else ExitCode.DONE)

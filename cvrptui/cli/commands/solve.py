@@ -1,11 +1,16 @@
 """`cvrptui solve`."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from cvrptui.cli.completion import complete_solver
 from cvrptui.cli.options import InstanceArgument, JsonOption, WorkspaceOption, with_problem_options
+from cvrptui.cli.output import ExitCode, say
+from cvrptui.cli.signals import StopRequest
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 
@@ -15,7 +20,11 @@ def solve(
     instance: InstanceArgument,
     solver: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A method or a config in solvers/. By default ruin-recreate."),
+        typer.Option(
+            metavar="NAME",
+            help="A method or a config in solvers/. By default ruin-recreate.",
+            autocompletion=complete_solver,
+        ),
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -34,11 +43,16 @@ def solve(
     *,
     options: ProblemOptions,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to put on the instance.")] = None,
-    start: Annotated[Path | None, typer.Option(metavar="FILE", help="A .sol file to start from.")] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Routes to start from, as .sol or JSON. They are completed and repaired."
+        ),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Save the routes: .sol, .json, .csv, .geojson, .svg, .png or .pdf."
+            metavar="FILE", help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf."
         ),
     ] = None,
     as_json: JsonOption = False,
@@ -46,27 +60,35 @@ def solve(
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Solve one instance, and show the result, its gap and a sketch of the routes."""
-    from cvrptui.cli.solve_run import run_single
-    from cvrptui.experiment.execute.single import SingleRun
-    from cvrptui.library.finding import locate
-    from cvrptui.library.loading import load_instance
-    from cvrptui.problem.formats.solution import read_solution
+    from cvrptui.api.solving import prepare_solve, run_solve
+    from cvrptui.cli.solve_display import show_result
+    from cvrptui.cli.ticker import Ticker
+    from cvrptui.experiment.results import ended_badly
 
-    path = locate(instance, workspace)
-    for source in (path, Path(options["matrix"]) if "matrix" in options else None):
-        if out and source and out.exists() and source.exists() and out.samefile(source):
-            raise InputError(f"--out would overwrite the input {source}. Choose another file.")
+    table = dict(map(_parse_setting, settings or []))
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
-    single = SingleRun.prepare(
-        load_instance(path, options),
-        dict(map(_parse_setting, settings or []))
-        | {key: value for key, value in keys.items() if value is not None},
-        seed=seed,
-        options=options,
-        start=read_solution(start).routes if start else None,
-        workspace=workspace,
-    )
-    raise typer.Exit(run_single(single, out, as_json, ascii_only))
+    single = prepare_solve(instance, table, keys, options, seed=seed, start=start, workspace=workspace)
+    if out:
+        from cvrptui.report.export import check_export
+
+        _refuse_overwriting_input(out, single.problem.instance.source_file, options.get("matrix"))
+        check_export(out, single.problem)
+    for warning in single.warnings:
+        say(f"warning: {warning}")
+    # A Python solver's prints must not end up in the data on stdout.
+    with StopRequest(abrupt=True) as stop, Ticker(single.budget, stop) as ticker, redirect_stdout(sys.stderr):
+        result = run_solve(single, ticker.on_slice, ticker.on_compile, stop.requested)
+    show_result(single, result, as_json, ascii_only)
+    if out and result.routes is not None:
+        result.save(out)
+        say(f"Saved {out}")
+    raise typer.Exit(stop.exit_code or (ExitCode.FAILED if ended_badly(result) else ExitCode.DONE))
+
+
+def _refuse_overwriting_input(out: Path, *inputs: str | None) -> None:
+    for source in map(Path, filter(None, inputs)):
+        if out.exists() and source.exists() and out.samefile(source):
+            raise InputError(f"--out would overwrite the input {source}. Choose another file.")
 
 
 def _parse_setting(text: str) -> tuple[str, Any]:

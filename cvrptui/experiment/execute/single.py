@@ -1,51 +1,43 @@
 """One run in this process, without a batch folder."""
 
-import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from cvrptui.experiment.execute.start import fit_start
 from cvrptui.experiment.plan.grid import InstanceTable
+from cvrptui.experiment.plan.instances import plan_instance
 from cvrptui.experiment.plan.planned import Run
-from cvrptui.experiment.plan.planning import plan_instance, plan_solver, require_fit
+from cvrptui.experiment.plan.planning import plan_solver, require_fit
 from cvrptui.experiment.plan.solvers import resolve_solver
-from cvrptui.experiment.results import RunRow, make_row
-from cvrptui.methods.attempt import Alternative, Attempt, TracePoint
+from cvrptui.experiment.recording import make_row
+from cvrptui.experiment.results import RunRow
+from cvrptui.library.reference import problem_warnings
+from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.problem import Problem
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result(RunRow):
-    """The fields of a row of results.parquet, with the run's improvements, pool and log."""
-
-    routes: Routes | None
-    trace: list[TracePoint] = field(repr=False)
-    alternatives: list[Alternative] = field(repr=False)
-    log: str = field(repr=False)
-
-    def as_json(self) -> dict[str, Any]:
-        nested = {"params": json.loads(self.params), "stats": json.loads(self.stats), "routes": self.routes}
-        return self.as_dict() | nested
-
-
 @dataclass(frozen=True)
 class SingleRun:
+    """A run that has been validated and is ready to start."""
+
     run: Run
     method: AnyMethod
     params: Params
     problem: Problem
     budget: Budget
     start: Routes | None
+    warnings: list[str]  # what the user should hear first, with any repairs to the start solution
 
     @classmethod
     def prepare(
@@ -55,7 +47,7 @@ class SingleRun:
         *,
         seed: int,
         options: ProblemOptions,
-        start: Routes | None,
+        start: Solution | None,
         workspace: Path,
     ) -> Self:
         """`solver` is a table as in a grid, budget included. Raises InputError before anything runs."""
@@ -72,29 +64,22 @@ class SingleRun:
         planned, problem = plan_instance(instance, entry)
         require_fit(table, params, problem)
         run = Run(planned, plan_solver(table, params, table.keys, [seed]), seed)
+        routes, repairs = None, []
         if start is not None:
             if not table.method.takes_start:
                 raise InputError(f"{table.method.name} builds its own solutions and cannot start from one.")
-            if faults := check(problem, start).faults:
-                raise InputError(f"The start solution does not fit {instance.name}: {'; '.join(faults[:3])}.")
-            start = [list(route) for route in start if len(route)]
+            routes, repairs = fit_start(problem, start)
         budget = effective_budget(table.method, params, run.budget, instance.customers)
-        return cls(run, table.method, params, problem, budget, start)
+        return cls(run, table.method, params, problem, budget, routes, [*problem_warnings(problem), *repairs])
 
     def execute(
         self,
         on_slice: Callable[[Attempt], None] = lambda attempt: None,
         on_compile: Callable[[], None] = lambda: None,
         cancelled: Callable[[], bool] = lambda: False,
-    ) -> Result:
+    ) -> tuple[RunRow, Attempt]:
         task = Task(self.problem, self.run.seed, self.budget, self.start, self.run.solver.threads)
         attempt = run_method(
             self.method, self.params, task, on_slice=on_slice, on_compile=on_compile, cancelled=cancelled
         )
-        return Result(
-            **make_row(self.run, attempt, self.budget).as_dict(),
-            routes=attempt.routes,
-            trace=attempt.trace,
-            alternatives=attempt.alternatives,
-            log=attempt.log,
-        )
+        return make_row(self.run, attempt, self.budget), attempt

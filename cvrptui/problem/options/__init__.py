@@ -121,7 +121,8 @@ def check_options(values: Mapping[str, object], where: str = "") -> ProblemOptio
     for key, value in values.items():
         if key not in OPTIONS:
             raise InputError(f"{prefix}unknown option {key!r}. {suggestion(key, OPTIONS)}")
-        if value is not None:
+        no_file = isinstance(OPTIONS[key].kind, kinds.Table) and isinstance(value, str) and not value
+        if value is not None and not no_file:
             checked[key] = OPTIONS[key].kind.check(value, prefix + key)
     return cast(ProblemOptions, checked)
 

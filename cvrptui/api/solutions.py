@@ -1,0 +1,103 @@
+"""Checking and drawing a solution that was made elsewhere."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, Unpack
+
+from cvrptui.api.arguments import as_path, warn_caller, wrong_argument
+from cvrptui.api.instances import InstanceSource, as_instance
+from cvrptui.api.result import Result
+from cvrptui.api.route_map import RouteMap
+from cvrptui.api.workspace import current_workspace
+from cvrptui.experiment.execute.start import match_by_name
+from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.solution import Solution, read_solution
+from cvrptui.problem.options import ProblemOptions, check_options
+from cvrptui.problem.problem import Problem
+from cvrptui.report.audit import Audit, audit
+
+# A solution file, an earlier result, or routes of customers' numbers or names.
+SolutionSource = str | os.PathLike[str] | Result | Iterable[Iterable[int]] | Iterable[Iterable[str]]
+
+
+def check(instance: InstanceSource, solution: SolutionSource, **options: Unpack[ProblemOptions]) -> Audit:
+    """Recompute a solution's cost, loads and lengths, and list every rule that it breaks.
+
+    The keywords are the options of `cvrptui check`. The solution is sound if `violations` is empty.
+    """
+    return check_solution(instance, solution, options, current_workspace(), warn_caller)
+
+
+def check_solution(
+    instance: InstanceSource,
+    solution: SolutionSource,
+    options: ProblemOptions,
+    workspace: Path,
+    warn: Callable[[str], None],
+) -> Audit:
+    """What `check` and the command share."""
+    problem, reference = _pose_problem(instance, options, workspace, warn)
+    return audit(problem, reference, _numbered_solution(problem, solution))
+
+
+def draw(
+    instance: InstanceSource, solution: SolutionSource = (), **options: Unpack[ProblemOptions]
+) -> RouteMap:
+    """A map of the customers, and of a solution's routes if one is given."""
+    problem, _ = _pose_problem(instance, options, current_workspace(), warn_caller)
+    routes, customers = _numbered_solution(problem, solution).routes, problem.instance.customers
+    if unknown := [stop for route in routes for stop in route if not 1 <= stop <= customers]:
+        raise InputError(
+            f"There is no customer {unknown[0]} to draw: they are numbered from 1 to {customers}."
+        )
+    return RouteMap(problem, routes)
+
+
+def as_solution(source: SolutionSource, name: str) -> Solution:
+    """Routes that are given by names alone have no numbers yet. `name` is the argument's, for errors."""
+    if isinstance(source, str | os.PathLike):
+        return read_solution(as_path(source, name))
+    if isinstance(source, Result):
+        return source.solution()
+    try:
+        routes: list[list[Any]] = [_stops_of(route) for route in source]
+        if any(isinstance(stop, str) and not stop.isdecimal() for route in routes for stop in route):
+            return Solution([], stop_names=[list(map(str, route)) for route in routes])
+        return Solution([list(map(_customer_number, route)) for route in routes])
+    except (TypeError, ValueError, OverflowError):
+        wanted = "a file, a result, or a list of routes, each a list of customers' numbers or names"
+        raise wrong_argument(name, wanted, source) from None
+
+
+def _stops_of(route: Iterable[Any]) -> list[Any]:
+    if isinstance(route, str):
+        raise TypeError  # a flat list of names, whose letters would be taken for stops
+    return list(route)
+
+
+def _customer_number(stop: Any) -> int:
+    if int(stop) != float(stop):
+        raise ValueError
+    return int(stop)
+
+
+def _pose_problem(
+    source: InstanceSource, options: ProblemOptions, workspace: Path, warn: Callable[[str], None]
+) -> tuple[Problem, Reference | None]:
+    options = check_options(options)
+    problem, reference = apply_conventions(as_instance(source, options, workspace), options)
+    for warning in problem_warnings(problem):
+        warn(warning)
+    return problem, reference
+
+
+def _numbered_solution(problem: Problem, source: SolutionSource) -> Solution:
+    solution = as_solution(source, "solution")
+    if solution.routes or not solution.stop_names:
+        return solution
+    routes, unknown = match_by_name(problem.instance, solution.stop_names)
+    if unknown:
+        raise InputError(f"{problem.instance.name} has no stop named {unknown[0]!r}, or not that many.")
+    return Solution(routes)
