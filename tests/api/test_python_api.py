@@ -92,8 +92,10 @@ def test_yesterdays_routes_are_matched_to_todays_customers_by_name(result, tmp_p
             **BRIEF,
         )
     assert tuesday.trace[0].cost == 1300
-    assert "'Clinic'" in str(caught[0].message)
-    assert "'Pool'" in str(caught[-1].message)
+    assert [str(warning.message) for warning in caught] == [
+        "the start solution was changed. Dropped 1 stop that the instance does not have: 'Clinic'. "
+        "Inserted 1 missing customer: 'Pool'. Opened 1 new route."
+    ]
     assert caught[0].filename == __file__
 
 

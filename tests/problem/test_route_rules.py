@@ -71,7 +71,8 @@ def test_other_rules_make_another_fingerprint():
         {"open_routes": True},
         {"vehicle_cost": 1},
         {"max_stops": 1},
-        {"service_times": [0, 1, 2, 3]},
+        {"max_distance": 50},
+        {"max_distance": 50, "service_times": [0, 1, 2, 3]},
     ]
     assert len({rectangle(**rule).instance.fingerprint for rule in rules}) == len(rules)
 
@@ -98,7 +99,7 @@ def test_an_impossible_problem_is_refused_with_its_reason(problem, reason):
 @pytest.mark.parametrize(
     ("problem", "routes"),
     [
-        (roads([[0, 0, NONE], [NONE, 0, 0], [0, NONE, 0]]), [[1, 2]]),
+        (roads([[0, 0, NONE], [NONE, 0, 0], [1, NONE, 0]]), [[1, 2]]),
         (roads([[0, 1, 2], [1, 0, 3], [NONE, NONE, 0]], open_routes=True), [[1, 2]]),
         (roads([[0, 1, 50], [1, 0, 1], [1, 1, 0]], max_distance=7, service_time=2), [[1, 2]]),
     ],

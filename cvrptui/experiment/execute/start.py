@@ -13,7 +13,7 @@ _MOST_NAMES_LISTED = 5
 
 
 def fit_start(problem: Problem, start: Solution) -> tuple[Routes, list[str]]:
-    """Routes that serve every customer within the rules, and a message for each kind of change made.
+    """Routes that serve every customer within the rules, and a warning if that took any change.
 
     Where both sides have names, stops are matched by them, since a customer's number changes with the list.
     """
@@ -23,9 +23,12 @@ def fit_start(problem: Problem, start: Solution) -> tuple[Routes, list[str]]:
         if unknown:
             names = ", ".join(map(repr, unknown[:_MOST_NAMES_LISTED]))
             names += ", ..." if unknown[_MOST_NAMES_LISTED:] else ""
-            changes.append(f"left out {counted(len(unknown), 'stop')} that {instance.name} lacks: {names}.")
+            changes.append(
+                f"Dropped {counted(len(unknown), 'stop')} that the instance does not have: {names}."
+            )
     repaired = repair_start(problem, [route for route in routes if route])
-    return repaired.routes, [f"the start solution: {change}" for change in [*changes, *repaired.changes]]
+    changes += repaired.changes
+    return repaired.routes, [" ".join(["the start solution was changed.", *changes])] if changes else []
 
 
 def match_by_name(instance: Instance, named_routes: list[list[str]]) -> tuple[Routes, list[str]]:
