@@ -14,7 +14,9 @@ from cvrptui.methods.external.program_input import is_euclidean_plane
 from cvrptui.methods.peers.refusals import missing_extra
 from cvrptui.methods.peers.scaling import loads_within, power_of_ten_above
 from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.feasibility import fewest_routes_bound
 from cvrptui.problem.formats.solution import SolutionStream
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
 _LONGEST_ROUNDED_LEG = 2**15 - 1  # it casts a rounded distance to 16 bits
@@ -106,7 +108,17 @@ def _refusal(problem: Problem, params: Params) -> str | None:
         return "it takes only straight-line distances in the plane. Use pyvrp."
     if problem.rounding not in ("round", "exact"):
         return "it takes only the roundings round and exact. Use pyvrp."
+    if instance.customers and not instance.demands.any():  # it would start with no route, and crash
+        return "it needs some demand. Use pyvrp."
+    if (needed := fewest_routes_bound(instance)) > (most := _most_routes(instance)):
+        return f"it makes room for only {most} routes here, and these demands need {needed}. Use pyvrp."
     return None
+
+
+def _most_routes(instance: Instance) -> int:
+    """The size of its array of routes, which it works out from the total demand. Beyond that it crashes."""
+    fewest = instance.fewest_vehicles
+    return fewest + 3 + math.ceil(fewest**2 / len(instance.demands))
 
 
 METHOD = Method(

@@ -149,6 +149,8 @@ def test_pyvrp_makes_the_same_search_as_from_its_own_reader(tmp_path, rounding):
         ("hgs", ONE_WAY, {}, "the same both ways"),
         ("hgs", cvrptui.Instance([0, 1], 1, POINTS[:2]), {}, "two customers"),
         ("hgs", "E-n22-k4", {"iterations": 5}, "cannot count iterations"),
+        ("ails", cvrptui.Instance([0] * 6, 1, POINTS), {}, "some demand"),
+        ("ails", cvrptui.Instance([0] + [34] * 100, 100, np.zeros((101, 2))), {}, "only 49 routes"),
         ("ails", "E-n13-k4", {}, "straight-line"),
         ("ails", LIMITED, {}, "length of a route"),
         ("ails", "E-n22-k4", {"fleet": 5}, "a limit on the fleet"),
