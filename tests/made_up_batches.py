@@ -5,7 +5,8 @@ from pathlib import Path
 
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
-from cvrptui.experiment.results import RunDetails, make_row
+from cvrptui.experiment.recording import make_row
+from cvrptui.experiment.results import RunDetails
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.manifest import Manifest, Start, describe_machine, software
 from cvrptui.experiment.storage.store import open_store
@@ -18,6 +19,8 @@ TEN += ["B-n31-k5", "B-n34-k5", "E-n22-k4", "E-n76-k7", "M-n121-k7"]
 
 class BatchInMemory(Batch):
     """Far quicker to make than a folder, for tests that need hundreds."""
+
+    damage = None
 
     def __init__(self, plan, outcome):
         self.manifest = Manifest(created=datetime.now(UTC), plan=plan)
@@ -32,7 +35,8 @@ class BatchInMemory(Batch):
 
 
 def labelled(*labels):
-    return [{"use": "cws", "label": label} for label in labels]
+    """Solvers that honour every route rule."""
+    return [{"use": "ruin-recreate", "label": label} for label in labels]
 
 
 def ended(run, *steps, extra_routes=0, status="ok", walk=None, routes=None):

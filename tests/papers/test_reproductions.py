@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 from made_up_batches import ended, in_memory
 
-from cvrptui.cli.batch_run import run_batch
+from cvrptui.api.batches import run_planned
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.store import open_store
@@ -47,14 +47,15 @@ def shrunk(paper, workspace):
         ("rodrigues", "tables_1_3", {"paper": 816, "ours": 816, "outside_fleet": ["ours", "our_2_opt"]}),
     ],
 )
-def test_a_reproduction_sets_published_values_beside_ours(paper, table, expected, tmp_path, capsys):
+def test_a_reproduction_sets_published_values_beside_ours(paper, table, expected, tmp_path):
     out = tmp_path / "out"
-    assert run_batch(shrunk(paper, tmp_path), tmp_path, out=out, workers=1) == 0
+    outcome = run_planned(shrunk(paper, tmp_path), out=out, workers=1)
+    assert outcome.ok
     row = pl.read_parquet(out / f"reproduction_{table}.parquet").row(0, named=True)
     assert {key: row[key] for key in expected} == expected
     assert None not in row.values() or paper == "takes"  # whose walk is cut short
     assert row["ruin_recreate"] >= row["bks"]
-    page, printed = (out / "reproduction.md").read_text(encoding="utf-8"), capsys.readouterr().out
+    page, printed = (out / "reproduction.md").read_text(encoding="utf-8"), outcome.tables
     assert "quick subset" in page
     assert "Verdicts" in printed
     assert page.count("\n- ") == pl.read_parquet(out / "reproduction_verdicts.parquet").height >= 3

@@ -126,7 +126,7 @@ def test_a_solver_that_reports_only_at_the_end_has_no_integral_and_no_curve():
         return ended(run, *([(1, 390)] if reports_early else []), (9.9, 375))
 
     own = [{"use": "command", "argv": ["echo", label], "label": label} for label in ("once", "steps")]
-    analysis = Analysis(in_memory(outcome, solver=[*own, *labelled("cws")], seeds=2))
+    analysis = Analysis(in_memory(outcome, solver=[*own, {"use": "cws"}], seeds=2))
     assert [value is None for value in analysis.summary["primal_integral"]] == [True, False, False]
     assert [curve.solver for curve in analysis.gap_curves.curves] == ["steps", "cws"]
     assert analysis.gap_curves_note == "Left out, since they report only at the end: once."

@@ -69,9 +69,12 @@ def test_too_little_data_fails_only_a_change_that_is_worse_on_average(gaps, regr
             {"instances": [TEN[0], {"use": TEN[1], "fleet": "free"}]},
             f"the instance {TEN[1]} with the baseline's data and conventions",
         ),
-        ({"solver": [*labelled("a"), {"use": "cws", "label": "b", "seeds": [2]}]}, "the seeds 1, 3 for b"),
         (
-            {"solver": [*labelled("a"), {"use": "cws", "label": "b", "instances": TEN[:1]}]},
+            {"solver": [*labelled("a"), {"use": "ruin-recreate", "label": "b", "seeds": [2]}]},
+            "the seeds 1, 3 for b",
+        ),
+        (
+            {"solver": [*labelled("a"), {"use": "ruin-recreate", "label": "b", "instances": TEN[:1]}]},
             f"the instance {TEN[1]} for b",
         ),
     ],

@@ -3,10 +3,11 @@ import csv
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from made_up_batches import AWKWARD, ended, labelled, made_up, words
+from made_up_batches import AWKWARD, ended, in_memory, labelled, made_up, words
 
 from cvrptui.api import reports
 from cvrptui.problem.errors import InputError
@@ -17,6 +18,7 @@ from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.document import write_report
 from cvrptui.report.render import plotting
 from cvrptui.report.render.route_map import save_route_map
+from cvrptui.report.tables.contents import introduction
 
 FORMATS = ["text", "md", "csv", "latex", "html"]
 
@@ -67,6 +69,15 @@ def test_missing_the_users_own_fleet_is_a_problem_and_missing_a_benchmarks_is_no
     problems = reports.write_report(batch.folder, table="problems").text
     assert words(problems, "1") == ["1", "a", "fleet_missed", "1", "E-n22-k4,", "seed", "1"]
     assert batch.status().bad == 1
+
+
+def test_the_report_says_when_its_runs_come_from_several_versions():
+    batch = in_memory(lambda run: ended(run, 380), seeds=3)
+    assert "versions" not in " ".join(introduction(Analysis(batch)))
+    key, row = next(iter(batch.rows.items()))
+    batch.rows[key] = replace(row, version="0.0.1")
+    expected = f"The runs were made by several versions of cvrptui: 1 run by 0.0.1, 2 runs by {row.version}."
+    assert expected in introduction(Analysis(batch))
 
 
 def test_the_html_page_is_whole_in_itself(batch):

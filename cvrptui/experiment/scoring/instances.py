@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from cvrptui.experiment.plan.planned import PlannedInstance, PlannedSolver
 from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring.counting import best_known_routes, gap_percent, is_solved, rank_run
@@ -28,7 +30,8 @@ class Score:
     counted: Sequence[RunRow]
     bks: float | None
     target: float | None  # the BKS, or else the best cost that any solver found
-    # Set where the solver's mean is low only because its bad runs are not counted. See `_fair_cost`.
+    # Set where the solver's mean is low only because its bad runs are not counted. See
+    # `_raise_flattered_means`.
     raised_cost: float | None = None
 
     @property
@@ -177,27 +180,32 @@ def score_instance(
             scores[solver.label] = Score(
                 solver.seeds, ended, counted, bks, best_found if bks is None else bks
             )
-    solved = [score for score in scores.values() if score.counted]
-    for label, score in scores.items():
-        if (raised := _fair_cost(score, solved)) is not None:
-            scores[label] = replace(score, raised_cost=raised)
+    for label, raised_cost in _raise_flattered_means(scores).items():
+        scores[label] = replace(scores[label], raised_cost=raised_cost)
     return InstanceScores(instance, bks, best_found, scores)
 
 
-def _fair_cost(score: Score, rivals: Iterable[Score]) -> float | None:
-    """The mean cost to compare a solver by, if its own would reward it for losing runs.
+def _raise_flattered_means(scores: Mapping[str, Score]) -> dict[str, float]:
+    """The mean cost to compare a solver by, for each one whose own mean would reward it for losing runs.
 
-    A solver that fails its bad seeds has a lower mean than a rival that finishes them. So a solver that
-    lacks some runs is never put ahead of a rival that is at least as good on every run that it has.
+    A solver that fails its bad seeds has a lower mean than a rival that finishes them. So it takes the
+    highest mean, over its own seeds, of the solvers that are at least as good on every run that it has.
     """
-    if not 0 < len(score.counted) < len(score.seeds):
-        return None
-    own = score.costs_by_seed
-    rival_means = [
-        mean_of(rival.costs_by_seed.get(seed) for seed in score.seeds)
-        for rival in rivals
-        if len(rival.counted) > len(own)
-        and all(rival.costs_by_seed.get(seed, math.inf) <= cost for seed, cost in own.items())
-    ]
-    highest = max(filter(None, rival_means), default=0.0)
-    return highest if highest > (score.mean_cost or 0.0) else None
+    rivals = {label: score for label, score in scores.items() if score.counted and len(score.seeds) > 1}
+    lacking_runs = {label for label, score in rivals.items() if len(score.counted) < len(score.seeds)}
+    if not lacking_runs or len(rivals) < 2:
+        return {}
+    seeds = sorted({seed for score in rivals.values() for seed in score.costs_by_seed})
+    # A row for each solver and a column for each seed, infinite where the run is not counted.
+    costs = np.array(
+        [[score.costs_by_seed.get(seed, math.inf) for seed in seeds] for score in rivals.values()]
+    )
+    raised = {}
+    for (label, score), own_costs in zip(rivals.items(), costs, strict=True):
+        if label in lacking_runs:
+            no_worse = costs[(costs <= own_costs).all(axis=1)][:, np.isin(seeds, score.seeds)]
+            worst = no_worse[no_worse.mean(axis=1, where=np.isfinite(no_worse)).argmax()]
+            mean = mean_of(worst[np.isfinite(worst)].tolist())
+            if mean and mean > (score.mean_cost or 0.0):
+                raised[label] = mean
+    return raised

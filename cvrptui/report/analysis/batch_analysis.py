@@ -54,12 +54,6 @@ class Analysis:
         """The best counted run of each instance that has one, by the instance's name."""
         return {row.instance: row for scores in self.scoreboard.instances() if (row := scores.best_run)}
 
-    @property
-    def runs(self) -> pl.DataFrame:
-        schema = {"instance": pl.String, "solver": pl.String, "cost": pl.Float64, "run": pl.String}
-        rows = [(row.instance, row.solver, row.cost, row.run) for row in self.best_runs.values()]
-        return pl.DataFrame(rows, schema, orient="row").with_columns(counted=True)
-
     @cached_property
     def gap_curves(self) -> GapCurves:
         return self.anytime.gap_curves(self.totals)

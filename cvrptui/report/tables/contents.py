@@ -1,5 +1,6 @@
 """The tables of a report, each under a name by which it can be asked for alone."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from cvrptui.problem.text import counted
@@ -41,6 +42,11 @@ def introduction(analysis: Analysis) -> list[str]:
     ]
     if ended < plan.run_count:
         lines.append(f"The batch is incomplete: only {ended} of its {plan.run_count} runs have ended.")
+    if len(versions := Counter(row.version for row in analysis.rows)) > 1:
+        shares = (
+            f"{counted(runs, 'run')} by {version or 'an unknown one'}" for version, runs in versions.items()
+        )
+        lines.append(f"The runs were made by several versions of cvrptui: {', '.join(shares)}.")
     if plan.missing:
         lines.append(f"Not installed, so left out: {', '.join(plan.missing)}.")
     return lines + ([batch.damage] if batch.damage else [])

@@ -91,7 +91,8 @@ def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
 
 
 def _describe_fleet(instance: PlannedInstance) -> str:
-    return "exactly the benchmark's k" if instance.fleet.conventional else str(instance.fleet)
+    fleet = instance.fleet
+    return "exactly the benchmark's k" if fleet.conventional and fleet.exact else str(fleet)
 
 
 def _describe_target(instance: PlannedInstance) -> str:

@@ -14,11 +14,15 @@ from cvrptui.report.tables.cells import number_cell, seconds_cell
 TotalCells = dict[str, Callable[[SolverTotal], Cell]]  # by heading
 
 _SIZE_LIMITS = (50, 100, 200, 500, 1000, 5000)
+_TIME_CELLS: TotalCells = {
+    "Time s": lambda total: seconds_cell(total.mean(lambda row: row.seconds)),
+    "CPU s": lambda total: seconds_cell(total.mean(lambda row: row.cpu_seconds)),
+}
 
 
 def totals_table(totals: Totals, anytime: Anytime | None = None) -> Table:
     """With `anytime` it is the report's full table, which adds the time to best and the primal integral."""
-    cells = _total_cells([totals], anytime)
+    cells = _total_cells([totals], anytime) | _TIME_CELLS
     rows: list[Row] = [
         [label, *(cell(total) for cell in cells.values())] for label, total in totals.solvers.items()
     ]
@@ -81,17 +85,14 @@ def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anyti
 def _total_cells(groups: Iterable[Totals], anytime: Anytime | None) -> TotalCells:
     cells = gap_columns(groups)
     cells["Hits"] = lambda total: str(total.hits) if any(s.bks is not None for s in total.scores) else None
-    time: TotalCells = {"Time s": lambda total: seconds_cell(total.mean(lambda row: row.seconds))}
     if anytime:
         cells["To best s"] = lambda total: seconds_cell(total.mean(lambda row: row.seconds_to_best))
         cells["PI"] = lambda total: number_cell(total.mean(anytime.primal_integral), 3)
     else:
-        cells |= time
+        cells["Time s"] = _TIME_CELLS["Time s"]
     cells["Instances"] = lambda total: f"{total.solved}/{len(total.scores)}"
     cells["Counted"] = lambda total: f"{total.counted}/{total.runs}"
     cells["Failed"] = lambda total: str(total.failures)
-    cells |= time  # in the full table, it goes beside the processor time
-    cells["CPU s"] = lambda total: seconds_cell(total.mean(lambda row: row.cpu_seconds))
     return cells
 
 
