@@ -21,6 +21,18 @@ def pack_instance(instance: Instance) -> bytes:
 
 
 def unpack_instance(packed: bytes) -> Instance:
+    """The very instance that was packed, even if this release would read its matrix in another way."""
     with np.load(BytesIO(packed), allow_pickle=False) as stored:
         arrays = dict(stored)
-    return Instance(**json.loads(arrays.pop("rest").tobytes()), **arrays)
+    rest = json.loads(arrays.pop("rest").tobytes())
+    checked = Instance(**rest, **arrays)
+    # The constructor interprets a matrix: it mirrors a triangle, takes the largest integer for no road, and
+    # warns of both. Stored runs were costed with the matrix as it is here, so that is put back.
+    values = {field.name: getattr(checked, field.name) for field in fields(checked)}
+    values["warnings"] = tuple(rest["warnings"])
+    if "matrix" in arrays:
+        values["matrix"] = arrays["matrix"]
+        values["matrix"].flags.writeable = False
+    instance = object.__new__(Instance)
+    vars(instance).update(values)
+    return instance
