@@ -4,9 +4,11 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import psutil
 import tomli_w
+from pydantic import create_model
 
 from cvrptui.api.batches import plan_batch
 from cvrptui.experiment.recording import make_row
@@ -16,6 +18,7 @@ from cvrptui.experiment.storage.manifest import Start, software
 from cvrptui.experiment.storage.status import read_status
 from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.attempt import Attempt
+from cvrptui.methods.savings import binary_cws_mcs
 
 # Quick, random and repeatable.
 QUICK = {"use": "binary-cws-mcs", "rollouts": 20}
@@ -34,6 +37,13 @@ def stored_batch(folder, grid, status_of):
             if status := status_of(run):
                 store.add(run, make_row(run, Attempt(status), run.budget), RunDetails())
     return Batch(folder)
+
+
+def change_settings(monkeypatch, **fields):
+    """Add settings to binary-cws-mcs or tune their defaults, as a later release might."""
+    method = binary_cws_mcs.METHOD
+    params = create_model("Later", __base__=method.params, **fields)
+    monkeypatch.setattr(binary_cws_mcs, "METHOD", replace(method, params=params))
 
 
 def write_grid(folder, name="grid.toml", **keys):

@@ -1,18 +1,28 @@
 import json
 import shutil
+import tomllib
+from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
-from batches import outcomes
+from batches import change_settings, outcomes, stored_batch
 
-from cvrptui import InputError, load_results, load_trace
+import cvrptui
+from cvrptui import InputError, Instance, load_results, load_trace
+from cvrptui.api.batches import plan_batch
+from cvrptui.experiment.execute.workload import remaining_runs
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import list_batches
+from cvrptui.experiment.storage.manifest import FORMAT_VERSION
+from cvrptui.experiment.storage.migrations import is_unchanged_since_format_1
+from cvrptui.experiment.storage.snapshot import pack_instance, unpack_instance
 from cvrptui.problem.checker import check
 
-# Written by the first release. Every later one must open it whole: never regenerate it.
-FORMAT_1 = Path(__file__).parents[1] / "data" / "batch-format-1"
+# Each was written by the first release of its format. Later ones must open it whole: never regenerate them.
+FORMAT_1, FORMAT_2 = (Path(__file__).parents[1] / "data" / f"batch-format-{number}" for number in (1, 2))
+DEPOT_NORTH = Path(__file__).parents[2] / "instances" / "depot-north.vrp"
 
 
 @pytest.fixture
@@ -20,18 +30,68 @@ def stored(tmp_path):
     return Path(shutil.copytree(FORMAT_1, tmp_path / "runs" / "old"))
 
 
-def test_a_format_1_batch_opens_whole(stored):
+@pytest.mark.parametrize(("stored", "runs", "version"), [(FORMAT_1, 6, "0.1.0"), (FORMAT_2, 6, "0.2.0")])
+def test_a_batch_of_each_format_opens_whole(stored, runs, version):
     batch = Batch(stored)
-    assert (batch.status().state, len(batch.rows), batch.damage) == ("finished", 6, None)
+    assert (batch.status().state, len(batch.rows), batch.damage) == ("finished", runs, None)
     for name, frame in (("results", load_results(stored)), ("trace", load_trace(stored))):
         written = pl.read_parquet(stored / f"{name}.parquet")
         assert frame.select(written.columns).equals(written)
     for run, row in batch.ended_runs():
-        details = batch.details(row.run)
-        assert check(batch.problem(run.instance), details.routes).cost == row.cost == details.frames[-1].cost
+        details, problem = batch.details(row.run), batch.problem(run.instance)
+        verdict = check(problem, details.routes)
+        assert verdict.cost == row.cost == details.frames[-1].cost
+        assert (verdict.distance, problem.instance.fingerprint) == (row.distance, row.fingerprint)
+        assert row.version == version
         assert (stored / row.solution_file).exists()
     assert any(batch.details(key).alternatives for key in batch.rows)
-    assert batch.manifest.starts[0].software["cvrptui"] == "0.1.0"
+    assert batch.manifest.starts[0].software["cvrptui"] == version
+
+
+@pytest.mark.parametrize("original", [FORMAT_1, FORMAT_2])
+def test_a_batch_of_each_format_continues_without_its_original_files(original, tmp_path):
+    folder = Path(shutil.copytree(original, tmp_path / "old"))
+    grid = tomllib.loads((folder / "grid.toml").read_text(encoding="utf-8"))
+    grid["solver"][-1]["seeds"].append(3)
+    before = load_results(folder)
+    batch = stored_batch(folder, grid, lambda run: "ok")
+    after = load_results(folder)
+    assert after.filter(pl.col("seed") < 3).equals(before)
+    assert after.filter(seed=3)["version"].unique().to_list() == [cvrptui.__version__]
+    assert (batch.manifest.format_version, batch.status().state) == (FORMAT_VERSION, "finished")
+
+
+def test_a_format_1_batch_continues_by_its_users_grid_after_a_default_is_tuned(stored, tmp_path, monkeypatch):
+    def left_to_run(**settings):
+        solvers = [{"use": "binary-cws-mcs", "prng": ["lehmer", "eicg"], **settings}, {"use": "sr-gcws"}]
+        grid = {"instances": [str(DEPOT_NORTH)], "seeds": 3, "iterations": 60, "solver": solvers}
+        return remaining_runs(plan_batch(grid, tmp_path, stored).plan, stored)
+
+    change_settings(monkeypatch, skip_max=(int, 33), patience=(int, 4))
+    runs = left_to_run(rollouts=2)
+    assert [run.seed for run in runs] == [3, 3, 3]
+    assert (runs[0].solver.params["skip_max"], runs[0].solver.params["patience"]) == (40, 4)
+    with pytest.raises(InputError, match="rollouts was 2 and is now 1000"):
+        left_to_run()
+    with pytest.raises(InputError, match="skip_max was 40 and is now 33"):
+        left_to_run(rollouts=2, skip_max=33)
+
+
+@pytest.mark.parametrize(
+    "matrix", [[[0, 0, 0], [5, 0, 0], [9, 4, 0]], [[0, 5, 9], [5, 0, 2**31 - 1], [9, 4, 0]]]
+)
+def test_a_matrix_that_format_1_took_literally_stays_as_it_was_run(matrix):
+    def as_read_today(matrix, demand=1):
+        return Instance([0, 1, demand], 2, matrix=matrix, service_times=[0, 1, 2])
+
+    literal = Instance([0, 1, 1], 2, matrix=matrix)
+    vars(literal)["matrix"] = np.array(matrix, dtype=float)
+    copy = unpack_instance(pack_instance(literal))
+    assert copy.matrix.tolist() == matrix != as_read_today(matrix).matrix.tolist()
+    edited = [*matrix[:2], [8, 4, 0]]
+    files = [as_read_today(matrix), as_read_today(edited), as_read_today(matrix, demand=2)]
+    unchanged = [is_unchanged_since_format_1(copy, now, {}, {}, datetime.now(UTC)) for now in files]
+    assert unchanged == [True, False, False]
 
 
 @pytest.mark.parametrize("name", ["journal.log", "batch.json", "status.json", "results.parquet", "grid.toml"])
@@ -55,7 +115,9 @@ def test_a_changed_digit_is_noticed(stored):
 
 
 def test_a_newer_format_is_refused(stored, tmp_path):
-    (stored / "batch.json").write_text(json.dumps({"format_version": 3, "plan": "otherwise"}))
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
+    (stored / "batch.json").write_text(
+        json.dumps({"format_version": FORMAT_VERSION + 1, "plan": "otherwise"})
+    )
+    with pytest.raises(InputError, match=f"format {FORMAT_VERSION + 1}.*Upgrade"):
         load_results(stored)
     assert "Upgrade" in list_batches(tmp_path)[0].error

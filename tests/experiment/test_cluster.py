@@ -24,8 +24,7 @@ from batches import (
     write_grid,
 )
 
-from cvrptui import InputError, load_results
-from cvrptui.api.batches import run_batch
+from cvrptui import InputError, load_results, run_batch
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.manifest import describe_machine
 from cvrptui.experiment.storage.status import read_status
@@ -153,7 +152,11 @@ def test_a_late_worker_is_checked_and_recorded(cluster, tmp_path):
 
 def test_an_adaptive_cluster_grows_from_no_workers_over_tls(tmp_path):
     security = distributed.Security.temporary()
-    files = {"ca-file": security.tls_ca_file, "cert": security.tls_client_cert, "key": security.tls_client_key}
+    files = {
+        "ca-file": security.tls_ca_file,
+        "cert": security.tls_client_cert,
+        "key": security.tls_client_key,
+    }
     for name, content in files.items():
         (tmp_path / name).write_text(content)
     certificates = {

@@ -8,15 +8,14 @@ from dataclasses import replace
 
 import pytest
 import tomli_w
-from batches import MATRIX, STOPS, stored_batch
-from pydantic import Field, create_model
+from batches import MATRIX, STOPS, change_settings, stored_batch
+from pydantic import Field
 
 from cvrptui import InputError
 from cvrptui.api.batches import plan_batch
 from cvrptui.experiment.execute.workload import remaining_runs
 from cvrptui.experiment.plan import instances
 from cvrptui.library import reference
-from cvrptui.methods.savings import binary_cws_mcs
 
 
 @pytest.fixture(autouse=True)
@@ -41,25 +40,13 @@ def continued(batch, keys=None):
     return prepared, remaining_runs(prepared.plan, batch.folder)
 
 
-@pytest.fixture
-def new_release(monkeypatch):
-    """Changes the settings of binary-cws-mcs, as a later release might."""
-
-    def change(**fields):
-        method = binary_cws_mcs.METHOD
-        params = create_model("Later", __base__=method.params, **fields)
-        monkeypatch.setattr(binary_cws_mcs, "METHOD", replace(method, params=params))
-
-    return change
-
-
 def tuned(**settings):
     return grid(solver=[{"use": "binary-cws-mcs", **settings}])
 
 
-def test_a_release_with_a_new_setting_and_a_tuned_default_continues(tmp_path, new_release):
+def test_a_release_with_a_new_setting_and_a_tuned_default_continues(tmp_path, monkeypatch):
     batch = half_done(tmp_path, tuned(rollouts=7))
-    new_release(skip_max=(int, 33), patience=(int, 4))
+    change_settings(monkeypatch, skip_max=(int, 33), patience=(int, 4))
     for keys in (tuned(rollouts=7), None, tuned(rollouts=7)):  # in turn, as each start rewrites the plan
         prepared, (run,) = continued(batch, keys)
         assert (run.seed, run.solver.params["skip_max"], run.solver.params["patience"]) == (2, 40, 4)
@@ -78,25 +65,25 @@ def test_a_release_with_a_new_setting_and_a_tuned_default_continues(tmp_path, ne
         ({"rollouts": 7, "iterations": 9}, "iterations was not set and is now 9"),
     ],
 )
-def test_the_users_own_change_is_still_refused_after_such_a_release(tmp_path, new_release, settings, named):
+def test_the_users_own_change_is_still_refused_after_such_a_release(tmp_path, monkeypatch, settings, named):
     batch = half_done(tmp_path, tuned(rollouts=7))
-    new_release(skip_max=(int, 33), patience=(int, 4))
+    change_settings(monkeypatch, skip_max=(int, 33), patience=(int, 4))
     with pytest.raises(InputError, match=named) as refusal:
         continued(batch, tuned(**settings))
     assert ("skip_max" in str(refusal.value)) <= ("skip_max" in settings)
 
 
-def test_solvers_stay_apart_when_the_new_default_is_the_others_value(tmp_path, new_release):
+def test_solvers_stay_apart_when_the_new_default_is_the_others_value(tmp_path, monkeypatch):
     keys = grid(solver=[{"use": "binary-cws-mcs"}, {"use": "binary-cws-mcs", "skip_max": 33}])
     batch = half_done(tmp_path, keys)
-    new_release(skip_max=(int, 33))
+    change_settings(monkeypatch, skip_max=(int, 33))
     prepared, _ = continued(batch, keys)
     assert prepared.plan.solvers == batch.plan.solvers
 
 
-def test_an_old_default_that_is_no_longer_valid_gives_way(tmp_path, new_release):
+def test_an_old_default_that_is_no_longer_valid_gives_way(tmp_path, monkeypatch):
     batch = half_done(tmp_path, tuned())
-    new_release(skip_max=(int, Field(33, le=35)))
+    change_settings(monkeypatch, skip_max=(int, Field(33, le=35)))
     prepared, (run,) = continued(batch, tuned())
     assert run.solver.params["skip_max"] == 33
     assert "no longer valid" in prepared.warnings[0]

@@ -12,8 +12,7 @@ import pytest
 from batches import ENDLESS, MATRIX, QUICK, STOPS, stored_batch, wait_for, wait_for_solutions
 
 import cvrptui
-from cvrptui import InputError, load_results
-from cvrptui.api.batches import reproduce, run_batch
+from cvrptui import BatchOutcome, InputError, load_results, reproduce, run_batch
 from cvrptui.experiment.execute import launching
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.checker import check
@@ -114,6 +113,14 @@ def test_a_reproduction_is_a_batch_that_can_be_stopped(tmp_path):
     for paper, named in (("jaun", "Did you mean 'juan'"), (None, "paper must be")):
         with pytest.raises(InputError, match=named):
             reproduce(paper)
+
+
+@pytest.mark.parametrize(("keys", "failures"), [({}, 1), ({"paper": "takes"}, 0)])
+def test_a_missed_fleet_is_a_failure_except_in_a_reproduction(tmp_path, keys, failures):
+    batch = stored_batch(
+        tmp_path / "out", {"instances": "E-n22-k4", "fleet": 4, **keys}, lambda run: "fleet_missed"
+    )
+    assert len(BatchOutcome(batch.folder, True, "").failures) == batch.status().bad == failures
 
 
 def test_workers_solve_under_the_rules_of_each_instance(tmp_path):

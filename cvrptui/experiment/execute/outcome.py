@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cvrptui.experiment.gates import missed_gates
-from cvrptui.experiment.results import BAD, RunRow, ended_badly
+from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.batch import Batch
 
 if TYPE_CHECKING:
@@ -30,10 +30,7 @@ class BatchOutcome:
     @cached_property
     def failures(self) -> list[RunRow]:
         """The runs that did not end well, in the grid's order. The `status` and `error` of each say why."""
-        rows = (row for _, row in self._stored.ended_runs())
-        if self._stored.plan.paper:  # like the papers, a reproduction reports a missed fleet as a result
-            return [row for row in rows if row.status in BAD]
-        return [row for row in rows if ended_badly(row)]
+        return [row for _, row in self._stored.ended_runs() if ended_badly(row)]
 
     @cached_property
     def missed_gates(self) -> list[str]:

@@ -129,6 +129,10 @@ class Plan(BaseModel):
     def run_count(self) -> int:
         return sum(len(s.seeds) * len(s.instances or self.instances) for s in self.solvers)
 
+    def fleet_is_convention(self, instance: PlannedInstance) -> bool:
+        """Whether a run that misses the fleet is a result and no failure, as it is in all the papers."""
+        return instance.fleet.conventional or self.paper is not None
+
     def run(self, key: str) -> Run | None:
         """The run with that key, if it is one of the plan's."""
         instance_id, solver_id, seed = key.split("-")

@@ -113,7 +113,7 @@ class Batch:
         run = self.plan.run(values["run"])
         if run is None:
             return None
-        values = upgrade_row(values, run.instance, self._written_by)
+        values = upgrade_row(values, self.plan, run.instance, self._written_by)
         # Most text repeats from row to row, so sharing it saves much memory in a large batch.
         values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
         row = RunRow(**values)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.experiment.plan.planned import PlannedInstance
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance
 from cvrptui.library.loading import load_instance
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
@@ -34,13 +34,13 @@ def upgrade_manifest(stored: Record) -> Record:
     return stored | {"plan": plan | {"instances": instances, "solvers": solvers}}
 
 
-def upgrade_row(stored: Record, instance: PlannedInstance, version: str | None) -> Record:
+def upgrade_row(stored: Record, plan: Plan, instance: PlannedInstance, version: str | None) -> Record:
     """Fill in the fields that a row of format 1 lacks. `version` is that of the cvrptui that wrote it."""
     if stored.get("version") is not None:
         return stored
     return stored | {
         "distance": stored["cost"] if stored.get("distance") is None else stored["distance"],
-        "conventional_fleet": instance.fleet.conventional,
+        "conventional_fleet": plan.fleet_is_convention(instance),
         "version": version,
     }
 

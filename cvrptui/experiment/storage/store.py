@@ -56,10 +56,13 @@ class Store:
         return (run for run in self.manifest.plan.runs() if run.key not in self.finished)
 
     def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
-        """Store a run that has ended. Returns its row, with the name of its solution file filled in."""
+        """Store a run that has ended. Returns its row, with the fields that depend on the batch filled in."""
+        file = None
         if details.routes is not None and row.cost is not None:
-            _replace_file(self.folder / solution_file(run), format_solution(details.routes, row.cost))
-            row = replace(row, solution_file=solution_file(run))
+            file = solution_file(run)
+            _replace_file(self.folder / file, format_solution(details.routes, row.cost))
+        convention = self.manifest.plan.fleet_is_convention(run.instance)
+        row = replace(row, solution_file=file, conventional_fleet=convention)
         self._journal.append(row.as_dict(), vars(details))
         self.tally.add(row)
         return row

@@ -95,17 +95,22 @@ def _describe_solver_change(old: PlannedSolver, old_plan: Plan, plan: Plan) -> s
     """Names the settings in which the most similar new solver differs."""
     old_ids = {solver.id for solver in old_plan.solvers}
     candidates = [new for new in plan.solvers if new.method == old.method and new.id not in old_ids]
-    changes = []
-    for new in candidates:
-        # A setting that both leave at its default is not the user's change, even if the default differs.
-        defaults = {*old.params, *new.params} - {*old.non_default, *new.non_default}
-        before, after = (
-            {key: value for key, value in solver.settings().items() if key not in defaults}
-            for solver in (old, new)
-        )
-        changes.append(_list_changes(before, after) or _list_changes(old.settings(), new.settings()))
-    nearest = min(filter(None, changes), key=len, default=None)
-    return f"in {old.label}, {', '.join(nearest)}" if nearest else f"the solver {old.label} is gone"
+    nearest = min(candidates, key=lambda new: len(_find_changed_settings(old, new)), default=None)
+    changed = _find_changed_settings(old, nearest) if nearest else set()
+    if nearest is None or not changed:
+        return f"the solver {old.label} is gone"
+    # A setting that both have at its default may only have been tuned, so it is named only if no other is.
+    by_default = {*nearest.params} - {*old.non_default, *nearest.non_default}
+    named = changed - by_default or changed
+    before, after = ({k: v for k, v in each.settings().items() if k in named} for each in (old, nearest))
+    return f"in {old.label}, {', '.join(_list_changes(before, after))}"
+
+
+def _find_changed_settings(old: PlannedSolver, new: PlannedSolver) -> set[str]:
+    """Leaves out a setting that a release has added, unless the user has set it."""
+    before, after = old.settings(), new.settings()
+    added = new.params.keys() - {*old.params, *new.non_default}
+    return {key for key in {*before, *after} - added if before.get(key) != after.get(key)}
 
 
 def _list_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
