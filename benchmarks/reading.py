@@ -1,13 +1,17 @@
 """CPU time to generate and read instances as they grow, and the cost of refusing files past the limits."""
 
 import gzip
+import io
 import sys
 import tempfile
 import time
 import tracemalloc
+import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+
+import xlsxwriter
 
 from cvrptui.library.generating import generate
 from cvrptui.problem.errors import InputError
@@ -35,10 +39,31 @@ def forms(instance: Instance) -> Iterator[tuple[str, bytes]]:
     yield ".vrp", format_instance(instance).encode()
     yield "CSV", plain.encode()
     yield "CSV, cp1252 with decimal commas", plain.translate(str.maketrans(",.", ";,")).encode("cp1252")
+    yield "workbook", workbook([[f"Café {n}", x, y, q] for n, ((x, y), q) in enumerate(rows)])
 
 
-def reading(path: Path) -> bool:
-    """Whether the target is met."""
+def workbook(rows: list[list[object]]) -> bytes:
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([["name", "x", "y", "demand"], *rows]):
+            sheet.write_row(number, 0, row)
+    return data.getvalue()
+
+
+def zip_bomb() -> bytes:
+    data = io.BytesIO()
+    with (
+        zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("xl/workbook.xml", "w") as part,
+    ):
+        for _ in range(300):
+            part.write(b" " * MEGABYTE)
+    return data.getvalue()
+
+
+def time_reading(path: Path) -> bool:
+    """Returns whether the target is met."""
     slowest = 0.0
     for customers in (TARGET_CUSTOMERS, 10 * TARGET_CUSTOMERS):
         make = partial(generate, customers, layout="clustered")
@@ -48,11 +73,12 @@ def reading(path: Path) -> bool:
             at_target = customers == TARGET_CUSTOMERS
             seconds = cpu_seconds(partial(read_instance, path, capacity=1000), 3 if at_target else 1)
             print(f"{customers:,} customers, {form}: {seconds:.2f} s")
-            slowest = max(slowest, seconds * at_target)
+            if at_target:
+                slowest = max(slowest, seconds)
     return slowest < TARGET_SECONDS
 
 
-def matrices(path: Path) -> None:
+def time_matrices(path: Path) -> None:
     instance, table = generate(1999), path.with_name("table")
     matrix = Problem(instance, "round").matrix()
     path.write_text(format_instance(Instance(instance.demands, instance.capacity, matrix=matrix)))
@@ -62,7 +88,7 @@ def matrices(path: Path) -> None:
     print(f"2,000 nodes, --matrix: {cpu_seconds(partial(read_instance, path, matrix=table)):.2f} s")
 
 
-def refusals(path: Path) -> None:
+def time_refusals(path: Path) -> None:
     def refuse() -> None:
         try:
             read_instance(path)
@@ -73,6 +99,7 @@ def refusals(path: Path) -> None:
     for what, data in {
         "DIMENSION of two billion": b"DIMENSION : 2000000000\nNODE_COORD_SECTION\n1 0 0\n",
         "gzip that unpacks to 4 GB": gzip.compress(b"0" * MEGABYTE) * 4096,
+        "workbook that unpacks to 300 MB": zip_bomb(),
         "list of three million rows": b"x,y,demand\n" + b"1,1,1\n" * 3_000_000,
     }.items():
         path.write_bytes(data)
@@ -85,8 +112,8 @@ def refusals(path: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        met = reading(Path(folder, "instance"))
-        matrices(Path(folder, "instance"))
-        refusals(Path(folder, "instance"))
+        met = time_reading(Path(folder, "instance"))
+        time_matrices(Path(folder, "instance"))
+        time_refusals(Path(folder, "instance"))
     print(f"{TARGET_CUSTOMERS:,} customers in under {TARGET_SECONDS} s: {'met' if met else 'MISSED'}")
     sys.exit(not met)

@@ -53,6 +53,16 @@ def test_the_fingerprint_is_the_catalogues():
         ({"coordinates": [[0, 0], [np.inf, 0]]}, "finite"),
         ({"coordinates": None}, "coordinates or a distance matrix"),
         ({"matrix": [[0, -1], [1, 0]]}, "negative distance"),
+        ({"capacity": "large"}, "the capacity must be a number"),
+        ({"capacity": None}, "the capacity must be a number"),
+        ({"demands": [0, 10**400]}, "array of numbers"),
+        ({"matrix": [[0, np.nan], [1, 0]]}, "not NaN"),
+        ({"matrix": [[0, 1], [1]]}, "array of numbers"),
+        ({"vehicles": 2.5}, "whole number"),
+        ({"open_routes": "no"}, "True or False"),
+        ({"labels": 7}, "list of texts"),
+        ({"extra_columns": ["a"]}, "dictionary"),
+        ({"rounding": 1}, "unknown rounding"),
         ({"metric": "euclidian"}, "Did you mean 'euclidean'"),
     ],
 )
@@ -85,3 +95,22 @@ def test_a_customer_beyond_the_limit(geometry, shortest):
     refuse_impossible(limited(shortest))
     with pytest.raises(InputError, match=f"node 3 and back takes {shortest} with its service time"):
         refuse_impossible(limited(shortest - 0.5))
+
+
+@pytest.mark.parametrize("half", [np.tril, np.triu])
+def test_a_triangle_filled_with_zeros_holds_both_ways(half):
+    full = np.array([[0, 3, 6], [3, 0, 5], [6, 5, 0]])
+    instance = Instance([0, 1, 1], 5, matrix=half(full))
+    assert instance.matrix.tolist() == full.tolist()
+    assert "triangle" in instance.warnings[0]
+
+
+def test_free_ways_back_to_the_depot_are_no_triangle():
+    matrix = [[0, 3, 6], [0, 0, 5], [0, 5, 0]]
+    assert Instance([0, 1, 1], 5, matrix=matrix).matrix.tolist() == matrix
+
+
+@pytest.mark.parametrize("no_road", [None, np.inf, 2**31 - 1, 2**63 - 1])
+def test_missing_roads(no_road):
+    instance = Instance([0, 1, 1], 5, matrix=[[no_road, 3, 6], [3, 0, no_road], [6, 5, 0]])
+    assert instance.matrix.tolist() == [[0, 3, 6], [3, 0, np.inf], [6, 5, 0]]

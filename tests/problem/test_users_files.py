@@ -29,7 +29,7 @@ MESSAGES = {
 def problem_of(name, options=""):
     option, _, value = options.partition(" ")
     instance = read_instance(INPUTS / name, capacity=float(value) if option == "--capacity" else None)
-    return apply_conventions(instance, value if option == "--rounding" else "auto")[0]
+    return apply_conventions(instance, {"rounding": value} if option == "--rounding" else {})[0]
 
 
 def optimal_routes(problem):

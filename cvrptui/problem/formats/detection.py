@@ -14,6 +14,7 @@ from cvrptui.problem.formats.or_library import is_or_library, read_or_library
 from cvrptui.problem.formats.tables.delimited import delimited_tables
 from cvrptui.problem.formats.tables.frames import frame_table
 from cvrptui.problem.formats.tables.records import json_table
+from cvrptui.problem.formats.tables.workbook_checks import UNCALCULATED_NOTE
 from cvrptui.problem.formats.tsplib.outline import is_tsplib
 from cvrptui.problem.formats.tsplib.reader import read_tsplib
 from cvrptui.problem.options import ProblemOptions
@@ -38,7 +39,7 @@ def read_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
         logging.getLogger(__name__).debug(
             "%s: a customer list with the columns %s", header.place, header.columns
         )
-        return read_customer_list(header, options)
+        return _read_list(header, options)
     if isinstance(content, Json):
         draft = read_json_model(content.document, source, options)
     else:
@@ -63,6 +64,16 @@ def find_customer_list(content: Content, source: str, options: ProblemOptions) -
             return find_header([frame_table(frame, source)], options)
         case workbook:
             return choose_sheet(workbook, options)
+
+
+def _read_list(header: Header, options: ProblemOptions) -> Draft:
+    """A formula without a result looks like an empty cell, which would puzzle whoever sees the sheet."""
+    try:
+        return read_customer_list(header, options)
+    except InputError as error:
+        if any(warning.endswith(UNCALCULATED_NOTE) for warning in header.table.warnings):
+            error.args = (f"{error} Also, {UNCALCULATED_NOTE}", *error.args[1:])
+        raise
 
 
 def _refuse_other_files(text: str, source: str) -> None:

@@ -136,8 +136,5 @@ def _no_depot(stops: Stops, draft: Draft, without_demand: list[int]) -> InputErr
     labels = draft.names or draft.ids
     example = shlex.quote(labels[without_demand[0]][:60]) if labels and without_demand else "NAME"
     place = "LAT,LON" if draft.metric == "great-circle" else "X,Y"
-    return stops.header.refusal(
-        "no row is the depot",
-        f"Name its row with --depot {example}, or add it with --depot {place}.",
-        "depot",
-    )
+    remedy = f"Name its row with --depot {example}, or add it with --depot {place}."
+    return stops.header.refusal("no row is the depot", remedy, "depot", place=draft.place(0))

@@ -36,10 +36,12 @@ class Header:
     def title(self, role: str) -> str:
         return self.row.cells[self.columns[role]]
 
-    def refusal(self, fault: str, remedy: str, option: str = "columns", role: str = "") -> InputError:
+    def refusal(
+        self, fault: str, remedy: str, option: str = "columns", role: str = "", place: str = ""
+    ) -> InputError:
         """An error that lists the headers, so that the user can see what there is to choose from."""
         headers = quoted_list(filter(None, self.row.cells)) or "no columns"
-        message = f"{self.place}: {fault}. The header has {headers}. {remedy}"
+        message = f"{place or self.place}: {fault}. The header has {headers}. {remedy}"
         return OptionNeededError(message, option, OPTION_ROLES.get(role, role))
 
     def check_named_columns(self) -> None:

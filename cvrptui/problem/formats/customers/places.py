@@ -142,7 +142,7 @@ def _column_of_pairs(stops: Stops) -> int | None:
         column
         for column in range(min(len(header.row.cells), 200))
         if all(split_pair(cell) and not is_number(cell) for cell in (row.cell(column)[:100] for row in top))
-        and any("." in row.cell(column) or row.cell(column).endswith((")", "]")) for row in top)
+        and any(re.search(r"[.°()\[]", row.cell(column)) for row in top)
     ]
     return candidates[0] if len(candidates) == 1 else None
 

@@ -54,6 +54,7 @@ class Workbook:
     def _read_sheet(self, name: str) -> tuple[Table, bool]:
         cells, is_visible = self._load(name, "string")
         cells = self._with_all_decimals(cells, name)
+        cells = cells.with_columns(column.str.strip_suffix(" 00:00:00") for column in cells)  # plain dates
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
         table = Table(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))

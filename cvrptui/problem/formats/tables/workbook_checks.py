@@ -20,9 +20,16 @@ from cvrptui.problem.formats.limits import (
     megabytes,
 )
 
+UNCALCULATED_NOTE = (
+    "the formulas may never have been calculated, since none has a stored result other than 0. "
+    "If so, open the file in a spreadsheet program and save it."
+)
+_HIDDEN_ROWS_NOTE = "some rows are hidden or filtered out. They are read like any other."
+
 # An .xlsx cell with content, as opposed to <c r="B7" s="2"/>, which only has a format.
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,18})"[^<>/]*+>')
 _FORMULA_WITH_RESULT = re.compile(rb"</f><v>(?!0?<)")
+_HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^<>]*+)>")
 _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,18})"')
 
@@ -44,7 +51,7 @@ class _Inspection:
     def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
         self.archive, self.source = archive, source
         self.unpacked_bytes = 0
-        self.has_formulas = self.has_formula_results = False
+        self.has_formulas = self.has_formula_results = self.has_hidden_rows = False
 
     def run(self) -> list[str]:
         members = self.archive.infolist()
@@ -62,12 +69,10 @@ class _Inspection:
             sizes = _ods_sheet_sizes(blocks) if member.filename == "content.xml" else self._xlsx_size(blocks)
             for rows, columns in sizes:
                 self._check_cells(rows, columns)
+        notes = [_HIDDEN_ROWS_NOTE] if self.has_hidden_rows else []
         if self.has_formulas and not self.has_formula_results:
-            return [
-                f"{self.source}: no formula has a stored result other than 0, so they may never have been "
-                "calculated. If so, open the file in a spreadsheet program and save it."
-            ]
-        return []
+            notes.append(UNCALCULATED_NOTE)
+        return [f"{self.source}: {note}" for note in notes]
 
     def _blocks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
         """A part's content, in pieces that end between XML tags."""
@@ -87,6 +92,7 @@ class _Inspection:
             if cells := _FILLED_CELL.findall(block):
                 letters, numbers = map(set, zip(*cells, strict=True))
                 rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
+            self.has_hidden_rows |= b"hidden=" in block and _HIDDEN_ROW.search(block) is not None
             if cells and b"</f>" in block:
                 self.has_formulas = True
                 self.has_formula_results |= _FORMULA_WITH_RESULT.search(block) is not None

@@ -1,6 +1,7 @@
 """Writing TSPLIB's format, in the order and spelling that the strictest readers expect."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def _matrix(instance: Instance) -> FloatArray:
             f"{instance.name}: a .vrp file needs a matrix for {instance.metric} distances, "
             f"and the limit for one is {MAX_MATRIX_NODES:,} nodes."
         )
-    return Problem(instance, "exact").matrix()
+    return Problem(replace(instance, open_routes=False), "exact").matrix()  # with the ways back
 
 
 def _numbered_rows(rows: FloatArray) -> Iterator[str]:

@@ -121,7 +121,9 @@ def test_weight_types(weight_type, point, length):
 REFUSED = [
     (edited("CVRP", "VRPTW"), ":2: TYPE is 'VRPTW', and time windows are not supported"),
     (edited("CVRP", "TSP"), "travelling salesman"),
-    (edited("CVRP", "OVRP"), "open routes"),
+    (with_section("CAPACITY_SECTION\n1 10\n2 14"), ":24: vehicles of different kinds"),
+    (with_keyword("VEHICLES_MAX_RELOADS : 2"), ":4: VEHICLES_MAX_RELOADS is not supported"),
+    (with_keyword("DISTANCE: 90\nVEHICLES_MAX_DISTANCE: 80\nSERVICE_TIME: 1"), ":5: separate limits"),
     (with_section("BACKHAUL_SECTION\n2\n-1"), ":24: pickups and backhauls"),
     (with_section("COLOUR_SECTION\n2 1"), ":24: COLOUR_SECTION is not supported"),
     (with_keyword("MAX_DURATION : 90"), ":4: MAX_DURATION is not supported"),
@@ -145,7 +147,7 @@ REFUSED = [
     (edited("1 0\n", "1 1\n").partition("DEPOT")[0], "no depot is named"),
     (CLEAN.partition("DEMAND")[0], "no DEMAND_SECTION"),
     (with_section("EDGE_WEIGHT_SECTION\n1"), "also an EDGE_WEIGHT_SECTION"),
-    (with_section("DISTANCE: 900\nSERVICE_TIME_SECTION\n2 1\n3 2"), "service times that differ"),
+    (with_section("SERVICE_TIME_SECTION\n2 1\n30 2"), ":26: '30' has a service time"),
     (with_matrix("FULL_MATRIX", "1 2 3 4 5 6"), ":5: FULL_MATRIX for 4 nodes needs 16 values"),
     (with_matrix("LOWER_ROW", "1 2 3\n4 x 6"), ":7: a distance is 'x'"),
     (with_matrix("LOWER_ROW", "1 2 3 4 -5 6"), "row 2, column 4 is negative"),
@@ -170,7 +172,7 @@ def test_refusals(text, message):
         (with_keyword("AUTHOR : me"), ":4: the unknown keyword AUTHOR is ignored"),
         (edited("EDGE_WEIGHT_TYPE : EUC_2D\n", ""), "distances are exact"),
         (CLEAN + CLEAN, ":27: the text after EOF is ignored"),
-        (with_section("SERVICE_TIME_SECTION\n2 1\n3 2"), "service times are ignored"),
+        (with_keyword("VEHICLES_MAX_DISTANCE: 90\nSERVICE_TIME: 1"), "service times are ignored"),
         (with_matrix("UPPER_DIAG_ROW", LAYOUTS["LOWER_DIAG_ROW"]), "Is that the right layout?"),
     ],
     ids=range(5),
@@ -192,3 +194,58 @@ def test_the_name_is_the_files_and_a_given_capacity_wins(tmp_path):
     path.write_bytes(gzip.compress(CLEAN.encode()))
     instance = read_instance(path, capacity=6e9)
     assert (instance.name, instance.stated_name, instance.capacity) == ("week.12", "sample", 6e9)
+
+
+@pytest.mark.parametrize(
+    ("text", "rules"),
+    [
+        (edited("CVRP", "OVRP"), {"open_routes": True}),
+        (
+            with_keyword("VEHICLES_MAX_DURATION: 300\nSERVICE_TIME: 2"),
+            {"max_distance": 300, "service_time": 2},
+        ),
+        (
+            with_keyword("VEHICLES_MAX_DISTANCE: 300\nSERVICE_TIME: 2"),
+            {"max_distance": 300, "service_time": 0},
+        ),
+        (with_keyword("VEHICLES_FIXED_COST: 9\nVEHICLES_MAX_STOPS: 3"), {"vehicle_cost": 9, "max_stops": 3}),
+        (with_section("CAPACITY_SECTION\n1 10\n2 10\n3 10"), {"capacity": 10, "vehicles": 3}),
+    ],
+    ids=range(5),
+)
+def test_route_rules(text, rules):
+    instance = parsed(text)
+    assert {rule: getattr(instance, rule) for rule in rules} == rules
+
+
+def test_each_customer_may_have_its_own_service_time():
+    instance = parsed(with_section("DISTANCE: 900\nSERVICE_TIME_SECTION\n3 2\n1 9\n2 1"))
+    assert instance.service.tolist() == [0, 1, 2, 0, 0, 0, 0, 0]
+
+
+def test_a_name_may_follow_the_coordinates():
+    instance = parsed(edited("3 27 94", '3 27 94 "7 Hills"', edited("2 12 81", "2 12 81 Old Mill 2")))
+    assert_is_sample(instance)
+    assert instance.labels[:4] == ("1", "Old Mill 2", "7 Hills", "4")
+
+
+@pytest.mark.parametrize("no_road", ["inf", "2147483647", "9223372036854775807"])
+def test_missing_roads(no_road):
+    assert parsed(with_matrix("LOWER_ROW", f"1 2 {no_road} 3 5 6")).matrix[1].tolist() == [1, 0, np.inf, 5]
+
+
+def test_the_depot_and_the_demands_can_be_replaced():
+    instance = parsed(CLEAN, depot=3, demand=1)
+    assert (instance.labels[0], instance.demands.tolist()) == ("3", [0, 1, 1, 1, 1, 1, 1, 1])
+    assert "replaces the file's own demands" in instance.warnings[0]
+
+
+def test_or_library_files():
+    limited, free = (parsed(f" 2 10 {limit} 10\r\n 5 5\r\n 1 2 4\r\n 3 4 6\r\n") for limit in (200, 999999))
+    assert (limited.coordinates.tolist(), limited.demands.tolist()) == ([[5, 5], [1, 2], [3, 4]], [0, 4, 6])
+    assert (limited.max_distance, limited.service_time, limited.rounding) == (200, 10, "exact")
+    assert (free.max_distance, free.service_time) == (None, 0)
+    with pytest.raises(InputError, match=":1: the first line says 3 customers, but the file has 1"):
+        parsed("3 10 200 10\n5 5\n1 2 4")
+    with pytest.raises(InputError, match=r":3: .* several depots"):
+        parsed("2 4 50 2\n0 80\n0 80\n1 37 52 0 7 1 4 1 2 4 8")

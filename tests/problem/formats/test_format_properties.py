@@ -1,6 +1,7 @@
 """What is written reads back equal, vrplib reads it alike, and damage gives a result or a clear error."""
 
 import random
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ import vrplib
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from samples import INPUTS, assert_equal, parsed
+from samples import INPUTS, OWN_DATA, assert_equal, parsed
 from vrplib.parse import parse_vrplib
 
 from cvrptui.library.reference import apply_conventions, problem_warnings
@@ -29,17 +30,21 @@ def instances(draw):
     points = draw(
         arrays(float, (nodes, 2 if on_globe or metric == "att" else draw(st.integers(2, 3))), elements=values)
     )
-    matrix = draw(st.none() | arrays(float, (nodes, nodes), elements=st.floats(0, 1e12)))
+    matrix = draw(st.none() | arrays(float, (nodes, nodes), elements=st.floats(0, 1e12) | st.just(np.inf)))
     return Instance(
         [0, *(draw(st.integers(0, 1000)) / 100 for _ in range(nodes - 1))],
         draw(st.sampled_from([10, 10.25, 5e9])),
         points if matrix is None or draw(st.booleans()) else None,
-        None if matrix is None else matrix * (1 - np.eye(nodes)),
+        None if matrix is None else np.where(np.eye(nodes), 0, matrix),
         name=draw(st.text(max_size=8)),
         metric=metric,
         rounding=draw(st.sampled_from(ROUNDINGS)),
         max_distance=draw(st.none() | st.floats(1, 1e6)),
         service_time=draw(st.sampled_from([0, 2.5])),
+        service_times=draw(st.none() | arrays(float, nodes, elements=st.sampled_from([0, 1, 7.5]))),
+        open_routes=draw(st.booleans()),
+        vehicle_cost=draw(st.sampled_from([0, 12.5])),
+        max_stops=draw(st.none() | st.integers(1, 9)),
         vehicles=draw(st.none() | st.integers(1, 9)),
     )
 
@@ -49,10 +54,11 @@ def instances(draw):
 def test_what_is_written_reads_back_equal(instance):
     back = parsed(format_instance(instance))
     if instance.metric == "great-circle" and instance.matrix is None:
-        assert (back.matrix == Problem(instance).matrix()).all()
+        assert (back.matrix == Problem(replace(instance, open_routes=False)).matrix()).all()
         assert (back.coordinates == instance.coordinates).all()
     else:
         assert_equal(back, instance)
+        assert back.fingerprint == instance.fingerprint or instance.max_distance is None
 
 
 def assert_agrees(ours, theirs):
@@ -97,21 +103,21 @@ PIECES = [
 ]
 
 
-def mutated(data, chance):
-    for _ in range(chance.randint(1, 3)):
-        at, elsewhere = chance.randrange(len(data) + 1), chance.randrange(len(data) + 1)
-        piece = chance.choice([*PIECES, data[elsewhere : elsewhere + 30]])
-        data = data[:at] + piece + data[at + chance.choice([0, 1, 1, 5, 40]) :]
+def mutated(data, rng):
+    for _ in range(rng.randint(1, 3)):
+        at, elsewhere = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        piece = rng.choice([*PIECES, data[elsewhere : elsewhere + 30]])
+        data = data[:at] + piece + data[at + rng.choice([0, 1, 1, 5, 40]) :]
     return data
 
 
 @pytest.mark.filterwarnings("error")
 def test_damaged_files_give_a_result_or_an_error_that_names_them():
-    chance, results, refusals = random.Random(1), 0, []
-    for path in sorted(INPUTS.iterdir()):
-        for _ in range(40):
+    rng, results, refusals = random.Random(1), 0, []
+    for path in sorted([*INPUTS.iterdir(), *OWN_DATA.iterdir()]):
+        for _ in range(20):
             try:
-                instance = parsed(mutated(path.read_bytes(), chance), "damaged", capacity=10)
+                instance = parsed(mutated(path.read_bytes(), rng), "damaged", capacity=10)
                 problem_warnings(apply_conventions(instance)[0])
                 results += 1
             except InputError as error:
