@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvrptui.problem.arguments.joining import NodeData, join_by_label
-from cvrptui.problem.arguments.roads import as_matrix
+from cvrptui.problem.arguments.roads import USUAL_NO_ROAD, as_matrix
 from cvrptui.problem.arguments.values import (
     as_array,
     as_mapping,
@@ -165,6 +165,9 @@ class Instance:
     def fingerprint(self) -> str:
         """A hash of the data and the route rules. The name and the layout of the file do not affect it."""
         geometry: Any = self.coordinates if self.matrix is None else self.matrix
+        if self.has_missing_roads:
+            # Stored batches have such legs as the number that their files had.
+            geometry = np.where(np.isinf(geometry), USUAL_NO_ROAD, geometry)
         # Each stop's own service time is a rule only where there is a limit for it to count against.
         counts = self.service_times is not None and self.max_distance is not None
         own_times = np.unique(self.service[1:]) if counts else np.empty(0)

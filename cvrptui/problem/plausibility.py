@@ -46,9 +46,8 @@ def _matrix_doubts(instance: Instance) -> Iterator[str]:
 def _coordinate_doubts(instance: Instance) -> Iterator[str]:
     assert instance.coordinates is not None
     points, on_globe = instance.coordinates, instance.metric == "great-circle"
-    at_origin = ~points.any(axis=1)
     far = _far_nodes(_on_unit_sphere(points) if on_globe else points)
-    suspects = np.flatnonzero(at_origin).tolist()
+    suspects = np.flatnonzero(~points.any(axis=1)).tolist()
     if not on_globe:
         suspects = [node for node in suspects if node in far]  # on a plane, 0, 0 is a place like any other
     if suspects:
@@ -56,7 +55,7 @@ def _coordinate_doubts(instance: Instance) -> Iterator[str]:
             f"{instance.name}: the place of {_names(instance, suspects)} is 0, 0, which is what address "
             "searches give when they find nothing. Check the coordinates."
         )
-    if others := [node for node in far if not at_origin[node]]:
+    if others := [node for node in far if points[node].any()]:
         yield (
             f"{instance.name}: the place of {_names(instance, others)} is far from all others. "
             "Check the coordinates: are they swapped, or is a sign or a decimal mark lost?"

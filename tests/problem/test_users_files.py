@@ -71,6 +71,11 @@ def test_the_refusal_names_file_line_and_cause(name):
     assert name + MESSAGES[name] in str(refusal.value)
 
 
+def test_a_file_with_forbidden_legs_keeps_the_fingerprint_that_stored_batches_have():
+    instance = read_instance(INPUTS / "forbidden-edges.vrp")
+    assert (instance.has_missing_roads, instance.fingerprint) == (True, "926cf26ece491420")
+
+
 def test_warnings():
     assert problem_warnings(problem_of("clean.vrp")) == []
     assert ":16: the depot's demand is ignored" in problem_warnings(problem_of("depot-with-demand.vrp"))[0]

@@ -13,7 +13,8 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
 
 # Programs without an infinity write the largest integer that they have.
-_LARGEST_32_BIT_INTEGERS = (2**31 - 1, 2**32 - 1)
+USUAL_NO_ROAD = 2**31 - 1
+_LARGEST_32_BIT_INTEGERS = (USUAL_NO_ROAD, 2**32 - 1)
 _LARGEST_64_BIT_INTEGER = 9.2e18  # rounded down, as spreadsheets show it; larger numbers count too
 
 # In a triangle, stops at the same address are 0 apart in both directions. Most pairs are not.
@@ -34,7 +35,7 @@ def as_matrix(values: Any, name: str, source: str) -> tuple[FloatArray | None, l
     what, warnings = f"{name}: the matrix", []
     matrix = floats_with_gaps(values, what)
     if matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] and matrix.size:
-        if not matrix.max() < min(_LARGEST_32_BIT_INTEGERS):  # true for NaN too
+        if not matrix.max() < USUAL_NO_ROAD:  # true for NaN too
             matrix[means_no_road(matrix)] = np.inf
             np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=0))
             warnings += close_gaps(matrix, source)
@@ -44,11 +45,14 @@ def as_matrix(values: Any, name: str, source: str) -> tuple[FloatArray | None, l
                 f"{source}: one direction of every leg is 0, so the matrix is read as a triangle whose "
                 "distances hold both ways."
             )
-    return freeze(matrix, what, largest=matrix.max(initial=0.0, where=matrix != np.inf)), warnings
+    largest = matrix.max(initial=0.0)
+    if largest == np.inf:
+        largest = matrix.max(initial=0.0, where=matrix != np.inf)
+    return freeze(matrix, what, largest), warnings
 
 
 def floats_with_gaps(values: Any, what: str) -> FloatArray:
-    """A copy with NaN for each None. A NaN that was there already is refused: it comes from a failed sum."""
+    """A copy with NaN for each None. A NaN that was there already comes from a fault, and is refused."""
     matrix = copy_as_floats(values, what)
     gaps = np.isnan(matrix)
     if matrix.ndim == 2 and gaps.any():

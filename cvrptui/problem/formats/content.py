@@ -11,6 +11,8 @@ from cvrptui.problem.formats.tables.frames import is_parquet, read_parquet
 from cvrptui.problem.formats.tables.workbook import Workbook, is_workbook
 
 _JSON_START = re.compile(r"\s*+(?:\{|\[\s*+[\[{])")
+# Lines of comments, and the fences around code that was copied from a page.
+_NOT_JSON_LINE = re.compile(r"^[ \t]*+(?://|```).*", re.MULTILINE)
 
 
 class Frame(NamedTuple):
@@ -39,7 +41,9 @@ def open_content(data: bytes, source: str, known_words: Sequence[str] = ()) -> C
         return Frame(read_parquet(data, source))
     text, code_page = decode(data, source, known_words)
     text = clean_pasted_text(text)
-    return Json(_parse_json(text, source), code_page) if _JSON_START.match(text) else Text(text, code_page)
+    if _JSON_START.match(_NOT_JSON_LINE.sub("", text[:4096])):
+        return Json(_parse_json(_NOT_JSON_LINE.sub("", text), source), code_page)
+    return Text(text, code_page)
 
 
 def encoding_warnings(content: Content, source: str, shown_texts: str) -> list[str]:

@@ -90,9 +90,6 @@ def clean_pasted_text(text: str) -> str:
     return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)).replace("\u2212", "-")
 
 
-plain = clean_pasted_text
-
-
 def gunzip(data: bytes, source: str) -> bytes:
     """Unpack gzipped data. Other data is returned as it is."""
     if not data.startswith(b"\x1f\x8b"):

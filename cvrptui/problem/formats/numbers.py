@@ -9,7 +9,7 @@ import numpy as np
 from cvrptui.problem.arguments.roads import means_no_road
 from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import quoted as quoted
+from cvrptui.problem.text import quoted
 
 Mark = Literal[".", ","]  # the decimal mark
 

@@ -34,6 +34,8 @@ SAME = {
     "header again": edited("D,", "name,x,y,demand\nD,", LIST),
     "units": edited("Depot", ",m,m,kg\nDepot", LIST),
     "units in brackets": edited("Depot", "text,[km],[km],[m3]\nDepot", LIST),
+    "dashes for units": edited("Depot", "-,-,-,-\nDepot", LIST),
+    "two rows of totals": LIST + "Subtotal,,,27\nTotal,,,27\n",
     "units in the cells": re.sub(r"(\d)\n", r"\1 kg\n", LIST),
     "a bare sum": LIST + ",,,27\n",
     "a header of two rows": "Name,Position,,Demand\n,x,y,\n" + BODY,

@@ -43,12 +43,13 @@ def geojson(*geometries, **top):
         ORTOOLS | {"depot": None, "starts": [1, 1], "ends": [1, 1], "time_windows": []},
         {"DistanceMatrix": MATRIX, "Demands": [4, 0, 5], "VehicleCapacity": 9, "NumVehicles": 2, "Depot": 1},
         vroom(),
+        vroom(job={"delivery": ["4"], "location_index": "0"}),
         vroom(matrices=None, matrix=MATRIX),
         vroom(both={"skills": [1, 2]}, job={"skills": [2], "delivery": None, "amount": [4], "pickup": [0]}),
         vroom(both={"capacity": [9, 50]}, job={"delivery": [4, 0]}),
         vroom(both={"profile": "bike"}, matrices={"car": {}, "bike": {"distances": [], "durations": MATRIX}}),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_forms_of_one_instance(document):
     instance = read(document)

@@ -45,6 +45,8 @@ def read(tmp_path):
         "Depot,0,3,4,9\nAnn,1.5,0,2,9\nBob,6,5,0,9\nEve,9,9,9,0",
         ",origin_id,destination_id,km\n0,8,7,3\n1,8,9,4\n2,7,8,1.5\n3,7,9,2\n4,9,8,6\n5,9,7,5\n6,1,7,8",
         "０,１．５,２\n３,０,４\n５,６,０",
+        "from,to,km\nDEPOT,Ann,3\nDepot,bob,4\nAnn,depot,1.5\nAnn,Bob,2\nBob,Depot,6\nBob,Ann,5",
+        "// from the server\n[[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]",
         "[[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]",
         '{"code": "Ok", "durations": [[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]}',
     ],
@@ -121,6 +123,11 @@ def test_a_measure_is_chosen_in_any_letter_case(read):
 def test_places_called_start_and_end_make_no_table_of_legs(read):
     table = ",Start,End,Depot\nStart,0,5,3\nEnd,5,0,6\nDepot,3,6,0"
     assert read(table, "name,demand\nDepot,0\nStart,1\nEnd,1").matrix.tolist() == BOTH_WAYS
+
+
+def test_names_that_differ_only_in_an_accent_are_different_stops(read):
+    table = "from,to,km\nMüller,Depot,3\nMuller,Depot,6\nMuller,Müller,5"
+    assert read(table, "name,demand\nDepot,0\nMüller,1\nMuller,1").matrix.tolist() == BOTH_WAYS
 
 
 def test_the_depot_may_be_known_only_to_the_matrix(read):

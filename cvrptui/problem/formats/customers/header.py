@@ -98,9 +98,9 @@ def _top_rows(table: Table) -> list[Row]:
 def _assign_roles(table: Table, row: Row, named: dict[str, str]) -> Header:
     titles = row.cells[:_MOST_COLUMNS]
     columns = {role: column for role, title in named.items() if (column := _find(title, titles)) is not None}
-    rivals = {}
-    for role, column in table.geometry if not set(named) & {*PLANE, *GLOBE} else ():
-        columns[role] = column
+    rivals: dict[str, int] = {}
+    if not named.keys() & {*PLANE, *GLOBE}:
+        columns.update(table.geometry)
     settled = _settled_roles({*named, *dict(table.geometry)})
     taken = set(columns.values())
     guesses = [(guess_role(title), column) for column, title in enumerate(titles) if column not in taken]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.customers.stops import Stops
-from cvrptui.problem.formats.customers.vocabulary import header_key, unsupported_constraint
+from cvrptui.problem.formats.customers.vocabulary import guess_role, header_key, unsupported_constraint
 from cvrptui.problem.formats.numbers import is_number, parse_number
 from cvrptui.problem.text import quoted, quoted_list
 
@@ -19,9 +19,8 @@ _POSSIBLE_CONSTRAINTS = {
     "pickups": re.compile("pickup|backhaul|abholung|recogida"),
     "vehicles of different kinds": re.compile("^(?:vehicle|truck)(?:type|capacit)|skill"),
 }
-_CLOCK_TIME = re.compile(
-    r"(?<![\d:])\d{1,2}[:h]\d\d(?!\d)(?<!00:00)(?<!:\d\d:\d\d)|\d ?[ap]m\b", re.IGNORECASE
-)
+# A time of day, unless it follows a date: that is more likely the moment when the order came in.
+_CLOCK_TIME = re.compile(r"\D{0,20}\d{1,2}(?:[:h]\d\d| ?[ap]m\b)", re.IGNORECASE)
 _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
 _RESULT_HEADERS = {"route", "stop", "load", "leg"}
 
@@ -80,7 +79,7 @@ def unused_column_warnings(stops: Stops, unused: Collection[int]) -> Iterator[st
 
 
 def _possible_constraint(title: str, cells: list[str]) -> str:
-    if not _is_filled(cells):
+    if not _is_filled(cells) or (guess_role(title) or ("",))[0] == "service":
         return ""
     key = header_key(title)
     if _CAPACITY.fullmatch(key) and len(set(cells) - {"", "0"}) == 1:
@@ -89,7 +88,7 @@ def _possible_constraint(title: str, cells: list[str]) -> str:
         if pattern.search(key):
             return what
     sample = [cell for cell in cells[:200] if cell]
-    return "time windows" if 2 * sum(bool(_CLOCK_TIME.search(cell)) for cell in sample) > len(sample) else ""
+    return "time windows" if 2 * sum(bool(_CLOCK_TIME.match(cell)) for cell in sample) > len(sample) else ""
 
 
 def _is_filled(cells: list[str]) -> bool:

@@ -24,6 +24,7 @@ from cvrptui.problem.text import fold_text
 
 NO_AMOUNT = ("", "-")
 
+_MOST_ROWS_OF_TOTALS = 3  # a subtotal may stand above the total
 _TOTAL = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|toplam"
     r"|suma|razem|итого|всего|合计|合計|总计)\b"
@@ -71,7 +72,9 @@ def read_stops(header: Header) -> Stops:
     if len(stops.rows) > 1 and _is_row_of_units(stops.rows[0], header):
         stops.warnings.append(f"{stops.place(0)}: the row of units is ignored.")
         del stops.rows[0]
-    if len(stops.rows) > 1 and _ends_with_totals(stops):
+    for _ in range(_MOST_ROWS_OF_TOTALS):
+        if len(stops.rows) < 2 or not _ends_with_totals(stops):
+            break
         stops.warnings.append(f"{stops.place(-1)}: the row of totals is ignored.")
         del stops.rows[-1]
     return stops
@@ -104,20 +107,20 @@ def _cells_of(row: Row, header: Header, *roles: str) -> list[str]:
 
 def _is_row_of_units(row: Row, header: Header) -> bool:
     """It has words where numbers belong. So that a stop is never dropped, they must also look like units."""
-    cells = _cells_of(row, header, *PLANE, *GLOBE, "place", "demand")
-    words = [fold_text(cell) for cell in cells if cell not in NO_AMOUNT]
-    if not words or any(re.search(r"\d", word) and not _UNIT.fullmatch(word) for word in words):
+    words = [fold_text(cell) for cell in _cells_of(row, header, *PLANE, *GLOBE, "place", "demand")]
+    if any(re.search(r"\d", word) and not _UNIT.fullmatch(word) for word in words):
         return False
     labels = _cells_of(row, header, "name", "id")
-    is_unnamed = bool(labels) and all(label in NO_AMOUNT for label in labels)
-    return is_unnamed or any(_UNIT.fullmatch(word) or guess_role(word) for word in words)
+    is_unnamed = bool(labels) and not any(label.strip("-") for label in labels)
+    return (is_unnamed and any(words)) or any(_UNIT.fullmatch(word) or guess_role(word) for word in words)
 
 
 def _ends_with_totals(stops: Stops) -> bool:
     """A customer may be called Total, so the last row must also lack a place or hold the sum."""
     header, last = stops.header, stops.rows[-1]
     first_cell = next(filter(None, last.cells))
-    is_called_total = _TOTAL.match(fold_text(first_cell)) is not None
+    labels = [first_cell, *_cells_of(last, header, "name", "id")]
+    is_called_total = any(_TOTAL.match(fold_text(label)) for label in labels)
     is_bare_sum = list(filter(None, last.cells)) == _cells_of(last, header, "demand") and is_number(
         first_cell
     )
@@ -130,7 +133,7 @@ def _ends_with_totals(stops: Stops) -> bool:
         demands = stops.parse_columns({"demand": stops.amounts("demand")}, _marks_of(places))["demand"]
     except InputError:
         return False  # the fault is reported when the demands are read
-    return np.count_nonzero(demands) >= 3 and bool(np.isclose(demands[:-1].sum(), demands[-1]))
+    return bool(np.count_nonzero(demands) >= 3 and np.isclose(demands[:-1].sum(), demands[-1]))
 
 
 def _marks_of(cells: list[str]) -> set[Mark]:

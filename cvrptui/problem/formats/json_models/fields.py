@@ -7,10 +7,13 @@ from typing import Any, TypeVar
 from cvrptui.problem.arrays import LARGEST_VALUE
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.limits import MAX_NODES
+from cvrptui.problem.formats.numbers import parse_plain_numbers
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import quoted
 
 T = TypeVar("T")
+
+_LARGEST_INTEGER = 2**31 - 1
 
 # What a key asks of the routes, by a part of its name in small letters without punctuation.
 _UNSUPPORTED = {
@@ -28,6 +31,8 @@ _SOUNDS_LIKE_A_CONSTRAINT = re.compile(
 
 
 def number(value: Any, place: str, *, signed: bool = False) -> float:
+    if isinstance(value, str) and (parsed := parse_plain_numbers([value.strip()])) is not None:
+        value = parsed.item()  # some programs write every number as text
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < LARGEST_VALUE:
         raise InputError(f"{place} must be a number below 2^53, not {value!r:.60}.")
     if value < 0 and not signed:
@@ -36,14 +41,15 @@ def number(value: Any, place: str, *, signed: bool = False) -> float:
 
 
 def whole_number(value: Any, place: str) -> int:
-    if not number(value, place).is_integer():
+    amount = number(value, place)
+    if not amount.is_integer():
         raise InputError(f"{place} must be a whole number, not {value}.")
-    return int(value)
+    return int(amount)
 
 
 def limit(value: Any, place: str) -> float | None:
     """None for a limit that is left out, or that is so large as to mean none."""
-    if value is None or (isinstance(value, int | float) and value >= 2**31 - 1):
+    if value is None or (isinstance(value, int | float) and value >= _LARGEST_INTEGER):
         return None
     if not number(value, place):
         raise InputError(f"{place} must be above 0.")

@@ -123,18 +123,14 @@ def _node_values(model: _Model, key: str, nodes: int, *, signed: bool = False) -
 
 def _depot(model: _Model, nodes: int) -> int:
     """`starts` and `ends` may give each vehicle's depot in place of `depot`."""
-    keys = list(filter(None, [model.take("starts"), model.take("ends")])) or [
-        model.take("depot", "depotindex")
-    ]
+    found = [model.take("starts"), model.take("ends"), model.take("depot", "depotindex")]
+    keys = [key for key in found if key]
     depots = {
-        fields.whole_number(value, model.place(key))
-        for key in keys
-        if key
-        for value in model.vehicle_values(key)
+        fields.whole_number(value, model.place(key)) for key in keys for value in model.vehicle_values(key)
     }
     if len(depots) > 1:
         raise InputError(
-            f"{model.source}: {' and '.join(filter(None, keys))} name more than one depot, which is not "
+            f"{model.source}: {' and '.join(keys)}: there is more than one depot, which is not "
             "supported. For routes that end at their last customer, keep one depot and use --open."
         )
     depot = depots.pop() if depots else 0

@@ -69,7 +69,7 @@ def read_vroom(document: dict[str, Any], source: str, options: ProblemOptions) -
         list(range(len(nodes))),
         depot=0,
         ids=["Depot", *(str(job.values.get("id", n)) for n, job in enumerate(jobs, start=1))],
-        names=[str(node.values.get("description") or "") for node in nodes],
+        names=[str(node.values.get("description") or "").strip() for node in nodes],
         unit="job",
         capacity=capacity,
         open_routes=is_open,

@@ -32,7 +32,7 @@ def read_distances(cells: list[str], lines: Sequence[int], mark: Mark | None, ta
         cells = unify_decimal_marks(cells, table)
         mark = find_decimal_mark(cell for cell in cells if "," in cell)
     values = parse_distances(cells, mark, lambda cell: f"{table.place(lines[cell])}: a distance")
-    for cell in np.flatnonzero(values < 0):
+    for cell in np.flatnonzero(values < 0).tolist():
         raise InputError(
             f"{table.place(lines[cell])}: the distance {cells[cell]} is negative. {NO_ROAD_HINT}"
         )

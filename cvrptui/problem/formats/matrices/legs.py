@@ -15,7 +15,7 @@ from cvrptui.problem.formats.matrices.cells import (
     read_distances,
     table_decimal_mark,
 )
-from cvrptui.problem.formats.matrices.matching import match_labels
+from cvrptui.problem.formats.matrices.matching import label_key, match_labels
 from cvrptui.problem.formats.tables.table import Row, Table, without_empty_end
 from cvrptui.problem.text import fold_text
 
@@ -117,6 +117,11 @@ def _match_ends(
 
 
 def _nodes_by_label(table: Table, line_of: dict[str, int], draft: Draft) -> dict[str, int]:
-    labels = list(line_of)
+    """A place may be spelled in several ways, such as "Mill" and "MILL", unless those are different stops."""
+    own = {*(draft.ids or ()), *(draft.names or ())}
+    main_spelling = {label_key(label): label for label in sorted(line_of, key=own.__contains__)}
+    spelling = {label: label if label in own else main_spelling[label_key(label)] for label in line_of}
+    labels = list(dict.fromkeys(spelling.values()))
     indices = match_labels(labels, lambda index: table.place(line_of[labels[index]]), draft)
-    return {labels[index]: node for node, index in enumerate(indices)}
+    node_of = {labels[index]: node for node, index in enumerate(indices)}
+    return {label: node_of[main] for label, main in spelling.items() if main in node_of}

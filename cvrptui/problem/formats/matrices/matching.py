@@ -17,8 +17,10 @@ def match_labels(labels: Sequence[str], place: Callable[[int], str], draft: Draf
     `place` takes a label's index and gives the start of a message about it.
     """
     nodes = len(draft.demands)
-    keys = list(map(_label_key, labels))
-    namings = [list(map(_label_key, naming)) for naming in _namings(draft)]
+    if exact := _match_exactly(labels, draft):
+        return exact
+    keys = list(map(label_key, labels))
+    namings = [list(map(label_key, naming)) for naming in _namings(draft)]
     if keys in namings:
         return list(range(nodes))  # in the same order, even labels that repeat are clear
     present = set(keys)
@@ -56,10 +58,19 @@ def _namings(draft: Draft) -> Iterator[list[str]]:
                 yield [*naming[: draft.depot], label, *naming[draft.depot + 1 :]]
 
 
-def _label_key(label: str) -> str:
+def label_key(label: str) -> str:
     """One spelling for "Mill" and "MILL", and for 7, 007 and 7.0."""
     whole = _WHOLE_NUMBER.fullmatch(label)
     return whole[1] if whole else " ".join(fold_text(label).split())
+
+
+def _match_exactly(labels: Sequence[str], draft: Draft) -> list[int] | None:
+    """Tried first, since two stops may differ only in an accent or a leading zero."""
+    index_of = {label: index for index, label in enumerate(labels)}
+    for naming in _namings(draft) if len(index_of) == len(labels) else ():
+        if len(index_of.keys() & naming) == len(naming):
+            return [index_of[label] for label in naming]
+    return None
 
 
 def _match_positions(keys: list[str]) -> list[int] | None:

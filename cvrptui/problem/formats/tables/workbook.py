@@ -54,7 +54,10 @@ class Workbook:
     def _read_sheet(self, name: str) -> tuple[Table, bool]:
         cells, is_visible = self._load(name, "string")
         cells = self._with_all_decimals(cells, name)
-        cells = cells.with_columns(column.str.strip_suffix(" 00:00:00") for column in cells)  # plain dates
+        # A date arrives with the time of midnight, and a time with the first day of Excel's calendar.
+        cells = cells.with_columns(
+            column.str.strip_prefix("1899-12-31 ").str.strip_suffix(" 00:00:00") for column in cells
+        )
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
         table = Table(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))
