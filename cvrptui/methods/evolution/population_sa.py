@@ -110,7 +110,8 @@ def _trial(context: AnnealingContext, tour: IntArray, routes: int, temperature: 
 @kernel
 def anneal(context: AnnealingContext, trials: int) -> None:
     """Go on for a number of trials. At each temperature, the solutions take turns to make theirs."""
-    counters, end = context.counters, context.counters.trials + trials
+    counters, best, limits = context.counters, context.best, context.data.limits
+    end = counters.trials + trials
     while counters.trials < end:
         turn = counters.trials // context.trials
         step, member = divmod(turn, len(context.sizes))
@@ -120,10 +121,8 @@ def anneal(context: AnnealingContext, trials: int) -> None:
             if _trial(context, tour, routes, context.temperatures[step]):
                 cost, routes = update_prefixes(context.data, tour, context.prefixes)
             counters.trials += 1
-        if counters.trials == turn_end and record_if_better(
-            context.best.score, context.data.limits, cost, routes
-        ):
-            store_tour(context.best, tour)
+        if counters.trials == turn_end and record_if_better(best.score, limits, cost, routes):
+            store_tour(best, tour)
             counters.best_step = step + 1
 
 

@@ -25,6 +25,7 @@ from cvrptui.methods.generators.settings import RandomParams
 from cvrptui.methods.generators.stream import open_stream, uniform
 from cvrptui.methods.savings.cws import CwsParams, Version, build
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
 
 
@@ -109,7 +110,10 @@ def anneal_from(task: Task, params: SaParams, data: ProblemData, stream: Stream,
 
 def search(task: Task, params: SaParams) -> Search:
     data = problem_data(task.problem)
-    start = [route for route in task.start or savings_start(task.problem, data, params.version) if route]
+    if task.start and not check(task.problem, task.start).faults:
+        start = [route for route in task.start if route]
+    else:  # its moves keep a solution feasible, but cannot make it so
+        start = savings_start(task.problem, data, params.version)
     yield Progress(0, start)
     yield from anneal_from(task, params, data, open_stream(params, task.seed), start)
 

@@ -43,12 +43,8 @@ def empty_solution(data: ProblemData) -> PartialSolution:
 @kernel
 def reset(solution: PartialSolution, start: PartialSolution) -> None:
     target, state = solution.state, start.state
-    target.size, target.waiting, target.routes, target.cost = (
-        state.size,
-        state.waiting,
-        state.routes,
-        state.cost,
-    )
+    target.size, target.waiting = state.size, state.waiting
+    target.routes, target.cost = state.routes, state.cost
     target.load, target.length, target.stops = state.load, state.length, state.stops
     copy(solution.tour, start.tour, len(start.tour))
     copy(solution.waiting, start.waiting, state.waiting)

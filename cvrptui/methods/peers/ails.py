@@ -80,7 +80,7 @@ def _points(problem: Problem) -> FloatArray:
     if _can_round(problem) or extent == 0 or _SMALLEST_EXTENT <= extent <= _LARGEST_EXTENT:
         return points
     target = 10 * _SMALLEST_EXTENT if extent < _SMALLEST_EXTENT else _LARGEST_EXTENT / 10
-    return (points - points.min(axis=0)) * power_of_ten_above(target / extent)
+    return np.asarray((points - points.min(axis=0)) * power_of_ten_above(target / extent))
 
 
 def _instance_text(problem: Problem) -> str:

@@ -1,7 +1,6 @@
 """PyVRP (Wouda, Lan and Kool, 2024), with its default settings."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +26,7 @@ from cvrptui.problem.problem import Problem
 
 if TYPE_CHECKING:
     from pyvrp import ProblemData, Solution
+    from pyvrp.stop import StoppingCriterion
 
 _MOST_CUSTOMERS = 10_000
 _LARGEST_TOTAL_LOAD = 2**33  # leaves room to scale the lengths up to match, and to multiply by a penalty
@@ -72,7 +72,7 @@ def _solve(task: Task, params: Params, reporter: Reporter) -> None:
         raise InputError(f"PyVRP found no feasible solution in {task.budget}")
 
 
-def _stop_at(share: float, task: Task, reporter: Reporter) -> Callable[[float], bool]:
+def _stop_at(share: float, task: Task, reporter: Reporter) -> "StoppingCriterion":
     """PyVRP's stopping criterion for a share of the budget. It is called once for each iteration."""
     seconds = share * (task.budget.seconds or math.inf)
     iterations = share * (task.budget.iterations or math.inf)

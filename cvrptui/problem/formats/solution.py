@@ -114,7 +114,7 @@ class SolutionStream:
         self._stop_count = 0
         self._visited: set[int] = set()
         self._last_number = -1
-        self._returned = False  # `feed` has returned these routes already, ahead of their Cost line
+        self._returned: bool = False  # `feed` has returned these routes, ahead of their Cost line
 
     def _begins_next_solution(self, route: _RouteLine) -> bool:
         if self._stop_count > 10 * self._customers:  # an endless list must not fill the memory

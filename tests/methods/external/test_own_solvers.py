@@ -306,14 +306,14 @@ def test_listing_and_planning_run_no_code(tmp_path, cli):
 
 
 @pytest.mark.parametrize("name", ["example-program", "example-function", "example-plugin"])
-def test_the_examples_work(name, monkeypatch):
+def test_the_examples_work(name, monkeypatch, skip_time):
     monkeypatch.chdir(ROOT)
     result = cvrptui.solve("E-n22-k4", name, seconds=0.1, fleet="free")
     assert (result.status, result.note) == ("ok", None)
 
 
 @pytest.mark.parametrize("name", ["example-program", "example-function", "example-plugin"])
-def test_the_examples_honour_a_rule_or_name_it(name, monkeypatch):
+def test_the_examples_honour_a_rule_or_name_it(name, monkeypatch, skip_time):
     monkeypatch.chdir(ROOT)
     kept = cvrptui.solve("E-n22-k4", name, seconds=0.1, open_routes=True, vehicle_cost=7, max_stops=3)
     assert (kept.status, kept.note) == ("ok", None)

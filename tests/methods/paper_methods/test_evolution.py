@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from small_problems import benchmark, problems, random_problem, run
 
-from cvrptui.methods import two_opt
+from cvrptui.methods.common import two_opt
 from cvrptui.methods.common.incumbent import routes_of
 from cvrptui.methods.common.problem_data import Node, problem_data
 from cvrptui.methods.evolution import tour_moves
@@ -165,3 +165,8 @@ def test_forbidden_roads_cannot_make_the_polish_cycle(seed):
     matrix = np.where(rng.random((31, 31)) < 0.4, 2.0**53, rng.random((31, 31)))
     problem, routes = Problem(Instance([0] * 31, 1, matrix=matrix)), [list(range(1, 31))]
     assert check(problem, two_opt.polish(problem, routes)).cost < check(problem, routes).cost
+
+
+def test_sa_sets_aside_a_start_that_breaks_the_length_limit():
+    instance = Instance([0, 1, 1], 2, [[0, 0], [10, 0], [0, 10]], max_distance=25)
+    assert sorted(run("sa", Problem(instance), 100, start=[[1, 2]]).routes) == [[1], [2]]
