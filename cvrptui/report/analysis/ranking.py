@@ -47,6 +47,8 @@ def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
     table = np.column_stack(list(gaps.values()))
     complete = table[~np.isnan(table).any(axis=1)]
     standings, p = _standings(list(gaps), complete) if len(complete) else ([], None)
+    # Of two solvers with the same mean rank, the one that failed less is listed first.
+    standings.sort(key=lambda standing: (standing.mean_rank, totals.solvers[standing.solver].failures))
     order = [standing.solver for standing in standings] or list(gaps)
     leader = order[0] if len(order) > _MOST_SOLVERS_ALL_PAIRS else None
     tests = contests({label: gaps[label] for label in order}, against=leader)
@@ -81,4 +83,4 @@ def _standings(labels: list[str], gaps: FloatArray) -> tuple[list[Standing], flo
     )
     # Friedman's p is an approximation that needs several blocks, and two solvers have an exact test.
     testable = len(labels) > 2 and len(gaps) >= fewest_pairs()
-    return sorted(standings, key=lambda standing: standing.mean_rank), test.p if testable else None
+    return list(standings), test.p if testable else None
