@@ -95,9 +95,24 @@ def test_contests_against_a_control():
 
 
 @pytest.mark.parametrize("pairs", [9, 400])
-def test_ranking_the_ties_is_pratts_method(pairs):
+def test_the_monotone_test_is_pratts_where_only_zeros_are_tied(pairs):
     differences = np.random.default_rng(3).normal(0.3, size=pairs)
     differences[:3] = 0
     method = stats.PermutationMethod() if pairs < 20 else "approx"
     expected = stats.wilcoxon(differences, zero_method="pratt", method=method).pvalue
-    assert paired_test(differences, np.zeros(pairs), rank_ties=True).p == pytest.approx(expected)
+    assert paired_test(differences, np.zeros(pairs), monotone=True).p == pytest.approx(expected)
+
+
+def test_a_worse_score_never_weakens_the_monotone_evidence_of_a_loss():
+    def p_of_loss(differences):
+        test = paired_test(differences, np.zeros(len(differences)), monotone=True)
+        return 1 if test.first_is_lower else test.p
+
+    rng = np.random.default_rng(4)
+    for _ in range(20):
+        differences = rng.integers(-3, 4, 10).astype(float)  # few values, so many ties
+        p_values = []
+        for place in rng.integers(0, 10, 15):
+            differences[place] += rng.choice([0.5, 1, 3])
+            p_values.append(p_of_loss(differences))
+        assert p_values == sorted(p_values, reverse=True)

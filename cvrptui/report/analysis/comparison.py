@@ -103,7 +103,7 @@ def find_changes(old: Batch, new: Batch) -> Changes:
     tests = []
     for match in matched:
         new_scores, old_scores = zip(*(pair.scores for pair in match.pairs), strict=True)
-        tests.append(paired_test(new_scores, old_scores, rank_ties=True))
+        tests.append(paired_test(new_scores, old_scores, monotone=True))
     needed = fewest_pairs(len(tests))
     changes = [
         SolverChange(*match, Contest("new", "old", test, p, p <= ALPHA or test.pairs >= needed))

@@ -20,7 +20,7 @@ POWER = 0.8
 
 _DECIMALS = 9  # scores are rounded to these, so that noise in a sum cannot break a tie
 _MOST_EXACT_PAIRS = 200  # with more differences, the normal approximation replaces the exact distribution
-_MOST_RANKED_TIES = 200  # more would change little, and make the exact distribution slow
+_MOST_RANKED_TIES = 200  # more equal pairs would change little, and make the exact distribution slow
 
 
 class Interval(NamedTuple):
@@ -102,22 +102,21 @@ def friedman(scores: ArrayLike) -> Friedman:
     return Friedman(ranks.mean(axis=0).tolist(), statistic, float(stats.chi2.sf(statistic, contenders - 1)))
 
 
-def paired_test(first: ArrayLike, second: ArrayLike, rank_ties: bool = False) -> Paired:
+def paired_test(first: ArrayLike, second: ArrayLike, monotone: bool = False) -> Paired:
     """An infinite score loses to any finite one, but stays out of the mean. A NaN drops its pair.
 
-    Wilcoxon drops the tied pairs, so turning a tie into a small loss can weaken the evidence of a loss.
-    `rank_ties` prevents that by Pratt's method (JASA 54, 1959), in which they take up the lowest ranks.
+    The way in which the test usually treats ties can make a worse score weaken the evidence of a loss,
+    which a gate must not allow. With `monotone`, equal pairs take up the lowest ranks (Pratt, JASA 54,
+    1959), and the p-value comes from the distribution of untied ranks, as in the classical tables.
     """
     a, b = np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64)
     differences = np.round(np.subtract(a, b, out=np.zeros_like(a), where=a != b), _DECIMALS)
     measured = differences[np.isfinite(a) & np.isfinite(b)]
     differences = differences[~np.isnan(differences)]
-    ties = int((differences == 0).sum())
-    ranks_taken = min(ties, _MOST_RANKED_TIES) if rank_ties else 0
-    p, first_is_lower = _signed_rank(differences[differences != 0], ranks_taken)
+    p, first_is_lower = _signed_rank(differences, monotone)
     return Paired(
         wins=int((differences < 0).sum()),
-        ties=ties,
+        ties=int((differences == 0).sum()),
         losses=int((differences > 0).sum()),
         difference=mean_interval(measured),
         p=p,
@@ -165,17 +164,25 @@ def _standard_error(sample: FloatArray) -> float:
     return float(sample.std(ddof=1)) / math.sqrt(sample.size)
 
 
-def _signed_rank(differences: FloatArray, ranks_taken: int) -> tuple[float, bool]:
-    """The p-value of non-zero differences, and whether the negative ones have the larger sum of ranks."""
-    ranks = stats.rankdata(np.abs(differences)) + ranks_taken
-    below, above = float(ranks[differences < 0].sum()), float(ranks[differences > 0].sum())
+def _signed_rank(differences: FloatArray, monotone: bool) -> tuple[float, bool]:
+    """The two-sided p-value, and whether the negative differences have the larger sum of ranks."""
+    nonzero = differences[differences != 0]
+    ranks = null_ranks = stats.rankdata(np.abs(nonzero))
+    if monotone:
+        ties = min(len(differences) - len(nonzero), _MOST_RANKED_TIES)
+        ranks, null_ranks = ranks + ties, np.arange(1, len(nonzero) + 1) + ties
+    below, above = float(ranks[nonzero < 0].sum()), float(ranks[nonzero > 0].sum())
+    return min(1.0, 2 * _probability_of_at_most(min(below, above), null_ranks)), below > above
+
+
+def _probability_of_at_most(total: float, ranks: FloatArray) -> float:
+    """Of the sum of those ranks that get a minus sign, when all signs are random."""
     if len(ranks) > _MOST_EXACT_PAIRS:
-        z = abs(below - above) / math.sqrt((ranks**2).sum())
-        return 2 * float(stats.norm.sf(z)), below > above
-    # SciPy's exact distribution does not allow for tied ranks, which whole costs often give. Tied ranks
-    # may end in a half, so entry k is the probability that twice the sum is k when signs are random.
-    probability = np.zeros(round(2 * (below + above)) + 1)
+        return float(stats.norm.cdf(total, ranks.sum() / 2, math.sqrt((ranks**2).sum()) / 2))
+    # SciPy's exact distribution does not allow for tied ranks, which whole costs often give. They may end
+    # in a half, so entry k is the probability that twice the sum is k.
+    probability = np.zeros(round(2 * ranks.sum()) + 1)
     probability[0] = 1
     for rank in ranks:
         probability = (probability + np.roll(probability, round(2 * rank))) / 2
-    return min(1.0, 2 * float(probability[: round(2 * min(below, above)) + 1].sum())), below > above
+    return float(probability[: round(2 * total) + 1].sum())
