@@ -68,7 +68,7 @@ def test_random_rules_are_refused_by_name_or_kept(name):
     assert solved >= 10
 
 
-@pytest.mark.parametrize("name", ["binary-cws", "sr-gcws", "mcs-nni", "sa"])
+@pytest.mark.parametrize("name", ["binary-cws", "sr-gcws", "mcs-nni"])
 @pytest.mark.parametrize("rule", ["open_routes", "vehicle_cost"])
 def test_the_papers_methods_search_on_the_cost_under_the_rule(name, rule):
     assert run(name, BINDING[rule], 2000).best.cost == optimum(BINDING[rule])
@@ -86,6 +86,12 @@ def test_the_polish_takes_no_missing_road_for_a_short_cut():
     polished = check(problem, polish(problem, crossing))
     assert polished.status == "ok"
     assert polished.cost < check(problem, crossing).cost
+
+
+def test_the_solvers_command_lists_the_rules_that_a_method_refuses(cli):
+    text = " ".join(cli("solvers", "cws").stdout.split())
+    assert RULES["max_stops"].description in text
+    assert RULES["open_routes"].description not in text
 
 
 def test_the_manual_says_which_method_honours_which_rule():

@@ -36,7 +36,11 @@ def solvers(
 
 
 def _show_settings(table: "SolverTable") -> None:
+    from cvrptui.methods.rules import RULES
+
     show(printable(f"{table.method.name}: {table.method.summary}"))
+    if refused := [rule.description for name, rule in RULES.items() if name not in table.method.rules]:
+        show(textwrap.fill(f"It refuses {'; '.join(refused)}.", 80, break_on_hyphens=False))
     for key, field in table.method.params.model_fields.items():
         value = table.settings.get(
             key, None if field.is_required() else field.get_default(call_default_factory=True)

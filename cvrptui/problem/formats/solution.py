@@ -84,6 +84,13 @@ class SolutionStream:
         self._log = log
         self._start_solution()
 
+    def _start_solution(self) -> None:
+        self._routes: Routes = []
+        self._stop_count = 0
+        self._visited: set[int] = set()
+        self._last_number = -1
+        self._returned = False  # `feed` has returned these routes, ahead of their Cost line
+
     def feed(self, lines: Iterable[str], last: bool = False) -> list[Solution]:
         """The solutions that these lines complete. All other lines go to the log."""
         found, other_lines = [], []
@@ -108,13 +115,6 @@ class SolutionStream:
             self._returned = True
             found.append(Solution(list(self._routes)))
         return found
-
-    def _start_solution(self) -> None:
-        self._routes: Routes = []
-        self._stop_count = 0
-        self._visited: set[int] = set()
-        self._last_number = -1
-        self._returned: bool = False  # `feed` has returned these routes, ahead of their Cost line
 
     def _begins_next_solution(self, route: _RouteLine) -> bool:
         if self._stop_count > 10 * self._customers:  # an endless list must not fill the memory
