@@ -60,6 +60,16 @@ RULES: dict[RuleName, Rule] = {
 ALL_RULES: frozenset[RuleName] = frozenset(RULES)
 # What a TSPLIB file can ask for with VEHICLES, DISTANCE and SERVICE_TIME.
 CLASSIC_RULES: frozenset[RuleName] = frozenset({"fleet_limit", "max_distance"})
+# What our models for PyVRP and OR-Tools express. They are listed, so that a new rule is not claimed unseen.
+MODELLED_RULES: frozenset[RuleName] = CLASSIC_RULES | {
+    "service_times",
+    "max_stops",
+    "open_routes",
+    "vehicle_cost",
+    "fewest_routes",
+    "exact_fleet",
+    "missing_roads",
+}
 
 
 def rules_of(problem: Problem) -> list[RuleName]:

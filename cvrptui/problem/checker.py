@@ -1,6 +1,7 @@
 """Recomputes a solution's cost and lists what it violates.
 
-This shares no code with any solver, down to the distances, so that a fault in one shows up as a disagreement.
+It measures distances with code of its own, so that a fault in a solver shows up as a disagreement. It shares
+only the instance's data with the solvers, and its demands as whole numbers.
 """
 
 import math

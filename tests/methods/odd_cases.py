@@ -3,14 +3,13 @@
 from itertools import product
 
 import numpy as np
-from small_problems import BRIEF, random_problem, run
+from small_problems import NOT_OURS, PAPER_METHODS, random_problem, run
 
 from cvrptui.methods.registry import method_names
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-NOT_OURS = {"pyvrp", "hgs", "ails", "ortools", "command"}
 VARIANTS = {
     "cws": [{"version": "sequential"}, {"oriented": True, "polish": "2-opt"}],
     "binary-cws-mcs": [{"draws": "every", "prng": "icg"}],
@@ -33,5 +32,5 @@ if __name__ == "__main__":
     for name in method_names():
         if name not in NOT_OURS:
             for variant, problem in product([{}, *VARIANTS.get(name, [])], odd_problems()):
-                assert run(name, problem, 200, **BRIEF.get(name, {}), **variant).note is None
+                assert run(name, problem, 200, **PAPER_METHODS.get(name, {}), **variant).note is None
             print(name)

@@ -12,8 +12,10 @@ from cvrptui.problem.conventions import ROUNDINGS, Fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-# Settings that end each method in milliseconds.
-BRIEF = {
+NOT_OURS = {"pyvrp", "hgs", "ails", "ortools", "command"}
+
+# The papers' methods, with settings that end each in milliseconds.
+PAPER_METHODS = {
     "nni": {},
     "mcs-nni": {"rollouts": 3},
     "cws": {},

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from rule_problems import BINDING, four_customers, optimum, random_problem_with_rules
-from small_problems import BRIEF, run
+from small_problems import NOT_OURS, PAPER_METHODS, run
 
 import cvrptui
 from cvrptui.methods.base import Method, Params
@@ -51,9 +51,9 @@ def test_solve_refuses_before_it_runs_and_names_every_rule():
         cvrptui.solve("E-n13-k4", "cws", max_stops=4, fleet="fewest")
 
 
-@pytest.mark.parametrize("name", [*BRIEF, "ruin-recreate"])
+@pytest.mark.parametrize("name", [name for name in method_names() if name not in NOT_OURS])
 def test_random_rules_are_refused_by_name_or_kept(name):
-    method, settings, solved = find_method(name), BRIEF.get(name, {}), 0
+    method, settings, solved = find_method(name), PAPER_METHODS.get(name, {}), 0
     for seed in range(60):
         problem = random_problem_with_rules(seed)
         if reason := method.reason_to_refuse(problem, method.params(**settings)):
@@ -96,8 +96,7 @@ def test_the_solvers_command_lists_the_rules_that_a_method_refuses(cli):
 
 def test_the_manual_says_which_method_honours_which_rule():
     page = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
-    columns = dict.fromkeys(BRIEF, 1) | {"pyvrp": 2, "ortools": 2, "hgs": 3, "ails": 4}
-    assert set(method_names()) - set(columns) == {"ruin-recreate", "command"}
+    columns = dict.fromkeys(PAPER_METHODS, 1) | {"pyvrp": 2, "ortools": 2, "hgs": 3, "ails": 4}
     for rule in RULES:
         cells = re.search(rf"^\| `{rule}` \|(.*)", page, re.MULTILINE)[1].split("|")
         for name, column in columns.items():

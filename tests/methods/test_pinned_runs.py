@@ -11,13 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from small_problems import BRIEF
+from small_problems import NOT_OURS, PAPER_METHODS
 
 import cvrptui
 from cvrptui.methods.registry import method_names
 
 PINS = Path(__file__).parents[1] / "data" / "pinned-runs.json"
-NOT_OURS = {"pyvrp", "hgs", "ails", "ortools", "command"}
 
 
 def scattered(customers, **rules):
@@ -43,7 +42,7 @@ INSTANCES = {
 }
 RUNS = {
     f"{method} on {instance}": (instance, method, {"iterations": 300, **settings})
-    for method, settings in BRIEF.items()
+    for method, settings in PAPER_METHODS.items()
     for instance in ("A-n45-k6", "one-way", "length-limit")
 } | {
     f"ruin-recreate on {instance}": (instance, "ruin-recreate", {"iterations": 20_000})

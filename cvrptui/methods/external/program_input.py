@@ -3,10 +3,12 @@
 import math
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from cvrptui.methods.base import Task
+from cvrptui.problem.arguments.roads import USUAL_NO_ROAD
 from cvrptui.problem.distances import distances
 from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
@@ -15,9 +17,6 @@ from cvrptui.problem.text import format_amount
 
 # The distance types of the DIMACS challenge.
 EXACT_EUCLIDEAN, ROUNDED_EUCLIDEAN, EXPLICIT_MATRIX = range(3)
-
-# Marks a missing road, since few programs can read "inf". It does so only if no solution is that long.
-_NO_ROAD = 2**31 - 1
 
 # The two paths, {instance} and {solution}, are made by the run itself.
 PLACEHOLDERS: dict[str, Callable[[Task], object]] = {
@@ -70,21 +69,8 @@ def _with_conventions(problem: Problem, as_matrix: bool) -> Instance:
     if as_matrix:
         nodes = np.arange(instance.customers + 1)
         matrix = np.array([distances(instance, problem.rounding, node, nodes) for node in nodes])
-    if matrix is not None and problem.no_road_length <= _NO_ROAD:
-        matrix = np.minimum(matrix, _NO_ROAD)
-    return Instance(
-        instance.demands,
-        instance.capacity,
-        instance.coordinates,
-        matrix,
-        name=instance.name,
-        metric=instance.metric,
-        rounding=problem.rounding,
-        max_distance=instance.max_distance,
-        service_time=instance.service_time,
-        service_times=instance.service_times,
-        max_stops=instance.max_stops,
-        open_routes=instance.open_routes,
-        vehicle_cost=instance.vehicle_cost,
-        vehicles=None if fleet.conventional else fleet.limit,
-    )
+    # Few programs can read "inf", but a number marks a missing road only if no solution is that long.
+    if matrix is not None and problem.no_road_length <= USUAL_NO_ROAD:
+        matrix = np.minimum(matrix, USUAL_NO_ROAD)
+    vehicles = None if fleet.conventional else fleet.limit
+    return replace(instance, matrix=matrix, rounding=problem.rounding, vehicles=vehicles)

@@ -19,7 +19,7 @@ from cvrptui.methods.peers.scaling import (
     roads_of,
     whole_lengths,
 )
-from cvrptui.methods.rules import ALL_RULES
+from cvrptui.methods.rules import MODELLED_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -175,5 +175,5 @@ METHOD = Method(
     in_child_process(_solve, "PyVRP"),
     refusal=lambda problem, params: missing_extra("pyvrp") or too_large(problem, _MOST_CUSTOMERS),
     grace_seconds=1.0,
-    rules=ALL_RULES,
+    rules=MODELLED_RULES,
 )

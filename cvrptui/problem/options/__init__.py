@@ -31,7 +31,7 @@ class ProblemOptions(TypedDict, total=False):
     capacity: Annotated[float, Option("--capacity", kinds.Amount("Q"), "reading", "What a vehicle holds.")]
     # In Python it may also be an array or a labelled frame.
     matrix: Annotated[
-        Any, Option("--matrix", kinds.Table("FILE"), "reading", "A table of road distances or times.")
+        Any, Option("--matrix", kinds.MatrixSource("FILE"), "reading", "A table of road distances or times.")
     ]
     columns: Annotated[
         Mapping[str, str],
@@ -121,7 +121,7 @@ def check_options(values: Mapping[str, object], where: str = "") -> ProblemOptio
     for key, value in values.items():
         if key not in OPTIONS:
             raise InputError(f"{prefix}unknown option {key!r}. {suggestion(key, OPTIONS)}")
-        no_file = isinstance(OPTIONS[key].kind, kinds.Table) and isinstance(value, str) and not value
+        no_file = isinstance(OPTIONS[key].kind, kinds.MatrixSource) and isinstance(value, str) and not value
         if value is not None and not no_file:
             checked[key] = OPTIONS[key].kind.check(value, prefix + key)
     return cast(ProblemOptions, checked)
@@ -152,7 +152,7 @@ def with_absolute_paths(options: ProblemOptions, base: Path) -> ProblemOptions:
     paths = {
         key: str((base / value).resolve())
         for key, value in options.items()
-        if isinstance(OPTIONS[key].kind, kinds.Table) and isinstance(value, str | os.PathLike)
+        if isinstance(OPTIONS[key].kind, kinds.MatrixSource) and isinstance(value, str | os.PathLike)
     }
     return cast(ProblemOptions, {**options, **paths})
 

@@ -104,7 +104,7 @@ class NameOrPlace(Name):
         raise _wrong_value(name, "a row's name or a pair of coordinates", value)
 
 
-class Table(Kind):
+class MatrixSource(Kind):
     """A file's path. Python may pass the table itself, as an array, nested lists or a frame."""
 
     def check(self, value: Any, name: str) -> Any:

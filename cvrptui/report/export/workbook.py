@@ -72,10 +72,7 @@ def _rule_facts(problem: Problem) -> Iterator[tuple[str, Value]]:
     yield "Capacity", instance.capacity
     yield "Fleet", str(problem.fleet)
     yield "Rounding", problem.rounding
-    yield "Open routes", "yes" if instance.open_routes else None
-    yield "Cost of a vehicle", instance.vehicle_cost or None
-    yield "Limit on a route's length", instance.max_distance
-    yield "Limit on a route's stops", instance.max_stops
+    yield "Route rules", ", ".join(problem.describe_rules()) or None
 
 
 def _run_facts(record: Mapping[str, Any]) -> Iterator[tuple[str, Value]]:

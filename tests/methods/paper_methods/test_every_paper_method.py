@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from small_problems import BRIEF, benchmark, problems, run
+from small_problems import PAPER_METHODS, benchmark, problems, run
 
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget, Pacer
@@ -21,13 +21,13 @@ from cvrptui.methods.running import run_method
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-RANDOMISED = [name for name in BRIEF if name != "cws"]
+RANDOMISED = [name for name in PAPER_METHODS if name != "cws"]
 
 
 @pytest.mark.parametrize("name", RANDOMISED)
 @given(problem=problems, prng=st.sampled_from(GENERATORS))
 def test_the_checker_accepts_the_solution(name, problem, prng):
-    attempt = run(name, problem, 300, prng=prng, **BRIEF[name])
+    attempt = run(name, problem, 300, prng=prng, **PAPER_METHODS[name])
     assert attempt.note is None  # where the runner says that it passed over an infeasible solution
     assert attempt.status == "ok" or problem.fleet.limit
 
@@ -40,11 +40,11 @@ def test_the_checker_accepts_every_version_of_cws(problem, version, oriented):
 @pytest.mark.parametrize("name", RANDOMISED)
 def test_an_iteration_budget_is_met_exactly_wherever_slices_fall(name, monkeypatch):
     problem, budget = benchmark("E-n30-k3", "exact", vehicles=3), 17 if name == "ga" else 203
-    first = run(name, problem, budget, **BRIEF[name])
+    first = run(name, problem, budget, **PAPER_METHODS[name])
     monkeypatch.setattr(Pacer, "next_slice", lambda _, done: 1)
     monkeypatch.setattr(tree_walk, "_STEPS_PER_CALL", 0)
     monkeypatch.setattr(tree_walk, "SLICE_SECONDS", 0)
-    second = run(name, problem, budget, **BRIEF[name])
+    second = run(name, problem, budget, **PAPER_METHODS[name])
     assert (first.routes, first.iterations, second.iterations) == (second.routes, budget, budget)
 
 
@@ -54,7 +54,7 @@ def test_the_first_slice_has_a_solution(name):
     assert next(method.search(Task(benchmark("E-n51-k5")), method.params())).best
 
 
-@pytest.mark.parametrize("name", BRIEF)
+@pytest.mark.parametrize("name", PAPER_METHODS)
 def test_the_clock_stops_a_method_with_a_solution(name):
     method = find_method(name)
     attempt = run_method(method, method.params(), Task(benchmark("E-n101-k8"), budget=Budget(seconds=1e-3)))
@@ -68,7 +68,7 @@ def test_a_solution_within_the_fleet_is_preferred_to_a_cheaper_one(name):
     assert free.best.cost < 534 <= bound.best.cost
 
 
-@pytest.mark.parametrize("name", BRIEF)
+@pytest.mark.parametrize("name", PAPER_METHODS)
 def test_what_cannot_be_solved_is_refused(name):
     method, nodes = find_method(name), MOST_CUSTOMERS + 2
     large = Problem(Instance(np.zeros(nodes), 1, np.zeros((nodes, 2))))
@@ -78,8 +78,8 @@ def test_what_cannot_be_solved_is_refused(name):
 
 
 def test_no_kernel_leaves_its_arrays_on_odd_cases():
-    script = Path(__file__).with_name("odd_cases.py")
+    script = Path(__file__).parents[1] / "odd_cases.py"
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # unoptimised compiles sooner
     done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert set(done.stdout.split()) >= {*BRIEF, "ruin-recreate"}
+    assert set(done.stdout.split()) >= {*PAPER_METHODS, "ruin-recreate"}
