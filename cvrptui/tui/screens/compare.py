@@ -51,7 +51,7 @@ class CompareView(View):
             if any(edges)
             else "the same edges"
         )
-        name = styled_line(f" {left.entry.run.instance.name}  ").stylize("bold")
+        name = styled_line(f"{left.entry.run.instance.name}  ").stylize("bold")
         self.query_one(Static).update(
             name + styled_line(StyledText(differing, "error" if any(edges) else "success"), f"; {costs}")
         )

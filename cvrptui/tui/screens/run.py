@@ -195,10 +195,10 @@ class RunView(View):
     def _show_details(self, details: RunDetails, best: Solution | None, command: str) -> None:
         self.details, self._best, self._command, row = details, best, command, self.entry.row
         warnings = problem_warnings(best.problem) if best else []
-        headline = styled_line(f" {row.instance}").stylize("bold") + styled_line(
+        headline = styled_line(row.instance).stylize("bold") + styled_line(
             f"  {row.solver}", StyledText(f"  seed {row.seed}  ", "muted"), format_run_state(row)
         )
-        self.query_one("#headline", Static).update(headline, layout=False)
+        self.query_one("#headline", Static).update(headline)
         self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
         self.query_one("#log", TextPanel).show(styled_lines(details.log))
         self.query_one(TabBar).show(self._tabs, self.tab)

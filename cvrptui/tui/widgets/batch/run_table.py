@@ -45,22 +45,17 @@ class RunTable(Table[RunEntry]):
         names = max_width_of((instance.name for instance in plan.instances), "Instance")
         labels = max_width_of((solver.label for solver in plan.solvers), "Solver")
         seeds = max_width_of((str(max(solver.seeds)) for solver in plan.solvers), "Seed")
+        # Guessing the costs' width from the BKS keeps the columns still when the first results come in.
         costs = [
             instance.reference.bks * 2 if instance.reference else 99999.99 for instance in plan.instances
         ]
-        cost_width = max_width_of(
-            [
-                *map(format_optional_cost, costs),
-                *(format_optional_cost(e.row.cost) for e in self._rows_in_view()),
-            ],
-            "Cost",
-        )
+        cost_width = max_width_of(map(format_optional_cost, costs), "Cost")
         state_width = max(9, max_width_of(format_state(state).text for state in states))
         return [
             Column("Status", state_width, lambda e: format_run_state(e.row), lambda e: e.status),
             Column(
                 "Instance",
-                min(names, 10),
+                min(names, 11),
                 lambda e: e.run.instance.name,
                 lambda e: e.run.instance.name,
                 max_width=names,
@@ -95,9 +90,6 @@ class RunTable(Table[RunEntry]):
             ),
             Column("Trend", 5, self._trend_cell, max_width=TREND_STEPS, drop_order=3),
         ]
-
-    def _rows_in_view(self) -> list[RunEntry]:
-        return self.rows[self.scroll_offset.y : self.scroll_offset.y + self.size.height]
 
     def _trend_cell(self, entry: RunEntry) -> StyledText:
         if entry.trend is None and entry.record and not self._trends.busy:

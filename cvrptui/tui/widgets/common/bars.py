@@ -9,6 +9,7 @@ from textual.screen import Screen
 from textual.style import Style
 from textual.widget import Widget
 
+from cvrptui.tui.display.cutting import cut_position
 from cvrptui.tui.display.styled_text import StyledText, styled_line
 from cvrptui.tui.model.watcher import BatchWatcher
 
@@ -80,8 +81,10 @@ class Bar(Widget):
 
     def render(self) -> Content:
         left, right = self._sides = self.render_sides()
-        left = left.truncate(max(self.size.width - right.cell_length, 0), ellipsis=True, pad=True)
-        return left + right
+        room = max(self.size.width - right.cell_length, 0)
+        if left.cell_length > room:
+            left = left[: cut_position(left.plain, room - 1)] + "…"
+        return left.truncate(room, pad=True) + right
 
 
 class TopBar(Bar):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from cvrptui.problem.text import printable
 from cvrptui.tui.display.styled_text import StyledText
@@ -12,15 +12,16 @@ from cvrptui.tui.display.styled_text import StyledText
 R = TypeVar("R")
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Column(Generic[R]):
     title: str
-    min_width: int
+    min_width: int  # a table raises it when a number needs more
     cell: Callable[[R], str | StyledText]
     sort_key: Callable[[R], Any] | None = None  # rows that give None go last
-    align_right: bool = False
+    align_right: bool = False  # for numbers, which are never cut
     max_width: int = 0  # the width that it grows to where there is room
     drop_order: int = 0  # where the columns do not all fit, the one with the highest number goes first
+    heading: Sequence[str] = ()  # lines to show in place of the title
 
 
 def max_width_of(texts: Iterable[str], title: str = "") -> int:
@@ -48,19 +49,9 @@ def width_needed(columns: Iterable[Column[R]]) -> int:
     return 1 + sum(column.min_width + 1 for column in columns)
 
 
-def fit_text(text: str, width: int, align_right: bool = False) -> str:
-    """Pad or cut the text to exactly this width."""
-    text = printable(text)
-    spare = width - cell_len(text)
-    if spare < 0:
-        return set_cell_size(text, max(width - 1, 0)) + "…"
-    return " " * spare + text if align_right else text + " " * spare
-
-
-def fit_name(text: str, width: int) -> str:
-    """As `fit_text`, but cut in the middle, because solvers' labels differ at their ends."""
-    text = printable(text)
-    if cell_len(text) <= width or not text.isascii():
-        return fit_text(text, width)
-    head = (width - 1) // 2
-    return f"{text[:head]}…{text[len(text) - (width - 1 - head) :]}"
+def scroll_to_column(columns: Sequence[Column[R]], first: int, wanted: int, room: int) -> int:
+    """The first column to show so that `wanted` is in view too. It is as near to `first` as can be."""
+    first = min(first, wanted) if width_needed(columns) > room else 0
+    while first < wanted and width_needed(columns[first : wanted + 1]) > room:
+        first += 1
+    return first

@@ -14,9 +14,10 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
+from cvrptui.tui.display.cutting import fit_name, fit_text
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance, tone_style
-from cvrptui.tui.widgets.table.columns import Column, R, fit_columns, fit_name, fit_text
+from cvrptui.tui.widgets.table.columns import Column, R, fit_columns, max_width_of
 
 
 class Table(ScrollView, Generic[R], can_focus=True):
@@ -70,6 +71,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
         self.columns = columns
         self.empty = empty
         self.rows: list[R] = []  # those that pass the filter, in order
+        self.footer: Sequence[R] = ()  # totals, which stay in view below the rows
         self.cursor = 0
         self.filter_text = ""
         self.all_rows: Sequence[R] = ()
@@ -77,7 +79,8 @@ class Table(ScrollView, Generic[R], can_focus=True):
         self._sorted_by: str | None = None
         self._descending = False
         self._column_widths: list[tuple[Column[R], int]] = []
-        self._spacing = 1
+        self._spacing = 1  # between columns
+        self._header_height = 1
         self._drawn: dict[int, Strip] = {}  # each line as it was last sent to the terminal
 
     @property
@@ -88,7 +91,6 @@ class Table(ScrollView, Generic[R], can_focus=True):
         """Replace the rows. The cursor stays on the row that it was on."""
         before = None if self.current is None else self._identity(self.current)
         self.all_rows, self.rows = rows, self._sort_rows(self._filter_rows(rows))
-        self.virtual_size = Size(0, len(self.rows) + 1)
         self.cursor = max(0, min(self.cursor, len(self.rows) - 1))
         if self.current is None or self._identity(self.current) != before:
             self.move_to_row(before)
@@ -114,7 +116,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
 
     def redraw(self) -> None:
         """Send the terminal only the lines that have changed."""
-        self._column_widths, self._spacing = fit_columns(self._columns_to_fit(), self._inner_width)
+        self._lay_out_columns()
         count = (
             f"{len(self.rows):,} of {len(self.all_rows):,}" if self.filter_text else f"{len(self.all_rows):,}"
         )
@@ -132,13 +134,17 @@ class Table(ScrollView, Generic[R], can_focus=True):
         self.redraw()
         self._scroll_to_cursor()
 
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self._lay_out_columns()
+
     def on_click(self, event: events.Click) -> None:
         if (offset := event.get_content_offset(self)) is None:
             return
-        column, place = self._column_at(offset.x), offset.y - 1 + self.scroll_offset.y
-        if offset.y == 0 and column and column.sort_key:
+        column, place = self._column_at(offset.x), self._place_at(offset.y)
+        if offset.y < self._header_height and column and column.sort_key:
             self._sort(column.title, column.title == self._sorted_by and not self._descending)
-        elif offset.y and place < len(self.rows):
+        elif place is not None:
             self.action_move(place - self.cursor)
             if offset.x < 3 or event.chain == 2:
                 self.post_message(self.Ticked(self) if offset.x < 3 else self.Chosen(self))
@@ -148,11 +154,11 @@ class Table(ScrollView, Generic[R], can_focus=True):
         if self.cursor != before:
             self._scroll_to_cursor()
             for place in (before, self.cursor):
-                self.refresh_line(place + 1)
+                self.refresh_line(place + self._header_height)
             self.post_message(self.Moved(self))
 
     def action_page(self, direction: int) -> None:
-        self.action_move(direction * (self.size.height - 1))
+        self.action_move(direction * self._page_height)
 
     def action_choose(self) -> None:
         if self.rows:
@@ -170,7 +176,36 @@ class Table(ScrollView, Generic[R], can_focus=True):
     def _inner_width(self) -> int:
         return self.scrollable_content_region.width
 
+    @property
+    def _page_height(self) -> int:
+        return max(self.size.height - self._header_height - len(self.footer), 1)
+
+    def _rows_in_view(self) -> list[R]:
+        return self.rows[self.scroll_offset.y : self.scroll_offset.y + self._page_height]
+
+    def _place_at(self, y: int) -> int | None:
+        """The index in `rows` of the row on this line, if there is one."""
+        line = y - self._header_height
+        place = line + self.scroll_offset.y
+        return place if 0 <= line < self._page_height and place < len(self.rows) else None
+
+    def _lay_out_columns(self) -> None:
+        """Widen the columns until every number in view is whole. Others are dropped to make the room."""
+        rows, widened = [*self._rows_in_view(), *self.footer], True
+        while widened:
+            self._column_widths, self._spacing = fit_columns(self._columns_to_fit(), self._inner_width)
+            widened = False
+            for column, width in self._column_widths:
+                if (
+                    column.align_right
+                    and (needed := max_width_of(_cell(column, row).text for row in rows)) > width
+                ):
+                    column.min_width, widened = needed, True
+        self._header_height = max([1, *(len(column.heading) for column, _ in self._column_widths)])
+        self.virtual_size = Size(0, self._header_height + len(self.rows) + len(self.footer))
+
     def _columns_to_fit(self) -> Sequence[Column[R]]:
+        """A table that scrolls sideways leaves out the columns that are scrolled away."""
         return self.columns
 
     def _is_under_cursor(self, column: Column[R]) -> bool:
@@ -209,24 +244,28 @@ class Table(ScrollView, Generic[R], can_focus=True):
         return [rows[place] for place in known] + [r for r, v in zip(rows, values, strict=True) if v is None]
 
     def _scroll_to_cursor(self) -> None:
-        top = min(max(self.scroll_offset.y, self.cursor - self.size.height + 2), self.cursor)
+        top = min(max(self.scroll_offset.y, self.cursor - self._page_height + 1), self.cursor)
         if self.size.height and top != self.scroll_offset.y:
             self.scroll_to(y=top, animate=False, force=True)
 
     def _build_line(self, y: int) -> Strip:
-        place, base = y - 1 + self.scroll_offset.y, self.visual_style.rich_style
+        place, base = self._place_at(y), self.visual_style.rich_style
+        footer_line = y - self._header_height - min(len(self.rows), self._page_height)
         if not self.rows:
             segments = self._build_empty_line(y)
-        elif y == 0:
+        elif y < self._header_height:
             base = self.get_component_rich_style("table--header")
             segments = [
-                Segment(self._space_before(column) + self._format_heading(column, width), base)
+                Segment(self._space_before(column) + self._format_heading(column, width, y), base)
                 for column, width in self._column_widths
             ]
-        elif place < len(self.rows):
+        elif place is not None:
             marked = self.get_component_rich_style("table--cursor") if place == self.cursor else base
             segments = self._build_cells(self.rows[place], base, marked)
             base = marked if all(self._is_under_cursor(column) for column, _ in self._column_widths) else base
+        elif footer_line < len(self.footer):
+            bold = base + Style(bold=True)
+            segments = self._build_cells(self.footer[footer_line], bold, bold)
         else:
             segments = []
         return Strip(segments).adjust_cell_length(self.size.width, base)
@@ -234,18 +273,19 @@ class Table(ScrollView, Generic[R], can_focus=True):
     def _space_before(self, column: Column[R]) -> str:
         return " " if column is self._column_widths[0][0] else " " * self._spacing
 
-    def _format_heading(self, column: Column[R], width: int) -> str:
-        if column.title != self._sorted_by:
-            return fit_text(column.title, width, column.align_right)
-        return fit_text(
-            column.title[: width - 1] + ("▾" if self._descending else "▴"), width, column.align_right
-        )
+    def _format_heading(self, column: Column[R], width: int, y: int) -> str:
+        """A heading with fewer lines than the others stands on the lowest ones."""
+        lines = column.heading or [column.title]
+        number = y - self._header_height + len(lines)
+        text = lines[number] if number >= 0 else ""
+        if column.title == self._sorted_by and number == len(lines) - 1:
+            text = text.rstrip()[: width - 1] + ("▾" if self._descending else "▴")
+        return fit_text(text, width, column.align_right)
 
     def _build_cells(self, row: R, base: Style, marked: Style) -> list[Segment]:
         look, error, segments = self.appearance.look, self._error_of(row), []
         for column, width in self._column_widths[:2] if error else self._column_widths:
-            cell = column.cell(row)
-            text, tone = (cell, "foreground") if isinstance(cell, str) else cell
+            text, tone = _cell(column, row)
             text = (
                 fit_name(text, width)
                 if column.max_width and column.sort_key
@@ -267,3 +307,8 @@ class Table(ScrollView, Generic[R], can_focus=True):
             return []
         style = self.visual_style.rich_style + tone_style("muted", self.appearance.look)
         return [Segment(fit_text(lines[number].center(self._inner_width), self._inner_width), style)]
+
+
+def _cell(column: Column[R], row: R) -> StyledText:
+    cell = column.cell(row)
+    return StyledText(cell) if isinstance(cell, str) else cell
