@@ -1,9 +1,11 @@
 """The charts that compare a batch's solvers."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from cvrptui.problem.text import printable
 from cvrptui.sketch.charts import BoxPlot, Curve, StepChart, box_plots
 from cvrptui.sketch.look import Look
 from cvrptui.tui.display.run_charts import choose_ceiling, format_percent, format_seconds
@@ -17,14 +19,18 @@ _NO_RUNS = "No comparable run has ended."
 def draw_gap_curves(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
     found, x_label = analysis.gap_curves
     if not found:
-        return _NO_RUNS
+        return analysis.gap_curves_note or _NO_RUNS
     series = _series_numbers(analysis)
     curves = [Curve(*curve, series[curve.solver]) for curve in found]
     format_time = format_percent if "%" in x_label else format_seconds
     chart = StepChart(
         curves, format_time, format_percent, log_x=True, floor=0, ceiling=choose_ceiling(curves)
     )
-    return [*chart.draw(width, height - 1, look), Text(f"{x_label}, on a log scale".rjust(width), look.axis)]
+    notes = [
+        f"{x_label}, on a log scale".rjust(width),
+        *textwrap.wrap(printable(analysis.gap_curves_note or ""), width),
+    ]
+    return [*chart.draw(width, height - len(notes), look), *(Text(note, look.axis) for note in notes)]
 
 
 def draw_profile(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.scoring import best_so_far, gap_percent
 from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.text import format_cost
 from cvrptui.sketch.charts import Curve, StepChart
@@ -33,28 +33,47 @@ def make_route_map(tracked: TrackedBatch, entry: RunEntry) -> DrawFunction:
 
 
 def make_run_chart(tracked: TrackedBatch, entry: RunEntry) -> DrawFunction:
-    return lambda *size_and_look: make_convergence_chart(entry.row, tracked.details(entry).trace)(
-        *size_and_look
-    )
+    """The convergence chart, with the run's trace read only when it is drawn."""
+
+    def draw(width: int, height: int, look: Look) -> list[Text] | str:
+        return make_convergence_chart(entry, tracked.details(entry).trace)(width, height, look)
+
+    return draw
 
 
-def make_convergence_chart(row: RunRow, trace: list[TracePoint], cursor: float | None = None) -> DrawFunction:
+def make_convergence_chart(
+    entry: RunEntry, trace: list[TracePoint], cursor: float | None = None
+) -> DrawFunction:
     """The gap against time, or the cost where no BKS is known."""
+    row, fleet = entry.row, entry.run.instance.fleet
 
     def draw(width: int, height: int, look: Look) -> list[Text] | str:
         if not trace:
             return row.error or _NO_SOLUTION.get(row.status, "No solution yet.")
-        x = [point.seconds for point in trace] + [max(row.seconds, trace[-1].seconds)]
-        y = [100 * (point.cost / row.bks - 1) if row.bks else point.cost for point in [*trace, trace[-1]]]
-        curve = Curve("", x, y)
-        label = format_percent if row.bks else lambda cost: format_cost(round(cost) if cost > 100 else cost)
-        floor = 0 if row.bks else None
+        before_valid, valid = best_so_far(trace, fleet)
+        end = max(row.seconds, trace[-1].seconds)
+        curves = [_make_curve(valid, end, row.bks)] if valid else []
+        if before_valid:
+            early = _make_curve(before_valid, valid[0].seconds if valid else end, row.bks)
+            label = "with more routes" if fleet.fewest and valid else "not yet valid"
+            curves.insert(0, early._replace(label=label, dotted=True))
+        format_y, floor = (format_percent, 0) if row.bks else (_format_axis_cost, None)
         chart = StepChart(
-            [curve], format_seconds, label, floor=floor, ceiling=choose_ceiling([curve]), cursor=cursor
+            curves, format_seconds, format_y, floor=floor, ceiling=choose_ceiling(curves), cursor=cursor
         )
         return chart.draw(width, height, look)
 
     return draw
+
+
+def _make_curve(points: list[TracePoint], end: float, bks: float | None) -> Curve:
+    """The last value holds until `end`."""
+    values = [(gap_percent(point.cost, bks) or 0.0) if bks else point.cost for point in points]
+    return Curve("", [*(point.seconds for point in points), end], [*values, values[-1]])
+
+
+def _format_axis_cost(cost: float) -> str:
+    return format_cost(round(cost) if cost > 100 else cost)
 
 
 def choose_ceiling(curves: list[Curve]) -> float:

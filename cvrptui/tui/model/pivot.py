@@ -1,116 +1,132 @@
-"""A batch's runs as instances × solvers, or instances × generators."""
+"""Arranges a batch's scores as instances × solvers, or instances × generators.
+
+Every figure comes from `experiment.scoring`, so it is the one that the report shows.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from statistics import fmean
-from typing import NamedTuple
 
-from cvrptui.experiment.results import BAD, RunRow
-from cvrptui.tui.model.tracked_batch import RunEntry
-
-MEAN_ROW = "Mean"
-
-
-class _Figures(NamedTuple):
-    cost: float
-    gap: float | None
-    valid: bool
+from cvrptui.experiment.plan.planned import Plan, Run
+from cvrptui.experiment.results import BAD
+from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals, at_end_of_walk
+from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
 
 @dataclass(frozen=True)
 class PivotCell:
-    """The mean over a solver's seeds. Runs that are not comparable count only where all are such."""
+    """One solver's mean over its seeds. Until one of them has ended, it shows a run in progress."""
 
-    cost: float | None = None
+    entry: RunEntry | None  # the run to preview and open: one in progress, or else the best
+    cost: float | None
+    gap: float | None
+    comparable: bool
+    best: bool  # the lowest of its row
+    running: bool
+    incomplete: bool  # some planned runs are not in the mean
+    failed: bool  # some run ended badly
+
+
+@dataclass(frozen=True)
+class TotalCell:
+    """One solver's figure over all instances: a gap, or a number of runs. A solver set apart has neither."""
+
     gap: float | None = None
-    comparable: bool = True
-    running: bool = False
-    short: bool = False  # some run is not behind the value
-    bad: bool = False
-    entry: RunEntry | None = None  # the one to show: a running one, else the best
+    runs: int | None = None
 
 
 @dataclass(frozen=True)
 class PivotRow:
     name: str
     bks: float | None
-    cells: dict[str, PivotCell]  # by column
-
-    @property
-    def lowest(self) -> float | None:
-        costs = [cell.cost for cell in self.cells.values() if cell.comparable and cell.cost is not None]
-        return min(costs) if len(costs) > 1 else None
+    cells: dict[str, PivotCell | TotalCell]  # by column
 
 
 @dataclass(frozen=True)
 class Pivot:
     columns: list[str] = field(default_factory=list)
     rows: list[PivotRow] = field(default_factory=list)
-    walked: bool = False  # whether the values are those at the end of a tree walk
+    totals: list[PivotRow] = field(default_factory=list)
+    mean_gaps: dict[str, float] = field(default_factory=dict)  # by solver's label, as in `totals`
+    walked: bool = False  # whether the figures are those at the end of a tree walk
 
 
-def pivot(entries: list[RunEntry], by_generator: bool) -> Pivot:
+def build_pivot(tracked: TrackedBatch, by_generator: bool = False) -> Pivot:
     """By generator it shows what the PRNG table does: where the tree walk ended, if the method has one."""
-    places = _places(entries, by_generator)
-    several = len({suffix for suffix, _ in places.values()}) > 1
-    groups: defaultdict[str, defaultdict[str, list[RunEntry]]] = defaultdict(lambda: defaultdict(list))
-    for entry in entries:
-        if place := places.get(entry.run.solver.id):
-            groups[entry.run.instance.name + place[0] * several][place[1]].append(entry)
+    plan, ended = tracked.batch.plan, list(tracked.batch.rows.values())
+    board = Scoreboard(plan, map(at_end_of_walk, ended) if by_generator else ended)
+    groups = _group_solvers(plan, by_generator)
+    running = {(entry.run.instance.name, entry.run.solver.label): entry for entry in tracked.running}
+    solvers = {solver.label: solver for solver in plan.solvers}
+
+    def make_cell(scores: InstanceScores, label: str, best: bool) -> PivotCell:
+        score, live = scores.scores[label], running.get((scores.instance.name, label))
+        seed = score.best_run.seed if score.best_run else score.seeds[0]
+        entry = live or tracked.entry(Run(scores.instance, solvers[label], seed).key)
+        return _make_cell(score, entry, best, running=live is not None)
+
     rows = []
-    for name, group in groups.items():
-        reference = next(iter(group.values()))[0].run.instance.reference
-        cells = {column: _cell(runs, by_generator) for column, runs in group.items()}
-        rows.append(PivotRow(name, reference.bks if reference else None, cells))
-    columns = list(dict.fromkeys(column for _, column in places.values()))
-    walked = by_generator and any(entry.record and entry.record.walk_cost is not None for entry in entries)
-    return Pivot(columns, rows + _mean_row(rows, columns), walked)
-
-
-def _places(entries: list[RunEntry], by_generator: bool) -> dict[str, tuple[str, str]]:
-    """For each solver in the table, what it adds to its rows' names, and its column."""
-    solvers = {entry.run.solver.id: entry.run.solver for entry in entries}
-    if by_generator:
-        return {key: (f" {s.variant}", s.prng) for key, s in solvers.items() if s.prng is not None}
-    return {key: ("", solver.label) for key, solver in solvers.items()}
-
-
-def _figures(row: RunRow, walk: bool) -> _Figures | None:
-    if row.cost is None or row.status in BAD:
-        return None
-    valid = row.status != "fleet_missed" and row.comparable
-    if walk and row.walk_cost is not None:
-        return _Figures(row.walk_cost, row.walk_gap, bool(row.walk_comparable))
-    return _Figures(row.cost, row.gap, valid)
-
-
-def _cell(entries: list[RunEntry], walk: bool) -> PivotCell:
-    found = [(figures, e) for e in entries if e.record and (figures := _figures(e.record, walk))]
-    found = [pair for pair in found if pair[0].valid] or found
-    running = next((entry for entry in entries if entry.live), None)
-    bad = any(entry.status in BAD for entry in entries)
-    if not found:
-        return PivotCell(running=bool(running), bad=bad, entry=running or entries[0])
-    gaps = [figures.gap for figures, _ in found if figures.gap is not None]
-    return PivotCell(
-        cost=fmean([figures.cost for figures, _ in found]),
-        gap=fmean(gaps) if gaps else None,
-        comparable=found[0][0].valid,
-        running=bool(running),
-        short=len(found) < len(entries),
-        bad=bad,
-        entry=running or min(found, key=lambda pair: pair[0].cost)[1],
+    for scores in board.instances():
+        for suffix, columns in groups.items():
+            leaders = scores.leaders(among=columns)
+            cells: dict[str, PivotCell | TotalCell] = {
+                column: make_cell(scores, label, label in leaders)
+                for label, column in columns.items()
+                if label in scores.scores
+            }
+            if cells:
+                rows.append(PivotRow(scores.instance.name + suffix, scores.bks, cells))
+    totals = {suffix: board.totals(list(columns)) for suffix, columns in groups.items()}
+    return Pivot(
+        columns=list(dict.fromkeys(column for columns in groups.values() for column in columns.values())),
+        rows=rows,
+        totals=[row for suffix in groups for row in _make_total_rows(totals[suffix], groups[suffix], suffix)],
+        mean_gaps={
+            label: total.mean_gap
+            for group in totals.values()
+            for label, total in group.solvers.items()
+            if total.mean_gap is not None
+        },
+        walked=by_generator and any(row.walk_cost is not None for row in ended),
     )
 
 
-def _mean_row(rows: list[PivotRow], columns: list[str]) -> list[PivotRow]:
-    """Over the instances on which every column has a comparable gap, so that the means can be compared."""
-    gaps = [
-        {column: cell.gap for column, cell in row.cells.items() if cell.gap is not None and cell.comparable}
-        for row in rows
-    ]
-    complete = [row for row in gaps if len(row) == len(columns)]
-    if not complete or len(rows) < 2:
-        return []
-    name = MEAN_ROW if len(complete) == len(rows) else f"{MEAN_ROW} of {len(complete)}"
-    return [PivotRow(name, None, {c: PivotCell(gap=fmean([row[c] for row in complete])) for c in columns})]
+def _group_solvers(plan: Plan, by_generator: bool) -> dict[str, dict[str, str]]:
+    """The solvers that share rows, under the text that those rows add to their names.
+
+    Each group maps its solvers' labels to their columns.
+    """
+    if not by_generator:
+        return {"": {solver.label: solver.label for solver in plan.solvers}}
+    groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for solver in plan.solvers:
+        if solver.prng is not None:
+            groups[f" {solver.variant}"][solver.label] = solver.prng
+    return {"": groups.popitem()[1]} if len(groups) == 1 else groups
+
+
+def _make_cell(score: Score, entry: RunEntry | None, best: bool, running: bool) -> PivotCell:
+    cost, gap, comparable = score.mean_cost, score.gap, score.comparable
+    if cost is None and running and entry:
+        cost, gap, comparable = entry.row.cost, entry.row.gap, entry.row.comparable
+    incomplete = len(score.shown) < len(score.seeds)
+    failed = any(score.left_out[status] for status in BAD)
+    return PivotCell(entry, cost, gap, comparable, best, running, incomplete, failed)
+
+
+def _make_total_rows(totals: Totals, columns: dict[str, str], suffix: str) -> list[PivotRow]:
+    """The means, each with the number of instances behind it, and the runs that they leave out."""
+    solvers = {columns[label]: total for label, total in totals.solvers.items()}
+    with_bks = len(totals.common_with_bks)
+    rows: dict[str, dict[str, PivotCell | TotalCell]] = {}
+    if with_bks and len(totals.instances) > 1:
+        rows[f"Mean of {with_bks}"] = {column: TotalCell(total.mean_gap) for column, total in solvers.items()}
+    if (without_bks := len(totals.common) - with_bks) and len(solvers) > 1:
+        rows[f"To best, {without_bks}"] = {
+            column: TotalCell(total.mean_gap_to_best_found) for column, total in solvers.items()
+        }
+    left_out = {column: total.left_out for column, total in solvers.items()}
+    for name, causes in (("Failed", BAD), ("Off fleet", ("non_comparable",))):
+        counts = {column: sum(runs[cause] for cause in causes) for column, runs in left_out.items()}
+        if any(counts.values()):
+            rows[name] = {column: TotalCell(runs=count) for column, count in counts.items()}
+    return [PivotRow(name + suffix, None, cells) for name, cells in rows.items()]

@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, make_row
 from cvrptui.library.finding import best_known_solution
+from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
+
+_FIELDS_OF_A_SOLUTION = ("cost", "distance", "vehicles", "gap", "comparable", "hit", "record")
 
 
 @dataclass(frozen=True)
@@ -36,19 +39,10 @@ class Solution:
     @property
     def row(self) -> RunRow:
         """The run's row, with the figures of these routes."""
-        verdict, reference = self.verdict, self.entry.run.instance.reference
-        feasible = verdict.status != "infeasible"
-        comparable = feasible and (reference is None or reference.comparable(verdict.vehicles))
-        counted = reference if comparable and verdict.status == "ok" else None
-        return replace(
-            self.entry.row,
-            cost=verdict.cost,
-            vehicles=verdict.vehicles,
-            gap=reference.gap(verdict.cost) if reference and feasible else None,
-            comparable=comparable,
-            hit=bool(counted and counted.is_hit(verdict.cost)),
-            record=bool(counted and counted.is_record(verdict.cost)),
-        )
+        verdict, run = self.verdict, self.entry.run
+        point = TracePoint(0.0, 0, verdict.cost, verdict.vehicles, verdict.status)
+        judged = make_row(run, Attempt(verdict.status, distance=verdict.distance, trace=[point]), run.budget)
+        return replace(self.entry.row, **{name: getattr(judged, name) for name in _FIELDS_OF_A_SOLUTION})
 
     def load_best_known(self) -> Self:
         """The best-known solution from the library, or else from a .sol file beside the instance's file."""

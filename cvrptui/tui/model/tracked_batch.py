@@ -9,6 +9,7 @@ import numpy as np
 
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
 from cvrptui.experiment.results import UNFINISHED, RowStatus, RunDetails, RunRow, waiting_row
+from cvrptui.experiment.scoring import best_so_far
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.status import BatchStatus, State
 from cvrptui.problem.problem import Problem
@@ -22,7 +23,9 @@ class RunEntry:
     key: str
     record: RunRow | None = None  # None until it starts
     live: RunDetails | None = None  # its routes and trace so far, while it runs
-    trend: list[float] | None = None  # the best cost over time, for the sparkline; None until it is loaded
+    trend: list[float | None] | None = (
+        None  # the best cost over time, for the sparkline; None until it is loaded
+    )
 
     @property
     def row(self) -> RunRow:
@@ -70,6 +73,9 @@ class TrackedBatch:
             self.status, self.state = status, status.state
             self.version += 1
 
+    def entry(self, key: str) -> RunEntry | None:
+        return self._by_key.get(key)
+
     def details(self, entry: RunEntry) -> RunDetails:
         return entry.live or (self._stored_details(entry.record) if entry.record else RunDetails())
 
@@ -80,7 +86,7 @@ class TrackedBatch:
 
     def load_trend(self, entry: RunEntry) -> None:
         record = entry.record
-        trend = _sample_trend(entry.live or self.batch.details(entry.key), entry.row.seconds)
+        trend = _sample_trend(entry, entry.live or self.batch.details(entry.key))
         if entry.record is record:
             entry.trend = trend
 
@@ -100,17 +106,21 @@ class TrackedBatch:
             # A run with a record is live again only if its batch was continued.
             if entry and entry.key not in ended and (stored is None or stored.status in UNFINISHED):
                 entry.record, entry.live = live.row, live.details
-                entry.trend = _sample_trend(live.details, live.row.seconds)
+                entry.trend = _sample_trend(entry, live.details)
                 running.append(entry)
         for entry in {*self.running, *map(self._by_key.__getitem__, ended)}.difference(running):
             entry.record, entry.live, entry.trend = self.batch.rows.get(entry.key), None, None
         self.running = running
 
 
-def _sample_trend(details: RunDetails, seconds: float) -> list[float]:
-    times = [point.seconds for point in details.trace]
-    if not times:
+def _sample_trend(entry: RunEntry, details: RunDetails) -> list[float | None]:
+    """The best valid cost at several moments of a run, or None at those before it had a valid solution."""
+    if not details.trace:
         return []
+    start, end = details.trace[0].seconds, max(entry.row.seconds, details.trace[-1].seconds)
     # The samples are closer together at the start, because most of a search's gains come early.
-    steps = times[0] + max(seconds - times[0], times[-1] - times[0]) * np.linspace(0, 1, TREND_STEPS) ** 2
-    return [details.trace[place - 1].cost for place in np.searchsorted(times, steps, side="right")]
+    moments = np.linspace(0, 1, TREND_STEPS) ** 2 * (end - start) + start
+    moments[-1] = end
+    curve = best_so_far(details.trace, entry.run.instance.fleet).curve
+    found_by_then = np.searchsorted([point.seconds for point in curve], moments, side="right")
+    return [curve[count - 1].cost if count else None for count in found_by_then]

@@ -13,7 +13,7 @@ from textual.widgets import Static
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import styled_lines
-from cvrptui.tui.model.pivot import pivot
+from cvrptui.tui.model.pivot import Pivot, build_pivot
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.batch_actions import BatchActionsView
@@ -43,7 +43,9 @@ class BatchView(BatchActionsView):
     ABOUT = (
         "A gap is the percentage above the best-known cost (BKS). One in [brackets] is outside the BKS's "
         "fleet rule and not comparable. In a pivot, * marks a row's best, ● a run in progress, ~ a mean "
-        "that lacks some runs, and ! or ✗ a run that ended badly."
+        "that lacks some runs, and ! or ✗ a run that ended badly. Mean of N is the mean gap over the N "
+        "instances that all solvers have solved. To best, N is the gap to the best cost found on N instances "
+        "without a BKS. A solver is set apart if it would leave no instance to compare on."
     )
     AUTO_FOCUS = "#runs"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -145,7 +147,7 @@ class BatchView(BatchActionsView):
         self.query_one(TabBar).show(self._tabs, tab)
         for table in self.query(Table):
             table.display = table.id == tab
-        self.query_one(RunPreview).display = tab in _TABLES
+        self._show_or_hide_preview()
         self.query_one(AnalysisPanels).choose_panel(None if tab in _TABLES else tab)
         if self.tracked:
             self.set_focus(self.query_one(f"#{tab}") if tab not in CHARTS else None)
@@ -201,12 +203,22 @@ class BatchView(BatchActionsView):
             self._fill_tab(self.tracked)
             self.update_key_bar()
 
+    def _show_pivot(self, table: PivotTable, pivot: Pivot) -> None:
+        table.show_pivot(pivot)
+        self._show_or_hide_preview()
+
+    def _show_or_hide_preview(self) -> None:
+        """On a narrow screen the preview is below the table, and gives its place to a long pivot."""
+        pivot, (width, height) = self._pivots.get(self.tab), self.app.size
+        crowded = pivot is not None and width < WIDE and pivot.virtual_size.height > height // 2 - 3
+        self.query_one(RunPreview).display = self.tab in _TABLES and not crowded
+
     def _fill_tab(self, tracked: TrackedBatch) -> None:
         if self.tab == "runs":
             self.runs.show_batch(tracked)
             self._update_preview()
         elif table := self._pivots.get(self.tab):
-            work = partial(pivot, tracked.entries, self.tab == "by-generator")
-            self._pivoting.submit(work, table.show_pivot)
+            work = partial(build_pivot, tracked, self.tab == "by-generator")
+            self._pivoting.submit(work, partial(self._show_pivot, table))
         else:
             self.query_one(AnalysisPanels).show(tracked)

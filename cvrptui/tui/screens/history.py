@@ -16,7 +16,7 @@ from cvrptui.tui.display.formatting import (
     format_state,
 )
 from cvrptui.tui.display.styled_text import StyledText, labelled_values, set_titles
-from cvrptui.tui.model.pivot import Pivot, pivot
+from cvrptui.tui.model.pivot import Pivot, build_pivot
 from cvrptui.tui.model.tracked_batch import TrackedBatch
 from cvrptui.tui.model.watcher import BatchEntry
 from cvrptui.tui.screens.batch import BatchView
@@ -107,11 +107,7 @@ class HistoryView(BatchActionsView):
 
 
 def _load_pivot(batch: BatchEntry) -> Pivot:
-    return (
-        pivot(TrackedBatch(batch.folder).entries, False)
-        if batch.status.total <= _MAX_RUNS_PREVIEWED
-        else Pivot()
-    )
+    return build_pivot(TrackedBatch(batch.folder)) if batch.status.total <= _MAX_RUNS_PREVIEWED else Pivot()
 
 
 def _format_start(batch: BatchEntry) -> str:

@@ -226,9 +226,7 @@ class RunView(View):
         elif self.tab == "pool" and self.pool.current:
             other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
         curve = self.query_one("#curve", Drawing)
-        curve.show(
-            make_convergence_chart(self.entry.row, self.details.trace, moment.seconds if moment else None)
-        )
+        curve.show(make_convergence_chart(self.entry, self.details.trace, moment.seconds if moment else None))
         set_titles(curve, ["Gap against time" if self.entry.row.bks else "Cost against time"])
         self._show_on_map(other)
 

@@ -100,7 +100,11 @@ class RunTable(Table[RunEntry]):
         costs = (
             [entry.trend[n * (TREND_STEPS - 1) // (width - 1)] for n in range(width)] if entry.trend else []
         )
-        return StyledText(sparkline(costs, self.appearance.look), "primary" if entry.live else "muted")
+        valid = [cost for cost in costs if cost is not None]
+        before_valid = self.appearance.look.pick("·", ":") * (len(costs) - len(valid))
+        return StyledText(
+            before_valid + sparkline(valid, self.appearance.look), "primary" if entry.live else "muted"
+        )
 
     def _load_trends(self) -> None:
         """An ended run's trace is on disk, so only those in view are read."""
