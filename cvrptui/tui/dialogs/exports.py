@@ -31,7 +31,7 @@ def make_solution_dialog(solution: Solution, workspace: Path) -> SaveAs:
     stem = (
         f"exports/{file_stem(solution.row.instance)}_{file_stem(solution.title.replace(', seed ', '_seed'))}"
     )
-    hint = "CSV lists stop by stop. GeoJSON needs latitudes and longitudes."
+    hint = "XLSX and CSV list every stop. GeoJSON needs latitudes and longitudes."
     return SaveAs(workspace, "Export the solution", stem, SUFFIXES, write, hint)
 
 

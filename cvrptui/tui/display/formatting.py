@@ -4,7 +4,8 @@ from pathlib import Path
 
 from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.storage.status import BatchStatus
-from cvrptui.problem.text import format_cost
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import counted, format_cost
 from cvrptui.sketch.look import Look
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Tone
@@ -52,6 +53,16 @@ def format_outcome(row: RunRow) -> list[str | StyledText]:
         "" if row.gap is None else "  ",
         format_gap(row.gap, row.comparable),
     ]
+
+
+def format_rules(problem: Problem) -> str:
+    """The rules in force besides the capacity. A fleet that is only a benchmark's convention is no rule."""
+    fleet, rules = problem.fleet, problem.describe_rules()
+    if fleet.fewest:
+        rules.append("fewest routes first")
+    if fleet.limit is not None and not fleet.conventional:
+        rules.append(f"{'exactly' if fleet.exact else 'at most'} {counted(fleet.limit, 'route')}")
+    return ", ".join(rules)
 
 
 def format_speed(row: RunRow) -> str:

@@ -1,15 +1,19 @@
-"""The text of a run's Details tab."""
+"""The texts of the run view: its headline and its Details tab."""
 
 import json
 
 from textual.content import Content
 
 from cvrptui.experiment.execute.launching import repeat_command
+from cvrptui.experiment.results import RunRow
 from cvrptui.library.reference import Reference
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost, format_duration
 from cvrptui.tui.display.formatting import (
     format_optional_cost,
+    format_rules,
+    format_run_state,
     format_speed,
 )
 from cvrptui.tui.display.styled_text import StyledText, labelled_values, styled_line
@@ -24,6 +28,23 @@ def format_command(entry: RunEntry) -> str:
         return f"# {error}"
 
 
+def make_headline(row: RunRow, problem: Problem | None) -> Content:
+    """The run's name and state, its distance if that is not its cost and, on a second line, its rules."""
+    headline = styled_line(row.instance).stylize("bold") + styled_line(
+        f"  {row.solver}", StyledText(f"  seed {row.seed}  ", "muted"), format_run_state(row)
+    )
+    if row.cost is not None and row.distance is not None and row.distance != row.cost:
+        headline += styled_line(
+            StyledText("  cost ", "muted"),
+            format_cost(row.cost),
+            StyledText("  distance ", "muted"),
+            format_cost(row.distance),
+        )
+    if rules := format_rules(problem) if problem else "":
+        headline += Content("\n") + styled_line(StyledText("Rules: ", "muted"), StyledText(rules, "accent"))
+    return headline
+
+
 def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
     row, reference = entry.row, entry.run.instance.reference
     best_at = "" if row.seconds_to_best is None else format_duration(row.seconds_to_best)
@@ -32,6 +53,8 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
         "Note": StyledText(row.note or "", "warning"),
         "Warning": StyledText(" ".join(warnings), "warning"),
         "BKS": _describe_reference(reference),
+        "Cost": format_optional_cost(row.cost),
+        "Distance": "" if row.distance == row.cost else format_optional_cost(row.distance),
         "Rounding": row.rounding,
         "Fleet": row.fleet,
         "Time": format_duration(row.seconds),
@@ -53,4 +76,4 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
 def _describe_reference(reference: Reference | None) -> str:
     if reference is None:
         return "none known"
-    return format_cost(reference.bks) + (", optimal" if reference.optimal else "")
+    return f"{format_cost(reference.bks)}, {reference.title}"

@@ -6,10 +6,12 @@ from typing import Self
 
 from cvrptui.experiment.results import RunRow, make_row
 from cvrptui.library.finding import best_known_solution
+from cvrptui.library.reference import OWN_SET
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
@@ -47,11 +49,19 @@ class Solution:
     def load_best_known(self) -> Self:
         """The best-known solution from the library, or else from a .sol file beside the instance's file."""
         instance = self.entry.run.instance
-        beside = Path(instance.use).with_suffix(".sol")
-        stored = best_known_solution(instance.reference.name if instance.reference else instance.name)
-        if stored and instance.reference:
-            return self.with_routes("Best known", read_solution(stored).routes)
-        if beside.is_absolute() and beside.is_file():
+        reference = instance.reference
+        if reference and reference.set != OWN_SET:
+            if stored := best_known_solution(reference.name):
+                return self.with_routes("Best known", read_solution(stored).routes)
+            remedy = "Fetch it with f in Launch"
+        elif Path(instance.use).is_absolute():
+            remedy = f"Put one in {_solution_beside(instance.use)}"
+        else:
+            raise InputError(f"No best-known solution of {instance.name} is known under this run's rules.")
+        if Path(instance.use).is_absolute() and (beside := _solution_beside(instance.use)).is_file():
             return self.with_routes(beside.name, read_solution(beside).routes)
-        remedy = "Fetch it with f in Launch" if instance.reference else f"Put one in {beside}"
         raise InputError(f"No best-known solution of {instance.name} is on disk. {remedy}.")
+
+
+def _solution_beside(file: str) -> Path:
+    return Path(file).with_name(f"{instance_name(file)}.sol")

@@ -41,7 +41,8 @@ class CompareView(View):
         left, right = self._pairs[0]
         instance, saving = left.problem.instance, left.verdict.cost - right.verdict.cost
         edges = [count_differing_edges(instance, own.routes, other.routes) for own, other in self._pairs]
-        costs = f"the {'right' if saving > 0 else 'left'} is {format_cost(abs(saving))} shorter"
+        lower = "cheaper" if instance.vehicle_cost else "shorter"
+        costs = f"the {'right' if saving > 0 else 'left'} is {format_cost(abs(saving))} {lower}"
         if left.problem.rounding != right.problem.rounding:
             costs = f"the roundings differ ({left.problem.rounding}, {right.problem.rounding})"
         elif abs(saving) < 1e-9:

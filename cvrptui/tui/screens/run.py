@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from textual import on
 from textual.app import ComposeResult
@@ -13,17 +13,18 @@ from textual.widgets import Static
 from cvrptui.experiment.results import RunDetails
 from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_duration
 from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
 from cvrptui.tui.display.formatting import (
     format_outcome,
-    format_run_state,
 )
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
-from cvrptui.tui.display.run_description import describe_run, format_command
-from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
+from cvrptui.tui.display.run_description import describe_run, format_command, make_headline
+from cvrptui.tui.display.styled_text import set_titles, styled_line, styled_lines
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
@@ -39,6 +40,16 @@ from cvrptui.tui.widgets.run.route_table import RouteTable
 from cvrptui.tui.widgets.table.table import Table
 
 _ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
+
+
+class _Loaded(NamedTuple):
+    """What the view reads in the background."""
+
+    details: RunDetails
+    best: Solution | None
+    command: str  # repeats the run
+    problem: Problem | None  # None if the batch's copy of the instance is damaged
+    warnings: list[str]
 
 
 class RunView(View):
@@ -76,8 +87,7 @@ class RunView(View):
         self.playing = False
         self.routes, self.pool = RouteTable(self.appearance), PoolTable(self.appearance)
         self.map = MapView(self.appearance, id="map")
-        self._best: Solution | None = None
-        self._command = ""
+        self._loaded: _Loaded | None = None
         self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
 
     def compose_body(self) -> ComposeResult:
@@ -137,7 +147,7 @@ class RunView(View):
         run_actions.cancel_run(self, self.tracked, self.entry)
 
     def action_again(self) -> None:
-        run_actions.run_again(self, self.entry)
+        run_actions.run_again(self, self.tracked, self.entry)
 
     def action_mark(self) -> None:
         self._with_solution(partial(run_actions.mark_solution, self))
@@ -158,8 +168,9 @@ class RunView(View):
         self.app.push_screen(make_pool_dialog(self.entry.row, self.details.alternatives, self.workspace))
 
     def action_copy(self) -> None:
-        self.app.copy_to_clipboard(self._command)
-        self.notify(self._command, title="Sent to the terminal's clipboard")
+        if self._loaded:
+            self.app.copy_to_clipboard(self._loaded.command)
+            self.notify(self._loaded.command, title="Sent to the terminal's clipboard")
 
     @property
     def _may_change(self) -> bool:
@@ -181,24 +192,29 @@ class RunView(View):
             action(self.solution)
 
     def _load(self) -> None:
-        def read() -> tuple[RunDetails, Solution | None, str]:
-            if self._may_change:
-                self.tracked.refresh()
-            details = self.tracked.details(self.entry)
-            best = self._best
-            if details.routes is not None and not (best and best.routes == details.routes):
-                best = Solution.of(self.tracked, self.entry)
-            return details, best, self._command or format_command(self.entry)
+        self._reading.submit(self._read, self._show_details, self.map.show)
 
-        self._reading.submit(read, lambda found: self._show_details(*found), self.map.show)
+    def _read(self) -> _Loaded:
+        if self._may_change:
+            self.tracked.refresh()
+        details, earlier = self.tracked.details(self.entry), self._loaded
+        best = earlier.best if earlier else None
+        if details.routes is not None and not (best and best.routes == details.routes):
+            best = Solution.of(self.tracked, self.entry)
+        if earlier:
+            return earlier._replace(details=details, best=best)
+        try:
+            problem = self.tracked.problem(self.entry.run.instance)
+        except InputError:  # the map says why, and the run's error and log are still worth showing
+            return _Loaded(details, best, format_command(self.entry), None, [])
+        return _Loaded(details, best, format_command(self.entry), problem, problem_warnings(problem))
 
-    def _show_details(self, details: RunDetails, best: Solution | None, command: str) -> None:
-        self.details, self._best, self._command, row = details, best, command, self.entry.row
-        warnings = problem_warnings(best.problem) if best else []
-        headline = styled_line(row.instance).stylize("bold") + styled_line(
-            f"  {row.solver}", StyledText(f"  seed {row.seed}  ", "muted"), format_run_state(row)
-        )
-        self.query_one("#headline", Static).update(headline)
+    def _show_details(self, loaded: _Loaded) -> None:
+        self._loaded, self.details, row = loaded, loaded.details, self.entry.row
+        details, best, command, problem, warnings = loaded
+        headline, text = self.query_one("#headline", Static), make_headline(row, problem)
+        if headline.content != text:
+            headline.update(text)
         self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
         self.query_one("#log", TextPanel).show(styled_lines(details.log))
         self.query_one(TabBar).show(self._tabs, self.tab)
@@ -242,7 +258,7 @@ class RunView(View):
             self._highlight_route()
             self.update_key_bar()
 
-        if best := self._best:
+        if self._loaded and (best := self._loaded.best):
             self._checking.submit(lambda: best.with_routes(*other) if other else best, show)
 
     @on(Table.Moved, "#routes")

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from cvrptui.experiment.execute.launching import launch
-from cvrptui.experiment.plan.planned import Plan
+from cvrptui.experiment.execute.launching import run_one_again
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.model.solution import Solution
@@ -20,11 +19,8 @@ def cancel_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
         view.notify(f"Cancelling {entry.run}." if entry.live else f"{entry.run} will be skipped.")
 
 
-def run_again(view: View, entry: RunEntry) -> None:
-    instance, solver, seed = entry.run
-    alone = solver.model_copy(update={"seeds": [seed], "instances": None})
-    plan = Plan(title=f"{solver.label} on {instance.name}", instances=[instance], solvers=[alone])
-    view.post_message(View.StartBatch(partial(launch, plan.as_grid(), view.workspace)))
+def run_again(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
+    view.post_message(View.StartBatch(partial(run_one_again, tracked.batch, entry.run, view.workspace)))
 
 
 def mark_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:

@@ -51,6 +51,13 @@ class RunTable(Table[RunEntry]):
         ]
         cost_width = max_width_of(map(format_optional_cost, costs), "Cost")
         state_width = max(9, max_width_of(format_state(state).text for state in states))
+        distance = _number_column(
+            "Distance",
+            max(cost_width, 8),
+            lambda row: format_optional_cost(row.distance),
+            lambda row: row.distance,
+            drop_order=1,
+        )
         return [
             Column("Status", state_width, lambda e: format_run_state(e.row), lambda e: e.status),
             Column(
@@ -77,6 +84,14 @@ class RunTable(Table[RunEntry]):
             ),
             _number_column(
                 "Cost", cost_width, lambda row: format_optional_cost(row.cost), lambda row: row.cost
+            ),
+            *(
+                [distance]
+                if any(
+                    entry.record and entry.record.distance not in (None, entry.record.cost)
+                    for entry in tracked.entries
+                )
+                else []
             ),
             _number_column("Gap", 7, lambda row: format_gap(row.gap, row.comparable), lambda row: row.gap),
             _number_column(

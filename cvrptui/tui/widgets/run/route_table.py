@@ -44,9 +44,19 @@ class RouteTable(Table[RouteRow]):
                 zip(solution.routes, verdict.loads, verdict.lengths, strict=True)
             )
         ]
-        load = round(sum(verdict.loads), 9)
+        served = [
+            stop
+            for route in solution.routes
+            for stop in route
+            if 0 < stop <= solution.problem.instance.customers
+        ]
+        load = solution.problem.instance.load_of(served)
         total = RouteRow(
-            None, sum(row.stops for row in routes), load, verdict.cost, load / capacity / (len(routes) or 1)
+            None,
+            sum(row.stops for row in routes),
+            load,
+            verdict.distance,
+            load / capacity / (len(routes) or 1),
         )
         loads = max_width_of((format_amount(row.load) for row in (total, *routes)), "Load")
         self.columns = [
@@ -65,7 +75,7 @@ class RouteTable(Table[RouteRow]):
             Column("", _METER_WIDTH, self._meter_cell, drop_order=2),
             Column(
                 "Length",
-                max_width_of([format_optional_cost(verdict.cost)], "Length"),
+                max_width_of([format_optional_cost(verdict.distance)], "Length"),
                 lambda row: format_optional_cost(row.length),
                 lambda row: row.length,
                 align_right=True,
@@ -75,7 +85,10 @@ class RouteTable(Table[RouteRow]):
 
     def describe_itinerary(self) -> str:
         """The highlighted route's stops, under the user's own names where it has them."""
-        return self._list_stops(self.current) if self.current else ""
+        stops = self._list_stops(self.current) if self.current else ""
+        if not (stops and self._solution):
+            return ""
+        return f"{stops}, and the route ends there" if self._solution.problem.instance.open_routes else stops
 
     def _list_stops(self, row: RouteRow) -> str:
         if self._solution is None or row.number is None or row.number >= len(self._solution.routes):
