@@ -15,8 +15,8 @@ from cvrptui.problem.errors import InputError
 from cvrptui.tui.dialogs.dialog import Dialog, T
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import styled_line, styled_lines
-from cvrptui.tui.widgets.common.choices import Choices
 from cvrptui.tui.widgets.common.field import Field
+from cvrptui.tui.widgets.form.choices import Choices
 
 
 @dataclass(frozen=True)

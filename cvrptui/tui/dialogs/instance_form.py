@@ -1,48 +1,216 @@
-"""Asks for what a customer list does not say: the capacity, and perhaps a table of distances."""
+"""The form for an instance's options, with the file's first rows, its map, and its errors and warnings."""
 
 import os
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import ClassVar, NamedTuple
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Static
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import check_options
+from cvrptui.problem.formats.customers.preview import TablePreview
+from cvrptui.problem.formats.reading import preview_table
+from cvrptui.problem.options import ProblemOptions, kinds, options_for
+from cvrptui.problem.text import counted
+from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.dialogs.form import FieldSpec, Form
+from cvrptui.tui.dialogs.dialog import Dialog
+from cvrptui.tui.display.formatting import format_rules, shorten_message
+from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
+from cvrptui.tui.display.theme import Appearance
+from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
+from cvrptui.tui.model.inspection import Inspection, inspect_instance
 from cvrptui.tui.model.instances import InstanceEntry
-from cvrptui.tui.model.settings import format_value, parse_value
+from cvrptui.tui.model.option_fields import FIELDS, parse_fields
+from cvrptui.tui.widgets.common.drawing import Drawing
+from cvrptui.tui.widgets.common.field import Field
+from cvrptui.tui.widgets.common.text_panel import TextPanel
+from cvrptui.tui.widgets.form.first_rows import FirstRows
+from cvrptui.tui.widgets.form.option_row import OptionRow
+from cvrptui.tui.widgets.form.selector import Selector
 
-_MATRIX_HINT = "A table of road distances or times: a path from the workspace, or an absolute one."
+
+class Answer(NamedTuple):
+    options: ProblemOptions
+    run: bool  # whether to start the batch at once
 
 
-class InstanceForm(Form[bool]):
-    """Gives True once the entry reads with its new options."""
+class _Reading(NamedTuple):
+    options: ProblemOptions
+    found: Inspection
+    table: TablePreview | None
 
-    def __init__(self, entry: InstanceEntry, workspace: Path) -> None:
-        self._entry, self._workspace = entry, workspace
-        own = f"{entry.listing.capacity:g}, as in the file" if entry.listing.capacity else "required"
-        capacity = FieldSpec(
-            "capacity", format_value(entry.options.get("capacity")), "What a vehicle holds.", own
-        )
-        matrix = FieldSpec("matrix", format_value(entry.options.get("matrix")), _MATRIX_HINT, "none")
-        super().__init__(entry.name, [capacity, matrix], workspace)
-        self._reading = BackgroundQueue(self)
 
-    def check(self) -> None:
-        check_options(self._options(), self._entry.name)
+class InstanceForm(Dialog[Answer]):
+    """Every change reads the file again. The form can be saved only with options under which it would run."""
 
-    def submit(self) -> None:
-        options = self._options()
-        if self._entry.needs_capacity and "capacity" not in options:
-            raise InputError("Say what a vehicle holds.")
+    AUTO_FOCUS = "Field"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "submit(False)", "Save", key_display="enter", priority=True),
+        Binding("ctrl+r", "submit(True)", "Run", key_display="ctrl+r", priority=True),
+        Binding("tab", "next_panel(1)", "Panel", priority=True),
+        Binding("shift+tab", "next_panel(-1)", show=False, priority=True),
+        Binding("down", "app.focus_next", "Field", key_display="↑↓", priority=True),
+        Binding("up", "app.focus_previous", show=False, priority=True),
+        Binding("pagedown", "scroll_messages(2)", show=False, priority=True),
+        Binding("pageup", "scroll_messages(-2)", show=False, priority=True),
+    ]
 
-        def adopt() -> None:
-            self._entry.read(self._workspace, options)
-            self._entry.options = options
-            self._entry.examine(self._workspace)
+    def __init__(self, appearance: Appearance, entry: InstanceEntry, workspace: Path) -> None:
+        super().__init__("")
+        assert entry.listing.path
+        self._path, self._workspace = entry.listing.path, workspace
+        self._first_rows, self._map = FirstRows(appearance), Drawing(appearance, id="map")
+        self._messages = TextPanel(id="messages")
+        self._messages.can_focus = False
+        self._panels: dict[str, list[OptionRow]] = {}
+        for field in FIELDS:
+            label_width = max(len(other.label) for other in FIELDS if other.group == field.group) + 1
+            row = OptionRow(field, field.format(entry.options), label_width)
+            self._panels.setdefault(field.group, []).append(row)
+        self.rows = [row for rows in self._panels.values() for row in rows]
+        self._reading, self._listing = BackgroundQueue(self), BackgroundQueue(self)
+        self._requested: ProblemOptions | None = None  # what the latest reading was started with
+        self._shown: _Reading | None = None
+        self._run_when_read: bool | None = None  # set while a submitted form waits for its reading
 
-        self._reading.submit(adopt, lambda _: self.is_current and self.dismiss(True), self.show_error)
+    def compose_body(self) -> ComposeResult:
+        yield Horizontal(self._first_rows, self._map, id="data")
+        with Horizontal(id="options"):
+            for title, rows in self._panels.items():
+                with Vertical(*rows, classes="options") as panel:
+                    panel.border_title = title
+        yield Static(id="hint")
+        yield self._messages
 
-    def _options(self) -> dict[str, Any]:
-        capacity, matrix = self.answers.values()
-        options = {"capacity": parse_value(capacity)} if capacity else {}
-        return options | ({"matrix": os.path.expanduser(matrix)} if matrix else {})  # noqa: PTH111
+    def on_mount(self) -> None:
+        set_titles(self._first_rows, [self._path.name])
+        self._read_again()
+        self._listing.submit(partial(list_folder, self._path.parent), self._offer_neighbours, lambda _: None)
+
+    def on_descendant_focus(self) -> None:
+        if row := self._focused_row:
+            self.query_one("#hint", Static).update(styled_lines(row.field.hint, "muted"), layout=False)
+            if row.field.takes_header:
+                self._first_rows.reveal(row.text or row.editor.placeholder)
+
+    def action_next_panel(self, step: int) -> None:
+        panels = list(self._panels.values())
+        place = next((place for place, rows in enumerate(panels) if self._focused_row in rows), 0)
+        self.set_focus(next(row.editor for row in panels[(place + step) % len(panels)] if row.display))
+
+    def action_scroll_messages(self, lines: int) -> None:
+        self._messages.scroll_relative(y=lines, animate=False)
+
+    def action_submit(self, run: bool) -> None:
+        self._run_when_read = run
+        self._requested = None  # the file may have been put right meanwhile
+        self._read_again()
+
+    @property
+    def _focused_row(self) -> OptionRow | None:
+        return next((row for row in self.rows if row.editor is self.focused), None)
+
+    @on(Field.Changed)
+    @on(Selector.Changed)
+    def _read_again(self) -> None:
+        try:
+            options = parse_fields({row.field: self._text_of(row) for row in self.rows})
+        except InputError as error:
+            self._requested = self._run_when_read = None
+            self._show_messages(Inspection(error=str(error)))
+            return
+        if options != self._requested:
+            self._requested = options
+            self._reading.submit(partial(self._read, options), self._show_reading, self._show_failure)
+
+    def _text_of(self, row: OptionRow) -> str:
+        """A path starts from the workspace or, if no such file is there, from the instance's own folder."""
+        text = row.text
+        if not (text and isinstance(row.field.option.kind, kinds.Table)):
+            return text
+        for base in (self._workspace, self._path.parent):
+            path = resolve_typed_path(text, base)
+            if os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a name that is too long
+                return str(
+                    path.relative_to(self._workspace) if path.is_relative_to(self._workspace) else path
+                )
+        return text
+
+    def _read(self, options: ProblemOptions) -> _Reading:
+        table = None
+        with suppress(InputError):  # the inspection meets the same error, and reports it
+            table = preview_table(self._path, **options_for("reading", options))
+        return _Reading(options, inspect_instance(self._path, options, self._workspace), table)
+
+    def _show_reading(self, reading: _Reading) -> None:
+        options, found, table = reading
+        if options != self._requested or self._reading.busy:
+            return  # a field has changed since
+        run, self._run_when_read = self._run_when_read, None
+        if run is not None and not found.error and self.is_current:
+            self.dismiss(Answer(options, run))
+            return
+        first_time, self._shown = self._shown is None, reading
+        self._show_data(found, table)
+        self._update_rows(found, table)
+        self._show_messages(found)
+        needed = next((row for row in self.rows if row.has_class("-needed")), None)
+        if needed and (first_time or run is not None):
+            self.set_focus(needed.editor)
+        self.on_descendant_focus()
+
+    def _show_failure(self, reason: str) -> None:
+        if self._requested is not None:
+            self._show_reading(_Reading(self._requested, Inspection(error=reason), None))
+
+    def _show_data(self, found: Inspection, table: TablePreview | None) -> None:
+        instance = found.instance
+        if table:
+            self._first_rows.show_table(table.headers, table.rows, table.roles)
+        elif instance:
+            self._first_rows.show_nodes(instance)
+        else:
+            self._first_rows.show_table([], [], {})
+        self._map.show(RouteMap(instance).draw if instance else "The map appears once the file can be read.")
+        set_titles(self._map, [counted(instance.customers, "customer") if instance else "Map"])
+
+    def _update_rows(self, found: Inspection, table: TablePreview | None) -> None:
+        """Offer what the file has, show what holds for empty fields, and mark those that need a value."""
+        offers = {"sheet": table.sheets, "depot": table.names} if table else {}
+        for row in self.rows:
+            if row.field.takes_header:
+                row.offer(table.headers if table else [])
+                row.display = bool(table or row.text or self._focused_row is row or found.instance is None)
+            elif row.field.key in offers:
+                row.offer(offers[row.field.key])
+            row.show_default(row.field.format_default(found, table))
+            is_filled = bool(row.field.role and (row.text or row.editor.placeholder))
+            row.set_class(row.field.settles(found.needed_option) and not is_filled, "-needed")
+
+    def _offer_neighbours(self, items: list[FolderItem]) -> None:
+        for row in self.rows:
+            if isinstance(row.field.option.kind, kinds.Table):
+                row.offer(
+                    [item.name for item in items if not item.is_folder and item.name != self._path.name]
+                )
+
+    def _show_messages(self, found: Inspection) -> None:
+        def shorten(message: str) -> str:
+            return shorten_message(message.replace(str(self._path), self._path.name), self._workspace)
+
+        lines = [styled_lines(f"! {shorten(warning)}", "warning") for warning in found.warnings]
+        if found.error:
+            lines.insert(0, styled_lines(f"✗ {shorten(found.error)}", "error"))
+        elif found.problem:
+            vehicles = counted(found.problem.instance.fewest_vehicles, "vehicle")
+            rules = format_rules(found.problem)
+            ready = StyledText(f"✓ Ready to run. The demand needs {vehicles}.", "success")
+            lines.insert(0, styled_line(ready, f" Rules: {rules}." if rules else ""))
+        self._messages.show(Content("\n").join(lines))

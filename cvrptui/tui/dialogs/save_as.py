@@ -10,6 +10,7 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.dialogs.form import FieldSpec, Form
+from cvrptui.tui.model.folders import resolve_typed_path
 from cvrptui.tui.widgets.common.field import Field
 
 
@@ -37,7 +38,7 @@ class SaveAs(Form[None]):
 
     def submit(self) -> None:
         name = self.answers["file"]
-        path = self.workspace / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser may raise
+        path = resolve_typed_path(name, self.workspace)
         if path.suffix.lower() not in self._suffixes:
             raise InputError(
                 f"The name cannot end in {path.suffix!r}. {suggestion(path.suffix, self._suffixes)}"

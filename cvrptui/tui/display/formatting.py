@@ -83,6 +83,12 @@ def draw_meter(share: float, width: int, look: Look) -> tuple[str, str]:
     return look.pick("━", "#") * full, look.pick("┄", ".") * (width - full)
 
 
+def format_hidden_columns(before: int, after: int) -> StyledText:
+    """For the border of a table that scrolls sideways."""
+    sides = [f"◂ {before} more" if before > 0 else "", f"{after} more ▸" if after > 0 else ""]
+    return StyledText("  ".join(filter(None, sides)), "warning")
+
+
 def format_progress(status: BatchStatus) -> str:
     return f"{status.done:,}/{status.total:,}"
 

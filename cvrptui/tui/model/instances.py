@@ -1,6 +1,7 @@
-"""The instances on offer, with what reading their files has shown."""
+"""The instances on offer, with their options and with what reading their files has shown."""
 
 import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,91 +9,136 @@ from typing import Any
 
 from cvrptui.library.finding import IMPORTED_SET, WORKSPACE_SET, Listing, listings
 from cvrptui.library.loading import load_instance
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
-from cvrptui.problem.options import check_options, with_absolute_paths
-from cvrptui.tui.background import describe_error
+from cvrptui.problem.options import ProblemOptions, with_absolute_paths
+from cvrptui.tui.model.inspection import Inspection, inspect_instance
 
-_LARGEST_READ_UNASKED = 500_000  # bytes; a larger file is read when it is highlighted
-_AMPLE_CAPACITY = 1e12  # stands in for the real one, to draw a customer list's map before it is given
+OPENED_SET = "opened"  # for the files that were opened from anywhere
+
+_OWN_SETS = (OPENED_SET, WORKSPACE_SET, IMPORTED_SET)
+_MAX_BYTES_READ_AHEAD = 500_000  # a larger file is read only when it is highlighted
 
 
 @dataclass(eq=False)
 class InstanceEntry:
+    """A row of the list. A change to its file or its options makes a new entry."""
+
     listing: Listing
+    use: str  # what a grid in the workspace calls it: a name of the library, or a path
+    options: ProblemOptions = field(default_factory=lambda: ProblemOptions())
     version: tuple[int, int] = (0, 0)  # its file's time and size
-    options: dict[str, Any] = field(default_factory=dict)  # capacity and matrix, as a grid spells them
+    # The rest is what `examine` has found.
     examined: bool = False
     customers: int | None = None
+    capacity: float | None = None
+    bks: float | None = None
     tightness: float | None = None
-    fault: str | None = None
-    needs_capacity: bool = False
+    warnings: Sequence[str] = ()
+    error: str | None = None
+    needed_option: str | None = None  # set in place of an error that this option would settle
+
+    def __post_init__(self) -> None:
+        self.customers = self.listing.customers
+        self.capacity = self.options.get("capacity", self.listing.capacity)
+        self.bks = None if self.options else self.listing.bks
 
     @property
     def name(self) -> str:
         return self.listing.name
 
     @property
-    def bks(self) -> float | None:
-        return None if self.options else self.listing.bks
+    def is_plain_benchmark(self) -> bool:
+        """Whether it is an instance of the catalogue, under its own rules."""
+        return self.listing.set not in _OWN_SETS and not self.options
 
     @property
-    def due(self) -> bool:
-        """Whether it is yet to be read for the table's sake."""
-        return bool(self.listing.path) and not self.examined and self.version[1] <= _LARGEST_READ_UNASKED
+    def should_read_ahead(self) -> bool:
+        return bool(self.listing.path) and not self.examined and self.version[1] <= _MAX_BYTES_READ_AHEAD
 
-    def in_grid(self, workspace: Path) -> str | dict[str, Any]:
-        """For a grid in the workspace. The user's own files go by path, since names may repeat."""
-        path, use = self.listing.path, self.name
-        if path and self.listing.set == WORKSPACE_SET:
-            use = path.relative_to(workspace).as_posix()
-        return {"use": use, **self.options} if self.options else use
-
-    def read(self, workspace: Path, options: dict[str, Any]) -> Instance:
-        assert self.listing.path
-        return load_instance(self.listing.path, with_absolute_paths(check_options(options), workspace))
+    def as_grid_entry(self, workspace: Path, absolute: bool = False) -> str | dict[str, Any]:
+        """With `absolute` paths, it is right for a grid in any folder."""
+        path, use = self.listing.path, self.use
+        table: dict[str, Any] = {
+            **(with_absolute_paths(self.options, workspace) if absolute else self.options)
+        }
+        if path and self.listing.set in (OPENED_SET, WORKSPACE_SET):
+            use = str(path) if absolute else use
+            if self.name != instance_name(path):  # another instance has that name
+                table = {"name": self.name, **table}
+        return {"use": use, **table} if table else use
 
     def examine(self, workspace: Path) -> Instance | None:
         """Read the file and note what it shows. Returns an instance to draw, if there is one."""
-        instance = None
-        try:
-            instance = self.read(workspace, self.options)
-            self.tightness, self.fault, self.needs_capacity = instance.tightness, None, False
-        except Exception as error:  # a broken file is a row with its reason
-            self.tightness, self.needs_capacity = None, "gives no CAPACITY" in str(error)
-            reason = re.sub(
-                rf"^{re.escape(str(self.listing.path))}:(?:(\d+:)| )", _place, describe_error(error)
-            )
-            self.fault = None if self.needs_capacity else reason
-        if self.needs_capacity:
-            with suppress(InputError):
-                instance = self.read(workspace, {**self.options, "capacity": _AMPLE_CAPACITY})
-        self.examined, self.customers = True, instance.customers if instance else self.customers
-        return instance
+        path = self.listing.path
+        assert path
+        found = self._inspect(path, workspace)
+        self.examined, self.warnings, self.needed_option = True, found.warnings, found.needed_option
+        self.error = (
+            _without_file_name(found.error, path) if found.error and not found.needed_option else None
+        )
+        self.customers = found.instance.customers if found.instance else self.customers
+        self.tightness = None
+        if found.instance and not found.error:
+            self.capacity, self.tightness = found.instance.capacity, found.instance.tightness
+        if not self.is_plain_benchmark:
+            self.bks = found.reference.bks if found.reference else None
+        return found.instance
+
+    def _inspect(self, path: Path, workspace: Path) -> Inspection:
+        if self.is_plain_benchmark:  # the catalogue has its BKS, so reading it is enough, and much quicker
+            with suppress(Exception):
+                return Inspection(load_instance(path, {}))
+        return inspect_instance(path, self.options, workspace)
 
 
-def list_instances(workspace: Path, known: list[InstanceEntry]) -> list[InstanceEntry]:
-    """An entry in `known` is kept while its file is unchanged, and its options even then."""
-    earlier, entries = {entry.name: entry for entry in known}, []
-    for listing in listings(workspace):
-        old, version = earlier.get(listing.name), _version(listing.path)
-        if old and (old.listing, old.version) == (listing, version):
-            entries.append(old)
-        else:
-            entries.append(
-                InstanceEntry(listing, version, old.options if old else {}, customers=listing.customers)
-            )
-    own = (WORKSPACE_SET, IMPORTED_SET)
-    return sorted(entries, key=lambda entry: (entry.listing.set not in own, entry.listing.path is None))
+def list_instances(
+    workspace: Path, saved: Mapping[str, ProblemOptions], known: Sequence[InstanceEntry] = ()
+) -> list[InstanceEntry]:
+    """The user's own files, then the library. An entry in `known` is reused if nothing about it changed."""
+    by_use = {_use_of(listing, workspace): listing for listing in listings(workspace)}
+    names, opened = {listing.name for listing in by_use.values()}, {}
+    for use in saved:
+        if use.startswith(("/", "./")):
+            opened[use] = _make_listing(workspace / use, names)
+            names.add(opened[use].name)
+    earlier, entries = {entry.use: entry for entry in known}, []
+    for use, listing in (opened | by_use).items():
+        old, options, version = earlier.get(use), saved.get(use, {}), _file_version(listing.path)
+        unchanged = old and (old.listing, old.options, old.version) == (listing, options, version)
+        entries.append(old if old and unchanged else InstanceEntry(listing, use, options, version))
+    return sorted(entries, key=lambda entry: (entry.listing.set not in _OWN_SETS, entry.listing.path is None))
 
 
-def _place(found: re.Match[str]) -> str:
-    """In its own row, a reason need not name the file."""
-    return f"Line {found[1]}" if found[1] else ""
+def entry_for_file(path: Path, workspace: Path, listed: Sequence[InstanceEntry]) -> InstanceEntry:
+    """The entry that the list has for this file, or else a new one. `path` is absolute."""
+    if known := next((entry for entry in listed if entry.listing.path == path), None):
+        return known
+    use = f"./{path.relative_to(workspace)}" if path.is_relative_to(workspace) else str(path)
+    return InstanceEntry(_make_listing(path, {entry.name for entry in listed}), use)
 
 
-def _version(path: Path | None) -> tuple[int, int]:
-    with suppress(OSError):
+def _use_of(listing: Listing, workspace: Path) -> str:
+    """The workspace's files go by their paths, since their names may repeat."""
+    if listing.path and listing.set == WORKSPACE_SET:
+        return listing.path.relative_to(workspace).as_posix()
+    return listing.name
+
+
+def _make_listing(path: Path, taken_names: set[str]) -> Listing:
+    names = (instance_name(path), path.name, f"{path.parent.name}/{path.name}")
+    name = next((name for name in names if name not in taken_names), str(path))
+    return Listing(name, OPENED_SET, None, None, path)
+
+
+def _without_file_name(error: str, path: Path) -> str:
+    """In the file's own row, an error need not name it."""
+    place = rf"^{re.escape(str(path))}:(?:(\d+:)| )"
+    return re.sub(place, lambda found: f"Line {found[1]}" if found[1] else "", error)
+
+
+def _file_version(path: Path | None) -> tuple[int, int]:
+    with suppress(OSError, ValueError):
         if path:
             status = path.stat()
             return status.st_mtime_ns, status.st_size

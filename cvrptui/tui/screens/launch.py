@@ -2,29 +2,31 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import tomli_w
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from cvrptui.experiment.execute.launching import launch
-from cvrptui.experiment.plan.grid import parse_grid
-from cvrptui.experiment.plan.planning import prepare
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import counted
 from cvrptui.sketch.look import Look
 from cvrptui.sketch.routes import RouteMap
+from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.dialogs.fetch import Fetch
-from cvrptui.tui.dialogs.instance_form import InstanceForm
+from cvrptui.tui.dialogs.file_picker import FilePicker
+from cvrptui.tui.dialogs.instance_form import Answer, InstanceForm
 from cvrptui.tui.dialogs.save_as import SaveAs
 from cvrptui.tui.dialogs.solver_form import SolverForm
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles
-from cvrptui.tui.model.instances import InstanceEntry
+from cvrptui.tui.model.instances import OPENED_SET, InstanceEntry, entry_for_file
+from cvrptui.tui.model.saved_options import SavedOptions
+from cvrptui.tui.model.selection import Selection, name_or_count
 from cvrptui.tui.model.watcher import modified_time
 from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
@@ -34,37 +36,44 @@ from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.launch.budget_row import BudgetRow
 from cvrptui.tui.widgets.launch.instance_table import InstanceTable
 from cvrptui.tui.widgets.launch.solver_table import SolverTable, describe_solver
+from cvrptui.tui.widgets.table.pick_table import PickTable
 from cvrptui.tui.widgets.table.table import Table
+
+_MAX_WARNINGS_NOTIFIED = 3  # each run's Details tab has them all
 
 
 class LaunchView(View):
     ABOUT = (
         "Select instances and solvers, set the budget, and press r. With nothing selected, r runs the "
         "highlighted pair. Runs go on when the dashboard is closed. Tight is the share of the fewest "
-        "vehicles' capacity that the demand fills."
+        "vehicles' capacity that the demand fills. A * marks an instance that you have given options."
     )
     AUTO_FOCUS = "#instances"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run", "Run", tooltip="Run the selection, or the highlighted instance and solver"),
+        Binding("o", "open_file", "Open file", tooltip="Open a customer list or an instance from any folder"),
         Binding("tab", "app.focus_next", "Next"),
-        Binding(
-            "e", "edit", "Edit", tooltip="Edit the solver's settings, or the instance's capacity and matrix"
-        ),
+        Binding("e", "edit", "Edit", tooltip="Edit the solver's settings, or the instance's data and rules"),
         Binding("w", "save_grid", "Save grid", tooltip="Save the selection as a grid for cvrptui batch"),
         Binding(
             "f", "fetch", "Fetch", tooltip="Download the selected instances and their best-known solutions"
         ),
         Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds and the budget"),
+        Binding("d", "forget", "Forget", tooltip="Forget the instance's options, or the opened file"),
     ]
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.instances, self.solvers, self.budget = (
-            InstanceTable(self.appearance, self.workspace),
-            SolverTable(self.appearance, self.workspace),
-            BudgetRow(),
-        )
-        self._stamps: list[int | None] = []
+        self._saved = SavedOptions(self.workspace)
+        self.instances = InstanceTable(self.appearance, self.workspace, self._saved)
+        self.solvers, self.budget = SolverTable(self.appearance, self.workspace), BudgetRow()
+        self._examining, self._saving = BackgroundQueue(self), BackgroundQueue(self, must_finish=True)
+        self._folder_times: list[int | None] = []
+        self._run_when_listed = False
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.workspace, self.instances.picked, self.solvers.picked, self.budget.grid_keys())
 
     def compose_body(self) -> ComposeResult:
         yield self.instances
@@ -74,29 +83,127 @@ class LaunchView(View):
         yield self.budget
 
     def on_screen_resume(self) -> None:
-        self._stamps = []
+        self._folder_times = []
         self.poll()
 
     def poll(self) -> None:
-        stamps = [modified_time(self.workspace / folder) for folder in ("instances", "solvers")]
-        if stamps != self._stamps:
-            self._stamps = stamps
+        times = [modified_time(self.workspace / folder) for folder in ("instances", "solvers")]
+        if times != self._folder_times:
+            self._folder_times = times
             self.instances.reload()
             self.solvers.reload()
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "forget":
+            entry = self.instances.current if self.table is self.instances else None
+            return bool(entry and (entry.options or entry.listing.set == OPENED_SET))
+        return super().check_action(action, parameters)
+
+    def action_run(self) -> None:
+        """The user's own files are read first, since one may need an option or deserve a warning."""
+        selection = self.selection
+        unread = [
+            e for e in selection.instances if e.listing.path and not (e.examined or e.is_plain_benchmark)
+        ]
+
+        def examine() -> None:
+            for entry in unread:
+                entry.examine(self.workspace)
+
+        if unread:
+            self._examining.submit(examine, lambda _: self._run(selection))
+        else:
+            self._run(selection)
+
+    def action_open_file(self) -> None:
+        def edit(path: Path | None) -> None:
+            if path:
+                self._edit_instance(
+                    entry_for_file(path, self.workspace, self.instances.all_rows), opened=True
+                )
+
+        entry = self.instances.current
+        last_opened = entry.listing.path if entry and entry.listing.set == OPENED_SET else None
+        self.app.push_screen(
+            FilePicker(self.appearance, last_opened.parent if last_opened else self.workspace), edit
+        )
+
+    def action_edit(self) -> None:
+        entry, listing = self.instances.current, self.solvers.current
+        if self.table is self.solvers and listing:
+            if listing.error:
+                self.notify(listing.error, severity="error")
+            else:
+                self.app.push_screen(SolverForm(listing, self.workspace), self.solvers.reload)
+        elif entry and entry.listing.path:
+            self._edit_instance(entry)
+
+    def action_forget(self) -> None:
+        if entry := self.instances.current:
+            if entry.listing.set == OPENED_SET:
+                question = (
+                    f"Take {entry.name} off the list, and forget its options?\nThe file itself is kept."
+                )
+            else:
+                question = f"Forget the options that you gave {entry.name}?"
+            self.app.push_screen(Confirm("Forget", question, partial(self._remember, entry, None)))
+
+    def action_fetch(self) -> None:
+        self.app.push_screen(Fetch([entry.name for entry in self.instances.picked]))
+
+    def action_save_grid(self) -> None:
+        selection, hint = self.selection, "Run it with cvrptui batch FILE."
+        with self.reporting_errors():
+            selection.as_grid()  # refuses an empty selection before the dialog opens
+            self.app.push_screen(
+                SaveAs(self.workspace, "Save as a grid", "my-grid", [".toml"], selection.write_grid, hint)
+            )
+
+    def _run(self, selection: Selection) -> None:
+        if incomplete := next((entry for entry in selection.instances if entry.needed_option), None):
+            self._edit_instance(incomplete, then_run=True)
+        elif missing := selection.not_installed:
+            self.notify(
+                f"Not installed: {name_or_count(missing, 'instance')}. Press f to fetch.", severity="warning"
+            )
+        else:
+            with self.reporting_errors():
+                self.post_message(self.StartBatch(partial(launch, selection.as_grid(), self.workspace)))
+            warnings = [warning for entry in selection.instances for warning in entry.warnings]
+            for warning in warnings[:_MAX_WARNINGS_NOTIFIED]:
+                self.notify(warning, severity="warning")
+
+    def _edit_instance(self, entry: InstanceEntry, *, opened: bool = False, then_run: bool = False) -> None:
+        def accept(answer: Answer | None) -> None:
+            if answer is None:
+                return
+            if self.instances.ticked and (opened or answer.run):
+                self.instances.set_ticked(self.instances.ticked | {entry.use})
+            self._run_when_listed = then_run or answer.run
+            worth_keeping = answer.options or entry.listing.set == OPENED_SET
+            self._remember(entry, answer.options if worth_keeping else None)
+
+        self.app.push_screen(InstanceForm(self.appearance, entry, self.workspace), accept)
+
+    def _remember(self, entry: InstanceEntry, options: ProblemOptions | None) -> None:
+        if options is None and entry.listing.set == OPENED_SET:
+            self.instances.set_ticked(self.instances.ticked - {entry.use})
+        self._saved.change(entry.use, options)
+        self._saving.submit(self._saved.save, on_error=partial(self.notify, severity="warning"))
+        self.instances.reload(go_to=entry.use)
+
+    @on(PickTable.Loaded, "#instances")
+    def _run_if_asked(self) -> None:
+        if self._run_when_listed and not self.instances.is_loading:
+            self._run_when_listed = False
+            self.action_run()
+
     @on(Table.Moved, "#instances")
     def _preview_instance(self) -> None:
-        entry, preview = self.instances.current, self.query_one(Drawing)
-        preview.show(partial(self._draw, entry) if entry else "")
-        lacking = (
-            entry and entry.listing.customers and not (entry.listing.capacity or entry.options or entry.fault)
-        )
-        set_titles(
-            preview,
-            [entry.name if entry else ""],
-            [StyledText("e gives it a capacity" * bool(lacking), "warning")],
-        )
-        self._sum_up()
+        entry = self.instances.current
+        self.query_one(Drawing).show(partial(self._draw_map, entry) if entry else "")
+        self._show_instance_state()
+        self.update_key_bar()
 
     @on(Table.Moved, "#solvers")
     def _preview_solver(self) -> None:
@@ -104,119 +211,57 @@ class LaunchView(View):
         if listing:
             set_titles(panel, [listing.name])
             panel.show(describe_solver(listing))
-        self._sum_up()
+        self._summarise_selection()
 
-    def _draw(self, entry: InstanceEntry, width: int, height: int, look: Look) -> list[Text] | str:
+    def _draw_map(self, entry: InstanceEntry, width: int, height: int, look: Look) -> list[Text] | str:
+        """Runs in a background thread."""
         if entry.listing.path is None:
             return "Not installed.\nPress f to fetch it."
+        may_change = not (entry.examined and entry.is_plain_benchmark)
         instance = entry.examine(self.workspace)
-        self.call_later(self.instances.redraw)
-        return RouteMap(instance).draw(width, height, look) if instance else entry.fault or ""
+        if may_change:
+            self.call_later(self.instances.redraw)
+            self.call_later(self._show_instance_state)
+        if instance:
+            return RouteMap(instance).draw(width, height, look)
+        return entry.error or "Press e to say how this file is to be read."
+
+    def _show_instance_state(self) -> None:
+        entry = self.instances.current
+        set_titles(
+            self.query_one(Drawing), [entry.name if entry else ""], [_describe_state(entry)] if entry else []
+        )
+        self._summarise_selection()
+
+    def on_descendant_focus(self) -> None:
+        self._summarise_selection()
 
     @on(Field.Changed)
-    def _sum_up(self) -> None:
-        """Says what r would run."""
-        instances, solvers = self.instances.picked, self.solvers.picked
-        if not (instances and solvers):
+    def _summarise_selection(self) -> None:
+        """Say in the budget's border what r would run."""
+        selection = self.selection
+        if not (selection.instances and selection.solvers):
             set_titles(self.budget, ["Budget"], [])
             return
         try:
-            seeds = parse_grid(self._grid()).seeds
+            seeds, runs = selection.count_seeds_and_runs()
         except InputError as error:
             set_titles(self.budget, None, [StyledText(shorten_message(str(error), self.workspace), "error")])
             return
-        count = seeds if isinstance(seeds, int) else len(set(seeds))
-        runs = len(instances) * count * sum(solver.table.size for solver in solvers if solver.table)
-        remark = StyledText(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
-        if broken := [entry.name for entry in instances if entry.fault] + [
-            s.name for s in solvers if s.error
-        ]:
+        if broken := selection.broken:
             remark = StyledText(f"{broken[0]} cannot run; r says why", "error")
-        elif not all(entry.listing.path for entry in instances):
+        elif selection.not_installed:
             remark = StyledText("f fetches what is not installed", "warning")
-        set_titles(self.budget, [" × ".join([*self._names(), counted(count, "seed")])], [remark])
-
-    def _names(self) -> tuple[str, str]:
-        return (
-            _sum_of([entry.name for entry in self.instances.picked], "instance"),
-            _sum_of([solver.name for solver in self.solvers.picked], "solver"),
-        )
-
-    def on_descendant_focus(self) -> None:
-        self._sum_up()
-
-    def _grid(self) -> dict[str, Any]:
-        instances, solvers = self.instances.picked, self.solvers.picked
-        if not (instances and solvers):
-            raise InputError(f"No {'solver' if instances else 'instance'} passes the filter. Esc clears it.")
-        return {
-            "title": " on ".join(reversed(self._names())),
-            "instances": [entry.in_grid(self.workspace) for entry in instances],
-            **self.budget.grid_keys(),
-            "solver": [{"use": solver.name} for solver in solvers],
-        }
-
-    def action_run(self) -> None:
-        entries = self.instances.picked
-        if lacking := next((entry for entry in entries if entry.needs_capacity), None):
-            self.app.push_screen(
-                InstanceForm(lacking, self.workspace), lambda given: self.action_run() if given else None
-            )
-        elif missing := [entry.name for entry in entries if entry.listing.path is None]:
-            self.notify(
-                f"Not installed: {_sum_of(missing, 'instance')}. Press f to fetch.", severity="warning"
-            )
         else:
-            with self.reporting_errors():
-                grid = self._grid()
-                self.post_message(self.StartBatch(partial(launch, grid, self.workspace)))
-
-    def action_edit(self) -> None:
-        entry, listing = self.instances.current, self.solvers.current
-        with self.reporting_errors():
-            if self.table is self.solvers and listing:
-                if listing.error:
-                    raise InputError(listing.error)
-                self.app.push_screen(SolverForm(listing, self.workspace), self.solvers.reload)
-            elif entry and entry.listing.path:
-                self.app.push_screen(InstanceForm(entry, self.workspace))
-
-    def action_fetch(self) -> None:
-        self.app.push_screen(Fetch([entry.name for entry in self.instances.picked]))
-
-    def action_save_grid(self) -> None:
-        def write(path: Path) -> None:
-            missing = any(entry.listing.path is None for entry in entries)
-            prepare(parse_grid({**grid, "skip_missing": missing}), workspace, workspace)
-            write_atomically(
-                path, tomli_w.dumps(grid if path.parent == workspace else _anchored(grid, workspace))
-            )
-
-        with self.reporting_errors():
-            grid, entries, workspace = self._grid(), self.instances.picked, self.workspace
-            self.app.push_screen(
-                SaveAs(
-                    workspace,
-                    "Save as a grid",
-                    "my-grid",
-                    [".toml"],
-                    write,
-                    "Run it with cvrptui batch FILE.",
-                )
-            )
+            remark = StyledText(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
+        set_titles(self.budget, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
 
 
-def _sum_of(names: list[str], noun: str) -> str:
-    return names[0] if len(names) == 1 else counted(len(names), noun)
-
-
-def _anchored(grid: dict[str, Any], workspace: Path) -> dict[str, Any]:
-    """For a grid outside the workspace, whose relative paths would start from its own folder."""
-
-    def anchor(entry: str | dict[str, Any]) -> str | dict[str, Any]:
-        if isinstance(entry, str):
-            return str(workspace / entry) if "/" in entry else entry
-        matrix = {"matrix": str(workspace / entry["matrix"])} if "matrix" in entry else {}
-        return {**entry, "use": anchor(entry["use"]), **matrix}
-
-    return {**grid, "instances": list(map(anchor, grid["instances"]))}
+def _describe_state(entry: InstanceEntry) -> StyledText:
+    """A few words for the border of the instance's map."""
+    if entry.needed_option:
+        article = "its" if entry.needed_option == "columns" else "a"
+        return StyledText(f"e gives it {article} {entry.needed_option}", "warning")
+    if entry.warnings:
+        return StyledText(f"e shows {counted(len(entry.warnings), 'warning')}", "warning")
+    return StyledText(f"e shows {counted(len(entry.options), 'option')}" if entry.options else "", "accent")

@@ -1,4 +1,4 @@
-"""Breaks solvers' labels into short lines, so that many solvers fit side by side and can still be told apart."""
+"""Breaks solvers' labels into short lines, so that many fit side by side and can still be told apart."""
 
 import re
 from collections.abc import Sequence

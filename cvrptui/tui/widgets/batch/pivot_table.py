@@ -7,7 +7,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
-from cvrptui.tui.display.formatting import format_gap, format_optional_cost
+from cvrptui.tui.display.formatting import format_gap, format_hidden_columns, format_optional_cost
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.pivot import Pivot, PivotCell, PivotRow, TotalCell
@@ -58,8 +58,8 @@ class PivotTable(Table[PivotRow]):
         after = len(self._pivot.columns) - before - len(shown) if self.rows else 0
         figure = "cost" if self._as_costs or not any(row.bks for row in self._pivot.rows) else "gap"
         title = f"Mean {figure} of walks" if self._pivot.walked else f"Mean {figure}"
-        more = (f"  ◂ {before} more" if before else "") + (f"  {after} more ▸" if after > 0 else "")
-        set_titles(self, [title if self.rows else "", StyledText(more, "warning")])
+        hidden = format_hidden_columns(before, after)
+        set_titles(self, [title, "  " if hidden.text else "", hidden] if self.rows else [])
 
     def on_resize(self) -> None:
         self.columns = self._make_columns()  # Table's own handler, which redraws, runs after this one

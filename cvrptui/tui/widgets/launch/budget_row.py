@@ -7,16 +7,22 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import Label
 
+from cvrptui.problem.options import OPTIONS
 from cvrptui.tui.model.settings import parse_value
 from cvrptui.tui.widgets.common.field import Field
+
+
+def _shorten_help(key: str) -> str:
+    return OPTIONS[key].help.replace(" (the default)", "").removesuffix(".")
+
 
 # For each key, what an empty field means, and a hint.
 _KEYS = {
     "seeds": ("1", "a count, or a list such as 3, 7"),
     "seconds": ("auto", "for each run; 0.1n gives 0.1 s a customer"),
     "iterations": ("auto", "a budget that gives the same routes each time"),
-    "rounding": ("auto", "auto, round, exact, ceil or trunc"),
-    "fleet": ("auto", "auto, free, or the most vehicles allowed"),
+    "rounding": ("auto", _shorten_help("rounding")),
+    "fleet": ("auto", _shorten_help("fleet")),
 }
 
 

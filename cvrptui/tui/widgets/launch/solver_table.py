@@ -1,12 +1,10 @@
 """The built-in methods and the workspace's configs."""
 
-from functools import partial
 from pathlib import Path
 
 from textual.content import Content
 
 from cvrptui.experiment.plan.solvers import SolverListing, list_solvers
-from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import StyledText, styled_line, styled_lines
 from cvrptui.tui.display.theme import Appearance
@@ -21,23 +19,21 @@ class SolverTable(PickTable[SolverListing]):
             appearance, "Solvers", lambda listing: listing.name, _search_text, self._describe_error
         )
         self._workspace = workspace
-        self._listing = BackgroundQueue(self)
 
-    def reload(self, highlight: str | None = None) -> None:
-        self._listing.submit(partial(list_solvers, self._workspace), partial(self._show_listings, highlight))
+    def list_rows(self) -> list[SolverListing]:
+        """The user's own configs go right below the default."""
+        default, *others = list_solvers(self._workspace)
+        return [default, *sorted(others, key=lambda listing: not listing.path)]
 
-    def _show_listings(self, highlight: str | None, listings: list[SolverListing]) -> None:
-        names = min(max_width_of(listing.name for listing in listings), 20)
+    def show_rows(self, rows: list[SolverListing]) -> None:
+        names = min(max_width_of(listing.name for listing in rows), 20)
         self.set_columns(
             [
                 Column("Solver", names, _name_cell, lambda listing: listing.name),
                 Column("Summary", 20, lambda listing: StyledText(listing.summary, "muted"), max_width=200),
             ]
         )
-        # The user's own configs go right below the default.
-        self.show([listings[0], *sorted(listings[1:], key=lambda listing: not listing.path)])
-        self.move_to_row(highlight)
-        self.post_message(self.Moved(self))
+        self.show(rows)
 
     def _describe_error(self, listing: SolverListing) -> str | None:
         return listing.error and shorten_message(listing.error, self._workspace)

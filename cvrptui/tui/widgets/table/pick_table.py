@@ -1,4 +1,4 @@
-"""A table whose rows can be ticked."""
+"""A list of the launch view: a table that loads its own rows, which can be ticked."""
 
 from collections.abc import Callable, Sequence
 from typing import ClassVar
@@ -6,6 +6,7 @@ from typing import ClassVar
 from textual import on
 from textual.binding import Binding, BindingType
 
+from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.styled_text import StyledText, styled_line
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, R
@@ -20,36 +21,65 @@ class PickTable(Table[R]):
         Binding("a", "tick_all", "All", show=False, tooltip="Select all rows that pass the filter, or none"),
     ]
 
+    class Loaded(Table.Event):
+        """The rows have been listed again."""
+
     def __init__(
         self,
         appearance: Appearance,
         title: str,
-        name: Callable[[R], str],
+        key: Callable[[R], str],
         search_text: Callable[[R], str],
         error: Callable[[R], str | None],
     ) -> None:
         super().__init__(
-            appearance,
-            id=title.lower(),
-            identity=name,
-            search_text=search_text,
-            error=error,
-            empty="Reading…",
+            appearance, id=title.lower(), identity=key, search_text=search_text, error=error, empty="Reading…"
         )
-        self.ticked: set[str] = set()
-        self._title, self._name_of = title, name
+        self.ticked: set[str] = set()  # the rows' keys
+        self._title, self._key_of = title, key
         self.border_title = title
+        self.is_loading = True  # until it shows its first rows, or a row that `reload` was asked to go to
+        self._listing = BackgroundQueue(self)
+        self._go_to: str | None = None
+
+    def reload(self, go_to: str | None = None) -> None:
+        """List the rows again in the background, and then highlight the one with that key."""
+        if go_to:
+            self._go_to, self.is_loading = go_to, True
+        self._listing.submit(self.list_rows, self._show_listed, self._show_listing_error)
+
+    def list_rows(self) -> list[R]:
+        """Runs in a background thread."""
+        raise NotImplementedError
+
+    def show_rows(self, rows: list[R]) -> None:
+        """A subclass sets its columns here."""
+        self.show(rows)
+
+    def _show_listed(self, rows: list[R]) -> None:
+        self.show_rows(rows)
+        if not self._listing.busy or not self._go_to:  # else a newer listing is on its way
+            go_to, self._go_to, self.is_loading = self._go_to, None, False
+            if go_to and go_to not in map(self._key_of, self.rows):
+                self.filter("")
+            self.move_to_row(go_to)
+            self.post_message(self.Loaded(self))
+        self.post_message(self.Moved(self))
+
+    def _show_listing_error(self, reason: str) -> None:
+        self.is_loading = False
+        self.notify(reason, severity="error")
 
     @property
     def picked(self) -> list[R]:
         """The ticked rows, whether the filter shows them or not, or else the highlighted one."""
-        ticked = [row for row in self.all_rows if self._name_of(row) in self.ticked]
+        ticked = [row for row in self.all_rows if self._key_of(row) in self.ticked]
         return ticked or self.rows[self.cursor :][:1]
 
     def set_columns(self, columns: Sequence[Column[R]]) -> None:
         def checkbox(row: R) -> StyledText:
             return (
-                StyledText("✓", "success") if self._name_of(row) in self.ticked else StyledText("·", "muted")
+                StyledText("✓", "success") if self._key_of(row) in self.ticked else StyledText("·", "muted")
             )
 
         self.columns = [Column("", 1, checkbox), *columns]
@@ -58,16 +88,16 @@ class PickTable(Table[R]):
     @on(Table.Chosen)
     def action_tick(self) -> None:
         if self.current is not None:
-            self._set_ticked(self.ticked ^ {self._name_of(self.current)})
+            self.set_ticked(self.ticked ^ {self._key_of(self.current)})
 
     def action_tick_all(self) -> None:
-        names = {self._name_of(row) for row in self.rows if not self._error_of(row)}
-        self._set_ticked(set() if names <= self.ticked else self.ticked | names)
+        keys = {self._key_of(row) for row in self.rows if not self._error_of(row)}
+        self.set_ticked(set() if keys <= self.ticked else self.ticked | keys)
 
-    def _set_ticked(self, names: set[str]) -> None:
-        self.ticked = names
+    def set_ticked(self, keys: set[str]) -> None:
+        self.ticked = keys
         self.border_title = styled_line(
-            self._title, StyledText(f"  {len(names)} selected" if names else "", "success")
+            self._title, StyledText(f"  {len(keys)} selected" if keys else "", "success")
         )
         self.redraw()
         self.post_message(self.Moved(self))

@@ -117,11 +117,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
     def redraw(self) -> None:
         """Send the terminal only the lines that have changed."""
         self._lay_out_columns()
-        count = (
-            f"{len(self.rows):,} of {len(self.all_rows):,}" if self.filter_text else f"{len(self.all_rows):,}"
-        )
-        shown_filter = StyledText(f"/{self.filter_text}  " if self.filter_text else "", "warning")
-        set_titles(self, None, [shown_filter, StyledText(count, "muted")] if self.all_rows else [])
+        self._show_count()
         for y in range(self.size.height):
             if self._drawn.get(y) != self._build_line(y):
                 self.refresh(Region(0, y, self.size.width, 1))
@@ -179,6 +175,14 @@ class Table(ScrollView, Generic[R], can_focus=True):
     @property
     def _page_height(self) -> int:
         return max(self.size.height - self._header_height - len(self.footer), 1)
+
+    def _show_count(self) -> None:
+        """Put the filter and the number of rows into the bottom border."""
+        count, shown_filter = f"{len(self.all_rows):,}", ""
+        if self.filter_text:
+            count, shown_filter = f"{len(self.rows):,} of {count}", f"/{self.filter_text}  "
+        parts = [StyledText(shown_filter, "warning"), StyledText(count, "muted")]
+        set_titles(self, None, parts if self.all_rows else [])
 
     def _rows_in_view(self) -> list[R]:
         return self.rows[self.scroll_offset.y : self.scroll_offset.y + self._page_height]

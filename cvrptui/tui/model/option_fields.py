@@ -1,0 +1,94 @@
+"""The fields of the instance form, which come from the declarations of the problem's options."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cvrptui.problem.formats.customers.preview import TablePreview
+from cvrptui.problem.options import OPTIONS, Option, ProblemOptions, kinds, parse_options
+from cvrptui.problem.text import format_amount, format_cost
+from cvrptui.tui.model.inspection import Inspection
+
+_MATRIX_ROLE = "distance"  # a column of the matrix's file, where the other roles are of the customer list
+
+
+@dataclass(frozen=True)
+class OptionField:
+    """An option has one field, except that the columns have one for each role."""
+
+    key: str
+    role: str = ""
+
+    @property
+    def option(self) -> Option:
+        return OPTIONS[self.key]
+
+    @property
+    def label(self) -> str:
+        return self.role or self.key.replace("_", " ")
+
+    @property
+    def group(self) -> str:
+        if self.role:
+            return "Columns"
+        return "Data" if self.option.stage == "reading" else "Rules"
+
+    @property
+    def takes_header(self) -> bool:
+        """Whether its value is one of the customer list's headers."""
+        return self.role not in ("", _MATRIX_ROLE)
+
+    @property
+    def hint(self) -> str:
+        if self.role == _MATRIX_ROLE:
+            return "The header of the distances, in a matrix that has several measures."
+        return f"The column that gives each stop's {self.role}." if self.role else self.option.help
+
+    def settles(self, needed_option: str | None) -> bool:
+        """Whether a value here could settle a refusal that asks for that option."""
+        if self.role:  # a stop's demand can also come from a column
+            return self.takes_header and needed_option in (self.key, self.role)
+        return needed_option == self.key
+
+    def format(self, options: ProblemOptions) -> str:
+        value: Any = options.get(self.key)
+        if value is None:
+            return ""
+        return str(value.get(self.role, "")) if self.role else self.option.kind.format(value)[0]
+
+    def format_default(self, found: Inspection, table: TablePreview | None) -> str:
+        """What holds while the field is empty, as far as the file has been understood."""
+        if self.role:
+            return table.roles.get(self.role, "") if table else ""
+        if self.key == "sheet":
+            return table.sheet if table else ""
+        if self.key == "depot":
+            return found.instance.labels[0] if found.instance and found.instance.labels else ""
+        if self.key == "bks":
+            return format_cost(found.reference.bks) if found.reference else ""
+        if found.problem is None:
+            return ""
+        if self.option.stage == "convention":
+            return str(getattr(found.problem, self.key, ""))
+        # Most other options set the instance's field of the same name.
+        value = getattr(found.problem.instance, self.key, None)
+        if isinstance(value, bool):
+            return self.option.kind.format(value)[0]
+        return format_amount(value) if isinstance(value, int | float) and value else ""
+
+
+FIELDS = [
+    OptionField(key, role)
+    for key, option in OPTIONS.items()
+    for role in (kinds.COLUMN_ROLES if isinstance(option.kind, kinds.Columns) else [""])
+]
+
+
+def parse_fields(texts: Mapping[OptionField, str]) -> ProblemOptions:
+    """An empty field leaves its option out. Raises InputError for a text that its option does not take."""
+    typed = defaultdict(list)
+    for field, text in texts.items():
+        if text:
+            typed[field.key].append(f"{field.role}={text}" if field.role else text)
+    return parse_options(typed)
