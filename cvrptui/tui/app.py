@@ -18,6 +18,7 @@ from cvrptui.problem.text import printable
 from cvrptui.sketch.look import Look
 from cvrptui.tui.ascii_filter import AsciiOnly
 from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.dialogs.dialog import Dialog
 from cvrptui.tui.dialogs.help import Help
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.theme import Appearance, make_themes
@@ -34,6 +35,8 @@ from cvrptui.tui.widgets.common.drawing import Drawing
 _POLL_SECONDS = 0.25
 _SCAN_SECONDS = 1.0
 _NOTICE_SECONDS = 3.0
+# These do not depend on what a view shows, so they need not wait until it has loaded.
+_IMMEDIATE_KEYS = ("1", "2", "3", "q", "ctrl+c", "escape", "t", "A")
 
 
 class Dashboard(App[None]):
@@ -72,13 +75,13 @@ class Dashboard(App[None]):
         self.theme = self.appearance.look.background
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and not event.is_forwarded:
+        if isinstance(event, events.Key) and not event.is_forwarded and event.key != "ctrl+q":
             self.keys.put_nowait(event)
         else:
             await super().on_event(event)
 
     def on_mount(self) -> None:
-        self.run_worker(self.keys.deliver_in_order(self, super().on_event))
+        self.run_worker(self.keys.deliver_in_order(self, super().on_event, self._must_wait))
         self._scan_batches()
         self.set_interval(_SCAN_SECONDS, self._scan_batches)
         self.set_interval(_POLL_SECONDS, self._update_view)
@@ -111,6 +114,15 @@ class Dashboard(App[None]):
                     tooltip or f"Go to {binding.description}", f"Key: {self.get_key_display(binding)}", run
                 )
 
+    def _must_wait(self, key: events.Key) -> bool:
+        """Whether the key would be lost, because what it acts on is not there yet."""
+        screen = self.screen
+        if isinstance(screen, Dialog):
+            return screen.is_loading and key.key != "escape"
+        if not isinstance(screen, View) or key.key in _IMMEDIATE_KEYS:
+            return False
+        return screen.is_loading or self._starting.busy or self.session.just_started is not None
+
     def _scan_batches(self, also: Path | None = None) -> None:
         self._scanning.submit(partial(self.session.watcher.scan, also))
 
@@ -118,13 +130,13 @@ class Dashboard(App[None]):
         self._scan_batches()
 
     def on_view_start_batch(self, message: View.StartBatch) -> None:
-        async def watch(folder: Path) -> None:
+        def watch(folder: Path) -> None:
             self.session.just_started = folder
             self._scan_batches(folder)
-            await self.action_go("live")
+            self.call_later(self.action_go, "live")
 
         if not self._starting.busy:
-            self._starting.submit(message.launch, partial(self.call_later, watch))
+            self._starting.submit(message.launch, watch)
 
     async def action_go(self, mode: str) -> None:
         """Switch to a main view. If it is in front, or a batch has just started, close what covers it."""

@@ -22,6 +22,11 @@ class Dialog(ModalScreen[T]):
         super().__init__()
         self._heading = title
 
+    @property
+    def is_loading(self) -> bool:
+        """While this is true, the app holds keys back."""
+        return False
+
     def compose(self) -> ComposeResult:
         with Vertical(id="dialog") as box:
             box.border_title = styled_line(self._heading)

@@ -54,6 +54,10 @@ class FilePicker(Dialog[Path]):
         self._table = Table(appearance, columns, id="files", identity=lambda item: item.name)
         self._table.can_focus = False
 
+    @property
+    def is_loading(self) -> bool:
+        return self._listed is None or self._listing.busy
+
     def compose_body(self) -> ComposeResult:
         yield self._path
         yield self._table

@@ -80,6 +80,11 @@ class InstanceForm(Dialog[Answer]):
         self._shown: _Reading | None = None
         self._run_when_read: bool | None = None  # set while a submitted form waits for its reading
 
+    @property
+    def is_loading(self) -> bool:
+        first_reading = self._shown is None and (self._reading.busy or not self.is_mounted)
+        return first_reading or self._run_when_read is not None
+
     def compose_body(self) -> ComposeResult:
         yield Horizontal(self._first_rows, self._map, id="data")
         with Horizontal(id="options"):

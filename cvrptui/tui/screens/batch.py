@@ -69,8 +69,14 @@ class BatchView(BatchActionsView):
             for tab in ("by-solver", "by-generator")
         }
         self._reading, self._pivoting = BackgroundQueue(self), BackgroundQueue(self)
+        self._awaits_pivot = False  # whether the tab in front has no pivot of this batch yet
         self._shown_version = 0
         self._seen_listing: object = None
+
+    @property
+    def is_loading(self) -> bool:
+        opening = self.tracked is None and (self._reading.busy or not self.is_mounted)
+        return opening or self._awaits_pivot
 
     def compose_body(self) -> ComposeResult:
         yield Static(id="notice")
@@ -143,6 +149,7 @@ class BatchView(BatchActionsView):
         self.action_show_tab(tabs[(tabs.index(self.tab) + step) % len(tabs)])
 
     def action_show_tab(self, tab: str) -> None:
+        self._awaits_pivot = self.tracked is not None and tab in self._pivots
         self.tab = tab
         self.query_one(TabBar).show(self._tabs, tab)
         for table in self.query(Table):
@@ -193,7 +200,7 @@ class BatchView(BatchActionsView):
         self.query_one("#batch").display, self.query_one("#notice").display = shown, not shown
 
     def _show_read_error(self, reason: str) -> None:
-        self.tracked = None
+        self.tracked, self._awaits_pivot = None, False
         self.show_message(reason)
 
     def _show_changes(self) -> None:
@@ -205,6 +212,7 @@ class BatchView(BatchActionsView):
 
     def _show_pivot(self, table: PivotTable, pivot: Pivot) -> None:
         table.show_pivot(pivot)
+        self._awaits_pivot = self._awaits_pivot and table.id != self.tab
         self._show_or_hide_preview()
 
     def _show_or_hide_preview(self) -> None:
@@ -219,6 +227,6 @@ class BatchView(BatchActionsView):
             self._update_preview()
         elif table := self._pivots.get(self.tab):
             work = partial(build_pivot, tracked, self.tab == "by-generator")
-            self._pivoting.submit(work, partial(self._show_pivot, table))
+            self._pivoting.submit(work, partial(self._show_pivot, table), self._show_read_error)
         else:
             self.query_one(AnalysisPanels).show(tracked)

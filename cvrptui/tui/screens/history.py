@@ -56,6 +56,10 @@ class HistoryView(BatchActionsView):
         self._listed: list[BatchEntry] | None = None
         self._previewed: BatchEntry | None = None
 
+    @property
+    def is_loading(self) -> bool:
+        return self._listed is None
+
     def compose_body(self) -> ComposeResult:
         yield self.batches
         yield TextPanel(id="about")

@@ -75,6 +75,15 @@ class LaunchView(View):
     def selection(self) -> Selection:
         return Selection(self.workspace, self.instances.picked, self.solvers.picked, self.budget.grid_keys())
 
+    @property
+    def is_loading(self) -> bool:
+        return (
+            self.instances.is_loading
+            or self.solvers.is_loading
+            or self._examining.busy
+            or self._run_when_listed
+        )
+
     def compose_body(self) -> ComposeResult:
         yield self.instances
         yield Drawing(self.appearance, id="map")

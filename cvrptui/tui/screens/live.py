@@ -19,20 +19,26 @@ class LiveView(BatchView):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._seen_running: set[Path] = set()  # the batches that were running at the last poll
+        self._has_looked = False  # for a batch to show
+
+    @property
+    def is_loading(self) -> bool:
+        return not self._has_looked or super().is_loading
 
     def poll(self) -> None:
         session = self.session
+        scanned = session.watcher.scanned
         running = [batch.folder for batch in session.watcher.running]
         new = [folder for folder in running if folder not in self._seen_running and folder != self.folder]
         if session.just_started:
             folder, session.just_started = session.just_started, None
             self.open_folder(folder)
-        elif session.watcher.scanned and not (self.folder and self.folder.exists()):
+        elif scanned and not (self.folder and self.folder.exists()):
             readable = [batch.folder for batch in session.watcher.batches if batch.state != "broken"]
             self.open_folder(next(filter(Path.exists, running + readable), None))
         elif new and self.state != "running" and not self._reading.busy:
             self.open_folder(new[0])
-        self._seen_running = set(running)
+        self._seen_running, self._has_looked = set(running), scanned
         self.update_key_bar()
         super().poll()
 

@@ -90,6 +90,12 @@ class RunView(View):
         self._loaded: _Loaded | None = None
         self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
 
+    @property
+    def is_loading(self) -> bool:
+        if self._loaded is None:
+            return self._reading.busy or not self.is_mounted
+        return self._loaded.best is not None and self.solution is None
+
     def compose_body(self) -> ComposeResult:
         yield Static(id="headline")
         with Container(id="side"):

@@ -45,6 +45,11 @@ class View(Screen[None]):
         super().__init__(classes="-wide" if self.app.size.width >= WIDE else "-narrow")
         self.session, self.workspace, self.appearance = session, session.workspace, session.appearance
 
+    @property
+    def is_loading(self) -> bool:
+        """While this is true, the app holds back the keys that act on what the view shows."""
+        return False
+
     def compose(self) -> ComposeResult:
         yield TopBar(self.workspace.name, self.session.watcher)
         with Container(id="body"):
