@@ -21,6 +21,7 @@ from cvrptui.tui.background import THREAD_NAME
 NARROW, WIDE = (80, 24), (200, 50)
 KEY_NAMES = {"/": "slash", "?": "question_mark", " ": "space", "+": "plus", ",": "comma", ".": "full_stop"}
 KEY_NAMES |= {"\r": "enter", "\t": "tab", "\x1b": "escape", "\x10": "ctrl+p", "\x15": "ctrl+u"}
+KEY_NAMES |= {"\x12": "ctrl+r"}
 KEY_NAMES |= {"↑": "up", "↓": "down", "←": "left", "→": "right"}
 
 # Solutions of E-n22-k4, from poor to optimal.
@@ -42,12 +43,15 @@ class User:
         return "\n".join(self.lines)
 
     async def type(self, keys):
-        """All at once, as over a slow line."""
+        await self.send(keys)
+        await self.app.keys.join()
+
+    async def send(self, keys):
+        """All at once, as over a slow connection, and without waiting until they are handled."""
         for key in keys:
             character = key if key.isprintable() and key not in "↑↓←→" else None
             self.app.post_message(Key(KEY_NAMES.get(key, key), character))
         await self.pilot.pause(0)
-        await self.app.keys.join()
 
     async def see(self, pattern, seconds=120):
         deadline = time.monotonic() + seconds
@@ -66,7 +70,7 @@ class User:
         await self.pilot.click(offset=(line.index(text), y), **options)
 
     async def wait_until_idle(self):
-        """Until nothing is being read or drawn."""
+        """Wait until nothing is being read or drawn."""
         before = None
         while before != self.screen or any(thread.name == THREAD_NAME for thread in threading.enumerate()):
             before = self.screen
@@ -85,11 +89,11 @@ class User:
 
 
 @asynccontextmanager
-async def dashboard(workspace, size=NARROW, **options):
+async def dashboard(workspace, size=NARROW, first_screen="[×x] 1 seed", **options):
     app = Dashboard(workspace, **options)
     async with app.run_test(size=size, notifications=True) as pilot:
         user = User(app, pilot)
-        await user.see("[×x] 1 seed")
+        await user.see(first_screen)
         yield user
 
 

@@ -52,7 +52,7 @@ async def test_a_customer_list_is_asked_for_its_capacity_and_runs_again(workspac
         await user.do("g", "e gives it a capacity")
         await user.wait_until_idle()
         await user.do("\t/cws\rr", "What a vehicle holds")
-        await user.do("1\r", "demand 2")
+        await user.do("1\r", "✗ .*demand 2")
         await user.do("\x155↓minutes.csv\r", r"ok +shops +cws +1 +17 ")
         await user.do("\r", "Best solution")
         await user.do("j", "Bäck → Kiosk|Kiosk → Bäck")

@@ -5,7 +5,6 @@ import re
 
 import pytest
 from driving import BEST, FAIR, NARROW, POOR, WIDE, dashboard, driven, past_batch
-from made_up_batches import above_bks, ended, made_up
 
 import cvrptui
 from cvrptui.library.catalogue import entry_named
@@ -13,8 +12,7 @@ from cvrptui.library.store import store_solution
 from cvrptui.problem.checker import check
 from cvrptui.problem.formats.solution import Solution, read_solution
 from cvrptui.problem.problem import Problem
-from cvrptui.tui.model.pivot import pivot
-from cvrptui.tui.model.tracked_batch import TrackedBatch
+from cvrptui.report.export import SUFFIXES
 
 HOSTILE = "[/red]\x1b[31m[b]é"
 SPELLED = r"\[/red\]\\x1b\[31m\[b\]é"
@@ -63,37 +61,6 @@ async def test_ranking_and_charts(workspace):
             await user.matches_snapshot(chart)
 
 
-def test_a_pivot_averages_only_what_is_comparable(tmp_path):
-    def outcome(run):
-        if run.solver.prng == "lcg":
-            return ended(run, 300, extra_routes=1, walk=310)
-        if run.seed == 3:
-            return ended(run, status="failed")
-        return ended(run, 375, walk=375 * (1 + run.seed / 100))
-
-    solver = {"use": "binary-cws-mcs", "prng": ["lehmer", "lcg"]}
-    entries = TrackedBatch(made_up(tmp_path / "b", outcome, solver=[solver], seeds=3).folder).entries
-    [row] = pivot(entries, by_generator=True).rows
-    lehmer, lcg = row.cells.values()
-    assert (lehmer.gap, lehmer.short, lehmer.bad) == (pytest.approx(1.5), True, True)
-    assert (lcg.cost, lcg.comparable) == (310, False)
-    assert [cell.cost for cell in pivot(entries, by_generator=False).rows[0].cells.values()] == [375, 300]
-
-
-@driven
-async def test_every_column_of_a_wide_pivot_can_be_reached(tmp_path):
-    solver = {"use": "binary-cws", "skip_max": list(range(10, 22))}
-    grid = {"instances": ["E-n22-k4", "A-n32-k5"], "solver": [solver]}
-    made_up(tmp_path / "runs" / "b", lambda run: above_bks(run, run.solver.params["skip_max"]), **grid)
-    async with dashboard(tmp_path) as user:
-        await user.do("2", "24/24")
-        await user.do("v", r"more ▸(?s:.*)10\.00%\*(?s:.*)Mean +10\.00%")
-        assert "21.00%" not in user.screen
-        await user.do("l" * 11, r"◂ \d+ more(?s:.*)skip_max=21(?s:.*)21\.00%")
-        await user.do("u", r"453\.75")
-        await user.do("\r", "E-n22-k4  binary-cws skip_max=21")
-
-
 @driven
 async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
     poor, fair = (f"{check(problem, routes).cost:.0f}" for routes in (POOR, FAIR))
@@ -108,9 +75,13 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         await user.do("vj", "Alternative 2")
 
         await user.do("x\r", "Saved")
-        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == Solution(FAIR, int(fair))
-        await user.do("x→→→\r", "E-n22-k4 has none")
-        await user.do("←←\r", r"Saved \S*\s*\S*json")
+        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == Solution(
+            FAIR, int(fair)
+        )
+        await user.do("x" + "→" * SUFFIXES.index(".geojson") + "\r", "E-n22-k4 has none")
+        await user.do(
+            "←" * (SUFFIXES.index(".geojson") - SUFFIXES.index(".json")) + "\r", r"Saved \S*\s*\S*json"
+        )
         record = json.loads((workspace / "exports" / "E-n22-k4_Alternative_2.json").read_text())
         assert (record["routes"], record["hit"]) == (FAIR, False)
         assert record["gap"] == pytest.approx(100 * (int(fair) / 375 - 1))

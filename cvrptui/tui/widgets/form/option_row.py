@@ -32,6 +32,9 @@ class OptionRow(Horizontal):
         """A header keeps any spaces around it."""
         return self.editor.value if isinstance(self.editor, Selector) else self.editor.value.strip()
 
+    def on_click(self) -> None:
+        self.editor.focus()
+
     def offer(self, values: Sequence[str]) -> None:
         """Set the values to step through or, in a field for typing, to complete from."""
         if values == self._offered:
