@@ -21,7 +21,8 @@ import psutil
 from cvrptui.experiment.execute.launching import launch
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
-from cvrptui.experiment.results import RunDetails, make_row
+from cvrptui.experiment.recording import make_row
+from cvrptui.experiment.results import RunDetails
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.manifest import Start
 from cvrptui.experiment.storage.store import open_store

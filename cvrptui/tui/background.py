@@ -57,7 +57,7 @@ class BackgroundQueue:
         callback(result)
 
     def _notify_error(self, message: str) -> None:
-        self._owner.notify(message, severity="error")
+        self._owner.app.notify(message, severity="error")
 
 
 def describe_error(error: Exception) -> str:

@@ -53,7 +53,7 @@ class User:
             self.app.post_message(Key(KEY_NAMES.get(key, key), character))
         await self.pilot.pause(0)
 
-    async def see(self, pattern, seconds=120):
+    async def see(self, pattern, seconds=int(os.environ.get("DASH_T", 120))):
         deadline = time.monotonic() + seconds
         while not (found := re.search(pattern, self.screen)):
             assert time.monotonic() < deadline, f"no {pattern!r} in\n{self.screen}"

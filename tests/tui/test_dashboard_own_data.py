@@ -49,9 +49,10 @@ def launched(workspace, monkeypatch):
 def test_every_option_survives_the_form():
     options = check_options(
         {
-            "capacity": 7.5, "matrix": "km.csv", "columns": {"demand": "a=b", "distance": "km"}, "depot": "52.5,13.4",
-            "demand": 0, "sheet": "2026", "open_routes": False, "vehicle_cost": 10, "max_distance": 99.5,
-            "service_time": 2, "max_stops": 4, "fleet": "exactly 3", "rounding": "ceil", "bks": 12.25,
+            "capacity": 7.5, "matrix": "km.csv", "columns": {"demand": "a=b", "distance": "km"},
+            "depot": "52.5,13.4", "demand": 0, "sheet": "2026", "open_routes": False, "vehicle_cost": 10,
+            "max_distance": 99.5, "service_time": 2, "max_stops": 4, "fleet": "exactly 3", "rounding": "ceil",
+            "bks": 12.25,
         }
     )  # fmt: skip
     assert {field.key for field in FIELDS} == set(OPTIONS)
@@ -80,11 +81,11 @@ async def test_a_file_from_anywhere_is_set_up_run_remembered_and_saved_as_a_grid
 
     async with dashboard(workspace) as user:
         await user.see(r"week 12 \* +2 +100%")
-        await user.do("w\r", "Saved my-grid.toml")
+        await user.do("\t/cws\rw\r", "Saved my-grid.toml")
         assert tomllib.loads((workspace / "my-grid.toml").read_text())["instances"] == [entry]
         instance = prepare_file(workspace / "my-grid.toml", workspace).problems["week 12"].instance
         assert (instance.labels[0], instance.open_routes) == ("Lager", True)
-        await user.type("dy")
+        await user.type("b\x1bdy")
         await user.wait_until_idle()
         assert "week 12" not in user.screen
     assert SavedOptions(workspace).load() == ({}, [])
@@ -117,7 +118,7 @@ async def test_a_benchmark_under_other_rules_has_no_bks_and_shows_its_distance(w
     verdict = check(Problem(cvrptui.read_instance("E-n22-k4", **rules), "round"), BEST)
     trace = [TracePoint(1.0, 1, verdict.cost, 4, "ok")]
     attempt = Attempt("ok", seconds=2.0, routes=BEST, distance=verdict.distance, trace=trace)
-    made_up(workspace / "runs" / "b", lambda run: attempt, solver=[{"use": "ruin-recreate"}], **rules)
+    made_up(workspace / "runs" / "b", lambda run: attempt, **rules)
     cost, distance = f"{verdict.distance + 400:.0f}", f"{verdict.distance:.0f}"
     async with dashboard(workspace) as user:
         await user.do("/E-n22\r", r"E-n22-k4 \* +21 +94% +│")

@@ -166,7 +166,7 @@ class InstanceForm(Dialog[Answer]):
         self._show_data(found, table)
         self._update_rows(found, table)
         self._show_messages(found)
-        needed = next((row for row in self.rows if row.has_class("-needed")), None)
+        needed = next((row for row in reversed(self.rows) if row.has_class("-needed")), None)
         if needed and (first_time or run is not None):
             self.set_focus(needed.editor)
         self.on_descendant_focus()
@@ -196,8 +196,7 @@ class InstanceForm(Dialog[Answer]):
             elif row.field.key in offers:
                 row.offer(offers[row.field.key])
             row.show_default(row.field.format_default(found, table))
-            is_filled = bool(row.field.role and (row.text or row.editor.placeholder))
-            row.set_class(row.field.settles(found.needed_option) and not is_filled, "-needed")
+            row.set_class(row.field.could_settle(found), "-needed")
 
     def _offer_neighbours(self, items: list[FolderItem]) -> None:
         for row in self.rows:

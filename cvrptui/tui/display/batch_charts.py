@@ -27,10 +27,10 @@ def draw_gap_curves(analysis: "Analysis", width: int, height: int, look: Look) -
         curves, format_time, format_percent, log_x=True, floor=0, ceiling=choose_ceiling(curves)
     )
     notes = [
-        f"{x_label}, on a log scale".rjust(width),
-        *textwrap.wrap(printable(analysis.gap_curves_note or ""), width),
+        Text(f"{x_label}, on a log scale".rjust(width), look.axis),
+        *_wrap_notes([analysis.common_note, analysis.gap_curves_note], width, look),
     ]
-    return [*chart.draw(width, height - len(notes), look), *(Text(note, look.axis) for note in notes)]
+    return [*chart.draw(width, height - len(notes), look), *notes]
 
 
 def draw_profile(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
@@ -45,7 +45,8 @@ def draw_box_plots(analysis: "Analysis", width: int, height: int, look: Look) ->
     if not analysis.gap_boxes:
         return _NO_RUNS
     series, lines = _series_numbers(analysis), []
-    room = max((height - 1) // 2 - 2, 1)
+    notes = _wrap_notes([analysis.common_note], width, look)
+    room = max((height - len(notes) - 1) // 2 - 2, 1)
     for title, found, label in (
         ("Gap", analysis.gap_boxes, format_percent),
         ("Time to best", analysis.time_boxes, format_seconds),
@@ -54,7 +55,12 @@ def draw_box_plots(analysis: "Analysis", width: int, height: int, look: Look) ->
         plots = [BoxPlot(box.solver, box[1:6], box.outliers, series[box.solver]) for box in shown]
         cut = f": the lowest {room} of {len(found)} solvers" if len(found) > room else ""
         lines += [Text(title + cut, "bold"), *box_plots(plots, width, look, label), Text()]
-    return lines
+    return lines[:-1] + notes
+
+
+def _wrap_notes(notes: list[str | None], width: int, look: Look) -> list[Text]:
+    text = printable(" ".join(filter(None, notes)))
+    return [Text(line, look.axis) for line in textwrap.wrap(text, width, max_lines=3, placeholder=" …")]
 
 
 def _series_numbers(analysis: "Analysis") -> dict[str, int]:

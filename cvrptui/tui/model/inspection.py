@@ -23,6 +23,7 @@ class Inspection:
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     needed_option: str | None = None  # the key of the option that would settle the error
+    needed_role: str = ""  # the role of the column that would
 
 
 def inspect_instance(path: Path, options: ProblemOptions, workspace: Path) -> Inspection:
@@ -34,7 +35,8 @@ def inspect_instance(path: Path, options: ProblemOptions, workspace: Path) -> In
         found.warnings = problem_warnings(found.problem)
     except Exception as error:  # a broken file must not end the dashboard
         found.error = describe_error(error)
-        found.needed_option = error.option if isinstance(error, OptionNeededError) else None
+        if isinstance(error, OptionNeededError):
+            found.needed_option, found.needed_role = error.option, error.role
     if found.instance is None and (found.needed_option == "capacity" or "capacity" in options):
         with suppress(InputError):
             found.instance = load_instance(path, {**options, "capacity": _AMPLE_CAPACITY})

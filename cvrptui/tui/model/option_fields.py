@@ -45,11 +45,9 @@ class OptionField:
             return "The header of the distances, in a matrix that has several measures."
         return f"The column that gives each stop's {self.role}." if self.role else self.option.help
 
-    def settles(self, needed_option: str | None) -> bool:
-        """Whether a value here could settle a refusal that asks for that option."""
-        if self.role:  # a stop's demand can also come from a column
-            return self.takes_header and needed_option in (self.key, self.role)
-        return needed_option == self.key
+    def could_settle(self, found: Inspection) -> bool:
+        """Whether a value in this field could settle the inspection's error."""
+        return self.role == found.needed_role if self.role else self.key == found.needed_option
 
     def format(self, options: ProblemOptions) -> str:
         value: Any = options.get(self.key)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from cvrptui.experiment.results import RunRow, make_row
+from cvrptui.experiment.recording import make_row
+from cvrptui.experiment.results import RunRow
 from cvrptui.library.finding import best_known_solution
 from cvrptui.library.reference import OWN_SET
 from cvrptui.methods.attempt import Attempt, TracePoint

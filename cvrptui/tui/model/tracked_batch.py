@@ -8,7 +8,8 @@ from threading import Lock
 import numpy as np
 
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
-from cvrptui.experiment.results import UNFINISHED, RowStatus, RunDetails, RunRow, waiting_row
+from cvrptui.experiment.recording import waiting_row
+from cvrptui.experiment.results import UNFINISHED, RowStatus, RunDetails, RunRow
 from cvrptui.experiment.scoring import best_so_far
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.status import BatchStatus, State
