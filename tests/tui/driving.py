@@ -44,7 +44,9 @@ class User:
 
     async def type(self, keys):
         await self.send(keys)
-        await self.app.keys.join()
+        handled = asyncio.ensure_future(self.app.keys.join())
+        while not (await asyncio.wait([handled], timeout=0.5))[0]:
+            assert self.app.return_code is None, "the dashboard has ended"
 
     async def send(self, keys):
         """All at once, as over a slow connection, and without waiting until they are handled."""
@@ -53,7 +55,7 @@ class User:
             self.app.post_message(Key(KEY_NAMES.get(key, key), character))
         await self.pilot.pause(0)
 
-    async def see(self, pattern, seconds=int(os.environ.get("DASH_T", 120))):
+    async def see(self, pattern, seconds=120):
         deadline = time.monotonic() + seconds
         while not (found := re.search(pattern, self.screen)):
             assert time.monotonic() < deadline, f"no {pattern!r} in\n{self.screen}"

@@ -113,8 +113,8 @@ async def test_seven_solvers_fit_into_80_columns_with_their_totals(tmp_path):
             return ended(run, status="failed")
         return above_bks(run, 2 * place + 0.25)
 
-    made_up(tmp_path / "runs" / "b", outcome, instances=TEN, solver=labelled(*SEVEN))
-    async with dashboard(tmp_path) as user:
+    made_up(tmp_path / "work" / "runs" / "b", outcome, instances=TEN, solver=labelled(*SEVEN))
+    async with dashboard(tmp_path / "work") as user:
         await user.do("2v", r"Mean of 9 +0\.25% +2\.25% +4\.25% +6\.25% +8\.25% +10\.25% +12\.25%")
         await user.see("Failed( +0){6} +1 ")
         await user.matches_snapshot("seven-solvers")

@@ -125,15 +125,25 @@ class InstanceForm(Dialog[Answer]):
     @on(Field.Changed)
     @on(Selector.Changed)
     def _read_again(self) -> None:
-        try:
-            options = parse_fields({row.field: self._text_of(row) for row in self.rows})
-        except InputError as error:
-            self._requested = self._run_when_read = None
-            self._show_messages(Inspection(error=str(error)))
-            return
+        texts = {row.field: self._text_of(row) for row in self.rows}
+        for row in self.rows:
+            try:
+                parse_fields({row.field: texts[row.field]})
+            except InputError as error:
+                self._show_mistyped(row, str(error))
+                return
+        options = parse_fields(texts)
         if options != self._requested:
             self._requested = options
             self._reading.submit(partial(self._read, options), self._show_reading, self._show_failure)
+
+    def _show_mistyped(self, mistyped: OptionRow, error: str) -> None:
+        if self._run_when_read is not None:
+            self.set_focus(mistyped.editor)
+        self._requested = self._run_when_read = None
+        for row in self.rows:
+            row.set_class(row is mistyped, "-needed")
+        self._show_messages(Inspection(error=error))
 
     def _text_of(self, row: OptionRow) -> str:
         """A path starts from the workspace or, if no such file is there, from the instance's own folder."""

@@ -36,7 +36,6 @@ from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.launch.budget_row import BudgetRow
 from cvrptui.tui.widgets.launch.instance_table import InstanceTable
 from cvrptui.tui.widgets.launch.solver_table import SolverTable, describe_solver
-from cvrptui.tui.widgets.table.pick_table import PickTable
 from cvrptui.tui.widgets.table.table import Table
 
 _MAX_WARNINGS_NOTIFIED = 3  # each run's Details tab has them all
@@ -69,7 +68,6 @@ class LaunchView(View):
         self.solvers, self.budget = SolverTable(self.appearance, self.workspace), BudgetRow()
         self._examining, self._saving = BackgroundQueue(self), BackgroundQueue(self, must_finish=True)
         self._folder_times: list[int | None] = []
-        self._run_when_listed = False
 
     @property
     def selection(self) -> Selection:
@@ -77,12 +75,7 @@ class LaunchView(View):
 
     @property
     def is_loading(self) -> bool:
-        return (
-            self.instances.is_loading
-            or self.solvers.is_loading
-            or self._examining.busy
-            or self._run_when_listed
-        )
+        return self.instances.is_loading or self.solvers.is_loading or self._examining.busy
 
     def compose_body(self) -> ComposeResult:
         yield self.instances
@@ -188,24 +181,18 @@ class LaunchView(View):
                 return
             if self.instances.ticked and (opened or answer.run):
                 self.instances.set_ticked(self.instances.ticked | {entry.use})
-            self._run_when_listed = then_run or answer.run
             worth_keeping = answer.options or entry.listing.set == OPENED_SET
-            self._remember(entry, answer.options if worth_keeping else None)
+            self._remember(entry, answer.options if worth_keeping else None, then_run or answer.run)
 
         self.app.push_screen(InstanceForm(self.appearance, entry, self.workspace), accept)
 
-    def _remember(self, entry: InstanceEntry, options: ProblemOptions | None) -> None:
+    def _remember(self, entry: InstanceEntry, options: ProblemOptions | None, then_run: bool = False) -> None:
+        """None forgets the instance."""
         if options is None and entry.listing.set == OPENED_SET:
             self.instances.set_ticked(self.instances.ticked - {entry.use})
         self._saved.change(entry.use, options)
         self._saving.submit(self._saved.save, on_error=partial(self.notify, severity="warning"))
-        self.instances.reload(go_to=entry.use)
-
-    @on(PickTable.Loaded, "#instances")
-    def _run_if_asked(self) -> None:
-        if self._run_when_listed and not self.instances.is_loading:
-            self._run_when_listed = False
-            self.action_run()
+        self.instances.reload(go_to=entry.use, then=self.action_run if then_run else None)
 
     @on(Table.Moved, "#instances")
     def _preview_instance(self) -> None:

@@ -21,9 +21,6 @@ class PickTable(Table[R]):
         Binding("a", "tick_all", "All", show=False, tooltip="Select all rows that pass the filter, or none"),
     ]
 
-    class Loaded(Table.Event):
-        """The rows have been listed again."""
-
     def __init__(
         self,
         appearance: Appearance,
@@ -41,11 +38,12 @@ class PickTable(Table[R]):
         self.is_loading = True  # until it shows its first rows, or a row that `reload` was asked to go to
         self._listing = BackgroundQueue(self)
         self._go_to: str | None = None
+        self._then: Callable[[], object] | None = None
 
-    def reload(self, go_to: str | None = None) -> None:
-        """List the rows again in the background, and then highlight the one with that key."""
+    def reload(self, go_to: str | None = None, then: Callable[[], object] | None = None) -> None:
+        """List the rows again in the background, highlight the one with the key `go_to`, and call `then`."""
         if go_to:
-            self._go_to, self.is_loading = go_to, True
+            self._go_to, self._then, self.is_loading = go_to, then, True
         self._listing.submit(self.list_rows, self._show_listed, self._show_listing_error)
 
     def list_rows(self) -> list[R]:
@@ -58,16 +56,19 @@ class PickTable(Table[R]):
 
     def _show_listed(self, rows: list[R]) -> None:
         self.show_rows(rows)
-        if not self._listing.busy or not self._go_to:  # else a newer listing is on its way
-            go_to, self._go_to, self.is_loading = self._go_to, None, False
-            if go_to and go_to not in map(self._key_of, self.rows):
-                self.filter("")
-            self.move_to_row(go_to)
-            self.post_message(self.Loaded(self))
         self.post_message(self.Moved(self))
+        if self._go_to and self._listing.busy:
+            return  # these rows were listed too early to have that one
+        go_to, then = self._go_to, self._then
+        self._go_to, self._then, self.is_loading = None, None, False
+        if go_to and go_to not in map(self._key_of, self.rows):
+            self.filter("")
+        self.move_to_row(go_to)
+        if then:
+            then()
 
     def _show_listing_error(self, reason: str) -> None:
-        self.is_loading = False
+        self._go_to, self._then, self.is_loading = None, None, False
         self.notify(reason, severity="error")
 
     @property

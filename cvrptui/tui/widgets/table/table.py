@@ -176,6 +176,11 @@ class Table(ScrollView, Generic[R], can_focus=True):
     def _page_height(self) -> int:
         return max(self.size.height - self._header_height - len(self.footer), 1)
 
+    @property
+    def _top_row(self) -> int:
+        """After a filter has removed rows, Textual corrects the scroll offset only at the next layout."""
+        return min(self.scroll_offset.y, max(len(self.rows) - self._page_height, 0))
+
     def _show_count(self) -> None:
         """Put the filter and the number of rows into the bottom border."""
         count, shown_filter = f"{len(self.all_rows):,}", ""
@@ -185,12 +190,12 @@ class Table(ScrollView, Generic[R], can_focus=True):
         set_titles(self, None, parts if self.all_rows else [])
 
     def _rows_in_view(self) -> list[R]:
-        return self.rows[self.scroll_offset.y : self.scroll_offset.y + self._page_height]
+        return self.rows[self._top_row : self._top_row + self._page_height]
 
     def _place_at(self, y: int) -> int | None:
         """The index in `rows` of the row on this line, if there is one."""
         line = y - self._header_height
-        place = line + self.scroll_offset.y
+        place = line + self._top_row
         return place if 0 <= line < self._page_height and place < len(self.rows) else None
 
     def _lay_out_columns(self) -> None:
@@ -267,7 +272,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
             marked = self.get_component_rich_style("table--cursor") if place == self.cursor else base
             segments = self._build_cells(self.rows[place], base, marked)
             base = marked if all(self._is_under_cursor(column) for column, _ in self._column_widths) else base
-        elif footer_line < len(self.footer):
+        elif 0 <= footer_line < len(self.footer):
             bold = base + Style(bold=True)
             segments = self._build_cells(self.footer[footer_line], bold, bold)
         else:
