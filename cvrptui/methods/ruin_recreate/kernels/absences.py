@@ -1,8 +1,11 @@
-"""The loop of SISR's fleet minimisation (Christiaens and Vanden Berghe, 2020).
+"""The loop of fleet minimisation, after that of SISR (Christiaens and Vanden Berghe, 2020).
 
-Every route stays feasible, and the customers who fit nowhere are absent: they wait in a pool. Each customer
-has a counter of the iterations that it has been absent. A move is accepted if it leaves fewer customers
-absent, or customers with lower counters. So those that are hard to place get in, at the expense of easy ones.
+Every route stays feasible, and the customers who fit nowhere are absent: they wait in a pool. A move is
+accepted if it lowers the total weight of the pool. A customer's weight grows while it is absent, so those
+that are hard to place get in at the expense of easy ones.
+
+SISR's weights only count absences. Here they also reflect a customer's size, which reaches the tightest
+packings of the X instances many times sooner.
 """
 
 import math
@@ -25,6 +28,7 @@ from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
 from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
+    Floats,
     Indices,
     Ints,
     Model,
@@ -33,9 +37,11 @@ from cvrptui.methods.ruin_recreate.kernels.state import (
     Solution,
 )
 
-# Under these penalties an insertion that breaks a rule costs more than any detour.
+# An insertion that breaks a rule costs more than any detour, and no saving in overtime pays for an overload.
 FORBIDDING_PENALTIES = Penalties(overload=1e100, overtime=1e50, convexity=0.0, empty_route_reward=0.0)
-_MOST_RETRIED = 3  # absent customers in one iteration, so that a large pool does not slow it down
+_MOST_RETRIED = 6  # absent customers in one iteration, so that a large pool does not slow it down
+_RUINS_NEAR_ABSENT = 0.2  # the share of ruins around an absent customer; the others are anywhere
+_SAME_WEIGHT = 1e-9  # a smaller relative difference is a rounding error
 
 
 class Pool(NamedTuple):
@@ -43,7 +49,8 @@ class Pool(NamedTuple):
 
     customers: Indices  # the first `size` are absent
     size: Ints  # one cell
-    absences: Ints  # for each customer, the number of iterations that it has been absent
+    weight: Floats  # for each customer, how bad it is to leave it out
+    weight_gain: Floats  # for each customer, what each iteration in the pool adds to its weight
 
 
 @inlined
@@ -93,6 +100,40 @@ def is_feasible(model: Model, solution: Solution, candidate: Candidate) -> bool:
     return bool(model.min_routes <= routes_used <= model.max_routes)
 
 
+@inlined
+def recreate_feasibly(
+    model: Model,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    pool: Pool,
+    removed: int,
+    longest_detour: float,
+    weight_allowed: float,
+) -> tuple[int, float]:
+    """Insert the removed customers where they fit. Returns the number and weight of those left out.
+
+    These are moved to the front of `candidate.removed`. It gives up once they weigh more than is allowed.
+    """
+    sort_removed(model, candidate, rng, removed)
+    left_out, weight = 0, 0.0
+    for index in range(removed):
+        customer = candidate.removed[index]
+        cost = insert_cheapest(
+            model, penalties, solution, candidate, rng, customer, longest_detour, moves.insertion_neighbours
+        )
+        if cost < math.inf or insert_into_distant_route(model, solution, candidate, customer, longest_detour):
+            continue
+        candidate.removed[left_out] = customer
+        left_out += 1
+        weight += pool.weight[customer]
+        if weight > weight_allowed:
+            break
+    return left_out, weight
+
+
 @kernel
 def place_absent_customers(
     model: Model,
@@ -112,42 +153,23 @@ def place_absent_customers(
             return iteration
         retried = draw_retried(pool, rng)
         staying = pool.size[0] - retried
-        near_absent = uniform(rng) < 0.5
+        near_absent = uniform(rng) < _RUINS_NEAR_ABSENT
         seed_customer = int(pool.customers[staying]) if near_absent else randint(rng, 1, model.last_movable)
         removed = ruin(model, moves, solution, candidate, rng, seed_customer)
         for row in range(candidate.rows[0]):
             list_legs(model, candidate.routes, row, candidate, row)
-        old_absences = 0
+        old_weight = 0.0
         for index in range(retried):
             candidate.removed[removed + index] = pool.customers[staying + index]
-            old_absences += pool.absences[pool.customers[staying + index]]
-        sort_removed(model, candidate, rng, removed + retried)
+            old_weight += pool.weight[pool.customers[staying + index]]
+        weight_allowed = old_weight * (1 + _SAME_WEIGHT)
+        left_out, new_weight = recreate_feasibly(
+            model, penalties, moves, solution, candidate, rng, pool,
+            removed + retried, longest_detour, weight_allowed,
+        )  # fmt: skip
 
-        # Those who fit nowhere are collected at the front of the list of removed customers.
-        left_out = new_absences = 0
-        for index in range(removed + retried):
-            customer = candidate.removed[index]
-            cost = insert_cheapest(
-                model,
-                penalties,
-                solution,
-                candidate,
-                rng,
-                customer,
-                longest_detour,
-                moves.insertion_neighbours,
-            )
-            if cost == math.inf and not insert_into_distant_route(
-                model, solution, candidate, customer, longest_detour
-            ):
-                candidate.removed[left_out] = customer
-                left_out += 1
-                new_absences += pool.absences[customer]
-                if left_out >= retried and new_absences > old_absences:
-                    break
-
-        passes = left_out < retried or new_absences < old_absences
-        if left_out == retried and new_absences == old_absences:
+        passes = new_weight < old_weight * (1 - _SAME_WEIGHT)
+        if not passes and new_weight <= weight_allowed:
             # The pool is no better and no worse, so the length decides, as in the annealing.
             threshold = -temperature * math.log(1.0 - uniform(rng))
             passes = cost_change(model, penalties, solution, candidate) < threshold
@@ -160,5 +182,5 @@ def place_absent_customers(
             pool.size[0] = staying + left_out
         clear_candidate(candidate)
         for index in range(pool.size[0]):
-            pool.absences[pool.customers[index]] += 1
+            pool.weight[pool.customers[index]] += pool.weight_gain[pool.customers[index]]
     return iterations

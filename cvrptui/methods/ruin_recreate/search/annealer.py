@@ -115,7 +115,7 @@ class Annealer:
     def is_worth_repairing(self, cost_to_beat: float) -> bool:
         """Whether the current solution is infeasible, yet so cheap that it might beat a cost if repaired."""
         solution, vehicle_cost = self._solution, self._model.vehicle_cost
-        if not solution.violations.any():
+        if self.is_feasible:
             return False
         cost = solution.routes.length.sum() + vehicle_cost * solution.routes_used[0]
         best_cost = self._best.length[0] + vehicle_cost * self._best.routes_used[0]
@@ -130,7 +130,7 @@ class Annealer:
             overload=_REPAIR_FACTOR * usual.overload, overtime=_REPAIR_FACTOR * usual.overtime
         )
         around = self._movable[is_infeasible[solution.route_of[self._movable]]]
-        self.anneal(temperature, temperature, iterations, around)
+        self.anneal(temperature, temperature, iterations, around if len(around) else None)
         self._penalties = usual
 
     def _overloads(self) -> Ints:
@@ -139,6 +139,10 @@ class Annealer:
         if model.max_stops != NO_STOP_LIMIT:
             overloads += model.overload_per_stop * np.maximum(routes.stop_count - model.max_stops, 0)
         return overloads
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self._solution.violations.any()
 
     @property
     def is_overloaded(self) -> bool:
@@ -155,7 +159,7 @@ class Annealer:
         solution, tour = self._solution, np.empty_like(self._best.tour)
         write_tour(solution, tour)
         routes = int(solution.routes_used[0])
-        feasible = not solution.violations.any() and routes >= self._model.min_routes
+        feasible = self.is_feasible and routes >= self._model.min_routes
         return Snapshot(float(solution.routes.length.sum()) if feasible else math.inf, routes, tour)
 
 

@@ -6,13 +6,21 @@ It serves fewest vehicles first, a cost for each vehicle, and a limit that the i
 
 import logging
 from collections.abc import Generator, Iterator
+from itertools import count
 
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.absences import FORBIDDING_PENALTIES, Pool, place_absent_customers
 from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour, write_tour
-from cvrptui.methods.ruin_recreate.kernels.state import Indices, Model, empty_candidate, empty_solution
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Floats,
+    Indices,
+    Model,
+    RouteTable,
+    empty_candidate,
+    empty_solution,
+)
 from cvrptui.methods.ruin_recreate.modelling.subproblem import BOND, Subproblem, contract_tour, expand_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import count_routes, join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
@@ -25,8 +33,12 @@ logger = logging.getLogger(__name__)
 # The shares of the budget by which it gives up, for each of its three purposes.
 _DEADLINE_FOR_LIMIT, _DEADLINE_FOR_FEWEST, _DEADLINE_FOR_VEHICLE_COST = 0.7, 0.5, 0.3
 _PATIENCE = 10  # a vehicle that makes up 1% of the cost is worth an attempt of 10% of the budget
-_STEP_ITERATIONS = 1000  # between two yields
-_STEPS_PER_REGION = 3
+_STEP_ITERATIONS = 250  # between two yields
+_STEPS_PER_REGION = 12
+_TEMPERATURE = 0.3  # in typical legs, for the moves that leave the pool as it is
+_WEIGHT_DOUBLES_IN = 3000  # iterations in the pool
+# Long detours wreck the routes, so the longest allowed starts at a few typical legs and grows with each step.
+_FIRST_LONGEST_DETOUR, _DETOUR_GROWTH = 3, 1.2
 _MOST_ABSENT_IN_REGION = 100
 
 
@@ -59,21 +71,24 @@ class PoolSearch:
         self._solution = empty_solution(self._model)
         self._candidate = empty_candidate(self._model)
         self._rng = new_rng(context.rng)
-        self._pool = Pool(
-            np.zeros(nodes, np.uint32), np.array([len(absent)], np.int64), np.zeros(nodes, np.int64)
-        )
-        self._pool.customers[: len(absent)] = absent
         read_tour(self._model, self._solution, tour)
+        weight = _customer_sizes(self._model, self._solution.routes)
+        self._pool = Pool(
+            np.resize(absent, nodes), np.array([len(absent)]), weight, weight / _WEIGHT_DOUBLES_IN
+        )
 
     @property
     def absent(self) -> Indices:
         return self._pool.customers[: self._pool.size[0]]
 
-    def step(self) -> None:
+    def step(self, steps_before: int) -> None:
+        """Search briefly. `steps_before` is how many steps have been spent on removing this route."""
         context = self._context
-        iterations = context.take_iterations(_STEP_ITERATIONS // 10 if context.is_tiny else _STEP_ITERATIONS)
-        temperature = context.cooled(context.start_temperature, 0.5) * self._typical_leg
-        longest_detour = BOND * self._typical_leg / 2  # so that no insertion parts a contracted stretch
+        iterations = context.take_iterations(_STEP_ITERATIONS // 5 if context.is_tiny else _STEP_ITERATIONS)
+        temperature = _TEMPERATURE * self._typical_leg
+        # A detour as long as the bond would part a contracted stretch.
+        detour_in_legs = min(_FIRST_LONGEST_DETOUR * _DETOUR_GROWTH ** min(steps_before, 1000), BOND / 2)
+        longest_detour = detour_in_legs * self._typical_leg
         made = place_absent_customers(
             self._model, FORBIDDING_PENALTIES, context.moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,
@@ -84,6 +99,17 @@ class PoolSearch:
         tour = np.zeros(len(self._model.demand) + self._model.max_routes, np.uint32)
         write_tour(self._solution, tour)
         return tour
+
+
+def _customer_sizes(model: Model, routes: RouteTable) -> Floats:
+    """How much room each node takes: by its demand if load is scarce, and all alike if time or stops are."""
+    vehicles = len(routes.size)
+    load_used = float(routes.load.sum()) / model.capacity / vehicles
+    time_used = float(routes.duration.sum()) / model.max_duration / vehicles
+    stops_used = float(routes.stop_count.sum()) / max(model.max_stops, 1) / vehicles
+    relative_demand = model.demand / max(float(model.demand[1 : model.last_movable + 1].mean()), 1.0)
+    # The high power makes a limit count only if the routes are nearly at it.
+    return load_used**8 * relative_demand + max(time_used, stops_used) ** 8 + 0.001
 
 
 def minimise_fleet(
@@ -133,8 +159,9 @@ def _place_in_whole(
     model_numbers = np.argsort(whole.nodes).astype(np.uint32)
     tour = model_numbers[join_routes(solution.snapshot())]
     search = PoolSearch(context, whole.model, tour, model_numbers[absent], typical_leg)
+    steps = count()
     while context.share_spent < deadline:
-        search.step()
+        search.step(next(steps))
         if not len(search.absent):
             solution.replace(list(solution.routes), split_tour(whole.nodes[search.tour()]))
             return True
@@ -150,7 +177,7 @@ def _place_by_regions(
     The first region lies around an absent customer. As the room nearby is used up, they are drawn from ever
     further away.
     """
-    rng, reach = context.rng, 1.0
+    rng, reach, steps = context.rng, 1.0, count()
     while len(absent) and context.share_spent < deadline:
         absent = rng.permutation(absent)
         centre = int(rng.choice(regions.nearest(int(absent[0]), int(reach))))
@@ -167,7 +194,7 @@ def _place_by_regions(
         *routes, pool = split_tour(subproblem.tour)
         search = PoolSearch(context, subproblem.model, join_routes(routes), pool, typical_leg)
         for _ in range(_STEPS_PER_REGION):
-            search.step()
+            search.step(next(steps))
             if not len(search.absent):
                 break
             yield

@@ -26,7 +26,9 @@ _HOTTEST = 8  # times the start temperature
 _SPARE_ROUTES = 2  # that a region may add
 _TRIES_PER_THREAD = 3  # at finding a region that shares no route with those of the other threads
 _MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
-_MENDING_SHARE = 0.3  # of the budget, at most, for making the initial solution feasible
+# The most of the budget for making the initial solution feasible. Restarts do that better on a tiny problem.
+_MENDING_SHARE, _TINY_MENDING_SHARE = 0.6, 0.1
+_MENDING_ITERATIONS = 3  # for each customer of a region
 
 
 class RegionSearch(NamedTuple):
@@ -112,16 +114,18 @@ class Regions:
 
 def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
     """Search around the routes that are too long or use a missing road, until there are none."""
-    rng = context.rng
-    while solution.overtime and context.share_spent < _MENDING_SHARE:
+    rng, deadline = context.rng, _TINY_MENDING_SHARE if context.is_tiny else _MENDING_SHARE
+    while solution.overtime and context.share_spent < deadline:
         route = solution.routes[rng.choice(list(solution.overtime))]
         legs = context.costs.legs_into(join_routes([route]))
         # A customer is drawn by the length of its two legs, so those at a missing road are all but certain.
         weights = legs[:-1] + legs[1:] + context.costs.service[route]
         region = regions.customers_around(int(rng.choice(route, p=weights / weights.sum())), [])
         search = regions.open(region, _SPARE_ROUTES, mending=True)
-        iterations = min(_ITERATIONS_PER_CUSTOMER[0] * len(region), context.slice_iterations)
-        anneal_in_parallel(context, [search.annealer], context.start_temperature, iterations)
+        iterations = min(_MENDING_ITERATIONS * len(region), context.slice_iterations)
+        search.annealer.repair(context.start_temperature, context.take_iterations(iterations))
+        if not search.annealer.is_feasible:  # other routes may have to make room
+            anneal_in_parallel(context, [search.annealer], context.start_temperature, iterations)
         regions.close(search)
         solution.offer_to(context)
         yield

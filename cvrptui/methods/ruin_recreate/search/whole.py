@@ -40,6 +40,10 @@ class WholeSearch:
         """`routes` are the initial solution, in the problem's numbers."""
         self._context = context
         self._nodes = whole.nodes
+        # Few routes need high penalties, which take too long to reach to start afresh for each annealing.
+        fleet = context.problem.fleet
+        has_own_limit = fleet.limit is not None and not fleet.conventional
+        self._keeps_penalties = has_own_limit or whole.model.vehicle_cost > 0
         self._surplus_cost = DEAREST_VEHICLE * typical_leg
         self._initial_tour = np.argsort(whole.nodes).astype(np.uint32)[join_routes(routes)]
         self._slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
@@ -76,7 +80,9 @@ class WholeSearch:
         context, began = self._context, self._context.share_spent
         for number, annealer in enumerate(self._annealers, len(earlier)):
             variant = _INITIAL_VARIANTS[number % len(_INITIAL_VARIANTS)]
-            annealer.use_penalties(strict=variant == "strict" and context.problem.fleet.limit is None)
+            if not (earlier and self._keeps_penalties):
+                strict = variant == "strict" and context.problem.fleet.limit is None
+                annealer.use_penalties(strict=strict and not self._keeps_penalties)
             max_routes = self._one_route_fewer(earlier) if variant == "one route fewer" and earlier else None
             annealer.restart(self._initial_tour, max_routes=max_routes)
         iterations_each = context.planned_iterations * (until - began) / len(self._annealers)
@@ -100,8 +106,9 @@ class WholeSearch:
 
     def _evolve(self, population: Population) -> Iterator[None]:
         context, began = self._context, self._context.share_spent
-        for annealer in self._annealers:
-            annealer.use_penalties(strict=False)
+        if not self._keeps_penalties:
+            for annealer in self._annealers:
+                annealer.use_penalties(strict=False)
         while True:
             slice_end = context.iterations + self._slice
             while context.iterations < slice_end and not context.finished:
