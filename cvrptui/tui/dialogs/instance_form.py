@@ -148,7 +148,7 @@ class InstanceForm(Dialog[Answer]):
     def _text_of(self, row: OptionRow) -> str:
         """A path starts from the workspace or, if no such file is there, from the instance's own folder."""
         text = row.text
-        if not (text and isinstance(row.field.option.kind, kinds.Table)):
+        if not (text and isinstance(row.field.option.kind, kinds.MatrixSource)):
             return text
         for base in (self._workspace, self._path.parent):
             path = resolve_typed_path(text, base)
@@ -210,7 +210,7 @@ class InstanceForm(Dialog[Answer]):
 
     def _offer_neighbours(self, items: list[FolderItem]) -> None:
         for row in self.rows:
-            if isinstance(row.field.option.kind, kinds.Table):
+            if isinstance(row.field.option.kind, kinds.MatrixSource):
                 row.offer(
                     [item.name for item in items if not item.is_folder and item.name != self._path.name]
                 )
