@@ -10,6 +10,7 @@ from cvrptui.papers.findings import (
     Findings,
     Section,
     Verdict,
+    gap,
     judge_beats,
     judge_reaches,
     pick_numbers,
@@ -140,7 +141,7 @@ def _best_cost(rows: list[Figures], instance: object) -> float | None:
 
 
 def _judge_agreement(claim: str, rows: list[Figures]) -> Verdict:
-    differences = [100 * (ours / theirs - 1) for ours, theirs in pick_numbers(rows, "Ours", "Paper")]
+    differences = [gap(ours, theirs) or 0.0 for ours, theirs in pick_numbers(rows, "Ours", "Paper")]
     if not differences:
         return Verdict(claim, None, NO_RUNS)
     evidence = (

@@ -114,7 +114,7 @@ def _describe_added_routes(pairs: list[Pair]) -> str:
 
 
 def _instance_row(instance: str, solver: str, pairs: list[Pair]) -> tuple[float, Row]:
-    """With the size of the change, which is infinite where a pair differs in more than its costs."""
+    """The size of the change, by which rows are sorted, and the row. A lost run or route is the largest."""
     counts = [f"{sum(side)}/{len(pairs)}" for side in zip(*(pair.counted for pair in pairs), strict=True)]
     measured = [pair for pair in pairs if all(pair.counted) and not pair.added_routes]
     if not measured:

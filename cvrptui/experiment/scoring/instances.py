@@ -30,9 +30,7 @@ class Score:
     counted: Sequence[RunRow]
     bks: float | None
     target: float | None  # the BKS, or else the best cost that any solver found
-    # Set where the solver's mean is low only because its bad runs are not counted. See
-    # `_raise_flattered_means`.
-    raised_cost: float | None = None
+    raised_cost: float | None = None  # replaces a mean that is low only because bad runs are not counted
 
     @property
     def comparable(self) -> bool:
@@ -70,7 +68,7 @@ class Score:
 
     @property
     def gap(self) -> float | None:
-        """Of the mean cost to the BKS, in percent."""
+        """How far the mean cost is above the BKS, in percent."""
         return gap_percent(self.mean_cost, self.bks)
 
     @property
@@ -97,7 +95,7 @@ class Score:
         return sum(row.record for row in self.counted)
 
     def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
-        """Of another figure of the runs, such as their time."""
+        """The mean of any figure of the shown runs, such as their time."""
         return mean_of(map(figure, self.shown))
 
     @cached_property
@@ -112,16 +110,16 @@ class Score:
 
     @cached_property
     def costs_by_seed(self) -> dict[int, float]:
-        """Of the counted runs."""
+        """The cost of each counted run."""
         return {row.seed: row.cost for row in self.counted if row.cost is not None}
 
 
 @dataclass(frozen=True)
 class InstanceScores:
+    """All solvers on one instance."""
+
     instance: PlannedInstance
-    bks: (
-        float | None
-    )  # None also where a run needs fewer routes than the best-known solution, and so beats it
+    bks: float | None  # None also once a run has beaten the best-known solution by needing fewer routes
     best_found: float | None  # the lowest cost of a counted run
     scores: Mapping[str, Score]  # by label, for each solver that the grid runs on this instance
 
@@ -162,24 +160,23 @@ def score_instance(
     instance: PlannedInstance, solvers: Iterable[PlannedSolver], rows: Mapping[str, Mapping[int, RunRow]]
 ) -> InstanceScores:
     """`rows` has the runs that have ended, by their solver's label and their seed."""
+    # A rank is (routes, cost) where the fewest routes come first, and (0, cost) elsewhere. A run is counted
+    # if it has a rank, and if the first part of it equals that of the best solution known.
     ranks = {row.run: rank_run(row, instance.fleet) for own in rows.values() for row in own.values()}
     best_routes, best_found = min(filter(None, ranks.values()), default=(0, None))
     bks = instance.reference.bks if instance.reference else None
-    # A rank's first part is the number of routes where the fewest come first, and 0 elsewhere. Only the runs
-    # that share the best one compete on cost.
     if known_routes := best_known_routes(instance):
         if best_found is None or known_routes < best_routes:
-            best_routes, best_found = known_routes, None
+            best_routes, best_found = known_routes, None  # no run has as few routes
         elif best_routes < known_routes:
             bks = None
+    target = best_found if bks is None else bks
     scores = {}
     for solver in solvers:
         if solver.runs_on(instance):
             ended = list(rows.get(solver.label, {}).values())
             counted = [row for row in ended if (rank := ranks[row.run]) and rank[0] == best_routes]
-            scores[solver.label] = Score(
-                solver.seeds, ended, counted, bks, best_found if bks is None else bks
-            )
+            scores[solver.label] = Score(solver.seeds, ended, counted, bks, target)
     for label, raised_cost in _raise_flattered_means(scores).items():
         scores[label] = replace(scores[label], raised_cost=raised_cost)
     return InstanceScores(instance, bks, best_found, scores)

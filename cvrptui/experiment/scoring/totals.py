@@ -43,13 +43,15 @@ class SolverTotal:
         return {cause: sum(score.left_out[cause] for score in self.scores) for cause in LEFT_OUT}
 
     def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
-        """Of another figure of a run, such as its time. None unless every common instance has it."""
+        """The mean of any figure of a run, such as its time. None unless every common instance has it."""
         means = [score.mean(figure) for score in self.compared]
         return None if None in means else mean_of(means)
 
 
 @dataclass(frozen=True)
 class Totals:
+    """Some solvers, compared on the instances that they have in common."""
+
     instances: Sequence[InstanceScores]  # all that any of the solvers runs on
     common: Sequence[InstanceScores]  # those on which every compared solver has a counted run
     solvers: Mapping[str, SolverTotal]  # by label, those that are set apart included

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Analysis:
-    """Of the runs that had ended when it was made. Curves and boxes come in the grid's order of solvers."""
+    """Covers the runs that had ended when it was made. Solvers come in the grid's order."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch

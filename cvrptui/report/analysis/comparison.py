@@ -27,7 +27,7 @@ class SolverChange:
 
     @property
     def verdict(self) -> str:
-        """It completes "The new runs are"."""
+        """What the new runs are, compared with the old ones."""
         contest = self.contest
         if any(pair.newly_failing for pair in self.pairs):
             return "failing"
@@ -39,7 +39,7 @@ class SolverChange:
 
     @property
     def mean_rise(self) -> float:
-        """Of the cost, in percent.
+        """The mean rise in cost, in percent.
 
         It is infinite if a run stopped counting. Where the fewest routes come first, a change in their
         total outweighs any change in cost, and makes it infinite in that direction.

@@ -77,7 +77,7 @@ def _weighted_excesses(instances: Sequence[InstanceScores], label: str) -> list[
 
 
 def _boxes(totals: Totals, figure: Callable[[RunRow, Score], float | None]) -> list[Box]:
-    """Of each solver's counted runs on the common instances."""
+    """A box of each solver's counted runs on the common instances."""
     boxes = []
     for label, total in totals.solvers.items():
         figures = (figure(row, score) for score in total.compared for row in score.counted)

@@ -176,7 +176,7 @@ def _signed_rank(differences: FloatArray, monotone: bool) -> tuple[float, bool]:
 
 
 def _probability_of_at_most(total: float, ranks: FloatArray) -> float:
-    """Of the sum of those ranks that get a minus sign, when all signs are random."""
+    """The probability that the ranks with a minus sign sum to at most `total`, when signs are random."""
     if len(ranks) > _MOST_EXACT_PAIRS:
         return float(stats.norm.cdf(total, ranks.sum() / 2, math.sqrt((ranks**2).sum()) / 2))
     # SciPy's exact distribution does not allow for tied ranks, which whole costs often give. They may end
