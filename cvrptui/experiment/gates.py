@@ -17,7 +17,7 @@ def missed_gates(batch: Batch) -> list[str]:
     if gates.all_valid:
         faults["all_valid"] = _unended_fault(batch) or _validity_fault(batch)
     if gates.mean_gap is not None or gates.worst_gap is not None:
-        rows = (_as_gates_see(row, run.instance) for run, row in batch.ended_runs())
+        rows = (_cap_at_best_known(row, run.instance) for run, row in batch.ended_runs())
         scoreboard = Scoreboard(batch.plan, rows)
         unjudgeable = _unended_fault(batch) or _lacking_gap_fault(scoreboard)
         if gates.mean_gap is not None:
@@ -27,10 +27,11 @@ def missed_gates(batch: Batch) -> list[str]:
     return [f"{gate}: {fault}" for gate, fault in faults.items() if fault]
 
 
-def _as_gates_see(row: RunRow, instance: PlannedInstance) -> RunRow:
-    """Where the fewest routes come first, a run with fewer than the best-known solution has reached it.
+def _cap_at_best_known(row: RunRow, instance: PlannedInstance) -> RunRow:
+    """Under `fleet = "fewest"`, give a gap of 0 to a run with fewer routes than the best-known solution.
 
-    Tables measure the other runs against such a run. A gate must not, or a better run could make it fail.
+    Left as it is, that run would become the instance's new best, and the runs that only match the best-known
+    solution would stop counting. One very good run would then make the batch miss its gate.
     """
     routes = best_known_routes(instance)
     if routes and instance.reference and row.vehicles and row.vehicles < routes:

@@ -7,8 +7,8 @@ from itertools import islice
 
 from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.problem.text import counted
+from cvrptui.report.analysis.baseline_pairs import Pair
 from cvrptui.report.analysis.comparison import Changes
-from cvrptui.report.analysis.pairing import Pair
 from cvrptui.report.render.page import Page
 from cvrptui.report.render.table import Column, Row, Strong, Table
 from cvrptui.report.tables.cells import mean_cell, number_cell

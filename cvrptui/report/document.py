@@ -18,9 +18,12 @@ from cvrptui.report.tables.contents import TABLES, data_table, introduction
 _MOST_MAPS = 12  # on a page
 
 
-def write_report(batch: Batch, format: Format) -> str:
+def render_report(batch: Batch, format: Format) -> str:
     """The whole report, as the text of a file."""
     return report_text(Analysis(batch), format) + "\n"
+
+
+write_report = render_report
 
 
 def report_text(

@@ -15,7 +15,7 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.report import document
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.document import write_report
+from cvrptui.report.document import render_report
 from cvrptui.report.render import plotting
 from cvrptui.report.render.route_map import save_route_map
 from cvrptui.report.tables.contents import introduction
@@ -38,7 +38,7 @@ def images(html):
 
 
 def test_the_text_report_has_what_stands_behind_the_numbers(batch):
-    text = write_report(batch, "text")
+    text = render_report(batch, "text")
     for part in (
         "Counted: 4 of 6",
         "it failed",
@@ -81,7 +81,7 @@ def test_the_report_says_when_its_runs_come_from_several_versions():
 
 
 def test_the_html_page_is_whole_in_itself(batch):
-    html = write_report(batch, "html")
+    html = render_report(batch, "html")
     assert "<script" not in html
     assert set(re.findall(r'(?:src|href)="(data:|.)', html)) == {"#", "data:"}
     assert [ElementTree.fromstring(image).tag[-3:] for image in images(html)] == ["svg"] * 5
@@ -89,14 +89,14 @@ def test_the_html_page_is_whole_in_itself(batch):
 
 def test_without_the_plot_extra_the_page_keeps_its_maps(batch, monkeypatch, tmp_path):
     monkeypatch.setattr(plotting, "find_spec", lambda name: None)
-    html = write_report(batch, "html")
+    html = render_report(batch, "html")
     assert (len(images(html)), "cvrptui[plot]" in html) == (1, True)
     with pytest.raises(InputError, match="plot extra"):
         document.save_figures(Analysis(batch), tmp_path / "figures", "png")
 
 
 def test_csv_is_one_table_with_every_digit(batch):
-    first, _, absent = csv.DictReader(write_report(batch, "csv").splitlines())
+    first, _, absent = csv.DictReader(render_report(batch, "csv").splitlines())
     assert first["solver"].startswith("'=1+1")
     assert (float(first["gap"]), first["failed"]) == (pytest.approx(100 * 6.5 / 375, abs=1e-12), "1")
     assert (absent["instance"], absent["installed"]) == ("E-n31-k7", "false")
@@ -108,8 +108,8 @@ def test_a_batch_without_a_solution_has_a_report(tmp_path, status):
         tmp_path / "b", lambda run: status and ended(run, status=status), solver=labelled("a", "b")
     )
     for format in FORMATS:
-        assert "E-n22-k4" in write_report(batch, format)
-    assert ("incomplete" in write_report(batch, "text")) == (status is None)
+        assert "E-n22-k4" in render_report(batch, format)
+    assert ("incomplete" in render_report(batch, "text")) == (status is None)
 
 
 def test_the_command_writes_latex_with_figures_inside_their_folder(batch, cli, tmp_path):

@@ -43,5 +43,5 @@ class Tally:
             unfinished=sum(self.statuses[status] for status in UNFINISHED),
             mean_gap=self._mean_gap,
             instances=[instance.name for instance in plan.instances],
-            solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers[:_MOST_SOLVERS_NAMED])),
+            solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers))[:_MOST_SOLVERS_NAMED],
         )

@@ -118,7 +118,8 @@ class Anytime:
         gaps = np.zeros(_POINTS_ON_CURVE)
         for score, runs, unit in zip(scores, histories, units, strict=True):
             gaps += sum(_gaps_at(run, moments * unit) for run in runs) / len(runs)
-            # Where the totals raise a mean because its solver lost its bad runs, the curve rises with it.
+            # A solver that failed on some seeds may enter the totals with a higher gap than the mean of its
+            # other runs. Shift the curve by as much, so that it ends at the figure in the totals.
             gaps += (score.compared_gap or 0.0) - (score.target_gap or 0.0)
         return Curve(label, moments.tolist(), (gaps / len(scores)).tolist())
 

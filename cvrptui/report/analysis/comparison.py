@@ -8,7 +8,7 @@ from cvrptui.experiment.plan.planned import PlannedSolver
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.pairing import Pair, pair_runs
+from cvrptui.report.analysis.baseline_pairs import Pair, pair_runs
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs, holm_by_direction, paired_test
 
 _NOISE = 1e-9  # a mean rise of fewer percent than this is none
