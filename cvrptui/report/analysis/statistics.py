@@ -110,7 +110,7 @@ def paired_test(first: ArrayLike, second: ArrayLike, monotone: bool = False) -> 
     1959), and the p-value comes from the distribution of untied ranks, as in the classical tables.
     """
     a, b = np.asarray(first, dtype=np.float64), np.asarray(second, dtype=np.float64)
-    differences = np.round(np.subtract(a, b, out=np.zeros_like(a), where=a != b), _DECIMALS)
+    differences: FloatArray = np.subtract(a, b, out=np.zeros_like(a), where=a != b).round(_DECIMALS)
     measured = differences[np.isfinite(a) & np.isfinite(b)]
     differences = differences[~np.isnan(differences)]
     p, first_is_lower = _signed_rank(differences, monotone)
