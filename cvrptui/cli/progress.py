@@ -14,7 +14,6 @@ from rich.text import Text
 from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.cli.signals import StopRequest
 from cvrptui.experiment.execute.messages import describe_run
-from cvrptui.experiment.execute.messages import record_notice as record_notice
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
 from cvrptui.experiment.results import RunRow, ended_badly

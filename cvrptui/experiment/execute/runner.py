@@ -52,9 +52,8 @@ def execute_batch(
         start = Start(workers=pool.size, cluster=cluster, software=software(), machine=pool.machine)
         folder = out or new_batch_folder(workspace, plan.title)
         with open_store(folder, prepared, start) as store:
-            _log.debug(
-                "%s has %d of %d runs, and gets %s", folder, len(store.finished), plan.run_count, start
-            )
+            _log.debug("locked %s, where %d runs are finished", folder, len(store.finished))
+            _log.debug("software: %s; machine: %s", start.software, start.machine)
             workload = describe_workload(plan, store.pending(), pool.size)
             observer.on_start(folder, workload, len(store.finished), plan.run_count)
             completed = _Dispatcher(store, pool, observer).run()

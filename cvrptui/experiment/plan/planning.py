@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from cvrptui.experiment.plan.digests import digests_by_path
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid, read_grid
 from cvrptui.experiment.plan.instances import GridInstances, InstanceLoader, expand_entries, load_entries
-from cvrptui.experiment.plan.instances import plan_instance as plan_instance
 from cvrptui.experiment.plan.planned import Plan, PlannedSolver, short_hash
 from cvrptui.experiment.plan.solvers import SolverTable, expand_budget_axes, resolve_solver
 from cvrptui.library.reference import problem_warnings

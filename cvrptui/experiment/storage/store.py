@@ -28,13 +28,14 @@ from cvrptui.experiment.storage.continuing.differences import require_continuabl
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
 from cvrptui.experiment.storage.snapshot import pack_instance
-from cvrptui.experiment.storage.status import STATUS_FILE, LiveRun, Owner
+from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveRun, Owner
 from cvrptui.experiment.storage.tally import Tally
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.formats.solution import format_solution
 
 _LOCK_FILE = ".lock"
+_SHARE_OF_TIME_FOR_SCORING = 0.005
 
 
 class Store:
@@ -50,6 +51,8 @@ class Store:
         self.owner: Owner | None = Owner.of(os.getpid())
         self.manifest_changed = False  # since its last copy in the journal
         self._journal = journal
+        self._status: BatchStatus | None = None
+        self._rescore_at = 0.0
 
     def pending(self) -> Iterator[Run]:
         """The runs that this start has to make."""
@@ -78,13 +81,22 @@ class Store:
     def publish(self, live: list[LiveRun], error: str | None = None) -> None:
         """Rewrite status.json, for the dashboard and `cvrptui runs`."""
         self._journal.sync()
-        status = self.tally.status(self.manifest)
+        status = self._totals()
         status.owner, status.updated, status.live, status.error = self.owner, time.time(), live, error
         _replace_file(self.folder / STATUS_FILE, status.model_dump_json())
 
     def cancel_requests(self) -> set[str]:
         """What other processes have asked for with `Batch.cancel`."""
         return {request.name for request in (self.folder / CANCEL_FOLDER).glob("*")}
+
+    def _totals(self) -> BatchStatus:
+        """Scoring takes longer as runs add up. While a large batch runs, only `done` is always current."""
+        if self._status is None or self.owner is None or time.monotonic() >= self._rescore_at:
+            began = time.thread_time()
+            self._status = self.tally.status(self.manifest)
+            self._rescore_at = time.monotonic() + (time.thread_time() - began) / _SHARE_OF_TIME_FOR_SCORING
+        self._status.done = self.tally.statuses.total()
+        return self._status
 
 
 @contextmanager

@@ -77,7 +77,8 @@ def serve(connection: Connection) -> None:
         if message == CANCEL:
             continue  # it was meant for a job that has ended meanwhile
         job, packed = message
-        logging.getLogger("cvrptui").setLevel(logging.DEBUG if job.debug else logging.WARNING)
+        if job.debug != _log.isEnabledFor(logging.DEBUG):  # a cluster's worker serves one batch after another
+            logging.getLogger("cvrptui").setLevel(logging.DEBUG if job.debug else logging.WARNING)
         if packed is not None:
             _log.debug("loading %s from %d bytes", job.run.instance.name, len(packed))
             problem = Problem(unpack_instance(packed), job.run.instance.rounding, job.run.instance.fleet)
