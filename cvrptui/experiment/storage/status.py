@@ -44,7 +44,7 @@ class BatchStatus(BaseModel):
     total: int
     done: int = 0  # the runs that have ended, well or badly
     bad: int = 0
-    unfinished: int = 0  # the bad runs that continuing the batch would try again
+    unfinished: int = 0  # of those, the failed, timed-out and cancelled ones, which continuing tries again
     mean_gap: float | None = None  # as `Scoreboard.mean_gap` defines it
     instances: list[str] = []
     solvers: list[str] = []
