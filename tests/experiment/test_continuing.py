@@ -15,6 +15,8 @@ from cvrptui import InputError
 from cvrptui.api.batches import plan_batch
 from cvrptui.experiment.execute.workload import remaining_runs
 from cvrptui.experiment.plan import instances
+from cvrptui.experiment.storage.batch import snapshot_path
+from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.library import reference
 
 
@@ -187,6 +189,19 @@ def test_an_unchanged_file_that_a_later_release_reads_differently_continues(tmp_
     prepared, runs = continued(batch, grid())
     assert (len(runs), prepared.problems["stops"].instance.max_stops) == (1, None)
     assert "reads its file differently" in prepared.warnings[0]
+
+
+def test_a_batch_that_took_the_largest_integer_for_a_distance_keeps_doing_so(tmp_path):
+    (tmp_path / "roads.csv").write_text(MATRIX.replace("a,5,0,5", "a,5,0,2147483647"))
+    batch = half_done(tmp_path, grid(matrix="roads.csv"))
+    literal = batch.problem(batch.plan.instances[0]).instance
+    vars(literal)["matrix"] = literal.matrix.clip(max=2147483647)
+    snapshot_path(batch.folder, batch.plan.instances[0]).write_bytes(pack_instance(literal))
+    # cws would refuse a matrix with missing roads.
+    prepared, _ = continued(
+        batch, grid(matrix="roads.csv", solver=[{"use": "ruin-recreate"}, {"use": "cws"}])
+    )
+    assert prepared.problems["stops"].instance.matrix[1, 2] == 2147483647
 
 
 @pytest.mark.parametrize(

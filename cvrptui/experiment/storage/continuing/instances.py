@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 from cvrptui.experiment.plan.digests import file_digest
@@ -61,7 +62,8 @@ class StoredInstanceLoader(InstanceLoader):
                     f"{old.name} has changed since it was made."
                 ) from None
             raise
-        if self._continuing and new.planned.id == old.id:
+        same_id = new.planned.id == old.id
+        if self._continuing and same_id and not self._has_gained_missing_roads(old, new.problem.instance):
             # The batch's own grid.toml spells out the rounding. The options stay as the user first gave them.
             planned = new.planned.model_copy(update={"options": old.options})
             return LoadedInstance(planned, new.problem, name_is_fixed=True)
@@ -111,6 +113,12 @@ class StoredInstanceLoader(InstanceLoader):
             f"{entry.use} is gone, and the copy in {self._folder} cannot stand in for it: {change}. "
             "Undo that, or put the file back."
         )
+
+    def _has_gained_missing_roads(self, old: PlannedInstance, now: Instance) -> bool:
+        """Format 1 took the largest integer for a distance. Reading it as no road keeps the fingerprint."""
+        with suppress(InputError):  # a damaged copy is replaced by what was read today
+            return now.has_missing_roads and not read_problem(self._folder, old).instance.has_missing_roads
+        return False
 
     def _is_unchanged(self, old: PlannedInstance, files: dict[str, Path], now: Instance | None) -> bool:
         """Whether those of the files that still exist are as they were. `now` is how they read today."""
