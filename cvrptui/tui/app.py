@@ -24,9 +24,7 @@ from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.theme import Appearance, make_themes
 from cvrptui.tui.key_queue import KeyQueue
 from cvrptui.tui.model.watcher import BatchWatcher
-from cvrptui.tui.screens.history import HistoryView
 from cvrptui.tui.screens.launch import LaunchView
-from cvrptui.tui.screens.live import LiveView
 from cvrptui.tui.screens.view import WIDE, View
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.bars import MODES, available_keys
@@ -64,8 +62,8 @@ class Dashboard(App[None]):
         self.appearance = Appearance(Look(ascii_only, colour, "light" if theme == "light" else "dark"))
         workspace = workspace.resolve()
         self.session = Session(workspace, self.appearance, BatchWatcher(workspace))
-        for mode, view in zip(MODES, (LaunchView, LiveView, HistoryView), strict=True):
-            self.add_mode(mode, partial(view, self.session))
+        for mode in MODES:
+            self.add_mode(mode, partial(self._make_view, mode))
         self._starting, self._scanning = BackgroundQueue(self, must_finish=True), BackgroundQueue(self)
         self.keys = KeyQueue()
         self._styled_for: str | None = None
@@ -113,6 +111,15 @@ class Dashboard(App[None]):
                 yield SystemCommand(
                     tooltip or f"Go to {binding.description}", f"Key: {self.get_key_display(binding)}", run
                 )
+
+    def _make_view(self, mode: str) -> View:
+        if mode == "launch":
+            return LaunchView(self.session)
+        # Imported late, so that the first screen does not wait for them.
+        from cvrptui.tui.screens.history import HistoryView
+        from cvrptui.tui.screens.live import LiveView
+
+        return LiveView(self.session) if mode == "live" else HistoryView(self.session)
 
     def _must_wait(self, key: events.Key) -> bool:
         """Whether the key would be lost, because what it acts on is not there yet."""

@@ -10,6 +10,7 @@ from driving import BEST, dashboard, driven, past_batch
 from made_up_batches import made_up
 
 import cvrptui
+from cvrptui.experiment.execute import launching
 from cvrptui.experiment.plan.planning import prepare_file
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.checker import check
@@ -20,7 +21,6 @@ from cvrptui.tui.model.folders import list_folder
 from cvrptui.tui.model.instances import list_instances
 from cvrptui.tui.model.option_fields import FIELDS, parse_fields
 from cvrptui.tui.model.saved_options import FILE_NAME, SavedOptions
-from cvrptui.tui.screens import launch as launch_view
 from cvrptui.tui.widgets.launch import solver_table
 
 ORDERS = "Kunde;Ost;Nord;[b]Menge[/];Notiz\nBäck;3;4;2;[red]früh\nLager;0;0;0;\nKiosk;6;8;2;\n"
@@ -42,7 +42,7 @@ def launched(workspace, monkeypatch):
         grids.append(grid)
         return past_batch(workspace, problem).folder
 
-    monkeypatch.setattr(launch_view, "launch", launch)
+    monkeypatch.setattr(launching, "launch", launch)
     return grids
 
 
@@ -103,7 +103,7 @@ async def test_the_form_asks_for_the_sheet_and_shows_errors_and_warnings(workspa
     async with dashboard(workspace) as user:
         await user.do("odays\r", "✗ days.xlsx(?s:.*)--sheet")
         await user.do("t", "3 customers(?s:.*)Tuesday 1(?s:.*)--capacity")
-        await user.do("\rten", "capacity must be a number")
+        await user.do("\rten\t\r", "capacity must be a number")  # and the focus returns there
         await user.do("\x152\t\t↓↓↓5", "Ready to run(?s:.*)! days: service times have no effect")
         await user.do("\r", "e shows 1 warning")
         await user.wait_until_idle()

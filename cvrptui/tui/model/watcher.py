@@ -24,9 +24,8 @@ class BatchEntry:
 
 class BatchWatcher:
     def __init__(self, workspace: Path) -> None:
-        self.batches: list[
-            BatchEntry
-        ] = []  # the newest first; a new list object means that something changed
+        # The newest first. The list is replaced when something has changed, and only then.
+        self.batches: list[BatchEntry] = []
         self.scanned = False
         self._runs = workspace / "runs"
         self._folders: dict[str, BatchEntry | None] = {}  # None for a folder that is not a batch yet

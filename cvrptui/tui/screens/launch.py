@@ -2,14 +2,13 @@
 
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from cvrptui.experiment.execute.launching import launch
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import counted
@@ -170,7 +169,7 @@ class LaunchView(View):
             )
         else:
             with self.reporting_errors():
-                self.post_message(self.StartBatch(partial(launch, selection.as_grid(), self.workspace)))
+                self.post_message(self.StartBatch(partial(_launch, selection.as_grid(), self.workspace)))
             warnings = [warning for entry in selection.instances for warning in entry.warnings]
             for warning in warnings[:_MAX_WARNINGS_NOTIFIED]:
                 self.notify(warning, severity="warning")
@@ -251,6 +250,12 @@ class LaunchView(View):
         else:
             remark = StyledText(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
         set_titles(self.budget, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
+
+
+def _launch(grid: dict[str, Any], workspace: Path) -> Path:
+    from cvrptui.experiment.execute.launching import launch  # imported late, for a quick start
+
+    return launch(grid, workspace)
 
 
 def _describe_state(entry: InstanceEntry) -> StyledText:

@@ -19,7 +19,7 @@ class LiveView(BatchView):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._seen_running: set[Path] = set()  # the batches that were running at the last poll
-        self._has_looked = False  # for a batch to show
+        self._has_looked = False  # whether it has yet looked among the workspace's batches for one to show
 
     @property
     def is_loading(self) -> bool:

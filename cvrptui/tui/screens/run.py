@@ -55,8 +55,8 @@ class _Loaded(NamedTuple):
 class RunView(View):
     ABOUT = (
         "Move through the routes to highlight one. The wheel zooms the map, and dragging pans it. In the "
-        "pool, Loads and Lengths are the smallest route's over the largest's, and a class is A within "
-        "0.1% of the BKS, B within 2%, else C."
+        "pool, Loads and Lengths give the smallest route's load and length as a share of the largest's. A "
+        "solution is of class A within 0.1% of the BKS, of class B within 2%, and otherwise of class C."
     )
     AUTO_FOCUS = "#routes"
     BINDINGS: ClassVar[list[BindingType]] = [

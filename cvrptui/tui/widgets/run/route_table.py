@@ -37,26 +37,16 @@ class RouteTable(Table[RouteRow]):
         self._solution: Solution | None = None
 
     def show_solution(self, solution: Solution) -> None:
-        self._solution, verdict, capacity = solution, solution.verdict, solution.problem.instance.capacity
+        self._solution, verdict, instance = solution, solution.verdict, solution.problem.instance
+        figures = zip(solution.routes, verdict.loads, verdict.lengths, strict=True)
         routes = [
-            RouteRow(number, len(route), load, length, load / capacity)
-            for number, (route, load, length) in enumerate(
-                zip(solution.routes, verdict.loads, verdict.lengths, strict=True)
-            )
+            RouteRow(number, len(route), load, length, load / instance.capacity)
+            for number, (route, load, length) in enumerate(figures)
         ]
-        served = [
-            stop
-            for route in solution.routes
-            for stop in route
-            if 0 < stop <= solution.problem.instance.customers
-        ]
-        load = solution.problem.instance.load_of(served)
+        stops = [stop for route in solution.routes for stop in route]
+        load = instance.load_of([stop for stop in stops if 0 < stop <= instance.customers])
         total = RouteRow(
-            None,
-            sum(row.stops for row in routes),
-            load,
-            verdict.distance,
-            load / capacity / (len(routes) or 1),
+            None, len(stops), load, verdict.distance, load / instance.capacity / max(len(routes), 1)
         )
         loads = max_width_of((format_amount(row.load) for row in (total, *routes)), "Load")
         self.columns = [
