@@ -1,4 +1,4 @@
-"""The dashboard's start, answers to keys and idle cost in a 200 × 50 terminal, and a large sketch."""
+"""Times the dashboard in a 200 × 50 terminal: its start, its answers to keys, and its cost when idle."""
 
 import os
 import pty
@@ -35,7 +35,9 @@ from cvrptui.methods.running import run_method
 from cvrptui.sketch import sketch_routes
 
 CURSOR = r"48;2;45;68;112m[^\x1b]*"  # the highlighted row's background, up to the text in it
-Steps = list[tuple[str, str]]  # a key, and a pattern that only its answer has
+Steps = list[
+    tuple[str, str]
+]  # a key, and a pattern that appears in the output only once that key is answered
 
 
 class Terminal:
@@ -108,7 +110,7 @@ def store_batch(folder: Path, seeds: int, attempt: Attempt) -> None:
             store.add(run, make_row(run, attempt, run.budget), RunDetails.of(attempt))
 
 
-def one_attempt(workspace: Path) -> Attempt:
+def solve_once(workspace: Path) -> Attempt:
     problem = prepare(
         parse_grid({"instances": "E-n51-k5", "solver": {"use": "cws"}}), workspace, workspace
     ).problems["E-n51-k5"]
@@ -116,8 +118,8 @@ def one_attempt(workspace: Path) -> Attempt:
     return run_method(method, method.params(pool=1), Task(problem, budget=Budget(iterations=200)))
 
 
-def tour(first_seed: int) -> Steps:
-    """Of a batch: down its runs, into one, through its views, and the help."""
+def batch_tour_keys(first_seed: int) -> Steps:
+    """Keys that go down a batch's runs, into one of them, through the tabs, and to the help."""
     return [
         *(("j", rf"{CURSOR} {seed}\x1b") for seed in range(first_seed + 1, first_seed + 16)),
         ("\r", "Details"),
@@ -134,7 +136,7 @@ def tour(first_seed: int) -> Steps:
     ]
 
 
-def start(workspace: Path) -> None:
+def time_first_screen(workspace: Path) -> None:
     times = []
     for _ in range(3):
         began = time.perf_counter()
@@ -144,7 +146,7 @@ def start(workspace: Path) -> None:
     print(f"First screen, with its lists filled: median {statistics.median(times):.2f} s of 3 (target 1.5)")
 
 
-def while_solving(workspace: Path) -> None:
+def time_while_solving(workspace: Path) -> None:
     grid = {"instances": ["X-n101-k25"], "seeds": 40, "seconds": 60, "solver": [{"use": "sr-gcws"}]}
     batch = Batch(launch(grid, workspace))
     try:
@@ -160,29 +162,30 @@ def while_solving(workspace: Path) -> None:
             ]
             terminal.report("Launch, all cores solving", steps)
             terminal.read(1)
-            terminal.report("Live, all cores solving", tour(first_seed=1))
+            terminal.report("Live, all cores solving", batch_tour_keys(first_seed=1))
     finally:
         batch.cancel()
         while batch.status().state == "running":
             time.sleep(0.1)
 
 
-def large_batch(workspace: Path, attempt: Attempt) -> None:
+def time_large_batch(workspace: Path, attempt: Attempt) -> None:
     store_batch(workspace / "runs" / "large", 10_000, attempt)
     with dashboard(workspace) as terminal:
         terminal.read(30, "Savings")
         terminal.read(1.5)
         print(f"Opening 10,000 runs, in the background: {terminal.press('2', 'Speed'):.0f} ms")
         terminal.report(
-            "10,000 runs open", [("G", CURSOR + "10000"), ("g", rf"{CURSOR} 1\x1b"), *tour(first_seed=1)]
+            "10,000 runs open",
+            [("G", CURSOR + "10000"), ("g", rf"{CURSOR} 1\x1b"), *batch_tour_keys(first_seed=1)],
         )
         terminal.report_idle("10,000 runs open")
 
 
-def long_history(workspace: Path, attempt: Attempt) -> None:
+def time_long_history(workspace: Path, attempt: Attempt) -> None:
     for number in range(500):
         store_batch(workspace / "runs" / f"batch-{number:03}", 1, attempt)
-    start(workspace)
+    time_first_screen(workspace)
     with dashboard(workspace) as terminal:
         terminal.read(30, "Savings")
         terminal.read(1.5)
@@ -194,7 +197,7 @@ def long_history(workspace: Path, attempt: Attempt) -> None:
         terminal.report_idle("500 batches")
 
 
-def large_sketch() -> None:
+def time_large_sketch() -> None:
     """Routes in random order are the worst case, since every leg crosses the map."""
     instance = generate(30_000)
     routes = np.arange(1, 30_001).reshape(-1, 100).tolist()
@@ -204,12 +207,12 @@ def large_sketch() -> None:
 
 
 def main() -> None:
-    large_sketch()
+    time_large_sketch()
     with tempfile.TemporaryDirectory() as folder:
         workspace = Path(folder)
-        attempt = one_attempt(workspace)
-        while_solving(workspace)
-        for scenario in (large_batch, long_history):
+        attempt = solve_once(workspace)
+        time_while_solving(workspace)
+        for scenario in (time_large_batch, time_long_history):
             shutil.rmtree(workspace / "runs")
             scenario(workspace, attempt)
 
