@@ -175,7 +175,8 @@ class Instance:
         digest = hashlib.sha256()
         for part in ([self.capacity, self.max_distance or 0, shared_time], self.demands, geometry):
             digest.update(np.ascontiguousarray(part, dtype="<f8").data)
-        # The catalogue's instances have none of these rules, so its fingerprints do not cover them.
+        # The catalogue and stored batches keep fingerprints, so those must never change. Hash a new rule in
+        # an `if` of its own, only when it is set, and do not add it to this list.
         further_rules = [self.open_routes, self.vehicle_cost, self.max_stops or 0]
         if any(further_rules):
             digest.update(np.array(further_rules, dtype="<f8").data)

@@ -6,12 +6,12 @@ import numpy as np
 
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.text import list_briefly
 
 # A node is far from the others if it is this many times as far from their middle as any of them.
 _FAR_CUSTOMER_FACTOR = 10
 _FAR_DEPOT_FACTOR = 50  # a depot often lies well outside the area that it serves
 _FEWEST_NODES_TO_COMPARE = 5
-_MOST_NAMES = 5
 
 
 def doubts(instance: Instance) -> list[str]:
@@ -103,5 +103,4 @@ def _on_unit_sphere(degrees: FloatArray) -> FloatArray:
 
 
 def _names(instance: Instance, nodes: list[int]) -> str:
-    names = ", ".join(map(instance.node_name, nodes[:_MOST_NAMES]))
-    return f"{names} and {len(nodes) - _MOST_NAMES} more" if nodes[_MOST_NAMES:] else names
+    return list_briefly(map(instance.node_name, nodes))

@@ -44,11 +44,17 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def quoted_list(texts: Iterable[str], most: int = 30) -> str:
-    """A list for a message, such as "'a', 'b' and 'c'". Beyond `most` texts, the rest are only counted."""
-    texts = list(texts)
-    parts = [*map(quoted, texts[:most]), *([f"{len(texts) - most} more"] if texts[most:] else [])]
+def list_briefly(names: Iterable[str], most: int = 5) -> str:
+    """Names for a sentence: "a, b and c", or with more than `most` of them, "a, b and 7 more"."""
+    parts = list(names)
+    if len(parts) > most:
+        parts[most:] = [f"{len(parts) - most} more"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def quoted_list(texts: Iterable[str]) -> str:
+    """Users' texts to choose from, such as the headers of a table."""
+    return list_briefly(map(quoted, texts), most=30)
 
 
 def fold_text(text: str) -> str:

@@ -1,7 +1,11 @@
-"""Telling which format a file has, and passing it to that format's reader. A new format is added here."""
+"""Telling which format a file has, and passing it to that format's reader.
+
+A new text format is one more entry in `_TEXT_FORMATS`. A JSON format is one in `json_models/reader.py`.
+"""
 
 import logging
 import re
+from collections.abc import Callable
 
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.formats.content import Content, Frame, Json, Text
@@ -19,6 +23,12 @@ from cvrptui.problem.formats.tsplib.outline import is_tsplib
 from cvrptui.problem.formats.tsplib.reader import read_tsplib
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import format_amount, quoted
+
+# For each text format, a function that recognises it and one that reads it. Other text is a customer list.
+_TEXT_FORMATS: list[tuple[Callable[[str], bool], Callable[[str, str, ProblemOptions], Draft]]] = [
+    (is_tsplib, read_tsplib),
+    (is_or_library, read_or_library),
+]
 
 # Files that people mistake for an instance, by how they start.
 _OTHER_FILES = {
@@ -54,7 +64,7 @@ def find_customer_list(content: Content, source: str, options: ProblemOptions) -
     match content:
         case Text(text, _):
             _refuse_other_files(text, source)
-            if is_tsplib(text) or is_or_library(text):
+            if any(recognises(text) for recognises, _ in _TEXT_FORMATS):
                 return None
             return find_header(delimited_tables(text, source), options)
         case Json(document, _):
@@ -85,10 +95,9 @@ def _refuse_other_files(text: str, source: str) -> None:
 
 
 def _read_text(text: str, source: str, options: ProblemOptions) -> Draft:
-    if is_tsplib(text):
-        return read_tsplib(text, source, needs_distances="matrix" not in options)
-    if is_or_library(text):
-        return read_or_library(text, source)
+    for recognises, read in _TEXT_FORMATS:
+        if recognises(text):
+            return read(text, source, options)
     if not text.strip():
         raise InputError(f"{source}: the file is empty.")
     first_line = text[:4096].strip().partition("\n")[0]

@@ -20,7 +20,7 @@ def megabytes(size: int) -> str:
 
 
 def has_too_many_rows(text: str) -> bool:
-    """Counts rows without storing them. One blank line after each row is allowed for."""
+    """Whether more than MAX_NODES lines hold a digit. Over twice that many lines is always too many."""
     lines = text.count("\n")
     if lines <= MAX_NODES or lines > 2 * MAX_NODES + 100:
         return lines > MAX_NODES

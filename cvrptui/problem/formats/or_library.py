@@ -12,6 +12,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.draft import Draft
 from cvrptui.problem.formats.limits import MAX_NODES, has_too_many_rows
 from cvrptui.problem.formats.numbers import parse_numbers
+from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import quoted
 
 _NO_LIMIT = 999_999  # how these files say that routes may be of any length
@@ -25,7 +26,7 @@ def is_or_library(text: str) -> bool:
     return _START.match(text[:4096]) is not None
 
 
-def read_or_library(text: str, source: str) -> Draft:
+def read_or_library(text: str, source: str, options: ProblemOptions) -> Draft:
     if has_too_many_rows(text):
         raise InputError(f"{source}: more rows than the limit of {MAX_NODES:,} nodes.")
     rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]

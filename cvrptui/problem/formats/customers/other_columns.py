@@ -54,11 +54,9 @@ def keep_columns(stops: Stops, consumed: Collection[int]) -> dict[str, list[str]
 def stated_capacity(stops: Stops, unused: Collection[int]) -> tuple[int, float] | None:
     """A column that gives every vehicle the same capacity, and that capacity."""
     for column in unused:
-        if _CAPACITY.fullmatch(header_key(stops.header.row.cells[column])):
-            values = set(stops.cells(column)) - {"", "0"}
-            if len(values) == 1 and is_number(value := values.pop()):
-                capacity = parse_number(value, f"{stops.header.place}: the capacity")
-                return (column, capacity) if capacity > 0 else None
+        if cell := _shared_capacity(stops.header.row.cells[column], stops.cells(column)):
+            capacity = parse_number(cell, f"{stops.header.place}: the capacity")
+            return (column, capacity) if capacity > 0 else None
     return None
 
 
@@ -82,13 +80,19 @@ def _possible_constraint(title: str, cells: list[str]) -> str:
     if not _is_filled(cells) or (guess_role(title) or ("",))[0] == "service":
         return ""
     key = header_key(title)
-    if _CAPACITY.fullmatch(key) and len(set(cells) - {"", "0"}) == 1:
+    if _shared_capacity(title, cells):
         return ""
     for what, pattern in _POSSIBLE_CONSTRAINTS.items():
         if pattern.search(key):
             return what
     sample = [cell for cell in cells[:200] if cell]
     return "time windows" if 2 * sum(bool(_CLOCK_TIME.match(cell)) for cell in sample) > len(sample) else ""
+
+
+def _shared_capacity(title: str, cells: list[str]) -> str | None:
+    """The one number in a column of capacities. None for any other column, or if the vehicles differ."""
+    values = list(set(cells) - {"", "0"}) if _CAPACITY.fullmatch(header_key(title)) else []
+    return values[0] if len(values) == 1 and is_number(values[0]) else None
 
 
 def _is_filled(cells: list[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.formats.decoding import clean_pasted_text
 from cvrptui.problem.formats.tables.table import Row, Table
-from cvrptui.problem.formats.tables.workbook_checks import check_zipped_workbook
+from cvrptui.problem.formats.tables.workbook_checks import check_sheet_size, check_zipped_workbook
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 
 if TYPE_CHECKING:
@@ -53,11 +53,7 @@ class Workbook:
 
     def _read_sheet(self, name: str) -> tuple[Table, bool]:
         cells, is_visible = self._load(name, "string")
-        cells = self._with_all_decimals(cells, name)
-        # A date arrives with the time of midnight, and a time with the first day of Excel's calendar.
-        cells = cells.with_columns(
-            column.str.strip_prefix("1899-12-31 ").str.strip_suffix(" 00:00:00") for column in cells
-        )
+        cells = _tidy(self._with_all_decimals(cells, name))
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
         table = Table(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))
@@ -69,13 +65,15 @@ class Workbook:
         with self._explaining_damage():
             # With skip_rows=0 the empty rows at the top are kept, so rows have the numbers that users see.
             sheet = self._reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=as_type)
+            check_sheet_size(sheet.height, sheet.width, self.source)  # an .xls file has had no check yet
             return pl.DataFrame(sheet) if sheet.width else pl.DataFrame(), sheet.visible == "visible"
 
     def _with_all_decimals(self, cells: "pl.DataFrame", name: str) -> "pl.DataFrame":
         """fastexcel's text has at most nine decimals, and six times 0.166666667 would overload a truck."""
         import polars as pl
 
-        cut = [column.name for column in cells if column.str.contains(_NINE_DECIMALS).any()]
+        is_cut = cells.select(pl.all().str.contains(_NINE_DECIMALS).any())
+        cut = [column.name for column in is_cut if column.item()]
         if not cut:
             return cells
         numbers, _ = self._load(name, "float")
@@ -104,14 +102,24 @@ class Workbook:
             ) from None
 
 
+def _tidy(cells: "pl.DataFrame") -> "pl.DataFrame":
+    """Text in every cell, without spaces around it, and dates and times as the user sees them."""
+    import polars as pl
+
+    if cells.is_empty():
+        return cells
+    cells = cells.fill_null("")
+    column_texts = cells.select(pl.all().str.join("")).row(0, named=True)
+    cells = cells.with_columns(
+        pl.Series(name, list(map(clean_pasted_text, cells[name])))
+        for name, text in column_texts.items()
+        if clean_pasted_text(text) != text
+    )
+    # A time arrives with the first day of Excel's calendar, and a date with the time of midnight.
+    return cells.select(
+        pl.all().str.strip_chars().str.strip_prefix("1899-12-31 ").str.strip_suffix(" 00:00:00")
+    )
+
+
 def _rows(cells: "pl.DataFrame") -> Iterator[Row]:
-    for block_start in range(0, cells.height, 1000):  # in blocks, since many passes need only the top
-        columns = [_clean(column.fill_null("").to_list()) for column in cells.slice(block_start, 1000)]
-        for line, row in enumerate(zip(*columns, strict=True), start=block_start + 1):
-            if any(row):
-                yield Row(line, list(row))
-
-
-def _clean(cells: list[str]) -> list[str]:
-    whole = "".join(cells)
-    return list(map(str.strip, cells if clean_pasted_text(whole) == whole else map(clean_pasted_text, cells)))
+    return (Row(line, list(row)) for line, row in enumerate(cells.iter_rows(), start=1) if any(row))

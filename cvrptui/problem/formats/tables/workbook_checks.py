@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from copy import copy
+from operator import itemgetter
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.limits import (
@@ -27,7 +28,7 @@ UNCALCULATED_NOTE = (
 _HIDDEN_ROWS_NOTE = "some rows are hidden or filtered out. They are read like any other."
 
 # An .xlsx cell with content, as opposed to <c r="B7" s="2"/>, which only has a format.
-_FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,18})"[^<>/]*+>')
+_FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]{1,30})(\d{1,30})["'][^<>/]*+>""")
 _FORMULA_WITH_RESULT = re.compile(rb"</f><v>(?!0?<)")
 _HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^<>]*+)>")
@@ -45,6 +46,14 @@ def check_zipped_workbook(data: bytes, source: str) -> list[str]:
         raise InputError(
             f"{source}: this is a damaged Excel workbook or zip archive ({error}). Save it or get it again."
         ) from None
+
+
+def check_sheet_size(rows: int, columns: int, source: str) -> None:
+    if rows * columns > MAX_SHEET_CELLS:
+        raise InputError(
+            f"{source}: a sheet has cells as far out as row {rows:,} and column {columns:,}, which is beyond "
+            f"the limit of {MAX_SHEET_CELLS:,} cells. Delete the stray cells, or save it as CSV."
+        )
 
 
 class _Inspection:
@@ -68,7 +77,7 @@ class _Inspection:
             blocks = self._blocks(member)
             sizes = _ods_sheet_sizes(blocks) if member.filename == "content.xml" else self._xlsx_size(blocks)
             for rows, columns in sizes:
-                self._check_cells(rows, columns)
+                check_sheet_size(rows, columns, self.source)
         notes = [_HIDDEN_ROWS_NOTE] if self.has_hidden_rows else []
         if self.has_formulas and not self.has_formula_results:
             notes.append(UNCALCULATED_NOTE)
@@ -90,7 +99,7 @@ class _Inspection:
         rows = columns = 0
         for block in blocks:
             if cells := _FILLED_CELL.findall(block):
-                letters, numbers = map(set, zip(*cells, strict=True))
+                letters, numbers = set(map(itemgetter(0), cells)), set(map(itemgetter(1), cells))
                 rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
             self.has_hidden_rows |= b"hidden=" in block and _HIDDEN_ROW.search(block) is not None
             if cells and b"</f>" in block:
@@ -104,18 +113,10 @@ class _Inspection:
                 f"{self.source}: unpacks to more than the limit of {megabytes(MAX_FILE_BYTES)} for one file."
             )
 
-    def _check_cells(self, rows: int, columns: int) -> None:
-        if rows * columns > MAX_SHEET_CELLS:
-            raise InputError(
-                f"{self.source}: a sheet has cells as far out as row {rows:,} and column {columns:,}, which "
-                f"is beyond the limit of {MAX_SHEET_CELLS:,} cells. Delete the stray cells, or save it as "
-                "CSV."
-            )
-
 
 def _column_number(letters: bytes) -> int:
     """A is 1, Z is 26 and AA is 27."""
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
 def _ods_sheet_sizes(blocks: Iterable[bytes]) -> list[tuple[int, int]]:

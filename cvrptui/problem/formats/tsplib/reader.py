@@ -14,6 +14,7 @@ from cvrptui.problem.formats.tsplib.outline import Outline, read_outline, unsupp
 from cvrptui.problem.formats.tsplib.rules import read_count, read_rules
 from cvrptui.problem.formats.tsplib.sections import NodeRows, node_id, read_node_rows, read_weight_matrix
 from cvrptui.problem.instance import Metric
+from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import quoted
 
 # For each EDGE_WEIGHT_TYPE: its metric, its rounding and the number of coordinates.
@@ -37,13 +38,13 @@ _OPEN_TYPES = ("OVRP", "COVRP", "OCVRP", "AOVRP", "DOVRP")
 _OWN_COMMENT = re.compile(r"cvrptui metric=(\S+) rounding=(\S+)")
 
 
-def read_tsplib(text: str, source: str, *, needs_distances: bool = True) -> Draft:
+def read_tsplib(text: str, source: str, options: ProblemOptions) -> Draft:
     file = read_outline(text, source)
     _check_type(file)
     dimension = _dimension(file)
     weight_type = _weight_type(file)
     metric, rounding, axes = WEIGHT_TYPES[weight_type]
-    points = _points(file, weight_type, axes, needs_distances)
+    points = _points(file, weight_type, axes, needed="matrix" not in options)
     if "DEMAND_SECTION" not in file.parts:
         raise InputError(f"{source}: there is no DEMAND_SECTION. Is the file cut short, or not a CVRP?")
     demands = read_node_rows(source, file.parts["DEMAND_SECTION"], ("demand",))
