@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cvrptui.api.arguments import warn_caller, wrong_argument
-from cvrptui.experiment.execute.messages import describe_run
 from cvrptui.experiment.execute.observer import BatchObserver
+from cvrptui.experiment.execute.wording import describe_run
 from cvrptui.experiment.results import RunRow
 from cvrptui.problem.text import printable
 

@@ -13,9 +13,9 @@ from rich.text import Text
 
 from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.cli.signals import StopRequest
-from cvrptui.experiment.execute.messages import describe_run
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
+from cvrptui.experiment.execute.wording import describe_run
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.batch import GRID_FILE
 from cvrptui.experiment.storage.status import LiveRun

@@ -7,8 +7,8 @@ from rich.console import Console
 
 from cvrptui.api.result import Result
 from cvrptui.cli.output import say, show
-from cvrptui.experiment.execute.messages import record_notice
 from cvrptui.experiment.execute.single import SingleRun
+from cvrptui.experiment.execute.wording import record_notice
 from cvrptui.experiment.results import ended_badly
 from cvrptui.problem.text import counted, format_cost, printable
 from cvrptui.report.audit import describe_cost

@@ -92,10 +92,10 @@ def identify(instance: Instance) -> Entry | None:
             entry.exact_routes == instance.vehicles,
         )
 
-    return max(same_data(instance), key=likeness, default=None)
+    return max(entries_with_same_data(instance), key=likeness, default=None)
 
 
-def same_data(instance: Instance) -> list[Entry]:
+def entries_with_same_data(instance: Instance) -> list[Entry]:
     """All entries with the instance's data.
 
     There may be several, which differ in their conventions alone: M-n200-k16 and M-n200-k17, or E-n51-k5

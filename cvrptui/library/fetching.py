@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from cvrptui.library.catalogue import Entry, entries, same_data, select_by_name
+from cvrptui.library.catalogue import Entry, entries, entries_with_same_data, select_by_name
 from cvrptui.library.downloading import Downloader, DownloadError
 from cvrptui.library.mirrors import choose_mirrors, download_addresses
 from cvrptui.library.store import (
@@ -71,7 +71,7 @@ def _fetch_instance(entry: Entry, mirrors: Sequence[str], downloader: Downloader
         except InputError as error:
             faults.append(str(error))
         else:
-            if entry in same_data(instance):
+            if entry in entries_with_same_data(instance):
                 store_instance(entry.name, decode(data, address).text)
                 return Outcome(entry.name, "added", _fetch_solution(entry, instance, mirrors, downloader))
             faults.append(f"{address}: the data does not match the catalogue's fingerprint.")

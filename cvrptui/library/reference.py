@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cvrptui.library.catalogue import Entry, entry_named, identify, same_data
+from cvrptui.library.catalogue import Entry, entries_with_same_data, entry_named, identify
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding
 from cvrptui.problem.distances import distances
@@ -89,7 +89,7 @@ def problem_warnings(problem: Problem) -> list[str]:
     instance = problem.instance
     return [
         *instance.warnings,
-        *([] if same_data(instance) else doubts(instance)),
+        *([] if entries_with_same_data(instance) else doubts(instance)),
         *_distortion_warning(problem),
         *_fleet_warning(problem),
         *_solution_warning(problem),
@@ -101,7 +101,7 @@ def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | Non
     any_rounding, fleet = problem.instance.matrix is not None, problem.fleet
     holding = [
         entry
-        for entry in same_data(problem.instance)
+        for entry in entries_with_same_data(problem.instance)
         if (any_rounding or entry.rounding == problem.rounding)
         and not fleet.fewest
         and (not fleet.exact or entry.exact_routes == fleet.limit)
@@ -133,7 +133,7 @@ def _solution_beside(instance: Instance) -> Path | None:
         not path.is_file()
         or entry_named(path.stem)
         or entry_named(instance.stated_name)
-        or same_data(instance)
+        or entries_with_same_data(instance)
     ):
         return None
     return path

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from platformdirs import user_data_dir
 
-from cvrptui.library.catalogue import DATA, Entry, same_data
+from cvrptui.library.catalogue import DATA, Entry, entries_with_same_data
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
@@ -52,7 +52,7 @@ def is_intact(entry: Entry) -> bool:
     """Whether the entry's file is installed and has the catalogue's data."""
     path = _stored_file(f"{entry.name}.vrp") or _shipped().get(entry.name)
     try:
-        return path is not None and entry in same_data(read_instance(path))
+        return path is not None and entry in entries_with_same_data(read_instance(path))
     except InputError:
         return False
 

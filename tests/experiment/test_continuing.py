@@ -231,9 +231,9 @@ def test_an_instance_keeps_its_name_when_the_grid_gains_it_under_other_rules(tmp
 
 def test_a_batch_keeps_its_best_known_cost_when_the_catalogue_improves(tmp_path, monkeypatch):
     keys = {"instances": ["E-n22-k4"], "seeds": 2, "solver": [{"use": "cws"}]}
-    batch, find = half_done(tmp_path, keys), reference.same_data
+    batch, find = half_done(tmp_path, keys), reference.entries_with_same_data
     monkeypatch.setattr(
-        reference, "same_data", lambda instance: [replace(e, bks=370) for e in find(instance)]
+        reference, "entries_with_same_data", lambda instance: [replace(e, bks=370) for e in find(instance)]
     )
     assert plan_batch(keys, tmp_path, None).plan.instances[0].reference.bks == 370
     for each in (keys, None):

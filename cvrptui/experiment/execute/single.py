@@ -64,7 +64,8 @@ class SingleRun:
         planned, problem = plan_instance(instance, entry)
         require_fit(table, params, problem)
         run = Run(planned, plan_solver(table, params, table.keys, [seed]), seed)
-        routes, repairs = None, []
+        routes: Routes | None = None
+        repairs: list[str] = []
         if start is not None:
             if not table.method.takes_start:
                 raise InputError(f"{table.method.name} builds its own solutions and cannot start from one.")
