@@ -17,7 +17,9 @@ _SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the searc
 _USUAL_SPEED = 600_000  # iterations a second, for planning only
 _FULL_TEMPERATURE_FROM = 1000  # planned iterations for each customer
 _WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is refined and not destroyed
-_CLOCK_LEAD = 0.1  # the share of a time limit that may pass before it counts beside an iteration limit
+# With limits on both time and iterations, the iterations set the pace of the cooling, so that the run is
+# repeatable. The clock takes over only if it gets ahead of them by about this share of the budget.
+_CLOCK_LEAD = 0.1
 _TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
@@ -41,7 +43,8 @@ class SearchContext:
         self.iterations = 0
         self.slice_iterations = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
         self.best = Incumbent((math.inf,), math.inf, 0, False)
-        # A tiny problem has time to spare, which goes into being thorough about awkward matrices.
+        # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
+        # Both help where roads are missing or the triangle inequality does not hold.
         self.is_tiny = problem.instance.customers <= _TINY_UP_TO
         self.moves = MoveSettings(
             mean_removed=float(settings.removed),
@@ -60,7 +63,6 @@ class SearchContext:
         spent, limit = self.task.share_spent(self.iterations), self.task.budget.iterations
         if limit is None:
             return spent
-        # A time limit that is only a safeguard must leave the run repeatable.
         return max(self.iterations / limit, (spent - _CLOCK_LEAD) / (1 - _CLOCK_LEAD))
 
     def share_between(self, began: float, until: float) -> float:

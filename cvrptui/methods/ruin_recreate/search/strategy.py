@@ -16,9 +16,9 @@ from cvrptui.methods.ruin_recreate.modelling.tours import add_single_routes, joi
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.fleet import attempt_deadline, minimise_fleet
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
+from cvrptui.methods.ruin_recreate.search.memetic import MemeticSearch
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_long_routes, search_by_regions
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
-from cvrptui.methods.ruin_recreate.search.whole import WholeSearch
 from cvrptui.methods.ruin_recreate.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
         # The classic benchmarks that fix the number of routes are small enough for penalties to reach it.
         if not problem.fleet.conventional:
             yield from minimise_fleet(context, solution, whole, scale.overall)
-        yield from WholeSearch(context, whole, solution.snapshot(), scale.overall).run()
+        yield from MemeticSearch(context, whole, solution.snapshot(), scale.overall).run()
 
 
 def _choose_initial_solution(context: SearchContext, savings: list[Indices]) -> RouteSet:

@@ -19,7 +19,8 @@ from cvrptui.problem.feasibility import fewest_routes_bound
 
 # The budget affords one member of the population for every 0.03 n³ iterations, with n customers.
 _ITERATIONS_PER_MEMBER = 0.03
-_SMALLEST_POPULATION, _LARGEST_POPULATION = 6, 30  # instead of a smaller one, one long annealing does better
+# If the budget affords fewer members than the smallest population, it all goes to annealing a single one.
+_SMALLEST_POPULATION, _LARGEST_POPULATION = 6, 30
 _INITIAL_SHARE = 0.25  # of the budget, for annealing the initial members
 _INITIAL_SHARE_OF_ONE = 0.9  # if there is only one member; the rest reheats one patch of it at a time
 _FEWEST_TEMPERATURES = 50  # that the annealing of an initial member passes through
@@ -27,11 +28,12 @@ _INITIAL_TEMPERATURES = (1.0, 2.0)  # the range, as multiples of the start tempe
 _CHILD_TEMPERATURES = (0.25, 1.0)
 _INITIAL_VARIANTS = ("soft", "one route fewer", "strict", "one route fewer")  # the members take these in turn
 _ITERATIONS_PER_CHILD, _ITERATIONS_PER_DISTURBED_CUSTOMER = 300, 40
+_ITERATIONS_PER_TINY_CUSTOMER = 10  # for a child of a tiny problem, where many brief tries do better
 _SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
 
-class WholeSearch:
+class MemeticSearch:
     """Anneals the initial solution several times over, and then recombines the results."""
 
     def __init__(
@@ -145,7 +147,7 @@ class WholeSearch:
         wanted = min(_ITERATIONS_PER_CHILD + _ITERATIONS_PER_DISTURBED_CUSTOMER * disturbed, 2 * self._slice)
         temperature = max(self._draw_temperature(*_CHILD_TEMPERATURES), context.settings.end_temperature)
         if context.is_tiny:
-            wanted = _ITERATIONS_PER_DISTURBED_CUSTOMER * self._model.last_movable // 4
+            wanted = _ITERATIONS_PER_TINY_CUSTOMER * self._model.last_movable
         return [
             Offspring(
                 self._random_child() if context.is_tiny and rng.random() < 0.5 else child,
@@ -168,7 +170,7 @@ class WholeSearch:
         )
 
     def _cost_of(self, solution: Snapshot) -> float:
-        """The cost by which the population ranks it. A route over the fleet's limit is as dear as any."""
+        """The cost by which the population ranks it, with a heavy charge for each route over the limit."""
         over_limit = max(solution.routes - (self._context.problem.fleet.limit or solution.routes), 0)
         return solution.length + self._model.vehicle_cost * solution.routes + self._surplus_cost * over_limit
 
