@@ -10,12 +10,11 @@ from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import counted
+from cvrptui.problem.text import counted, list_briefly
 
 # Up to this many pairs of a missing customer and a leg, every leg is tried for every customer.
 _MOST_PAIRS = 10**7
 _NEIGHBOURS = 40  # beyond that, only the legs beside this many of a customer's nearest neighbours
-_MOST_NAMED = 5  # customers in one sentence
 
 
 class RepairedStart(NamedTuple):
@@ -41,11 +40,11 @@ def repair_start(problem: Problem, routes: Routes) -> RepairedStart:
     stranded = _insert_all(problem, solution, missing + ejected)
 
     def named(customers: list[int]) -> str:
-        return _list_briefly([_customer_name(problem, customer) for customer in customers])
+        return list_briefly([_customer_name(problem, customer) for customer in customers])
 
     changes = []
     if unknown:
-        numbers = _list_briefly([str(stop) for stop in unknown])
+        numbers = list_briefly([str(stop) for stop in unknown])
         changes.append(f"Dropped {counted(len(unknown), 'stop')} that the instance does not have: {numbers}.")
     if repeated:
         changes.append(
@@ -67,11 +66,6 @@ def repair_start(problem: Problem, routes: Routes) -> RepairedStart:
 def _customer_name(problem: Problem, customer: int) -> str:
     """The user's own name for a customer, or else its number as a solution file has it."""
     return problem.instance.node_name(customer) if problem.instance.labels else str(customer)
-
-
-def _list_briefly(names: list[str]) -> str:
-    shown = ", ".join(names[:_MOST_NAMED])
-    return f"{shown} and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else shown
 
 
 def _drop_unknown_and_repeated(customers: int, routes: Routes) -> tuple[Routes, list[int], list[int]]:

@@ -17,7 +17,7 @@ from cvrptui.methods.running import run_method
 from cvrptui.problem.checker import check
 
 SEEDS = range(int(os.environ.get("CVRPTUI_TINY_PROBLEMS", 40)))
-ITERATIONS = 20_000
+ITERATIONS = 10_000
 
 
 @pytest.mark.parametrize("seed", SEEDS)

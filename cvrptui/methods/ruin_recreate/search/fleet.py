@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 # The shares of the budget by which it gives up, for each of its three purposes.
 _DEADLINE_FOR_LIMIT, _DEADLINE_FOR_FEWEST, _DEADLINE_FOR_VEHICLE_COST = 0.7, 0.5, 0.3
-_PATIENCE = 10  # a vehicle that makes up 1% of the cost is worth an attempt of 10% of the budget
+_PATIENCE = 10  # a vehicle that costs 1% of the total distance is worth an attempt of 10% of the budget
 _STEP_ITERATIONS = 250  # between two yields
 _STEPS_PER_REGION = 12
 _TEMPERATURE = 0.3  # in typical legs, for the moves that leave the pool as it is
@@ -52,8 +52,8 @@ def attempt_deadline(context: SearchContext, solution: RouteSet, fewest_possible
     if fleet.fewest:
         return _DEADLINE_FOR_FEWEST
     if vehicle_cost and not fleet.exact:
-        share_of_cost = vehicle_cost / (solution.length + vehicle_cost * len(solution))
-        return min(context.share_spent + _PATIENCE * share_of_cost, _DEADLINE_FOR_VEHICLE_COST)
+        patience = _PATIENCE * vehicle_cost / max(solution.length, vehicle_cost)
+        return min(context.share_spent + patience, _DEADLINE_FOR_VEHICLE_COST)
     return 0.0
 
 
