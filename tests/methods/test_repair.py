@@ -31,8 +31,8 @@ def test_unknown_and_repeated_customers_are_dropped():
     assert repair_start(street(), [[1, 9, 2], [3, 2, 4, -1], [1]]) == (
         [[1, 2], [3, 4]],
         [
-            "Dropped 2 stops that the instance does not have: -1, 9.",
-            "Kept only the first visit to 2 customers: 1, 2.",
+            "Dropped 2 stops that the instance does not have: -1 and 9.",
+            "Kept only the first visit to 2 customers: 1 and 2.",
         ],
     )
 
