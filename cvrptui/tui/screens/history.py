@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
-from cvrptui.problem.text import counted
+from cvrptui.problem.text import counted, list_briefly
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import (
     format_gap,
@@ -141,18 +141,14 @@ def _progress_cell(batch: BatchEntry) -> StyledText:
 
 
 def _describe_batch(batch: BatchEntry) -> Content:
-    def list_names(names: list[str]) -> str:
-        more = len(names) - _MAX_NAMES_LISTED
-        return ", ".join(names[:_MAX_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
-
     status = batch.status
     bad = f", {status.bad:,} of them badly" if status.bad else ""
     return labelled_values(
         {
             "Error": StyledText(batch.error or "", "error"),
             "Runs": f"{status.done:,} of {counted(status.total, 'run')} ended{bad}" if status.total else "",
-            "Instances": list_names(status.instances),
-            "Solvers": list_names(status.solvers),
+            "Instances": list_briefly(status.instances, _MAX_NAMES_LISTED),
+            "Solvers": list_briefly(status.solvers, _MAX_NAMES_LISTED),
         }
     )
 
