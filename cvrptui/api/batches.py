@@ -18,6 +18,7 @@ from cvrptui.experiment.plan.planning import MOST_RUNS, Prepared
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch, is_batch
 from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_batch
 from cvrptui.experiment.storage.history import open_batch
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 if TYPE_CHECKING:
     import polars as pl
@@ -27,6 +28,7 @@ StrPath = str | os.PathLike[str]
 _MOST_WORKERS = 4096
 
 
+@refusing_wrong_arguments
 def run_batch(
     grid: StrPath | Mapping[str, Any],
     *,
@@ -51,6 +53,7 @@ def run_batch(
     return arguments.run(plan_batch(grid, arguments.workspace, arguments.out))
 
 
+@refusing_wrong_arguments
 def reproduce(
     paper: str,
     *,
@@ -75,6 +78,7 @@ def reproduce(
     return arguments.run(plan_reproduction(paper, bool(quick), arguments.workspace, arguments.out))
 
 
+@refusing_wrong_arguments
 def load_results(batch: StrPath) -> "pl.DataFrame":
     """A row for each run that has ended, from a batch folder, its name in runs/, or "latest"."""
     from cvrptui.experiment.storage.frames import results_frame
@@ -82,6 +86,7 @@ def load_results(batch: StrPath) -> "pl.DataFrame":
     return results_frame(open_batch(as_path(batch, "batch"), current_workspace()))
 
 
+@refusing_wrong_arguments
 def load_trace(batch: StrPath) -> "pl.DataFrame":
     """A row for each improvement in the runs of a batch, which is named as for `load_results`."""
     from cvrptui.experiment.storage.frames import trace_frame

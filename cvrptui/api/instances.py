@@ -13,6 +13,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import instance_from_frame, with_matrix
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options, options_for
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 
 class DataFrame(Protocol):
@@ -25,6 +26,7 @@ class DataFrame(Protocol):
 InstanceSource = Instance | DataFrame | str | os.PathLike[str]
 
 
+@refusing_wrong_arguments
 def read_instance(source: InstanceSource, **options: Unpack[ProblemOptions]) -> Instance:
     """Read a file, an installed catalogue instance by its name, or a frame with a row for each stop.
 

@@ -12,6 +12,7 @@ from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import open_batch
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 if TYPE_CHECKING:
     from cvrptui.report.render.figures import ImageFormat
@@ -48,6 +49,7 @@ class Comparison:
         return self.text
 
 
+@refusing_wrong_arguments
 def write_report(
     batch: str | Path,
     out: str | Path | None = None,
@@ -92,6 +94,7 @@ def write_report(
     return Report(text, [folder / figure.file_name for figure in drawn] if folder else [])
 
 
+@refusing_wrong_arguments
 def compare_batches(
     baseline: str | Path,
     new: str | Path,

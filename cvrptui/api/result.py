@@ -15,6 +15,7 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 if TYPE_CHECKING:
     import polars as pl
@@ -54,6 +55,7 @@ class Result(RunRow):
         """A picture of the routes."""
         return RouteMap(*self._problem_and_routes())
 
+    @refusing_wrong_arguments
     def save(self, path: str | Path) -> None:
         """Write the routes as `solve --out` does. The file's extension picks the format."""
         from cvrptui.report.export import export_solution

@@ -7,6 +7,7 @@ from cvrptui.api.arguments import as_path
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 _IMAGE_SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -24,6 +25,7 @@ class RouteMap:
 
         return route_map_svg(self.problem, self.routes)
 
+    @refusing_wrong_arguments
     def save(self, path: str | Path) -> None:
         """Write an .svg file, or with the plot extra a .png or .pdf."""
         from cvrptui.report.export import export_solution

@@ -10,18 +10,20 @@ from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.result import Result
 from cvrptui.api.route_map import RouteMap
 from cvrptui.api.workspace import current_workspace
-from cvrptui.experiment.execute.start import match_by_name
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.solution import Solution, read_solution
+from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.report.audit import Audit, audit
 
 # A solution file, an earlier result, or routes of customers' numbers or names.
 SolutionSource = str | os.PathLike[str] | Result | Iterable[Iterable[int]] | Iterable[Iterable[str]]
 
 
+@refusing_wrong_arguments
 def check(instance: InstanceSource, solution: SolutionSource, **options: Unpack[ProblemOptions]) -> Audit:
     """Recompute a solution's cost, loads and lengths, and list every rule that it breaks.
 
@@ -39,15 +41,19 @@ def check_solution(
 ) -> Audit:
     """What `check` and the command share."""
     problem, reference = _pose_problem(instance, options, workspace, warn)
-    return audit(problem, reference, _numbered_solution(problem, solution))
+    return audit(problem, reference, as_solution(solution, "solution"))
 
 
+@refusing_wrong_arguments
 def draw(
     instance: InstanceSource, solution: SolutionSource = (), **options: Unpack[ProblemOptions]
 ) -> RouteMap:
     """A map of the customers, and of a solution's routes if one is given."""
     problem, _ = _pose_problem(instance, options, current_workspace(), warn_caller)
-    routes, customers = _numbered_solution(problem, solution).routes, problem.instance.customers
+    routes, unknown_names = number_stops(problem.instance, as_solution(solution, "solution"))
+    customers = problem.instance.customers
+    if unknown_names:
+        raise InputError(f"{problem.instance.name} has no stop named {unknown_names[0]!r} to draw.")
     if unknown := [stop for route in routes for stop in route if not 1 <= stop <= customers]:
         raise InputError(
             f"There is no customer {unknown[0]} to draw: they are numbered from 1 to {customers}."
@@ -91,13 +97,3 @@ def _pose_problem(
     for warning in problem_warnings(problem):
         warn(warning)
     return problem, reference
-
-
-def _numbered_solution(problem: Problem, source: SolutionSource) -> Solution:
-    solution = as_solution(source, "solution")
-    if solution.routes or not solution.stop_names:
-        return solution
-    routes, unknown = match_by_name(problem.instance, solution.stop_names)
-    if unknown:
-        raise InputError(f"{problem.instance.name} has no stop named {unknown[0]!r}, or not that many.")
-    return Solution(routes)

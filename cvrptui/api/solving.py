@@ -18,10 +18,12 @@ from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.options import OPTIONS, ProblemOptions, check_options
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 _log = logging.getLogger(__name__)
 
 
+@refusing_wrong_arguments
 def solve(
     instance: InstanceSource,
     solver: str | None = None,

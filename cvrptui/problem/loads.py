@@ -42,9 +42,9 @@ def whole_loads(demands: FloatArray, capacity: float, name: str) -> Loads:
 def rounding_noise(amount: float) -> Decimal:
     """How far an amount may be from the number that was meant.
 
-    Only an amount with at least five decimals and seven significant digits has any. If it is a
-    single-precision number, that is one step of that precision. Otherwise, with 13 significant digits
-    or more, it is one unit of the 12th.
+    Only an amount with at least five decimals and seven significant digits counts as rounded. It may be off
+    by half a unit of its last digit, by one unit of its 12th digit, or, if it is a single-precision number,
+    by one step of that precision. The largest of these holds.
     """
     if amount == int(amount):
         return Decimal(0)
@@ -52,10 +52,11 @@ def rounding_noise(amount: float) -> Decimal:
     digits, decimals = len(written.as_tuple().digits), -int(written.as_tuple().exponent)
     if digits < 7 or decimals < 5:
         return Decimal(0)
+    noise = max(Decimal("0.5").scaleb(-decimals), Decimal(1).scaleb(written.adjusted() - 11))
     single = np.float32(amount)
     if Decimal(f"{float(single):.{digits}g}") == written:
-        return Decimal(f"{float(np.spacing(single)):.2g}")
-    return Decimal(1).scaleb(written.adjusted() - 11) if digits >= 13 else Decimal(0)
+        return max(noise, Decimal(f"{float(np.spacing(single)):.2g}"))
+    return noise
 
 
 def _decimal(amount: float) -> Decimal:

@@ -7,6 +7,7 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.formats.solution import Solution
+from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost, printable
 from cvrptui.report.render.table import Column, Table, to_text
@@ -39,8 +40,12 @@ class Audit:
 
 
 def audit(problem: Problem, reference: Reference | None, solution: Solution) -> Audit:
+    routes, unknown_names = number_stops(problem.instance, solution)
+    solution = solution._replace(routes=routes)
+    strangers = [f"the instance has no stop named {name!r}, or not that many" for name in unknown_names]
     verdicts = {rule: check(replace(problem, rounding=rule), solution.routes) for rule in ROUNDINGS}
     verdict, costs = verdicts[problem.rounding], {rule: each.cost for rule, each in verdicts.items()}
+    verdict = replace(verdict, faults=strangers + verdict.faults)
     return Audit(
         instance=problem.instance.name,
         customers=problem.instance.customers,

@@ -75,6 +75,12 @@ def test_a_solution_is_checked_by_numbers_names_result_or_file(result, tmp_path)
     assert cvrptui.check(pl.DataFrame(STOPS), result, capacity=10, max_stops=1).status == "infeasible"
 
 
+def test_a_result_is_checked_against_another_list_by_name(result):
+    assert cvrptui.check(pl.DataFrame(STOPS)[[0, 3, 1, 2]], result, capacity=10).violations == []
+    without_clinic = cvrptui.check(pl.DataFrame(STOPS)[:3], result, capacity=10)
+    assert without_clinic.violations == ["the instance has no stop named 'Clinic', or not that many"]
+
+
 def test_a_map_is_drawn_with_or_without_routes(tmp_path):
     cvrptui.draw("E-n22-k4").save(tmp_path / "customers.svg")
     with_routes = cvrptui.draw("E-n22-k4", [[1, 2, 3]]).svg
@@ -102,6 +108,8 @@ def test_yesterdays_routes_are_matched_to_todays_customers_by_name(result, tmp_p
 @pytest.mark.parametrize(
     ("call", "named"),
     [
+        (lambda: cvrptui.solve(), "missing a required argument: 'instance'"),
+        (lambda: cvrptui.run_batch("grid.toml", worker=1), "Did you mean 'workers'"),
         (lambda: cvrptui.solve(None), "instance must be"),
         (lambda: cvrptui.solve([[0, 0], [1, 1]]), "instance must be"),
         (lambda: cvrptui.solve("E-n13-k4", 5), "solver"),

@@ -114,7 +114,9 @@ def fit_one_vehicle(demands, capacity):
     return check(Problem(instance), [range(1, len(demands) + 1)]).status == "ok"
 
 
-@pytest.mark.parametrize("stored_as", [float, np.float32, lambda share: float(str(np.float32(share)))])
+@pytest.mark.parametrize(
+    "stored_as", [float, np.float32, lambda share: str(np.float32(share)), "{:.9f}".format, "{:.12f}".format]
+)
 def test_shares_that_fill_a_truck_fit_whatever_precision_they_were_stored_in(stored_as):
     rng = np.random.default_rng(1)
     for _ in range(200):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 from cvrptui.experiment.plan.planned import PlannedSolver, Run
@@ -10,8 +10,7 @@ from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.scoring import gap_percent, rank_run
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.conventions import Fleet
-
-_MOST_NAMED = 50
+from cvrptui.problem.text import list_briefly
 
 
 class Pair(NamedTuple):
@@ -102,14 +101,9 @@ class _Lacking:
 
     def phrases(self) -> list[str]:
         return [
-            f"the {noun if len(names) == 1 else noun + 's'} {_list_names(list(names))}{remark}"
+            f"the {noun if len(names) == 1 else noun + 's'} {list_briefly(list(names))}{remark}"
             for (noun, remark), names in self._names.items()
         ]
-
-
-def _list_names(names: Sequence[str]) -> str:
-    listed = ", ".join(names[:_MOST_NAMED])
-    return f"{listed} and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else listed
 
 
 def _match_solvers(old: list[PlannedSolver], new: list[PlannedSolver]) -> dict[str, PlannedSolver]:
