@@ -18,10 +18,10 @@ import polars as pl
 import cvrptui
 from cvrptui.problem.problem import Problem
 
-# Routes of 4 to 20 customers. The solver was not tuned on any of these.
+# Routes of 3 to 22 customers. The solver was not tuned on any of these.
 INSTANCES = [
-    "X-n106-k14", "X-n129-k18", "X-n167-k10", "X-n195-k51", "X-n228-k23",
-    "X-n289-k60", "X-n359-k29", "X-n480-k70", "X-n716-k35", "X-n957-k87",
+    "X-n106-k14", "X-n129-k18", "X-n148-k46", "X-n167-k10", "X-n228-k23",
+    "X-n331-k15", "X-n359-k29", "X-n480-k70", "X-n716-k35", "X-n957-k87",
 ]  # fmt: skip
 OURS, PEER = "ruin-recreate", "pyvrp"
 
