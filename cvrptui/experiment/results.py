@@ -1,6 +1,7 @@
 """What is recorded of a run."""
 
 from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import Any, Literal, Self
 
 from cvrptui.experiment.plan.planned import Run, short_hash
@@ -64,10 +65,11 @@ class RunRow:
         return f"{self.instance}, {self.solver}, seed {self.seed}"
 
     def as_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ROW_FIELDS}
+        return dict(zip(ROW_FIELDS, _row_values(self), strict=True))
 
 
 ROW_FIELDS = tuple(column.name for column in fields(RunRow))
+_row_values = attrgetter(*ROW_FIELDS)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from cvrptui.experiment.execute.job import Job, Pool, RunningJob
@@ -119,7 +120,10 @@ class _Dispatcher:
                 self._record(skipped)
             else:
                 _log.debug("starting %s, with %s", run, job.budget)
-                self._pool.submit(job, snapshot_path(self._store.folder, run.instance).read_bytes)
+                self._pool.submit(job, partial(self._read_snapshot, run))
+
+    def _read_snapshot(self, run: Run) -> bytes:
+        return snapshot_path(self._store.folder, run.instance).read_bytes()
 
     def _reason_to_skip(self, run: Run) -> tuple[Status, str] | None:
         if run.key in self._cancelled:

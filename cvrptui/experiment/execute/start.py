@@ -1,6 +1,5 @@
 """Fitting a solution that the user brings, perhaps another day's, to the problem at hand."""
 
-
 from cvrptui.methods.repair import repair_start
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.formats.solution import Solution

@@ -5,7 +5,6 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -65,8 +64,9 @@ class Store:
             file = solution_file(run)
             _replace_file(self.folder / file, format_solution(details.routes, row.cost))
         convention = self.manifest.plan.fleet_is_convention(run.instance)
-        row = replace(row, solution_file=file, conventional_fleet=convention)
-        self._journal.append(row.as_dict(), vars(details))
+        values = row.as_dict() | {"solution_file": file, "conventional_fleet": convention}
+        self._journal.append(values, vars(details))
+        row = RunRow(**values)
         self.tally.add(row)
         return row
 

@@ -7,8 +7,10 @@ import faulthandler
 import logging
 import math
 import os
+import select
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
@@ -24,6 +26,13 @@ CANCEL = "cancel"
 _HEARTBEAT_SECONDS = 0.2
 
 _log = logging.getLogger("cvrptui.experiment.execute.local.worker")  # run as a program, __name__ is __main__
+
+
+def input_check(connection: Connection) -> Callable[[], bool]:
+    """Does what `connection.poll` does, which is slow because it sets up a selector on every call."""
+    poller = select.poll()
+    poller.register(connection, select.POLLIN)
+    return lambda: bool(poller.poll(0))
 
 
 class _Reporter:
@@ -65,7 +74,7 @@ def _run_job(job: Job, problem: Problem, connection: Connection) -> None:
         Task(problem, job.run.seed, job.budget, threads=solver.threads),
         on_slice=reporter.on_slice,
         on_compile=reporter.on_compile,
-        cancelled=connection.poll,  # during a job, the only message that can arrive is CANCEL
+        cancelled=input_check(connection),  # during a job, the only message that can arrive is CANCEL
     )
     reporter.send(attempt)
 

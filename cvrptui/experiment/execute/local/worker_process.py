@@ -6,13 +6,14 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import cache
 from multiprocessing import Pipe
 
 import psutil
 
 from cvrptui.experiment.execute.job import Job, RunningJob
 from cvrptui.experiment.execute.local.watchdog import kill_process_tree, process_tree
-from cvrptui.experiment.execute.local.worker import CANCEL
+from cvrptui.experiment.execute.local.worker import CANCEL, input_check
 from cvrptui.methods.attempt import Status
 from cvrptui.methods.registry import find_method
 
@@ -50,6 +51,7 @@ class WorkerProcess:
         assert self._process.stdout
         self.output = self._process.stdout
         os.set_blocking(self.output.fileno(), False)
+        self._has_input = input_check(self.connection)
         self.pid = self._process.pid
         self.running: RunningJob | None = None
         self.alive = True
@@ -94,7 +96,7 @@ class WorkerProcess:
 
     @property
     def died_idle(self) -> bool:
-        return self.running is None and self.alive and self.connection.poll()
+        return self.running is None and self.alive and self._has_input()
 
     def _send(self, message: object) -> None:
         with suppress(OSError):  # if the worker has died, the next read finds that out
@@ -104,7 +106,7 @@ class WorkerProcess:
         """Apply the updates that are waiting. Returns whether the worker has died."""
         try:
             for _ in range(100):  # bounded, so that one busy worker cannot hold up the others
-                if running.attempt.status or not self.connection.poll():
+                if running.attempt.status or not self._has_input():
                     break
                 running.apply(self.connection.recv())
                 self._hangs_at = time.monotonic() + _allowed_silence(running)
@@ -143,10 +145,15 @@ class WorkerProcess:
         return "failed", f"the worker was ended by signal {-code} ({signal.strsignal(-code)}){hint}"
 
 
+@cache
+def _grace_seconds(method: str) -> float:
+    return find_method(method).grace_seconds
+
+
 def _allowed_silence(running: RunningJob) -> float:
     """The seconds from now for which a worker may send nothing before it counts as hung."""
     job = running.job
-    grace = find_method(job.run.solver.method).grace_seconds
+    grace = _grace_seconds(job.run.solver.method)
     compiling = _SILENT_SECONDS if running.compiling else 0
     if job.budget.seconds is None:
         # An external solver, which has a grace period, need not report while it works.
