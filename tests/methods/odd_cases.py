@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+from methods.ruin_recreate.odd_rule_cases import run_odd_rule_cases
 from small_problems import NOT_OURS, PAPER_METHODS, random_problem, run
 
 from cvrptui.methods.registry import method_names
@@ -34,3 +35,4 @@ if __name__ == "__main__":
             for variant, problem in product([{}, *VARIANTS.get(name, [])], odd_problems()):
                 assert run(name, problem, 200, **PAPER_METHODS.get(name, {}), **variant).note is None
             print(name)
+    run_odd_rule_cases()

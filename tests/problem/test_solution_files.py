@@ -96,3 +96,18 @@ def test_we_and_vrplib_read_what_is_written(routes, cost, tmp_path):
 )  # fmt: skip
 def test_a_stated_cost_is_judged_to_its_digits(stated, true, agrees):
     assert Solution([], stated).agrees_with(true) == agrees
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        "Route #1: 1 2\nTotal cost: 341\nRoute #2: 3 4\nTotal cost: 613",
+        "Route = 341\nRoute #1: 1 2\nroute 1 2\nRoute #2: 3 4\nRoute: 7",
+        "Route #2: 1 2\nRoute #1: 3 4",
+        "Route #1: 1 2\nRoute #1: 3 4",
+        "Route #1: 3\nRoute #1: 1 2\nRoute #2: 3 4",
+    ],
+)
+def test_log_lines_and_odd_numbering_do_not_spoil_a_programs_solution(output):
+    solutions = SolutionStream(4).feed(output.splitlines(), last=True)
+    assert [solution.routes for solution in solutions] == [[[1, 2], [3, 4]]]

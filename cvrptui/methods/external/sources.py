@@ -10,6 +10,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
+from typing import Literal
 
 _MODULE_SUFFIXES = {".py", ".so", ".pyd"}
 _CODE_SUFFIXES = _MODULE_SUFFIXES | {
@@ -24,6 +25,12 @@ _LAUNCHER = re.compile(
     r"|env|nice|nohup|stdbuf|taskset|time|timeout|mpirun|mpiexec"
 )
 _CLASS_PATH_OPTIONS = ("-cp", "-classpath", "--class-path")
+_SYSTEM_FOLDERS = ("/bin", "/sbin", "/usr/bin", "/usr/sbin")  # tools such as grep are no part of a solver
+_CHANGE_FOLDER = re.compile(r"""\bcd\s+["']?([^\s;&|"']+)""")
+_FOLDER_VARIABLE = re.compile(
+    r"""(?:\$\w+|[)}])["']?/"""
+)  # the start of $HERE/solver or $(dirname $0)/solver
+_SHELL_COMMENT = re.compile(r"^\s*#.*", re.MULTILINE)
 
 
 def find_top_module(target: str, folder: str = "") -> ModuleSpec | None:
@@ -49,19 +56,62 @@ def command_sources(argv: Sequence[str], folder: str) -> list[Path]:
     """The program, and those of its arguments that are code. Data is left out, as runs may write it."""
     program = shutil.which(argv[0]) if os.sep not in argv[0] else Path(folder, argv[0])
     files = [Path(program)] if program else []
+    starts_another = bool(_LAUNCHER.fullmatch(Path(argv[0]).name))
     for argument in argv[1:]:
-        # A file may be part of an argument, as in --script=a.py, a class path or the text after sh -c.
-        words = {argument, *re.split(r"""[\s=:;&|<>"']+""", argument)}
-        files += filter(_is_code, (Path(folder, word) for word in words))
+        files += _code_named_in(argument, [Path(folder)], search_path=starts_another)
     for option, value in pairwise(argv):
         if option == "-m" and value.partition(".")[0].isidentifier():
             files += module_sources(value, folder) if _runs_python(argv) else []
         elif option in _CLASS_PATH_OPTIONS:
             files += _class_path_files(value, folder)
     found = {file.resolve() for file in files if not _LAUNCHER.fullmatch(file.name) and file.is_file()}
-    for script in [file for file in found if file.suffix == ".py"]:
-        found |= _with_local_imports([script], script.parent)
+    waiting = list(found)
+    while waiting:
+        started = _started_by(waiting.pop(), Path(folder)) - found
+        found |= started
+        waiting += started
     return sorted(found)
+
+
+def _code_named_in(command: str, folders: list[Path], search_path: bool) -> list[Path]:
+    """The code files among the words of an argument or a shell command, which may change its folder."""
+    # A file may be part of a word, as in --script=a.py, a class path or "$HERE"/solver.
+    words = {command, *re.split(r"""[\s=:;&|<>"']+""", _FOLDER_VARIABLE.sub(" ", command))}
+    folders = [
+        *folders,
+        *(folder / target for folder in folders for target in _CHANGE_FOLDER.findall(command)),
+    ]
+    files = [folder / word for folder in folders for word in words]
+    if search_path:
+        on_path = (shutil.which(word) for word in words if os.sep not in word)
+        files += [Path(file) for file in on_path if file and str(Path(file).parent) not in _SYSTEM_FOLDERS]
+    return [file for file in files if _is_code(file) and not _LAUNCHER.fullmatch(file.name)]
+
+
+def _started_by(script: Path, folder: Path) -> set[Path]:
+    """The local modules that a Python script imports, or the code that a shell script names."""
+    interpreter = _interpreter_of(script)
+    if interpreter == "python":
+        return _with_local_imports([script], script.parent)
+    if interpreter == "shell":
+        commands = _SHELL_COMMENT.sub("", script.read_text(errors="replace"))
+        return {
+            file.resolve() for file in _code_named_in(commands, [folder, script.parent], search_path=True)
+        }
+    return set()
+
+
+def _interpreter_of(file: Path) -> Literal["python", "shell"] | None:
+    try:
+        with file.open("rb") as opened:
+            first_line = opened.readline(200)
+    except OSError:
+        return None
+    if file.suffix == ".py" or re.match(rb"#!.*\b(python|pypy)", first_line):
+        return "python"
+    if file.suffix in (".sh", ".bash") or re.match(rb"#!.*\b(ba|da|z)?sh\b", first_line):
+        return "shell"
+    return None
 
 
 def _runs_python(argv: Sequence[str]) -> bool:
@@ -74,7 +124,7 @@ def _is_code(path: Path) -> bool:
             return False
         with path.open("rb") as file:
             return path.suffix.lower() in _CODE_SUFFIXES or file.read(4).startswith(_PROGRAM_SIGNATURES)
-    except OSError:  # such as an argument that is too long to be a path
+    except (OSError, ValueError):  # such as an argument that is too long to be a path
         return False
 
 
@@ -114,7 +164,7 @@ def _with_local_imports(files: Iterable[Path], folder: Path) -> set[Path]:
 
 def _imported_names(file: Path) -> set[str]:
     """The outermost names in a Python file's absolute imports."""
-    if file.suffix != ".py":
+    if _interpreter_of(file) != "python":
         return set()
     try:
         tree = ast.parse(file.read_bytes())

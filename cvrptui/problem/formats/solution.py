@@ -14,6 +14,7 @@ from cvrptui.problem.formats.numbers import parse_number
 from cvrptui.problem.text import format_amount, quoted
 
 _ROUTE = re.compile(r"route[\s#]*+(?=\d*+\s*+[:=]|\d++(?:\s|$))(\d*)\s*[:=]?(.*)", re.IGNORECASE)
+_STANDARD_ROUTE = re.compile(r"route\s*+#?\s*+\d++\s*+:", re.IGNORECASE)
 _COST = re.compile(r"(?:total[ _])?cost\b[\s:=]*+(.*)", re.IGNORECASE)
 _STOP = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 _BROKEN_ROUTE = re.compile(r"[\d\[]|route\b|route\d", re.IGNORECASE)
@@ -38,6 +39,7 @@ class Solution(NamedTuple):
 class _RouteLine(NamedTuple):
     number: int | None  # as in "Route #2:"; "Route:" has none
     stops: list[int]
+    standard: bool  # written as "Route #2:", and not in one of the looser forms
 
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
@@ -76,12 +78,14 @@ def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
 class SolutionStream:
     """Picks the solutions out of a program's output as it arrives. It reads each line as a file's is read.
 
-    A solution ends at its Cost line, where the routes' numbers start again, or with the output.
+    A solution ends at its Cost line, where a new one visibly starts, or with the output. A program's log may
+    look like the looser forms of a route, so those are passed over once it prints the standard form.
     """
 
     def __init__(self, customers: int, log: Callable[[str], None] = lambda text: None) -> None:
         self._customers = customers
         self._log = log
+        self._prints_standard_routes = False
         self._start_solution()
 
     def _start_solution(self) -> None:
@@ -89,6 +93,7 @@ class SolutionStream:
         self._stop_count = 0
         self._visited: set[int] = set()
         self._last_number = -1
+        self._renumbered_at = 0  # the route at which the numbers last started again
         self._returned = False  # `feed` has returned these routes, ahead of their Cost line
 
     def feed(self, lines: Iterable[str], last: bool = False) -> list[Solution]:
@@ -96,13 +101,11 @@ class SolutionStream:
         found, other_lines = [], []
         for line in lines:
             parsed = _parse_output_line(line)
-            if isinstance(parsed, _RouteLine):
-                if self._begins_next_solution(parsed):
-                    found += self._end_solution(None)
-                self._add_route(parsed)
+            if isinstance(parsed, _RouteLine) and (parsed.standard or not self._prints_standard_routes):
+                found += self._take_route(parsed)
             elif isinstance(parsed, Solution):
                 found += [*self._end_solution(None), parsed]
-            elif parsed is not None and self._routes:
+            elif isinstance(parsed, float) and self._is_final_cost(line):
                 found += self._end_solution(parsed)
             else:
                 other_lines.append(line)
@@ -116,12 +119,33 @@ class SolutionStream:
             found.append(Solution(list(self._routes)))
         return found
 
-    def _begins_next_solution(self, route: _RouteLine) -> bool:
-        if self._stop_count > 10 * self._customers:  # an endless list must not fill the memory
-            return True
-        if route.number is None:
-            return not self._visited.isdisjoint(route.stops)
-        return route.number <= self._last_number
+    def _is_final_cost(self, line: str) -> bool:
+        """Some programs print a running "Total cost" after each route."""
+        running_total = line.lstrip().lower().startswith("total") and self._stop_count < self._customers
+        return bool(self._routes) and not running_total
+
+    def _take_route(self, route: _RouteLine) -> list[Solution]:
+        """Add a route, and return the earlier solution if this route begins another."""
+        if route.standard and not self._prints_standard_routes:
+            self._prints_standard_routes = True
+            self._start_solution()
+        repeats_customer = not self._visited.isdisjoint(route.stops)
+        numbers_restart = route.number is None or route.number <= self._last_number
+        endless = self._stop_count > 10 * self._customers  # such a list must not fill the memory
+        ended = []
+        complete = len(self._visited) >= self._customers
+        if endless or (numbers_restart and (repeats_customer or complete)):
+            ended = self._end_solution(None)
+        elif numbers_restart:
+            self._renumbered_at = len(self._routes)
+        elif repeats_customer and self._renumbered_at:
+            # Where the numbers started again, an incomplete solution had ended after all.
+            current = self._routes[self._renumbered_at :]
+            self._start_solution()
+            for stops in current:
+                self._add_route(_RouteLine(None, stops, route.standard))
+        self._add_route(route)
+        return ended
 
     def _add_route(self, route: _RouteLine) -> None:
         if route.number is not None:
@@ -151,7 +175,11 @@ def _parse_output_line(line: str) -> Solution | _RouteLine | float | None:
 def _parse_line(line: str, place: str) -> _RouteLine | float | None:
     """A route, a cost, or None for any other line."""
     if route := _ROUTE.match(line):
-        return _RouteLine(int(route[1][-18:]) if route[1] else None, _parse_stops(route[2], place))
+        return _RouteLine(
+            int(route[1][-18:]) if route[1] else None,
+            _parse_stops(route[2], place),
+            bool(_STANDARD_ROUTE.match(line)),
+        )
     if cost := _COST.match(line):
         return parse_number(cost[1].partition("#")[0].strip(), f"{place}: the cost")
     return None

@@ -80,6 +80,7 @@ def test_what_cannot_be_solved_is_refused(name):
 def test_no_kernel_leaves_its_arrays_on_odd_cases():
     script = Path(__file__).parents[1] / "odd_cases.py"
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # unoptimised compiles sooner
+    environment["PYTHONPATH"] = os.pathsep.join(sys.path)
     done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert set(done.stdout.split()) >= {*PAPER_METHODS, "ruin-recreate"}
