@@ -7,6 +7,10 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Something the user can put right. The message says where, what, and what to do."""
 
+    def add_sentence(self, sentence: str) -> None:
+        """For a caller that knows more about the cause than the code that raised the error."""
+        self.args = (f"{self.args[0]} {sentence}", *self.args[1:])
+
 
 class OptionNeededError(InputError):
     """A refusal that one of the problem's options would settle. `option` is its key, such as "depot".

@@ -25,6 +25,7 @@ from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.loads import Loads, whole_loads
+from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.problem.text import format_amount
 
 # "att" and "geo" are TSPLIB's. "great-circle" takes (latitude, longitude) in degrees and gives kilometres.
@@ -63,6 +64,7 @@ class Instance:
     warnings: tuple[str, ...]  # what was guessed or left out while reading
     origins: Mapping[str, str]  # for messages: where "vehicles", "max_distance" and "matrix" were read
 
+    @refusing_wrong_arguments
     def __init__(
         self,
         demands: ArrayLike,

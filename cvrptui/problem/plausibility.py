@@ -12,6 +12,7 @@ from cvrptui.problem.text import list_briefly
 _FAR_CUSTOMER_FACTOR = 10
 _FAR_DEPOT_FACTOR = 50  # a depot often lies well outside the area that it serves
 _FEWEST_NODES_TO_COMPARE = 5
+_FAR_ON_UNIT_SPHERE = 0.1  # about 640 km
 
 
 def doubts(instance: Instance) -> list[str]:
@@ -46,9 +47,12 @@ def _matrix_doubts(instance: Instance) -> Iterator[str]:
 def _coordinate_doubts(instance: Instance) -> Iterator[str]:
     assert instance.coordinates is not None
     points, on_globe = instance.coordinates, instance.metric == "great-circle"
-    far = _far_nodes(_on_unit_sphere(points) if on_globe else points)
+    far = _far_nodes(_on_unit_sphere(points), _FAR_ON_UNIT_SPHERE) if on_globe else _far_nodes(points, np.inf)
     suspects = np.flatnonzero(~points.any(axis=1)).tolist()
-    if not on_globe:
+    in_degrees = instance.metric == "euclidean" and _look_like_degrees(
+        np.delete(points, far + suspects, axis=0)
+    )
+    if not on_globe and not in_degrees:
         suspects = [node for node in suspects if node in far]  # on a plane, 0, 0 is a place like any other
     if suspects:
         yield (
@@ -60,17 +64,18 @@ def _coordinate_doubts(instance: Instance) -> Iterator[str]:
             f"{instance.name}: the place of {_names(instance, others)} is far from all others. "
             "Check the coordinates: are they swapped, or is a sign or a decimal mark lost?"
         )
-    if instance.metric == "euclidean" and _look_like_degrees(np.delete(points, far, axis=0)):
+    if in_degrees:
         yield (
             f"{instance.name}: x and y look like degrees, but distances are straight lines on a plane. For "
             'kilometres on the globe, use --column lon=x --column lat=y, or in Python metric="great-circle".'
         )
 
 
-def _far_nodes(points: FloatArray) -> list[int]:
-    """The few nodes, if any, that a wide gap separates from the rest."""
-    if len(points) < _FEWEST_NODES_TO_COMPARE:
-        return []
+def _far_nodes(points: FloatArray, far_in_any_list: float) -> list[int]:
+    """The few nodes, if any, that a wide gap separates from the rest.
+
+    Among very few nodes a gap may be chance, so there the distance must also exceed `far_in_any_list`.
+    """
     radii = np.linalg.norm(points - np.median(points, axis=0), axis=1)
     ascending = np.sort(radii)
     outer = ascending[-(max(len(points) // 4, 1) + 1) :]
@@ -80,18 +85,20 @@ def _far_nodes(points: FloatArray) -> list[int]:
     area_radius = outer[gaps[0]]
     far = radii > area_radius
     far[0] = radii[0] > _FAR_DEPOT_FACTOR * area_radius
+    if len(points) < _FEWEST_NODES_TO_COMPARE:
+        far &= radii > far_in_any_list
     return [int(node) for node in np.flatnonzero(far)]
 
 
 def _look_like_degrees(points: FloatArray) -> bool:
     """Degrees are in range, have several decimals, and cover an area that is small beside their size."""
-    if points.shape[1] != 2:
+    if points.shape[1] != 2 or len(points) < 2:
         return False
     smaller, larger = np.sort(np.abs(points).max(axis=0))
     if smaller > 90 or not 2 < larger <= 180:
         return False
-    has_decimals = np.abs(points - points.round(1)) > 1e-9
     middle, extent = np.abs(np.median(points, axis=0)).max(), np.ptp(points, axis=0).max()
+    has_decimals = np.abs(points - points.round(0 if extent < 1 else 1)) > 1e-9
     return bool(has_decimals.mean() >= 0.5 and middle > 1.5 * extent)
 
 

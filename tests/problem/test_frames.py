@@ -142,3 +142,9 @@ def test_a_frame_reads_as_its_file_does():
     path = OWN_DATA / "shares-of-a-truck.csv"
     from_frame = instance_from_frame(pl.read_csv(path), capacity=1)
     assert from_frame.fingerprint == reading.read_instance(path, capacity=1).fingerprint
+
+
+@pytest.mark.filterwarnings("error")
+def test_lazy_frames_are_read_without_warnings():
+    instance = instance_from_frame(POLARS.lazy(), capacity=5, matrix=POLARS_MATRIX)
+    assert instance.matrix.tolist() == DISTANCES.tolist()

@@ -62,6 +62,7 @@ def test_the_fingerprint_is_the_catalogues():
         ({"open_routes": "no"}, "True or False"),
         ({"labels": 7}, "list of texts"),
         ({"extra_columns": ["a"]}, "dictionary"),
+        ({"distance_matrix": [[0]]}, "distance_matrix"),
         ({"rounding": 1}, "unknown rounding"),
         ({"metric": "euclidian"}, "Did you mean 'euclidean'"),
     ],

@@ -23,11 +23,13 @@ def doubts_about(coordinates=None, matrix=None, **options):
         ({"coordinates": [*BERLIN, [48.1, 11.6]], **GLOBE}, "node 6 is far from all others"),
         ({"coordinates": [[13.4, 52.5], *BERLIN], **GLOBE}, "node 1 is far from all others"),
         ({"coordinates": [*(RANDOM * 100 + 50_000), [0, 0]]}, "node 31 is 0, 0"),
+        ({"coordinates": [*BERLIN[:2], [13.4, 52.5]], **GLOBE}, "node 3 is far from all others"),
+        ({"coordinates": [[13.4, 52.5], *BERLIN[:3]], **GLOBE}, "node 1 is far from all others"),
         ({"matrix": np.zeros((3, 3))}, "every distance is 0"),
         ({"matrix": [[0, 4, 0], [4, 0, 0], [0, 0, 0]]}, "to and from node 3 is 0"),
         ({"coordinates": RANDOM, "service_times": np.arange(30)}, "service times are ignored"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_doubtful_data_gets_one_warning(data, warning):
     (found,) = doubts_about(**data)
@@ -49,3 +51,9 @@ def test_doubtful_data_gets_one_warning(data, warning):
 )
 def test_ordinary_data_gets_none(data):
     assert doubts_about(**data) == []
+
+
+def test_degrees_as_x_and_y_with_a_stop_at_the_origin():
+    at_origin, in_degrees = doubts_about([*BERLIN[:3], [0, 0]])
+    assert "node 4 is 0, 0" in at_origin
+    assert "look like degrees" in in_degrees

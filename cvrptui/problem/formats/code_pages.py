@@ -8,6 +8,7 @@ _LATIN = ["cp1252", "cp1250", "mac_roman", "cp850"]
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
 # These are too like the others to be told by statistics, but a header that the user names can prove them.
 _RARE = ["cp1254", "cp1257", "cp874", "euc_jp", "cp866"]
+_COMMON_HEADERS = ["緯度", "纬度", "위도", "широта"]  # "latitude"
 _WORD_BYTES = re.compile(rb"[@-\xff]+")
 _SAMPLE_BYTES = 200_000
 
@@ -22,12 +23,15 @@ _GARBLED = re.compile(
 def guess_code_page(data: bytes, known_words: Sequence[str] = ()) -> str:
     """`known_words` are expected in the file, so a code page in which they all appear is preferred."""
     guess = _likeliest_code_page(data)
-    if words := [word.casefold() for word in known_words if not word.isascii()]:
-        for page in [guess, *_LATIN, *_OTHERS, *_RARE]:
-            with suppress(UnicodeDecodeError):
-                start = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode(page).casefold()
-                if all(word in start for word in words):
-                    return page
+    start, starts = data[:_SAMPLE_BYTES].rpartition(b"\n")[0], {}
+    for page in [guess, *_LATIN, *_OTHERS, *_RARE]:
+        with suppress(UnicodeDecodeError):
+            starts[page] = start.decode(page).casefold()
+    named = [word.casefold() for word in known_words if not word.isascii()]
+    for words in filter(None, [named, *([word] for word in _COMMON_HEADERS)]):
+        for page, text in starts.items():
+            if all(word in text for word in words):
+                return page
     return guess
 
 

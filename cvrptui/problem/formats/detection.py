@@ -82,7 +82,7 @@ def _read_list(header: Header, options: ProblemOptions) -> Draft:
         return read_customer_list(header, options)
     except InputError as error:
         if any(warning.endswith(UNCALCULATED_NOTE) for warning in header.table.warnings):
-            error.args = (f"{error} Also, {UNCALCULATED_NOTE}", *error.args[1:])
+            error.add_sentence(f"Also, {UNCALCULATED_NOTE}")
         raise
 
 

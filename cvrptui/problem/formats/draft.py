@@ -31,6 +31,7 @@ class Draft:
     capacity: float | None = None
     coordinates: FloatArray | None = None
     matrix: FloatArray | None = None
+    matrix_rows: list[int] | None = None  # each node's row in a matrix without labels, if the file says
     metric: Metric = "euclidean"
     rounding: Rounding = "exact"
     max_distance: float | None = None
@@ -76,6 +77,10 @@ class Draft:
             warnings=self.warnings,
             origins=self.origins,
         )
+
+    def warn_once(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def place(self, node: int) -> str:
         return describe_place(self.source, self.unit, self.lines[node])

@@ -13,6 +13,8 @@ from cvrptui.problem.text import quoted
 
 Mark = Literal[".", ","]  # the decimal mark
 
+NO_ROAD_HINT = "Where there is no road, write inf."
+
 
 def _number_pattern(mark: str, separators: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{separators}]\d{{2,3}})*[{separators}]\d{{3}}"
@@ -25,6 +27,7 @@ _PATTERNS: dict[Mark, re.Pattern[str]] = {
 }
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_NUMBER_WITH_UNIT = re.compile(r"([\d., ]*\d) ?([^\W\d_]+3?\.?)")
 _NO_ROAD_WORDS = {"inf", "+inf", "infinity", "∞", "null", "none"}
 # Full-width digits and signs, then the two sets of Arabic digits with their marks, and Devanagari digits.
 _TO_ASCII = str.maketrans(
@@ -35,6 +38,21 @@ _TO_ASCII = str.maketrans(
 
 def with_ascii_digits(cells: list[str]) -> list[str]:
     return cells if "".join(cells).isascii() else [cell.translate(_TO_ASCII) for cell in cells]
+
+
+def without_shared_unit(cells: list[str]) -> list[str]:
+    """Cells such as "4 kg" without their unit, provided that all have the same one."""
+    if not re.search(r"[^\W\deE]", "".join(cells)):
+        return cells
+    matches = [_NUMBER_WITH_UNIT.fullmatch(cell) for cell in cells]
+    units = {
+        match[2].lower() if match else ""
+        for match, cell in zip(matches, cells, strict=True)
+        if cell not in ("", "-", "0") and not is_no_road(cell)
+    }
+    if len(units) > 1:
+        return cells
+    return [match[1] if match else cell for match, cell in zip(matches, cells, strict=True)]
 
 
 def find_decimal_mark(cells: Iterable[str]) -> Mark | None:
@@ -88,7 +106,11 @@ def parse_distances(cells: list[str], mark: Mark | None, place: Callable[[int], 
     if values is None:
         no_road = list(map(is_no_road, cells))
         numbers = ["0" if is_missing else cell for is_missing, cell in zip(no_road, cells, strict=True)]
-        values = np.where(no_road, np.inf, parse_numbers(numbers, mark, place))
+        try:
+            values = np.where(no_road, np.inf, parse_numbers(numbers, mark, place))
+        except InputError as error:
+            error.add_sentence(NO_ROAD_HINT)
+            raise
     values[means_no_road(values)] = np.inf
     return values
 

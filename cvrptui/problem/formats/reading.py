@@ -134,7 +134,12 @@ def _open(data: bytes, source: str, options: ProblemOptions) -> Content:
 
 
 def _complete_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
-    draft = read_draft(content, source, options)
+    try:
+        draft = read_draft(content, source, options)
+    except InputError as error:
+        for warning in encoding_warnings(content, source, str(error)):
+            error.add_sentence(warning)
+        raise
     shown_texts = chain(draft.names or draft.ids or (), draft.extra_columns, *draft.extra_columns.values())
     draft.warnings += encoding_warnings(content, source, "".join(shown_texts))
     draft.capacity = options.get("capacity", draft.capacity)

@@ -34,6 +34,10 @@ SAME = {
     "header again": edited("D,", "name,x,y,demand\nD,", LIST),
     "units": edited("Depot", ",m,m,kg\nDepot", LIST),
     "units in brackets": edited("Depot", "text,[km],[km],[m3]\nDepot", LIST),
+    "a footer": LIST + "\nExported on 21.12.2026\n",
+    "weak rivals": "name,x,y,qty,Demand ID,On demand,Länge (cm),Breite (cm)\n"
+    + BODY.replace("\n", ",1,1,20,30\n"),
+    "headers like those of a result": "name,x,y,demand,route,stop,load,leg\n" + BODY,
     "dashes for units": edited("Depot", "-,-,-,-\nDepot", LIST),
     "two rows of totals": LIST + "Subtotal,,,27\nTotal,,,27\n",
     "units in the cells": re.sub(r"(\d)\n", r"\1 kg\n", LIST),
@@ -119,6 +123,8 @@ REFUSED = [
     ("lat,lon,demand\n0,0,0\n121,31,1", ":3: the latitude 121 is not between -90 and 90"),
     ("x,y,demand,Ready time\n0,0,0,\n1,1,1,8:00", ":1: time windows are not supported"),
     ("x,y,demand,pickup\n0,0,0,\n1,1,1,3", ":1: pickups are not supported"),
+    ("x,y,demand,type\n0,0,0,depot\n1,1,1,delivery\n2,2,1,Pickup", ":4: pickups among deliveries"),
+    ("x,y,demand,type\n0,0,0,Depot\n1,1,1,Depot 2", ":3: more than one depot"),
     ("x,y,demand\n", "no rows below the header"),
     (BODY, "a header such as 'name,x,y,demand'"),
 ]
@@ -215,10 +221,14 @@ def test_a_demand_above_the_capacity_by_noise_alone_fits():
         ("x,y,demand,ab\n0,0,0,8:00\n1,1,1,9:30", {}, "'ab', since time windows"),
         ("x,y,demand,truck type\n0,0,0,\n1,1,1,cooled", {}, "vehicles of different kinds"),
         ("name,x,y\nA,0,0\nHome Depot,1,1", {"demand": 1}, "'Home Depot' is taken as the depot"),
+        ("name,x,y,demand\nBakery,0,0,0\nCoffee Hub,1,1,0", {}, "'Coffee Hub' is taken as the depot"),
+        ("name,x,y,demand\nDepot 1,0,0,0\nWarehouse 2,1,1,0", {}, "'Warehouse 2' is visited like any stop"),
+        ("x,y,demand,depot_id\n0,0,0,A\n1,1,1,B", {}, "several depots"),
+        ("x,y,demand,service\n0,0,0,\n1,1,1,00:10", {}, ":3: the service time is '00:10'"),
         (LIST, {"depot": "1,1"}, "'Depot' is visited like any stop"),
         ("name,x,y,demand\nDépôt,0,0,0".encode("cp1252"), {}, "read as cp1252"),
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_guesses_and_unkept_constraints_are_warned_of(text, options, warning):
     assert warning in "".join(listed(text, **options).warnings)
@@ -249,3 +259,23 @@ def test_a_list_that_cannot_be_read_yet_has_a_preview():
     assert preview.rows == [["Clinic", "52,547", "13,503", "5", "211"]]
     assert (preview.roles, len(preview.names)) == ({"name": "Kunde", "lat": "Breite", "lon": "Länge"}, 9)
     assert preview_table(OWN_DATA / "tight.vrp") is None
+
+
+def test_harmless_names_and_headers_raise_no_alarm():
+    text = "name,x,y,demand,Available stock,Due amount,Window cleaning\n"
+    text += "Bakery,0,0,0,1,1,1\nCoffee Hub,1,1,0,1,1,1"
+    (warning,) = listed(text, depot="Bakery").warnings
+    assert "columns not used" in warning
+
+
+def test_a_bad_service_time_is_refused_under_a_limit():
+    text = "x,y,demand,service time\n0,0,0,\n1,1,1,5\n2,2,1,n/a"
+    with pytest.raises(InputError, match=":4: the service time is 'n/a'"):
+        listed(text, max_distance=90)
+    assert listed(text, max_distance=90, service_time=5).service_times is None
+
+
+def test_a_known_header_tells_the_code_page_and_a_refusal_names_the_guess():
+    data = "顧客名,緯度,経度,配送量\n倉庫,35.6,139.7,0\n".encode("cp932")
+    with pytest.raises(InputError, match=r"'配送量'.*read as cp932"):
+        listed(data)

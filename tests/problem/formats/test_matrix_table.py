@@ -47,6 +47,10 @@ def read(tmp_path):
         "０,１．５,２\n３,０,４\n５,６,０",
         "from,to,km\nDEPOT,Ann,3\nDepot,bob,4\nAnn,depot,1.5\nAnn,Bob,2\nBob,Depot,6\nBob,Ann,5",
         "// from the server\n[[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]",
+        "Départ,Arrivée,km\nDepot,Ann,3\nDepot,Bob,4\nAnn,Depot,1.5\nAnn,Bob,2\nBob,Depot,6\nBob,Ann,5",
+        "i,j,d\n8,7,3 km\n8,9,4 km\n7,8,1.5 km\n7,9,2 km\n9,8,6 km\n9,7,5 km",
+        '{"names": ["Depot", "Ann", "Bob"], "matrix": [[0, 3, 4], [1.5, 0, 2], [6, 5, 0]]}',
+        '{"columns": [9, 8, 7], "index": [8, 7, 9], "data": [[4, 0, 3], [2, 1.5, 0], [0, 6, 5]]}',
         "[[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]",
         '{"code": "Ok", "durations": [[0, 1.5, 2], [3, 0, 4], [5, 6, 0]]}',
     ],
@@ -77,6 +81,8 @@ def test_half_a_table_counts_both_ways(read, table):
         (",Ann,Depot\nAnn,0,1\nDepot,1,0", ":1: nothing is labelled as 'Bob'"),
         (",7,8\n7,0,1\n8,1,0", ":1: nothing is labelled as 'Bob'"),
         ("from,to,km,min\n7,8,1,1", ":1: there are several measures: 'km' and 'min'"),
+        ("from,to,distance,duration\n7,8,5 km,9", "several measures: 'distance' and 'duration'"),
+        ("0,1,2\n3,0,NaN\n5,6,0", "Where there is no road, write inf."),
         ('{"durations": [[0]], "distances": [[0]]}', "--column distance="),
         ('{"code": "TooBig", "message": "Too many"}', "TooBig: Too many"),
         ('{"durations": [[0, 1, 2]]}', "a row and a column for each place"),
@@ -145,3 +151,20 @@ def test_osrms_reply_is_matched_by_its_coordinates(read):
     assert instance.matrix.tolist() == ONE_WAY
     assert "matched to the stops by their coordinates" in instance.warnings[0]
     assert "not where the stops are" in read(json.dumps(reply), stops.replace("52.", "48.")).warnings[0]
+
+
+def test_labels_that_could_be_ids_or_positions(read):
+    table = ",1,2,3\n1,0,3,6\n2,3,0,5\n3,6,5,0"
+    with pytest.raises(InputError, match="nothing is labelled as node 7"):
+        read(table, "id,demand\n1,0\n3,1\n7,1")
+    instance = read(table, "id,demand\n0,0\n1,1\n2,1")
+    assert (instance.matrix.tolist(), len(instance.warnings)) == (BOTH_WAYS, 1)
+
+
+@pytest.mark.parametrize(
+    "table", ["0,9,1.5,2\n9,0,9,9\n3,9,0,4\n5,9,6,0", "[[0,9,1.5,2], [9,0,9,9], [3,9,0,4], [5,9,6,0]]"]
+)
+def test_vrooms_indices_count_the_rows(read, table):
+    jobs = [{"location_index": index, "delivery": [1]} for index in (0, 3)]
+    document = json.dumps({"vehicles": [{"start_index": 2, "end_index": 2}], "jobs": jobs})
+    assert read(table, document).matrix.tolist() == ONE_WAY

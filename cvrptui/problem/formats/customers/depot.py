@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from contextlib import suppress
 
 import numpy as np
 
@@ -34,8 +35,10 @@ def find_depot(stops: Stops, draft: Draft, without_demand: BoolArray | None) -> 
         )
     if depots:
         (depot,) = depots
-        if without_demand is None and not _marked_rows(stops) and not _is_called_depot(draft, depot):
-            _warn_of_guess(draft, depot, "because of its name")
+        is_clear = _is_called_depot(draft, depot) or (depot == 0 and without_demand is not None)
+        if not is_clear and not _marked_rows(stops):
+            _warn_of_guess(draft, depot, "because of a word in its name")
+        _warn_of_other_depots(stops, draft, depot)
         return depot
     empty = [] if without_demand is None else np.flatnonzero(without_demand).tolist()
     if empty[:1] != [0]:
@@ -48,12 +51,7 @@ def find_depot(stops: Stops, draft: Draft, without_demand: BoolArray | None) -> 
 def choose_depot(stops: Stops, draft: Draft, wanted: str, *, has_matrix: bool) -> None:
     """Make the row that --depot names the depot, or add a node at the place that it gives."""
     depot = find_named_node(wanted, [draft.names, draft.ids], draft.source)
-    others = _rows_that_claim_to_be_the_depot(stops, draft)
-    for node in [node for node in others if node != depot][:3]:
-        draft.warnings.append(
-            f"{draft.place(node)}: {draft.node_name(node)} is visited like any stop, since --depot gives "
-            "another depot, and several depots are not supported. Remove its row if that is not meant."
-        )
+    _warn_of_other_depots(stops, draft, depot)
     if depot is not None:
         draft.depot = depot
     elif place := parse_place(wanted, on_globe=draft.metric == "great-circle"):
@@ -95,9 +93,10 @@ def _marked_rows(stops: Stops) -> list[int]:
                 "supported.",
                 "depot",
             )
-    kinds = map(fold_text, stops.column("type") or [])
+    kinds = list(map(fold_text, stops.column("type") or []))
     marked = [node for node, flag in enumerate(flags) if flag in _YES]
-    return marked or [node for node, kind in enumerate(kinds) if _DEPOT_WORD.fullmatch(kind)]
+    typed = [node for node, kind in enumerate(kinds) if _DEPOT_WORD.fullmatch(kind.rstrip("0123456789 _-#"))]
+    return marked or typed
 
 
 def _named_rows(draft: Draft, without_demand: BoolArray | None) -> list[int]:
@@ -118,11 +117,19 @@ def _is_called_depot(draft: Draft, node: int) -> bool:
     )
 
 
-def _rows_that_claim_to_be_the_depot(stops: Stops, draft: Draft) -> list[int]:
-    try:
-        return _marked_rows(stops) or _named_rows(draft, draft.demands == 0)
-    except InputError:
-        return []  # the column holds something else, such as the name of each stop's depot
+def _warn_of_other_depots(stops: Stops, draft: Draft, depot: int | None) -> None:
+    """Here a name must start like a depot's: "Warehouse 2" may be one, but hardly "Coffee Hub"."""
+    others = set()
+    with suppress(InputError):  # the column "depot" may hold something else, such as each stop's depot
+        others.update(_marked_rows(stops))
+    for node in np.flatnonzero(draft.demands == 0).tolist():
+        if any(_DEPOT_WORD.match(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels):
+            others.add(node)
+    for node in sorted(node for node in others if node != depot)[:3]:
+        draft.warnings.append(
+            f"{draft.place(node)}: {draft.node_name(node)} is visited like any stop, since several depots "
+            "are not supported. Remove its row if that is not meant."
+        )
 
 
 def _warn_of_guess(draft: Draft, depot: int, reason: str) -> None:

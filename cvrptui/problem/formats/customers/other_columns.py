@@ -12,9 +12,10 @@ from cvrptui.problem.text import quoted, quoted_list
 # Headers that may hold a constraint, though they may as well be notes. So they get a warning, not a refusal.
 _POSSIBLE_CONSTRAINTS = {
     "time windows": re.compile(
-        "availab|opening|openfrom|openuntil|hours|window|slot|deadline|appointment|^ready|^due|^tw[a-z]{0,5}$"
-        "|deliver(?:y|ed)?(?:time|from|to|by|before|after)|offnung|lieferzeit|horari|horaire|ventana|janela"
-        "|creneau|时间窗|時間帯|окно"
+        "availab(?:le|ility)(?:from|to$|until|time|start|end|$)|opening(?!stock|balance)|open(?:from|until)|hours"
+        "|windows?(?:from|to$|start|end|$)|slot|deadline|appointment|^(?:ready|due)(?:at|by|from|$)"
+        "|^tw(?:[abel]|min|max|begin)?$|deliver(?:y|ed)?(?:time|from|to$|by|before|after)"
+        "|offnung|lieferzeit|horari|horaire|ventana|janela|creneau|时间窗|時間帯|окно"
     ),
     "pickups": re.compile("pickup|backhaul|abholung|recogida"),
     "vehicles of different kinds": re.compile("^(?:vehicle|truck)(?:type|capacit)|skill"),
@@ -22,16 +23,26 @@ _POSSIBLE_CONSTRAINTS = {
 # A time of day, unless it follows a date: that is more likely the moment when the order came in.
 _CLOCK_TIME = re.compile(r"\D{0,20}\d{1,2}(?:[:h]\d\d| ?[ap]m\b)", re.IGNORECASE)
 _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
-_RESULT_HEADERS = {"route", "stop", "load", "leg"}
+_RESULT_HEADERS = ["route", "stop", "customer", "name", "demand", "load", "leg", "distance"]
+_PICKUP_TYPE = re.compile(r"pick[ _-]?up|backhaul|collection|abholung|recogida")
+_DEPOT_OF_STOP = re.compile("(?:depot|warehouse)(?:id|name|no|code)?")
 
 
 def is_own_result(headers: list[str]) -> bool:
     """Whether this is the table of stops that `solve --out` writes."""
-    return set(headers) >= _RESULT_HEADERS
+    return headers[: len(_RESULT_HEADERS)] == _RESULT_HEADERS
 
 
 def refuse_unsupported_columns(stops: Stops) -> None:
     header = stops.header
+    kinds = list(map(str.lower, stops.column("type") or []))
+    pickups = [node for node, kind in enumerate(kinds) if _PICKUP_TYPE.fullmatch(kind)]
+    # Routes that only collect are the same problem as routes that only deliver.
+    if pickups and len(pickups) < len(kinds) - 1:
+        raise InputError(
+            f"{stops.place(pickups[0])}: pickups among deliveries are not supported. Remove or rename the "
+            f"column {quoted(header.title('type'))} if all are to count as deliveries."
+        )
     chosen = {header.columns[role] for role in header.named}
     for column, title in enumerate(header.row.cells):
         what = None if column in chosen else unsupported_constraint(title)
@@ -82,6 +93,8 @@ def _possible_constraint(title: str, cells: list[str]) -> str:
     key = header_key(title)
     if _shared_capacity(title, cells):
         return ""
+    if _DEPOT_OF_STOP.fullmatch(key) and len(set(cells) - {""}) > 1:
+        return "several depots"
     for what, pattern in _POSSIBLE_CONSTRAINTS.items():
         if pattern.search(key):
             return what

@@ -45,6 +45,8 @@ def find_places(stops: Stops, *, needed: bool) -> PlaceCells:
             "Choose with --column lat=HEADER --column lon=HEADER, or with x and y.",
             role="latitude",
         )
+    if pairs == [GLOBE] and "place" in header.columns and header_key(header.title("latitude")) == "breite":
+        pairs = [] if _column_of_pairs(stops) is not None else pairs  # "Breite" also means width
     if pairs:
         (axes,) = pairs
         for axis in axes:

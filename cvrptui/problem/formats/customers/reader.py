@@ -1,5 +1,6 @@
 """Reading a customer list: a row for each stop, with its place and its demand."""
 
+import re
 import shlex
 from collections.abc import Iterator
 from itertools import islice
@@ -20,7 +21,7 @@ from cvrptui.problem.formats.customers.other_columns import (
 from cvrptui.problem.formats.customers.places import PlaceCells, find_places, read_degrees
 from cvrptui.problem.formats.customers.stops import Stops, read_stops
 from cvrptui.problem.formats.draft import Draft
-from cvrptui.problem.formats.numbers import Mark, is_number
+from cvrptui.problem.formats.numbers import Mark
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import format_amount, quoted
 
@@ -32,6 +33,7 @@ def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
     refuse_unsupported_columns(stops)
     has_own_demands = "demand" not in options
     coordinates, demands, marks = _read_numbers(stops, places, with_demands=has_own_demands)
+    service_times = _read_service_times(stops, marks, options)
     draft = Draft(
         header.table.source,
         np.zeros(len(stops.rows)) if demands is None else demands,
@@ -42,7 +44,7 @@ def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
         unit=header.table.unit,
         coordinates=coordinates,
         metric="great-circle" if places.on_globe else "euclidean",
-        service_times=_read_service_times(stops, marks),
+        service_times=service_times,
         warnings=[*header.table.warnings, *stops.warnings],
     )
     _handle_other_columns(stops, places, draft, options)
@@ -109,19 +111,23 @@ def _read_numbers(
     return coordinates, numbers.get("demand"), marks
 
 
-def _read_service_times(stops: Stops, marks: set[Mark]) -> FloatArray | None:
-    """A column "service" that the user did not name may hold something else, such as "express"."""
+def _read_service_times(stops: Stops, marks: set[Mark], options: ProblemOptions) -> FloatArray | None:
+    """A fault in this column is a refusal only if the times matter, and otherwise a warning."""
     cells, is_named = stops.amounts("service"), "service" in stops.header.named
-    if not cells or not (is_named or all(map(is_number, set(cells)))):
-        return None
+    if not cells or not (is_named or any(re.match(r"-?\d", cell) for cell in stops.column("service") or [])):
+        return None  # a column "service" may hold something else, such as "express"
     try:
         times = stops.parse_columns({"service time": cells}, marks)["service time"]
         if times.min() < 0:
             raise InputError(f"{stops.place(int(times.argmin()))}: the service time is negative.")
-    except InputError:
-        if is_named:
+    except InputError as error:
+        error.add_sentence(
+            "Write each as a number in the unit of the distances, or give one with --service-time."
+        )
+        if is_named or ("max_distance" in options and "service_time" not in options):
             raise
-        return None  # the column is then named among those that are not used
+        stops.warnings.append(f"{error} No service time of this column is used.")
+        return None
     return times
 
 

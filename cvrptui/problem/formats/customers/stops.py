@@ -18,6 +18,7 @@ from cvrptui.problem.formats.numbers import (
     is_number,
     parse_numbers,
     with_ascii_digits,
+    without_shared_unit,
 )
 from cvrptui.problem.formats.tables.table import Row, choose_decimal_mark, unify_decimal_marks
 from cvrptui.problem.text import fold_text
@@ -29,8 +30,12 @@ _TOTAL = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|toplam"
     r"|suma|razem|итого|всего|合计|合計|总计)\b"
 )
+_FOOTER = re.compile(
+    r"^(?:exported|printed|generated|created|erstellt|page \d|seite \d"
+    r"|\d+ (?:rows|records)|(?:source|notes?|stand):|\*)"
+    r"|\d\d?[./]\d\d?[./]\d{4}|\d{4}-\d\d-\d\d"
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|°|deg|degrees?|grad|dd|kgs?|t|tons?|lbs?|l|m|km|m3|pcs|units?|min|minutes")
-_NUMBER_WITH_UNIT = re.compile(r"([\d., ]*\d) ?([^\W\d_]+3?\.?)")
 
 
 @dataclass
@@ -50,7 +55,7 @@ class Stops:
 
     def amounts(self, role: str) -> list[str]:
         """The cells of a column of demands or times, with 0 for an empty one."""
-        cells = _without_shared_unit(with_ascii_digits(self.column(role) or []))
+        cells = without_shared_unit(with_ascii_digits(self.column(role) or []))
         return ["0" if cell in NO_AMOUNT else cell for cell in cells]
 
     def parse_columns(self, cells: Mapping[str, list[str]], known_marks: set[Mark]) -> dict[str, FloatArray]:
@@ -72,6 +77,9 @@ def read_stops(header: Header) -> Stops:
     if len(stops.rows) > 1 and _is_row_of_units(stops.rows[0], header):
         stops.warnings.append(f"{stops.place(0)}: the row of units is ignored.")
         del stops.rows[0]
+    while len(stops.rows) > 1 and _is_footer(stops.rows[-1]):
+        stops.warnings.append(f"{stops.place(-1)}: the note below the list is ignored.")
+        del stops.rows[-1]
     for _ in range(_MOST_ROWS_OF_TOTALS):
         if len(stops.rows) < 2 or not _ends_with_totals(stops):
             break
@@ -115,6 +123,12 @@ def _is_row_of_units(row: Row, header: Header) -> bool:
     return (is_unnamed and any(words)) or any(_UNIT.fullmatch(word) or guess_role(word) for word in words)
 
 
+def _is_footer(row: Row) -> bool:
+    """A single cell may also be a stop whose data is missing, so it must read like a note."""
+    first, *others = filter(None, row.cells)
+    return not others and _FOOTER.search(fold_text(first[:200])) is not None
+
+
 def _ends_with_totals(stops: Stops) -> bool:
     """A customer may be called Total, so the last row must also lack a place or hold the sum."""
     header, last = stops.header, stops.rows[-1]
@@ -138,18 +152,3 @@ def _ends_with_totals(stops: Stops) -> bool:
 
 def _marks_of(cells: list[str]) -> set[Mark]:
     return {mark} if (mark := find_decimal_mark(cells)) else set()
-
-
-def _without_shared_unit(cells: list[str]) -> list[str]:
-    """Cells such as "4 kg" without their unit, provided that all have the same one."""
-    if not re.search(r"[^\W\deE]", "".join(cells)):
-        return cells
-    matches = [_NUMBER_WITH_UNIT.fullmatch(cell) for cell in cells]
-    units = {
-        match[2].lower() if match else ""
-        for match, cell in zip(matches, cells, strict=True)
-        if cell not in (*NO_AMOUNT, "0")
-    }
-    if len(units) > 1:
-        return cells
-    return [match[1] if match else cell for match, cell in zip(matches, cells, strict=True)]

@@ -55,6 +55,10 @@ _PREFIX = re.compile(  # as in "customer id" or "delivery latitude"
     "^(?:customer|client|cust|node|location|loc|stop|site|store|order|delivery|total|gps|geo)"
 )
 _UNMISTAKABLE = re.compile("latitude|longitude|demand")  # these count wherever in a header they stand
+_NOT_A_DEMAND = re.compile("^(?:is)?ondemand|demand(?:id|no|nr|number|code|name|point|node|type|class|date)$")
+_PARCEL_SIZE = re.compile(
+    r"(?:lange|breite)(?:[\W_]|in )+[cm]?m\b"
+)  # German has one word for width and latitude
 _UNIT = re.compile(
     r"\([^()]*\)|\[[^\[\]]*\]|[ _](?:in[ _])?(?:kgs?|t|tons|lbs?|l|m3|km|m|deg|degrees|dd|units)$"
 )
@@ -75,7 +79,7 @@ def header_key(header: str) -> str:
 def guess_role(header: str) -> tuple[str, float] | None:
     """A header's role and its rank. Of two columns with one role, the one with the lower rank is used."""
     key = header_key(header)
-    if _PICKUP.search(key):
+    if _PICKUP.search(key) or _NOT_A_DEMAND.search(key) or _PARCEL_SIZE.match(fold_text(header[:100])):
         return None
     if key in _ROLE_AND_RANK:
         return _ROLE_AND_RANK[key]

@@ -182,16 +182,13 @@ def _read_distances(
         "costs" if "costs" in matrices else "distances" if _rates(fleet, source)["distances"] else "durations"
     )
     if "matrix" in options:
+        if any(node.values.get("location_index") is not None for node in nodes):
+            draft.matrix_rows = _location_indices(nodes)
         return "distances" if columns.get("distance", "").lower().startswith("distance") else preferred
     names = list(matrices)
-    measure = names[
-        choose_measure(names, {"distance": preferred if names[1:] else names[0], **columns}, source)
-    ]
-    matrix = square_array(matrices[measure], f"{source}: {measure}")
-    indices = [
-        fields.whole_number(node.values.get("location_index"), f"{node.place}: the location's index")
-        for node in nodes
-    ]
+    default = preferred if names[1:] else names[0]
+    measure = names[choose_measure(names, {"distance": default, **columns}, source)]
+    matrix, indices = square_array(matrices[measure], f"{source}: {measure}"), _location_indices(nodes)
     for node, index in zip(nodes, indices, strict=True):
         if index >= len(matrix):
             raise InputError(
@@ -199,6 +196,13 @@ def _read_distances(
             )
     draft.matrix = matrix[np.ix_(indices, indices)]
     return measure
+
+
+def _location_indices(nodes: list[_Entry]) -> list[int]:
+    return [
+        fields.whole_number(node.values.get("location_index"), f"{node.place}: the location's index")
+        for node in nodes
+    ]
 
 
 def _profile_matrices(document: dict[str, Any], profile: Any, source: str) -> dict[str, Any]:

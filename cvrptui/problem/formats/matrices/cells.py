@@ -7,11 +7,16 @@ import numpy as np
 
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
-from cvrptui.problem.formats.numbers import Mark, find_decimal_mark, is_no_road, is_number, parse_distances
+from cvrptui.problem.formats.numbers import (
+    NO_ROAD_HINT,
+    Mark,
+    find_decimal_mark,
+    is_no_road,
+    is_number,
+    parse_distances,
+)
 from cvrptui.problem.formats.tables.table import Table, choose_decimal_mark, unify_decimal_marks
 from cvrptui.problem.text import fold_text, quoted, quoted_list
-
-NO_ROAD_HINT = "Where there is no road, write inf."
 
 
 def is_distance(cell: str) -> bool:

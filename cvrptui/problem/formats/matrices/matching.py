@@ -17,9 +17,11 @@ def match_labels(labels: Sequence[str], place: Callable[[int], str], draft: Draf
     `place` takes a label's index and gives the start of a message about it.
     """
     nodes = len(draft.demands)
-    if exact := _match_exactly(labels, draft):
-        return exact
     keys = list(map(label_key, labels))
+    if draft.matrix_rows and keys == list(map(str, range(len(keys)))):
+        return match_unlabelled(len(keys), place(0), draft)
+    if exact := match_exactly(labels, draft):
+        return exact
     namings = [list(map(label_key, naming)) for naming in _namings(draft)]
     if keys in namings:
         return list(range(nodes))  # in the same order, even labels that repeat are clear
@@ -27,11 +29,16 @@ def match_labels(labels: Sequence[str], place: Callable[[int], str], draft: Draf
     best = max(namings, key=lambda naming: len(present.intersection(naming)), default=[""] * nodes)
     found = len(present.intersection(best))
     if found < nodes and len(keys) == nodes and (by_position := _match_positions(keys)):
-        if found and any(key.isdecimal() and key not in present for key in best):
-            draft.warnings.append(
-                f"{place(0)}: the labels are not the ids of {draft.source}, so they are taken as positions."
+        # A label that is one stop's id and another's position could mean either.
+        if not any(
+            key in present and key != keys[index] for key, index in zip(best, by_position, strict=True)
+        ):
+            return by_position
+        if _match_positions(best) == list(range(nodes)):  # the ids count the rows too, from another start
+            draft.warn_once(
+                f"{draft.source}: the labels of the matrix are not its ids, so they count its rows."
             )
-        return by_position
+            return by_position
     _refuse_missing(labels, keys, best, place, draft)
     index_of: dict[str, int] = {}
     wanted = set(best)
@@ -42,6 +49,45 @@ def match_labels(labels: Sequence[str], place: Callable[[int], str], draft: Draf
         repeated = index_of[max(wanted, key=best.count)]
         raise _ambiguous(place(repeated), labels[repeated], draft)
     return [index_of[key] for key in best]
+
+
+def match_any(namings: Sequence[Sequence[str]], source: str, draft: Draft) -> list[int]:
+    """As `match_labels`, by the first of several lists of labels that fits."""
+    refusals = []
+    for labels in namings:
+        try:
+            return match_labels(labels, lambda _: source, draft)
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def match_unlabelled(size: int, source: str, draft: Draft) -> list[int]:
+    """Each node's row in a matrix without labels: the one that its file gives, or else its own position."""
+    if draft.matrix_rows is None:
+        if size != len(draft.demands):
+            raise wrong_size(source, draft)
+        return list(range(size))
+    if max(draft.matrix_rows) >= size:
+        raise InputError(
+            f"{source}: {draft.source} has the index {max(draft.matrix_rows)}, but the matrix has {size} "
+            "rows, counted from 0."
+        )
+    return draft.matrix_rows
+
+
+def stop_keys(draft: Draft) -> set[str]:
+    """Every label by which a matrix could know a stop."""
+    return {label_key(label) for naming in _namings(draft) for label in naming}
+
+
+def wrong_size(place: str, draft: Draft) -> InputError:
+    nodes = len(draft.demands)
+    return InputError(
+        f"{place}: {draft.source} has {nodes} nodes with the depot, so the table needs {nodes} rows of "
+        f"{nodes} distances. With names or ids as labels it may hold more places. It may also have a row for "
+        "each leg, under the headers from, to and distance."
+    )
 
 
 def _namings(draft: Draft) -> Iterator[list[str]]:
@@ -64,7 +110,7 @@ def label_key(label: str) -> str:
     return whole[1] if whole else " ".join(fold_text(label).split())
 
 
-def _match_exactly(labels: Sequence[str], draft: Draft) -> list[int] | None:
+def match_exactly(labels: Sequence[str], draft: Draft) -> list[int] | None:
     """Tried first, since two stops may differ only in an accent or a leading zero."""
     index_of = {label: index for index, label in enumerate(labels)}
     for naming in _namings(draft) if len(index_of) == len(labels) else ():

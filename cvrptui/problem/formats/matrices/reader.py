@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arguments.frames import collected, frame_headers, is_frame
+from cvrptui.problem.arguments.frames import collected, is_frame
 from cvrptui.problem.arguments.roads import mirror_half
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
@@ -18,9 +18,11 @@ from cvrptui.problem.formats.decoding import read_bytes
 from cvrptui.problem.formats.draft import Draft
 from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
 from cvrptui.problem.formats.matrices.arrays import read_array, read_frame, read_json_matrix
-from cvrptui.problem.formats.matrices.cells import NO_ROAD_HINT, choose_measure, is_distance
-from cvrptui.problem.formats.matrices.legs import is_leg_header, leg_ends, read_legs
-from cvrptui.problem.formats.matrices.square import read_square, wrong_size
+from cvrptui.problem.formats.matrices.cells import choose_measure, is_distance
+from cvrptui.problem.formats.matrices.legs import MOST_LEG_COLUMNS, find_leg_ends, read_legs
+from cvrptui.problem.formats.matrices.matching import wrong_size
+from cvrptui.problem.formats.matrices.square import read_square
+from cvrptui.problem.formats.numbers import NO_ROAD_HINT
 from cvrptui.problem.formats.tables.delimited import delimited_tables
 from cvrptui.problem.formats.tables.frames import frame_table
 from cvrptui.problem.formats.tables.records import json_table
@@ -69,10 +71,8 @@ def _read_file(source: str, draft: Draft, options: ProblemOptions) -> FloatArray
 
 
 def _read_any_frame(frame: Any, source: str, draft: Draft, columns: Mapping[str, str]) -> FloatArray:
-    headers = frame_headers(frame)
-    if leg_ends(headers) and (
-        len(headers) == 3 or len(headers) - len(frame) not in (0, 1) or "distance" in columns
-    ):
+    top = frame_table(frame.head(100), source) if len(frame.columns) <= MOST_LEG_COLUMNS else None
+    if top and find_leg_ends(top, next(top.rows()), draft):
         return _read_table([frame_table(frame, source)], draft, columns)
     return read_frame(frame, source, draft)
 
@@ -112,7 +112,9 @@ def _without_margin(sheet: Table) -> Table:
 def _read_table(readings: Sequence[Table], draft: Draft, columns: Mapping[str, str]) -> FloatArray:
     table, top = _find_top(readings, draft)
     matrix = (
-        read_legs(table, top, draft, columns) if is_leg_header(table, top) else read_square(table, top, draft)
+        read_legs(table, top, draft, columns)
+        if find_leg_ends(table, top, draft)
+        else read_square(table, top, draft)
     )
     np.fill_diagonal(matrix, 0)
     mirror_half(matrix)
@@ -136,6 +138,6 @@ def _find_top(readings: Sequence[Table], draft: Draft) -> tuple[Table, Row]:
             widths = [len(without_empty_end(row.cells)) for row in top]
             for row, width in zip(top, widths, strict=True):
                 is_full = width >= max(min(nodes, max(widths)), max(widths) - 1)
-                if is_full or is_leg_header(table, row) or is_distance(row.cells[0]):
+                if is_full or find_leg_ends(table, row, draft) or is_distance(row.cells[0]):
                     return table, row
     raise wrong_size(readings[0].source, draft)

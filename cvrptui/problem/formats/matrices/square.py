@@ -10,22 +10,13 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.draft import Draft
 from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
 from cvrptui.problem.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
-from cvrptui.problem.formats.matrices.matching import match_labels
+from cvrptui.problem.formats.matrices.matching import match_labels, match_unlabelled, wrong_size
 from cvrptui.problem.formats.tables.table import Row, Table, without_empty_end
 
 
 def read_square(table: Table, top: Row, draft: Draft) -> FloatArray:
     """The distances between the draft's nodes, with NaN for an empty cell. `top` is the table's first row."""
     return _Square(table, top, draft).read()
-
-
-def wrong_size(place: str, draft: Draft) -> InputError:
-    nodes = len(draft.demands)
-    return InputError(
-        f"{place}: {draft.source} has {nodes} nodes with the depot, so the table needs {nodes} rows of "
-        f"{nodes} distances. With names or ids as labels it may hold more places. It may also have a row for "
-        "each leg, under the headers from, to and distance."
-    )
 
 
 class _Square:
@@ -49,24 +40,24 @@ class _Square:
         body = self.first_cells[self.has_header :]
         label_cells = int(self._has_row_labels(body))  # the cells of a row before its first distance
         headers = self._column_labels(len(body), label_cells)
-        if headers is None and not label_cells and len(body) != self.nodes:
-            raise wrong_size(self.table.source, self.draft)
-        rows, columns = self._match(body if label_cells else None, headers)
+        rows, columns = self._match(body, bool(label_cells), headers)
         width = len(headers or body)
-        node_of_row = {row: node for node, row in enumerate(rows)}
+        nodes_of_row: dict[int, list[int]] = {}  # several stops may be at one place
+        for node, position in enumerate(rows):
+            nodes_of_row.setdefault(position, []).append(node)
         mark = table_decimal_mark(
             self.table, lambda: (cell for row in self._body() for cell in row.cells[label_cells:])
         )
         matrix = np.full((self.nodes, self.nodes), np.nan)
         for position, row in enumerate(self._body()):
-            if (origin := node_of_row.get(position)) is None:
-                continue
-            cells = row.cells[label_cells:]
-            self._check_width(row, cells, width, diagonal=columns[origin])
-            cells += [""] * (width - len(cells))
-            targets = [node for node, column in enumerate(columns) if cells[column] and node != origin]
-            distances = [cells[columns[node]] for node in targets]
-            matrix[origin, targets] = read_distances(distances, [row.line] * len(targets), mark, self.table)
+            for origin in nodes_of_row.get(position, ()):
+                cells = row.cells[label_cells:]
+                self._check_width(row, cells, width, diagonal=columns[origin])
+                cells += [""] * (width - len(cells))
+                targets = [node for node, column in enumerate(columns) if cells[column] and node != origin]
+                distances = [cells[columns[node]] for node in targets]
+                lines = [row.line] * len(targets)
+                matrix[origin, targets] = read_distances(distances, lines, mark, self.table)
         return matrix
 
     def _rows(self) -> Iterator[Row]:
@@ -86,7 +77,7 @@ class _Square:
             second_row = next(islice(self._rows(), 1, None), self.top)
             if corner or second_row.cell(1) not in ("", "-"):  # else it is symmetric, with no diagonal
                 return True
-        if height == self.nodes + 1:
+        if height == self.nodes + 1 and self.draft.matrix_rows is None:
             return widest <= height
         return height > self.nodes and (
             widest == height - 1 or (widest == height and not is_distance(corner))
@@ -116,16 +107,19 @@ class _Square:
             raise wrong_size(self.table.place(self.top.line), self.draft)
         return headers
 
-    def _match(self, labelled: list[Row] | None, headers: list[str] | None) -> tuple[list[int], list[int]]:
+    def _match(
+        self, body: list[Row], has_row_labels: bool, headers: list[str] | None
+    ) -> tuple[list[int], list[int]]:
         """Each node's row and column. If only one of the two has labels, the other is in the same order."""
-        rows = columns = None
+        columns = None
         if headers is not None:
             columns = match_labels(headers, lambda _: self.table.place(self.top.line), self.draft)
-        if labelled is not None:
-            labels = [row.cells[0] for row in labelled]
-            rows = match_labels(labels, lambda index: self.table.place(labelled[index].line), self.draft)
-        in_order = list(range(self.nodes))
-        return rows or columns or in_order, columns or rows or in_order
+        if has_row_labels:
+            labels = [row.cells[0] for row in body]
+            rows = match_labels(labels, lambda index: self.table.place(body[index].line), self.draft)
+        else:
+            rows = columns or match_unlabelled(len(body), self.table.source, self.draft)
+        return rows, columns or rows
 
     def _check_width(self, row: Row, cells: list[str], width: int, diagonal: int) -> None:
         """A short row must belong to a lower triangle. Otherwise a cell is lost, and the rest have moved."""

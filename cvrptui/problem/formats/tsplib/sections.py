@@ -10,6 +10,7 @@ from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.limits import MAX_MATRIX_NODES, MAX_NODES, MEGABYTE, has_too_many_rows
 from cvrptui.problem.formats.numbers import (
+    NO_ROAD_HINT,
     decimal_mark_or_point,
     is_number,
     parse_distances,
@@ -105,7 +106,7 @@ def read_weight_matrix(file: Outline, nodes: int) -> FloatArray:
         row, column = np.unravel_index(matrix.argmin(), matrix.shape)
         raise InputError(
             f"{place}: the distance in row {row + 1}, column {column + 1} is negative ({matrix.min():g}). "
-            "Where there is no road, write inf."
+            f"{NO_ROAD_HINT}"
         )
     return matrix
 
