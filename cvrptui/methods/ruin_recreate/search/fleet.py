@@ -1,7 +1,7 @@
 """Fleet minimisation: remove a route, and keep its customers in a pool until they fit into the others.
 
 It serves fewest vehicles first, a cost for each vehicle, and a limit that the initial solution is over.
-`attempt_deadline` alone says when it runs and for how long.
+`attempt_deadline` says when it runs and for how long.
 """
 
 import logging
@@ -33,6 +33,7 @@ logger = logging.getLogger(__name__)
 # The shares of the budget by which it gives up, for each of its three purposes.
 _DEADLINE_FOR_LIMIT, _DEADLINE_FOR_FEWEST, _DEADLINE_FOR_VEHICLE_COST = 0.7, 0.5, 0.3
 _PATIENCE = 10  # a vehicle that costs 1% of the total distance is worth an attempt of 10% of the budget
+_LENGTHENING_PER_VEHICLE_COST = 6  # more than 1, because the annealing wins much of it back
 _STEP_ITERATIONS = 250  # between two yields
 _STEPS_PER_REGION = 12
 _TEMPERATURE = 0.3  # in typical legs, for the moves that leave the pool as it is
@@ -122,14 +123,15 @@ def minimise_fleet(
     fewest_possible = fewest_routes_bound(context.problem.instance)
     while context.share_spent < (deadline := attempt_deadline(context, solution, fewest_possible)):
         before, key = solution.snapshot(), _emptiest_route(context, solution)
-        absent = solution.routes[key]
+        absent, longest = solution.routes[key], solution.length + _acceptable_lengthening(context, solution)
         solution.replace([key], [])
         if isinstance(scope, Regions):
             placed = yield from _place_by_regions(context, solution, absent, deadline, scope)
+            placed = placed and solution.length <= longest
         else:
             placed = yield from _place_in_whole(context, solution, absent, deadline, scope, typical_leg)
         if not placed or solution.overtime:
-            logger.debug("fleet minimisation found no solution with fewer than %d routes", len(before))
+            logger.debug("fleet minimisation ends with %d routes", len(before))
             solution.replace(list(solution.routes), before)
             return
         logger.debug(
@@ -137,6 +139,14 @@ def minimise_fleet(
         )
         solution.offer_to(context)
         yield
+
+
+def _acceptable_lengthening(context: SearchContext, solution: RouteSet) -> float:
+    """How much longer a large solution may get by losing a route. Regions undo long detours only slowly."""
+    fleet = context.problem.fleet
+    if fleet.fewest or not fleet.allows(len(solution)):
+        return np.inf
+    return _LENGTHENING_PER_VEHICLE_COST * context.problem.instance.vehicle_cost
 
 
 def _emptiest_route(context: SearchContext, solution: RouteSet) -> int:
