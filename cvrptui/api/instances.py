@@ -9,6 +9,7 @@ from cvrptui.api.arguments import as_path, wrong_argument
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.finding import locate
 from cvrptui.library.loading import apply_rules, load_instance
+from cvrptui.problem.arguments.frames import is_frame
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import instance_from_frame, with_matrix
 from cvrptui.problem.instance import Instance
@@ -45,8 +46,8 @@ def as_instance(source: InstanceSource, options: ProblemOptions, workspace: Path
     reading = options_for("reading", options)
     if isinstance(source, Instance):
         return apply_rules(_with_other_data(source, reading), options)
-    if hasattr(source, "columns"):
-        return apply_rules(instance_from_frame(source, "frame", **reading), options)
+    if is_frame(source):
+        return apply_rules(instance_from_frame(source, "frame", **options), options)
     raise wrong_argument("instance", "a path, a catalogue name, a data frame or an Instance", source)
 
 

@@ -12,7 +12,7 @@ from cvrptui.problem.options import ProblemOptions, options_for
 
 def load_instance(path: Path, options: ProblemOptions) -> Instance:
     """Read a file, and apply the route rules among the options."""
-    instance = read_instance(path, **options_for("reading", options))
+    instance = read_instance(path, **options)  # a reader is stricter about service times under a length limit
     return apply_rules(instance, options)
 
 

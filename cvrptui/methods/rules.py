@@ -54,7 +54,8 @@ RULES: dict[RuleName, Rule] = {
         'an exact number of routes (--fleet "exactly K")',
         lambda problem: problem.fleet.exact and not problem.fleet.conventional,
     ),
-    "missing_roads": Rule("missing roads in the matrix", lambda problem: problem.instance.has_missing_roads),
+    # Any method can be kept off missing roads between customers: see missing_roads.py.
+    "missing_roads": Rule("missing roads to or from the depot", lambda problem: problem.lacks_depot_roads),
 }
 
 ALL_RULES: frozenset[RuleName] = frozenset(RULES)

@@ -9,6 +9,7 @@ from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget, Clock
 from cvrptui.methods.compiling import compiling_off_the_clock
+from cvrptui.methods.missing_roads import avoiding_missing_roads
 from cvrptui.methods.recorder import Recorder
 from cvrptui.problem.errors import InputError
 
@@ -73,7 +74,10 @@ def _search(
         return
     seconds, iterations = task.budget.seconds, task.budget.iterations
     has_solution = False
-    with closing(method.search(task, params)) as search:
+    search = method.search(task, params)
+    if task.problem.instance.has_missing_roads and "missing_roads" not in method.rules:
+        search = avoiding_missing_roads(search, task.problem)
+    with closing(search):
         for progress in search:
             attempt.seconds = task.clock.elapsed
             has_solution = has_solution or progress.best is not None

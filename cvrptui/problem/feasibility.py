@@ -19,7 +19,7 @@ def refuse_impossible(problem: Problem) -> None:
                 f"{instance.name}: {counted(instance.customers, 'customer')} cannot fill exactly "
                 f"{counted(fleet.limit, 'route')}, since none may be empty. Ask for fewer with --fleet."
             )
-    if instance.has_missing_roads:
+    if problem.lacks_depot_roads:
         _refuse_cut_off_customer(problem)
     if instance.max_distance is not None and instance.customers:
         _refuse_far_customer(problem, instance.max_distance)
@@ -67,9 +67,6 @@ def _stops_bound(instance: Instance) -> int:
 
 
 def _refuse_cut_off_customer(problem: Problem) -> None:
-    nodes = np.arange(problem.instance.customers + 1)
-    if max(problem.distances(0, nodes).max(), problem.distances(nodes, 0).max()) < problem.no_road_length:
-        return
     legs = _roads(problem)
     for lengths, direction in ((legs, "from the depot to {}"), (legs.T, "from {} back to the depot")):
         if cut_off := np.flatnonzero(np.isinf(_shortest_paths(lengths))).tolist():

@@ -52,6 +52,16 @@ class Problem:
         # A solution has at most two legs and one vehicle for each customer.
         return float(np.ceil((2 * (longest_road + 1) + instance.vehicle_cost) * (instance.customers + 1)))
 
+    @property
+    def lacks_depot_roads(self) -> bool:
+        """Whether some customer has no direct road from the depot, or none back to it."""
+        if not self.instance.has_missing_roads:
+            return False
+        nodes = np.arange(self.instance.customers + 1)
+        return bool(
+            max(self.distances(0, nodes).max(), self.distances(nodes, 0).max()) >= self.no_road_length
+        )
+
     def describe_rules(self) -> list[str]:
         """A phrase for each route rule in force, other than the capacity and the fleet."""
         instance, rules = self.instance, []

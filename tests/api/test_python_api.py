@@ -27,7 +27,7 @@ def result():
     return cvrptui.solve(pl.DataFrame(STOPS), **BRIEF)
 
 
-@pytest.mark.parametrize("frame", [pl.DataFrame, pd.DataFrame])
+@pytest.mark.parametrize("frame", [pl.DataFrame, pl.LazyFrame, pd.DataFrame])
 def test_a_frame_is_solved(frame):
     assert cvrptui.solve(frame(STOPS), **BRIEF).cost == 2000
 
@@ -38,6 +38,11 @@ def test_a_labelled_matrix_is_matched_by_name():
     matrix.loc["Depot", "School"], matrix.loc["School", "Mill"] = 1, 2
     result = cvrptui.solve(pd.DataFrame(STOPS), matrix=matrix, **BRIEF)
     assert (result.cost, sorted(result.routes)) == (303, [[2, 1], [3]])
+
+
+def test_under_a_length_limit_an_unreadable_service_time_is_refused():
+    with pytest.raises(cvrptui.InputError, match="n/a"):
+        cvrptui.solve(pl.DataFrame(STOPS | {"service": ["0", "30", "30", "n/a"]}), max_distance=5000, **BRIEF)
 
 
 def test_pandas_is_not_needed():

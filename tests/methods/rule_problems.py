@@ -18,9 +18,9 @@ def four_customers(fleet=None, capacity=10, **rules):
     return Problem(Instance(DEMANDS, capacity, POINTS, **rules), "round", fleet or Fleet())
 
 
-def _without_the_western_road():
+def _without_some_roads():
     matrix = four_customers().matrix()
-    matrix[3, 4] = matrix[4, 3] = np.inf
+    matrix[3, 4] = matrix[4, 3] = matrix[0, 2] = np.inf
     return four_customers(matrix=matrix)
 
 
@@ -34,7 +34,7 @@ BINDING = {
     "vehicle_cost": four_customers(vehicle_cost=200.5),
     "fewest_routes": four_customers(Fleet(fewest=True)),
     "exact_fleet": four_customers(Fleet(4, exact=True)),
-    "missing_roads": _without_the_western_road(),
+    "missing_roads": _without_some_roads(),
 }
 
 

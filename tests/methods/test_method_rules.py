@@ -74,6 +74,15 @@ def test_the_papers_methods_search_on_the_cost_under_the_rule(name, rule):
     assert run(name, BINDING[rule], 2000).best.cost == optimum(BINDING[rule])
 
 
+@pytest.mark.parametrize("name", PAPER_METHODS)
+def test_any_method_keeps_off_missing_roads_between_customers(name):
+    matrix = four_customers().matrix()
+    matrix[1, 2:] = matrix[2:, 1] = 2**31 - 1
+    problem = four_customers(capacity=20, matrix=matrix)
+    assert find_method(name).reason_to_refuse(problem, find_method(name).params()) is None
+    assert [1] in run(name, problem, 300, **PAPER_METHODS[name]).routes
+
+
 def test_the_polish_turns_an_open_route_to_end_far_from_the_depot():
     line = cvrptui.Instance([0, 1, 1, 1], 3, [[0, 0], [1, 0], [2, 0], [9, 0]], open_routes=True)
     assert polish(Problem(line), [[3, 2, 1]]) == [[1, 2, 3]]

@@ -110,7 +110,7 @@ class MatrixSource(Kind):
     def check(self, value: Any, name: str) -> Any:
         if isinstance(value, str | os.PathLike):
             return os.fspath(value)
-        if hasattr(value, "__len__"):
+        if hasattr(value, "__len__") or hasattr(type(value), "collect"):  # a lazy frame has no length
             return value
         raise _wrong_value(name, "a file's path", value)
 

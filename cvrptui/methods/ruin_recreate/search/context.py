@@ -11,6 +11,7 @@ from cvrptui.methods.base import Progress, Task
 from cvrptui.methods.ruin_recreate.kernels.state import Indices, MoveSettings
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.settings import Settings
+from cvrptui.methods.rules import rules_of
 from cvrptui.problem.arrays import Routes
 
 _SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the search does not depend on timing
@@ -44,8 +45,9 @@ class SearchContext:
         self.slice_iterations = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
         self.best = Incumbent((math.inf,), math.inf, 0, False)
         # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
-        # Both help where roads are missing or the triangle inequality does not hold.
-        self.is_tiny = problem.instance.customers <= _TINY_UP_TO
+        # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
+        constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
+        self.is_tiny = constrained and problem.instance.customers <= _TINY_UP_TO
         self.moves = MoveSettings(
             mean_removed=float(settings.removed),
             longest_string=float(settings.longest_string),
