@@ -20,6 +20,10 @@ _ROUTES_NOTE = (
     "Where the fewest routes come first, the run with more routes is the worse whatever it costs, and its "
     "pair is in no mean."
 )
+_ON_AVERAGE_NOTE = (
+    "Worse on average: the test does not show that the runs are worse, but their losses are over ten times "
+    "their gains."
+)
 
 
 def comparison_page(changes: Changes) -> Page:
@@ -68,6 +72,8 @@ def _solvers_table(changes: Changes) -> Table:
         "Cost %: the mean change. p: Wilcoxon's signed-rank test, two-sided, with Holm's correction. "
         "Time ×: the median of new over old."
     ]
+    if any(change.verdict == "worse on average" for change in changes.solvers):
+        notes.append(_ON_AVERAGE_NOTE)
     if any(pair.added_routes for change in changes.solvers for pair in change.pairs):
         notes.append(_ROUTES_NOTE)
     return Table(
@@ -76,7 +82,7 @@ def _solvers_table(changes: Changes) -> Table:
 
 
 def _verdict_cell(verdict: str) -> str:
-    return Strong(verdict) if verdict in ("failing", "better", "worse") else verdict
+    return Strong(verdict) if verdict in ("failing", "better", "worse", "worse on average") else verdict
 
 
 def _instances_table(changes: Changes) -> Table:

@@ -23,9 +23,6 @@ def render_report(batch: Batch, format: Format) -> str:
     return report_text(Analysis(batch), format) + "\n"
 
 
-write_report = render_report
-
-
 def report_text(
     analysis: Analysis,
     format: Format,

@@ -40,6 +40,38 @@ def test_verdicts(outcome, verdict, regression):
     assert [regression in found for found in changes.regressions()] == ([True] if regression else [])
 
 
+@pytest.mark.parametrize(
+    ("gaps", "regression"),
+    [
+        ([50] * 5 + [0], "a: worse in 5 of 6 runs, and better in none"),
+        ([50] * 5 + [0] * 15, "a: worse in 5 of 20 runs, and better in none"),
+        (["extra route"] * 5 + [0], "a: worse in 5 of 6 runs, and better in none"),
+        ([50] * 5 + [-1], "a: worse in 5 of 6 runs, which lost over 10 times what the others gained"),
+        ([9, -1, 0, 0, 0, 0], None),
+        (["extra route"] + [-2] * 7, None),
+    ],
+)
+def test_equal_pairs_do_not_hide_a_one_sided_change(gaps, regression):
+    def outcome(run):
+        gap = gaps[run.seed - 1]
+        return ended(run, 375, extra_routes=1) if gap == "extra route" else above_bks(run, gap)
+
+    changes, text = compare(outcome, {"seeds": len(gaps)})
+    assert changes.regressions() == changes.regressions(tolerance=1) == ([regression] if regression else [])
+    assert changes.solvers[0].verdict == ("worse on average" if regression else "not shown to differ")
+    assert ("the test does not show that the runs are worse" in text) == bool(regression)
+
+
+def test_a_tolerance_lets_a_small_one_sided_change_through():
+    changes, _ = compare(lambda run: above_bks(run, 0.4 if run.seed == 1 else 0))
+    assert (len(changes.regressions(0.04)), changes.regressions(0.06)) == (1, [])
+
+
+def test_many_missing_instances_are_all_named():
+    changes, _ = compare(at(0), {"instances": TEN, "seeds": 1}, instances=TEN[:1])
+    assert [name for name in TEN if name in changes.missing[0]] == TEN[1:]
+
+
 def test_a_tolerance_lets_a_small_rise_through():
     changes, text = compare(at(2))
     assert (len(changes.regressions(1.9)), changes.regressions(2.1)) == (1, [])

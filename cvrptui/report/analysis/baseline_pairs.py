@@ -101,7 +101,7 @@ class _Lacking:
 
     def phrases(self) -> list[str]:
         return [
-            f"the {noun if len(names) == 1 else noun + 's'} {list_briefly(list(names))}{remark}"
+            f"the {noun if len(names) == 1 else noun + 's'} {list_briefly(names, most=50)}{remark}"
             for (noun, remark), names in self._names.items()
         ]
 

@@ -12,6 +12,8 @@ from cvrptui.report.analysis.baseline_pairs import Pair, pair_runs
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs, holm_by_direction, paired_test
 
 _NOISE = 1e-9  # a mean rise of fewer percent than this is none
+_ONE_SIDED_RATIO = 10  # a change is one-sided if its losses are more than this many times its gains
+_LARGEST_CHANGE = 100.0  # in percent: the most that one pair adds to the losses or to the gains
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,12 @@ class SolverChange:
         contest = self.contest
         if any(pair.newly_failing for pair in self.pairs):
             return "failing"
-        if contest.winner:
-            return "better" if contest.winner == "new" else "worse"
+        if contest.winner == "old":
+            return "worse"
+        if contest.enough_data and self.is_one_sidedly_worse:
+            return "worse on average"
+        if contest.winner == "new":
+            return "better"
         if contest.test.ties == contest.test.pairs:
             return "the same"
         return "not shown to differ" if contest.enough_data else "too little data"
@@ -52,6 +58,18 @@ class SolverChange:
             return math.inf  # no percentage measures a rise from zero
         mean = self.contest.test.difference.mean
         return 0.0 if math.isnan(mean) else mean
+
+    @property
+    def is_one_sidedly_worse(self) -> bool:
+        """Whether the new runs are worse on average, and lose far more than they gain.
+
+        The test misses such a change if most pairs are equal, because it looks at ranks and not at sizes.
+        A run that stops or starts counting makes the largest change, so a worse run can only add to this.
+        """
+        changes = [new - old for new, old in (pair.scores for pair in self.pairs if any(pair.counted))]
+        losses = math.fsum(min(change, _LARGEST_CHANGE) for change in changes if change > 0)
+        gains = math.fsum(min(-change, _LARGEST_CHANGE) for change in changes if change < 0)
+        return self.mean_rise > _NOISE and losses > _ONE_SIDED_RATIO * gains
 
     @property
     def time_ratio(self) -> float | None:
@@ -89,6 +107,9 @@ class Changes:
             return f"significantly {worse} (p = {contest.p_holm:.2g})"
         if rise > _NOISE and not contest.enough_data:
             return f"{worse}, and it takes {fewest_pairs(len(self.solvers))} to judge that. Add seeds"
+        if change.is_one_sidedly_worse:
+            gains = f"lost over {_ONE_SIDED_RATIO} times what the others gained"
+            return f"{worse}, which {gains}" if test.wins else f"{worse}, and better in none"
         return None
 
 
