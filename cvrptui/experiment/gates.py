@@ -1,10 +1,11 @@
 """The limits that a grid states, for use in CI. A gate that cannot be judged is missed."""
 
+import math
 from dataclasses import replace
 
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.results import RunRow, ended_badly
-from cvrptui.experiment.scoring import Scoreboard, gap_percent
+from cvrptui.experiment.scoring import Scoreboard, Totals, gap_percent, mean_of
 from cvrptui.experiment.scoring.counting import best_known_routes
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
@@ -17,14 +18,37 @@ def missed_gates(batch: Batch) -> list[str]:
     if gates.all_valid:
         faults["all_valid"] = _unended_fault(batch) or _validity_fault(batch)
     if gates.mean_gap is not None or gates.worst_gap is not None:
-        rows = (_cap_at_best_known(row, run.instance) for run, row in batch.ended_runs())
-        scoreboard = Scoreboard(batch.plan, rows)
+        scoreboard = _score_for_gates(batch)
         unjudgeable = _unended_fault(batch) or _lacking_gap_fault(scoreboard)
         if gates.mean_gap is not None:
-            faults["mean_gap"] = unjudgeable or _limit_fault(scoreboard.mean_gap(), gates.mean_gap)
+            faults["mean_gap"] = unjudgeable or _mean_gap_fault(batch, scoreboard, gates.mean_gap)
         if gates.worst_gap is not None:
             faults["worst_gap"] = unjudgeable or _worst_gap_fault(scoreboard, gates.worst_gap)
     return [f"{gate}: {fault}" for gate, fault in faults.items() if fault]
+
+
+def distinct_overall_gap(batch: Batch, totals: Totals) -> float | None:
+    """The figure that the `mean_gap` gate judges, if there is one and it is not the mean gap of `totals`."""
+    scoreboard = _score_for_gates(batch)
+    if _unended_fault(batch) or _lacking_gap_fault(scoreboard):
+        return None
+    gap, mean_gap = _overall_gap(scoreboard), totals.mean_gap
+    same = gap is not None and mean_gap is not None and math.isclose(gap, mean_gap, abs_tol=1e-9)
+    return None if same else gap
+
+
+def _overall_gap(scoreboard: Scoreboard) -> float | None:
+    """The mean over every instance with a BKS, each with the mean of the solvers that run on it.
+
+    The mean gap of the totals leaves out an instance that only some solvers run, which a gate must not do.
+    """
+    return mean_of(
+        mean_of(score.gap for score in instance.scores.values()) for instance in scoreboard.instances()
+    )
+
+
+def _score_for_gates(batch: Batch) -> Scoreboard:
+    return Scoreboard(batch.plan, (_cap_at_best_known(row, run.instance) for run, row in batch.ended_runs()))
 
 
 def _cap_at_best_known(row: RunRow, instance: PlannedInstance) -> RunRow:
@@ -60,9 +84,19 @@ def _lacking_gap_fault(scoreboard: Scoreboard) -> str | None:
                 lacking += (row for row in score.ended if row.seed not in score.costs_by_seed)
     if lacking:
         return f"{counted(len(lacking), 'run')} without a comparable gap, such as {_describe(lacking[0])}"
-    if scoreboard.mean_gap() is None:
+    if _overall_gap(scoreboard) is None:
         return "no instance has a best-known cost, so there is no gap to judge"
     return None
+
+
+def _mean_gap_fault(batch: Batch, scoreboard: Scoreboard, limit: float) -> str | None:
+    fault = _limit_fault(_overall_gap(scoreboard), limit)
+    if (
+        fault
+        and distinct_overall_gap(batch, Scoreboard(batch.plan, batch.rows.values()).totals()) is not None
+    ):
+        return f"over every instance with a best-known cost, the overall gap of {fault}"
+    return fault
 
 
 def _worst_gap_fault(scoreboard: Scoreboard, limit: float) -> str | None:

@@ -16,7 +16,8 @@ def test_the_mean_gap_gate_weighs_instances_and_not_runs():
     solvers = [*labelled("a"), {"use": "cws", "label": "b", "instances": [ONE], "seeds": 3}]
     outcome = by_gaps(a={ONE: [1], TWO: [9]}, b={ONE: [1, 1, 1]})
     assert missed(outcome, {"mean_gap": 4, "worst_gap": 8}, instances=[ONE, TWO], solver=solvers) == [
-        "mean_gap: 5.000% is above the limit of 4%",
+        "mean_gap: over every instance with a best-known cost, the overall gap of 5.000% "
+        "is above the limit of 4%",
         f"worst_gap: 9.000% on {TWO}, a, seed 1 is above the limit of 8%",
     ]
 
@@ -36,7 +37,9 @@ def test_a_good_run_without_a_bks_neither_misses_nor_dilutes_a_gate():
         return above_bks(run, 4) if run.instance.name == ONE else ended(run, 700)
 
     assert missed(outcome, instances=[ONE, WITHOUT_BKS]) == []
-    assert "4.000%" in missed(outcome, {"mean_gap": 3}, instances=[ONE, WITHOUT_BKS])[0]
+    assert missed(outcome, {"mean_gap": 3}, instances=[ONE, WITHOUT_BKS]) == [
+        "mean_gap: 4.000% is above the limit of 3%"
+    ]
     assert "no gap to judge" in missed(outcome, instances=[WITHOUT_BKS])[0]
 
 

@@ -34,13 +34,13 @@ def test_only_the_solver_that_empties_the_common_set_is_set_apart():
     )
     board = scoreboard(outcome, instances=[ONE, TWO, THREE], solver=labelled("a", "b", "c"))
     assert mean_gaps(board) == pytest.approx({"a": 1, "b": 2, "c": None})
-    assert (board.totals().set_apart, board.mean_gap()) == (["c"], pytest.approx(1.5))
+    assert (board.totals().set_apart, board.totals().mean_gap) == (["c"], pytest.approx(1.5))
 
 
 def test_neither_of_two_solvers_with_nothing_in_common_is_preferred():
     outcome = by_gaps(a={ONE: [1], TWO: [None]}, b={ONE: [None], TWO: [2]})
     board = scoreboard(outcome, instances=[ONE, TWO], solver=labelled("a", "b"))
-    assert (board.totals().set_apart, board.mean_gap()) == (["a", "b"], None)
+    assert (board.totals().set_apart, board.totals().mean_gap) == (["a", "b"], None)
 
 
 def test_failing_only_the_bad_seeds_gains_nothing():
@@ -51,20 +51,20 @@ def test_failing_only_the_bad_seeds_gains_nothing():
     assert board.instance(ONE).leaders(among=["steady", "flaky"]) == {"steady"}
 
 
-def test_a_solver_on_some_instances_narrows_the_totals_but_not_the_batchs_mean():
+def test_a_solver_on_some_instances_narrows_the_totals_and_the_batchs_mean():
     solvers = [*labelled("a"), {"use": "cws", "label": "b", "instances": [ONE]}]
     board = scoreboard(by_gaps(a={ONE: [1], TWO: [10]}, b={ONE: [3]}), instances=[ONE, TWO], solver=solvers)
     assert mean_gaps(board) == pytest.approx({"a": 1, "b": 3})
-    assert board.mean_gap() == pytest.approx((2 + 10) / 2)
+    assert board.totals().mean_gap == pytest.approx(2)
 
 
 def test_a_later_row_replaces_its_run_and_only_its_instance_is_scored_again():
     board = scoreboard(by_gaps(a={ONE: [None], TWO: [4]}), instances=[ONE, TWO])
     before = board.instance(TWO)
-    assert board.mean_gap() == pytest.approx(4)
+    assert board.totals().mean_gap == pytest.approx(4)
     (retried,) = in_memory(by_gaps(a={ONE: [2]}), instances=[ONE]).rows.values()
     board.add(retried)
-    assert (board.mean_gap(), board.totals().solvers["a"].failures) == (pytest.approx(3), 0)
+    assert (board.totals().mean_gap, board.totals().solvers["a"].failures) == (pytest.approx(3), 0)
     assert board.instance(TWO) is before
 
 

@@ -129,11 +129,42 @@ def test_a_solver_that_reports_only_at_the_end_has_no_integral_and_no_curve():
     analysis = Analysis(in_memory(outcome, solver=[*own, {"use": "cws"}], seeds=2))
     assert [value is None for value in analysis.summary["primal_integral"]] == [True, False, False]
     assert [curve.solver for curve in analysis.gap_curves.curves] == ["steps", "cws"]
-    assert analysis.gap_curves_note == "Left out, since they report only at the end: once."
+    assert analysis.gap_curves_note == "Left out, since they report only once or as they end: once."
     for name in ("totals", "results", "sets", "sizes"):
-        assert "PI is left out for solvers that report only at the end: once." in table_text(
+        assert "PI is left out for solvers that report only once or as they end: once." in table_text(
             analysis, name, "text"
         )
+
+
+@pytest.mark.parametrize(("first", "left_out"), [(9.8, ["own"]), (0.01, [])])
+def test_solutions_that_are_all_printed_at_the_end_count_as_one_report(first, left_out):
+    def outcome(run):
+        return ended(run, (first, 400), (first + 0.001, 390), (first + 0.002, 375))
+
+    batch = in_memory(outcome, solver=[{"use": "command", "argv": ["echo"], "label": "own"}])
+    assert Analysis(batch).anytime.reporting_only_once == left_out
+
+
+def test_a_rivals_mean_is_marked_and_explained_and_loses_to_that_rival():
+    gaps = {"a": [1, 9], "b": [2, None], "c": [2, 50]}
+    outcome = by_gaps(**{label: dict.fromkeys(TEN[:2], own) for label, own in gaps.items()})
+    analysis = Analysis(in_memory(outcome, instances=TEN[:2], seeds=2, solver=labelled(*gaps)))
+    for name in ("totals", "ranking", "pairs", "gaps", "sets", "sizes"):
+        text = " ".join(table_text(analysis, name, "text").split())
+        assert ("-21.000†" if name == "pairs" else "26.000†") in text
+        assert f"b is given the mean gap of c on {TEN[0]} and {TEN[1]}." in text
+    assert words(table_text(analysis, "totals", "text"), "c")[1] == "26.000"
+    assert analysis.gap_curves_note.endswith("a rival's mean for lack of runs: b.")
+    assert [standing[:2] for standing in analysis.ranking.standings] == [("a", 1), ("c", 2), ("b", 3)]
+    assert [contest.test[:3] for contest in analysis.ranking.contests] == [(2, 0, 0)] * 3
+
+
+@pytest.mark.parametrize("steady", [[1, 9], [2, 2], [1, 9, 50]])
+def test_a_solver_that_lost_a_seed_and_won_none_is_never_first(steady):
+    outcome = by_gaps(steady=dict.fromkeys(TEN[:2], steady), flaky={name: [2, None] for name in TEN[:2]})
+    solvers = [*labelled("flaky"), {"use": "cws", "label": "steady", "seeds": len(steady)}]
+    ranking = Analysis(in_memory(outcome, instances=TEN[:2], seeds=2, solver=solvers)).ranking
+    assert [(s.solver, s.firsts) for s in ranking.standings] == [("steady", 2), ("flaky", 0)]
 
 
 def test_with_the_fewest_routes_first_a_cheaper_run_with_more_routes_never_leads():

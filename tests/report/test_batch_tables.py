@@ -56,11 +56,34 @@ def test_crashing_on_the_hardest_instance_does_not_lower_a_total(tmp_path):
     text = write_tables(batch).partition("Totals")[2]
     assert [words(text, first)[1:] for first in ("Solver", "good", "crashing")] == [
         ["Gap", "%", "Hits", "Time", "s", "Instances", "Counted", "Failed", "CPU", "s"],
-        ["1.000", "0", "10.00", "2/2", "2/2", "0", "9.00"],
+        ["1.000", "0", "10.00", "1/2", "2/2", "0", "9.00"],
         ["2.000", "0", "10.00", "1/2", "1/2", "1", "9.00"],
     ]
     assert "Means are over the 1 of 2 instances on which every solver has a counted run." in text
     assert pl.read_parquet(batch.folder / "summary.parquet")["cpu_seconds"].to_list() == [9, 9, 9, None]
+
+
+def test_the_figure_of_the_gate_is_shown_under_its_own_name_where_it_differs(tmp_path):
+    outcome = by_gaps(a={EASY: [1], HARD: [20]}, b={EASY: [2], HARD: [2]})
+    solvers = [*labelled("a"), {"use": "cws", "label": "b", "instances": [EASY]}]
+    partial = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=solvers)
+    assert "The overall gap, which a mean_gap gate judges, is 10.750%." in write_tables(partial)
+    assert (partial.status().mean_gap, partial.status().gap_instances) == (pytest.approx(1.5), 1)
+    full = made_up(tmp_path / "c", outcome, instances=[EASY, HARD], solver=labelled("a", "b"))
+    assert "overall gap" not in write_tables(full)
+
+
+def test_the_list_of_batches_says_what_is_behind_each_mean(tmp_path, cli):
+    def mostly_off_fleet(run):
+        return ended(run, 375, extra_routes=run.seed > 1)
+
+    made_up(tmp_path / "runs" / "fleet", mostly_off_fleet, seeds=6)
+    crash = by_gaps(a={EASY: [1, 9]}, b={EASY: [2, None]})
+    made_up(tmp_path / "runs" / "crash", crash, seeds=2, solver=labelled("a", "b"))
+    text = cli("runs").stdout
+    assert " ".join(words(text, "fleet")[3:]) == "finished 6/6 0 0.00 1/1 1/6"
+    assert " ".join(words(text, "crash")[3:]) == "unfinished, 1 to retry 4/4 1 5.00† 1/1 3/4"
+    assert "† Not measured" in text
 
 
 def test_a_solver_that_always_fails_is_set_apart(tmp_path):

@@ -103,7 +103,7 @@ def test_too_little_data_fails_only_a_change_that_is_worse_on_average(gaps, regr
         ),
         (
             {"solver": [*labelled("a"), {"use": "ruin-recreate", "label": "b", "seeds": [2]}]},
-            "the seeds 1, 3 for b",
+            "the seeds 1 and 3 for b",
         ),
         (
             {"solver": [*labelled("a"), {"use": "ruin-recreate", "label": "b", "instances": TEN[:1]}]},

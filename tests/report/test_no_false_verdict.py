@@ -89,6 +89,8 @@ def test_a_solver_that_is_no_worse_on_any_run_never_ranks_or_totals_behind():
         assert ranks["a"] <= ranks["b"]
         assert not [c for c in analysis.ranking.contests if c.winner == "b" and "a" in c[:2]]
         assert not [i for i in analysis.totals.instances if "b" in i.leaders() and "a" not in i.leaders()]
+        for scores in analysis.totals.instances:
+            assert not [label for label in scores.leaders() if scores.scores[label].borrowed]
         profile = {curve.solver: curve for curve in analysis.profile}
         assert all(profile["a"].y[end] >= profile["b"].y[end] - 1e-9 for end in (0, -1))
         compared += "b" in gaps
@@ -129,6 +131,26 @@ def test_a_worse_run_never_hides_a_regression():
     assert 40 < failed < 280
 
 
+def test_a_worse_run_never_hides_a_regression_among_equal_pairs():
+    rng, plan, verdicts = random.Random(7), plan_of(1, 8, ("a",)), set()
+    runs = [("a", TEN[0], seed) for seed in range(1, 9)]
+    for _ in range(40):
+        results = {run: "extra route" if rng.random() < 0.1 else 2 for run in runs}
+        baseline = BatchInMemory(plan, outcome_of(results))
+        results |= {run: rng.choice([1, 1.9]) for run in rng.sample(runs, 2)}
+        regressed = False
+        for run in rng.choices(runs, k=6):
+            if results[run] != "extra route":
+                results[run] = (
+                    "extra route" if rng.random() < 0.2 else results[run] + rng.choice([0.1, 4, 150])
+                )
+            found = find_changes(baseline, BatchInMemory(plan, outcome_of(results)))
+            assert found.regressions() or not regressed
+            regressed = bool(found.regressions())
+            verdicts.add(found.solvers[0].verdict)
+    assert {"not shown to differ", "worse on average"} <= verdicts
+
+
 def test_the_order_of_runs_and_the_labels_change_nothing():
     rng = random.Random(4)
     for _ in range(80):
@@ -147,7 +169,7 @@ def test_the_order_of_runs_and_the_labels_change_nothing():
         for row in rng.sample(second.rows, len(second.rows)):
             tally.add(row)
             status = tally.status(second.batch.manifest)
-        assert status.mean_gap == first.scoreboard.mean_gap()
+        assert status.mean_gap == first.totals.mean_gap
 
 
 def test_the_mean_gap_is_the_mean_over_the_instances_that_all_solved():
@@ -188,7 +210,10 @@ def test_every_view_gives_the_same_mean(tmp_path, seed):
     for name in ("totals", "ranking", "sets", "sizes"):
         views[name] = {row["Solver"]: row["Gap %"] for row in table(name)}
     for name, view in views.items():
-        shown = {label: float(gap) for label, gap in view.items() if gap != ""}
+        if name not in ("curves", "pivot"):
+            marked = [label for label in gaps if view[label].endswith("†")]
+            assert marked == [label for label in gaps if analysis.totals.solvers[label].borrows()], name
+        shown = {label: float(str(gap).rstrip("†")) for label, gap in view.items() if gap != ""}
         assert shown == pytest.approx(gaps, abs=6e-4), name
 
     mean = sum(gaps.values()) / len(gaps) if gaps else None
@@ -208,4 +233,5 @@ def test_the_generators_table_gives_the_same_mean():
         analysis = Analysis(BatchInMemory(plan, outcome_of(by_label)))
         name, _, *means = table_text(analysis, "prng", "csv").splitlines()[-1].split(",")
         assert name == "Mean gap %"
+        means = [mean.rstrip("†") for mean in means]
         assert list(map(float, means)) == pytest.approx(list(mean_gaps(analysis.totals).values()), abs=6e-3)

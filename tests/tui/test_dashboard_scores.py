@@ -4,12 +4,13 @@ import re
 
 import pytest
 from driving import dashboard, driven
-from made_up_batches import TEN, above_bks, ended, labelled, made_up
+from made_up_batches import TEN, above_bks, by_gaps, ended, labelled, made_up
 
 from cvrptui.experiment.scoring import Scoreboard
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.sketch.look import Look
 from cvrptui.tui.display.cutting import fit_name, fit_text
+from cvrptui.tui.display.formatting import format_batch_gap
 from cvrptui.tui.display.run_charts import make_convergence_chart
 from cvrptui.tui.model.pivot import build_pivot
 from cvrptui.tui.model.tracked_batch import TrackedBatch
@@ -38,6 +39,15 @@ def test_a_solver_gains_nothing_by_failing_the_hardest_instance(tmp_path):
     totals = Scoreboard(batch.plan, batch.rows.values()).totals()
     assert pivot.mean_gaps == {label: total.mean_gap for label, total in totals.solvers.items()}
     assert tracked.status.mean_gap == pytest.approx(2.5)
+    assert format_batch_gap(tracked.status).text == "2.50% on 2"
+
+
+def test_a_rivals_mean_is_marked(tmp_path):
+    outcome = by_gaps(a={TEN[0]: [1, 9], TEN[1]: [1, 1]}, b={TEN[0]: [2, None], TEN[1]: [1, 1]})
+    batch = made_up(tmp_path / "b", outcome, instances=TEN[:2], solver=labelled("a", "b"), seeds=2)
+    tracked = TrackedBatch(batch.folder)
+    assert [cell.borrowed for cell in build_pivot(tracked).totals[0].cells.values()] == [False, True]
+    assert format_batch_gap(tracked.status).text == "3.00%† on 2"
 
 
 def test_a_solver_that_always_fails_is_set_apart(tmp_path):

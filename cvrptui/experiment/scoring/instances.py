@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,13 @@ def mean_of(values: Iterable[float | None]) -> float | None:
     return math.fsum(known) / len(known) if known else None
 
 
+class BorrowedMean(NamedTuple):
+    """A rival's mean cost. It stands in for a mean that is lower only because bad runs are not counted."""
+
+    cost: float
+    rival: str
+
+
 @dataclass(frozen=True)
 class Score:
     """One solver on one instance."""
@@ -30,7 +38,8 @@ class Score:
     counted: Sequence[RunRow]
     bks: float | None
     target: float | None  # the BKS, or else the best cost that any solver found
-    raised_cost: float | None = None  # replaces a mean that is low only because bad runs are not counted
+    borrowed: BorrowedMean | None = None
+    ties_lost: int = 0  # the rivals with the same compared cost that are better on some seed, and never worse
 
     @property
     def comparable(self) -> bool:
@@ -80,7 +89,7 @@ class Score:
         """The mean cost as totals and ranks take it. None without a counted run."""
         if not self.counted:
             return None
-        return self.mean_cost if self.raised_cost is None else self.raised_cost
+        return self.borrowed.cost if self.borrowed else self.mean_cost
 
     @property
     def compared_gap(self) -> float | None:
@@ -146,14 +155,14 @@ class InstanceScores:
     def leaders(self, among: Collection[str] | None = None) -> set[str]:
         """The solvers with the lowest mean cost. Nobody leads where there is no other to compare with."""
         rivals = {
-            label: (score.compared_cost, score.raised_cost is not None)
+            label: (score.compared_cost, score.ties_lost)
             for label, score in self.scores.items()
             if score.compared_cost is not None and (among is None or label in among)
         }
         if len(rivals) < 2:
             return set()
         lowest = min(cost for cost, _ in rivals.values()) * (1 + 1e-12)
-        return {label for label, (cost, raised) in rivals.items() if cost <= lowest and not raised}
+        return {label for label, (cost, ties_lost) in rivals.items() if cost <= lowest and not ties_lost}
 
 
 def score_instance(
@@ -177,32 +186,42 @@ def score_instance(
             ended = list(rows.get(solver.label, {}).values())
             counted = [row for row in ended if (rank := ranks[row.run]) and rank[0] == best_routes]
             scores[solver.label] = Score(solver.seeds, ended, counted, bks, target)
-    for label, raised_cost in _raise_flattered_means(scores).items():
-        scores[label] = replace(scores[label], raised_cost=raised_cost)
-    return InstanceScores(instance, bks, best_found, scores)
+    return InstanceScores(instance, bks, best_found, _offset_lacking_runs(scores))
 
 
-def _raise_flattered_means(scores: Mapping[str, Score]) -> dict[str, float]:
-    """The mean cost to compare a solver by, for each one whose own mean would reward it for losing runs.
+def _offset_lacking_runs(scores: Mapping[str, Score]) -> dict[str, Score]:
+    """Keep a solver from gaining by the runs that it lacks.
 
-    A solver that fails its bad seeds has a lower mean than a rival that finishes them. So it takes the
-    highest mean, over its own seeds, of the solvers that are at least as good on every run that it has.
+    A solver that fails its bad seeds can have a lower mean than a rival that beats it on every seed. It then
+    borrows the highest mean of such rivals, and loses the tie that this makes.
     """
-    rivals = {label: score for label, score in scores.items() if score.counted and len(score.seeds) > 1}
-    lacking_runs = {label for label, score in rivals.items() if len(score.counted) < len(score.seeds)}
-    if not lacking_runs or len(rivals) < 2:
+    adjusted, better_rivals = dict(scores), _find_better_rivals(scores)
+    for label, rivals in better_rivals.items():
+        highest = max(BorrowedMean(scores[rival].mean_cost or 0.0, rival) for rival in rivals)
+        if highest.cost > (scores[label].mean_cost or 0.0):
+            adjusted[label] = replace(scores[label], borrowed=highest)
+    costs = {label: score.compared_cost or 0.0 for label, score in adjusted.items()}
+    for label, rivals in better_rivals.items():
+        if ties := sum(math.isclose(costs[label], costs[rival]) for rival in rivals):
+            adjusted[label] = replace(adjusted[label], ties_lost=ties)
+    return adjusted
+
+
+def _find_better_rivals(scores: Mapping[str, Score]) -> dict[str, list[str]]:
+    """For a solver that lacks runs, the rivals that are better on some seed and worse on none, if any."""
+    labels = [label for label, score in scores.items() if score.counted]
+    lacking_runs = [label for label in labels if len(scores[label].counted) < len(scores[label].seeds)]
+    if not lacking_runs or len(labels) < 2:
         return {}
-    seeds = sorted({seed for score in rivals.values() for seed in score.costs_by_seed})
+    seeds = sorted({seed for label in labels for seed in scores[label].costs_by_seed})
     # A row for each solver and a column for each seed, infinite where the run is not counted.
     costs = np.array(
-        [[score.costs_by_seed.get(seed, math.inf) for seed in seeds] for score in rivals.values()]
+        [[scores[label].costs_by_seed.get(seed, math.inf) for seed in seeds] for label in labels]
     )
-    raised = {}
-    for (label, score), own_costs in zip(rivals.items(), costs, strict=True):
-        if label in lacking_runs:
-            no_worse = costs[(costs <= own_costs).all(axis=1)][:, np.isin(seeds, score.seeds)]
-            worst = no_worse[no_worse.mean(axis=1, where=np.isfinite(no_worse)).argmax()]
-            mean = mean_of(worst[np.isfinite(worst)].tolist())
-            if mean and mean > (score.mean_cost or 0.0):
-                raised[label] = mean
-    return raised
+    found = {}
+    for label in lacking_runs:
+        own = costs[labels.index(label)]
+        better = (costs <= own).all(axis=1) & (costs < own).any(axis=1)
+        if better.any():
+            found[label] = [labels[row] for row in np.flatnonzero(better)]
+    return found

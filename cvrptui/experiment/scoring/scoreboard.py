@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 from cvrptui.experiment.plan.planned import Plan
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.scoring.instances import InstanceScores, mean_of, score_instance
-from cvrptui.experiment.scoring.totals import Totals, largest_comparable_group, total_scores
+from cvrptui.experiment.scoring.instances import InstanceScores, score_instance
+from cvrptui.experiment.scoring.totals import Totals, total_scores
 
 
 class Scoreboard:
@@ -41,28 +41,3 @@ class Scoreboard:
         """Compare the solvers with these labels on the instances with these names. By default, all."""
         labels = [solver.label for solver in self.plan.solvers] if solvers is None else solvers
         return total_scores(map(self.instance, self._planned if instances is None else instances), labels)
-
-    def mean_gap(self) -> float | None:
-        """The mean gap of the whole batch, which is the mean of its solvers' mean gaps in `totals`.
-
-        An instance on which the grid runs only some of the solvers is not left out, as it is in `totals`,
-        but stands with the mean of those. So a gate sees every instance.
-        """
-        begun = [self.instance(name) for name in self._rows]
-        group = largest_comparable_group(instance.solved_by for instance in begun)
-        set_apart = {
-            solver.label
-            for solver in self.plan.solvers
-            if solver.label not in group and not self._solved_all(solver.label, solver.instances)
-        }
-        gaps = (
-            [score.compared_gap for label, score in instance.scores.items() if label not in set_apart]
-            for instance in begun
-            if instance.bks is not None
-        )
-        return mean_of(mean_of(own) for own in gaps if None not in own)
-
-    def _solved_all(self, label: str, names: Iterable[str] | None) -> bool:
-        """Whether a solver has a counted run on each instance that the grid gives it."""
-        planned = self._planned if names is None else (name for name in names if name in self._planned)
-        return all(name in self._rows and label in self.instance(name).solved_by for name in planned)

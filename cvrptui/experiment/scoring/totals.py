@@ -30,17 +30,16 @@ class SolverTotal:
         return sum(ended_badly(row) for score in self.scores for row in score.ended)
 
     @property
-    def solved(self) -> int:
-        """The number of instances with a counted run."""
-        return sum(score.comparable for score in self.scores)
-
-    @property
     def hits(self) -> int:
         return sum(score.hits for score in self.scores)
 
     @property
     def left_out(self) -> dict[str, int]:
         return {cause: sum(score.left_out[cause] for score in self.scores) for cause in LEFT_OUT}
+
+    def borrows(self, with_bks: bool = True) -> bool:
+        """Whether a rival's mean enters the mean gap or, without a BKS, the gap to the best cost found."""
+        return any(score.borrowed for score in self.compared if (score.bks is not None) == with_bks)
 
     def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
         """The mean of any figure of a run, such as its time. None unless every common instance has it."""
@@ -65,6 +64,11 @@ class Totals:
     def common_with_bks(self) -> list[InstanceScores]:
         """The instances behind the mean gap."""
         return [instance for instance in self.common if instance.bks is not None]
+
+    @property
+    def mean_gap(self) -> float | None:
+        """The mean of the solvers' mean gaps."""
+        return mean_of(total.mean_gap for total in self.solvers.values())
 
 
 def largest_comparable_group(solvers_by_instance: Iterable[frozenset[str]]) -> frozenset[str]:

@@ -45,7 +45,10 @@ class BatchStatus(BaseModel):
     done: int = 0  # the runs that have ended, well or badly
     bad: int = 0
     unfinished: int = 0  # of those, the failed, timed-out and cancelled ones, which continuing tries again
-    mean_gap: float | None = None  # as `Scoreboard.mean_gap` defines it
+    counted: int | None = None  # None in a file that was written without it, as is `gap_instances`
+    mean_gap: float | None = None  # as `Totals.mean_gap` defines it
+    gap_instances: int | None = None  # the number of instances behind the mean gap
+    gap_is_borrowed: bool = False  # whether a solver enters the mean gap with a rival's mean
     instances: list[str] = []
     solvers: list[str] = []
     owner: Owner | None = None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from cvrptui.experiment.results import UNFINISHED, RunRow, ended_badly
-from cvrptui.experiment.scoring import Scoreboard
+from cvrptui.experiment.scoring import Scoreboard, Totals
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.status import BatchStatus
 
@@ -15,15 +15,17 @@ class Tally:
     def __init__(self, rows: Iterable[RunRow] = ()) -> None:
         self.statuses: Counter[str] = Counter()
         self._bad = 0
+        self._begun: set[str] = set()  # only these instances are scored, since a plan may have thousands
         self._unscored: list[RunRow] = []
         self._scoreboard: Scoreboard | None = None
-        self._mean_gap: float | None = None
+        self._totals = Totals([], [], {})
         for row in rows:
             self.add(row)
 
     def add(self, row: RunRow) -> None:
         self.statuses[row.status] += 1
         self._bad += ended_badly(row)
+        self._begun.add(row.instance)
         self._unscored.append(row)
 
     def status(self, manifest: Manifest) -> BatchStatus:
@@ -33,7 +35,8 @@ class Tally:
             for row in self._unscored:
                 self._scoreboard.add(row)
             self._unscored.clear()
-            self._mean_gap = self._scoreboard.mean_gap()
+            self._totals = self._scoreboard.totals(instances=self._begun)
+        solver_totals = self._totals.solvers.values()
         return BatchStatus(
             title=plan.title,
             created=manifest.created.timestamp(),
@@ -41,7 +44,10 @@ class Tally:
             done=self.statuses.total(),
             bad=self._bad,
             unfinished=sum(self.statuses[status] for status in UNFINISHED),
-            mean_gap=self._mean_gap,
+            counted=sum(total.counted for total in solver_totals),
+            mean_gap=self._totals.mean_gap,
+            gap_instances=len(self._totals.common_with_bks),
+            gap_is_borrowed=any(total.borrows() for total in solver_totals),
             instances=[instance.name for instance in plan.instances],
             solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers))[:_MOST_SOLVERS_NAMED],
         )

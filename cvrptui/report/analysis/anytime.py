@@ -14,6 +14,7 @@ from cvrptui.problem.arrays import FloatArray
 # What the DIMACS challenge takes the cost to be before the first solution, as a multiple of the BKS.
 _COST_BEFORE_FIRST_SOLUTION = 1.1
 _POINTS_ON_CURVE = 120
+_END_OF_RUN = 0.9  # reports that all come after this share of a run's time count as one
 
 
 class Curve(NamedTuple):
@@ -54,21 +55,22 @@ class Anytime:
         solvers = scoreboard.plan.solvers
         polished = {solver.label: solver.params.get("polish", "none") != "none" for solver in solvers}
         self._histories: dict[str, _History] = {}  # by the run's key
-        only_at_end: dict[str, bool] = {}
+        only_once: dict[str, bool] = {}
         for scores in scoreboard.instances():
             longest = max((row.seconds for score in scores.scores.values() for row in score.ended), default=0)
             for row in (row for score in scores.scores.values() for row in score.counted):
                 trace = batch.details(row.run).trace
+                reports = 1 if trace and trace[0].seconds >= _END_OF_RUN * row.seconds else len(trace)
                 # One run with a single report may just have been easy, so all of a solver's runs must agree.
-                single_report = reports_only_at_end(row.method, len(trace), polished[row.solver])
-                only_at_end[row.solver] = only_at_end.get(row.solver, True) and single_report
+                single_report = reports_only_at_end(row.method, reports, polished[row.solver])
+                only_once[row.solver] = only_once.get(row.solver, True) and single_report
                 points, horizon = counted_curve(trace, scores.instance), row.budget_seconds or longest
                 if points and horizon and scores.target:
                     times, costs = [point.seconds for point in points], [point.cost for point in points]
                     self._histories[row.run] = _History(times, costs, horizon, scores.target)
         # Nothing is known of how their costs fell, so they get no primal integral and no curve.
-        self.reporting_only_at_end = [solver.label for solver in solvers if only_at_end.get(solver.label)]
-        self._left_out = set(self.reporting_only_at_end)
+        self.reporting_only_once = [solver.label for solver in solvers if only_once.get(solver.label)]
+        self._left_out = set(self.reporting_only_once)
 
     def primal_integral(self, row: RunRow) -> float | None:
         if (history := self._history(row)) is None:

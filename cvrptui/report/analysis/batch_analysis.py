@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from cvrptui.experiment.gates import distinct_overall_gap
 from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring import Scoreboard, Totals, at_end_of_walk
 from cvrptui.experiment.storage.batch import Batch
@@ -29,6 +30,11 @@ class Analysis:
     @cached_property
     def totals(self) -> Totals:
         return self.scoreboard.totals()
+
+    @cached_property
+    def overall_gap(self) -> float | None:
+        """The figure of the `mean_gap` gate, where it differs from the mean gap."""
+        return distinct_overall_gap(self.batch, self.totals)
 
     @cached_property
     def walk_scoreboard(self) -> Scoreboard:
@@ -72,10 +78,15 @@ class Analysis:
 
     @property
     def gap_curves_note(self) -> str | None:
-        """For a caption: what the gap curves leave out, and whether their gaps are to the best found."""
+        """For a caption: what the gap curves leave out, and where they show something else than usual."""
         sentences = []
-        if labels := self.anytime.reporting_only_at_end:
-            sentences.append(f"Left out, since they report only at the end: {', '.join(labels)}.")
+        if labels := self.anytime.reporting_only_once:
+            sentences.append(f"Left out, since they report only once or as they end: {', '.join(labels)}.")
+        with_bks = bool(self.totals.common_with_bks)
+        if labels := [label for label, total in self.totals.solvers.items() if total.borrows(with_bks)]:
+            sentences.append(
+                f"Not measured, but raised to a rival's mean for lack of runs: {', '.join(labels)}."
+            )
         if self.totals.common and not self.totals.common_with_bks:
             sentences.append("Gaps are to the best cost found.")
         elif len(self.totals.common_with_bks) < len(self.totals.common):

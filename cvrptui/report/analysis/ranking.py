@@ -14,6 +14,7 @@ from cvrptui.problem.arrays import FloatArray
 from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman
 
 _MOST_SOLVERS_ALL_PAIRS = 8  # with more, each is tested only against the leader
+_LOST_TIE = 1e-7  # added to a gap: enough to lose a tie, and too little to show in any figure
 
 
 class Standing(NamedTuple):
@@ -58,7 +59,10 @@ def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
 
 def _gap_on_instance(scores: InstanceScores, label: str) -> float:
     """NaN where the solver has not run, and infinite where none of its runs is counted."""
-    return _worst_if_none(scores.scores[label].compared_gap) if label in scores.tried_by else math.nan
+    if label not in scores.tried_by:
+        return math.nan
+    score = scores.scores[label]
+    return _worst_if_none(score.compared_gap) + score.ties_lost * _LOST_TIE
 
 
 def _gaps_by_seed(scores: InstanceScores, label: str, seeds: list[int]) -> list[float]:

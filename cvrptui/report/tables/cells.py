@@ -1,10 +1,11 @@
 """How figures are written in the cells of a table."""
 
-from cvrptui.experiment.scoring import InstanceScores, Score
+from cvrptui.experiment.scoring import InstanceScores, Score, SolverTotal
 from cvrptui.problem.text import format_cost
 from cvrptui.report.render.table import Cell, Strong, bracketed
 
 NOT_INSTALLED = "not installed"
+BORROWED_MARK = "†"
 
 
 def number_cell(value: float | None, decimals: int = 2) -> Cell:
@@ -44,6 +45,15 @@ def mark_cell(cell: Cell, comparable: bool, best: bool = False) -> Cell:
     if not comparable:
         return bracketed(cell)
     return Strong(cell) if best else cell
+
+
+def mark_borrowed(cell: Cell, borrowed: bool) -> Cell:
+    """Marks a figure in which a rival's mean stands in for the solver's own."""
+    return cell + BORROWED_MARK if cell and borrowed else cell
+
+
+def mean_gap_cell(total: SolverTotal, decimals: int = 3) -> Cell:
+    return mark_borrowed(number_cell(total.mean_gap, decimals), total.borrows())
 
 
 def add_run_count(cell: Cell, score: Score) -> Cell:

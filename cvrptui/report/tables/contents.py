@@ -17,7 +17,7 @@ from cvrptui.report.tables.totals_table import totals_by_set, totals_by_size, to
 # In the order of the report. To add a table, write a function that gives a `Table`, list it here, and
 # describe it in docs/reports.md. An entry gives no table where the batch has nothing to put in it.
 TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
-    "totals": lambda a: [totals_table(a.totals, a.anytime)],
+    "totals": lambda a: [totals_table(a.totals, a.overall_gap, a.anytime)],
     "ranking": lambda a: [ranking_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
     "pairs": lambda a: [contests_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
     "gaps": lambda a: [gaps_table(a.scoreboard, a.totals)] if len(a.plan.solvers) > 1 else [],

@@ -1,11 +1,12 @@
 """The notes below a table, which explain its marks and say what its means leave out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cvrptui.experiment.scoring import InstanceScores, Totals
-from cvrptui.problem.text import counted
+from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.tables.cells import cost_cell
+from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell
 
 BRACKETS = "[ ] Not comparable: the number of routes is outside the fleet rule."
 FEWER_RUNS = (
@@ -28,6 +29,12 @@ def explain_marks(instances: Sequence[InstanceScores]) -> Iterator[str]:
 
 
 def explain_means(totals: Totals) -> Iterator[str]:
+    """What the means of the totals leave out, and which of them are not measured."""
+    yield from explain_common_instances(totals)
+    yield from explain_borrowed((label for label, t in totals.solvers.items() if t.compared), totals.common)
+
+
+def explain_common_instances(totals: Totals) -> Iterator[str]:
     """Which instances the means are over, and which solvers have none."""
     apart, common, instances = totals.set_apart, len(totals.common), len(totals.instances)
     if 0 < common < instances:
@@ -35,12 +42,33 @@ def explain_means(totals: Totals) -> Iterator[str]:
         yield f"Means are over the {common} of {instances} instances on which {who} has a counted run."
     if apart and len(totals.solvers) > 1:
         yield f"Set apart, since no instance has a counted run of every solver: {', '.join(apart)}."
-    for label, total in totals.solvers.items():
-        if raised := sum(score.raised_cost is not None for score in total.compared):
-            yield (
-                f"On {counted(raised, 'instance')}, {label} takes the mean gap of a solver that is at least "
-                "as good on every seed, since its own is lower only for the runs that it lacks."
+
+
+def explain_borrowed(labels: Iterable[str], instances: Sequence[InstanceScores]) -> Iterator[str]:
+    """A note for each of these solvers that takes a rival's mean on any of these instances."""
+    for label in labels:
+        names_by_rival = defaultdict(list)
+        for scores in instances:
+            if (score := scores.scores.get(label)) and score.borrowed:
+                names_by_rival[score.borrowed.rival].append(scores.instance.name)
+        if names_by_rival:
+            means = (
+                f"of {rival} on {list_briefly(names, most=10)}" for rival, names in names_by_rival.items()
             )
+            yield (
+                f"{BORROWED_MARK} Not measured: in place of its own, {label} is given the mean gap "
+                f"{', and '.join(means)}. There {label} does better on no seed, and its own mean is lower "
+                "only because it lacks runs."
+            )
+
+
+def explain_overall_gap(gap: float | None) -> list[str]:
+    if gap is None:
+        return []
+    return [
+        f"The overall gap, which a mean_gap gate judges, is {gap:z.3f}%. It is over every instance with a "
+        "BKS, each with the solvers that run on it."
+    ]
 
 
 def explain_left_out(totals: Totals) -> list[str]:
@@ -59,8 +87,8 @@ def explain_left_out(totals: Totals) -> list[str]:
 
 
 def explain_missing_integrals(anytime: Anytime) -> list[str]:
-    labels = ", ".join(anytime.reporting_only_at_end)
-    return [f"PI is left out for solvers that report only at the end: {labels}."] if labels else []
+    labels = ", ".join(anytime.reporting_only_once)
+    return [f"PI is left out for solvers that report only once or as they end: {labels}."] if labels else []
 
 
 def _list_causes(causes: Mapping[str, int]) -> str:

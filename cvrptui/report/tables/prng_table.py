@@ -11,7 +11,7 @@ from cvrptui.experiment.plan.planned import Plan, PlannedSolver
 from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard
 from cvrptui.report.render.table import Cell, Column, Row, Table
 from cvrptui.report.tables import notes
-from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, number_cell
+from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, mean_gap_cell
 from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row
 
 _WALK_NOTE = "A cost is where the tree walk ended, which a rollout on the way may have beaten."
@@ -69,7 +69,7 @@ def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSo
     explanations = [note for note, needed in applies.items() if needed]
     means: list[Row] = []
     if totals.common_with_bks:
-        gaps = [number_cell(totals.solvers[label].mean_gap) for label in labels]
+        gaps = [mean_gap_cell(totals.solvers[label], 2) for label in labels]
         means.append(["Mean gap of walks %" if walked else "Mean gap %", "", *gaps])
         explanations += notes.explain_means(totals)
         if len(totals.common_with_bks) < len(totals.common):

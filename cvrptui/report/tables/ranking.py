@@ -6,8 +6,8 @@ from cvrptui.problem.text import counted
 from cvrptui.report.analysis.ranking import Ranking
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs
 from cvrptui.report.render.table import Column, Row, Strong, Table
-from cvrptui.report.tables.cells import number_cell, p_cell
-from cvrptui.report.tables.notes import explain_means
+from cvrptui.report.tables.cells import mark_borrowed, number_cell, p_cell
+from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances
 from cvrptui.report.tables.totals_table import explain_gap_columns, gap_columns
 
 
@@ -29,20 +29,26 @@ def ranking_table(ranking: Ranking) -> Table:
         notes.append(f"Not ranked: {counted(ranking.skipped, unit)} that not every solver has run.")
     if any(standing.solved < blocks for standing in ranking.standings):
         notes.append("Where a solver has no counted run, it ranks last and loses.")
-    notes += [*explain_means(totals), *explain_gap_columns([totals])]
+    notes += [*explain_common_instances(totals), *explain_gap_columns([totals])]
+    notes += _explain_lacking_runs(ranking)
     if ranking.friedman_p is not None:
         verdict = "the solvers differ" if ranking.friedman_p <= ALPHA else "no difference is shown"
         notes.append(f"Friedman's test gives a p of {p_cell(ranking.friedman_p)}: {verdict}.")
     elif len(ranking.standings) > 2:
         notes.append(f"Too little data for Friedman's test, which needs {counted(fewest_pairs(), unit)}.")
-    headings = ("Mean rank", *gap_cells, "Firsts", f"{unit.capitalize()}s")
+    headings = ("Mean rank", *gap_cells, "Firsts", "Solved")
     columns = [Column("Solver", False), *map(Column, headings)]
     return Table(f"Ranking over {counted(blocks, unit)}", columns, rows, notes)
 
 
 def contests_table(ranking: Ranking) -> Table:
     rows: list[Row] = [
-        [contest.first, contest.second, *contest_cells(contest), _verdict(contest)]
+        [
+            contest.first,
+            contest.second,
+            *contest_cells(contest, _uses_borrowed(ranking, contest)),
+            _verdict(contest),
+        ]
         for contest in ranking.contests
     ]
     notes = [
@@ -52,20 +58,37 @@ def contests_table(ranking: Ranking) -> Table:
     if not all(contest.enough_data for contest in ranking.contests):
         needed = counted(fewest_pairs(len(ranking.contests)), ranking.unit)
         notes.append(f"Too little data: with fewer than {needed}, even winning them all would prove nothing.")
+    if ranking.unit == "instance":
+        notes += _explain_lacking_runs(ranking)
     headings = ("W/T/L", "A-B", "95% interval", "p")
     columns = [Column("A", False), Column("B", False), *map(Column, headings), Column("Better", False)]
     return Table("Solver against solver", columns, rows, notes, keys=2, grouped=1)
 
 
-def contest_cells(contest: Contest) -> Row:
+def contest_cells(contest: Contest, borrowed: bool = False) -> Row:
     """Wins, ties and losses; the mean difference; its interval; and the corrected p."""
     test, (mean, low, high) = contest.test, contest.test.difference
     return [
         f"{test.wins}/{test.ties}/{test.losses}",
-        None if math.isnan(mean) else number_cell(mean, 3),
+        None if math.isnan(mean) else mark_borrowed(number_cell(mean, 3), borrowed),
         f"{number_cell(low)} to {number_cell(high)}" if math.isfinite(low) else None,
         p_cell(contest.p_holm) if contest.enough_data else None,
     ]
+
+
+def _uses_borrowed(ranking: Ranking, contest: Contest) -> bool:
+    """Whether a rival's mean enters the mean difference. A ranking by seed uses no means."""
+    pair = {contest.first, contest.second}
+    shared = (scores for scores in ranking.totals.instances if pair <= scores.solved_by)
+    return ranking.unit == "instance" and any(s.scores[label].borrowed for s in shared for label in pair)
+
+
+def _explain_lacking_runs(ranking: Ranking) -> list[str]:
+    notes = list(explain_borrowed(ranking.totals.solvers, ranking.totals.instances))
+    scores = (score for total in ranking.totals.solvers.values() for score in total.scores)
+    if ranking.unit == "instance" and any(score.ties_lost for score in scores):
+        notes.append("Of two equal means, one that lacks runs and is better on no seed loses.")
+    return notes
 
 
 def _verdict(contest: Contest) -> str:

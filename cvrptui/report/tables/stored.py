@@ -26,7 +26,7 @@ def write_tables(batch: Batch) -> str:
     summary = summarise(analysis.scoreboard)  # without the primal integral, which would read every trace
     write_parquet(summary, batch.folder / "summary.parquet")
     bks_frame = add_not_installed(summary.select(_BKS_COLUMNS.split()), batch.plan)
-    tables = [bks_table(analysis.scoreboard), totals_table(analysis.totals)]
+    tables = [bks_table(analysis.scoreboard), totals_table(analysis.totals, analysis.overall_gap)]
     texts = _store(batch.folder / "bks_table", bks_frame, tables)
     if varying_generators(batch.plan):
         walks = analysis.walk_scoreboard

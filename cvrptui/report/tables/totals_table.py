@@ -9,7 +9,7 @@ from cvrptui.problem.text import counted
 from cvrptui.report.analysis.anytime import Anytime
 from cvrptui.report.render.table import Cell, Column, Row, Table
 from cvrptui.report.tables import notes
-from cvrptui.report.tables.cells import number_cell, seconds_cell
+from cvrptui.report.tables.cells import mark_borrowed, mean_gap_cell, number_cell, seconds_cell
 
 TotalCells = dict[str, Callable[[SolverTotal], Cell]]  # by heading
 
@@ -20,7 +20,7 @@ _TIME_CELLS: TotalCells = {
 }
 
 
-def totals_table(totals: Totals, anytime: Anytime | None = None) -> Table:
+def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | None = None) -> Table:
     """With `anytime` it is the report's full table, which adds the time to best and the primal integral."""
     cells = _total_cells([totals], anytime) | _TIME_CELLS
     rows: list[Row] = [
@@ -29,6 +29,7 @@ def totals_table(totals: Totals, anytime: Anytime | None = None) -> Table:
     explanations = [
         *notes.explain_means(totals),
         *explain_gap_columns([totals]),
+        *notes.explain_overall_gap(overall_gap),
         *notes.explain_left_out(totals),
         *(notes.explain_missing_integrals(anytime) if anytime else []),
     ]
@@ -51,19 +52,21 @@ def gap_columns(groups: Iterable[Totals]) -> TotalCells:
     has_bks = {scores.bks is not None for totals in groups for scores in totals.instances}
     cells: TotalCells = {}
     if True in has_bks:
-        cells["Gap %"] = lambda total: number_cell(total.mean_gap, 3)
+        cells["Gap %"] = mean_gap_cell
     if False in has_bks:
-        cells["Gap to best %"] = lambda total: number_cell(total.mean_gap_to_best_found, 3)
+        cells["Gap to best %"] = lambda total: mark_borrowed(
+            number_cell(total.mean_gap_to_best_found, 3), total.borrows(with_bks=False)
+        )
     return cells
 
 
 def explain_gap_columns(groups: Iterable[Totals]) -> list[str]:
-    without_bks = sum(scores.bks is None for totals in groups for scores in totals.common)
-    if not without_bks:
+    has_bks = [scores.bks is not None for totals in groups for scores in totals.common]
+    if all(has_bks):
         return []
-    return [
-        f"Gap to best is over the {counted(without_bks, 'instance')} without a BKS, to the best cost found."
-    ]
+    instances = counted(has_bks.count(False), "instance")
+    others = f" Gap is over the other {counted(has_bks.count(True), 'instance')}." if any(has_bks) else ""
+    return [f"Gap to best is over the {instances} without a BKS, to the best cost found.{others}"]
 
 
 def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anytime: Anytime) -> Table:
@@ -90,7 +93,7 @@ def _total_cells(groups: Iterable[Totals], anytime: Anytime | None) -> TotalCell
         cells["PI"] = lambda total: number_cell(total.mean(anytime.primal_integral), 3)
     else:
         cells["Time s"] = _TIME_CELLS["Time s"]
-    cells["Instances"] = lambda total: f"{total.solved}/{len(total.scores)}"
+    cells["Instances"] = lambda total: f"{len(total.compared)}/{len(total.scores)}"
     cells["Counted"] = lambda total: f"{total.counted}/{total.runs}"
     cells["Failed"] = lambda total: str(total.failures)
     return cells

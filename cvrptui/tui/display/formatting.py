@@ -6,6 +6,7 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.storage.status import BatchStatus
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_cost
+from cvrptui.report.tables.cells import BORROWED_MARK
 from cvrptui.sketch.look import Look
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Tone
@@ -87,6 +88,14 @@ def format_hidden_columns(before: int, after: int) -> StyledText:
     """For the border of a table that scrolls sideways."""
     sides = [f"◂ {before} more" if before > 0 else "", f"{after} more ▸" if after > 0 else ""]
     return StyledText("  ".join(filter(None, sides)), "warning")
+
+
+def format_batch_gap(status: BatchStatus) -> StyledText:
+    """The mean gap and the number of instances behind it, as in "1.23% on 4"."""
+    gap = format_gap(status.mean_gap)
+    mark = BORROWED_MARK if status.gap_is_borrowed else ""
+    instances = f" on {status.gap_instances:,}" if gap.text and status.gap_instances else ""
+    return StyledText(gap.text + mark + instances, gap.tone)
 
 
 def format_progress(status: BatchStatus) -> str:

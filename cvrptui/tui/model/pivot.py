@@ -32,6 +32,7 @@ class TotalCell:
 
     gap: float | None = None
     runs: int | None = None
+    borrowed: bool = False  # whether a rival's mean enters the gap
 
 
 @dataclass(frozen=True)
@@ -119,10 +120,13 @@ def _make_total_rows(totals: Totals, columns: dict[str, str], suffix: str) -> li
     with_bks = len(totals.common_with_bks)
     rows: dict[str, dict[str, PivotCell | TotalCell]] = {}
     if with_bks and len(totals.instances) > 1:
-        rows[f"Mean of {with_bks}"] = {column: TotalCell(total.mean_gap) for column, total in solvers.items()}
+        rows[f"Mean of {with_bks}"] = {
+            column: TotalCell(total.mean_gap, borrowed=total.borrows()) for column, total in solvers.items()
+        }
     if (without_bks := len(totals.common) - with_bks) and len(solvers) > 1:
         rows[f"To best, {without_bks}"] = {
-            column: TotalCell(total.mean_gap_to_best_found) for column, total in solvers.items()
+            column: TotalCell(total.mean_gap_to_best_found, borrowed=total.borrows(with_bks=False))
+            for column, total in solvers.items()
         }
     left_out = {column: total.left_out for column, total in solvers.items()}
     for name, causes in (("Failed", BAD), ("Off fleet", ("non_comparable",))):

@@ -45,7 +45,9 @@ class BatchView(BatchActionsView):
         "fleet rule and not comparable. In a pivot, * marks a row's best, ● a run in progress, ~ a mean "
         "that lacks some runs, and ! or ✗ a run that ended badly. Mean of N is the mean gap over the N "
         "instances that all solvers have solved. To best, N is the gap to the best cost found on N instances "
-        "without a BKS. A solver is set apart if it would leave no instance to compare on."
+        "without a BKS. A solver is set apart if it would leave no instance to compare on. "
+        "† marks a mean that is not measured: a solver that lacks runs enters it with a rival's mean. "
+        "The status line gives the mean gap with the number of instances that it is on."
     )
     AUTO_FOCUS = "#runs"
     BINDINGS: ClassVar[list[BindingType]] = [

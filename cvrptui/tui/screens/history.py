@@ -11,7 +11,7 @@ from textual.content import Content
 from cvrptui.problem.text import counted, list_briefly
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import (
-    format_gap,
+    format_batch_gap,
     format_progress,
     format_state,
 )
@@ -143,10 +143,13 @@ def _progress_cell(batch: BatchEntry) -> StyledText:
 def _describe_batch(batch: BatchEntry) -> Content:
     status = batch.status
     bad = f", {status.bad:,} of them badly" if status.bad else ""
+    in_means = "" if status.counted is None else f", {status.counted:,} counted"
     return labelled_values(
         {
             "Error": StyledText(batch.error or "", "error"),
-            "Runs": f"{status.done:,} of {counted(status.total, 'run')} ended{bad}" if status.total else "",
+            "Runs": f"{status.done:,} of {counted(status.total, 'run')} ended{bad}{in_means}"
+            if status.total
+            else "",
             "Instances": list_briefly(status.instances, _MAX_NAMES_LISTED),
             "Solvers": list_briefly(status.solvers, _MAX_NAMES_LISTED),
         }
@@ -161,9 +164,9 @@ _COLUMNS: list[Column[BatchEntry]] = [
         lambda batch: batch.status.created,
     ),
     Column("State", 12, lambda batch: format_state(batch.state), lambda batch: batch.state),
-    Column("Batch", 20, lambda batch: batch.status.title, lambda batch: batch.status.title, max_width=60),
+    Column("Batch", 16, lambda batch: batch.status.title, lambda batch: batch.status.title, max_width=60),
     Column("Runs", 11, _progress_cell, lambda batch: batch.status.total, align_right=True),
     Column(
-        "Mean gap", 8, lambda b: format_gap(b.status.mean_gap), lambda b: b.status.mean_gap, align_right=True
+        "Mean gap", 14, lambda b: format_batch_gap(b.status), lambda b: b.status.mean_gap, align_right=True
     ),
 ]

@@ -4,7 +4,7 @@ from textual.content import Content
 
 from cvrptui.tui.display.formatting import (
     draw_meter,
-    format_gap,
+    format_batch_gap,
     format_progress,
     format_state,
 )
@@ -32,7 +32,7 @@ class BatchBar(Bar):
             status.done / max(status.total, 1), self.size.width // 8, self.appearance.look
         )
         mean = (
-            [StyledText("  mean gap ", "muted"), format_gap(status.mean_gap)]
+            [StyledText("  mean gap ", "muted"), format_batch_gap(status)]
             if status.mean_gap is not None
             else []
         )

@@ -7,6 +7,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
+from cvrptui.report.tables.cells import BORROWED_MARK
 from cvrptui.tui.display.formatting import format_gap, format_hidden_columns, format_optional_cost
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
@@ -156,9 +157,9 @@ class PivotTable(Table[PivotRow]):
 def _format_total(cell: TotalCell) -> StyledText:
     if cell.runs is not None:
         return StyledText(f"{cell.runs:,} ", "error" if cell.runs else "muted")
-    return (
-        StyledText("apart ", "warning") if cell.gap is None else StyledText(f"{format_gap(cell.gap).text} ")
-    )
+    if cell.gap is None:
+        return StyledText("apart ", "warning")
+    return StyledText(format_gap(cell.gap).text + (BORROWED_MARK if cell.borrowed else " "))
 
 
 def _sort_by_name(row: PivotRow) -> str | None:
