@@ -127,6 +127,9 @@ class ClusterPool:
             except Exception as error:
                 self._require_scheduler()
                 running.attempt.end("failed", f"the cluster could not run it: {error}"[:500])
+        if running.attempt.status == "failed":
+            # Its worker may be gone, and Dask would hand the next jobs for that one to any other.
+            self._refresh_workers()
         return running
 
     def _refresh_workers(self) -> None:
