@@ -87,7 +87,8 @@ def test_random_rules_are_refused_by_name_or_kept_by_a_peer(peer, seeds):
     method = find_method(peer)
     for problem in map(random_problem_with_rules, range(seeds)):
         if reason := method.reason_to_refuse(problem, method.params()):
-            assert any(RULES[rule].description in reason for rule in rules_of(problem))
+            by_rule = any(RULES[rule].description in reason for rule in rules_of(problem))
+            assert by_rule or ("the same both ways" in reason and not problem.symmetric)
         else:
             assert solve_quickly(peer, problem).violations == []
 
