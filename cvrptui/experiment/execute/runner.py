@@ -59,8 +59,9 @@ def execute_batch(
             observer.on_start(folder, workload, len(store.finished), plan.run_count)
             completed = _Dispatcher(store, pool, observer).run()
             observer.on_runs_over(completed)
-            if not completed and store.tally.statuses.total() > _MOST_RUNS_TABLED_ON_STOP:
+            if not completed and store.ended_count > _MOST_RUNS_TABLED_ON_STOP:
                 return BatchOutcome(folder, completed, tables="")
+            store.end_runs()
             _log.debug("writing the tables")
             batch = Batch(folder)
             return BatchOutcome(folder, completed, write_tables(batch, completed), batch)

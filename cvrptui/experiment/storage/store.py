@@ -46,10 +46,11 @@ class Store:
         self.folder = folder
         self.manifest = manifest
         self.finished = {row.run for row in finished}  # the keys of the runs that earlier starts finished
-        self.tally = Tally(finished)
+        self.ended_count = len(finished)
         self.owner: Owner | None = Owner.of(os.getpid())
         self.manifest_changed = False  # since its last copy in the journal
         self._journal = journal
+        self._tally: Tally | None = Tally(finished)  # None once the runs are over
         self._status: BatchStatus | None = None
         self._rescore_at = 0.0
 
@@ -64,11 +65,20 @@ class Store:
             file = solution_file(run)
             _replace_file(self.folder / file, format_solution(details.routes, row.cost))
         convention = self.manifest.plan.fleet_is_convention(run.instance)
-        values = row.as_dict() | {"solution_file": file, "conventional_fleet": convention}
+        values = row.as_dict()
+        values.update(solution_file=file, conventional_fleet=convention)
         self._journal.append(values, vars(details))
         row = RunRow(**values)
-        self.tally.add(row)
+        assert self._tally
+        self._tally.add(row)
+        self.ended_count += 1
         return row
+
+    def end_runs(self) -> None:
+        """Fix the totals, and free the rows behind them, since the tables load a large batch's rows again."""
+        self._rescore_at = 0.0
+        self._totals()
+        self._tally = None
 
     def record_workers(self, count: int, machine: dict[str, str]) -> None:
         """Add to the record of this start, since workers may join a cluster at any time."""
@@ -91,11 +101,12 @@ class Store:
 
     def _totals(self) -> BatchStatus:
         """Scoring takes longer as runs add up. While a large batch runs, only `done` is always current."""
-        if self._status is None or self.owner is None or time.monotonic() >= self._rescore_at:
+        if self._tally and (self.owner is None or time.monotonic() >= self._rescore_at):
             began = time.thread_time()
-            self._status = self.tally.status(self.manifest)
+            self._status = self._tally.status(self.manifest)
             self._rescore_at = time.monotonic() + (time.thread_time() - began) / _SHARE_OF_TIME_FOR_SCORING
-        self._status.done = self.tally.statuses.total()
+        assert self._status
+        self._status.done = self.ended_count
         return self._status
 
 

@@ -45,7 +45,10 @@ class Stops:
     warnings: list[str] = field(default_factory=list)
 
     def cells(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows]
+        try:
+            return [cells[column] for _, cells in self.rows]
+        except IndexError:  # some row is short, which is rare enough to take the slower way
+            return [row.cell(column) for row in self.rows]
 
     def column(self, role: str) -> list[str] | None:
         return self.cells(self.header.columns[role]) if role in self.header.columns else None
