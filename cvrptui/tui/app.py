@@ -85,7 +85,11 @@ class Dashboard(App[None]):
         self.set_interval(_POLL_SECONDS, self._update_view)
         # Building a view takes longer than a key should wait, so it is done ahead, after the first screen.
         for turn, mode in enumerate(MODES, start=1):
-            self.set_timer(turn * _POLL_SECONDS * 2, partial(self._init_mode, mode))
+            self.set_timer(turn * _POLL_SECONDS * 2, partial(self._build_view_ahead, mode))
+
+    def _build_view_ahead(self, mode: str) -> None:
+        if self.is_running:  # the timer may fire while Textual is closing the views
+            self._init_mode(mode)
 
     def refresh_css(self, animate: bool = True) -> None:
         """Textual would parse all styles again whenever a view first opens, and a key would wait for that."""
