@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.errors import wrong_argument
 
 
 def as_path(value: object, name: str) -> Path:
@@ -26,7 +26,3 @@ def warn_caller(text: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("cvrptui."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, stacklevel=level)
-
-
-def wrong_argument(name: str, wanted: str, value: object) -> InputError:
-    return InputError(f"{name} must be {wanted}, not {value!r:.80}.")

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cvrptui.api.arguments import warn_caller, wrong_argument
+from cvrptui.api.arguments import warn_caller
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.wording import describe_run
 from cvrptui.experiment.results import RunRow
+from cvrptui.problem.errors import wrong_argument
 from cvrptui.problem.text import printable
 
 ProgressArgument = bool | Callable[[RunRow], object]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from cvrptui.api.arguments import as_builtin, as_path, warn_caller, wrong_argument
+from cvrptui.api.arguments import as_builtin, as_path, warn_caller
 from cvrptui.api.batch_observer import ProgressArgument, ScriptObserver
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.execute.observer import BatchObserver
@@ -18,6 +18,7 @@ from cvrptui.experiment.plan.planning import MOST_RUNS, Prepared
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch, is_batch
 from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_batch
 from cvrptui.experiment.storage.history import open_batch
+from cvrptui.problem.errors import wrong_argument
 from cvrptui.problem.signatures import refusing_wrong_arguments
 
 if TYPE_CHECKING:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, Unpack
 
-from cvrptui.api.arguments import as_path, wrong_argument
+from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.finding import locate
 from cvrptui.library.loading import apply_rules, load_instance
 from cvrptui.problem.arguments.frames import is_frame
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.formats.reading import instance_from_frame, with_matrix
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options, options_for
@@ -43,9 +43,8 @@ def read_instance(source: InstanceSource, **options: Unpack[ProblemOptions]) -> 
 def as_instance(source: InstanceSource, options: ProblemOptions, workspace: Path) -> Instance:
     if isinstance(source, str | os.PathLike):
         return load_instance(locate(str(as_path(source, "instance")), workspace), options)
-    reading = options_for("reading", options)
     if isinstance(source, Instance):
-        return apply_rules(_with_other_data(source, reading), options)
+        return apply_rules(_with_other_data(source, options_for("reading", options)), options)
     if is_frame(source):
         return apply_rules(instance_from_frame(source, "frame", **options), options)
     raise wrong_argument("instance", "a path, a catalogue name, a data frame or an Instance", source)

@@ -6,11 +6,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from cvrptui.api.arguments import as_path, wrong_argument
+from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import open_batch
-from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.errors import InputError, suggestion, wrong_argument
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.signatures import refusing_wrong_arguments
 

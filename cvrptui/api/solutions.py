@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
-from cvrptui.api.arguments import as_path, warn_caller, wrong_argument
+from cvrptui.api.arguments import as_path, warn_caller
 from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.result import Result
 from cvrptui.api.route_map import RouteMap
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.formats.solution import Solution, read_solution
 from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.options import ProblemOptions, check_options

@@ -26,6 +26,10 @@ class OptionNeededError(InputError):
         return str(self.args[0])
 
 
+def wrong_argument(name: str, wanted: str, value: object) -> InputError:
+    return InputError(f"{name} must be {wanted}, not {value!r:.80}.")
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """A sentence that offers the valid name nearest to a mistyped one, or else the choices."""
     by_lower_case = {choice.lower(): choice for choice in valid}

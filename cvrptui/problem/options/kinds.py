@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Any, ClassVar
 
 from cvrptui.problem.conventions import ROUNDINGS
-from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.errors import InputError, suggestion, wrong_argument
 from cvrptui.problem.text import format_amount
 
 COLUMN_ROLES = ("name", "x", "y", "lat", "lon", "demand", "service", "distance")
@@ -47,7 +47,7 @@ class Amount(Kind):
         if _is_number(value) and 0 <= value < _LARGEST_NUMBER and (value or self.zero_allowed):
             return float(value)
         lowest = "0 or more" if self.zero_allowed else "above 0"
-        raise _wrong_value(name, f"a number, {lowest} and below 2^53", value)
+        raise wrong_argument(name, f"a number, {lowest} and below 2^53", value)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
         return _as_number(texts[-1])
@@ -60,7 +60,7 @@ class Count(Kind):
     def check(self, value: Any, name: str) -> int:
         if _is_count(value):
             return int(value)
-        raise _wrong_value(name, "a whole number from 1 up", value)
+        raise wrong_argument(name, "a whole number from 1 up", value)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
         return _as_number(texts[-1])
@@ -71,7 +71,7 @@ class Switch(Kind):
         value = value.item() if getattr(value, "shape", None) == () else value  # numpy's own booleans
         if isinstance(value, bool):
             return value
-        raise _wrong_value(name, "true or false", value)
+        raise wrong_argument(name, "true or false", value)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
         return {"true": True, "yes": True, "false": False, "no": False}.get(texts[-1].lower(), texts[-1])
@@ -89,7 +89,7 @@ class Name(Kind):
         # A sheet called 2026, or a depot with the id 1, is easily written without quotes.
         if (isinstance(value, str) and value.strip()) or (_is_number(value) and isinstance(value, Integral)):
             return str(value)
-        raise _wrong_value(name, "a name", value)
+        raise wrong_argument(name, "a name", value)
 
 
 class NameOrPlace(Name):
@@ -101,7 +101,7 @@ class NameOrPlace(Name):
         with suppress(TypeError):
             if len(value) == 2 and all(_is_number(part) and abs(part) < _LARGEST_NUMBER for part in value):
                 return ",".join(format_amount(float(part)) for part in value)
-        raise _wrong_value(name, "a row's name or a pair of coordinates", value)
+        raise wrong_argument(name, "a row's name or a pair of coordinates", value)
 
 
 class MatrixSource(Kind):
@@ -112,7 +112,7 @@ class MatrixSource(Kind):
             return os.fspath(value)
         if hasattr(value, "__len__") or hasattr(type(value), "collect"):  # a lazy frame has no length
             return value
-        raise _wrong_value(name, "a file's path", value)
+        raise wrong_argument(name, "a file's path", value)
 
 
 class Columns(Kind):
@@ -120,13 +120,13 @@ class Columns(Kind):
 
     def check(self, value: Any, name: str) -> dict[str, str]:
         if not isinstance(value, Mapping):
-            raise _wrong_value(name, 'a table of roles and headers, such as { demand = "Boxes" }', value)
+            raise wrong_argument(name, 'a table of roles and headers, such as { demand = "Boxes" }', value)
         return self._headers_by_role(list(value.items()), name)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
         for text in texts:
             if "=" not in text:
-                raise _wrong_value(name, "ROLE=HEADER, such as demand=Boxes", text)
+                raise wrong_argument(name, "ROLE=HEADER, such as demand=Boxes", text)
         return self._headers_by_role([text.split("=", 1) for text in texts], name)
 
     def format(self, value: Any) -> list[str]:
@@ -163,7 +163,7 @@ class FleetRule(Kind):
             return text
         if (size := _FLEET_SIZE.fullmatch(text)) and int(size[2]):
             return f"exactly {int(size[2])}" if size[1] else int(size[2])
-        raise _wrong_value(name, 'auto, free, fewest, "exactly K" or a number of vehicles from 1 up', value)
+        raise wrong_argument(name, 'auto, free, fewest, "exactly K" or a number of vehicles from 1 up', value)
 
 
 def _is_number(value: Any) -> bool:
@@ -180,7 +180,3 @@ def _as_number(text: str) -> int | float | str:
         with suppress(ValueError):
             return number_type(text)
     return text
-
-
-def _wrong_value(name: str, wanted: str, value: object) -> InputError:
-    return InputError(f"{name} must be {wanted}, not {value!r:.80}.")
