@@ -1,0 +1,80 @@
+"""What a lower bound promises about a solution."""
+
+import math
+from dataclasses import dataclass
+
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.text import format_cost
+
+# Costs that differ by less than this share are the same cost, added up in another order.
+COST_TOLERANCE = 1e-9
+
+
+class FalseBoundError(RuntimeError):
+    """A checked solution beats a bound. That is a fault of cvrptui's, never of the solver or the user."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The three fields of a solution that has been held against a bound."""
+
+    lower_bound: float
+    # The most that the solution can be above the optimum, in percent. It is None if the bound is 0, or if
+    # the fewest routes come first and the solution has more routes than the bound covers.
+    certified_gap: float | None
+    optimal: bool
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """No solution costs less than `cost`, or has fewer than `min_routes` routes."""
+
+    cost: float
+    min_routes: int = 0
+    # Set when the fewest routes come first. `cost` then covers the solutions with at most this many routes,
+    # which include the optimum. A solution with more routes may be cheaper.
+    max_routes: int | None = None
+
+    def certify(self, cost: float, routes: int) -> Certificate:
+        """Judge a solution that the checker has accepted under the same rules, the fleet's included."""
+        if self.max_routes is not None and routes > self.max_routes:
+            return Certificate(self.cost, None, optimal=False)
+        if cost < self.cost * (1 - COST_TOLERANCE) or routes < self.min_routes:
+            raise FalseBoundError(
+                f"a checked solution of {routes} routes costs {cost:.12g}, but the bound says that none has "
+                f"fewer than {self.min_routes} routes or costs less than {self.cost:.12g}. "
+                "This is a fault in cvrptui. Do not trust the bound, and please report it with the instance."
+            )
+        if cost <= self.cost * (1 + COST_TOLERANCE):
+            return Certificate(self.cost, 0.0, optimal=self.max_routes is None or routes == self.min_routes)
+        return Certificate(self.cost, 100 * (cost / self.cost - 1) if self.cost > 0 else None, optimal=False)
+
+
+@dataclass(frozen=True)
+class BoundReport:
+    """Where the search for a bound stands."""
+
+    bound: LowerBound
+    routes: Routes | None  # the best solution that keeps every rule, if one is known
+    cost: float | None  # its cost, from the checker
+    seconds: float  # without the time spent compiling
+    stage: str  # what the search is doing, or why it ended, as a short phrase
+    infeasible: bool = False  # it is proven that no solution keeps every rule
+
+    @property
+    def certificate(self) -> Certificate:
+        if self.routes is None or self.cost is None:
+            return Certificate(self.bound.cost, None, optimal=False)
+        return self.bound.certify(self.cost, len(self.routes))
+
+
+def format_lower_bound(bound: float) -> str:
+    """Rounded down, so that the text promises no more than the number."""
+    # `format_cost` shows two decimals, or three digits of a cost below 1.
+    decimals = 2 - math.floor(math.log10(bound)) if 0 < bound < 1 else 2
+    return format_cost(math.floor(bound * (1 + COST_TOLERANCE) * 10**decimals) / 10**decimals)
+
+
+def format_certified_gap(gap: float) -> str:
+    """Rounded up, so that the text promises no more than the number."""
+    return f"{math.ceil(round(gap * 100, 7)) / 100:.2f}%"
