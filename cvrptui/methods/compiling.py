@@ -18,10 +18,11 @@ from cvrptui.methods.clock import Clock, current_clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_METHODS_FOLDER = Path(__file__).parent
-_METHODS_IMPORT = re.compile(r"^\s*from cvrptui\.methods\.([\w.]+) import", re.MULTILINE)
+_PACKAGE_FOLDER = Path(__file__).parents[1]
+# Only these two layers have kernels.
+_KERNEL_IMPORT = re.compile(r"^\s*from cvrptui\.((?:methods|bounds)\.[\w.]+) import", re.MULTILINE)
 # No kernel uses anything from these modules, so a change to them need not compile every kernel again.
-_NEVER_COMPILED = {"base", "clock", "rules"}
+_NEVER_COMPILED = {"methods.base", "methods.clock", "methods.rules"}
 
 
 def kernel(function: F) -> F:
@@ -90,8 +91,8 @@ def _cache_folder(source: Path) -> Path | None:
         path = waiting.pop()
         if path not in sources and path.is_file():
             sources[path] = path.read_text(encoding="utf-8")
-            for module in set(_METHODS_IMPORT.findall(sources[path])) - _NEVER_COMPILED:
-                imported = _METHODS_FOLDER.joinpath(*module.split("."))
+            for module in set(_KERNEL_IMPORT.findall(sources[path])) - _NEVER_COMPILED:
+                imported = _PACKAGE_FOLDER.joinpath(*module.split("."))
                 waiting += [imported.with_suffix(".py"), *imported.glob("*.py")]
     key = "".join(sources[path] for path in sorted(sources)) + os.environ.get("NUMBA_BOUNDSCHECK", "")
     root = _cache_root()
