@@ -8,6 +8,7 @@ from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunDetails
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.bounds import BoundLog
 from cvrptui.experiment.storage.manifest import Manifest, Start, describe_machine, software
 from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.attempt import Attempt, TracePoint
@@ -25,6 +26,7 @@ class BatchInMemory(Batch):
     def __init__(self, plan, outcome):
         self.manifest = Manifest(created=datetime.now(UTC), plan=plan)
         self.folder, self.rows, self._details = Path("in-memory"), {}, {}
+        self.bounds, self.false_bounds = BoundLog(self.folder), {}
         for run in plan.runs():
             if attempt := outcome(run):
                 self.rows[run.key] = make_row(run, attempt, run.budget)

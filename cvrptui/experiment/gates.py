@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from cvrptui.bounds.certificate import format_certified_gap
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.scoring import Scoreboard, Totals, gap_percent, mean_of
@@ -24,17 +25,32 @@ def missed_gates(batch: Batch) -> list[str]:
             faults["mean_gap"] = unjudgeable or _mean_gap_fault(batch, scoreboard, gates.mean_gap)
         if gates.worst_gap is not None:
             faults["worst_gap"] = unjudgeable or _worst_gap_fault(scoreboard, gates.worst_gap)
+    if gates.certified_gap is not None or gates.mean_certified_gap is not None:
+        unjudgeable = _unended_fault(batch) or _uncertified_fault(batch)
+        if (limit := gates.certified_gap) is not None:
+            faults["certified_gap"] = unjudgeable or _worst_certified_fault(batch, limit)
+        if (limit := gates.mean_certified_gap) is not None:
+            faults["mean_certified_gap"] = unjudgeable or _mean_certified_fault(batch, limit)
     return [f"{gate}: {fault}" for gate, fault in faults.items() if fault]
 
 
 def distinct_overall_gap(batch: Batch, totals: Totals) -> float | None:
     """The figure that the `mean_gap` gate judges, if there is one and it is not the mean gap of `totals`."""
+    # Scoring a large batch again is slow. It is needless after a failure, which leaves no figure to judge,
+    # and where every run enters the totals as it is.
+    has_all = len(totals.common) == len(totals.instances) and not totals.set_apart
+    if any(total.failures for total in totals.solvers.values()) or (has_all and not _has_fewest(batch)):
+        return None
     scoreboard = _score_for_gates(batch)
     if _unended_fault(batch) or _lacking_gap_fault(scoreboard):
         return None
     gap, mean_gap = _overall_gap(scoreboard), totals.mean_gap
     same = gap is not None and mean_gap is not None and math.isclose(gap, mean_gap, abs_tol=1e-9)
     return None if same else gap
+
+
+def _has_fewest(batch: Batch) -> bool:
+    return any(instance.fleet.fewest for instance in batch.plan.instances)
 
 
 def _overall_gap(scoreboard: Scoreboard) -> float | None:
@@ -108,6 +124,35 @@ def _worst_gap_fault(scoreboard: Scoreboard, limit: float) -> str | None:
         if (gap := gap_percent(row.cost, instance.bks)) is not None
     )
     return _limit_fault(gap, limit, f" on {name}")
+
+
+def _uncertified_fault(batch: Batch) -> str | None:
+    lacking = [row for _, row in batch.ended_runs() if row.status != "ok" or row.certified_gap is None]
+    if not lacking:
+        return None
+    row = lacking[0]
+    example = f"{row.name} (no lower bound above 0)" if row.status == "ok" and not row.lower_bound else None
+    return f"{counted(len(lacking), 'run')} without a certified gap, such as {example or _describe(row)}"
+
+
+def _worst_certified_fault(batch: Batch, limit: float) -> str | None:
+    worst = max(batch.rows.values(), key=lambda row: row.certified_gap or 0.0)
+    return _certified_limit_fault(worst.certified_gap, limit, f" on {worst.name}")
+
+
+def _mean_certified_fault(batch: Batch, limit: float) -> str | None:
+    """Averaged as the overall gap is, but over every run, since a bound holds for any number of routes."""
+    gap = mean_of(
+        mean_of(mean_of(row.certified_gap for row in score.ended) for score in instance.scores.values())
+        for instance in Scoreboard(batch.plan, batch.rows.values()).instances()
+    )
+    return _certified_limit_fault(gap, limit)
+
+
+def _certified_limit_fault(gap: float | None, limit: float, where: str = "") -> str | None:
+    if gap is None or gap <= limit:
+        return None
+    return f"{format_certified_gap(gap)}{where} is above the limit of {limit:g}%"
 
 
 def _limit_fault(gap: float | None, limit: float, where: str = "") -> str | None:

@@ -58,6 +58,8 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
         solution_file=None,
         run=run.key,
         version=__version__,
+        data_set=instance.data_set,
+        data_set_index=instance.index,
     )
 
 

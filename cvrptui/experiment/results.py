@@ -1,9 +1,10 @@
 """What is recorded of a run."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import Any, Literal, Self
 
+from cvrptui.bounds.certificate import Certificate, LowerBound
 from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.problem.arrays import Routes
@@ -12,9 +13,11 @@ from cvrptui.problem.text import file_stem
 # A run that ended with one of these statuses is tried again when its batch is continued.
 UNFINISHED: tuple[Status, ...] = ("failed", "timeout", "cancelled")
 # These statuses make a batch exit with 1.
-BAD: tuple[Status, ...] = ("infeasible", *UNFINISHED)
+BAD: tuple[Status, ...] = ("infeasible", "no_tour", *UNFINISHED)
 
 RowStatus = Status | Literal["waiting", "compiling", "running"]
+# Where a run's time comes from. Only saved tours have a time that the user states, or none.
+Timing = Literal["measured", "stated", "unknown"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,7 +40,7 @@ class RunRow:
     bks: float | None
     gap: float | None
     comparable: bool
-    seconds: float
+    seconds: float | None  # None if `timing` is "unknown"
     seconds_to_best: float | None
     iterations: int
     hit: bool
@@ -59,6 +62,13 @@ class RunRow:
     distance: float | None = None
     conventional_fleet: bool = False
     version: str | None = None  # of the cvrptui that made the run
+    timing: Timing = "measured"
+    data_set: str | None = None
+    data_set_index: int | None = None
+    # A batch stores its bounds apart from its runs, and fills these in as it is read.
+    lower_bound: float | None = None
+    certified_gap: float | None = None
+    optimal: bool = False
 
     @property
     def name(self) -> str:
@@ -100,6 +110,19 @@ class RunDetails:
 def ended_badly(row: RunRow) -> bool:
     """Missing a benchmark's conventional fleet is a finding. Missing the user's own limit is a failure."""
     return row.status in BAD or (row.status == "fleet_missed" and not row.conventional_fleet)
+
+
+def with_bound(row: RunRow, bound: LowerBound | None) -> RunRow:
+    """The row with the fields of that bound, or of none. Raises FalseBoundError if its solution beats it."""
+    if bound is None:
+        return replace(row, lower_bound=None, certified_gap=None, optimal=False)
+    certificate = Certificate(bound.cost, None, optimal=False)
+    if row.status == "ok" and row.cost is not None and row.vehicles is not None:
+        certificate = bound.certify(row.cost, row.vehicles)
+    values = vars(certificate)
+    return (
+        row if all(getattr(row, name) == value for name, value in values.items()) else replace(row, **values)
+    )
 
 
 def solution_file(run: Run) -> str:

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 from cvrptui.problem.arrays import Routes
 
-Status = Literal["ok", "fleet_missed", "infeasible", "failed", "timeout", "cancelled"]
+# "no_tour" is for saved tours only: their file has none for the instance.
+Status = Literal["ok", "fleet_missed", "infeasible", "no_tour", "failed", "timeout", "cancelled"]
 
 
 class TracePoint(NamedTuple):

@@ -55,7 +55,7 @@ def run_method(
                 step()
             except (Exception, SystemExit) as error:
                 attempt.add_to_log(traceback.format_exc())
-                attempt.end("failed", str(error) if isinstance(error, InputError) else _describe_error(error))
+                attempt.end("failed", describe_error(error))
     attempt.cpu_seconds = task.clock.cpu_seconds
     return attempt
 
@@ -108,5 +108,7 @@ def _polish(params: Params, task: Task, attempt: Attempt, recorder: Recorder) ->
     recorder.offer(routes, attempt.seconds, attempt.iterations)
 
 
-def _describe_error(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
     return traceback.format_exception_only(error)[-1].strip()[:500]

@@ -1,23 +1,40 @@
-"""A run as it is sent to a worker, and what comes back."""
+"""A run or a lower bound as it is sent to a worker, and what comes back."""
 
+import pickle
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from cvrptui.experiment.plan.planned import Run
+from cvrptui.bounds.certificate import BoundReport
+from cvrptui.experiment.plan.planned import PlannedInstance, Run
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.clock import Budget
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.problem import Problem
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
-    """One run, with the limits that its worker must keep."""
+    """A piece of work on one instance, with the limits that its worker must keep."""
 
-    run: Run
+    key: str
+    instance: PlannedInstance
     budget: Budget  # with the default filled in
-    memory_mb: float | None
-    hang_seconds: float | None
-    debug: bool = False  # whether the worker adds its debug messages to the run's log
+    memory_mb: float | None = None
+    hang_seconds: float | None = None
+    debug: bool = False  # whether the worker adds its debug messages to the job's log
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunJob(Job):
+    run: Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundJob(Job):
+    """The search for a lower bound."""
+
+    start: Routes | None
 
 
 @dataclass
@@ -27,13 +44,14 @@ class RunningJob:
     job: Job
     attempt: Attempt = field(default_factory=Attempt)
     compiling: bool = False
+    bound: BoundReport | None = None  # of a BoundJob, whose attempt has only its status, time and log
 
     def apply(self, update: "Update") -> None:
         new, old = update.attempt, self.attempt
         trace = old.trace[: update.trace_from] + new.trace
         self.attempt = replace(new, trace=trace, routes=new.routes if new.trace else old.routes, log=old.log)
         self.attempt.add_to_log(new.log)
-        self.compiling = update.compiling
+        self.compiling, self.bound = update.compiling, update.bound
 
 
 @dataclass(frozen=True)
@@ -47,6 +65,7 @@ class Update:
     attempt: Attempt
     trace_from: int = 0
     compiling: bool = False
+    bound: BoundReport | None = None
 
 
 class UpdateMaker:
@@ -59,14 +78,19 @@ class UpdateMaker:
     def has_improvement(self, attempt: Attempt) -> bool:
         return len(attempt.trace) > self._points_sent
 
-    def make(self, attempt: Attempt, compiling: bool = False) -> Update:
+    def make(self, attempt: Attempt, compiling: bool = False, bound: BoundReport | None = None) -> Update:
         log, self._log_sent = attempt.log[self._log_sent :], len(attempt.log)
         if attempt.status:
-            return Update(replace(attempt, log=log))
+            return Update(replace(attempt, log=log), bound=bound)
         trace_from, self._points_sent = self._points_sent, len(attempt.trace)
         trace = attempt.trace[trace_from:]
         changes = replace(attempt, trace=trace, routes=attempt.routes if trace else None, frames=[], log=log)
-        return Update(changes, trace_from, compiling)
+        return Update(changes, trace_from, compiling, bound)
+
+
+def pack_problem(problem: Problem) -> bytes:
+    """For the way to a worker, never for storage. This protocol keeps arrays read-only, as kernels expect."""
+    return pickle.dumps(problem, protocol=5)
 
 
 class Pool(Protocol):
@@ -86,11 +110,11 @@ class Pool(Protocol):
     @property
     def has_room(self) -> bool: ...
 
-    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
-        """`packed_instance` is called only where the instance is not there yet."""
+    def submit(self, job: Job, packed_problem: Callable[[], bytes]) -> None:
+        """`packed_problem` is called only where the problem is not there yet."""
 
-    def announce_waiting(self, runs: int) -> None:
-        """Say how many runs wait for room, so that a pool that can grow does so."""
+    def announce_waiting(self, jobs: int) -> None:
+        """Say how many jobs wait for room, so that a pool that can grow does so."""
 
     def cancel(self, key: str) -> None:
         """The job then ends within about a second, as cancelled."""

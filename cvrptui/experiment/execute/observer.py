@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.storage.status import LiveRun
+from cvrptui.experiment.storage.status import LiveBound, LiveRun
 
 
 class BatchObserver:
@@ -21,8 +21,11 @@ class BatchObserver:
     def on_tick(self, live: list[LiveRun]) -> None:
         """Called about four times a second, with the runs in progress."""
 
+    def on_bounds(self, live: list[LiveBound], done: int, total: int) -> None:
+        """Called as often as `on_tick` while the lower bounds are computed, which follow the runs."""
+
     def on_runs_over(self, completed: bool) -> None:
-        """No more runs will be made, and the tables come next. `completed` is False after a stop."""
+        """The runs and bounds are over, and the tables come next. `completed` is False after a stop."""
 
     def should_stop(self) -> bool:
         """Once this is True, the runs in progress are stored as cancelled and no others are started."""

@@ -11,7 +11,8 @@ def describe_run(row: RunRow) -> str:
         parts.append(f"cost {format_cost(row.cost)}")
     if row.gap is not None:
         parts.append(f"gap {row.gap:.2f}%" if row.comparable else f"gap [{row.gap:.2f}%]")
-    parts.append(f"{row.seconds:.2f} s")
+    if row.seconds is not None:
+        parts.append(f"{row.seconds:.2f} s as stated" if row.timing == "stated" else f"{row.seconds:.2f} s")
     remarks = [row.error if row.error != row.status else None, row.note, record_notice(row)]
     return f"{row.name}: " + "; ".join([", ".join(parts), *filter(None, remarks)])
 

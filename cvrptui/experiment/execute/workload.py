@@ -57,6 +57,9 @@ def describe_workload(plan: Plan, runs: Iterable[Run], workers: int) -> str:
     if untimed:
         text += f" plus {untimed} that end" if timed else ", which end"
         text += " by iterations or by their own rule"
+    if plan.bound_seconds:
+        text += f". Then at most {counted(plan.bound_count, 'lower bound')}"
+        text += f", of up to {format_duration(plan.bound_seconds)} each"
     if plan.missing:
         text += f". Not installed, so left out: {', '.join(plan.missing)}"
     return f"{text}."

@@ -80,6 +80,8 @@ class Gates(Table):
 
     mean_gap: float | None = None
     worst_gap: float | None = None
+    mean_certified_gap: float | None = None
+    certified_gap: float | None = None  # of each run
     all_valid: bool = False
 
 
@@ -93,8 +95,18 @@ class Grid(BudgetKeys, OptionKeys):
     skip_missing: bool = False
     memory_mb: Positive | None = None
     hang_seconds: Positive | None = None
+    bound_seconds: Positive | None = None
     gates: Gates = Gates()
     paper: str | None = None  # the paper whose tables the batch also writes
+
+    @model_validator(mode="after")
+    def _certified_gates_need_bounds(self) -> Self:
+        for gate in ("mean_certified_gap", "certified_gap"):
+            if getattr(self.gates, gate) is not None and self.bound_seconds is None:
+                raise ValueError(
+                    f"the gate {gate} needs lower bounds. Add bound_seconds = 30, or another time, at the top"
+                )
+        return self
 
 
 def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:

@@ -30,6 +30,8 @@ class PlannedInstance(BaseModel):
     fleet: Fleet
     reference: Reference | None  # its best-known cost
     file_digests: dict[str, str] = {}  # of the files that it was read from: "instance", and perhaps "matrix"
+    data_set: str | None = None  # the name of the data set that it is a member of
+    index: int | None = None  # its place in that set's file, from 0
 
     @property
     def options_in_force(self) -> ProblemOptions:
@@ -40,6 +42,11 @@ class PlannedInstance(BaseModel):
     def id(self) -> str:
         """Part of the key of each stored run, so what goes into it must never change."""
         return short_hash([self.name, self.fingerprint, self.metric, self.rounding, str(self.fleet)])
+
+    @property
+    def problem_key(self) -> str:
+        """The same for instances with the same data and rules, which therefore share a lower bound."""
+        return f"{self.fingerprint} {self.metric} {self.rounding} {self.fleet}"
 
     def renamed(self, name: str) -> "PlannedInstance":
         return PlannedInstance(**{**dict(self), "name": name})  # `model_copy` would keep the cached id
@@ -116,14 +123,37 @@ class Plan(BaseModel):
     order: list[str] = []  # the names of the instances and the missing ones, as the grid lists them
     memory_mb: float | None = None
     hang_seconds: float | None = None
+    bound_seconds: float | None = None
     gates: Gates = Gates()
     paper: str | None = None
 
     def runs(self) -> Iterator[Run]:
         for instance in self.instances:
-            for solver in self.solvers:
-                if solver.runs_on(instance):
-                    yield from (Run(instance, solver, seed) for seed in solver.seeds)
+            yield from self.runs_on(instance)
+
+    def runs_on(self, instance: PlannedInstance) -> Iterator[Run]:
+        for solver in self.solvers:
+            if solver.runs_on(instance):
+                for seed in solver.seeds:
+                    yield Run(instance, solver, seed)
+
+    @cached_property
+    def instances_by_problem(self) -> dict[str, list[PlannedInstance]]:
+        """Grouped by their `problem_key`."""
+        groups: dict[str, list[PlannedInstance]] = {}
+        for instance in self.instances:
+            groups.setdefault(instance.problem_key, []).append(instance)
+        return groups
+
+    @cached_property
+    def entry_names(self) -> list[str]:
+        """The names of the instances, with a data set's name in place of its members'."""
+        return list(dict.fromkeys(instance.data_set or instance.name for instance in self.instances))
+
+    @property
+    def bound_count(self) -> int:
+        """How many lower bounds the grid asks for."""
+        return len(self.instances_by_problem) if self.bound_seconds else 0
 
     @cached_property
     def run_count(self) -> int:
@@ -159,6 +189,7 @@ class Plan(BaseModel):
             skip_missing=bool(self.missing),
             memory_mb=self.memory_mb,
             hang_seconds=self.hang_seconds,
+            bound_seconds=self.bound_seconds,
             instances=list(instances.values()),
             gates=self.gates.model_dump(exclude_defaults=True) or None,
             solver=[_solver_table(solver) for solver in self.solvers],

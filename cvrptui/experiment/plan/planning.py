@@ -78,7 +78,10 @@ def prepare(
         solvers=_label_by_settings(solvers),
         missing=[name for name in instances.order if name not in instances.loaded],
         order=instances.order,
-        **{key: getattr(grid, key) for key in ("memory_mb", "hang_seconds", "gates", "paper")},
+        **{
+            key: getattr(grid, key)
+            for key in ("memory_mb", "hang_seconds", "bound_seconds", "gates", "paper")
+        },
     )
     _log.debug("%s has %d instances and %d solvers", where, len(plan.instances), len(plan.solvers))
     problems = {name: loaded.problem for name, loaded in instances.loaded.items()}

@@ -17,7 +17,7 @@ from cvrptui.experiment.scoring.counting import (
     solution_counts,
 )
 from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far, counted_curve
-from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of
+from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of, mean_of_all
 from cvrptui.experiment.scoring.scoreboard import Scoreboard
 from cvrptui.experiment.scoring.totals import SolverTotal, Totals, largest_comparable_group
 
@@ -36,6 +36,7 @@ __all__ = [
     "is_solved",
     "largest_comparable_group",
     "mean_of",
+    "mean_of_all",
     "rank_run",
     "solution_counts",
 ]

@@ -47,4 +47,5 @@ def at_end_of_walk(row: RunRow) -> RunRow:
     """A Monte Carlo run as if its result were the end of its tree walk, and not its best rollout."""
     if row.walk_cost is None:
         return row
-    return replace(row, cost=row.walk_cost, gap=row.walk_gap, comparable=bool(row.walk_comparable))
+    uncertified = replace(row, certified_gap=None, optimal=False)  # those speak of the best rollout
+    return replace(uncertified, cost=row.walk_cost, gap=row.walk_gap, comparable=bool(row.walk_comparable))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.bounds.certificate import LowerBound
 from cvrptui.experiment.plan.planned import PlannedInstance, PlannedSolver
 from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring.counting import best_known_routes, gap_percent, is_solved, rank_run
@@ -20,6 +21,11 @@ def mean_of(values: Iterable[float | None]) -> float | None:
     """The mean of the values that are known. The sum is exact, so their order cannot change it."""
     known = [value for value in values if value is not None]
     return math.fsum(known) / len(known) if known else None
+
+
+def mean_of_all(values: Sequence[float | None]) -> float | None:
+    """The mean, unless a value is unknown."""
+    return None if None in values else mean_of(values)
 
 
 class BorrowedMean(NamedTuple):
@@ -96,6 +102,29 @@ class Score:
         return gap_percent(self.compared_cost, self.target)
 
     @property
+    def lower_bound(self) -> float | None:
+        """The instance's bound, which all its runs carry."""
+        return self.ended[0].lower_bound if self.ended else None
+
+    @property
+    def certified_gap(self) -> float | None:
+        """The most that the mean cost can be above the optimum, in percent. None unless every run has one."""
+        return mean_of_all([row.certified_gap for row in self.shown])
+
+    @property
+    def compared_certified_gap(self) -> float | None:
+        """The certified gap of the compared cost, so that it gains nothing from lacking runs either."""
+        gap = self.certified_gap if self.counted else None
+        if gap is None or self.borrowed is None:
+            return gap
+        return LowerBound(self.lower_bound or 0.0).certify(self.borrowed.cost, 0).certified_gap
+
+    @property
+    def optimal(self) -> bool:
+        """Whether every run behind the figures is proven optimal."""
+        return bool(self.shown) and all(row.optimal for row in self.shown)
+
+    @property
     def hits(self) -> int:
         return sum(row.hit for row in self.counted)
 
@@ -135,6 +164,12 @@ class InstanceScores:
     @property
     def target(self) -> float | None:
         return self.best_found if self.bks is None else self.bks
+
+    @property
+    def lower_bound(self) -> float | None:
+        """No solution under the instance's rules costs less. None if the batch has no bound for it."""
+        bounds = (score.lower_bound for score in self.scores.values())
+        return max((bound for bound in bounds if bound is not None), default=None)
 
     @cached_property
     def tried_by(self) -> frozenset[str]:

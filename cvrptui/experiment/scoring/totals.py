@@ -1,11 +1,13 @@
 """Means over instances. Each instance weighs the same, however many of its runs are counted."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from cvrptui.experiment.results import RunRow, ended_badly
-from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of
+from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of, mean_of_all
 
 
 @dataclass(frozen=True)
@@ -14,18 +16,57 @@ class SolverTotal:
 
     scores: Sequence[Score]  # on every instance that the grid runs it on
     compared: Sequence[Score]  # on the common instances; empty if the solver is set apart
-    mean_gap: float | None  # over the common instances that have a BKS
-    mean_gap_to_best_found: float | None  # over the common instances that have none
+    gaps: Sequence[float]  # on the common instances that have a BKS
+    gaps_to_best_found: Sequence[float]  # on the common instances that have none
+    certified: Sequence[Score]  # on the common instances on which every solver has a certified gap
+
+    @cached_property
+    def mean_gap(self) -> float | None:
+        return mean_of(self.gaps)
+
+    @cached_property
+    def mean_gap_to_best_found(self) -> float | None:
+        return mean_of(self.gaps_to_best_found)
+
+    @property
+    def main_gaps(self) -> Sequence[float]:
+        """For a single figure: the gaps to the BKS or, only without any, those to the best cost found."""
+        return self.gaps or self.gaps_to_best_found
+
+    @property
+    def mean_cost(self) -> float | None:
+        """It means something only where the instances are alike, as those of a data set are."""
+        return mean_of(score.compared_cost for score in self.compared)
+
+    @property
+    def mean_certified_gap(self) -> float | None:
+        return mean_of(score.compared_certified_gap for score in self.certified)
+
+    @property
+    def all_optimal(self) -> bool:
+        """Whether every run behind the mean certified gap is proven optimal."""
+        return bool(self.certified) and all(s.optimal and not s.borrowed for s in self.certified)
+
+    @property
+    def total_seconds(self) -> float | None:
+        """The time that one seed takes on all the instances, with the runs that failed. None if unknown."""
+        means = [mean_of_all([row.seconds for row in score.ended]) for score in self.scores if score.ended]
+        return None if not means or None in means else math.fsum(filter(None, means))
+
+    @property
+    def time_is_stated(self) -> bool:
+        """Whether its times are the user's word, as those of saved solutions are."""
+        return any(row.timing == "stated" for score in self.scores for row in score.ended)
 
     @property
     def runs(self) -> int:
         return sum(len(score.seeds) for score in self.scores)
 
-    @property
+    @cached_property
     def counted(self) -> int:
         return sum(len(score.counted) for score in self.scores)
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return sum(ended_badly(row) for score in self.scores for row in score.ended)
 
@@ -35,7 +76,8 @@ class SolverTotal:
 
     @property
     def left_out(self) -> dict[str, int]:
-        return {cause: sum(score.left_out[cause] for score in self.scores) for cause in LEFT_OUT}
+        lacking = [score.left_out for score in self.scores if len(score.counted) < len(score.seeds)]
+        return {cause: sum(causes[cause] for causes in lacking) for cause in LEFT_OUT}
 
     def borrows(self, with_bks: bool = True) -> bool:
         """Whether a rival's mean enters the mean gap or, without a BKS, the gap to the best cost found."""
@@ -43,8 +85,7 @@ class SolverTotal:
 
     def mean(self, figure: Callable[[RunRow], float | None]) -> float | None:
         """The mean of any figure of a run, such as its time. None unless every common instance has it."""
-        means = [score.mean(figure) for score in self.compared]
-        return None if None in means else mean_of(means)
+        return mean_of_all([score.mean(figure) for score in self.compared])
 
 
 @dataclass(frozen=True)
@@ -54,13 +95,14 @@ class Totals:
     instances: Sequence[InstanceScores]  # all that any of the solvers runs on
     common: Sequence[InstanceScores]  # those on which every compared solver has a counted run
     solvers: Mapping[str, SolverTotal]  # by label, those that are set apart included
+    common_with_bound: Sequence[InstanceScores] = ()  # those behind the mean certified gap
 
     @property
     def set_apart(self) -> list[str]:
         """The solvers that have no means, because with them no instance would be common to all."""
         return [label for label, total in self.solvers.items() if not total.compared]
 
-    @property
+    @cached_property
     def common_with_bks(self) -> list[InstanceScores]:
         """The instances behind the mean gap."""
         return [instance for instance in self.common if instance.bks is not None]
@@ -90,14 +132,16 @@ def total_scores(instances: Iterable[InstanceScores], labels: Sequence[str]) -> 
     common = [instance for instance in instances if group and group <= instance.solved_by]
     # Where the best cost found is zero, a higher one has no gap.
     with_gaps = [i for i in common if all(i.scores[label].compared_gap is not None for label in group)]
+    bounded = [i for i in common if all(i.scores[label].certified_gap is not None for label in group)]
     totals = {}
     for label in labels:
         if scores := [instance.scores[label] for instance in instances if label in instance.scores]:
-            gaps = [instance.scores[label] for instance in with_gaps] if label in group else []
+            gaps = [(i.bks, i.scores[label].compared_gap or 0.0) for i in with_gaps] if label in group else []
             totals[label] = SolverTotal(
                 scores,
                 compared=[instance.scores[label] for instance in common] if label in group else [],
-                mean_gap=mean_of(score.compared_gap for score in gaps if score.bks is not None),
-                mean_gap_to_best_found=mean_of(score.compared_gap for score in gaps if score.bks is None),
+                gaps=[gap for bks, gap in gaps if bks is not None],
+                gaps_to_best_found=[gap for bks, gap in gaps if bks is None],
+                certified=[instance.scores[label] for instance in bounded] if label in group else [],
             )
-    return Totals(instances, common, totals)
+    return Totals(instances, common, totals, bounded)

@@ -3,7 +3,7 @@
 import json
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +11,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from cvrptui.bounds.certificate import FalseBoundError
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
-from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow
+from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow, with_bound
+from cvrptui.experiment.storage.bounds import BoundLog, StoredBound
 from cvrptui.experiment.storage.journal import JournalReader
 from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest, Start
 from cvrptui.experiment.storage.migrations import upgrade_manifest, upgrade_row
@@ -38,6 +40,8 @@ class Batch:
         self.manifest = read_manifest(folder)
         self.rows: dict[str, RunRow] = {}  # the latest record of each run that has ended, by its key
         self.recovered: dict[str, RunDetails] = {}  # runs that the journal lost but the parquet files hold
+        self.bounds = BoundLog(folder)
+        self.false_bounds: dict[str, str] = {}  # by instance name: how one of its runs disproves its bound
         self._journal = JournalReader(folder / JOURNAL_FILE)
         self._offsets: dict[str, int] = {}  # where each run's line starts in the journal
         # The version of cvrptui that wrote the journal lines being read. Rows of format 1 do not state it.
@@ -57,8 +61,11 @@ class Batch:
         return None
 
     def refresh(self) -> list[RunRow]:
-        """Read what was stored since the last call, and return those rows. The plan may have grown."""
-        fresh = []
+        """Read what was stored since the last call. The plan may have grown.
+
+        Returns the new rows, and the earlier ones whose lower bound has changed.
+        """
+        fresh: dict[str, RunRow] = {}
         for offset, head in self._journal.new_heads():
             if "format_version" in head:
                 manifest = _parse_manifest(head, self.folder)
@@ -67,8 +74,9 @@ class Batch:
             elif row := self._add_row(head):
                 self._offsets[row.run] = offset
                 self.recovered.pop(row.run, None)
-                fresh.append(row)
-        return fresh
+                fresh[row.run] = row
+        newly_bounded = self.bounds.refresh()
+        return list((fresh | self._certify(newly_bounded, fresh)).values())
 
     def ended_runs(self) -> Iterator[tuple[Run, RunRow]]:
         """Each run that has a row, in the plan's order."""
@@ -83,12 +91,29 @@ class Batch:
         body = self._journal.body_at(self._offsets[key]) if key in self._offsets else None
         return RunDetails.from_json(body) if body else self.recovered.get(key, RunDetails())
 
+    def all_details(self) -> Iterator[tuple[RunRow, RunDetails]]:
+        """The row and details of each run that has ended, in the plan's order."""
+        return ((row, self.details(row.run)) for _, row in self.ended_runs())
+
+    def bound(self, instance: PlannedInstance) -> StoredBound | None:
+        """The instance's best lower bound, unless it has none or a run has disproved it."""
+        return None if instance.name in self.false_bounds else self.bounds.best(instance.problem_key)
+
+    def lacking_bounds(self) -> list[PlannedInstance]:
+        """An instance for each lower bound that the grid asks for and that is still to be computed."""
+        seconds = self.plan.bound_seconds
+        if seconds is None:
+            return []
+        groups = self.plan.instances_by_problem.items()
+        return [instances[0] for problem, instances in groups if not self.bounds.is_done(problem, seconds)]
+
     def status(self) -> BatchStatus:
         """The totals and, while the batch runs, the runs in progress."""
         stored = read_status(self.folder)
         if stored and stored.state == "running":
             return stored
         status = Tally(self.rows.values()).status(self.manifest)
+        status.bounds_done = status.bounds_total - len(self.lacking_bounds())
         return status.model_copy(update={"error": stored.error}) if stored else status
 
     def problem(self, instance: PlannedInstance) -> Problem:
@@ -122,6 +147,30 @@ class Batch:
         self.rows[row.run] = row
         return row
 
+    def _certify(self, problems: Iterable[str], new_runs: Iterable[str]) -> dict[str, RunRow]:
+        """Hold the rows of these problems, and of those runs' problems, against their bounds.
+
+        Returns the rows that this has changed.
+        """
+        if not self.bounds:
+            return {}
+        runs = filter(None, map(self.plan.run, new_runs))
+        changed: dict[str, RunRow] = {}
+        for problem in {*problems, *(run.instance.problem_key for run in runs)}:
+            instances, bound = self.plan.instances_by_problem.get(problem, []), self.bounds.best(problem)
+            if bound is None:
+                continue
+            keys = (run.key for instance in instances for run in self.plan.runs_on(instance))
+            rows = [self.rows[key] for key in keys if key in self.rows]
+            try:
+                certified = [bound.certify(row) for row in rows]
+            except FalseBoundError as error:
+                self.false_bounds |= {instance.name: str(error) for instance in instances}
+                certified = [with_bound(row, None) for row in rows]
+            changed |= {new.run: new for old, new in zip(rows, certified, strict=True) if new != old}
+        self.rows.update(changed)
+        return changed
+
     def _recover_lost_rows(self) -> None:
         if len(self.rows) >= self.plan.run_count or not (self.folder / RESULTS_FILE).exists():
             return
@@ -133,6 +182,7 @@ class Batch:
         for values, details in stored_runs(self.folder, but_not=self.rows.keys()):
             if row := self._add_row(values):
                 self.recovered[row.run] = details
+        self._certify([], self.recovered)
 
 
 def snapshot_path(folder: Path, instance: PlannedInstance) -> Path:

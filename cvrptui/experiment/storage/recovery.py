@@ -7,8 +7,11 @@ from typing import Any
 
 import polars as pl
 
+from cvrptui.bounds.certificate import Certificate
 from cvrptui.experiment.results import ROW_FIELDS, RunDetails
 from cvrptui.methods.attempt import Alternative, TracePoint
+
+_JOURNAL_FIELDS = [name for name in ROW_FIELDS if name not in Certificate.__annotations__]
 
 
 def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[str, Any], RunDetails]]:
@@ -17,20 +20,19 @@ def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[s
     Replay frames and logs are only in the journal, so they cannot be recovered.
     """
     traces, pools = defaultdict(list), defaultdict(list)
-    for key, *point in _read(folder / "trace.parquet", ("run", *TracePoint._fields), but_not):
-        traces[key].append(TracePoint(*point))
-    for key, *alternative in _read(folder / "alternatives.parquet", ("run", *Alternative._fields), but_not):
-        pools[key].append(Alternative(*alternative))
-    for routes, *values in _read(folder / "results.parquet", ("routes", *ROW_FIELDS), but_not):
-        row = dict(zip(ROW_FIELDS, values, strict=True))
+    for point in _read(folder / "trace.parquet", ("run", *TracePoint._fields), but_not):
+        traces[point.pop("run")].append(TracePoint(**point))
+    for alternative in _read(folder / "alternatives.parquet", ("run", *Alternative._fields), but_not):
+        pools[alternative.pop("run")].append(Alternative(**alternative))
+    for row in _read(folder / "results.parquet", ("routes", *_JOURNAL_FIELDS), but_not):
+        routes = row.pop("routes")
         yield row, RunDetails(routes, traces[row["run"]], alternatives=pools[row["run"]])
 
 
-def _read(path: Path, columns: tuple[str, ...], but_not: Collection[str]) -> list[tuple[Any, ...]]:
+def _read(path: Path, columns: tuple[str, ...], but_not: Collection[str]) -> list[dict[str, Any]]:
     try:
         lost = pl.scan_parquet(path, glob=False).filter(~pl.col("run").is_in(list(but_not)))
         stored = lost.collect_schema()  # an older release wrote fewer columns
-        values = [pl.col(name) if name in stored else pl.lit(None).alias(name) for name in columns]
-        return lost.select(values).collect().rows()
+        return lost.select(name for name in columns if name in stored).collect().to_dicts()
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return []

@@ -13,7 +13,7 @@ from cvrptui.experiment.results import RunDetails, RunRow
 STATUS_FILE = "status.json"
 HEARTBEAT_SECONDS = 2.0
 
-# "unfinished": runs are missing and nothing is working on them.
+# "unfinished": runs or bounds are missing and nothing is working on them.
 State = Literal["running", "finished", "unfinished"]
 
 
@@ -22,6 +22,16 @@ class LiveRun(BaseModel):
 
     row: RunRow
     details: RunDetails  # its best routes and a thinned trace
+
+
+class LiveBound(BaseModel):
+    """A lower bound that is being computed."""
+
+    instance: str
+    lower_bound: float | None
+    seconds: float
+    stage: str
+    compiling: bool
 
 
 class Owner(BaseModel):
@@ -49,18 +59,27 @@ class BatchStatus(BaseModel):
     mean_gap: float | None = None  # as `Totals.mean_gap` defines it
     gap_instances: int | None = None  # the number of instances behind the mean gap
     gap_is_borrowed: bool = False  # whether a solver enters the mean gap with a rival's mean
-    instances: list[str] = []
+    instances: list[str] = []  # a data set is named once, in place of its members
+    members: int = 0  # how many more instances there are than names in that list
     solvers: list[str] = []
     owner: Owner | None = None
     updated: float = 0.0
     error: str | None = None
     live: list[LiveRun] = []
+    bounds_total: int = 0  # the lower bounds that the grid asks for
+    bounds_done: int = 0
+    bounding: list[LiveBound] = []
+
+    @property
+    def instance_count(self) -> int:
+        return len(self.instances) + self.members
 
     @property
     def state(self) -> State:
         if self._owner_is_alive():
             return "running"
-        return "finished" if self.done - self.unfinished >= self.total else "unfinished"
+        complete = self.done - self.unfinished >= self.total and self.bounds_done >= self.bounds_total
+        return "finished" if complete else "unfinished"
 
     def _owner_is_alive(self) -> bool:
         if self.owner is None:

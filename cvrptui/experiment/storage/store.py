@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from cvrptui.experiment.plan.planned import Run
 from cvrptui.experiment.plan.planning import Prepared
-from cvrptui.experiment.results import RunDetails, RunRow, solution_file
+from cvrptui.experiment.results import RunDetails, RunRow, solution_file, with_bound
 from cvrptui.experiment.storage.batch import (
     CANCEL_FOLDER,
     GRID_FILE,
@@ -27,11 +27,12 @@ from cvrptui.experiment.storage.continuing.differences import require_continuabl
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
 from cvrptui.experiment.storage.snapshot import pack_instance
-from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveRun, Owner
+from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner
 from cvrptui.experiment.storage.tally import Tally
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.formats.solution import format_solution
+from cvrptui.problem.problem import Problem
 
 _LOCK_FILE = ".lock"
 _SHARE_OF_TIME_FOR_SCORING = 0.005
@@ -41,12 +42,19 @@ class Store:
     """A batch folder that this process has locked and writes to."""
 
     def __init__(
-        self, folder: Path, manifest: Manifest, journal: JournalWriter, finished: list[RunRow]
+        self,
+        folder: Path,
+        manifest: Manifest,
+        problems: Mapping[str, Problem],
+        journal: JournalWriter,
+        finished: list[RunRow],
     ) -> None:
         self.folder = folder
         self.manifest = manifest
+        self.problems = problems  # by instance name
         self.finished = {row.run for row in finished}  # the keys of the runs that earlier starts finished
         self.ended_count = len(finished)
+        self.bounds_done = 0
         self.owner: Owner | None = Owner.of(os.getpid())
         self.manifest_changed = False  # since its last copy in the journal
         self._journal = journal
@@ -88,11 +96,14 @@ class Store:
             self.manifest_changed = True
             write_atomically(self.folder / MANIFEST_FILE, self.manifest.model_dump_json(indent=1))
 
-    def publish(self, live: list[LiveRun], error: str | None = None) -> None:
+    def publish(
+        self, live: list[LiveRun], bounding: Sequence[LiveBound] = (), error: str | None = None
+    ) -> None:
         """Rewrite status.json, for the dashboard and `cvrptui runs`."""
         self._journal.sync()
         status = self._totals()
         status.owner, status.updated, status.live, status.error = self.owner, time.time(), live, error
+        status.bounds_done, status.bounding = self.bounds_done, list(bounding)
         _replace_file(self.folder / STATUS_FILE, status.model_dump_json())
 
     def cancel_requests(self) -> set[str]:
@@ -126,8 +137,15 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
         with closing(JournalWriter(folder / JOURNAL_FILE)) as journal:
             journal.append(manifest.model_dump(mode="json"), {})
             store = Store(
-                folder, manifest, journal, _restore_finished_runs(earlier, journal) if earlier else []
+                folder,
+                manifest,
+                prepared.problems,
+                journal,
+                _restore_finished_runs(earlier, journal) if earlier else [],
             )
+            if earlier and (seconds := manifest.plan.bound_seconds):
+                problems = manifest.plan.instances_by_problem
+                store.bounds_done = sum(earlier.bounds.is_done(problem, seconds) for problem in problems)
             del earlier  # a large batch's rows take much memory
             store.publish([])
             failure = None
@@ -141,7 +159,7 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
                     store.owner = None
                     shutil.rmtree(folder / CANCEL_FOLDER, ignore_errors=True)
                     with suppress(OSError):
-                        store.publish([], failure)
+                        store.publish([], error=failure)
                         if store.manifest_changed:
                             journal.append(manifest.model_dump(mode="json"), {})
 
@@ -165,7 +183,7 @@ def _restore_finished_runs(earlier: Batch, journal: JournalWriter) -> list[RunRo
     if earlier.status().state != "running":
         shutil.rmtree(earlier.folder / CANCEL_FOLDER, ignore_errors=True)
     for key, details in earlier.recovered.items():
-        journal.append(earlier.rows[key].as_dict(), vars(details))
+        journal.append(with_bound(earlier.rows[key], None).as_dict(), vars(details))
     finished = [row for _, row in earlier.finished_runs()]
     for row in finished:
         path = earlier.folder / "solutions" / Path(row.solution_file or "").name

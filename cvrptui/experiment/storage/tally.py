@@ -48,6 +48,8 @@ class Tally:
             mean_gap=self._totals.mean_gap,
             gap_instances=len(self._totals.common_with_bks),
             gap_is_borrowed=any(total.borrows() for total in solver_totals),
-            instances=[instance.name for instance in plan.instances],
+            bounds_total=plan.bound_count,
+            instances=plan.entry_names,
+            members=len(plan.instances) - len(plan.entry_names),
             solvers=list(dict.fromkeys(solver.variant for solver in plan.solvers))[:_MOST_SOLVERS_NAMED],
         )

@@ -60,15 +60,15 @@ class ClusterPool:
     def has_room(self) -> bool:
         return len(self.running) < self.size
 
-    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
-        key, task_key = job.run.key, self._new_task_key()
+    def submit(self, job: Job, packed_problem: Callable[[], bytes]) -> None:
+        key, task_key = job.key, self._new_task_key()
         self._require_scheduler()
-        if self._instance[0] != job.run.instance.id:
+        if self._instance[0] != job.instance.id:
             # A task and not scattered data, so that the scheduler can remake it when a worker is lost.
-            self._instance = (job.run.instance.id, self._client.submit(bytes, packed_instance(), pure=False))
+            self._instance = (job.instance.id, self._client.submit(bytes, packed_problem(), pure=False))
         # Left to itself, Dask would queue every run on the worker that holds the instance.
         worker = self._sent_to[key] = self._idlest_worker()
-        _log.debug("sending %s to %s", job.run, worker)
+        _log.debug("sending %s to %s", job.key, worker)
         arguments = (job, self._instance[1], self._workers.software, self._name, task_key)
         future = self._client.submit(
             run_job, *arguments, key=task_key, workers=[worker], allow_other_workers=True
@@ -76,14 +76,14 @@ class ClusterPool:
         self.running[key], self._futures[key] = RunningJob(job), future
         future.add_done_callback(lambda _: self._events.put((key, None)))
 
-    def announce_waiting(self, runs: int) -> None:
+    def announce_waiting(self, jobs: int) -> None:
         """Give the scheduler a placeholder task for each waiting run, so that an adaptive cluster grows.
 
         The runs themselves wait here, so that they go only to workers that were checked. A placeholder never
         starts, because it asks for a resource that no worker has.
         """
         at_limit = self.size == self._limit
-        wanted = 0 if at_limit else min(runs, _PLACEHOLDERS + _PLACEHOLDERS_PER_THREAD * self.size)
+        wanted = 0 if at_limit else min(jobs, _PLACEHOLDERS + _PLACEHOLDERS_PER_THREAD * self.size)
         self._require_scheduler()
         while len(self._placeholders) > wanted:
             self._placeholders.pop().release()
@@ -123,7 +123,7 @@ class ClusterPool:
         del self._sent_to[key]
         if key in self._futures:
             try:
-                running.attempt = self._futures.pop(key).result()
+                running.attempt, running.bound = self._futures.pop(key).result()
             except Exception as error:
                 self._require_scheduler()
                 running.attempt.end("failed", f"the cluster could not run it: {error}"[:500])

@@ -34,7 +34,7 @@ class LocalPool:
 
     @property
     def running(self) -> dict[str, RunningJob]:
-        return {worker.running.job.run.key: worker.running for worker in self._workers if worker.running}
+        return {worker.running.job.key: worker.running for worker in self._workers if worker.running}
 
     @property
     def machine(self) -> dict[str, str]:
@@ -44,20 +44,20 @@ class LocalPool:
     def has_room(self) -> bool:
         return len(self._busy_workers()) < self.size
 
-    def submit(self, job: Job, packed_instance: Callable[[], bytes]) -> None:
+    def submit(self, job: Job, packed_problem: Callable[[], bytes]) -> None:
         for worker in [worker for worker in self._workers if worker.died_idle]:
             self._stop_worker(worker)
         worker = (
             next((worker for worker in self._workers if not worker.running), None) or self._start_worker()
         )
-        worker.start(job, None if worker.instance_id == job.run.instance.id else packed_instance())
+        worker.start(job, None if worker.instance_id == job.instance.id else packed_problem())
 
-    def announce_waiting(self, runs: int) -> None:
+    def announce_waiting(self, jobs: int) -> None:
         """This pool has a fixed size."""
 
     def cancel(self, key: str) -> None:
         for worker in self._workers:
-            if worker.running and worker.running.job.run.key == key:
+            if worker.running and worker.running.job.key == key:
                 worker.cancel()
 
     def poll(self, seconds: float) -> Iterator[RunningJob]:

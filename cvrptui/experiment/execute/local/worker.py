@@ -7,19 +7,21 @@ import faulthandler
 import logging
 import math
 import os
+import pickle
 import select
 import sys
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from cvrptui.experiment.execute.job import Job, UpdateMaker
-from cvrptui.experiment.storage.snapshot import unpack_instance
+from cvrptui.bounds.certificate import BoundReport, FalseBoundError
+from cvrptui.experiment.execute.job import BoundJob, RunJob, Update, UpdateMaker
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import Task
 from cvrptui.methods.registry import find_method
-from cvrptui.methods.running import run_method
+from cvrptui.methods.running import describe_error, run_method
 from cvrptui.problem.problem import Problem
 
 CANCEL = "cancel"
@@ -63,7 +65,7 @@ class _Reporter:
             self.send(self._attempt, compiling=True)
 
 
-def _run_job(job: Job, problem: Problem, connection: Connection) -> None:
+def _make_run(job: RunJob, problem: Problem, connection: Connection) -> None:
     solver = job.run.solver
     method, reporter = find_method(solver.method), _Reporter(connection)
     params = method.params.model_validate(solver.params)
@@ -79,6 +81,39 @@ def _run_job(job: Job, problem: Problem, connection: Connection) -> None:
     reporter.send(attempt)
 
 
+def _find_bound(job: BoundJob, problem: Problem, connection: Connection) -> None:
+    attempt, cancelled = Attempt(), input_check(connection)
+    best: BoundReport | None = None
+
+    def send(report: BoundReport) -> None:
+        nonlocal best
+        _ = report.certificate  # raises if the search's own solution disproves the bound
+        best, attempt.seconds = report, report.seconds
+        connection.send(Update(attempt, bound=best))
+
+    try:
+        from cvrptui.bounds.search import compute_bound
+
+        assert job.budget.seconds
+        final = compute_bound(
+            problem,
+            job.budget.seconds,
+            start=job.start,
+            on_progress=send,
+            on_compile=lambda: connection.send(Update(attempt, compiling=True, bound=best)),
+            cancelled=cancelled,
+        )
+        send(final)
+        attempt.status = "cancelled" if cancelled() else "ok"
+    except FalseBoundError as error:
+        best = None
+        attempt.end("failed", str(error))
+    except Exception as error:
+        attempt.add_to_log(traceback.format_exc())
+        attempt.end("failed", describe_error(error))
+    connection.send(Update(attempt, bound=best))
+
+
 def serve(connection: Connection) -> None:
     """Run jobs until the connection closes. A job brings its instance unless the previous job had it."""
     while True:
@@ -89,9 +124,12 @@ def serve(connection: Connection) -> None:
         if job.debug != _log.isEnabledFor(logging.DEBUG):  # a cluster's worker serves one batch after another
             logging.getLogger("cvrptui").setLevel(logging.DEBUG if job.debug else logging.WARNING)
         if packed is not None:
-            _log.debug("loading %s from %d bytes", job.run.instance.name, len(packed))
-            problem = Problem(unpack_instance(packed), job.run.instance.rounding, job.run.instance.fleet)
-        _run_job(job, problem, connection)
+            _log.debug("loading %s from %d bytes", job.instance.name, len(packed))
+            problem = pickle.loads(packed)
+        if isinstance(job, BoundJob):
+            _find_bound(job, problem, connection)
+        else:
+            _make_run(job, problem, connection)
 
 
 if __name__ == "__main__":

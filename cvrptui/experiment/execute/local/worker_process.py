@@ -11,7 +11,7 @@ from multiprocessing import Pipe
 
 import psutil
 
-from cvrptui.experiment.execute.job import Job, RunningJob
+from cvrptui.experiment.execute.job import Job, RunJob, RunningJob
 from cvrptui.experiment.execute.local.watchdog import kill_process_tree, process_tree
 from cvrptui.experiment.execute.local.worker import CANCEL, input_check
 from cvrptui.methods.attempt import Status
@@ -23,6 +23,7 @@ _ONE_THREAD = dict.fromkeys(
 )
 _CANCEL_SECONDS = 0.7  # a worker that has not obeyed a cancel by then is killed
 _OVERRUN_SECONDS = 10.0  # how far past its budget a run may go, unless the grid sets hang_seconds
+_BOUND_GRACE_SECONDS = 30.0  # one large linear program may outlast the budget
 _START_UP_SECONDS = 60.0  # for importing and loading kernels, before the first slice
 _SILENT_SECONDS = 600.0  # allowed while compiling, and to a run without a time budget
 _MEMORY_CHECK_SECONDS = 0.1
@@ -58,11 +59,11 @@ class WorkerProcess:
         self.instance_id = ""  # the instance that the worker has in memory
         self._hangs_at = self._cancel_by = self._next_memory_check = 0.0
 
-    def start(self, job: Job, packed_instance: bytes | None) -> None:
-        self.running, self.instance_id = RunningJob(job), job.run.instance.id
+    def start(self, job: Job, packed_problem: bytes | None) -> None:
+        self.running, self.instance_id = RunningJob(job), job.instance.id
         self._hangs_at = time.monotonic() + _START_UP_SECONDS + _allowed_silence(self.running)
         self._cancel_by = float("inf")
-        self._send((job, packed_instance))
+        self._send((job, packed_problem))
 
     def cancel(self) -> None:
         if self._cancel_by == float("inf"):
@@ -153,10 +154,10 @@ def _grace_seconds(method: str) -> float:
 def _allowed_silence(running: RunningJob) -> float:
     """The seconds from now for which a worker may send nothing before it counts as hung."""
     job = running.job
-    grace = _grace_seconds(job.run.solver.method)
+    grace = _grace_seconds(job.run.solver.method) if isinstance(job, RunJob) else _BOUND_GRACE_SECONDS
     compiling = _SILENT_SECONDS if running.compiling else 0
     if job.budget.seconds is None:
         # An external solver, which has a grace period, need not report while it works.
         return compiling + (job.hang_seconds or (float("inf") if grace else _SILENT_SECONDS))
     left = max(job.budget.seconds + grace - running.attempt.seconds, 0)
-    return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.run.instance.customers / 2000)
+    return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.instance.customers / 2000)
