@@ -30,6 +30,7 @@ from cvrptui.library.generating import generate
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.precompiling import precompile
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import run_method
 from cvrptui.sketch import sketch_routes
@@ -86,10 +87,11 @@ def dashboard(workspace: Path) -> Iterator[Terminal]:
         "COLORTERM": "truecolor",
         "LC_ALL": "C.UTF-8",
         "CVRPTUI_THEME": "dark",
+        # An installed package has its bytecode cached, so the first start here leaves that for the others.
+        "PYTHONPYCACHEPREFIX": str(workspace / "bytecode"),
     }
-    environment = {
-        key: value for key, value in os.environ.items() if key not in ("NO_COLOR", "COLUMNS", "LINES")
-    }
+    unset = ("NO_COLOR", "COLUMNS", "LINES", "PYTHONDONTWRITEBYTECODE")
+    environment = {key: value for key, value in os.environ.items() if key not in unset}
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), far_end)
     command = [sys.executable, "-m", "cvrptui", "--workspace", str(workspace)]
     with subprocess.Popen(command, env=environment | terminal, **streams) as process:
@@ -143,7 +145,7 @@ def time_first_screen(workspace: Path) -> None:
         with dashboard(workspace) as terminal:
             terminal.read(30, r"(?s)A-n33-k5.*Savings|Savings.*A-n33-k5")
             times.append(time.perf_counter() - began)
-    print(f"First screen, with its lists filled: median {statistics.median(times):.2f} s of 3 (target 1.5)")
+    print(f"First screen, with its lists filled: median {statistics.median(times):.2f} s of 3 (target 1)")
 
 
 def time_while_solving(workspace: Path) -> None:
@@ -211,6 +213,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         workspace = Path(folder)
         attempt = solve_once(workspace)
+        precompile(on_compile=lambda: None)
+        with dashboard(workspace) as terminal:
+            terminal.read(30, "Savings")
+            terminal.read(3)
         time_while_solving(workspace)
         for scenario in (time_large_batch, time_long_history):
             shutil.rmtree(workspace / "runs")

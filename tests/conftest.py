@@ -21,6 +21,7 @@ settings.load_profile("quick")
 def private_folders(tmp_path_factory, monkeypatch):
     """Keep the tests away from the user's own downloads and workspace."""
     monkeypatch.setenv("CVRPTUI_DATA", str(tmp_path_factory.mktemp("data")))
+    monkeypatch.setenv("CVRPTUI_PRECOMPILE", "0")
     monkeypatch.delenv("CVRPTUI_WORKSPACE", raising=False)
 
 

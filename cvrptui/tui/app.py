@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -25,22 +26,33 @@ from cvrptui.tui.display.theme import Appearance, make_themes
 from cvrptui.tui.key_queue import KeyQueue
 from cvrptui.tui.model.watcher import BatchWatcher
 from cvrptui.tui.screens.launch import LaunchView
-from cvrptui.tui.screens.view import WIDE, View
+from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.bars import MODES, available_keys
 from cvrptui.tui.widgets.common.drawing import Drawing
+from cvrptui.tui.widgets.common.styled_screen import StyledScreen
 
 _POLL_SECONDS = 0.25
 _SCAN_SECONDS = 1.0
 _NOTICE_SECONDS = 3.0
 # These do not depend on what a view shows, so they need not wait until it has loaded.
 _IMMEDIATE_KEYS = ("1", "2", "3", "q", "ctrl+c", "escape", "t", "A")
+# The first screen does without these modules, and they are imported as soon as it is up.
+_IMPORTED_LATE = [
+    f"cvrptui.tui.{name}"
+    for name in (
+        "screens.live",
+        "screens.history",
+        "dialogs.instance_form",
+        "dialogs.solver_form",
+        "dialogs.file_picker",
+    )
+]
 
 
 class Dashboard(App[None]):
     TITLE = "cvrptui"
     CSS_PATH = "dashboard.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
     DEFAULT_MODE = "launch"
     BINDINGS: ClassVar[list[BindingType]] = [
         *(
@@ -54,7 +66,10 @@ class Dashboard(App[None]):
         Binding("q,ctrl+c", "quit", "Quit", key_display="q", tooltip="Quit; the runs go on"),
     ]
 
-    def __init__(self, workspace: Path, *, ascii_only: bool = False, theme: str = "dark") -> None:
+    def __init__(
+        self, workspace: Path, *, ascii_only: bool = False, theme: str = "dark", precompile: bool = False
+    ) -> None:
+        """With `precompile`, the default solver is compiled in the background if it has not been yet."""
         colour = not os.environ.get("NO_COLOR")
         self._ascii_filter = AsciiOnly(enabled=ascii_only)
         self._output_filters = [self._ascii_filter, NoColor(enabled=not colour)]
@@ -65,6 +80,7 @@ class Dashboard(App[None]):
         for mode in MODES:
             self.add_mode(mode, partial(self._make_view, mode))
         self._starting, self._scanning = BackgroundQueue(self, must_finish=True), BackgroundQueue(self)
+        self._precompile = precompile
         self.keys = KeyQueue()
         self._styled_for: str | None = None
         self.animation_level = "none"  # frames of an animation would only queue up on a slow connection
@@ -80,22 +96,33 @@ class Dashboard(App[None]):
 
     def on_mount(self) -> None:
         self.run_worker(self.keys.deliver_in_order(self, super().on_event, self._must_wait))
+        self.set_interval(_POLL_SECONDS, self._update_view)
+
+    def on_unmount(self) -> None:
+        self.session.precompiler.stop()
+
+    def on_launch_view_filled(self) -> None:
+        """Start the work that would have delayed the first screen."""
         self._scan_batches()
         self.set_interval(_SCAN_SECONDS, self._scan_batches)
-        self.set_interval(_POLL_SECONDS, self._update_view)
-        # Building a view takes longer than a key should wait, so it is done ahead, after the first screen.
-        for turn, mode in enumerate(MODES, start=1):
-            self.set_timer(turn * _POLL_SECONDS * 2, partial(self._build_view_ahead, mode))
+        BackgroundQueue(self).submit(lambda: list(map(import_module, _IMPORTED_LATE)), self._prepare_ahead)
 
-    def _build_view_ahead(self, mode: str) -> None:
-        if self.is_running:  # the timer may fire while Textual is closing the views
-            self._init_mode(mode)
+    def _prepare_ahead(self, _: object) -> None:
+        """Building a view takes longer than a key should wait, so it is done before it is asked for."""
+        if self.is_running:  # Textual may be closing the views by now
+            for mode in MODES:
+                self._init_mode(mode)
+            if self._precompile:
+                BackgroundQueue(self).submit(self.session.precompiler.run)
 
     def refresh_css(self, animate: bool = True) -> None:
         """Textual would parse all styles again whenever a view first opens, and a key would wait for that."""
         if self._styled_for != self.theme:
             self._styled_for = self.theme
             super().refresh_css(animate)
+
+    def delay_update(self, delay: float = 0.0) -> None:
+        """Textual would show nothing for 50 ms after a switch of views, while the new one is built."""
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *(each for each in self._output_filters if each.enabled)]
@@ -119,7 +146,6 @@ class Dashboard(App[None]):
     def _make_view(self, mode: str) -> View:
         if mode == "launch":
             return LaunchView(self.session)
-        # Imported late, so that the first screen does not wait for them.
         from cvrptui.tui.screens.history import HistoryView
         from cvrptui.tui.screens.live import LiveView
 
@@ -169,6 +195,9 @@ class Dashboard(App[None]):
     def action_toggle_theme(self) -> None:
         look = replace(self.appearance.look, background="light" if self.theme == "dark" else "dark")
         self.theme = look.background
+        for screen in self._screens():
+            if isinstance(screen, StyledScreen):
+                screen.styles_outdated = True
         self._apply_look(look)
 
     def action_toggle_ascii(self) -> None:
@@ -178,12 +207,14 @@ class Dashboard(App[None]):
 
     def _apply_look(self, look: Look) -> None:
         self.appearance.look = look
-        for mode in MODES:
-            for screen in self._screen_stacks.get(mode, ()):
-                for widget in screen.walk_children(Widget):
-                    widget.refresh()
-                for drawing in screen.query(Drawing):
-                    drawing.redraw()
+        for screen in self._screens():
+            for widget in screen.walk_children(Widget):
+                widget.refresh()
+            for drawing in screen.query(Drawing):
+                drawing.redraw()
+
+    def _screens(self) -> list[Screen[Any]]:
+        return [screen for mode in MODES for screen in self._screen_stacks.get(mode, ())]
 
     def _update_view(self) -> None:
         if self.is_running and isinstance(self.screen, View):

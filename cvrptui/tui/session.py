@@ -1,11 +1,15 @@
 """The state that the views of one dashboard share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cvrptui.tui.display.theme import Appearance
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.precompiler import Precompiler
 from cvrptui.tui.model.watcher import BatchWatcher
+
+if TYPE_CHECKING:
+    from cvrptui.tui.model.solution import Solution
 
 
 @dataclass
@@ -15,5 +19,6 @@ class Session:
     workspace: Path
     appearance: Appearance
     watcher: BatchWatcher
+    precompiler: Precompiler = field(default_factory=Precompiler)
     just_started: Path | None = None  # a new batch, until the live view has opened it
-    marked: Solution | None = None  # the first of two solutions to compare
+    marked: "Solution | None" = None  # the first of two solutions to compare

@@ -125,7 +125,7 @@ async def test_seven_solvers_fit_into_80_columns_with_their_totals(tmp_path):
 
     made_up(tmp_path / "work" / "runs" / "b", outcome, instances=TEN, solver=labelled(*SEVEN))
     async with dashboard(tmp_path / "work") as user:
-        await user.do("2v", r"Mean of 9 +0\.25% +2\.25% +4\.25% +6\.25% +8\.25% +10\.25% +12\.25%")
+        await user.do("2", r"Mean of 9 +0\.25% +2\.25% +4\.25% +6\.25% +8\.25% +10\.25% +12\.25%")
         await user.see("Failed( +0){6} +1 ")
         await user.matches_snapshot("seven-solvers")
 
@@ -136,7 +136,7 @@ async def test_every_column_of_a_wide_pivot_can_be_reached(tmp_path):
     grid = {"instances": ["E-n22-k4", "A-n32-k5"], "solver": [solver]}
     made_up(tmp_path / "runs" / "b", lambda run: above_bks(run, run.solver.params["skip_max"]), **grid)
     async with dashboard(tmp_path) as user:
-        await user.do("2v", r"more ▸(?s:.*)10\.00%\*(?s:.*)Mean of 2 +10\.00%")
+        await user.do("2", r"more ▸(?s:.*)10\.00%\*(?s:.*)Mean of 2 +10\.00%")
         assert "21.00%" not in user.screen
         await user.do("l" * 11, r"◂ \d+ more(?s:.*)=21(?s:.*)21\.00%")
         await user.do("u", r"453\.75")

@@ -9,17 +9,21 @@ import time
 from contextlib import contextmanager, suppress
 from subprocess import Popen
 
+import psutil
 import pytest
 from batches import wait_for, wait_for_solutions
 
 import cvrptui
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import batch_folders
+from cvrptui.methods import precompiling
+from cvrptui.tui.model.precompiler import Precompiler
 
 termios = pytest.importorskip("termios")
 
 # Takes the terminal as its own, as a login does, and then becomes the dashboard.
 LOGIN = "import os, sys; os.login_tty(0); os.execv(sys.executable, [sys.executable, '-m', 'cvrptui'])"
+LEAVES_SCREEN = "\x1b\\[\\?1049l"
 
 
 @contextmanager
@@ -49,9 +53,17 @@ def read_until(line, pattern):
     return output
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def test_hanging_up_mid_run_loses_nothing(tmp_path):
     with in_terminal(tmp_path) as (line, process):
-        read_until(line, "1 seed")
+        # The keys are typed before the dashboard has filled its lists.
+        read_until(line, "Launch")
         line.write(b"/E-n22\r\t/sr-gcws\rb\t3\r")
         read_until(line, "running")
         [folder] = batch_folders(tmp_path)
@@ -70,11 +82,30 @@ def test_hanging_up_mid_run_loses_nothing(tmp_path):
         assert row.seconds >= 3
 
         line.write(b"q")
-        read_until(line, "\x1b\\[\\?1049l")  # leaves the alternate screen
+        read_until(line, LEAVES_SCREEN)
         with suppress(OSError):
             while line.read(1 << 16):
                 pass
         assert process.wait(30) == 0
+
+
+def test_a_cold_cache_is_compiled_by_a_process_that_ends_with_the_dashboard(tmp_path, monkeypatch):
+    monkeypatch.setenv("CVRPTUI_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("CVRPTUI_PRECOMPILE")
+    with in_terminal(tmp_path) as (line, process):
+        read_until(line, "compiling the default solver")
+        [compiler] = psutil.Process(process.pid).children()
+        process.kill()
+        wait_for(lambda: has_ended(compiler))
+    assert not list(tmp_path.glob("cache/**/compiled-*"))  # it was stopped, and did not just finish
+
+
+def test_a_warm_cache_starts_no_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(precompiling, "_marker_file", lambda: tmp_path / "marker")
+    assert precompiling.needs_precompiling()
+    precompiling.precompile(on_compile=lambda: None)
+    monkeypatch.setattr("subprocess.Popen", lambda *_, **__: pytest.fail("a process was started"))
+    Precompiler().run()
 
 
 def test_without_a_terminal_it_says_so(cli):

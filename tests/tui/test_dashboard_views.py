@@ -45,7 +45,7 @@ async def test_the_main_views_match_their_snapshots(workspace, size, name):
         await user.matches_snapshot(f"launch-{name}")
         await user.do("3", "runs/past")
         await user.matches_snapshot(f"history-{name}")
-        await user.do("\r", "at BKS")
+        await user.do("\rV", "at BKS")
         await user.matches_snapshot(f"batch-{name}")
         await user.do("\r", "Best solution")
         await user.matches_snapshot(f"run-{name}")
@@ -54,7 +54,7 @@ async def test_the_main_views_match_their_snapshots(workspace, size, name):
 @driven
 async def test_ranking_and_charts(workspace):
     async with dashboard(workspace) as user:
-        await user.do("2", "at BKS")
+        await user.do("2V", "at BKS")
         await user.do("vvv", r"good +1\.00[^\n]*\n.*weak +2\.00")
         for chart in ("gaps", "profile", "boxes"):
             await user.type("v")
@@ -65,7 +65,7 @@ async def test_ranking_and_charts(workspace):
 async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
     poor, fair = (f"{check(problem, routes).cost:.0f}" for routes in (POOR, FAIR))
     async with dashboard(workspace) as user:
-        await user.do("2", "at BKS")
+        await user.do("2V", "at BKS")
         await user.do("\r", "Best solution")
         await user.do("j", "6 → 1 → 2 → 5 → 7 → 9")
         await user.do(",,", rf"Replay 1/3(?s:.*){poor}")
@@ -106,7 +106,7 @@ async def test_runs_of_two_batches_are_compared(workspace, problem):
     past_batch(workspace, problem, "later", labels=("new", "other"))
     async with dashboard(workspace) as user:
         await user.do("3", "runs/later")
-        await user.do("\r", "at BKS")
+        await user.do("\rV", "at BKS")
         await user.do("m", "Marked new, seed 1")
         await user.do("\x1bj\r", "weak")
         await user.do("m", "the same edges(?s:.*)new, seed 1.*good, seed 1")
@@ -148,7 +148,7 @@ async def test_broken_things_are_rows_with_their_reasons(workspace):
         await user.see(r"(?s)bad +Line 1: this is a web page.*bad .*version must be")
         await user.do("g", "bad cannot run")
         await user.do("3", r"broken +torn: batch.json is damaged")
-        await user.do("2", "missing or")
+        await user.do("2V", "missing or")
         await user.do("G\r", r"failed(?s:.*)it \[b\]crashed")
     assert [folder.name for folder in sorted((workspace / "runs").iterdir())] == ["past", "torn"]
 
@@ -161,7 +161,7 @@ async def test_names_stay_text(tmp_path, problem):
     async with dashboard(tmp_path, WIDE) as user:
         await user.do("g", r"─ \[b\]\\x1b\[31m ─")
         await user.do("3", SPELLED)
-        await user.do("\r", f"at BKS.*{SPELLED}")
+        await user.do("\rV", f"at BKS.*{SPELLED}")
         await user.do("m", f"Marked {SPELLED}")
         await user.do("m", f"the same edges(?s:.*)─ {SPELLED}")
         await user.do("\x1b", "By solver")
@@ -181,7 +181,7 @@ async def test_ascii_by_flag_and_by_key(workspace):
         for keys, pattern in [
             ("?", "Scroll"),
             ("?3", "runs/past"),
-            ("\r", "at BKS"),
+            ("\rV", "at BKS"),
             ("\r", "Best solution"),
         ]:
             await user.do(keys, pattern)
@@ -196,7 +196,7 @@ async def test_ascii_by_flag_and_by_key(workspace):
 async def test_no_color_leaves_no_colour_but_a_cursor(workspace, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     async with dashboard(workspace) as user:
-        await user.do("2", "at BKS")
+        await user.do("2V", "at BKS")
         await user.wait_until_idle()
         segments = [
             part for line in user.app.screen._compositor.render_strips() for part in line if part.style
@@ -214,6 +214,8 @@ async def test_mouse_palette_and_theme(workspace):
         await user.click("Customers")
         await user.see(r"▴(?s:.*)E-n13-k4")
         await user.click("2 Live")
+        await user.see("Mean gap")
+        await user.click("Runs")
         await user.see("at BKS")
         await user.click("failed", times=2)
         await user.see("weak  seed 3")

@@ -25,6 +25,12 @@ def dashboard(
     theme: Annotated[
         Theme, typer.Option(envvar="CVRPTUI_THEME", help="The dashboard's colours.")
     ] = Theme.DARK,
+    precompile: Annotated[
+        bool,
+        typer.Option(
+            envvar="CVRPTUI_PRECOMPILE", help="Compile the default solver while you choose what to run."
+        ),
+    ] = True,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     if version:
@@ -40,9 +46,13 @@ def dashboard(
         )
     if workspace.exists() and not workspace.is_dir():
         raise InputError(f"{workspace} is a file. The workspace must be a folder.")
+    # The dashboard does no linear algebra, and the threads that numpy starts for it would slow its start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cvrptui.sketch import unicode_supported
     from cvrptui.tui.app import Dashboard
     from cvrptui.tui.terminal import run_in_terminal
 
-    app = Dashboard(workspace, ascii_only=ascii_only or not unicode_supported(), theme=theme)
+    app = Dashboard(
+        workspace, ascii_only=ascii_only or not unicode_supported(), theme=theme, precompile=precompile
+    )
     raise typer.Exit(run_in_terminal(app))

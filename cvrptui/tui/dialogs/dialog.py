@@ -9,11 +9,12 @@ from textual.screen import ModalScreen
 
 from cvrptui.tui.display.styled_text import styled_line
 from cvrptui.tui.widgets.common.bars import KeyBar
+from cvrptui.tui.widgets.common.styled_screen import StyledScreen
 
 T = TypeVar("T")
 
 
-class Dialog(ModalScreen[T]):
+class Dialog(StyledScreen[T], ModalScreen[T]):
     """A box over the view. Subclasses fill it in `compose_body`, and escape dismisses it with None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Close")]

@@ -72,6 +72,7 @@ class BatchView(BatchActionsView):
         }
         self._reading, self._pivoting = BackgroundQueue(self), BackgroundQueue(self)
         self._awaits_pivot = False  # whether the tab in front has no pivot of this batch yet
+        self._last_opened: Path | None = None  # a batch that is continued stays on its tab
         self._shown_version = 0
         self._seen_listing: object = None
 
@@ -195,7 +196,8 @@ class BatchView(BatchActionsView):
         if tracked.batch.folder == self.folder:
             self.tracked, self._shown_version = tracked, 0
             self._set_batch_visible(True)
-            self.action_show_tab(self.tab)
+            self.action_show_tab(self.tab if self._last_opened == self.folder else _first_tab(tracked))
+            self._last_opened = self.folder
             self._show_changes()
 
     def _set_batch_visible(self, shown: bool) -> None:
@@ -232,3 +234,7 @@ class BatchView(BatchActionsView):
             self._pivoting.submit(work, partial(self._show_pivot, table), self._show_read_error)
         else:
             self.query_one(AnalysisPanels).show(tracked)
+
+
+def _first_tab(tracked: TrackedBatch) -> str:
+    return "by-solver" if len(tracked.batch.plan.solvers) > 1 else "runs"

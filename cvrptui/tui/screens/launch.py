@@ -1,4 +1,7 @@
-"""Choosing instances, solvers and a budget, and starting a batch."""
+"""Choosing instances, solvers and a budget, and starting a batch.
+
+It is the first screen, so it imports each dialog only when that opens.
+"""
 
 from functools import partial
 from pathlib import Path
@@ -8,6 +11,7 @@ from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.message import Message
 
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
@@ -15,12 +19,6 @@ from cvrptui.problem.text import counted
 from cvrptui.sketch.look import Look
 from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.dialogs.confirm import Confirm
-from cvrptui.tui.dialogs.fetch import Fetch
-from cvrptui.tui.dialogs.file_picker import FilePicker
-from cvrptui.tui.dialogs.instance_form import Answer, InstanceForm
-from cvrptui.tui.dialogs.save_as import SaveAs
-from cvrptui.tui.dialogs.solver_form import SolverForm
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.model.instances import OPENED_SET, InstanceEntry, entry_for_file
@@ -35,6 +33,7 @@ from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.launch.budget_row import BudgetRow
 from cvrptui.tui.widgets.launch.instance_table import InstanceTable
 from cvrptui.tui.widgets.launch.solver_table import SolverTable, describe_solver
+from cvrptui.tui.widgets.table.pick_table import PickTable
 from cvrptui.tui.widgets.table.table import Table
 
 _MAX_WARNINGS_NOTIFIED = 3  # each run's Details tab has them all
@@ -60,6 +59,9 @@ class LaunchView(View):
         Binding("d", "forget", "Forget", tooltip="Forget the instance's options, or the opened file"),
     ]
 
+    class Filled(Message):
+        """The lists have been on screen for the first time."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._saved = SavedOptions(self.workspace)
@@ -67,6 +69,7 @@ class LaunchView(View):
         self.solvers, self.budget = SolverTable(self.appearance, self.workspace), BudgetRow()
         self._examining, self._saving = BackgroundQueue(self), BackgroundQueue(self, must_finish=True)
         self._folder_times: list[int | None] = []
+        self._filled = False
 
     @property
     def selection(self) -> Selection:
@@ -94,6 +97,15 @@ class LaunchView(View):
             self.instances.reload()
             self.solvers.reload()
 
+    @on(PickTable.Listed)
+    def _announce_filled(self) -> None:
+        if not (self._filled or self.instances.is_loading or self.solvers.is_loading):
+            self._filled = True
+            self.call_after_refresh(self.post_message, self.Filled())
+
+    def on_launch_view_filled(self) -> None:
+        self.instances.start_reading_ahead()
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "forget":
             entry = self.instances.current if self.table is self.instances else None
@@ -117,6 +129,8 @@ class LaunchView(View):
             self._run(selection)
 
     def action_open_file(self) -> None:
+        from cvrptui.tui.dialogs.file_picker import FilePicker
+
         def edit(path: Path | None) -> None:
             if path:
                 self._edit_instance(
@@ -130,6 +144,8 @@ class LaunchView(View):
         )
 
     def action_edit(self) -> None:
+        from cvrptui.tui.dialogs.solver_form import SolverForm
+
         entry, listing = self.instances.current, self.solvers.current
         if self.table is self.solvers and listing:
             if listing.error:
@@ -140,6 +156,8 @@ class LaunchView(View):
             self._edit_instance(entry)
 
     def action_forget(self) -> None:
+        from cvrptui.tui.dialogs.confirm import Confirm
+
         if entry := self.instances.current:
             if entry.listing.set == OPENED_SET:
                 question = (
@@ -150,9 +168,13 @@ class LaunchView(View):
             self.app.push_screen(Confirm("Forget", question, partial(self._remember, entry, None)))
 
     def action_fetch(self) -> None:
+        from cvrptui.tui.dialogs.fetch import Fetch
+
         self.app.push_screen(Fetch([entry.name for entry in self.instances.picked]))
 
     def action_save_grid(self) -> None:
+        from cvrptui.tui.dialogs.save_as import SaveAs
+
         selection, hint = self.selection, "Run it with cvrptui batch FILE."
         with self.reporting_errors():
             selection.as_grid()  # refuses an empty selection before the dialog opens
@@ -175,6 +197,8 @@ class LaunchView(View):
                 self.notify(warning, severity="warning")
 
     def _edit_instance(self, entry: InstanceEntry, *, opened: bool = False, then_run: bool = False) -> None:
+        from cvrptui.tui.dialogs.instance_form import Answer, InstanceForm
+
         def accept(answer: Answer | None) -> None:
             if answer is None:
                 return

@@ -10,20 +10,21 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.message import Message
-from textual.screen import Screen
 
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.bars import KeyBar, TopBar
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.map_view import MapView
+from cvrptui.tui.widgets.common.styled_screen import StyledScreen
 from cvrptui.tui.widgets.table.filter_box import FilterBox
 from cvrptui.tui.widgets.table.table import Table
 
 WIDE = 140  # columns from which panels go side by side
 
 
-class View(Screen[None]):
+class View(StyledScreen[None]):
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (WIDE, "-wide")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "filter", "Filter", tooltip="Filter the table as you type"),
         Binding("escape", "clear_filter", "Clear"),
@@ -51,7 +52,7 @@ class View(Screen[None]):
         return False
 
     def compose(self) -> ComposeResult:
-        yield TopBar(self.workspace.name, self.session.watcher)
+        yield TopBar(self.workspace.name, self.session.watcher, self.session.precompiler)
         with Container(id="body"):
             yield from self.compose_body()
         yield FilterBox()

@@ -11,6 +11,7 @@ from textual.widget import Widget
 
 from cvrptui.tui.display.cutting import cut_position
 from cvrptui.tui.display.styled_text import StyledText, styled_line
+from cvrptui.tui.model.precompiler import Precompiler
 from cvrptui.tui.model.watcher import BatchWatcher
 
 MODES = ("launch", "live", "history")  # the main views, on the keys 1, 2 and 3
@@ -88,11 +89,11 @@ class Bar(Widget):
 
 
 class TopBar(Bar):
-    """The tabs of the main views, the number of running batches, and the workspace's name."""
+    """The tabs of the main views, what is going on in the background, and the workspace's name."""
 
-    def __init__(self, workspace_name: str, watcher: BatchWatcher) -> None:
+    def __init__(self, workspace_name: str, watcher: BatchWatcher, precompiler: Precompiler) -> None:
         super().__init__()
-        self._workspace_name, self._watcher = workspace_name, watcher
+        self._workspace_name, self._watcher, self._precompiler = workspace_name, watcher, precompiler
 
     def render_sides(self) -> tuple[Content, Content]:
         labels = {mode: f"{number} {mode.title()}" for number, mode in enumerate(MODES, start=1)}
@@ -101,6 +102,8 @@ class TopBar(Bar):
         )
         running = len(self._watcher.running)
         activity = styled_line(StyledText(f"● {running} running  " if running else "", "success"))
+        if self._precompiler.compiling and not running:
+            activity = styled_line(StyledText("● compiling the default solver  ", "accent"))
         room = self.size.width - left.cell_length - activity.cell_length - 2
         name = styled_line(StyledText(self._workspace_name, "muted")).truncate(max(room, 1), ellipsis=True)
         return left, make_clickable(activity, "app.go('live')") + name + " "

@@ -23,6 +23,7 @@ class InstanceTable(PickTable[InstanceEntry]):
         )
         self._workspace, self._saved = workspace, saved
         self._reading = BackgroundQueue(self)
+        self._reads_ahead = False
         self._warned: set[str] = set()
 
     def list_rows(self) -> list[InstanceEntry]:
@@ -38,6 +39,11 @@ class InstanceTable(PickTable[InstanceEntry]):
         self.show(rows)
         if first_time:  # start on an instance that r can run as it is
             self.move_to_row(next((entry.use for entry in rows if entry.capacity), None))
+        if self._reads_ahead:
+            self._read_ahead()
+
+    def start_reading_ahead(self) -> None:
+        self._reads_ahead = True
         self._read_ahead()
 
     def _read_ahead(self) -> None:

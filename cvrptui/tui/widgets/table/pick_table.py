@@ -21,6 +21,9 @@ class PickTable(Table[R]):
         Binding("a", "tick_all", "All", show=False, tooltip="Select all rows that pass the filter, or none"),
     ]
 
+    class Listed(Table.Event):
+        """The rows have been listed, or that has failed."""
+
     def __init__(
         self,
         appearance: Appearance,
@@ -61,6 +64,7 @@ class PickTable(Table[R]):
             return  # these rows were listed too early to have that one
         go_to, then = self._go_to, self._then
         self._go_to, self._then, self.is_loading = None, None, False
+        self.post_message(self.Listed(self))
         if go_to and go_to not in map(self._key_of, self.rows):
             self.filter("")
         self.move_to_row(go_to)
@@ -69,6 +73,7 @@ class PickTable(Table[R]):
 
     def _show_listing_error(self, reason: str) -> None:
         self._go_to, self._then, self.is_loading = None, None, False
+        self.post_message(self.Listed(self))
         self.notify(reason, severity="error")
 
     @property

@@ -1,0 +1,59 @@
+"""Compiles the default solver ahead of its first run.
+
+As a program, it prints a line if there turns out to be something to compile. It ends at once when its input
+closes, so it cannot outlive the process that started it, however that ends.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from cvrptui.methods.base import Task
+from cvrptui.methods.clock import Budget
+from cvrptui.methods.compiling import _cache_folder
+from cvrptui.methods.registry import DEFAULT_METHOD, find_method
+from cvrptui.methods.running import run_method
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
+
+_CUSTOMERS = 30
+_SECONDS = 0.3  # the search spreads its phases over any budget, so a short one reaches all its kernels
+_LOWEST_PRIORITY = 19
+
+
+def needs_precompiling() -> bool:
+    """Answers without importing numba. Where nothing can be cached, compiling ahead would gain nothing."""
+    marker = _marker_file()
+    return marker is not None and not marker.exists()
+
+
+def precompile(on_compile: Callable[[], None]) -> None:
+    """Solve a small instance, which leaves the kernels in the cache."""
+    places = [(node * 37 % 101, node * 59 % 103) for node in range(_CUSTOMERS + 1)]
+    problem = Problem(Instance([0] + [1] * _CUSTOMERS, 7, places), "round")
+    method, task = find_method(DEFAULT_METHOD), Task(problem, budget=Budget(seconds=_SECONDS))
+    attempt = run_method(method, method.params(), task, on_compile=on_compile)
+    if attempt.status == "ok" and (marker := _marker_file()):
+        marker.parent.mkdir(parents=True, exist_ok=True)
+        marker.touch()
+
+
+def _marker_file() -> Path | None:
+    """Its folder changes with the solver's source, and its name with what else makes numba compile again."""
+    folder = _cache_folder(Path(find_method(DEFAULT_METHOD).search.__code__.co_filename))
+    return folder / f"compiled-{sys.implementation.cache_tag}-numba-{version('numba')}" if folder else None
+
+
+def _exit_when_input_closes() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    os.nice(_LOWEST_PRIORITY)  # runs that start meanwhile are timed, and must not wait for this
+    threading.Thread(target=_exit_when_input_closes, daemon=True).start()
+    precompile(cache(lambda: print("compiling", flush=True)))

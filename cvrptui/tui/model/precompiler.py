@@ -1,0 +1,33 @@
+"""Has the default solver compiled in another process, while the user is still choosing what to run."""
+
+import subprocess
+import sys
+
+
+class Precompiler:
+    def __init__(self) -> None:
+        self.compiling = False
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def run(self) -> None:
+        """Returns when the solver is compiled, so call it in a BackgroundQueue."""
+        from cvrptui.methods import precompiling  # imported late, for a quick start
+
+        if not precompiling.needs_precompiling():
+            return
+        command = [sys.executable, "-P", "-m", precompiling.__name__]
+        pipe = (
+            subprocess.PIPE
+        )  # the process ends when its input closes, as it does if the dashboard is killed
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:
+            assert process.stdout
+            self._process = process
+            self.compiling = bool(process.stdout.readline())
+            process.wait()
+            self.compiling = False
+
+    def stop(self) -> None:
+        """What has been compiled by then stays in the cache."""
+        if self._process:
+            self._process.kill()
+            self._process.wait()
