@@ -2,53 +2,63 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST = .venv-lowest
+PIP_INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run dashboard test test-lowest lint hooks bench bench-solvers
+.PHONY: run dashboard test test-lowest lint docs hooks bench bench-solvers
 
 run: $(VENV)/.core
-	$(BIN)/cvrptui batch grid.toml
+	@$(BIN)/cvrptui batch grid.toml
 
 dashboard: $(VENV)/.core
-	$(BIN)/cvrptui
+	@$(BIN)/cvrptui
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto --dist loadfile
+	@$(BIN)/pytest -q -n auto --dist loadfile
 
 # Shows that the lowest versions which pyproject.toml allows really work. pip cannot choose them, but uv can.
 test-lowest: | $(LOWEST)/bin/uv
-	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --upgrade --editable '.[dev]'
-	$(LOWEST)/bin/pytest -q -n auto --dist loadfile
+	@echo "Installing the lowest allowed versions into $(LOWEST)."
+	@$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --upgrade --editable '.[dev]'
+	@$(LOWEST)/bin/pytest -q -n auto --dist loadfile
 
 lint: $(VENV)/.dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	@$(BIN)/ruff check .
+	@$(BIN)/ruff format --check .
+	@$(BIN)/mypy
+	@$(BIN)/lint-imports --no-cache
+
+# A broken link or anchor fails the build.
+docs: $(VENV)/.dev
+	@$(BIN)/mkdocs build
+	@echo "Open site/index.html to read the manual."
 
 hooks: $(VENV)/.dev
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check pre-commit
-	$(BIN)/pre-commit install
+	@echo "Installing pre-commit into $(VENV)."
+	@$(BIN)/python $(PIP_INSTALL) pre-commit
+	@$(BIN)/pre-commit install
 
 # One after another, so that each has the machine to itself.
 bench: $(VENV)/.dev
-	for name in startup reading rollouts methods batches dashboard large_scale; do \
+	@for name in startup reading rollouts methods batches dashboard large_scale; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Needs the X instances: cvrptui instances fetch X
 bench-solvers: $(VENV)/.dev
-	$(BIN)/cvrptui batch benchmarks/grids/x-ten.toml
+	@$(BIN)/cvrptui batch benchmarks/grids/x-ten.toml
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@$(PYTHON) -m venv $(VENV)
 
 $(LOWEST)/bin/uv:
-	$(PYTHON) -m venv $(LOWEST)
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	@$(PYTHON) -m venv $(LOWEST)
+	@$(LOWEST)/bin/python $(PIP_INSTALL) uv
 
 $(VENV)/.core: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+	@echo "Installing cvrptui into $(VENV). The first time, this takes about a minute."
+	@$(BIN)/python $(PIP_INSTALL) --editable .
+	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@ $(VENV)/.core
+	@echo "Installing cvrptui and its development tools into $(VENV). The first time, this takes a few minutes."
+	@$(BIN)/python $(PIP_INSTALL) --editable '.[dev]'
+	@touch $@ $(VENV)/.core

@@ -78,9 +78,3 @@ def test_the_repositorys_grid_is_the_papers_table():
 )
 def test_every_key_is_documented(name, keys):
     assert [key for key in keys if not re.search(rf"`\[*{key}\]*`", page(name))] == []
-
-
-def test_every_link_leads_to_a_file():
-    for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", path.read_text(encoding="utf-8")):
-            assert (path.parent / target).exists(), f"{path.name} links to {target}"

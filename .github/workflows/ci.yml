@@ -24,3 +24,4 @@ jobs:
           cache: pip
       - run: make test
       - run: make lint
+      - run: make docs

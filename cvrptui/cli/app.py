@@ -10,6 +10,7 @@ from cvrptui.cli.commands.check import check
 from cvrptui.cli.commands.compare import compare
 from cvrptui.cli.commands.dashboard import dashboard
 from cvrptui.cli.commands.instances import instances
+from cvrptui.cli.commands.manual import manual
 from cvrptui.cli.commands.report import report
 from cvrptui.cli.commands.reproduce import reproduce
 from cvrptui.cli.commands.runs import runs
@@ -34,6 +35,7 @@ app.command(short_help="Write a batch's tables, tests and figures.")(report)
 app.command(short_help="Show what changed between two batches.")(compare)
 app.command(short_help="List the solvers, or one's settings.")(solvers)
 app.command(short_help="List the workspace's batches.")(runs)
+app.command(short_help="Print a page of the manual.")(manual)
 app.add_typer(instances)
 app.callback(invoke_without_command=True)(with_debug_flag(dashboard))
 for command in [*app.registered_commands, *instances.registered_commands]:
