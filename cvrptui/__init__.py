@@ -7,13 +7,16 @@ __version__ = "0.2.0"
 __all__ = [
     "Audit",
     "BatchOutcome",
+    "BoundResult",
     "Comparison",
+    "FalseBoundError",
     "InputError",
     "Instance",
     "Report",
     "Result",
     "RouteMap",
     "RunRow",
+    "bound",
     "check",
     "compare_batches",
     "draw",
@@ -28,12 +31,15 @@ __all__ = [
 
 if TYPE_CHECKING:
     from cvrptui.api.batches import load_results, load_trace, reproduce, run_batch
+    from cvrptui.api.bound_result import BoundResult
+    from cvrptui.api.bounding import bound
     from cvrptui.api.instances import read_instance
     from cvrptui.api.reports import Comparison, Report, compare_batches, write_report
     from cvrptui.api.result import Result
     from cvrptui.api.route_map import RouteMap
     from cvrptui.api.solutions import check, draw
     from cvrptui.api.solving import solve
+    from cvrptui.bounds.certificate import FalseBoundError
     from cvrptui.experiment.execute.outcome import BatchOutcome
     from cvrptui.experiment.results import RunRow
     from cvrptui.problem.errors import InputError
@@ -43,12 +49,15 @@ else:
     # Each name is loaded on first use, so that `cvrptui --help` need not wait for numpy.
     _NAMES_BY_MODULE = {
         "api.batches": ("load_results", "load_trace", "reproduce", "run_batch"),
+        "api.bound_result": ("BoundResult",),
+        "api.bounding": ("bound",),
         "api.instances": ("read_instance",),
         "api.reports": ("Comparison", "Report", "compare_batches", "write_report"),
         "api.result": ("Result",),
         "api.route_map": ("RouteMap",),
         "api.solutions": ("check", "draw"),
         "api.solving": ("solve",),
+        "bounds.certificate": ("FalseBoundError",),
         "experiment.execute.outcome": ("BatchOutcome",),
         "experiment.results": ("RunRow",),
         "problem.errors": ("InputError",),

@@ -1,13 +1,12 @@
 """How a script or a notebook follows a batch, and stops it."""
 
-import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from cvrptui.api.arguments import warn_caller
+from cvrptui.api.interrupting import CtrlC
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.wording import describe_run
 from cvrptui.experiment.results import RunRow
@@ -25,27 +24,9 @@ class ScriptObserver(BatchObserver):
             raise wrong_argument("progress", "True, False or a function that takes a run's row", progress)
         if stop is not None and not callable(getattr(stop, "is_set", None)):
             raise wrong_argument("stop", "a threading.Event", stop)
-        self.interrupted = False
+        self.ctrl_c = CtrlC()
         self._progress, self._stop = progress, stop
         self._done = self._total = 0
-
-    @contextmanager
-    def stopping_on_ctrl_c(self) -> Iterator[None]:
-        """Within the block, Ctrl-C asks the batch to stop. A second one raises KeyboardInterrupt as usual."""
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield  # only the main thread gets signals, and a program's own handler is left alone
-            return
-
-        def interrupt(*_: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def on_start(self, folder: Path, workload: str, done: int, total: int) -> None:
         self._done, self._total = done, total
@@ -61,7 +42,7 @@ class ScriptObserver(BatchObserver):
         self._print(f"[{self._done}/{self._total}] {describe_run(row)}")
 
     def should_stop(self) -> bool:
-        return self.interrupted or (self._stop is not None and self._stop.is_set())
+        return self.ctrl_c.pressed or (self._stop is not None and self._stop.is_set())
 
     def _print(self, line: str) -> None:
         if self._progress is True:

@@ -176,7 +176,7 @@ class _RunArguments:
         return cls(folder, workers, cluster, workspace.absolute(), ScriptObserver(progress, stop))
 
     def run(self, prepared: Prepared) -> BatchOutcome:
-        with self.observer.stopping_on_ctrl_c():
+        with self.observer.ctrl_c:
             outcome = run_planned(
                 prepared,
                 self.workspace,
@@ -185,7 +185,7 @@ class _RunArguments:
                 cluster=self.cluster,
                 observer=self.observer,
             )
-        if self.observer.interrupted and not outcome.completed:
+        if self.observer.ctrl_c.pressed and not outcome.completed:
             warn_caller(
                 f"The batch was stopped. Run it again with out={str(outcome.folder)!r} to continue it."
             )

@@ -1,18 +1,46 @@
-"""Telling a solver's settings from a problem's options, where one call has keywords for both.
+"""Telling a solver's settings from cvrptui's own keywords, where one call has both.
 
-A user's own solver may have a setting of any name, such as `capacity` or `max_stops`. That setting wins.
+A user's own solver may have a setting of any name, such as `capacity` or `bound`. That setting wins.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
 
-from cvrptui.experiment.plan.solvers import SolverTable
-from cvrptui.methods.external.command import CommandParams
-from cvrptui.methods.external.function import installed_solvers
-from cvrptui.methods.external.keywords import keywords_taken
+from cvrptui.api.arguments import as_builtin
+from cvrptui.experiment.plan.grid import SolverKeys
+from cvrptui.experiment.plan.solvers import SolverTable, resolve_solver
+from cvrptui.methods.registry import DEFAULT_METHOD
+from cvrptui.problem.errors import InputError, suggestion
 
 
-def settings_among(names: Collection[str], table: SolverTable) -> list[str]:
+def split_keywords(
+    keywords: Mapping[str, Any], our_names: Collection[str], solver: str | None, workspace: Path
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords that are cvrptui's, and those that are the solver's settings."""
+    ours = {key: value for key, value in keywords.items() if key in our_names}
+    settings = {key: value for key, value in keywords.items() if key not in our_names}
+    named = {"use": DEFAULT_METHOD, **settings} | ({} if solver is None else {"use": solver})
+    table = resolve_solver(
+        {key: as_builtin(value) for key, value in named.items()}, workspace, Path(), "solve"
+    )
+    params = table.method.params
+    if params.model_config.get("extra") != "allow":
+        if unknown := [key for key in table.settings if key in settings and key not in params.model_fields]:
+            hint = suggestion(unknown[0], [*params.model_fields, *our_names, *SolverKeys.model_fields])
+            raise InputError(f"solve: unknown key {unknown[0]!r}. {hint}")
+    elif ours:
+        for key in _settings_among(list(ours), table):
+            settings[key] = ours.pop(key)
+    return ours, settings
+
+
+def _settings_among(names: Collection[str], table: SolverTable) -> list[str]:
     """Those of `names` that a user's program or function takes as settings."""
+    from cvrptui.methods.external.command import CommandParams
+    from cvrptui.methods.external.function import installed_solvers
+    from cvrptui.methods.external.keywords import keywords_taken
+
     if table.method.params is CommandParams:
         return [name for name in names if f"{{{name}}}" in str(table.settings.get("argv"))]
     plugin = installed_solvers().get(table.method.name)

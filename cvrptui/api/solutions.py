@@ -7,8 +7,8 @@ from typing import Any, Unpack
 
 from cvrptui.api.arguments import as_path, warn_caller
 from cvrptui.api.instances import InstanceSource, as_instance
-from cvrptui.api.result import Result
 from cvrptui.api.route_map import RouteMap
+from cvrptui.api.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError, wrong_argument
@@ -20,7 +20,7 @@ from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.report.audit import Audit, audit
 
 # A solution file, an earlier result, or routes of customers' numbers or names.
-SolutionSource = str | os.PathLike[str] | Result | Iterable[Iterable[int]] | Iterable[Iterable[str]]
+SolutionSource = str | os.PathLike[str] | RoutedResult | Iterable[Iterable[int]] | Iterable[Iterable[str]]
 
 
 @refusing_wrong_arguments
@@ -40,7 +40,7 @@ def check_solution(
     warn: Callable[[str], None],
 ) -> Audit:
     """What `check` and the command share."""
-    problem, reference = _pose_problem(instance, options, workspace, warn)
+    problem, reference = pose_problem(instance, options, workspace, warn)
     return audit(problem, reference, as_solution(solution, "solution"))
 
 
@@ -49,7 +49,7 @@ def draw(
     instance: InstanceSource, solution: SolutionSource = (), **options: Unpack[ProblemOptions]
 ) -> RouteMap:
     """A map of the customers, and of a solution's routes if one is given."""
-    problem, _ = _pose_problem(instance, options, current_workspace(), warn_caller)
+    problem, _ = pose_problem(instance, options, current_workspace(), warn_caller)
     routes, unknown_names = number_stops(problem.instance, as_solution(solution, "solution"))
     customers = problem.instance.customers
     if unknown_names:
@@ -65,7 +65,7 @@ def as_solution(source: SolutionSource, name: str) -> Solution:
     """Routes that are given by names alone have no numbers yet. `name` is the argument's, for errors."""
     if isinstance(source, str | os.PathLike):
         return read_solution(as_path(source, name))
-    if isinstance(source, Result):
+    if isinstance(source, RoutedResult):
         return source.solution()
     try:
         routes: list[list[Any]] = [_stops_of(route) for route in source]
@@ -89,7 +89,7 @@ def _customer_number(stop: Any) -> int:
     return int(stop)
 
 
-def _pose_problem(
+def pose_problem(
     source: InstanceSource, options: ProblemOptions, workspace: Path, warn: Callable[[str], None]
 ) -> tuple[Problem, Reference | None]:
     options = check_options(options)

@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from cvrptui.api.arguments import as_builtin, warn_caller
+from cvrptui.api.bounding import BoundSearch, check_bound_seconds
 from cvrptui.api.instances import InstanceSource, as_instance
+from cvrptui.api.own_settings import split_keywords
 from cvrptui.api.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.execute.single import SingleRun
-from cvrptui.experiment.plan.grid import SolverKeys
-from cvrptui.experiment.plan.solvers import resolve_solver
 from cvrptui.methods.attempt import Attempt
-from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
-from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.options import OPTIONS, ProblemOptions, check_options
 from cvrptui.problem.signatures import refusing_wrong_arguments
 
@@ -42,16 +40,25 @@ def solve(
     Further keywords are the problem's options, such as `capacity`, `matrix` and `open_routes`, and the
     solver's settings. `start` may be partial or out of date, and is repaired with a warning.
 
+    `bound=S` then spends up to S seconds on a lower bound, and fills in `lower_bound`, `certified_gap` and
+    `optimal`. The routes stay the solver's own. Any better ones that this finds are in the result's `bound`.
+
     Bad input raises `InputError`. A solver that fails gives a result whose `status` and `error` say so.
     """
     workspace = current_workspace()
-    options, settings = _split_keywords(settings, solver, workspace)
-    options |= check_options({"rounding": rounding, "fleet": fleet})
+    ours, settings = split_keywords(settings, [*OPTIONS, "bound"], solver, workspace)
+    bound = ours.pop("bound", None)
+    bound = None if bound is None else check_bound_seconds(bound, "bound")
+    options = check_options(ours | {"rounding": rounding, "fleet": fleet})
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
     single = prepare_solve(instance, settings, keys, options, seed=seed, start=start, workspace=workspace)
     for warning in single.warnings:
         warn_caller(warning)
-    return run_solve(single)
+    result = run_solve(single)
+    if bound is None:
+        return result
+    search = BoundSearch.after(single, result, bound)
+    return search.certify(result, *search.run_until_ctrl_c())
 
 
 def prepare_solve(
@@ -94,26 +101,3 @@ def run_solve(
         log=attempt.log,
         problem=single.problem,
     )
-
-
-def _split_keywords(
-    keywords: dict[str, Any], solver: str | None, workspace: Path
-) -> tuple[ProblemOptions, dict[str, Any]]:
-    """The problem's options among the keywords, and the solver's settings."""
-    options = {key: value for key, value in keywords.items() if key in OPTIONS}
-    settings = {key: value for key, value in keywords.items() if key not in OPTIONS}
-    named = {"use": DEFAULT_METHOD, **settings} | ({} if solver is None else {"use": solver})
-    table = resolve_solver(
-        {key: as_builtin(value) for key, value in named.items()}, workspace, Path(), "solve"
-    )
-    params = table.method.params
-    if params.model_config.get("extra") != "allow":
-        if unknown := [key for key in table.settings if key in settings and key not in params.model_fields]:
-            hint = suggestion(unknown[0], [*params.model_fields, *OPTIONS, *SolverKeys.model_fields])
-            raise InputError(f"solve: unknown key {unknown[0]!r}. {hint}")
-    elif options:
-        from cvrptui.api.own_settings import settings_among
-
-        for key in settings_among(list(options), table):
-            settings[key] = options.pop(key)
-    return check_options(options), settings

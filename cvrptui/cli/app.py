@@ -6,6 +6,7 @@ import sys
 import typer
 
 from cvrptui.cli.commands.batch import batch
+from cvrptui.cli.commands.bound import bound
 from cvrptui.cli.commands.check import check
 from cvrptui.cli.commands.compare import compare
 from cvrptui.cli.commands.dashboard import dashboard
@@ -28,6 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(short_help="Solve one instance.")(solve)
+app.command(short_help="Prove how close to optimal a solution is.")(bound)
 app.command(short_help="Check a solution's cost and feasibility.")(check)
 app.command(short_help="Run a grid of instances, solvers and seeds.")(batch)
 app.command(short_help="Run a paper's experiments and judge its claims.")(reproduce)
@@ -52,7 +54,12 @@ def main() -> None:
         say(f"error: {error}")
         sys.exit(ExitCode.BAD_INPUT)
     except Exception as error:
+        from cvrptui.bounds.certificate import FalseBoundError  # it loads numpy
+
         show_traceback_if_debugging(error)
+        if isinstance(error, FalseBoundError):
+            say(f"error: FALSE BOUND: {error}")
+            sys.exit(ExitCode.FAILED)
         hint = "" if is_debugging() else " Add --debug to see where it happened."
         say(f"unexpected error: {type(error).__name__}: {str(error).rstrip('.')}.{hint}")
         sys.exit(ExitCode.FAILED)

@@ -42,6 +42,19 @@ WorkersOption = Annotated[
     typer.Option(metavar="N", min=1, max=4096, help="Runs at a time. By default one for each core."),
 ]
 QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Print only problems.")]
+SeedOption = Annotated[int, typer.Option(metavar="N", help="Seeds the random numbers.")]
+StartOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Routes to start from, as .sol or JSON. They are completed and repaired."
+    ),
+]
+RoutesOutOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

@@ -27,6 +27,10 @@ def say(message: str) -> None:
     _write(sys.stderr, "\n".join(map(printable, message.split("\n"))))
 
 
+def warn(text: str) -> None:
+    say(f"warning: {text}")
+
+
 def _write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return

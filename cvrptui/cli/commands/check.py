@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cvrptui.cli.options import InstanceArgument, JsonOption, WorkspaceOption, with_problem_options
-from cvrptui.cli.output import ExitCode, say, show
+from cvrptui.cli.output import ExitCode, show, warn
 from cvrptui.problem.options import ProblemOptions
 
 
@@ -31,6 +31,6 @@ def check(
     from cvrptui.api.solutions import check_solution
     from cvrptui.report.audit import audit_text
 
-    result = check_solution(instance, solution, options, workspace, warn=lambda text: say(f"warning: {text}"))
+    result = check_solution(instance, solution, options, workspace, warn)
     show(json.dumps(asdict(result)) if as_json else audit_text(result))
     raise typer.Exit(ExitCode.FAILED if result.violations else ExitCode.DONE)

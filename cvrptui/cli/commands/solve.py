@@ -1,18 +1,33 @@
 """`cvrptui solve`."""
 
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cvrptui.cli.commands.bound import format_bound_command
 from cvrptui.cli.completion import complete_solver
-from cvrptui.cli.options import InstanceArgument, JsonOption, WorkspaceOption, with_problem_options
-from cvrptui.cli.output import ExitCode, say
+from cvrptui.cli.options import (
+    InstanceArgument,
+    JsonOption,
+    RoutesOutOption,
+    SeedOption,
+    StartOption,
+    WorkspaceOption,
+    with_problem_options,
+)
+from cvrptui.cli.output import ExitCode, warn
 from cvrptui.cli.signals import StopRequest
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
+
+if TYPE_CHECKING:
+    from cvrptui.api.bounding import BoundSearch
+    from cvrptui.api.result import Result
+    from cvrptui.bounds.certificate import BoundReport
 
 
 @with_problem_options
@@ -30,7 +45,7 @@ def solve(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A setting of the solver. Repeatable."),
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random numbers.")] = 1,
+    seed: SeedOption = 1,
     seconds: Annotated[
         float | None,
         typer.Option(
@@ -43,52 +58,69 @@ def solve(
     *,
     options: ProblemOptions,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to put on the instance.")] = None,
-    start: Annotated[
-        Path | None,
+    start: StartOption = None,
+    bound: Annotated[
+        float | None,
         typer.Option(
-            metavar="FILE", help="Routes to start from, as .sol or JSON. They are completed and repaired."
+            metavar="S", help="Then spend up to S seconds on a lower bound, to certify the solver's gap."
         ),
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf."
-        ),
-    ] = None,
+    out: RoutesOutOption = None,
     as_json: JsonOption = False,
     ascii_only: Annotated[bool, typer.Option("--ascii", help="Sketch the routes without Unicode.")] = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Solve one instance, and show the result, its gap and a sketch of the routes."""
+    from cvrptui.api.bounding import BoundSearch, check_bound_seconds
     from cvrptui.api.solving import prepare_solve, run_solve
-    from cvrptui.cli.solve_display import show_result
-    from cvrptui.cli.ticker import Ticker
+    from cvrptui.cli.display.solve import advise_on_bound, show_result
+    from cvrptui.cli.display.ticker import SolveTicker
+    from cvrptui.cli.saving import check_out, save_routes
     from cvrptui.experiment.results import ended_badly
 
     table = dict(map(_parse_setting, settings or []))
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
+    bound = None if bound is None else check_bound_seconds(bound, "--bound")
     single = prepare_solve(instance, table, keys, options, seed=seed, start=start, workspace=workspace)
-    if out:
-        from cvrptui.report.export import check_export
-
-        _refuse_overwriting_input(out, single.problem.instance.source_file, options.get("matrix"))
-        check_export(out, single.problem)
+    check_out(out, single.problem, options)
     for warning in single.warnings:
-        say(f"warning: {warning}")
-    # A Python solver's prints must not end up in the data on stdout.
-    with StopRequest(abrupt=True) as stop, Ticker(single.budget, stop) as ticker, redirect_stdout(sys.stderr):
-        result = run_solve(single, ticker.on_slice, ticker.on_compile, stop.requested)
-    show_result(single, result, as_json, ascii_only)
-    if out and result.routes is not None:
-        result.save(out)
-        say(f"Saved {out}")
+        warn(warning)
+
+    def conclude(result: "Result") -> None:
+        show_result(single, result, as_json, ascii_only)
+        save_routes(result, out)
+        bound_fell_through = bound and not result.bound
+        if not (as_json or bound_fell_through):
+            saved = out if out and result.routes and out.suffix.lower() in (".sol", ".json") else None
+            advise_on_bound(single.problem, result, format_bound_command(instance, options, workspace, saved))
+
+    with StopRequest(abrupt=True) as stop:
+        # A Python solver's prints must not end up in the data on stdout.
+        with SolveTicker(single.budget, stop) as ticker, redirect_stdout(sys.stderr):
+            result = run_solve(single, ticker.on_slice, ticker.on_compile, stop.requested)
+        if bound and not stop.requested():
+            result = _certify(BoundSearch.after(single, result, bound), result, stop, conclude)
+    conclude(result)
     raise typer.Exit(stop.exit_code or (ExitCode.FAILED if ended_badly(result) else ExitCode.DONE))
 
 
-def _refuse_overwriting_input(out: Path, *inputs: str | None) -> None:
-    for source in map(Path, filter(None, inputs)):
-        if out.exists() and source.exists() and out.samefile(source):
-            raise InputError(f"--out would overwrite the input {source}. Choose another file.")
+def _certify(
+    search: "BoundSearch", solved: "Result", stop: StopRequest, conclude: Callable[["Result"], None]
+) -> "Result":
+    """Add the bound to a result. If this cannot return, `conclude` still gets the solver's routes."""
+    from cvrptui.cli.display.ticker import BoundTicker
+
+    def keep(report: "BoundReport | None") -> None:
+        conclude(search.certify(solved, report, cancelled=True) if report else solved)
+
+    try:
+        with BoundTicker(search.seconds, stop, keep) as ticker:
+            report = search.run(ticker.on_progress, ticker.on_compile, stop.requested)
+            ticker.print_row(report)
+        return search.certify(solved, report, stop.requested())
+    except Exception:
+        conclude(solved)
+        raise
 
 
 def _parse_setting(text: str) -> tuple[str, Any]:

@@ -51,8 +51,7 @@ class SingleRun:
         workspace: Path,
     ) -> Self:
         """`solver` is a table as in a grid, budget included. Raises InputError before anything runs."""
-        if not isinstance(seed, int) or not 0 <= seed < 2**63:
-            raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
+        check_seed(seed)
         entry = InstanceTable(use=instance.name, options=options)
         solver = {"use": DEFAULT_METHOD, **solver}
         table = resolve_solver(solver, workspace, Path(), "solve")
@@ -84,3 +83,9 @@ class SingleRun:
             self.method, self.params, task, on_slice=on_slice, on_compile=on_compile, cancelled=cancelled
         )
         return make_row(self.run, attempt, self.budget), attempt
+
+
+def check_seed(seed: object) -> int:
+    if not isinstance(seed, int) or not 0 <= seed < 2**63:
+        raise InputError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
+    return seed

@@ -7,10 +7,11 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
+from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import printable
+from cvrptui.problem.text import counted, printable
 from cvrptui.report.export.sheets import Number, Sheet, Value, Workbook, as_numbers_if_plain
 from cvrptui.report.stops import stops_frame
 
@@ -79,9 +80,22 @@ def _run_facts(record: Mapping[str, Any]) -> Iterator[tuple[str, Value]]:
     gap, seconds, seed = record.get("gap"), record.get("seconds"), record.get("seed")
     yield "Best-known cost", record.get("bks")
     yield "Gap, %", Number(gap, 2) if gap is not None and record.get("comparable") else None
+    yield from _bound_facts(record)
     yield "Solver", record.get("solver")
     yield "Seed", None if seed is None else str(seed)  # it may have more digits than a spreadsheet keeps
     yield "Seconds", None if seconds is None else Number(seconds, 1)
+
+
+def _bound_facts(record: Mapping[str, Any]) -> Iterator[tuple[str, Value]]:
+    """The figures are rounded as in the terminal, so that they promise no more than was proven."""
+    bound, gap = record.get("lower_bound"), record.get("certified_gap")
+    if bound is None:
+        return
+    yield "Lower bound", float(format_lower_bound(bound))
+    most_routes = record.get("bound", record).get("max_routes")
+    yield "The bound holds for", None if most_routes is None else f"at most {counted(most_routes, 'route')}"
+    yield "Certified gap, %", None if gap is None else Number(float(format_certified_gap(gap)[:-1]), 2)
+    yield "Proven optimal", "yes" if record.get("optimal") else "no"
 
 
 def _add_stops(workbook: Workbook, problem: Problem, stops: pl.DataFrame) -> None:

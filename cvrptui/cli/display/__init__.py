@@ -1,0 +1,1 @@
+"""How `solve` and `bound` show their progress and their results."""

@@ -1,0 +1,66 @@
+"""How `solve` prints its result."""
+
+import json
+
+from cvrptui.api.bound_result import BoundResult
+from cvrptui.api.result import Result
+from cvrptui.bounds.certificate import COST_TOLERANCE
+from cvrptui.cli.display import summary
+from cvrptui.cli.output import say, show
+from cvrptui.experiment.execute.single import SingleRun
+from cvrptui.experiment.execute.wording import record_notice
+from cvrptui.experiment.results import ended_badly
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import format_cost, printable
+
+
+def show_result(single: SingleRun, result: Result, as_json: bool, ascii_only: bool) -> None:
+    if as_json:
+        show(json.dumps(result.as_json()))
+    else:
+        summary.show_facts(_facts(single, result))
+        if result.routes and result.status != "infeasible":
+            summary.show_routes(single.problem.instance, result.routes, ascii_only)
+    if result.error and result.status != "cancelled":
+        say(f"{'error' if ended_badly(result) else 'warning'}: {result.status}: {result.error}")
+    if result.status in ("failed", "timeout") and result.log:
+        say("The end of its log:\n" + "\n".join(result.log.splitlines()[-5:]))
+    for remark in filter(None, (result.note, record_notice(result))):
+        say(f"note: {remark}.")
+
+
+def advise_on_bound(problem: Problem, result: Result, bound_command: str) -> None:
+    """Point to `cvrptui bound` where it has better routes, or where nothing else can judge these."""
+    found = result.bound
+    if found is None:
+        if result.bks is None and result.status == "ok":
+            say(printable(f"This instance has no best-known cost. For a certified gap: {bound_command}"))
+    elif _has_better_routes(found, result, problem):
+        better = summary.cost_facts(found)["cost"] + (", which is optimal" if found.optimal else "")
+        note = f"these are the routes of {result.solver}. The search for the bound found better ones"
+        say(printable(f"note: {note}: {better}. To get such routes: {bound_command}"))
+
+
+def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> bool:
+    if found.cost is None or result.cost is None or result.status != "ok":
+        return found.cost is not None
+    # The same routes in another order may differ in the last digits of their cost.
+    found_rank = problem.fleet.rank(found.vehicles or 0, found.cost * (1 + COST_TOLERANCE))
+    return found_rank < problem.fleet.rank(result.vehicles or 0, result.cost)
+
+
+def _facts(single: SingleRun, result: Result) -> summary.Facts:
+    facts = summary.problem_facts(single.problem)
+    facts |= {"solver": f"{result.solver}, seed {result.seed}", "status": result.status}
+    facts |= summary.cost_facts(result)
+    if result.walk_cost is not None:
+        facts["walk"] = f"{format_cost(result.walk_cost)} at the end of the tree walk"
+    facts |= summary.gap_facts(result, single.run.instance.reference)
+    if result.bound:
+        facts |= summary.bound_facts(result, result.bound)
+    facts["search"] = f"{result.seconds:.2f} s, {result.iterations:,} iterations"
+    if result.seconds_to_best is not None:
+        facts["search"] += f", best after {result.seconds_to_best:.2f} s"
+    if result.bound:
+        facts["search"] += f"; then {result.bound.seconds:.2f} s for the bound"
+    return facts
