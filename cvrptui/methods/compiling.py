@@ -61,7 +61,7 @@ class _Kernel:
         return self._dispatcher
 
     def _make_dispatcher(self, numba: Any) -> Any:
-        folder = _cache_folder(Path(self.py_func.__code__.co_filename))
+        folder = cache_folder(Path(self.py_func.__code__.co_filename))
         # numba reads this setting once, as it makes the dispatcher.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
@@ -84,7 +84,7 @@ class _Kernel:
 
 
 @cache
-def _cache_folder(source: Path) -> Path | None:
+def cache_folder(source: Path) -> Path | None:
     """A folder keyed by a file and all it imports, since numba's cache misses a change to a callee."""
     sources, waiting = {}, [source, Path(__file__)]
     while waiting:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
-from cvrptui.methods.compiling import _cache_folder
+from cvrptui.methods.compiling import cache_folder
 from cvrptui.methods.registry import DEFAULT_METHOD, find_method
 from cvrptui.methods.running import run_method
 from cvrptui.problem.instance import Instance
@@ -44,7 +44,7 @@ def precompile(on_compile: Callable[[], None]) -> None:
 
 def _marker_file() -> Path | None:
     """Its folder changes with the solver's source, and its name with what else makes numba compile again."""
-    folder = _cache_folder(Path(find_method(DEFAULT_METHOD).search.__code__.co_filename))
+    folder = cache_folder(Path(find_method(DEFAULT_METHOD).search.__code__.co_filename))
     return folder / f"compiled-{sys.implementation.cache_tag}-numba-{version('numba')}" if folder else None
 
 
