@@ -10,6 +10,7 @@ from cvrptui.cli.commands.bound import bound
 from cvrptui.cli.commands.check import check
 from cvrptui.cli.commands.compare import compare
 from cvrptui.cli.commands.dashboard import dashboard
+from cvrptui.cli.commands.init import init
 from cvrptui.cli.commands.instances import instances
 from cvrptui.cli.commands.manual import manual
 from cvrptui.cli.commands.report import report
@@ -28,6 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(short_help="Make a workspace with a grid, configs and samples.")(init)
 app.command(short_help="Solve one instance.")(solve)
 app.command(short_help="Prove how close to optimal a solution is.")(bound)
 app.command(short_help="Check a solution's cost and feasibility.")(check)
