@@ -31,12 +31,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from cvrptui.api.batches import load_results, load_trace, reproduce, run_batch
-    from cvrptui.api.bound_result import BoundResult
     from cvrptui.api.bounding import bound
     from cvrptui.api.instances import read_instance
     from cvrptui.api.reports import Comparison, Report, compare_batches, write_report
-    from cvrptui.api.result import Result
-    from cvrptui.api.route_map import RouteMap
+    from cvrptui.api.results.bound_result import BoundResult
+    from cvrptui.api.results.result import Result
+    from cvrptui.api.results.route_map import RouteMap
     from cvrptui.api.solutions import check, draw
     from cvrptui.api.solving import solve
     from cvrptui.bounds.certificate import FalseBoundError
@@ -49,12 +49,12 @@ else:
     # Each name is loaded on first use, so that `cvrptui --help` need not wait for numpy.
     _NAMES_BY_MODULE = {
         "api.batches": ("load_results", "load_trace", "reproduce", "run_batch"),
-        "api.bound_result": ("BoundResult",),
+        "api.results.bound_result": ("BoundResult",),
         "api.bounding": ("bound",),
         "api.instances": ("read_instance",),
         "api.reports": ("Comparison", "Report", "compare_batches", "write_report"),
-        "api.result": ("Result",),
-        "api.route_map": ("RouteMap",),
+        "api.results.result": ("Result",),
+        "api.results.route_map": ("RouteMap",),
         "api.solutions": ("check", "draw"),
         "api.solving": ("solve",),
         "bounds.certificate": ("FalseBoundError",),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cvrptui.api.arguments import as_builtin, as_path, warn_caller
-from cvrptui.api.batch_observer import ProgressArgument, ScriptObserver
+from cvrptui.api.calling.batch_observer import ProgressArgument, ScriptObserver
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Self, Unpack
 
 from cvrptui.api.arguments import as_builtin, warn_caller
-from cvrptui.api.bound_result import BoundResult
+from cvrptui.api.calling.interrupting import CtrlC
 from cvrptui.api.instances import InstanceSource
-from cvrptui.api.interrupting import CtrlC
-from cvrptui.api.result import Result
+from cvrptui.api.results.bound_result import BoundResult
+from cvrptui.api.results.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution, pose_problem
 from cvrptui.api.workspace import current_workspace
 from cvrptui.bounds import DEFAULT_SECONDS

@@ -7,8 +7,8 @@ from typing import Any, Unpack
 
 from cvrptui.api.arguments import as_path, warn_caller
 from cvrptui.api.instances import InstanceSource, as_instance
-from cvrptui.api.route_map import RouteMap
-from cvrptui.api.routed import RoutedResult
+from cvrptui.api.results.route_map import RouteMap
+from cvrptui.api.results.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError, wrong_argument

@@ -7,9 +7,9 @@ from typing import Any
 
 from cvrptui.api.arguments import as_builtin, warn_caller
 from cvrptui.api.bounding import BoundSearch, check_bound_seconds
+from cvrptui.api.calling.own_settings import split_keywords
 from cvrptui.api.instances import InstanceSource, as_instance
-from cvrptui.api.own_settings import split_keywords
-from cvrptui.api.result import Result
+from cvrptui.api.results.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.execute.single import SingleRun

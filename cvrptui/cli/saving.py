@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cvrptui.api.routed import RoutedResult
+from cvrptui.api.results.routed import RoutedResult
 from cvrptui.cli.output import say
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions

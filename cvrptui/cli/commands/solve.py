@@ -26,7 +26,7 @@ from cvrptui.problem.options import ProblemOptions
 
 if TYPE_CHECKING:
     from cvrptui.api.bounding import BoundSearch
-    from cvrptui.api.result import Result
+    from cvrptui.api.results.result import Result
     from cvrptui.bounds.certificate import BoundReport
 
 

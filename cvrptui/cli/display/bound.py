@@ -2,8 +2,8 @@
 
 import json
 
-from cvrptui.api.bound_result import BoundResult
 from cvrptui.api.bounding import BoundSearch
+from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.cli.display import summary
 from cvrptui.cli.output import say, show
 

@@ -2,8 +2,8 @@
 
 import json
 
-from cvrptui.api.bound_result import BoundResult
-from cvrptui.api.result import Result
+from cvrptui.api.results.bound_result import BoundResult
+from cvrptui.api.results.result import Result
 from cvrptui.bounds.certificate import COST_TOLERANCE
 from cvrptui.cli.display import summary
 from cvrptui.cli.output import say, show

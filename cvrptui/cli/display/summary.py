@@ -4,8 +4,8 @@ import shutil
 
 from rich.console import Console
 
-from cvrptui.api.bound_result import BoundResult
-from cvrptui.api.result import Result
+from cvrptui.api.results.bound_result import BoundResult
+from cvrptui.api.results.result import Result
 from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
 from cvrptui.cli.output import show
 from cvrptui.library.reference import Reference

@@ -3,7 +3,7 @@
 from dataclasses import InitVar, asdict, dataclass
 from typing import Any, Literal, Self
 
-from cvrptui.api.routed import RoutedResult
+from cvrptui.api.results.routed import RoutedResult
 from cvrptui.bounds.certificate import BoundReport
 from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes

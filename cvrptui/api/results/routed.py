@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cvrptui.api.arguments import as_path
-from cvrptui.api.route_map import RouteMap
+from cvrptui.api.results.route_map import RouteMap
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.solution import Solution

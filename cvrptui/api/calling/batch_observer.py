@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cvrptui.api.arguments import warn_caller
-from cvrptui.api.interrupting import CtrlC
+from cvrptui.api.calling.interrupting import CtrlC
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.wording import describe_run
 from cvrptui.experiment.results import RunRow

@@ -4,8 +4,8 @@ import json
 from dataclasses import InitVar, dataclass, field
 from typing import Any
 
-from cvrptui.api.bound_result import BoundResult
-from cvrptui.api.routed import RoutedResult
+from cvrptui.api.results.bound_result import BoundResult
+from cvrptui.api.results.routed import RoutedResult
 from cvrptui.experiment.results import RunRow
 from cvrptui.methods.attempt import Alternative, TracePoint
 from cvrptui.problem.arrays import Routes

@@ -1,0 +1,1 @@
+"""What the functions for one instance return."""
