@@ -1,0 +1,90 @@
+"""Follows each walk-through as a reader would: saves its files, types its commands, and reads the output.
+
+Only the budgets differ from the page, so that this is quick.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import openpyxl
+import polars as pl
+import pytest
+from typer.testing import CliRunner
+
+import cvrptui
+from cvrptui.cli.app import app
+from cvrptui.experiment.storage.continuing import preparing
+
+DOCS = Path(__file__).parents[2] / "docs"
+# A block of code, with the file that the sentence before it names, if it names one.
+BLOCK = re.compile(r"(?:(?:ave this as|add this to)\s`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
+SHORT_BUDGETS = {"solve": ["--seconds", "0.2"], "batch": ["--workers", "1"], "reproduce": ["--workers", "1"]}
+
+
+def shrink(grid):
+    """One instance and one seed. The papers' methods end by themselves, and soon on their first instance."""
+    first = grid.instances[0]
+    first = first.model_copy(update={"use": first.use.replace("A-n3*", "A-n32-k5")})
+    solvers = [
+        table | {"seeds": 1} | ({"iterations": 1000} if "iterations" in table else {})
+        for table in grid.solver
+    ]
+    return grid.model_copy(update={"instances": [first], "solver": solvers, "seconds": grid.seconds and 0.2})
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    prepare = preparing.prepare
+    monkeypatch.setattr(preparing, "prepare", lambda grid, *a, **k: prepare(shrink(grid), *a, **k))
+
+    def type_command(line):
+        program, *arguments = shlex.split(line)
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+            return ""
+        if program == "cp":
+            shutil.copy(*arguments)
+            return ""
+        assert program == "cvrptui"
+        done = CliRunner().invoke(app, arguments + SHORT_BUDGETS.get(arguments[0], []), catch_exceptions=False)
+        assert done.exit_code == 0, f"{line}\n{done.output}"
+        return done.output
+
+    def follow_page(name):
+        outputs = []
+        for file, language, text in BLOCK.findall((DOCS / name).read_text(encoding="utf-8")):
+            if file:
+                with Path(file).open("a", encoding="utf-8") as saved:
+                    saved.write(text)
+            elif language == "sh":
+                outputs += map(type_command, text.replace("\\\n", "").splitlines())
+            elif language == "text":
+                assert text in outputs[-1]
+        return "".join(outputs)
+
+    return follow_page
+
+
+def test_planning_routes_leads_to_a_workbook_and_to_routes_within_two_hours(follow):
+    follow("plan-routes.md")
+    stops = list(openpyxl.load_workbook("routes.xlsx")["Stops"].values)
+    assert any({"Stadium", "555 0106"} <= set(row) for row in stops)
+    assert 60 < pl.read_csv("timed.csv")["time"].max() <= 120
+
+
+def test_comparing_a_solver_leads_to_a_latex_table(follow):
+    follow("compare-solver.md")
+    table = Path("gaps.tex").read_text(encoding="utf-8")
+    assert re.search(r"mine & ruin-recreate & pyvrp.*A-n32-k5 & 784 & \d", table, re.DOTALL)
+    assert "Mine against the best" in Path("report.html").read_text(encoding="utf-8")
+    assert r"\begin{document}" in Path("report.tex").read_text(encoding="utf-8")
+
+
+def test_reproducing_a_paper_leads_to_verdicts_and_a_variation(follow):
+    assert "Undecided" in follow("reproduce-paper.md")
+    for batch in ("demirci-quick", "demirci"):
+        assert "Table VII" in Path("runs", batch, "reproduction.md").read_text(encoding="utf-8")
+    assert cvrptui.load_results("rollouts")["status"].to_list() == ["ok", "ok"]
