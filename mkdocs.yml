@@ -25,7 +25,9 @@ validation:
 nav:
   - Start here:
       - index.md
-      - Compare your solver: tutorial.md
+      - plan-routes.md
+      - compare-solver.md
+      - reproduce-paper.md
       - concepts.md
   - Problems and solutions:
       - own-data.md

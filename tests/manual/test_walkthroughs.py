@@ -11,16 +11,22 @@ from pathlib import Path
 import openpyxl
 import polars as pl
 import pytest
-from typer.testing import CliRunner
+from commands import run_command
 
 import cvrptui
-from cvrptui.cli.app import app
 from cvrptui.experiment.storage.continuing import preparing
 
 DOCS = Path(__file__).parents[2] / "docs"
 # A block of code, with the file that the sentence before it names, if it names one.
-BLOCK = re.compile(r"(?:(?:ave this as|add this to)\s`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
-SHORT_BUDGETS = {"solve": ["--seconds", "0.2"], "batch": ["--workers", "1"], "reproduce": ["--workers", "1"]}
+BLOCK = re.compile(
+    r"(?:(?:ave this as|add this to)\s`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE
+)
+CHEAPER = {
+    "bound": ["--seconds", "2"],
+    "solve": ["--seconds", "0.3"],
+    "batch": ["--workers", "1"],
+    "reproduce": ["--workers", "1"],
+}
 
 
 def shrink(grid):
@@ -49,9 +55,9 @@ def follow(tmp_path, monkeypatch):
             shutil.copy(*arguments)
             return ""
         assert program == "cvrptui"
-        done = CliRunner().invoke(app, arguments + SHORT_BUDGETS.get(arguments[0], []), catch_exceptions=False)
-        assert done.exit_code == 0, f"{line}\n{done.output}"
-        return done.output
+        done = run_command(*arguments, *CHEAPER.get(arguments[0], []))
+        assert done.returncode == 0, f"{line}\n{done.stderr}"
+        return done.stdout
 
     def follow_page(name):
         outputs = []

@@ -1,12 +1,8 @@
-"""The tutorial and the pages on reports and own solvers stay true."""
+"""The pages on reports and own solvers stay true."""
 
 import re
-import shlex
-import shutil
-import tomllib
 from pathlib import Path
 
-import tomli_w
 from made_up_batches import made_up
 
 import cvrptui
@@ -22,19 +18,6 @@ def page(name):
 
 def blocks(name, language):
     return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
-
-
-def test_the_tutorial_leads_to_a_latex_table(cli, tmp_path):
-    config, grid = blocks("tutorial.md", "toml")
-    (tmp_path / "solvers").mkdir()
-    (tmp_path / "solvers" / "mine.toml").write_text(config)
-    smaller = {"instances": ["A-n32-k5"], "seeds": 1, "seconds": 0.2}
-    (tmp_path / "study.toml").write_text(tomli_w.dumps(tomllib.loads(grid) | smaller))
-    shutil.copy(ROOT / "examples" / "program.py", tmp_path / "mysolver.py")
-    for command in re.findall(r"^cvrptui (batch .*|.* gaps\.tex)", page("tutorial.md"), re.MULTILINE):
-        done = cli(*shlex.split(command))
-        assert done.returncode == 0, done.stderr
-    assert re.search(r"mine & pyvrp.*A-n32-k5 & 784 & \d", (tmp_path / "gaps.tex").read_text(), re.DOTALL)
 
 
 def test_the_function_on_the_page_works(tmp_path):
