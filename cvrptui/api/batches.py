@@ -142,7 +142,7 @@ def run_planned(
 def _write_tables(batch: Batch, completed: bool) -> str:
     """Returns the text to print. The imports wait until here, so that Polars does not delay the first run."""
     from cvrptui.experiment.storage.frames import write_frames
-    from cvrptui.report.tables.stored import write_tables
+    from cvrptui.report.stored import write_tables
 
     write_frames(batch)
     tables = write_tables(batch)

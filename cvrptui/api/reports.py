@@ -31,6 +31,7 @@ class Report:
 
     text: str = field(repr=False)
     figures: list[Path]  # the image files that were written
+    faults: list[str] = field(default_factory=list)  # the lower bounds that a run has disproved, in words
 
     def __str__(self) -> str:
         return self.text
@@ -83,6 +84,7 @@ def write_report(
     # Polars and SciPy are slow to load.
     from cvrptui.report.analysis.batch_analysis import Analysis
     from cvrptui.report.document import relative_to_page, report_text, save_figures, table_text
+    from cvrptui.report.finding import confess_false_bounds
 
     analysis = Analysis(_open(batch, "batch", workspace))
     text = table_text(analysis, table, page_format, width) if table else None
@@ -91,7 +93,8 @@ def write_report(
         text = report_text(analysis, page_format, width, drawn, relative_to_page(folder or Path(), file))
     if file:
         write_atomically(file, text + "\n")
-    return Report(text, [folder / figure.file_name for figure in drawn] if folder else [])
+    paths = [folder / figure.file_name for figure in drawn] if folder else []
+    return Report(text, paths, confess_false_bounds(analysis))
 
 
 @refusing_wrong_arguments

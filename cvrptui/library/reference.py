@@ -20,6 +20,7 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost
 
 OWN_SET = "own"  # the set of a best-known cost that the user gave
+FILE_SET = "file"  # the set of a reference cost that a data set's file holds
 
 # The share of their length by which rounding may change legs from the depot before it earns a warning.
 _TOLERATED_DISTORTION = 0.05

@@ -15,7 +15,7 @@ from cvrptui.papers.runs import Runs
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import counted, printable
 from cvrptui.report.render.escaping import for_markdown
-from cvrptui.report.render.table import TEXT_WIDTH, to_markdown, to_text
+from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, to_markdown, to_text
 
 QUICK_NOTE = "This is a quick subset, with fewer instances or smaller budgets: its verdicts are only a hint."
 
@@ -50,8 +50,8 @@ def build_reproduction(batch: Batch) -> Reproduction:
 
 
 def write_reproduction(batch: Batch) -> str:
-    """Writes reproduction.md, and each table and the verdicts as parquet. Returns the text to print."""
-    title, remarks, sections, verdicts = build_reproduction(batch)
+    """Writes reproduction.md, and each table and the verdicts as parquet. Returns the summary to print."""
+    title, remarks, sections, verdicts = reproduction = build_reproduction(batch)
     tables = [section.table() for section in sections]
     for section in sections:
         write_parquet(section.frame(), batch.folder / f"reproduction_{section.name}.parquet")
@@ -62,9 +62,26 @@ def write_reproduction(batch: Batch) -> str:
     listed = "\n".join(f"- {for_markdown(str(verdict))}" for verdict in verdicts)
     page = [f"## {title}", *map(for_markdown, remarks), "### Verdicts", listed, *map(to_markdown, tables)]
     write_atomically(batch.folder / "reproduction.md", "\n\n".join(page) + "\n")
+    for shown in range(len(sections), 0, -1):
+        if len((text := _as_text(reproduction, shown)).splitlines()) <= MOST_LINES:
+            return text
+    return _as_text(reproduction, shown=0)
+
+
+def full_reproduction_text(batch: Batch) -> str:
+    reproduction = build_reproduction(batch)
+    return _as_text(reproduction, len(reproduction.sections))
+
+
+def _as_text(reproduction: Reproduction, shown: int) -> str:
+    """With the first `shown` of the tables, and all the verdicts."""
+    title, remarks, sections, verdicts = reproduction
+    if more := len(sections) - shown:
+        tables = counted(more, "more table" if shown else "table")
+        remarks = [*remarks, f"The batch's reproduction.md has {tables}, which --full prints."]
     head = "\n".join(_wrap_line(line) for line in [title, *remarks])
     tail = "\n".join(["Verdicts", *(_wrap_line(f"- {verdict}", "  ") for verdict in verdicts)])
-    return "\n\n".join([head, *map(to_text, tables), tail])
+    return "\n\n".join([head, *(to_text(section.table()) for section in sections[:shown]), tail])
 
 
 def _leave_undecided(verdict: Verdict) -> Verdict:

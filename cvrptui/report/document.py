@@ -9,13 +9,15 @@ from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.finding import confess_false_bounds, state_finding
 from cvrptui.report.render.figures import Figure, ImageFormat, charts, route_maps
 from cvrptui.report.render.page import Page, render_page
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
+from cvrptui.report.render.run_maps import RunMaps
 from cvrptui.report.render.table import TEXT_WIDTH, Format, render, to_text
-from cvrptui.report.tables.contents import TABLES, data_table, introduction
+from cvrptui.report.tables.contents import TABLES, data_table, introduction, report_tables
 
-_MOST_MAPS = 12  # on a page
+_MOST_MAPS = 2  # among the figures of an HTML page, where the others are a click away
 
 
 def render_report(batch: Batch, format: Format) -> str:
@@ -33,12 +35,14 @@ def report_text(
     """As CSV it is the summary alone. Markdown and LaTeX point to the `figures`, and HTML draws its own."""
     if format == "csv":
         return render(data_table(analysis), format)
-    paragraphs = introduction(analysis)
+    paragraphs, maps = introduction(analysis), None
     if format == "html":
         figures, remarks = _embedded_figures(analysis)
-        paragraphs += remarks
-    tables = [table for build in TABLES.values() for table in build(analysis)]
-    return render_page(Page(analysis.plan.title, paragraphs, tables, figures, figure_folder), format, width)
+        maps = RunMaps(analysis.batch, analysis.drawn_instances)
+        paragraphs += [*remarks, *_explain_missing_maps(analysis, maps)]
+    tables, finding, faults = report_tables(analysis), state_finding(analysis), confess_false_bounds(analysis)
+    page = Page(analysis.plan.title, paragraphs, tables, figures, figure_folder, finding, faults, maps)
+    return render_page(page, format, width)
 
 
 def table_text(analysis: Analysis, name: str, format: Format, width: int = TEXT_WIDTH) -> str:
@@ -78,6 +82,13 @@ def _embedded_figures(analysis: Analysis) -> tuple[list[Figure], list[str]]:
         figures += islice(route_maps(analysis, "svg"), _MOST_MAPS)
     except InputError as error:
         remarks.append(f"Some route maps are left out. {error}")
-    if len(analysis.plan.instances) > _MOST_MAPS:
-        remarks.append(f"Routes are drawn for the first {_MOST_MAPS} instances. --figures writes them all.")
     return figures, remarks
+
+
+def _explain_missing_maps(analysis: Analysis, maps: RunMaps) -> list[str]:
+    if not maps.is_full and len(analysis.drawn_instances) == len(analysis.plan.instances):
+        return []
+    return [
+        f"To stay small, this page has the maps of {len(maps.keys):,} of the {len(analysis.rows):,} runs. "
+        "The dashboard draws any run."
+    ]

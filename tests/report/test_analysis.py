@@ -174,5 +174,5 @@ def test_with_the_fewest_routes_first_a_cheaper_run_with_more_routes_never_leads
     analysis = Analysis(in_memory(outcome, solver=labelled("many", "few"), fleet="fewest"))
     assert words(table_text(analysis, "gaps", "text"), "E-n22-k4")[1:] == ["400*", "[-5.00]", "0.00"]
     assert [standing.solver for standing in analysis.ranking.standings] == ["few", "many"]
-    assert analysis.best_runs["E-n22-k4"].solver == "few"
+    assert analysis.scoreboard.instance("E-n22-k4").best_run.solver == "few"
     assert [curve.y[-1] for curve in analysis.profile] == [0, 1]

@@ -5,10 +5,15 @@ import polars as pl
 import pytest
 from made_up_batches import by_gaps, ended, labelled, made_up, words
 
-from cvrptui.report.tables.stored import write_tables
+from cvrptui.report.stored import full_tables, write_tables
 
 EASY, HARD = "E-n22-k4", "E-n23-k3"
 GENERATORS = {"use": "binary-cws-mcs", "prng": ["mrg", "lehmer"]}
+
+
+def stored_tables(batch):
+    write_tables(batch)
+    return full_tables(batch)
 
 
 def test_runs_that_are_not_counted_stand_beside_the_means(tmp_path):
@@ -21,7 +26,7 @@ def test_runs_that_are_not_counted_stand_beside_the_means(tmp_path):
             5: ended(run, 100, status="infeasible"),
         }.get(run.seed)
 
-    text = write_tables(made_up(tmp_path / "b", outcome, seeds=6, fleet="free"))
+    text = stored_tables(made_up(tmp_path / "b", outcome, seeds=6, fleet="free"))
     assert words(text, "E-n22-k4") == ["E-n22-k4", "375", "a", "375", "390.0", "4.00", "1", "10.00", "2/6"]
     assert "Not counted for a: 1 non-comparable, 1 infeasible, 1 failed, 1 missing." in text
     row = pl.read_parquet(tmp_path / "b" / "summary.parquet").row(0, named=True)
@@ -29,10 +34,10 @@ def test_runs_that_are_not_counted_stand_beside_the_means(tmp_path):
 
 
 def test_a_cost_outside_the_fleet_rule_is_bracketed_and_no_record(tmp_path):
-    text = write_tables(made_up(tmp_path / "b", lambda run: ended(run, 360, extra_routes=1), fleet="free"))
+    text = stored_tables(made_up(tmp_path / "b", lambda run: ended(run, 360, extra_routes=1), fleet="free"))
     assert words(text, "E-n22-k4")[3:7] == ["[360]", "[360.0]", "[-4.00]", "0"]
     assert "record" not in text
-    assert "Possible record" in write_tables(made_up(tmp_path / "c", lambda run: ended(run, 360)))
+    assert "Possible record" in stored_tables(made_up(tmp_path / "c", lambda run: ended(run, 360)))
 
 
 def test_without_a_bks_the_best_found_stands_in_and_is_marked(tmp_path):
@@ -43,7 +48,7 @@ def test_without_a_bks_the_best_found_stands_in_and_is_marked(tmp_path):
         solver=labelled(*costs),
         rounding="ceil",
     )
-    text = write_tables(batch)
+    text = stored_tables(batch)
     assert (words(text, "E-n22-k4")[1], words(text, "b")[3]) == ("400*", "10.00")
     assert "best cost found" in text
     summary = pl.read_parquet(batch.folder / "summary.parquet")
@@ -53,7 +58,7 @@ def test_without_a_bks_the_best_found_stands_in_and_is_marked(tmp_path):
 def test_crashing_on_the_hardest_instance_does_not_lower_a_total(tmp_path):
     outcome = by_gaps(good={EASY: [1], HARD: [9]}, crashing={EASY: [2], HARD: [None]})
     batch = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=labelled("good", "crashing"))
-    text = write_tables(batch).partition("Totals")[2]
+    text = stored_tables(batch).partition("Totals")[2]
     assert [words(text, first)[1:] for first in ("Solver", "good", "crashing")] == [
         ["Gap", "%", "Hits", "Time", "s", "Instances", "Counted", "Failed", "CPU", "s"],
         ["1.000", "0", "10.00", "1/2", "2/2", "0", "9.00"],
@@ -67,10 +72,10 @@ def test_the_figure_of_the_gate_is_shown_under_its_own_name_where_it_differs(tmp
     outcome = by_gaps(a={EASY: [1], HARD: [20]}, b={EASY: [2], HARD: [2]})
     solvers = [*labelled("a"), {"use": "cws", "label": "b", "instances": [EASY]}]
     partial = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=solvers)
-    assert "The overall gap, which a mean_gap gate judges, is 10.750%." in write_tables(partial)
+    assert "The overall gap, which a mean_gap gate judges, is 10.750%." in stored_tables(partial)
     assert (partial.status().mean_gap, partial.status().gap_instances) == (pytest.approx(1.5), 1)
     full = made_up(tmp_path / "c", outcome, instances=[EASY, HARD], solver=labelled("a", "b"))
-    assert "overall gap" not in write_tables(full)
+    assert "overall gap" not in stored_tables(full)
 
 
 def test_the_list_of_batches_says_what_is_behind_each_mean(tmp_path, cli):
@@ -89,7 +94,7 @@ def test_the_list_of_batches_says_what_is_behind_each_mean(tmp_path, cli):
 def test_a_solver_that_always_fails_is_set_apart(tmp_path):
     outcome = by_gaps(good={EASY: [1], HARD: [9]}, broken={EASY: [None], HARD: [None]})
     batch = made_up(tmp_path / "b", outcome, instances=[EASY, HARD], solver=labelled("good", "broken"))
-    text = write_tables(batch).partition("Totals")[2]
+    text = stored_tables(batch).partition("Totals")[2]
     assert (words(text, "good")[1], words(text, "broken")[1]) == ("5.000", "-")
     assert "Set apart, since no instance has a counted run of every solver: broken." in text
 
@@ -97,7 +102,7 @@ def test_a_solver_that_always_fails_is_set_apart(tmp_path):
 def test_gaps_to_the_best_found_stay_out_of_the_mean_gap(tmp_path):
     instances = [EASY, {"use": HARD, "rounding": "ceil"}]
     batch = made_up(tmp_path / "b", lambda run: ended(run, 390), instances=instances)
-    text = write_tables(batch).partition("Totals")[2]
+    text = stored_tables(batch).partition("Totals")[2]
     assert "Gap %  Gap to best %" in text
     assert words(text, "a")[1:3] == ["4.000", "0.000"]
 
@@ -116,13 +121,13 @@ def test_the_prng_table_shows_walks_in_the_grids_order(tmp_path):
         "solver": [GENERATORS, {"use": "cws"}],
     }
     batch = made_up(tmp_path / "b", outcome, **grid)
-    text = write_tables(batch).partition("cost by generator")[2]
+    text = stored_tables(batch).partition("cost by generator")[2]
     assert [words(text, first)[1:] for first in ["Instance", *instances, "Mean"]] == [
         ["BKS", "mrg", "lehmer"],
         ["569", "[390]", "405"],
         ["379", "not", "installed"],
         ["375", "390", "405"],
-        ["gap", "of", "walks", "%", "4.00", "8.00"],
+        ["final", "gap", "%", "4.00", "8.00"],
     ]
     frame = pl.read_parquet(batch.folder / "prng_table.parquet")
     assert frame.select("instance", "mrg", "non_comparable", "installed").rows() == [
@@ -141,7 +146,7 @@ def test_a_prng_cell_says_when_it_lacks_seeds(tmp_path):
 
 
 def test_an_empty_batch_has_tables_and_one_generator_has_no_prng_table(tmp_path):
-    assert "1 missing" in write_tables(made_up(tmp_path / "b", lambda run: None, solver=[GENERATORS]))
+    assert "1 missing" in stored_tables(made_up(tmp_path / "b", lambda run: None, solver=[GENERATORS]))
     write_tables(made_up(tmp_path / "c", lambda run: None))
     assert [path.name for path in sorted(tmp_path.glob("c/*_table.*"))] == [
         "bks_table.md",
@@ -150,6 +155,6 @@ def test_an_empty_batch_has_tables_and_one_generator_has_no_prng_table(tmp_path)
 
 
 def test_the_tables_load_no_heavy_library():
-    code = "import sys, cvrptui.report.tables.stored\n"
+    code = "import sys, cvrptui.report.stored\n"
     code += "print({'scipy.stats', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -18,7 +18,7 @@ from cvrptui.experiment.storage.tally import Tally
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.comparison import find_changes
 from cvrptui.report.document import table_text
-from cvrptui.report.tables.stored import write_tables
+from cvrptui.report.stored import full_tables
 from cvrptui.tui.model.pivot import build_pivot
 from cvrptui.tui.model.tracked_batch import TrackedBatch
 
@@ -199,7 +199,7 @@ def test_every_view_gives_the_same_mean(tmp_path, seed):
     def table(name):
         return list(csv.DictReader(table_text(analysis, name, "csv").splitlines()))
 
-    printed = [line.split() for line in write_tables(batch).partition("Totals")[2].splitlines()[3:6]]
+    printed = [line.split() for line in full_tables(batch).partition("Totals")[2].splitlines()[3:6]]
     views = {
         "printed totals": {label: gap.replace("-", "") for label, gap, *_ in printed},
         "gaps": {label: table("gaps")[-1][label] for label in LABELS},

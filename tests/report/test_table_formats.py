@@ -87,7 +87,7 @@ def test_an_html_table():
         "</thead>",
         "<tbody>",
         '<tr><td>漢字</td><td class="number"><strong>5</strong></td></tr>',
-        '<tr><td></td><td class="number">-10</td></tr>',
+        '<tr><td class="repeat">漢字</td><td class="number">-10</td></tr>',
         '<tr><td>b</td><td class="number">–</td></tr>',
         "</tbody>",
         "<tfoot>",
@@ -101,7 +101,7 @@ def test_an_html_table():
 def test_a_page_escapes_every_text_and_holds_each_table():
     figure = Figure("a.svg", AWKWARD, b"<svg/>")
     html = render_page(Page(AWKWARD, [AWKWARD], [NAMED, SMALL], [figure]), "html", 0)
-    assert "script" not in Parsed(html).tags
+    assert html.count("<script") == 1  # the page's own
     assert Parsed(html).texts.count(printable(AWKWARD)) == 9
     assert render(NAMED, "html") in html
     assert render(SMALL, "html") in html

@@ -12,6 +12,10 @@ from cvrptui.problem.text import printable
 if TYPE_CHECKING:
     from cvrptui.experiment.plan.planning import Prepared
 
+FullOption = Annotated[
+    bool, typer.Option("--full", help="Print the full tables in place of the summary, and log every run.")
+]
+
 
 def batch(
     grid: Annotated[
@@ -25,22 +29,25 @@ def batch(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="List the runs and their duration; run none.")
     ] = False,
+    full: FullOption = False,
     quiet: QuietOption = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Run every instance, solver and seed of a grid, and write the tables."""
+    """Run every instance, solver and seed of a grid, write the tables, and print a summary."""
     from cvrptui.api.batches import plan_batch, run_planned
+    from cvrptui.cli.conclusion import conclude
     from cvrptui.cli.progress import BatchProgress
 
     prepared = plan_batch(grid, workspace, out)
     if dry_run:
         _list_runs(prepared, out, workers)
         return
-    with BatchProgress(quiet) as progress:
+    with BatchProgress(quiet, every_run=full) as progress:
         outcome = run_planned(
             prepared, workspace, out=out, workers=workers, cluster=cluster, observer=progress
         )
-    raise typer.Exit(progress.conclude(outcome))
+    is_new = out is None and workspace == Path()
+    raise typer.Exit(conclude(outcome, progress, quiet=quiet, full=full, is_new=is_new))
 
 
 def _list_runs(prepared: "Prepared", out: Path | None, workers: int | None) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cvrptui.cli.options import WorkspaceOption
-from cvrptui.cli.output import say, show
+from cvrptui.cli.output import ExitCode, say, show
 from cvrptui.problem.text import counted
 
 BATCH_HELP = 'A batch folder, its name under runs/, or "latest".'
@@ -51,6 +51,10 @@ def report(
     print_page(written.text, out)
     if figures:
         say(f"Wrote {counted(len(written.figures), 'figure')} to {figures}")
+    for fault in written.faults:
+        say(f"error: {fault}")
+    if written.faults:
+        raise typer.Exit(ExitCode.FAILED)
 
 
 def text_width() -> int:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from cvrptui.cli.commands.batch import FullOption
 from cvrptui.cli.options import OutOption, QuietOption, WorkersOption, WorkspaceOption
 from cvrptui.cli.output import say
 from cvrptui.problem.text import format_duration
@@ -15,11 +16,13 @@ def reproduce(
     quick: Annotated[bool, typer.Option("--quick", help="Run a subset of about half a minute.")] = False,
     out: OutOption = None,
     workers: WorkersOption = None,
+    full: FullOption = False,
     quiet: QuietOption = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Run a paper's experiments, and give a verdict on each of its claims."""
     from cvrptui.api.batches import plan_reproduction, run_planned
+    from cvrptui.cli.conclusion import conclude
     from cvrptui.cli.progress import BatchProgress
     from cvrptui.experiment.storage.manifest import usable_cores
     from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper
@@ -32,6 +35,7 @@ def reproduce(
         duration = format_duration((QUICK_CORE_SECONDS if quick else chosen.core_seconds) / cores)
         say(f"Expect about {duration}, and up to a minute more if the methods are not yet compiled.")
         say(QUICK_NOTE if quick else chosen.budget)
-    with BatchProgress(quiet) as progress:
+    with BatchProgress(quiet, every_run=full) as progress:
         outcome = run_planned(prepared, workspace, out=out, workers=workers, observer=progress)
-    raise typer.Exit(progress.conclude(outcome))
+    is_new = out is None and workspace == Path()
+    raise typer.Exit(conclude(outcome, progress, quiet=quiet, full=full, is_new=is_new))

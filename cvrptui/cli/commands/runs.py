@@ -51,6 +51,6 @@ def _status_cells(status: "BatchStatus") -> list[str | None]:
         f"{status.done}/{status.total}",
         str(status.bad),
         mark_borrowed(number_cell(status.mean_gap), status.gap_is_borrowed),
-        f"{status.gap_instances}/{len(status.instances)}" if status.gap_instances else None,
+        f"{status.gap_instances}/{status.instance_count}" if status.gap_instances else None,
         None if status.counted is None else f"{status.counted}/{status.total}",
     ]

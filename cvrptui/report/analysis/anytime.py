@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals, counted_curve
+from cvrptui.experiment.scoring import (
+    InstanceScores,
+    Score,
+    Scoreboard,
+    Totals,
+    counted_curve,
+    gap_percent,
+    mean_of_all,
+)
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.methods.registry import reports_only_at_end
 from cvrptui.problem.arrays import FloatArray
@@ -57,10 +65,12 @@ class Anytime:
         self._histories: dict[str, _History] = {}  # by the run's key
         only_once: dict[str, bool] = {}
         for scores in scoreboard.instances():
-            longest = max((row.seconds for score in scores.scores.values() for row in score.ended), default=0)
+            longest = max(
+                (row.seconds or 0 for score in scores.scores.values() for row in score.ended), default=0
+            )
             for row in (row for score in scores.scores.values() for row in score.counted):
                 trace = batch.details(row.run).trace
-                reports = 1 if trace and trace[0].seconds >= _END_OF_RUN * row.seconds else len(trace)
+                reports = 1 if trace and trace[0].seconds >= _END_OF_RUN * (row.seconds or 0) else len(trace)
                 # One run with a single report may just have been easy, so all of a solver's runs must agree.
                 single_report = reports_only_at_end(row.method, reports, polished[row.solver])
                 only_once[row.solver] = only_once.get(row.solver, True) and single_report
@@ -84,7 +94,7 @@ class Anytime:
 
         Where instances have different time budgets, time is in percent of the instance's longest.
         """
-        instances = [scores for scores in totals.common_with_bks or totals.common if scores.target]
+        instances = _instances_of_curves(totals)
         budgets = [self._longest_budget(scores) for scores in instances]
         relative = len(set(filter(None, budgets))) > 1
         units = [self._longest_horizon(scores) / 100 if relative else 1.0 for scores in instances]
@@ -124,6 +134,18 @@ class Anytime:
             # other runs. Shift the curve by as much, so that it ends at the figure in the totals.
             gaps += (score.compared_gap or 0.0) - (score.target_gap or 0.0)
         return Curve(label, moments.tolist(), (gaps / len(scores)).tolist())
+
+
+def bound_gap(totals: Totals) -> float | None:
+    """Where the lower bounds lie among the gap curves: their mean gap, which is 0 or negative.
+
+    None unless each instance behind the curves has a bound.
+    """
+    return mean_of_all([gap_percent(i.lower_bound, i.target) for i in _instances_of_curves(totals)])
+
+
+def _instances_of_curves(totals: Totals) -> list[InstanceScores]:
+    return [scores for scores in totals.common_with_bks or totals.common if scores.target]
 
 
 def _gaps_at(run: _History, seconds: FloatArray) -> FloatArray:

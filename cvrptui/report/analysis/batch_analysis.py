@@ -1,35 +1,66 @@
 """Everything that a report or the dashboard says about a batch, worked out once and only when asked for."""
 
+from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from cvrptui.experiment.gates import distinct_overall_gap
-from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.scoring import Scoreboard, Totals, at_end_of_walk
+from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, at_end_of_walk
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.anytime import Anytime, Curve, GapCurves
+from cvrptui.report.analysis.anytime import Anytime, Curve, GapCurves, bound_gap
 from cvrptui.report.analysis.distributions import Box, gap_boxes, performance_profile, time_boxes
+from cvrptui.report.analysis.ranking import Ranking, rank_solvers
 from cvrptui.report.analysis.summary import summarise
 
-if TYPE_CHECKING:
-    from cvrptui.report.analysis.ranking import Ranking
+_MOST_DRAWN_OF_DATA_SET = 12
 
 
 class Analysis:
     """Covers the runs that had ended when it was made. Solvers come in the grid's order."""
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, only: Collection[str] | None = None) -> None:
+        """`only` has the names of the instances to cover. By default, all."""
         self.batch = batch
         self.plan = batch.plan
-        self.rows = [row for _, row in batch.ended_runs()]
-        self.scoreboard = Scoreboard(self.plan, self.rows)
+        self.rows = [row for _, row in batch.ended_runs() if only is None or row.instance in only]
+        self.scoreboard = Scoreboard(self.plan, self.rows, only)
+        self._only = only
+
+    @cached_property
+    def without_data_sets(self) -> "Analysis | None":
+        """For tables with rows for each instance, which a data set would swamp. None if nothing is left."""
+        members = {name for names in self.scoreboard.data_set_members.values() for name in names}
+        if not members:
+            return self
+        others = {instance.name for instance in self.plan.instances} - members
+        return Analysis(self.batch, others) if others else None
 
     @cached_property
     def totals(self) -> Totals:
         return self.scoreboard.totals()
+
+    @cached_property
+    def data_sets(self) -> dict[str, Totals]:
+        """The totals on each data set, by its name."""
+        for name, members in self.scoreboard.data_set_members.items():
+            if len(members) == len(self.plan.instances):
+                return {name: self.totals}  # the usual case, which need not be added up twice
+        return self.scoreboard.data_sets()
+
+    @cached_property
+    def drawn_instances(self) -> list[InstanceScores]:
+        """Those whose routes a report draws: all that stand alone, and the first few of each data set."""
+        members = self.scoreboard.data_set_members.values()
+        left_out = {name for names in members for name in names[_MOST_DRAWN_OF_DATA_SET:]}
+        return [scores for scores in self.scoreboard.instances() if scores.instance.name not in left_out]
+
+    @property
+    def proven_infeasible(self) -> list[str]:
+        """The names of the instances for which the search for a bound has shown that there is no solution."""
+        unsolved = (scores.instance for scores in self.scoreboard.instances() if not scores.solved_by)
+        return [i.name for i in unsolved if (bound := self.batch.bound(i)) and bound.infeasible]
 
     @cached_property
     def overall_gap(self) -> float | None:
@@ -39,7 +70,7 @@ class Analysis:
     @cached_property
     def walk_scoreboard(self) -> Scoreboard:
         """With each Monte Carlo run judged by where its tree walk ended."""
-        return Scoreboard(self.plan, map(at_end_of_walk, self.rows))
+        return Scoreboard(self.plan, map(at_end_of_walk, self.rows), self._only)
 
     @cached_property
     def anytime(self) -> Anytime:
@@ -50,19 +81,17 @@ class Analysis:
         return summarise(self.scoreboard, self.anytime.primal_integral)
 
     @cached_property
-    def ranking(self) -> "Ranking":
-        from cvrptui.report.analysis.ranking import rank_solvers  # SciPy's statistics take a second to load
-
+    def ranking(self) -> Ranking:
         return rank_solvers(self.scoreboard, self.totals)
-
-    @cached_property
-    def best_runs(self) -> dict[str, RunRow]:
-        """The best counted run of each instance that has one, by the instance's name."""
-        return {row.instance: row for scores in self.scoreboard.instances() if (row := scores.best_run)}
 
     @cached_property
     def gap_curves(self) -> GapCurves:
         return self.anytime.gap_curves(self.totals)
+
+    @cached_property
+    def bound_gap(self) -> float | None:
+        """The height of the lower bound's line among the gap curves."""
+        return bound_gap(self.totals)
 
     @cached_property
     def profile(self) -> list[Curve]:

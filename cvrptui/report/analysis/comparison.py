@@ -73,7 +73,8 @@ class SolverChange:
 
     @property
     def time_ratio(self) -> float | None:
-        ratios = [pair.new.seconds / pair.old.seconds for pair in self.pairs if pair.old.seconds]
+        times = ((pair.new.seconds, pair.old.seconds) for pair in self.pairs)
+        ratios = [new / old for new, old in times if old and new is not None]
         return median(ratios) if ratios else None
 
 

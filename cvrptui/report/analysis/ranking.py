@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent
+from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent, mean_of
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman
 
@@ -36,7 +36,9 @@ class Ranking:
 
 
 def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
-    instances, solvers = scoreboard.instances(), scoreboard.plan.solvers
+    """Ranks the solvers of `totals`."""
+    instances = scoreboard.instances()
+    solvers = [solver for solver in scoreboard.plan.solvers if solver.label in totals.solvers]
     by_seed = len(instances) == 1
     seeds = list(dict.fromkeys(seed for solver in solvers for seed in solver.seeds))
     gaps = {
@@ -55,6 +57,15 @@ def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
     tests = contests({label: gaps[label] for label in order}, against=leader)
     skipped = len(table) - len(complete)
     return Ranking("seed" if by_seed else "instance", len(complete), skipped, standings, p, tests, totals)
+
+
+def order_by_gap(totals: Totals) -> dict[str, float]:
+    """The solvers that have a mean gap, the lowest first. Without any BKS, gaps are to the best found."""
+    solvers, with_bks = totals.solvers, bool(totals.common_with_bks)
+    gaps = {label: gap for label, total in solvers.items() if (gap := mean_of(total.main_gaps)) is not None}
+    # A mean that is borrowed from a rival equals the rival's, but is the worse of the two.
+    order = sorted(gaps, key=lambda label: (round(gaps[label], 9), solvers[label].borrows(with_bks)))
+    return {label: gaps[label] for label in order}
 
 
 def _gap_on_instance(scores: InstanceScores, label: str) -> float:

@@ -10,8 +10,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special  # not scipy.stats, which takes a second to load, and every batch ends with a test
 
 from cvrptui.problem.arrays import FloatArray
 
@@ -75,7 +76,7 @@ def mean_interval(values: ArrayLike, confidence: float = 1 - ALPHA) -> Interval:
     mean = float(sample.mean()) if sample.size else math.nan
     if sample.size < 2:
         return Interval(mean, -math.inf, math.inf)
-    margin = float(stats.t.ppf((1 + confidence) / 2, sample.size - 1)) * _standard_error(sample)
+    margin = float(special.stdtrit(sample.size - 1, (1 + confidence) / 2)) * _standard_error(sample)
     return Interval(mean, mean - margin, mean + margin)
 
 
@@ -84,7 +85,7 @@ def smallest_detectable(differences: ArrayLike, alpha: float = ALPHA, power: flo
     sample = np.asarray(differences, dtype=np.float64)
     if sample.size < 2:
         return math.inf
-    return float(stats.t.ppf([1 - alpha / 2, power], sample.size - 1).sum()) * _standard_error(sample)
+    return float(special.stdtrit(sample.size - 1, [1 - alpha / 2, power]).sum()) * _standard_error(sample)
 
 
 def friedman(scores: ArrayLike) -> Friedman:
@@ -92,14 +93,14 @@ def friedman(scores: ArrayLike) -> Friedman:
 
     An infinite score ranks last.
     """
-    ranks = stats.rankdata(np.round(np.asarray(scores, dtype=np.float64), _DECIMALS), axis=1)
+    ranks = _rank_rows(np.asarray(scores, dtype=np.float64).round(_DECIMALS))
     contenders = ranks.shape[1]
     centred = ranks - (contenders + 1) / 2
     spread = float((centred**2).sum())
     if not spread:
         return Friedman(ranks.mean(axis=0).tolist(), 0.0, 1.0)
     statistic = (contenders - 1) * float((centred.sum(axis=0) ** 2).sum()) / spread
-    return Friedman(ranks.mean(axis=0).tolist(), statistic, float(stats.chi2.sf(statistic, contenders - 1)))
+    return Friedman(ranks.mean(axis=0).tolist(), statistic, float(special.chdtrc(contenders - 1, statistic)))
 
 
 def paired_test(first: ArrayLike, second: ArrayLike, monotone: bool = False) -> Paired:
@@ -160,6 +161,12 @@ def holm_by_direction(tests: Sequence[Paired]) -> list[float]:
     return list(map(min, wins, losses))
 
 
+def _rank_rows(table: FloatArray) -> FloatArray:
+    """The ranks within each row, from 1. Equal values share the mean of their ranks."""
+    cells = pl.DataFrame({"row": np.arange(len(table)).repeat(table.shape[1]), "value": table.ravel()})
+    return cells.select(pl.col("value").rank().over("row")).to_numpy().reshape(table.shape)
+
+
 def _standard_error(sample: FloatArray) -> float:
     return float(sample.std(ddof=1)) / math.sqrt(sample.size)
 
@@ -167,7 +174,7 @@ def _standard_error(sample: FloatArray) -> float:
 def _signed_rank(differences: FloatArray, monotone: bool) -> tuple[float, bool]:
     """The two-sided p-value, and whether the negative differences have the larger sum of ranks."""
     nonzero = differences[differences != 0]
-    ranks = null_ranks = stats.rankdata(np.abs(nonzero))
+    ranks = null_ranks = pl.Series(np.abs(nonzero)).rank().to_numpy()
     if monotone:
         ties = min(len(differences) - len(nonzero), _MOST_RANKED_TIES)
         ranks, null_ranks = ranks + ties, np.arange(1, len(nonzero) + 1) + ties
@@ -178,7 +185,7 @@ def _signed_rank(differences: FloatArray, monotone: bool) -> tuple[float, bool]:
 def _probability_of_at_most(total: float, ranks: FloatArray) -> float:
     """The probability that the ranks with a minus sign sum to at most `total`, when signs are random."""
     if len(ranks) > _MOST_EXACT_PAIRS:
-        return float(stats.norm.cdf(total, ranks.sum() / 2, math.sqrt((ranks**2).sum()) / 2))
+        return float(special.ndtr((2 * total - ranks.sum()) / math.sqrt((ranks**2).sum())))
     # SciPy's exact distribution does not allow for tied ranks, which whole costs often give. They may end
     # in a half, so entry k is the probability that twice the sum is k.
     probability = np.zeros(round(2 * ranks.sum()) + 1)

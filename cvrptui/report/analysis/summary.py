@@ -11,7 +11,11 @@ from cvrptui.experiment.scoring import LEFT_OUT, InstanceScores, Scoreboard, gap
 
 RunFigure = Callable[[RunRow], float | None]
 
-_TIMES = ("seconds", "seconds_to_best", "cpu_seconds")
+_TIMES: dict[str, RunFigure] = {
+    "seconds": attrgetter("seconds"),
+    "seconds_to_best": attrgetter("seconds_to_best"),
+    "cpu_seconds": attrgetter("cpu_seconds"),
+}
 _SCHEMA: dict[str, Any] = {
     "instance": pl.String,
     "customers": pl.Int64,
@@ -22,13 +26,14 @@ _SCHEMA: dict[str, Any] = {
     **dict.fromkeys(["seconds", "seconds_to_best", "primal_integral"], pl.Float64),
     **dict.fromkeys(["counted", *LEFT_OUT[:-1], "hits", "records", "missing"], pl.Int64),
     "comparable": pl.Boolean,
-    "cpu_seconds": pl.Float64,
+    **dict.fromkeys(["cpu_seconds", "lower_bound", "certified_gap"], pl.Float64),
+    "optimal": pl.Boolean,
 }
 
 
 def summarise(scoreboard: Scoreboard, primal_integral: RunFigure | None = None) -> pl.DataFrame:
     """In the plan's order. It has a column for the primal integral only if that is given."""
-    figures: dict[str, RunFigure] = {name: attrgetter(name) for name in _TIMES}
+    figures = dict(_TIMES)
     if primal_integral:
         figures["primal_integral"] = primal_integral
     schema = {name: kind for name, kind in _SCHEMA.items() if name != "primal_integral" or primal_integral}
@@ -60,6 +65,9 @@ def _summary_row(scores: InstanceScores, label: str, figures: dict[str, RunFigur
         "hits": score.hits,
         "records": score.records,
         "comparable": score.comparable,
+        "lower_bound": scores.lower_bound,
+        "certified_gap": score.certified_gap,
+        "optimal": score.optimal,
         **score.left_out,
         **{name: score.mean(figure) for name, figure in figures.items()},
     }

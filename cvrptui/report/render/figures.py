@@ -13,11 +13,13 @@ from cvrptui.report.render.route_map import route_map
 
 ImageFormat = Literal["svg", "png", "pdf"]
 Styles = dict[str, dict[str, Any]]  # for each solver, matplotlib's properties of its line
+NamedLine = tuple[Any, str]  # a line of matplotlib's, and its text in the legend
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _MOST_SOLVERS = 20
+_BOUND_NOTE = "The grey line is the lower bound, on the same scale: no solver can get below it."
 
 
 class Figure(NamedTuple):
@@ -37,8 +39,9 @@ def charts(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
     if curves := [curve for curve in curves if curve.solver in styles]:
         yield figure(
             "gap-time",
-            _gap_chart(curves, time_label, styles, format),
+            _gap_chart(curves, analysis.bound_gap, time_label, styles, format),
             "Mean gap against time. A line starts once each of the solver's counted runs has a solution.",
+            None if analysis.bound_gap is None else _BOUND_NOTE,
             analysis.common_note,
             analysis.gap_curves_note,
         )
@@ -56,9 +59,9 @@ def charts(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
 
 
 def route_maps(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
-    """The best counted solution of each instance."""
-    for number, instance in enumerate(analysis.plan.instances, start=1):
-        row = analysis.best_runs.get(instance.name)
+    """The best counted solution of each instance that is drawn."""
+    for number, scores in enumerate(analysis.drawn_instances, start=1):
+        instance, row = scores.instance, scores.best_run
         if row and row.cost is not None and (routes := analysis.batch.details(row.run).routes):
             title = f"{instance.name}: {format_cost(row.cost)}, {counted(len(routes), 'route')}"
             image = route_map(analysis.batch.problem(instance), routes, title, format)
@@ -80,12 +83,17 @@ def _solver_styles(analysis: Analysis) -> tuple[Styles, str | None]:
     return styles, note
 
 
-def _gap_chart(curves: list[Curve], time_label: str, styles: Styles, format: str) -> bytes:
+def _gap_chart(
+    curves: list[Curve], bound: float | None, time_label: str, styles: Styles, format: str
+) -> bytes:
     with new_figure(7.2, 4) as axes:
         axes.set(xscale="log", xlabel=time_label, ylabel="Mean gap, %")
         # Logarithmic down to 0.1%, so that the large early gaps do not hide the small final ones.
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5, subs=[2, 5])
-        _draw_steps(axes, curves, styles, marker="o", markersize=4, markevery=[0])
+        lines = _draw_steps(axes, curves, styles, marker="o", markersize=4, markevery=[0])
+        if bound is not None:
+            lines.append((axes.axhline(bound, color="#888", linewidth=2.5, zorder=1), "lower bound"))
+        _add_legend(axes, lines)
         axes.yaxis.set_minor_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
         for axis in (axes.xaxis, axes.yaxis):
@@ -95,15 +103,19 @@ def _gap_chart(curves: list[Curve], time_label: str, styles: Styles, format: str
 
 def _profile_chart(curves: list[Curve], styles: Styles, format: str) -> bytes:
     with new_figure(7.2, 4) as axes:
-        _draw_steps(axes, curves, styles)
+        _add_legend(axes, _draw_steps(axes, curves, styles))
         axes.set(xlabel="Cost above the best found, %", ylabel="Share of runs", ylim=(-0.02, 1.02))
         return image_bytes(axes, format)
 
 
-def _draw_steps(axes: Axes, curves: list[Curve], styles: Styles, **options: Any) -> None:
+def _draw_steps(axes: Axes, curves: list[Curve], styles: Styles, **options: Any) -> list[NamedLine]:
     lines = [axes.step(c.x, c.y, where="post", **styles[c.solver], **options)[0] for c in curves]
-    axes.figure.legend(lines, _labels(curves), loc="outside right upper")
     axes.grid()
+    return list(zip(lines, _labels(curves), strict=True))
+
+
+def _add_legend(axes: Axes, lines: list[NamedLine]) -> None:
+    axes.figure.legend(*zip(*lines, strict=True), loc="outside right upper")
 
 
 def _box_chart(boxes: list[Box], label: str, styles: Styles, format: str) -> bytes:

@@ -1,8 +1,8 @@
 """A title, some paragraphs, tables and figures as one whole file in each format."""
 
 import base64
+import hashlib
 import re
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +11,16 @@ from urllib.parse import quote
 from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_latex, for_markdown
 from cvrptui.report.render.figures import Figure
-from cvrptui.report.render.table import Format, Table, to_csv, to_latex, to_markdown, to_text
-from cvrptui.report.render.templating import render_template
+from cvrptui.report.render.run_maps import RunMaps
+from cvrptui.report.render.table import Format, Table, to_csv, to_latex, to_markdown, to_text, wrap_text
+from cvrptui.report.render.templating import read_scripts, render_template
 
 _LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
 \usepackage{booktabs,graphicx}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}"""
+FAULT = "ERROR:"
 _FLOATS_AT_ONCE = 12  # LaTeX fails when too many floats wait for a place, so a page break follows these
 
 
@@ -29,13 +31,22 @@ class Page:
     tables: Sequence[Table]
     figures: Sequence[Figure] = ()  # HTML embeds them as SVG; Markdown and LaTeX link to their files
     figure_folder: Path = Path()  # relative to the page's own folder
+    finding: str = ""  # it opens the page
+    faults: Sequence[str] = ()  # of cvrptui's own, which come before even that
+    maps: RunMaps | None = None  # for HTML
+
+    @property
+    def opening(self) -> list[str]:
+        faults = (f"{FAULT} {fault}" for fault in self.faults)
+        return list(filter(None, [*faults, self.finding, *self.paragraphs]))
 
 
 def render_page(page: Page, format: Format, width: int) -> str:
     """Without a final newline. `width` is the line length of the text format, and the others ignore it."""
     if format == "text":
-        paragraphs = [textwrap.fill(printable(paragraph), width) for paragraph in page.paragraphs]
-        head = "\n".join([printable(page.title), *paragraphs])
+        opening = [wrap_text(text, width) for text in page.opening]
+        # A finding stands apart from the paragraphs that follow it.
+        head = ("\n\n" if page.finding else "\n").join([printable(page.title), *opening])
         return "\n\n".join([head, *(to_text(table, width) for table in page.tables)])
     if format == "csv":
         return "\n\n".join(map(to_csv, page.tables))
@@ -47,13 +58,14 @@ def _markdown_page(page: Page) -> str:
         f"![{for_markdown(figure.caption)}]({quote((page.figure_folder / figure.file_name).as_posix())})"
         for figure in page.figures
     ]
-    head = [f"# {for_markdown(page.title)}", *map(for_markdown, page.paragraphs)]
-    return "\n\n".join([*head, *map(to_markdown, page.tables), *figures])
+    head = [f"# {for_markdown(page.title)}", *map(for_markdown, page.opening)]
+    return "\n\n".join([*head, *figures, *map(to_markdown, page.tables)])
 
 
 def _latex_page(page: Page) -> str:
-    floats = [part for table in page.tables for part in to_latex(table).split("\n\n")]
-    floats += filter(None, (_latex_figure(page, figure) for figure in page.figures))
+    floats = list(filter(None, (_latex_figure(page, figure) for figure in page.figures)))
+    floats += ["\\clearpage"] if floats else []  # or LaTeX would let tables pass the figures that wait
+    floats += (part for table in page.tables for part in to_latex(table).split("\n\n"))
     for place in range(_FLOATS_AT_ONCE, len(floats), _FLOATS_AT_ONCE):
         floats[place] = "\\clearpage\n" + floats[place]
     return "\n\n".join(
@@ -61,7 +73,7 @@ def _latex_page(page: Page) -> str:
             _LATEX_PREAMBLE,
             r"\begin{document}",
             rf"\section*{{{for_latex(page.title)}}}",
-            " ".join(map(for_latex, page.paragraphs)),
+            *map(for_latex, page.opening),
             *floats,
             r"\end{document}",
         ]
@@ -85,4 +97,9 @@ def _latex_figure(page: Page, figure: Figure) -> str | None:
 
 def _html_page(page: Page) -> str:
     figures = [(figure.caption, base64.b64encode(figure.image).decode()) for figure in page.figures]
-    return render_template("page.html.jinja", page=page, figures=figures)
+    mapped = page.maps.keys if page.maps else set()
+    script = read_scripts("sorting.js", "maps.js") if mapped else read_scripts("sorting.js")
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return render_template(
+        "page.html.jinja", page=page, figures=figures, mapped=mapped, script=script, script_hash=script_hash
+    )

@@ -19,8 +19,8 @@ from cvrptui.sketch.paths import driven_paths
 
 MAP_SUFFIXES = (".svg", ".png", ".pdf")
 
-_WIDTH, _MARGIN, _HEADER = 720, 24, 28  # pixels
-_DERIVED_NOTE = "Positions are worked out from the distances."
+WIDTH, _MARGIN, _HEADER = 720, 24, 28  # pixels
+DERIVED_NOTE = "Positions are worked out from the distances."
 _GOLDEN_RATIO = 0.618034  # steps of this share of the colour wheel keep any number of hues apart
 
 
@@ -47,16 +47,16 @@ def route_map(problem: Problem, routes: Routes, title: str | None, format: str) 
 def route_map_svg(problem: Problem, routes: Routes, title: str | None = None) -> str:
     """An <svg> element, for a file or a notebook. The default title has the name and the cost."""
     points, derived = map_positions(problem.instance)
-    pixels, height = _fit_to_page(points)
+    pixels, height = fit_to_page(points)
     svg = render_template(
         "route_map.svg.jinja",
         title=_default_title(problem, routes) if title is None else title,
-        note=_DERIVED_NOTE if derived else "",
-        width=_WIDTH,
+        note=DERIVED_NOTE if derived else "",
+        width=WIDTH,
         height=height,
         margin=_MARGIN,
         header=_HEADER,
-        radius=_dot_radius(len(points)),
+        radius=dot_radius(len(points)),
         depot=pixels[0].tolist(),
         customers=pixels[1:].tolist(),
         routes=_drawn_routes(problem, routes, pixels),
@@ -68,14 +68,14 @@ def _plot_map(problem: Problem, routes: Routes, title: str | None, format: str) 
     points, derived = map_positions(problem.instance)
     title = printable(_default_title(problem, routes) if title is None else title)
     with new_figure(7.2, 7.2) as axes:
-        radius = _dot_radius(len(points))
+        radius = dot_radius(len(points))
         axes.plot(*points[1:].T, "o", color="#999", markersize=radius, markeredgewidth=0)
         for route in _drawn_routes(problem, routes, points):
             style = {"color": route.colour, "linewidth": radius / 3}
             axes.plot(*np.transpose(route.depot_legs), alpha=0.3, **style)
             axes.plot(*np.transpose(route.stops), "o-", markersize=1.4 * radius, markeredgewidth=0, **style)
         axes.plot(*points[0], "s", color="black", markeredgecolor="white", markersize=9)
-        axes.set_title(f"{title}\n{_DERIVED_NOTE}" if derived else title, loc="left")
+        axes.set_title(f"{title}\n{DERIVED_NOTE}" if derived else title, loc="left")
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
         return image_bytes(axes, format)
@@ -96,23 +96,23 @@ def _drawn_routes(problem: Problem, routes: Routes, points: FloatArray) -> list[
     for number, path in enumerate(filter(None, driven_paths(problem.instance, routes))):
         stops = [node for node in path if node != 0]
         depot_legs = [stops[0], 0, stops[-1]] if path[-1] == 0 else [stops[0], 0]
-        drawn.append(_DrawnRoute(_route_colour(number), points[stops].tolist(), points[depot_legs].tolist()))
+        drawn.append(_DrawnRoute(route_colour(number), points[stops].tolist(), points[depot_legs].tolist()))
     return drawn
 
 
-def _fit_to_page(points: FloatArray) -> tuple[FloatArray, int]:
+def fit_to_page(points: FloatArray) -> tuple[FloatArray, int]:
     """Pixel positions with north up, and the height of the page."""
     spans = np.ptp(points, axis=0)
-    scale = (_WIDTH - 2 * _MARGIN) / (spans.max() or 1)
-    x = (points[:, 0] - points[:, 0].min()) * scale + (_WIDTH - spans[0] * scale) / 2
+    scale = (WIDTH - 2 * _MARGIN) / (spans.max() or 1)
+    x = (points[:, 0] - points[:, 0].min()) * scale + (WIDTH - spans[0] * scale) / 2
     y = (points[:, 1].max() - points[:, 1]) * scale + _HEADER + _MARGIN
     return np.column_stack([x, y]).round(1), round(y.max()) + _MARGIN
 
 
-def _dot_radius(nodes: int) -> float:
+def dot_radius(nodes: int) -> float:
     return float(np.clip(45 / np.sqrt(nodes), 0.6, 3.5))
 
 
-def _route_colour(number: int) -> str:
+def route_colour(number: int) -> str:
     channels = colorsys.hls_to_rgb((0.58 + number * _GOLDEN_RATIO) % 1, 0.42, 0.7)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

@@ -2,10 +2,10 @@
 
 import csv
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from io import StringIO
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from rich.cells import cell_len
 
@@ -16,6 +16,7 @@ from cvrptui.report.render.templating import render_template
 Format = Literal["text", "md", "csv", "latex", "html"]
 
 TEXT_WIDTH = 100
+MOST_LINES = 46  # of a printed summary, so that with a batch's messages it fits on a screen of 60
 _LATEX_WIDTH = 150  # characters that still read well when scaled to a page's width
 _LATEX_ROWS = 45  # rows that fit on a page
 
@@ -24,6 +25,22 @@ class Strong(str):
     """A cell to set in bold, where the format has it."""
 
     is_strong = True  # for the HTML template, which cannot ask for a class
+
+
+class Remark(str):
+    """A cell that, as text, runs on over the empty cells to its right and does not widen its column."""
+
+
+class Valued(str):
+    """A cell that does not begin with the number by which it sorts, such as "2.5 h"."""
+
+    sort_value: float
+
+    @classmethod
+    def of(cls, text: str, sort_value: float) -> Self:
+        cell = cls(text)
+        cell.sort_value = sort_value
+        return cell
 
 
 Cell = str | None  # None where there is no value
@@ -44,6 +61,8 @@ class Table:
     totals: Sequence[Row] = ()  # below a rule
     keys: int = 1  # leading columns that name a row; a table cut to fit a width repeats them
     grouped: int = 0  # leading columns that are shown once for the rows that share them
+    # By row and column, the key of the run whose map a cell opens in an HTML report.
+    runs: Mapping[tuple[int, int], str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -73,8 +92,13 @@ def render(table: Table, format: Format) -> str:
 def to_text(table: Table, width: int = TEXT_WIDTH) -> str:
     """A table wider than `width` is cut between columns."""
     parts = ["\n".join(_text_lines(part)) for part in _cut_to_width(table, width)]
-    notes = [textwrap.fill(printable(note), width, break_on_hyphens=False) for note in table.notes]
+    notes = [wrap_text(note, width) for note in table.notes]
     return "\n".join(filter(None, [printable(table.title), "\n\n".join(parts), *notes]))
+
+
+def wrap_text(paragraph: str, width: int = TEXT_WIDTH) -> str:
+    """For the terminal. Names such as E-n22-k4 stay in one piece."""
+    return textwrap.fill(printable(paragraph), width, break_on_hyphens=False)
 
 
 def to_markdown(table: Table) -> str:
@@ -98,7 +122,7 @@ def to_csv(table: Table) -> str:
 
 
 def to_html(table: Table) -> str:
-    return render_template("table.html.jinja", table=table)
+    return render_template("table.html.jinja", table=table, mapped=())
 
 
 def to_latex(table: Table) -> str:
@@ -139,11 +163,15 @@ def _latex_float(table: Table) -> str:
 
 
 def _text_lines(table: Table) -> Iterator[str]:
-    head, body, totals = _format_cells(table, printable)
+    head, body, totals = _format_cells(table, _plain_text)
     widths = _widths([head, *body, *totals])
     rule = ["-" * width for width in widths]
     for row in [head, rule, *body, *([rule] if totals else []), *totals]:
         yield "  ".join(_padded(row, table, widths)).rstrip()
+
+
+def _plain_text(cell: str) -> str:
+    return Remark(printable(cell)) if isinstance(cell, Remark) else printable(cell)
 
 
 def _format_cells(
@@ -163,7 +191,8 @@ def _format_cells(
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
-    return [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    columns = zip(*rows, strict=True)
+    return [max(cell_len(cell) for cell in column if not isinstance(cell, Remark)) for column in columns]
 
 
 def _padded(row: list[str], table: Table, widths: list[int]) -> Iterator[str]:
@@ -174,7 +203,7 @@ def _padded(row: list[str], table: Table, widths: list[int]) -> Iterator[str]:
 
 def _cut_to_width(table: Table, most: int) -> Iterator[Table]:
     """Tables of at most `most` characters a line, each with the key columns and some of the others."""
-    head, body, totals = _format_cells(table, printable)
+    head, body, totals = _format_cells(table, _plain_text)
     widths = [width + 2 for width in _widths([head, *body, *totals])]
     keys = list(range(min(table.keys, len(widths))))
     # With very long keys, lines may run over: a part for each column would do little but repeat the keys.

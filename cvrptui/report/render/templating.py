@@ -1,6 +1,7 @@
 """Fills in the Jinja templates of templates/, from which all our HTML and SVG is made."""
 
 from functools import cache
+from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from cvrptui.problem.text import printable
@@ -14,6 +15,14 @@ def render_template(name: str, /, **values: object) -> str:
     return _environment().get_template(name).render(values).rstrip("\n")
 
 
+def read_scripts(*names: str) -> str:
+    """Our own scripts as one text, which a template takes as it is."""
+    from markupsafe import Markup
+
+    folder = files("cvrptui.report.render") / "templates"
+    return Markup("\n".join((folder / name).read_text(encoding="utf-8") for name in names))
+
+
 @cache
 def _environment() -> "Environment":
     from jinja2 import Environment, PackageLoader, StrictUndefined  # most commands write no HTML
@@ -23,7 +32,7 @@ def _environment() -> "Environment":
         """XML forbids control characters even when they are escaped. `Markup` is a macro's own output."""
         return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("cvrptui.report.render"),
         autoescape=True,
         finalize=spell_out_controls,
@@ -32,3 +41,5 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment

@@ -7,6 +7,8 @@ from cvrptui.report.analysis.anytime import Anytime
 from cvrptui.report.render.table import Cell, Column, Row, Table
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
+    bound_cell,
+    certified_cell,
     cost_cell,
     mark_cell,
     mean_cell,
@@ -19,7 +21,7 @@ from cvrptui.report.tables.not_installed import in_grid_order, not_installed_row
 _BRIEF = ("Best", "Mean", "Gap %", "Hits", "Time s", "Counted")
 _FULL = ("Best", "Mean", "SD", "Gap %", "Hits", "To best s", "PI", "Counted", "CPU s")
 _BOLD_IF_BEST = ("Mean", "Gap %")
-_MEANINGS = "Figures are over the counted runs: those that ended well and are comparable. Hits reach the BKS."
+_MEANINGS = "Figures are over the counted runs. Hits are the runs that reach the BKS."
 _FULL_MEANINGS = "SD is the standard deviation. PI is the mean primal integral, in percent: lower is better."
 
 # These stand in brackets where no run is counted.
@@ -34,15 +36,19 @@ _OTHER_CELLS: dict[str, Callable[[Score], Cell]] = {
     "Time s": lambda score: seconds_cell(score.mean(lambda row: row.seconds)),
     "To best s": lambda score: seconds_cell(score.mean(lambda row: row.seconds_to_best)),
     "CPU s": lambda score: seconds_cell(score.mean(lambda row: row.cpu_seconds)),
+    "Bound": lambda score: bound_cell(score.lower_bound),
+    "Certified": lambda score: certified_cell(score.certified_gap, score.optimal),
     "Counted": lambda score: f"{len(score.counted)}/{len(score.seeds)}",
 }
 
 
 def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
     """With `anytime` it is the report's full table, which adds the spread and the primal integral."""
-    headings = _FULL if anytime else _BRIEF
+    has_bounds = any(scores.lower_bound is not None for scores in scoreboard.instances())
+    headings = [*(_FULL if anytime else _BRIEF), *(("Bound", "Certified") if has_bounds else ())]
     columns = [Column("Instance", False), Column("BKS"), Column("Solver", False), *map(Column, headings)]
     rows: list[Row] = []
+    runs = {}
     for name, scores in in_grid_order(scoreboard):
         if scores is None:
             rows.append(not_installed_row(name, len(columns)))
@@ -50,6 +56,8 @@ def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
         leaders, target = scores.leaders(), target_cell(scores)
         for label, score in scores.scores.items():
             figures = (_cell(heading, score, label in leaders, anytime) for heading in headings)
+            if score.best_run:
+                runs[len(rows), 3 + headings.index("Best")] = score.best_run.run
             rows.append([name, target, label, *figures])
     meanings = (
         [_MEANINGS, _FULL_MEANINGS, *notes.explain_missing_integrals(anytime)] if anytime else [_MEANINGS]
@@ -58,7 +66,14 @@ def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
         "Results against the best-known costs (BKS)",
         columns,
         rows,
-        [*meanings, *notes.explain_marks(scoreboard.instances())],
+        [
+            notes.GAP,
+            notes.COUNTED,
+            *meanings,
+            *([notes.CERTIFIED] if has_bounds else []),
+            *notes.explain_marks(scoreboard.instances()),
+        ],
+        runs=runs,
         keys=3,
         grouped=2,
     )

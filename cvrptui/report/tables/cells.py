@@ -1,11 +1,15 @@
 """How figures are written in the cells of a table."""
 
-from cvrptui.experiment.scoring import InstanceScores, Score, SolverTotal
-from cvrptui.problem.text import format_cost
-from cvrptui.report.render.table import Cell, Strong, bracketed
+import math
 
-NOT_INSTALLED = "not installed"
+from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
+from cvrptui.experiment.scoring import InstanceScores, Score, SolverTotal
+from cvrptui.problem.text import format_cost, format_duration
+from cvrptui.report.render.table import Cell, Remark, Strong, Valued, bracketed
+
+NOT_INSTALLED = Remark("not installed")
 BORROWED_MARK = "†"
+_MEAN_COST_DIGITS = 5  # as in the field's 15.563
 
 
 def number_cell(value: float | None, decimals: int = 2) -> Cell:
@@ -23,8 +27,39 @@ def mean_cell(mean: float | None, sample_cost: float | None) -> Cell:
     return cost_cell(mean) if mean is None or 0 < mean < 1 else number_cell(mean)
 
 
+def mean_cost_decimals(lowest_cost: float) -> int:
+    """For a column of mean costs over a data set."""
+    magnitude = math.floor(math.log10(lowest_cost)) if lowest_cost > 0 else 0
+    return max(_MEAN_COST_DIGITS - 1 - magnitude, 1)
+
+
 def seconds_cell(seconds: float | None) -> Cell:
     return number_cell(seconds, 2 if seconds is None or seconds < 100 else 0)
+
+
+def duration_cell(seconds: float, mark: str = "") -> Cell:
+    """With a unit that suits its size."""
+    return Valued.of(format_duration(seconds) + mark, seconds)
+
+
+def interval_cell(low: float, high: float, decimals: int = 2) -> Cell:
+    return f"{number_cell(low, decimals)} to {number_cell(high, decimals)}" if math.isfinite(low) else None
+
+
+def bound_cell(bound: float | None) -> Cell:
+    return None if bound is None else format_lower_bound(bound)
+
+
+def certified_cell(gap: float | None, optimal: bool = False) -> Cell:
+    """Never a bare number, so that nobody takes it for a gap to a best-known cost."""
+    if optimal:
+        return Valued.of("optimal", -1)
+    return None if gap is None else f"≤{format_certified_gap(gap)}"
+
+
+def mean_certified_cell(total: SolverTotal) -> Cell:
+    cell = certified_cell(total.mean_certified_gap, total.all_optimal)
+    return mark_borrowed(cell, any(score.borrowed for score in total.certified))
 
 
 def p_cell(p: float | None) -> Cell:

@@ -2,42 +2,77 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
+
+import polars as pl
 
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.render.table import Cell, Column, Table
-from cvrptui.report.tables import provenance
+from cvrptui.report.tables import notes, provenance
 from cvrptui.report.tables.bks_table import bks_table
-from cvrptui.report.tables.gaps_table import gaps_table
+from cvrptui.report.tables.data_set_table import data_set_tables, failures_tables
+from cvrptui.report.tables.gaps_table import certified_tables, gaps_table
 from cvrptui.report.tables.not_installed import add_not_installed
-from cvrptui.report.tables.prng_table import prng_tables
+from cvrptui.report.tables.prng_table import prng_tables, varying_generators
 from cvrptui.report.tables.ranking import contests_table, ranking_table
-from cvrptui.report.tables.totals_table import totals_by_set, totals_by_size, totals_table
+from cvrptui.report.tables.totals_table import (
+    set_name,
+    size_class,
+    totals_by_set,
+    totals_by_size,
+    totals_table,
+)
 
 # In the order of the report. To add a table, write a function that gives a `Table`, list it here, and
 # describe it in docs/reports.md. An entry gives no table where the batch has nothing to put in it.
 TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
+    "data-sets": lambda a: data_set_tables(a.data_sets),
     "totals": lambda a: [totals_table(a.totals, a.overall_gap, a.anytime)],
     "ranking": lambda a: [ranking_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
     "pairs": lambda a: [contests_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
-    "gaps": lambda a: [gaps_table(a.scoreboard, a.totals)] if len(a.plan.solvers) > 1 else [],
-    "results": lambda a: [bks_table(a.scoreboard, a.anytime)],
     "sets": lambda a: [totals_by_set(a.scoreboard, a.anytime)],
     "sizes": lambda a: [totals_by_size(a.scoreboard, a.anytime)],
-    "prng": lambda a: prng_tables(a.walk_scoreboard),
     "problems": lambda a: provenance.problems_tables(a.rows),
     "conventions": lambda a: [provenance.conventions_table(a.batch)],
     "solvers": lambda a: [provenance.solvers_table(a.plan)],
     "machine": lambda a: [provenance.machine_table(a.batch)],
+    "prng": lambda a: prng_tables(a.walk_scoreboard) if varying_generators(a.plan) else [],
+    "gaps": lambda a: [gaps_table(a.scoreboard, a.totals)] if len(a.plan.solvers) > 1 else [],
+    "certified": lambda a: certified_tables(a.totals),
+    "results": lambda a: [bks_table(a.scoreboard, a.anytime)],
+    "failures": lambda a: failures_tables(a.totals),
 }
+_BY_INSTANCE = ("prng", "gaps", "certified", "results")
+_DEFINITIONS = (notes.GAP, notes.COUNTED)
+# The columns that the CSV report has gained stand last, so that a script finds the others in their places.
+_ADDED_COLUMNS = ["cpu_seconds", "lower_bound", "certified_gap", "optimal"]
+
+
+def report_tables(analysis: Analysis) -> list[Table]:
+    """The tables of the whole report. Those that would swamp it or repeat the totals are left out."""
+    instances = analysis.plan.instances
+    unwanted = {
+        "sets": len(set(map(set_name, instances))) < 2,
+        "sizes": len(set(map(size_class, instances))) < 2,
+        "failures": True,
+    }
+    tables = []
+    for name, build in TABLES.items():
+        source = analysis.without_data_sets if name in _BY_INSTANCE else analysis
+        if source and not unwanted.get(name):
+            tables += build(source)
+    # The introduction gives the definitions once for all the tables.
+    return [replace(t, notes=[note for note in t.notes if note not in _DEFINITIONS]) for t in tables]
 
 
 def introduction(analysis: Analysis) -> list[str]:
-    """The sentences that open a report."""
+    """The paragraphs that follow a report's finding."""
     plan, batch, ended = analysis.plan, analysis.batch, len(analysis.rows)
     lines = [
-        f"{counted(len(plan.solvers), 'solver')} on {counted(len(plan.instances), 'instance')}, "
-        f"{counted(plan.run_count, 'run')}, begun on {batch.manifest.created:%Y-%m-%d}. "
+        f"The batch has {counted(len(plan.solvers), 'solver')}, {counted(len(plan.instances), 'instance')} "
+        f"and {counted(plan.run_count, 'run')}, and began on {batch.manifest.created:%Y-%m-%d}. "
+        f"{' '.join(_DEFINITIONS)} "
         f"Counted: {sum(total.counted for total in analysis.totals.solvers.values())} of {plan.run_count}."
     ]
     if ended < plan.run_count:
@@ -49,6 +84,8 @@ def introduction(analysis: Analysis) -> list[str]:
         lines.append(f"The runs were made by several versions of cvrptui: {', '.join(shares)}.")
     if plan.missing:
         lines.append(f"Not installed, so left out: {', '.join(plan.missing)}.")
+    if analysis.data_sets:
+        lines.append("For the rows of a data set's instances, ask for --table results, gaps or failures.")
     return lines + ([batch.damage] if batch.damage else [])
 
 
@@ -59,5 +96,6 @@ def data_table(analysis: Analysis) -> Table:
         return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
     summary = add_not_installed(analysis.summary, analysis.plan)
+    summary = summary.select(pl.exclude(_ADDED_COLUMNS), *_ADDED_COLUMNS)
     columns = [Column(name, dtype.is_numeric()) for name, dtype in summary.schema.items()]
     return Table("Summary", columns, [list(map(cell, row)) for row in summary.iter_rows()])

@@ -4,15 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cvrptui.experiment.scoring import InstanceScores, Totals
+from cvrptui.library.reference import FILE_SET
 from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.anytime import Anytime
 from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell
 
-BRACKETS = "[ ] Not comparable: the number of routes is outside the fleet rule."
+GAP = "A gap is how far a cost is above the best-known cost (BKS), in percent."
+COUNTED = "A run is counted if its solution keeps every rule, with a number of routes that the BKS allows."
+CERTIFIED = (
+    "≤ marks a certified gap: the cost is proven to be at most this far above the optimum, and may be "
+    "closer. It is measured from a lower bound, a cost that no solution can beat, and not from a best-known "
+    "cost."
+)
+BRACKETS = "[ ] Not comparable: it has more or fewer routes than the BKS or the fleet rule allows."
 FEWER_RUNS = (
     "(k/n) Only k of n runs are behind the value. The rest failed, are missing or are not comparable."
 )
 _BEST_FOUND = "* No BKS is known for this data and rounding, so gaps are to the best cost found here."
+_MOST_RECORDS = 5
 _MORE_ROUTES = "Where the fewest routes come first, a run with more routes than the best is not comparable."
 
 
@@ -24,8 +33,38 @@ def explain_marks(instances: Sequence[InstanceScores]) -> Iterator[str]:
         yield _MORE_ROUTES
     if any(scores.bks is None and scores.target is not None for scores in instances):
         yield _BEST_FOUND
-    for scores in instances:
-        yield from _announce_records(scores)
+    yield from announce_records(instances)
+
+
+def announce_records(instances: Iterable[InstanceScores]) -> list[str]:
+    """A data set's reference costs are often beaten, and that is no record."""
+    alone = (scores for scores in instances if not _has_files_own_cost(scores))
+    records = [record for scores in alone for record in _describe_records(scores)]
+    if more := records[_MOST_RECORDS:]:
+        records[_MOST_RECORDS:] = [f"summary.parquet lists {counted(len(more), 'more possible record')}."]
+    return records
+
+
+def name_target(totals: Totals) -> str:
+    """What the main gaps of the totals are measured from."""
+    if not totals.common_with_bks:
+        return "the best costs found in this batch"
+    from_files = set(map(_has_files_own_cost, totals.common_with_bks))
+    names = {False: "the best-known costs", True: "the file's reference costs"}
+    return " and ".join(names[kind] for kind in sorted(from_files))
+
+
+def explain_certified(totals: Totals) -> list[str]:
+    """For a table with mean certified gaps."""
+    bounded, common = len(totals.common_with_bound), len(totals.common)
+    if bounded in (0, common):
+        return [CERTIFIED] if bounded else []
+    return [CERTIFIED, f"Its mean is over the {bounded} of {common} instances on which every solver has one."]
+
+
+def explain_stated_times(totals: Totals) -> list[str]:
+    labels = list_briefly(label for label, total in totals.solvers.items() if total.time_is_stated)
+    return [f"The time of {labels} is as stated by the user, and was not measured here."] if labels else []
 
 
 def explain_means(totals: Totals) -> Iterator[str]:
@@ -39,9 +78,9 @@ def explain_common_instances(totals: Totals) -> Iterator[str]:
     apart, common, instances = totals.set_apart, len(totals.common), len(totals.instances)
     if 0 < common < instances:
         who = "every other solver" if apart else "every solver" if len(totals.solvers) > 1 else "the solver"
-        yield f"Means are over the {common} of {instances} instances on which {who} has a counted run."
+        yield f"Means are over the {common:,} of {instances:,} instances on which {who} has a counted run."
     if apart and len(totals.solvers) > 1:
-        yield f"Set apart, since no instance has a counted run of every solver: {', '.join(apart)}."
+        yield f"Set apart, since no instance has a counted run of every solver: {list_briefly(apart, 10)}."
 
 
 def explain_borrowed(labels: Iterable[str], instances: Sequence[InstanceScores]) -> Iterator[str]:
@@ -95,7 +134,12 @@ def _list_causes(causes: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {cause.replace('_', '-')}" for cause, count in causes.items() if count)
 
 
-def _announce_records(scores: InstanceScores) -> Iterator[str]:
+def _has_files_own_cost(scores: InstanceScores) -> bool:
+    reference = scores.instance.reference
+    return reference is not None and reference.set == FILE_SET
+
+
+def _describe_records(scores: InstanceScores) -> Iterator[str]:
     name, reference = scores.instance.name, scores.instance.reference
     if reference and scores.bks is None and (best := scores.best_run):
         yield (

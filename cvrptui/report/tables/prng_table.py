@@ -14,7 +14,7 @@ from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, mean_gap_cell
 from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row
 
-_WALK_NOTE = "A cost is where the tree walk ended, which a rollout on the way may have beaten."
+_WALK_NOTE = "These are each run's final solution. Other tables take the best one that it met on the way."
 
 
 def varying_generators(plan: Plan) -> dict[str, list[PlannedSolver]]:
@@ -66,12 +66,13 @@ def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSo
         notes.BRACKETS: not all(score.comparable for score in shown),
         notes.FEWER_RUNS: any(len(score.shown) < len(score.seeds) for score in shown),
     }
-    explanations = [note for note, needed in applies.items() if needed]
+    explanations = [notes.GAP, *(note for note, needed in applies.items() if needed)]
     means: list[Row] = []
     if totals.common_with_bks:
         gaps = [mean_gap_cell(totals.solvers[label], 2) for label in labels]
-        means.append(["Mean gap of walks %" if walked else "Mean gap %", "", *gaps])
-        explanations += notes.explain_means(totals)
+        means.append(["Mean final gap %" if walked else "Mean gap %", "", *gaps])
+        if on_means := list(notes.explain_means(totals)):
+            explanations += [notes.COUNTED, *on_means]
         if len(totals.common_with_bks) < len(totals.common):
             explanations.append("The mean gap leaves out the instances without a BKS.")
     title = f"{variant}: {f'mean cost of {seeds} seeds' if seeds > 1 else 'cost'} by generator"

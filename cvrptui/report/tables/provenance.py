@@ -8,7 +8,7 @@ from itertools import islice
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.batch import Batch
-from cvrptui.library.reference import OWN_SET
+from cvrptui.library.reference import FILE_SET, OWN_SET
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
 from cvrptui.report.render.table import Column, Row, Table
@@ -18,15 +18,15 @@ _MOST_PROBLEMS = 20
 
 def conventions_table(batch: Batch) -> Table:
     """Instances with the same conventions and route rules share a row."""
-    groups = Counter(
-        (
-            instance.rounding,
-            _describe_fleet(instance),
-            _describe_target(instance),
-            _describe_rules(batch, instance),
-        )
-        for instance in batch.plan.instances
-    )
+    groups: Counter[tuple[str, ...]] = Counter()
+    known_rules: dict[str, str] = {}  # a data set's instances have the same, so only its first is read
+    for instance in batch.plan.instances:
+        source = instance.data_set or instance.id
+        if source not in known_rules:
+            known_rules[source] = _describe_rules(batch, instance)
+        groups[
+            instance.rounding, _describe_fleet(instance), _describe_target(instance), known_rules[source]
+        ] += 1
     columns = [*(Column(name, False) for name in ("Rounding", "Fleet", "Gaps to")), Column("Instances")]
     rows: list[Row] = [[*conventions, str(count)] for (*conventions, _), count in groups.items()]
     if any(rules for *_, rules in groups):
@@ -98,7 +98,8 @@ def _describe_fleet(instance: PlannedInstance) -> str:
 def _describe_target(instance: PlannedInstance) -> str:
     if instance.reference is None:
         return "best found"
-    return "the user's own best known" if instance.reference.set == OWN_SET else "BKS"
+    names = {OWN_SET: "the user's own best known", FILE_SET: "the file's reference costs"}
+    return names.get(instance.reference.set, "BKS")
 
 
 def _describe_rules(batch: Batch, instance: PlannedInstance) -> str:

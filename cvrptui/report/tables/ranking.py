@@ -6,7 +6,7 @@ from cvrptui.problem.text import counted
 from cvrptui.report.analysis.ranking import Ranking
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs
 from cvrptui.report.render.table import Column, Row, Strong, Table
-from cvrptui.report.tables.cells import mark_borrowed, number_cell, p_cell
+from cvrptui.report.tables.cells import interval_cell, mark_borrowed, number_cell, p_cell
 from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances
 from cvrptui.report.tables.totals_table import explain_gap_columns, gap_columns
 
@@ -71,7 +71,7 @@ def contest_cells(contest: Contest, borrowed: bool = False) -> Row:
     return [
         f"{test.wins}/{test.ties}/{test.losses}",
         None if math.isnan(mean) else mark_borrowed(number_cell(mean, 3), borrowed),
-        f"{number_cell(low)} to {number_cell(high)}" if math.isfinite(low) else None,
+        interval_cell(low, high),
         p_cell(contest.p_holm) if contest.enough_data else None,
     ]
 

@@ -1,7 +1,7 @@
 """Each solver over many instances: all of them, those of one set, or those of one size."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.scoring import Scoreboard, SolverTotal, Totals
@@ -9,7 +9,13 @@ from cvrptui.problem.text import counted
 from cvrptui.report.analysis.anytime import Anytime
 from cvrptui.report.render.table import Cell, Column, Row, Table
 from cvrptui.report.tables import notes
-from cvrptui.report.tables.cells import mark_borrowed, mean_gap_cell, number_cell, seconds_cell
+from cvrptui.report.tables.cells import (
+    mark_borrowed,
+    mean_certified_cell,
+    mean_gap_cell,
+    number_cell,
+    seconds_cell,
+)
 
 TotalCells = dict[str, Callable[[SolverTotal], Cell]]  # by heading
 
@@ -27,8 +33,11 @@ def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | N
         [label, *(cell(total) for cell in cells.values())] for label, total in totals.solvers.items()
     ]
     explanations = [
+        notes.COUNTED,
         *notes.explain_means(totals),
         *explain_gap_columns([totals]),
+        *notes.explain_certified(totals),
+        *notes.explain_stated_times(totals),
         *notes.explain_overall_gap(overall_gap),
         *notes.explain_left_out(totals),
         *(notes.explain_missing_integrals(anytime) if anytime else []),
@@ -36,14 +45,33 @@ def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | N
     return Table("Totals", [Column("Solver", False), *map(Column, cells)], rows, explanations)
 
 
+def brief_totals_table(totals: Totals) -> Table:
+    """For the summary that a batch prints."""
+    cells = _total_cells([totals], None)
+    del cells["Hits"], cells["Instances"]
+    rows: list[Row] = [
+        [label, *(cell(total) for cell in cells.values())] for label, total in totals.solvers.items()
+    ]
+    explanations = [
+        notes.GAP,
+        notes.COUNTED,
+        *explain_gap_columns([totals]),
+        *notes.explain_certified(totals),
+        *notes.explain_stated_times(totals),
+        *notes.explain_means(totals),
+        *notes.announce_records(totals.instances),
+    ]
+    return Table("Means by solver", [Column("Solver", False), *map(Column, cells)], rows, explanations)
+
+
 def totals_by_set(scoreboard: Scoreboard, anytime: Anytime) -> Table:
-    groups = _group_totals(scoreboard, scoreboard.plan.instances, _set_name)
+    groups = _group_totals(scoreboard, scoreboard.plan.instances, set_name)
     return _grouped_table("Totals by set", "Set", groups, anytime)
 
 
 def totals_by_size(scoreboard: Scoreboard, anytime: Anytime) -> Table:
     smallest_first = sorted(scoreboard.plan.instances, key=lambda instance: instance.customers)
-    groups = _group_totals(scoreboard, smallest_first, _size_class)
+    groups = _group_totals(scoreboard, smallest_first, size_class)
     return _grouped_table("Totals by size", "Customers", groups, anytime)
 
 
@@ -77,6 +105,8 @@ def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anyti
         for label, total in totals.solvers.items()
     ]
     explanations = [
+        notes.COUNTED,
+        *([notes.CERTIFIED] if "Certified" in cells else []),
         *(f"{name}: {note}" for name, totals in groups.items() for note in notes.explain_means(totals)),
         *explain_gap_columns(groups.values()),
         *notes.explain_missing_integrals(anytime),
@@ -85,8 +115,10 @@ def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anyti
     return Table(title, columns, rows, explanations, keys=2, grouped=1)
 
 
-def _total_cells(groups: Iterable[Totals], anytime: Anytime | None) -> TotalCells:
+def _total_cells(groups: Collection[Totals], anytime: Anytime | None) -> TotalCells:
     cells = gap_columns(groups)
+    if any(totals.common_with_bound for totals in groups):
+        cells["Certified"] = mean_certified_cell
     cells["Hits"] = lambda total: str(total.hits) if any(s.bks is not None for s in total.scores) else None
     if anytime:
         cells["To best s"] = lambda total: seconds_cell(total.mean(lambda row: row.seconds_to_best))
@@ -108,11 +140,11 @@ def _group_totals(
     return {group: scoreboard.totals(instances=members) for group, members in names.items()}
 
 
-def _set_name(instance: PlannedInstance) -> str:
-    return instance.reference.set if instance.reference else "other"
+def set_name(instance: PlannedInstance) -> str:
+    return instance.data_set or (instance.reference.set if instance.reference else "other")
 
 
-def _size_class(instance: PlannedInstance) -> str:
+def size_class(instance: PlannedInstance) -> str:
     for below, limit in zip((0, *_SIZE_LIMITS), _SIZE_LIMITS, strict=False):
         if instance.customers <= limit:
             return f"{below + 1}–{limit}"
