@@ -1,8 +1,13 @@
-"""The reference of what `import cvrptui` offers, from its signatures and docstrings."""
+"""The reference of what `import cvrptui` offers, from its signatures and docstrings.
+
+Types are taken from the source, because that keeps their short names, which `inspect` would spell out.
+"""
 
 import ast
 import inspect
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import cvrptui
@@ -11,79 +16,87 @@ _LINE_LENGTH = 88
 
 
 def describe_api() -> Iterator[str]:
-    definitions = {name: _definition(getattr(cvrptui, name)) for name in cvrptui.__all__}
+    offered = {name: getattr(cvrptui, name) for name in cvrptui.__all__}
     yield "## Functions"
-    for name, node in definitions.items():
-        if isinstance(node, ast.FunctionDef):
-            yield from [f"### `{name}`", _signature(f"cvrptui.{name}", node), ast.get_docstring(node) or ""]
+    for name, function in offered.items():
+        if not inspect.isclass(function):
+            yield from [f"### `{name}`", _signature(name, function), inspect.getdoc(function) or ""]
     yield "## Classes"
-    for name, node in definitions.items():
-        if isinstance(node, ast.ClassDef):
+    for name, class_ in offered.items():
+        if inspect.isclass(class_):
             yield f"### `{name}`"
-            yield from _describe_class(node)
+            yield from _describe_class(class_)
 
 
-def _definition(offered: Any) -> ast.stmt:
-    """The source is read because it keeps the types' short names, which `inspect.signature` spells out."""
-    return ast.parse(inspect.getsource(offered)).body[0]
+def _source(definition: Any) -> str:
+    return textwrap.dedent(inspect.getsource(definition))
 
 
-def _signature(name: str, function: ast.FunctionDef) -> str:
-    parameters = [each for each in _split_parameters(ast.unparse(function.args)) if each != "self"]
-    returns = "" if function.name == "__init__" else f" -> {_type_text(function.returns)}"
-    text = f"{name}({', '.join(parameters)}){returns}"
+def _signature(name: str, function: Callable[..., Any]) -> str:
+    node = ast.parse(_source(function)).body[0]
+    assert isinstance(node, ast.FunctionDef)
+    types = {
+        each.arg: _type_text(each.annotation) for each in ast.walk(node.args) if isinstance(each, ast.arg)
+    }
+    parameters: list[str] = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind is parameter.KEYWORD_ONLY and not any(each[0] == "*" for each in parameters):
+            parameters.append("*")
+        if parameter.name != "self":
+            parameters.append(_parameter_text(parameter, types[parameter.name]))
+    returns = "" if node.name == "__init__" else f" -> {_type_text(node.returns)}"
+    text = f"cvrptui.{name}({', '.join(parameters)}){returns}"
     if len(text) > _LINE_LENGTH:
-        text = "\n".join([f"{name}(", *(f"    {each}," for each in parameters), f"){returns}"])
+        text = "\n".join([f"cvrptui.{name}(", *(f"    {each}," for each in parameters), f"){returns}"])
     return f"```py\n{text}\n```"
 
 
-def _split_parameters(text: str) -> list[str]:
-    """Split at the commas that are outside all brackets."""
-    parameters: list[str] = []
-    for piece in text.split(", "):
-        last = parameters[-1] if parameters else ""
-        if sum(map(last.count, "([{")) > sum(map(last.count, ")]}")):
-            parameters[-1] += f", {piece}"
-        else:
-            parameters.append(piece)
-    return [each.replace("=", " = ", 1).replace("'", '"') for each in parameters]
+def _parameter_text(parameter: inspect.Parameter, type_text: str) -> str:
+    name_with_stars = parameter.replace(annotation=parameter.empty, default=parameter.empty)
+    default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+    return f"{name_with_stars}: {type_text}{default}".replace("'", '"')
 
 
 def _type_text(annotation: ast.expr | None) -> str:
     return ast.unparse(annotation).strip("'") if annotation else "None"
 
 
-def _describe_class(node: ast.ClassDef) -> Iterator[str]:
-    functions = [each for each in node.body if isinstance(each, ast.FunctionDef)]
-    for function in functions:
-        if function.name == "__init__":
-            yield _signature(f"cvrptui.{node.name}", function)
-    yield ast.get_docstring(node) or ""
-    if bases := [ast.unparse(base) for base in node.bases]:
-        yield f"It is a subclass of `{'` and `'.join(bases)}`."
-    if fields := list(_fields(node)):
-        yield "```py\n" + "\n".join(fields) + "\n```"
-    members = [each for each in functions if not each.name.startswith("_") and ast.get_docstring(each)]
-    if members:
-        yield "\n".join(f"- `{_member_name(each)}`: {_on_one_line(each)}" for each in members)
+def _describe_class(class_: type[Any]) -> Iterator[str]:
+    if "def __init__" in _source(class_):
+        yield _signature(class_.__name__, class_.__init__)
+    yield inspect.getdoc(class_) or ""
+    # A base that has no entry of its own is described as part of this class.
+    parts = [class_]
+    for base in class_.__bases__:
+        if base.__name__ in cvrptui.__all__ or issubclass(base, Exception):
+            yield f"It is a subclass of `{base.__name__}`."
+        elif base.__module__.startswith("cvrptui."):
+            parts.insert(0, base)
+    if fields := dict(field for part in parts for field in _fields(part)):
+        yield "```py\n" + "\n".join(fields.values()) + "\n```"
+    if members := dict(member for part in parts for member in _members(part)):
+        yield "\n".join(members.values())
 
 
-def _fields(node: ast.ClassDef) -> Iterator[str]:
-    """Each public field with its type, and with the comment beside it."""
-    lines = inspect.getsource(getattr(cvrptui, node.name)).splitlines()
-    for field in node.body:
+def _fields(class_: type) -> Iterator[tuple[str, str]]:
+    """Each public field's name, and a line with its type and the comment beside it."""
+    source = _source(class_)
+    for field in ast.iter_child_nodes(ast.parse(source).body[0]):
         if isinstance(field, ast.AnnAssign):
             name, kind = ast.unparse(field.target), _type_text(field.annotation)
-            comment = "".join(lines[field.lineno - 1].partition("  # ")[1:])
+            comment = "".join(source.splitlines()[field.lineno - 1].partition("  # ")[1:])
             if not name.startswith("_") and not kind.startswith("InitVar"):
-                yield f"{name}: {kind}{comment}"
+                yield name, f"{name}: {kind}{comment}"
 
 
-def _member_name(function: ast.FunctionDef) -> str:
-    if any("property" in ast.unparse(decorator) for decorator in function.decorator_list):
-        return function.name
-    return f"{function.name}({', '.join(argument.arg for argument in function.args.args[1:])})"
-
-
-def _on_one_line(function: ast.FunctionDef) -> str:
-    return " ".join((ast.get_docstring(function) or "").split())
+def _members(class_: type) -> Iterator[tuple[str, str]]:
+    """The name of each public method and property that has a docstring, and a list item for it."""
+    for name, member in vars(class_).items():
+        if name.startswith("_") or not member.__doc__:
+            continue
+        meaning = " ".join(member.__doc__.split())
+        if inspect.isfunction(member):
+            arguments = list(inspect.signature(member).parameters)[1:]
+            yield name, f"- `{name}({', '.join(arguments)})`: {meaning}"
+        elif isinstance(member, property | cached_property):
+            yield name, f"- `{name}`: {meaning}"

@@ -48,6 +48,15 @@ def test_a_narrow_terminal_wraps_prose_but_not_commands(monkeypatch):
     assert lines[-1].strip() == "The end."
 
 
+def test_a_table_that_is_too_wide_becomes_a_list_and_no_cell_is_cut(monkeypatch):
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    table = "| Instance | Found | Optimum |\n|---|--:|--:|\n| X-n1001-k43 | 72,593.125 | 72,355.125 |\n"
+    monkeypatch.setenv("COLUMNS", "80")
+    assert re.search(r"X-n1001-k43 +72,593.125 +72,355.125", lay_out(table))
+    monkeypatch.setenv("COLUMNS", "28")
+    assert re.search(r"X-n1001-k43\n.*Found: 72,593.125\n.*Optimum: 72,355.125", lay_out(table))
+
+
 def test_a_help_text_is_not_read_as_markup():
     assert escape("A-n3* or <name>|[x], but `a*`") == r"A-n3\* or &lt;name>\|\[x\], but `a*`"
 
@@ -66,6 +75,9 @@ def test_the_reference_has_everything_that_the_package_offers():
     assert set(re.findall(r"^### `(\w+)`", page, re.MULTILINE)) == set(cvrptui.__all__)
     assert "    seed: int = 1,\n" in page
     assert "\nviolations: list[str]" in page
+    inherited = page.partition("### `Result`\n")[2].partition("\n### ")[0]
+    assert "- `save(path)`: " in inherited
+    assert "- `stops`: " in inherited
 
 
 def test_the_reference_has_every_setting_with_its_meaning():
