@@ -14,7 +14,7 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring.counting import best_known_routes, gap_percent, is_solved, rank_run
 
 # Why a planned run is not counted.
-LEFT_OUT = ("non_comparable", "infeasible", "failed", "timeout", "cancelled", "missing")
+LEFT_OUT = ("non_comparable", "infeasible", "no_tour", "failed", "timeout", "cancelled", "missing")
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:
