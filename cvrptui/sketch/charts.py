@@ -13,8 +13,10 @@ from rich.text import Text
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.text import printable
 from cvrptui.sketch.axes import Axis, Format
-from cvrptui.sketch.canvas import DOTS_DOWN, Canvas
+from cvrptui.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from cvrptui.sketch.look import Look, series_letter
+
+_LEVEL_SERIES = 3  # violet, which the dashboard also gives to certified gaps
 
 
 class Curve(NamedTuple):
@@ -25,6 +27,13 @@ class Curve(NamedTuple):
     y: Sequence[float]
     series: int = 0  # picks its colour and letter
     dotted: bool = False  # drawn in grey and without a letter, as for solutions that do not count
+
+
+class Level(NamedTuple):
+    """A horizontal line across a chart, below its curves, with a label at its left end."""
+
+    label: str
+    y: float
 
 
 class BoxPlot(NamedTuple):
@@ -43,14 +52,16 @@ class StepChart:
     floor: float | None = None  # a value that the y axis reaches down to
     ceiling: float | None = None  # higher values run off the top
     cursor: float | None = None  # an x to mark
+    level: Level | None = None
 
     def draw(self, width: int, height: int, look: Look) -> list[Text]:
         legend = _legend([curve for curve in self.curves if curve.label], width, height // 3, look)
         x_axis, y_axis = self._axes()
         rows = max(height - 1 - len(legend), 1)
+        # The level comes last, so that its row shows its own value and not a round one nearby.
         ticks = {
             round((1 - float(y_axis.shares(tick))) * (rows * DOTS_DOWN - 1)) // DOTS_DOWN: self.format_y(tick)
-            for tick in y_axis.ticks(rows // 3 + 2)
+            for tick in [*y_axis.ticks(rows // 3 + 2), *([self.level.y] if self.level else [])]
         }
         margin = max(map(len, ticks.values())) + 1
         canvas = Canvas(width - margin - 1, rows, look)
@@ -64,6 +75,7 @@ class StepChart:
     def _axes(self) -> tuple[Axis, Axis]:
         x, y = (np.concatenate([curve[axis] for curve in self.curves]) for axis in (1, 2))
         low = min(y.min(), math.inf if self.floor is None else self.floor)
+        low = min(low, self.level.y) if self.level else low
         high = y.max() if self.ceiling is None else self.ceiling
         if high - low <= 1e-9 * max(abs(low), 1):  # a flat curve still needs an axis with some height
             high = low + max(abs(low) / 100, 1)
@@ -78,6 +90,8 @@ class StepChart:
         if self.cursor is not None:
             ends = place([self.cursor] * 2, [y_axis.low, y_axis.high])
             canvas.lines(ends[:1], ends[1:], canvas.ink(look.alert), dotted=True)
+        if self.level:
+            _draw_level(canvas, self.level.label, place([x_axis.low, x_axis.high], [self.level.y] * 2))
         for curve in self.curves:
             corners = place(np.repeat(curve.x, 2)[1:], np.repeat(curve.y, 2)[:-1])
             ink = canvas.ink(look.axis if curve.dotted else look.series(curve.series))
@@ -92,6 +106,15 @@ class StepChart:
             y = steps[np.searchsorted(steps[:, 0], x, side="right") - 1, 1]
             ink = canvas.ink(f"bold {look.series(curve.series)}")
             canvas.marks(np.column_stack([x, y]), series_letter(curve.series), ink)
+
+
+def _draw_level(canvas: Canvas, label: str, ends: FloatArray) -> None:
+    """A label that does not fit is left out, since part of its number would read as another."""
+    ink = canvas.ink(canvas.look.series(_LEVEL_SERIES))
+    canvas.lines(ends[:1], ends[1:], ink, glyph="=")
+    if len(label) < canvas.width:
+        columns = np.arange(len(label) + 1) * DOTS_ACROSS
+        canvas.marks(np.column_stack([columns, np.full(len(columns), ends[0, 1])]), f"{label} ", ink)
 
 
 def box_plots(plots: Sequence[BoxPlot], width: int, look: Look, format_value: Format) -> list[Text]:

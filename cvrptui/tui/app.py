@@ -100,6 +100,7 @@ class Dashboard(App[None]):
 
     def on_unmount(self) -> None:
         self.session.precompiler.stop()
+        self.session.bounder.stop()
 
     def on_launch_view_filled(self) -> None:
         """Start the work that would have delayed the first screen."""
@@ -190,7 +191,7 @@ class Dashboard(App[None]):
                 for key in available_keys(self.screen)
                 if key.tooltip
             ]
-            self.push_screen(Help(self.screen.ABOUT, keys))
+            self.push_screen(Help(self.screen.ABOUT, keys, self.screen.MARKS))
 
     def action_toggle_theme(self) -> None:
         look = replace(self.appearance.look, background="light" if self.theme == "dark" else "dark")

@@ -1,6 +1,7 @@
 """Runs slow work in a thread, so that the dashboard goes on answering keys."""
 
 import logging
+import time
 from collections.abc import Callable
 from threading import Thread
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from cvrptui.problem.errors import InputError
 
 T = TypeVar("T")
 THREAD_NAME = "background"
+_REST_FACTOR = 4  # a queue rests this many times as long as its last job computed
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +27,13 @@ class BackgroundQueue:
         """With `must_finish`, quitting the dashboard waits for the job that is running."""
         self._owner, self._must_finish = owner, must_finish
         self._waiting: Thread | None = None
+        self._rested_at = 0.0
         self.busy = False
+
+    @property
+    def is_rested(self) -> bool:
+        """Work that repeats waits for this, so that it leaves most of a core to the solvers and the keys."""
+        return not self.busy and time.monotonic() >= self._rested_at
 
     def submit(
         self,
@@ -37,7 +45,9 @@ class BackgroundQueue:
 
         def run() -> None:
             try:
-                self._owner.call_later(self._finish, on_done, work())
+                result = work()
+                self._rested_at = time.monotonic() + _REST_FACTOR * time.thread_time()
+                self._owner.call_later(self._finish, on_done, result)
             except Exception as error:  # whatever a damaged file raises must not end the app
                 logger.debug("A background job failed", exc_info=True)
                 self._owner.call_later(self._finish, on_error or self._notify_error, describe_error(error))

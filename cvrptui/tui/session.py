@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cvrptui.tui.display.theme import Appearance
+from cvrptui.tui.model.bounder import Bounder
 from cvrptui.tui.model.precompiler import Precompiler
 from cvrptui.tui.model.watcher import BatchWatcher
 
@@ -20,5 +21,6 @@ class Session:
     appearance: Appearance
     watcher: BatchWatcher
     precompiler: Precompiler = field(default_factory=Precompiler)
+    bounder: Bounder = field(default_factory=Bounder)
     just_started: Path | None = None  # a new batch, until the live view has opened it
     marked: "Solution | None" = None  # the first of two solutions to compare

@@ -6,21 +6,14 @@ import re
 import pytest
 from driving import BEST, FAIR, NARROW, POOR, WIDE, dashboard, driven, past_batch
 
-import cvrptui
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.store import store_solution
 from cvrptui.problem.checker import check
 from cvrptui.problem.formats.solution import Solution, read_solution
-from cvrptui.problem.problem import Problem
 from cvrptui.report.export import SUFFIXES
 
 HOSTILE = "[/red]\x1b[31m[b]é"
 SPELLED = r"\[/red\]\\x1b\[31m\[b\]é"
-
-
-@pytest.fixture
-def problem():
-    return Problem(cvrptui.read_instance("E-n22-k4"), "round")
 
 
 @pytest.fixture

@@ -33,8 +33,9 @@ class Form(Dialog[T]):
     """`check` and `submit` refuse by raising InputError. The form then stays, with all that was typed."""
 
     AUTO_FOCUS = "Field, Choices"
+    SUBMIT_LABEL = "Save"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "submit", "Save", key_display="enter", priority=True),
+        Binding("enter", "submit", SUBMIT_LABEL, key_display="enter", priority=True),
         Binding("down", "next_field", "Field", key_display="↑↓", priority=True),
         Binding("up", "app.focus_previous", show=False, priority=True),
     ]
@@ -71,7 +72,7 @@ class Form(Dialog[T]):
         yield Static(id="hint")
         yield Static(id="error")
         with Horizontal(classes="buttons"):
-            yield Button("Save", id="save", compact=True)
+            yield Button(self.SUBMIT_LABEL, id="submit", compact=True)
             yield Button("Close", id="close", compact=True)
 
     def show_error(self, message: str) -> None:

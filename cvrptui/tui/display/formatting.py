@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+from cvrptui.bounds.certificate import BoundReport, format_lower_bound
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.storage.status import BatchStatus
+from cvrptui.experiment.storage.status import BatchStatus, LiveBound
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import counted, format_cost
-from cvrptui.report.tables.cells import BORROWED_MARK
+from cvrptui.problem.text import counted, format_cost, format_duration
+from cvrptui.report.tables.cells import BORROWED_MARK, certified_cell, mean_cost_decimals
 from cvrptui.sketch.look import Look
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Tone
@@ -18,6 +19,7 @@ _STATES: dict[str, tuple[str, Tone]] = {
     "ok": ("✓ ok", "success"),
     "finished": ("✓ finished", "success"),
     "fleet_missed": ("! fleet", "warning"),
+    "no_tour": ("✗ no tour", "error"),
     "cancelled": ("– cancelled", "warning"),
     "unfinished": ("– unfinished", "warning"),
 }
@@ -37,6 +39,16 @@ def format_optional_cost(value: float | None) -> str:
     return "" if value is None else format_cost(value)
 
 
+def format_mean_cost(cost: float | None) -> str:
+    """The mean over a data set, with the digits that the report gives it."""
+    return "" if cost is None else f"{cost:.{mean_cost_decimals(cost)}f}"
+
+
+def format_data_set_name(name: str) -> StyledText:
+    """The arrow says that the entry can be opened."""
+    return StyledText(f"{name} ▸", "primary")
+
+
 def format_gap(value: float | None, comparable: bool = True) -> StyledText:
     if value is None:
         return StyledText("")
@@ -47,13 +59,39 @@ def format_gap(value: float | None, comparable: bool = True) -> StyledText:
     )
 
 
+def format_certified(gap: float | None, optimal: bool = False) -> StyledText:
+    """Its sign and its colour both tell it from a gap to a BKS."""
+    return StyledText(str(certified_cell(gap, optimal) or ""), "accent")
+
+
 def format_outcome(row: RunRow) -> list[str | StyledText]:
-    """A run's cost and gap, for a panel's border."""
-    return [
-        format_optional_cost(row.cost),
-        "" if row.gap is None else "  ",
-        format_gap(row.gap, row.comparable),
-    ]
+    """A run's cost and gaps, for a panel's border."""
+    gaps = (format_gap(row.gap, row.comparable), format_certified(row.certified_gap, row.optimal))
+    return [format_optional_cost(row.cost), *(StyledText(f"  {text}", tone) for text, tone in gaps if text)]
+
+
+def format_time(row: RunRow) -> str:
+    """Saved tours have the time that the user states, or none."""
+    return "unknown" if row.seconds is None else format_duration(row.seconds)
+
+
+def format_live_bound(bound: LiveBound) -> str:
+    if bound.compiling:
+        return f"compiling to bound {bound.instance}"
+    if bound.lower_bound is None:
+        return f"bounding {bound.instance}"
+    return f"bounding {bound.instance}: {format_lower_bound(bound.lower_bound)}, {bound.seconds:.0f} s"
+
+
+def describe_bound(instance_name: str, report: BoundReport | None) -> str:
+    """A sentence on how the search for a bound has ended."""
+    if report is None:
+        return f"Stopped before {instance_name} had a lower bound."
+    if report.infeasible:
+        return f"No solution of {instance_name} can keep all its rules."
+    if report.cost is not None and report.certificate.optimal:
+        return f"The optimum of {instance_name} is proven to be {format_cost(report.cost)}."
+    return f"The optimum of {instance_name} is at least {format_lower_bound(report.bound.cost)}."
 
 
 def format_rules(problem: Problem) -> str:

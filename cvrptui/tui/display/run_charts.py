@@ -2,10 +2,11 @@
 
 from rich.text import Text
 
+from cvrptui.bounds.certificate import LowerBound, format_lower_bound
 from cvrptui.experiment.scoring import best_so_far, gap_percent
 from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.text import format_cost
-from cvrptui.sketch.charts import Curve, StepChart
+from cvrptui.sketch.charts import Curve, Level, StepChart
 from cvrptui.sketch.look import Look
 from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.display.theme import DrawFunction
@@ -36,30 +37,40 @@ def make_run_chart(tracked: TrackedBatch, entry: RunEntry) -> DrawFunction:
     """The convergence chart, with the run's trace read only when it is drawn."""
 
     def draw(width: int, height: int, look: Look) -> list[Text] | str:
-        return make_convergence_chart(entry, tracked.details(entry).trace)(width, height, look)
+        trace = tracked.details(entry).trace
+        return make_convergence_chart(entry, trace, tracked.bound(entry))(width, height, look)
 
     return draw
 
 
 def make_convergence_chart(
-    entry: RunEntry, trace: list[TracePoint], cursor: float | None = None
+    entry: RunEntry, trace: list[TracePoint], bound: LowerBound | None = None, cursor: float | None = None
 ) -> DrawFunction:
-    """The gap against time, or the cost where no BKS is known."""
+    """The gap against time, or the cost where no BKS is known, above a line for the lower bound."""
     row, fleet = entry.row, entry.run.instance.fleet
 
     def draw(width: int, height: int, look: Look) -> list[Text] | str:
         if not trace:
             return row.error or _NO_SOLUTION.get(row.status, "No solution yet.")
         before_valid, valid = best_so_far(trace, fleet)
-        end = max(row.seconds, trace[-1].seconds)
+        end = max(row.seconds or 0.0, trace[-1].seconds)
         curves = [_make_curve(valid, end, row.bks)] if valid else []
         if before_valid:
             early = _make_curve(before_valid, valid[0].seconds if valid else end, row.bks)
             label = "with more routes" if fleet.fewest and valid else "not yet valid"
             curves.insert(0, early._replace(label=label, dotted=True))
         format_y, floor = (format_percent, 0) if row.bks else (_format_axis_cost, None)
+        level = None
+        if bound:
+            level = Level(f"lower bound {format_lower_bound(bound.cost)}", _height_of(bound.cost, row.bks))
         chart = StepChart(
-            curves, format_seconds, format_y, floor=floor, ceiling=choose_ceiling(curves), cursor=cursor
+            curves,
+            format_seconds,
+            format_y,
+            floor=floor,
+            ceiling=choose_ceiling(curves),
+            cursor=cursor,
+            level=level,
         )
         return chart.draw(width, height, look)
 
@@ -68,8 +79,12 @@ def make_convergence_chart(
 
 def _make_curve(points: list[TracePoint], end: float, bks: float | None) -> Curve:
     """The last value holds until `end`."""
-    values = [(gap_percent(point.cost, bks) or 0.0) if bks else point.cost for point in points]
+    values = [_height_of(point.cost, bks) for point in points]
     return Curve("", [*(point.seconds for point in points), end], [*values, values[-1]])
+
+
+def _height_of(cost: float, bks: float | None) -> float:
+    return (gap_percent(cost, bks) or 0.0) if bks else cost
 
 
 def _format_axis_cost(cost: float) -> str:

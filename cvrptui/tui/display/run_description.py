@@ -4,6 +4,7 @@ import json
 
 from textual.content import Content
 
+from cvrptui.bounds.certificate import format_lower_bound
 from cvrptui.experiment.execute.launching import repeat_command
 from cvrptui.experiment.results import RunRow
 from cvrptui.library.reference import Reference
@@ -11,10 +12,12 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost, format_duration
 from cvrptui.tui.display.formatting import (
+    format_certified,
     format_optional_cost,
     format_rules,
     format_run_state,
     format_speed,
+    format_time,
 )
 from cvrptui.tui.display.styled_text import StyledText, labelled_values, styled_line
 from cvrptui.tui.model.settings import format_value
@@ -55,9 +58,11 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
         "BKS": _describe_reference(reference),
         "Cost": format_optional_cost(row.cost),
         "Distance": "" if row.distance == row.cost else format_optional_cost(row.distance),
+        "Lower bound": "" if row.lower_bound is None else format_lower_bound(row.lower_bound),
+        "Certified": _describe_certificate(row),
         "Rounding": row.rounding,
         "Fleet": row.fleet,
-        "Time": format_duration(row.seconds),
+        "Time": format_time(row) + (", as stated" if row.timing == "stated" else ""),
         "Best at": best_at,
         "Iterations": f"{row.iterations:,}",
         "Speed": format_speed(row),
@@ -71,6 +76,11 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
     return Content("\n\n").join(
         [styled_line(StyledText(command, "primary")), labelled_values(outcome), labelled_values(settings)]
     )
+
+
+def _describe_certificate(row: RunRow) -> StyledText:
+    text, tone = format_certified(row.certified_gap, row.optimal)
+    return StyledText(f"{text} above the optimum" if text and not row.optimal else text, tone)
 
 
 def _describe_reference(reference: Reference | None) -> str:

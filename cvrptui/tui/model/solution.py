@@ -1,11 +1,13 @@
 """A solution to look at, compare or export, wherever it came from."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from cvrptui.bounds.certificate import FalseBoundError, LowerBound
 from cvrptui.experiment.recording import make_row
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, with_bound
 from cvrptui.library.finding import best_known_solution
 from cvrptui.library.reference import OWN_SET
 from cvrptui.methods.attempt import Attempt, TracePoint
@@ -17,7 +19,16 @@ from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
-_FIELDS_OF_A_SOLUTION = ("cost", "distance", "vehicles", "gap", "comparable", "hit", "record")
+_FIELDS_OF_A_SOLUTION: tuple[str, ...] = (
+    "cost",
+    "distance",
+    "vehicles",
+    "gap",
+    "comparable",
+    "hit",
+    "record",
+)
+_FIELDS_OF_A_SOLUTION += ("lower_bound", "certified_gap", "optimal")
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,7 @@ class Solution:
     problem: Problem
     routes: Routes
     verdict: Verdict
+    bound: LowerBound | None
 
     @classmethod
     def of(cls, tracked: TrackedBatch, entry: RunEntry) -> Self:
@@ -34,7 +46,7 @@ class Solution:
         if routes is None:
             raise InputError(f"{entry.run} has no solution.")
         title = f"{entry.run.solver.label}, seed {entry.run.seed}"
-        return cls(title, entry, problem, routes, check(problem, routes))
+        return cls(title, entry, problem, routes, check(problem, routes), tracked.bound(entry))
 
     def with_routes(self, title: str, routes: Routes) -> Self:
         return replace(self, title=title, routes=routes, verdict=check(self.problem, routes))
@@ -45,6 +57,8 @@ class Solution:
         verdict, run = self.verdict, self.entry.run
         point = TracePoint(0.0, 0, verdict.cost, verdict.vehicles, verdict.status)
         judged = make_row(run, Attempt(verdict.status, distance=verdict.distance, trace=[point]), run.budget)
+        with suppress(FalseBoundError):  # no figure is shown from a bound that these routes disprove
+            judged = with_bound(judged, self.bound)
         return replace(self.entry.row, **{name: getattr(judged, name) for name in _FIELDS_OF_A_SOLUTION})
 
     def load_best_known(self) -> Self:

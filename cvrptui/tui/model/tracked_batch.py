@@ -1,5 +1,7 @@
 """One batch's runs, kept up to date with its folder."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -7,13 +9,16 @@ from threading import Lock
 
 import numpy as np
 
+from cvrptui.bounds.certificate import LowerBound
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
 from cvrptui.experiment.recording import waiting_row
 from cvrptui.experiment.results import UNFINISHED, RowStatus, RunDetails, RunRow
-from cvrptui.experiment.scoring import best_so_far
+from cvrptui.experiment.scoring import Scoreboard, best_so_far
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.bounds import BOUNDS_FILE
 from cvrptui.experiment.storage.status import BatchStatus, State
 from cvrptui.problem.problem import Problem
+from cvrptui.tui.model.watcher import modified_time
 
 TREND_STEPS = 12
 
@@ -33,6 +38,10 @@ class RunEntry:
         return self.record or self._waiting_row
 
     @property
+    def instance_name(self) -> str:
+        return self.run.instance.name
+
+    @property
     def status(self) -> RowStatus:
         return self.record.status if self.record else "waiting"
 
@@ -46,6 +55,7 @@ class TrackedBatch:
 
     status: BatchStatus
     state: State
+    _scoreboard: Scoreboard
 
     def __init__(self, folder: Path) -> None:
         self.batch = Batch(folder)
@@ -56,11 +66,13 @@ class TrackedBatch:
         self._by_key: dict[str, RunEntry] = {}
         self._problems: dict[str, Problem] = {}
         self._stored_details = lru_cache(maxsize=4)(lambda row: self.batch.details(row.run))
+        self._bounds_time: int | None = None  # when the bounds that have been read were written
         self._lock = Lock()
         self.refresh()
 
     def refresh(self) -> None:
         with self._lock:
+            self._bounds_time = modified_time(self.batch.folder / BOUNDS_FILE)
             # The status is read first, so that a run that ends meanwhile is found in the journal.
             status = self.batch.status()
             state, ended = status.state, self.batch.refresh()
@@ -70,9 +82,26 @@ class TrackedBatch:
                 self._rebuild_entries()
             elif not ended and (state, status) == (self.state, self.status):
                 return
+            for row in ended:
+                self._scoreboard.add(row)
             self._update_entries(status, {row.run for row in ended})
             self.status, self.state = status, status.state
             self.version += 1
+
+    @property
+    def has_new_bounds(self) -> bool:
+        """Whether `refresh` would find a bound. One can be added to a batch that has long ended."""
+        return modified_time(self.batch.folder / BOUNDS_FILE) != self._bounds_time
+
+    @contextmanager
+    def scoreboard(self) -> Iterator[Scoreboard]:
+        """The scores, which do not change while they are in use. Use them in a BackgroundQueue."""
+        with self._lock:
+            yield self._scoreboard
+
+    def bound(self, entry: RunEntry) -> LowerBound | None:
+        stored = self.batch.bound(entry.run.instance)
+        return stored.bound if stored else None
 
     def entry(self, key: str) -> RunEntry | None:
         return self._by_key.get(key)
@@ -93,6 +122,7 @@ class TrackedBatch:
 
     def _rebuild_entries(self) -> None:
         self._plan = self.batch.plan
+        self._scoreboard = Scoreboard(self._plan, self.batch.rows.values())
         entries = {
             key: self._by_key.get(key) or RunEntry(run, key) for run in self._plan.runs() if (key := run.key)
         }
@@ -118,7 +148,7 @@ def _sample_trend(entry: RunEntry, details: RunDetails) -> list[float | None]:
     """The best valid cost at several moments of a run, or None at those before it had a valid solution."""
     if not details.trace:
         return []
-    start, end = details.trace[0].seconds, max(entry.row.seconds, details.trace[-1].seconds)
+    start, end = details.trace[0].seconds, max(entry.row.seconds or 0.0, details.trace[-1].seconds)
     # The samples are closer together at the start, because most of a search's gains come early.
     moments = np.linspace(0, 1, TREND_STEPS) ** 2 * (end - start) + start
     moments[-1] = end

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from cvrptui.experiment.storage.batch import is_batch
-from cvrptui.experiment.storage.history import describe_batch
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, State
 from cvrptui.tui.background import describe_error
 
@@ -68,6 +66,10 @@ def modified_time(path: Path) -> int | None:
 
 
 def _read_batch_entry(folder: Path) -> BatchEntry | None:
+    # Imported late, for a quick start.
+    from cvrptui.experiment.storage.batch import is_batch
+    from cvrptui.experiment.storage.history import describe_batch
+
     status_time, status = modified_time(folder / STATUS_FILE), None
     try:
         if not is_batch(folder):

@@ -1,5 +1,6 @@
 """One batch, running or past: its runs, pivots and ranking."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
@@ -10,10 +11,10 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.widgets import Static
 
-from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.background import BackgroundQueue, T
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import styled_lines
-from cvrptui.tui.model.pivot import Pivot, build_pivot
+from cvrptui.tui.model.pivot import build_pivot
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.batch_actions import BatchActionsView
@@ -41,22 +42,32 @@ _NO_GENERATORS = (
 
 class BatchView(BatchActionsView):
     ABOUT = (
-        "A gap is the percentage above the best-known cost (BKS). One in [brackets] is outside the BKS's "
-        "fleet rule and not comparable. In a pivot, * marks a row's best, ● a run in progress, ~ a mean "
-        "that lacks some runs, and ! or ✗ a run that ended badly. Mean of N is the mean gap over the N "
-        "instances that all solvers have solved. To best, N is the gap to the best cost found on N instances "
-        "without a BKS. A solver is set apart if it would leave no instance to compare on. "
-        "† marks a mean that is not measured: a solver that lacks runs enters it with a rival's mean. "
-        "The status line gives the mean gap with the number of instances that it is on."
+        "A gap is the percentage above the best-known cost (BKS). The status line gives the mean gap and the "
+        "number of instances that it is on. The marks are explained below the keys."
     )
+    MARKS: ClassVar[dict[str, str]] = {
+        "≤0.80%": "A certified gap: at most this far above the optimum",
+        "[1.23%]": "The BKS does not allow this number of routes",
+        "*": "The best of its row",
+        "●": "A run is in progress",
+        "~": "Some runs are not in this mean",
+        "! ✗": "A run ended badly",
+        "†": "It lacks runs, so a rival's mean stands in for its own",
+        "▸": "A data set: enter opens it, and esc closes it",
+        "Mean of N": "Over the N instances with a BKS that all solvers solved",
+        "To best, N": "The gap to the best cost found, on the N without a BKS",
+        "Certified N": "The mean certified gap, on the N with a lower bound",
+        "apart": "With this solver, no instance would be common to all",
+    }
     AUTO_FOCUS = "#runs"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("o", "open", "Open", key_display="enter", tooltip="Open the run"),
+        Binding("o", "open", "Open", key_display="enter", tooltip="Open the run, or the data set"),
         Binding(
             "v", "next_tab(1)", "View", tooltip="The next view: by solver, by generator, ranking, charts"
         ),
         Binding("V", "next_tab(-1)", "View", show=False, tooltip="The previous view"),
         Binding("c", "cancel_run", "Cancel run", tooltip="Cancel the run, keeping its best so far"),
+        run_actions.BOUND_KEY,
         Binding("m", "mark", "Compare", tooltip="Mark the run, and compare it with the next that you mark"),
     ]
 
@@ -70,8 +81,9 @@ class BatchView(BatchActionsView):
             tab: PivotTable(self.appearance, id=tab, empty=_NO_GENERATORS)
             for tab in ("by-solver", "by-generator")
         }
-        self._reading, self._pivoting = BackgroundQueue(self), BackgroundQueue(self)
-        self._awaits_pivot = False  # whether the tab in front has no pivot of this batch yet
+        self._reading, self._arranging = BackgroundQueue(self), BackgroundQueue(self)
+        self._awaits_rows = False  # whether the table in front is yet to get the rows that were asked for
+        self._reported_false_bounds: set[str] = set()
         self._last_opened: Path | None = None  # a batch that is continued stays on its tab
         self._shown_version = 0
         self._seen_listing: object = None
@@ -79,7 +91,7 @@ class BatchView(BatchActionsView):
     @property
     def is_loading(self) -> bool:
         opening = self.tracked is None and (self._reading.busy or not self.is_mounted)
-        return opening or self._awaits_pivot
+        return opening or self._awaits_rows
 
     def compose_body(self) -> ComposeResult:
         yield Static(id="notice")
@@ -100,7 +112,7 @@ class BatchView(BatchActionsView):
         self.action_show_tab(self.tab if self.tab in self._tabs else "ranking")
 
     def open_folder(self, folder: Path | None) -> None:
-        self.folder, self.tracked = folder, None
+        self.folder, self.tracked, self.data_set = folder, None, None
         self.show_message(f"Opening {folder.name}…" if folder else _NO_BATCHES)
         if folder:
             self._reading.submit(partial(TrackedBatch, folder), self._show_opened_batch, self.show_message)
@@ -118,7 +130,7 @@ class BatchView(BatchActionsView):
 
     def poll(self) -> None:
         tracked = self.tracked
-        if tracked is None or self._reading.busy:
+        if tracked is None or not (self._reading.is_rested and self._arranging.is_rested):
             return
         if self.tab not in _TABLES:
             self._fill_tab(tracked)
@@ -127,19 +139,27 @@ class BatchView(BatchActionsView):
             tracked.state == "running"
             or listed is not self._seen_listing
             or tracked.version != self._shown_version
+            or tracked.has_new_bounds
         ):
             self._seen_listing = listed
             self._reading.submit(tracked.refresh, lambda _: self._show_changes(), self._show_read_error)
 
     @property
     def entry(self) -> RunEntry | None:
-        """The highlighted run."""
-        if self.tracked is None or self.tab not in _TABLES:
+        """The highlighted run. The row of a data set has none."""
+        table = self._front_table
+        return table.entry if table and not table.data_set else None
+
+    @property
+    def _front_table(self) -> RunTable | PivotTable | None:
+        if self.tracked is None:
             return None
-        return self.runs.current if self.tab == "runs" else self._pivots[self.tab].entry
+        return self.runs if self.tab == "runs" else self._pivots.get(self.tab)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action in ("open", "mark"):
+        if action == "open":
+            return bool(self._front_table and self._front_table.entry)
+        if action in ("mark", "bound"):
             return self.entry is not None
         if action == "cancel_run":
             return self.state == "running" and self.entry is not None
@@ -152,7 +172,7 @@ class BatchView(BatchActionsView):
         self.action_show_tab(tabs[(tabs.index(self.tab) + step) % len(tabs)])
 
     def action_show_tab(self, tab: str) -> None:
-        self._awaits_pivot = self.tracked is not None and tab in self._pivots
+        self._awaits_rows = self.tracked is not None and tab in _TABLES
         self.tab = tab
         self.query_one(TabBar).show(self._tabs, tab)
         for table in self.query(Table):
@@ -166,8 +186,20 @@ class BatchView(BatchActionsView):
 
     @on(Table.Chosen)
     def action_open(self) -> None:
-        if self.tracked and self.entry:
+        if self._front_table and self._front_table.data_set:
+            self.show_data_set(self._front_table.data_set)
+        elif self.tracked and self.entry:
             self.app.push_screen(RunView(self.session, self.tracked, self.entry))
+
+    def show_data_set(self, name: str | None) -> None:
+        self.data_set = name
+        for table in self.query(Table):
+            table.switch_list(opening=name is not None)
+        self.action_show_tab(self.tab)
+
+    def action_bound(self) -> None:
+        if self.tracked and self.entry:
+            run_actions.bound_instance(self, self.tracked, self.entry)
 
     def action_mark(self) -> None:
         if self.tracked and self.entry:
@@ -179,8 +211,8 @@ class BatchView(BatchActionsView):
 
     @on(Table.Moved)
     def _update_preview(self) -> None:
-        if self.tracked and self.tab in _TABLES:
-            self.query_one(RunPreview).show(self.tracked, self.entry)
+        if self.tracked and self._front_table:
+            self.query_one(RunPreview).show(self.tracked, self._front_table.entry)
             self.update_key_bar()
 
     @property
@@ -204,7 +236,7 @@ class BatchView(BatchActionsView):
         self.query_one("#batch").display, self.query_one("#notice").display = shown, not shown
 
     def _show_read_error(self, reason: str) -> None:
-        self.tracked, self._awaits_pivot = None, False
+        self.tracked, self._awaits_rows = None, False
         self.show_message(reason)
 
     def _show_changes(self) -> None:
@@ -213,11 +245,10 @@ class BatchView(BatchActionsView):
             self.query_one(BatchBar).show(self.tracked)
             self._fill_tab(self.tracked)
             self.update_key_bar()
-
-    def _show_pivot(self, table: PivotTable, pivot: Pivot) -> None:
-        table.show_pivot(pivot)
-        self._awaits_pivot = self._awaits_pivot and table.id != self.tab
-        self._show_or_hide_preview()
+            for name, fault in list(self.tracked.batch.false_bounds.items())[:1]:
+                if name not in self._reported_false_bounds:
+                    self._reported_false_bounds.add(name)
+                    self.notify(f"{name}: {fault}", title="False lower bound", severity="error")
 
     def _show_or_hide_preview(self) -> None:
         """On a narrow screen the preview is below the table, and gives its place to a long pivot."""
@@ -226,12 +257,21 @@ class BatchView(BatchActionsView):
         self.query_one(RunPreview).display = self.tab in _TABLES and not crowded
 
     def _fill_tab(self, tracked: TrackedBatch) -> None:
-        if self.tab == "runs":
-            self.runs.show_batch(tracked)
-            self._update_preview()
-        elif table := self._pivots.get(self.tab):
-            work = partial(build_pivot, tracked, self.tab == "by-generator")
-            self._pivoting.submit(work, partial(self._show_pivot, table), self._show_read_error)
+        tab, data_set = self.tab, self.data_set
+
+        def show(fill: Callable[[T], None], content: T) -> None:
+            if (self.tracked, self.tab, self.data_set) == (tracked, tab, data_set):
+                fill(content)
+                self._awaits_rows = False
+                self._show_or_hide_preview()
+                self._update_preview()
+
+        if tab == "runs":
+            listing = partial(self.runs.prepare_runs, tracked, data_set)
+            self._arranging.submit(listing, partial(show, self.runs.show_runs), self._show_read_error)
+        elif table := self._pivots.get(tab):
+            pivoting = partial(build_pivot, tracked, tab == "by-generator", data_set)
+            self._arranging.submit(pivoting, partial(show, table.show_pivot), self._show_read_error)
         else:
             self.query_one(AnalysisPanels).show(tracked)
 

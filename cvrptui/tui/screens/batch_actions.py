@@ -65,7 +65,9 @@ class BatchActionsView(View):
             self.app.push_screen(make_report_dialog(self.folder, self.workspace))
 
     def action_delete(self) -> None:
-        if folder := self.folder:
+        if self.folder and self.folder == self.session.bounder.folder:
+            self.notify("A bound is being added to this batch. B in the batch stops it.", severity="warning")
+        elif folder := self.folder:
             question = f"Delete {folder.name}, with all its results?\nThis cannot be undone."
             delete = partial(
                 BackgroundQueue(self, must_finish=True).submit,

@@ -9,9 +9,7 @@ from textual.widgets import Static
 
 from cvrptui.problem.text import counted, format_cost
 from cvrptui.sketch.routes import RouteMap, count_differing_edges
-from cvrptui.tui.display.formatting import (
-    format_outcome,
-)
+from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.screens.view import View

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from rich.text import Text
-from textual import on
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
@@ -42,9 +42,13 @@ _MAX_WARNINGS_NOTIFIED = 3  # each run's Details tab has them all
 class LaunchView(View):
     ABOUT = (
         "Select instances and solvers, set the budget, and press r. With nothing selected, r runs the "
-        "highlighted pair. Runs go on when the dashboard is closed. Tight is the share of the fewest "
-        "vehicles' capacity that the demand fills. A * marks an instance that you have given options."
+        "highlighted pair. Runs go on when the dashboard is closed."
     )
+    MARKS: ClassVar[dict[str, str]] = {
+        "Tight": "How full the fewest possible vehicles would be",
+        "*": "You have given this instance options",
+        "▸": "A data set: enter opens it, and esc closes it",
+    }
     AUTO_FOCUS = "#instances"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run", "Run", tooltip="Run the selection, or the highlighted instance and solver"),
@@ -56,6 +60,7 @@ class LaunchView(View):
             "f", "fetch", "Fetch", tooltip="Download the selected instances and their best-known solutions"
         ),
         Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds and the budget"),
+        Binding("B", "run(True)", "Bound", tooltip="Run, and compute lower bounds for certified gaps"),
         Binding("d", "forget", "Forget", tooltip="Forget the instance's options, or the opened file"),
     ]
 
@@ -86,7 +91,7 @@ class LaunchView(View):
         yield TextPanel(id="settings")
         yield self.budget
 
-    def on_screen_resume(self) -> None:
+    def on_screen_resume(self, _: events.ScreenResume) -> None:
         self._folder_times = []
         self.poll()
 
@@ -112,8 +117,10 @@ class LaunchView(View):
             return bool(entry and (entry.options or entry.listing.set == OPENED_SET))
         return super().check_action(action, parameters)
 
-    def action_run(self) -> None:
+    def action_run(self, with_bounds: bool = False) -> None:
         """The user's own files are read first, since one may need an option or deserve a warning."""
+        if with_bounds:
+            self.budget.ask_for_bounds()
         selection = self.selection
         unread = [
             e for e in selection.instances if e.listing.path and not (e.examined or e.is_plain_benchmark)

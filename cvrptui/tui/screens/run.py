@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.widgets import Static
 
+from cvrptui.bounds.certificate import LowerBound
 from cvrptui.experiment.results import RunDetails
 from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
@@ -19,9 +20,7 @@ from cvrptui.problem.text import format_duration
 from cvrptui.sketch.routes import RouteMap
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
-from cvrptui.tui.display.formatting import (
-    format_outcome,
-)
+from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
 from cvrptui.tui.display.run_description import describe_run, format_command, make_headline
 from cvrptui.tui.display.styled_text import set_titles, styled_line, styled_lines
@@ -50,6 +49,7 @@ class _Loaded(NamedTuple):
     command: str  # repeats the run
     problem: Problem | None  # None if the batch's copy of the instance is damaged
     warnings: list[str]
+    bound: LowerBound | None
 
 
 class RunView(View):
@@ -67,6 +67,7 @@ class RunView(View):
         Binding("comma", "step(-1)", "Earlier", show=False, tooltip="The improvement before"),
         Binding("full_stop", "step(1)", "Later", show=False, tooltip="The improvement after"),
         Binding("b", "best_known", "vs BKS", tooltip="Compare with the best-known solution"),
+        run_actions.BOUND_KEY,
         Binding("x", "export", "Export", tooltip="Export the solution on the map"),
         Binding("X", "export_pool", "Export pool", tooltip="Export all alternatives of the pool"),
         *MAP_KEYS,
@@ -116,7 +117,8 @@ class RunView(View):
     def poll(self) -> None:
         if self.playing:
             self._show_frame(0 if self.frame is None else self.frame + 1)
-        if self._may_change and not self._reading.busy:
+        outdated = self._loaded and self._loaded.bound != self.tracked.bound(self.entry)
+        if (outdated or self._may_change or self.tracked.has_new_bounds) and not self._reading.busy:
             self._load()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -151,6 +153,9 @@ class RunView(View):
 
     def action_cancel(self) -> None:
         run_actions.cancel_run(self, self.tracked, self.entry)
+
+    def action_bound(self) -> None:
+        run_actions.bound_instance(self, self.tracked, self.entry)
 
     def action_again(self) -> None:
         run_actions.run_again(self, self.tracked, self.entry)
@@ -201,23 +206,27 @@ class RunView(View):
         self._reading.submit(self._read, self._show_details, self.map.show)
 
     def _read(self) -> _Loaded:
-        if self._may_change:
+        if self._may_change or self.tracked.has_new_bounds:
             self.tracked.refresh()
-        details, earlier = self.tracked.details(self.entry), self._loaded
+        details, bound, earlier = (
+            self.tracked.details(self.entry),
+            self.tracked.bound(self.entry),
+            self._loaded,
+        )
         best = earlier.best if earlier else None
-        if details.routes is not None and not (best and best.routes == details.routes):
+        if details.routes is not None and not (best and (best.routes, best.bound) == (details.routes, bound)):
             best = Solution.of(self.tracked, self.entry)
         if earlier:
-            return earlier._replace(details=details, best=best)
+            return earlier._replace(details=details, best=best, bound=bound)
         try:
             problem = self.tracked.problem(self.entry.run.instance)
         except InputError:  # the map says why, and the run's error and log are still worth showing
-            return _Loaded(details, best, format_command(self.entry), None, [])
-        return _Loaded(details, best, format_command(self.entry), problem, problem_warnings(problem))
+            return _Loaded(details, best, format_command(self.entry), None, [], bound)
+        return _Loaded(details, best, format_command(self.entry), problem, problem_warnings(problem), bound)
 
     def _show_details(self, loaded: _Loaded) -> None:
         self._loaded, self.details, row = loaded, loaded.details, self.entry.row
-        details, best, command, problem, warnings = loaded
+        details, best, command, problem, warnings, _ = loaded
         headline, text = self.query_one("#headline", Static), make_headline(row, problem)
         if headline.content != text:
             headline.update(text)
@@ -247,8 +256,10 @@ class RunView(View):
             )
         elif self.tab == "pool" and self.pool.current:
             other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
-        curve = self.query_one("#curve", Drawing)
-        curve.show(make_convergence_chart(self.entry, self.details.trace, moment.seconds if moment else None))
+        curve, bound = self.query_one("#curve", Drawing), self.tracked.bound(self.entry)
+        curve.show(
+            make_convergence_chart(self.entry, self.details.trace, bound, moment.seconds if moment else None)
+        )
         set_titles(curve, ["Gap against time" if self.entry.row.bks else "Cost against time"])
         self._show_on_map(other)
 

@@ -2,13 +2,20 @@
 
 from functools import partial
 
+from textual.binding import Binding
+
 from cvrptui.experiment.execute.launching import run_one_again
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.dialogs.bound_form import BoundForm
+from cvrptui.tui.dialogs.confirm import Confirm
+from cvrptui.tui.display.formatting import describe_bound
 from cvrptui.tui.model.solution import Solution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens.compare import CompareView
 from cvrptui.tui.screens.view import View
+
+BOUND_KEY = Binding("B", "bound", "Bound", tooltip="Compute the instance's lower bound, for a certified gap")
 
 
 def cancel_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
@@ -17,6 +24,26 @@ def cancel_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
             raise InputError("That run has ended. C cancels the whole batch.")
         tracked.batch.cancel(entry.key)
         view.notify(f"Cancelling {entry.run}." if entry.live else f"{entry.run} will be skipped.")
+
+
+def bound_instance(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
+    """Ask for the seconds and add the instance's bound to the batch, or offer to stop the one in progress."""
+    app, bounder, instance = view.app, view.session.bounder, entry.run.instance
+
+    def start(seconds: float | None) -> None:
+        if seconds:
+            bounder.prepare(tracked.batch, instance)
+            # The app owns the job, since the view may close first.
+            BackgroundQueue(app, must_finish=True).submit(
+                partial(bounder.run, tracked.batch, instance, seconds),
+                lambda report: app.notify(describe_bound(instance.name, report)),
+            )
+
+    if busy := bounder.progress:
+        question = f"Stop bounding {busy.instance}?\nIts best lower bound so far is kept."
+        app.push_screen(Confirm("Stop the bound", question, bounder.stop))
+    else:
+        app.push_screen(BoundForm(instance.name, view.workspace), start)
 
 
 def run_again(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:

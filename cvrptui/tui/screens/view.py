@@ -12,6 +12,8 @@ from textual.containers import Container
 from textual.message import Message
 
 from cvrptui.problem.errors import InputError
+from cvrptui.tui.display.formatting import format_live_bound
+from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.bars import KeyBar, TopBar
 from cvrptui.tui.widgets.common.field import Field
@@ -31,6 +33,7 @@ class View(StyledScreen[None]):
         Binding("escape", "back", "Back"),
     ]
     ABOUT = ""  # the first paragraph of the view's help
+    MARKS: ClassVar[dict[str, str]] = {}  # what the help explains below the keys
 
     @dataclass
     class StartBatch(Message):
@@ -45,6 +48,7 @@ class View(StyledScreen[None]):
         # Textual would add this class only after a first layout, and then lay the view out again.
         super().__init__(classes="-wide" if self.app.size.width >= WIDE else "-narrow")
         self.session, self.workspace, self.appearance = session, session.workspace, session.appearance
+        self.data_set: str | None = None  # the one whose instances the view lists, once it has been opened
 
     @property
     def is_loading(self) -> bool:
@@ -52,7 +56,7 @@ class View(StyledScreen[None]):
         return False
 
     def compose(self) -> ComposeResult:
-        yield TopBar(self.workspace.name, self.session.watcher, self.session.precompiler)
+        yield TopBar(self.workspace.name, self._describe_activity)
         with Container(id="body"):
             yield from self.compose_body()
         yield FilterBox()
@@ -60,6 +64,15 @@ class View(StyledScreen[None]):
 
     def compose_body(self) -> ComposeResult:
         yield from ()
+
+    def _describe_activity(self) -> StyledText:
+        """What is going on in the background, for the top bar."""
+        if bound := self.session.bounder.progress:
+            return StyledText(f"● {format_live_bound(bound)}", "accent")
+        if running := self.session.watcher.running:
+            return StyledText(f"● {len(running)} running", "success")
+        compiling = self.session.precompiler.compiling
+        return StyledText("● compiling the default solver" if compiling else "", "accent")
 
     def update_view(self) -> None:
         self.query_one(TopBar).update()
@@ -94,7 +107,11 @@ class View(StyledScreen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("clear_filter", "back"):
             filtered = bool(self.table and self.table.filter_text)
-            return filtered if action == "clear_filter" else self.can_go_back and not filtered
+            return (
+                filtered
+                if action == "clear_filter"
+                else (self.can_go_back or bool(self.data_set)) and not filtered
+            )
         return action != "filter" or (self.table is not None and not isinstance(self.focused, Field))
 
     def action_filter(self) -> None:
@@ -107,7 +124,14 @@ class View(StyledScreen[None]):
             self.update_key_bar()
 
     def action_back(self) -> None:
-        self.app.pop_screen()
+        if self.data_set:
+            self.show_data_set(None)
+        else:
+            self.app.pop_screen()
+
+    def show_data_set(self, name: str | None) -> None:
+        """List the instances of a data set. None goes back to the list in which it is one entry."""
+        raise NotImplementedError
 
     async def action_map(self, action: str) -> None:
         await self.query(MapView).first().run_action(action)

@@ -1,6 +1,5 @@
 """A batch's ranking, gap against time, performance profile and box plots."""
 
-import time
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -22,8 +21,6 @@ if TYPE_CHECKING:
     from cvrptui.report.analysis.batch_analysis import Analysis
 
 CHARTS = {"gaps": "Gap/time", "profile": "Profile", "boxes": "Boxes"}
-# The next analysis waits this many times as long as the last one took, to leave the processor to the solvers.
-_PAUSE_FACTOR = 4
 
 
 class AnalysisPanels(Container):
@@ -32,7 +29,6 @@ class AnalysisPanels(Container):
         self.appearance = appearance
         self._working = BackgroundQueue(self)
         self._analysed: tuple[TrackedBatch, int, str] | None = None
-        self._next_allowed = 0.0
         self._tables: list[Table] = []
 
     def compose(self) -> ComposeResult:
@@ -56,7 +52,7 @@ class AnalysisPanels(Container):
         wanted = (tracked, tracked.status.done, tracked.state)
         if self._analysed is None or self._analysed[0] is not tracked:
             self._show_message("Working it out…")
-        elif wanted == self._analysed or self._working.busy or time.monotonic() < self._next_allowed:
+        elif wanted == self._analysed or not self._working.is_rested:
             return
         self._analysed = wanted
         self._working.submit(
@@ -69,8 +65,7 @@ class AnalysisPanels(Container):
         for drawing in self.query(Drawing):
             drawing.show(message)
 
-    def _show_analysis(self, analysis: "Analysis", tables: list[Table], seconds: float) -> None:
-        self._next_allowed = time.monotonic() + _PAUSE_FACTOR * seconds
+    def _show_analysis(self, analysis: "Analysis", tables: list[Table]) -> None:
         if not tables:
             self._show_message("The ranking appears once every solver has a finished run on one instance.")
         self._tables = tables
@@ -87,16 +82,16 @@ class AnalysisPanels(Container):
             )
 
 
-def _analyse(tracked: TrackedBatch) -> tuple["Analysis", list[Table], float]:
+def _analyse(tracked: TrackedBatch) -> tuple["Analysis", list[Table]]:
     # Imported late, because Polars and SciPy would slow the dashboard's start.
     from cvrptui.report.analysis.batch_analysis import Analysis
     from cvrptui.report.tables.ranking import contests_table, ranking_table
 
-    started, analysis = time.monotonic(), Analysis(tracked.batch)
+    analysis = Analysis(tracked.batch)
     ranking = analysis.ranking
     tables = [table for table in (ranking_table(ranking), contests_table(ranking)) if table.rows]
     _ = analysis.gap_curves  # reads every trace, which is better done here than while drawing
-    return analysis, tables if ranking.standings else [], time.monotonic() - started
+    return analysis, tables if ranking.standings else []
 
 
 def _style_table(table: Table, width: int) -> Content:

@@ -2,9 +2,11 @@
 
 from textual.content import Content
 
+from cvrptui.problem.text import list_briefly
 from cvrptui.tui.display.formatting import (
     draw_meter,
     format_batch_gap,
+    format_live_bound,
     format_progress,
     format_state,
 )
@@ -36,20 +38,30 @@ class BatchBar(Bar):
             if status.mean_gap is not None
             else []
         )
+        bounds = f"  bounds {status.bounds_done:,}/{status.bounds_total:,}" if status.bounds_total else ""
         right = styled_line(
             StyledText(f" {full}", state.tone),
             StyledText(empty, "line"),
-            f" {format_progress(status)}  ",
+            f" {format_progress(status)}",
+            StyledText(bounds if status.bounds_done < status.bounds_total else "", "accent"),
+            "  ",
             state,
             StyledText(f"  {status.bad:,} bad" if status.bad else "", "error"),
             *mean,
             " ",
         )
-        trouble = status.error or self._tracked.batch.damage
-        missing = ", ".join(self._tracked.batch.plan.missing)
-        remark = (
-            StyledText(f"  {trouble}", "error")
-            if trouble
-            else StyledText(missing and f"  not installed: {missing}", "muted")
-        )
-        return styled_line(f" {status.title}").stylize("bold") + styled_line(remark), right
+        remark, tone = _choose_remark(self._tracked)
+        title = styled_line(f" {status.title}").stylize("bold")
+        return title + styled_line(StyledText(remark and f"  {remark}", tone)), right
+
+
+def _choose_remark(tracked: TrackedBatch) -> StyledText:
+    status, batch = tracked.status, tracked.batch
+    if batch.false_bounds:
+        return StyledText(f"false bound on {list_briefly(batch.false_bounds)}", "error")
+    if trouble := status.error or batch.damage:
+        return StyledText(trouble, "error")
+    if status.bounding:
+        return StyledText(format_live_bound(status.bounding[0]), "accent")
+    missing = ", ".join(batch.plan.missing)
+    return StyledText(missing and f"not installed: {missing}", "muted")

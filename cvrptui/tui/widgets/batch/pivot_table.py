@@ -1,41 +1,46 @@
 """The table of instances × solvers or generators, with a cursor on one cell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import ClassVar
 
 from textual import events
 from textual.binding import Binding, BindingType
 
-from cvrptui.report.tables.cells import BORROWED_MARK
-from cvrptui.tui.display.formatting import format_gap, format_hidden_columns, format_optional_cost
+from cvrptui.bounds.certificate import format_lower_bound
+from cvrptui.problem.text import format_cost
+from cvrptui.tui.display.formatting import format_data_set_name, format_hidden_columns
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.pivot import Pivot, PivotCell, PivotRow, TotalCell
 from cvrptui.tui.model.tracked_batch import RunEntry
+from cvrptui.tui.widgets.batch.pivot_cells import Figure, format_cell, sort_by_figure
 from cvrptui.tui.widgets.batch.pivot_headings import make_headings
 from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column, width_needed
 from cvrptui.tui.widgets.table.table import Table
 
 _GAP_WIDTH = len("12.34%")
-_MAX_FOOTER_ROWS = 4  # more totals than this scroll with the other rows
+_MAX_FOOTER_ROWS = 5  # more totals than this scroll with the other rows
 
 
 class PivotTable(Table[PivotRow]):
-    """Its first two columns, the instance and its BKS, stay in view while the others scroll sideways."""
+    """The instance, its BKS and its bound stay in view while the solvers' columns scroll sideways."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,h", "move_across(-1)", "Left", show=False),
         Binding("right,l", "move_across(1)", "Right", show=False),
-        Binding("u", "toggle_costs", "Cost/gap", tooltip="Show costs or gaps"),
+        Binding("u", "next_figure", "Cost/gap", tooltip="Show costs, gaps or certified gaps"),
     ]
 
     def __init__(self, appearance: Appearance, *, id: str, empty: str) -> None:
         super().__init__(appearance, id=id, identity=lambda row: row.name, search_text=lambda row: row.name)
         self._if_empty = empty
         self._pivot = Pivot()
-        self._as_costs = False
-        self._cursor_column = 0  # an index into the pivot's columns
+        self._figures: list[Figure] = ["cost"]  # those that the pivot has, with the default first
+        self._chosen_figure: Figure | None = None
+        self._pinned: list[Column[PivotRow]] = []
+        self._solver_columns: list[Column[PivotRow]] = []
+        self._cursor_column = 0  # an index into the solvers' columns
         self._first_column = 0  # the first of them in view
 
     @property
@@ -44,131 +49,119 @@ class PivotTable(Table[PivotRow]):
         cell = self.current.cells.get(self._pivot.columns[self._cursor_column]) if self.current else None
         return cell.entry if isinstance(cell, PivotCell) else None
 
+    @property
+    def data_set(self) -> str | None:
+        """The data set that the highlighted row stands for."""
+        return self.current.data_set if self.current else None
+
+    def switch_list(self, opening: bool) -> None:
+        super().switch_list(opening)
+        self.empty = ""
+
     def show_pivot(self, pivot: Pivot) -> None:
-        self._pivot, self.empty = pivot, self._if_empty
+        self._pivot, self.empty, self._figures = pivot, self._if_empty, _list_figures(pivot)
         self._cursor_column = max(0, min(self._cursor_column, len(pivot.columns) - 1))
-        self.columns = self._make_columns()
+        self._make_columns()
         self.footer = pivot.totals if len(pivot.totals) <= _MAX_FOOTER_ROWS else ()
         self.show(pivot.rows if self.footer else pivot.rows + pivot.totals)
         self.post_message(self.Moved(self))  # the cell may stand for another run now
 
     def redraw(self) -> None:
         super().redraw()
-        shown = [column for column, _ in self._column_widths if column in self.columns[2:]]
-        before = self._first_column
-        after = len(self._pivot.columns) - before - len(shown) if self.rows else 0
-        figure = "cost" if self._as_costs or not any(row.bks for row in self._pivot.rows) else "gap"
-        title = f"Mean {figure} of walks" if self._pivot.walked else f"Mean {figure}"
-        hidden = format_hidden_columns(before, after)
-        set_titles(self, [title, "  " if hidden.text else "", hidden] if self.rows else [])
+        pivot, before = self._pivot, self._first_column
+        shown = [column for column, _ in self._column_widths if column in self._solver_columns]
+        hidden = format_hidden_columns(before, len(pivot.columns) - before - len(shown) if self.rows else 0)
+        title = f"Mean {self._figure}{' of walks' if pivot.walked else ''}"
+        place = StyledText(f" in {pivot.data_set}" if pivot.data_set else "", "primary")
+        set_titles(self, [title, place, "  " if hidden.text else "", hidden] if self.rows else [])
 
     def on_resize(self) -> None:
-        self.columns = self._make_columns()  # Table's own handler, which redraws, runs after this one
+        self._make_columns()  # Table's own handler, which redraws, runs after this one
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)
-        if offset and (column := self._column_at(offset.x)) in self.columns[2:]:
-            self.action_move_across(self.columns[2:].index(column) - self._cursor_column)
+        if offset and (column := self._column_at(offset.x)) in self._solver_columns:
+            self.action_move_across(self._solver_columns.index(column) - self._cursor_column)
 
     def action_move_across(self, step: int) -> None:
         self._cursor_column = max(0, min(self._cursor_column + step, len(self._pivot.columns) - 1))
         self.redraw()
         self.post_message(self.Moved(self))
 
-    def action_toggle_costs(self) -> None:
-        self._as_costs = not self._as_costs
+    def action_next_figure(self) -> None:
+        self._chosen_figure = self._figures[(self._figures.index(self._figure) + 1) % len(self._figures)]
         self.show_pivot(self._pivot)
 
-    def _make_columns(self) -> list[Column[PivotRow]]:
-        pivot = self._pivot
-        names = max_width_of((row.name for row in pivot.rows + pivot.totals), "Instance")
-        instance = Column[PivotRow](
-            "Instance", min(names, 30), lambda row: row.name, _sort_by_name, max_width=names
-        )
-        bks = Column[PivotRow](
-            "BKS",
-            max_width_of((format_optional_cost(row.bks) for row in pivot.rows), "BKS"),
-            lambda row: StyledText(format_optional_cost(row.bks), "muted"),
-            lambda row: row.bks,
-            align_right=True,
-        )
-        gaps_only = not self._as_costs and all(row.bks for row in pivot.rows)
-        cell_width = _GAP_WIDTH if gaps_only else max(_GAP_WIDTH, bks.min_width + len(".00"))
+    @property
+    def _figure(self) -> Figure:
+        return self._chosen_figure if self._chosen_figure in self._figures else self._figures[0]
+
+    def _make_columns(self) -> None:
+        pivot, figure = self._pivot, self._figure
+        names = max_width_of((_name_cell(row).text for row in pivot.rows + pivot.totals), "Instance")
+        instance = Column[PivotRow]("Instance", min(names, 30), _name_cell, _sort_by_name, max_width=names)
+        references = [
+            *_reference_column("BKS", pivot, lambda row: row.bks, format_cost),
+            *_reference_column("Bound", pivot, lambda row: row.lower_bound, format_lower_bound),
+        ]
+        cell_width = _GAP_WIDTH
+        if figure == "cost" and references:
+            cell_width = max(_GAP_WIDTH, references[0].min_width + len(".00"))
         # The room allows for a scrollbar, so that the headings stay as they are when one appears.
         headings = make_headings(pivot.columns, cell_width, self.size.width - 1 - width_needed([instance]))
-        return [
-            instance,
-            bks,
-            *(
-                Column(
-                    key,
-                    max(cell_width, max_width_of(lines)) + 1,
-                    partial(self._format_cell, key),
-                    partial(_sort_by_figure, key),
-                    align_right=True,
-                    heading=[f"{line} " for line in lines],  # the space stands above the cells' marks
-                )
-                for key, lines in zip(pivot.columns, headings, strict=True)
-            ),
+        self._pinned = [instance, *(references[::-1] if figure == "certified gap" else references)]
+        self._solver_columns = [
+            Column(
+                key,
+                max(cell_width, max_width_of(lines)) + 1,
+                partial(format_cell, key, figure),
+                partial(sort_by_figure, key, figure),
+                align_right=True,
+                heading=[f"{line} " for line in lines],  # the space stands above the cells' marks
+            )
+            for key, lines in zip(pivot.columns, headings, strict=True)
         ]
+        self.columns = [*self._pinned, *self._solver_columns]
 
     def _columns_to_fit(self) -> Sequence[Column[PivotRow]]:
-        """The BKS makes way if all other columns then fit. Otherwise they scroll to the cursor."""
-        pinned, figures = self.columns[:2], self.columns[2:]
-        only_bks_too_many = (
-            width_needed([*pinned[:1], *figures]) <= self._inner_width < width_needed(self.columns)
-        )
-        if only_bks_too_many or not any(row.bks for row in self._pivot.rows):
-            pinned = pinned[:1]
-        room = self._inner_width - width_needed(pinned) + 1
-        self._first_column = scroll_to_column(figures, self._first_column, self._cursor_column, room)
-        return [*pinned, *figures[self._first_column :][: max(room // _GAP_WIDTH, 1)]]
+        """The BKS and the bound make way if all solvers then fit. Otherwise the solvers scroll."""
+        solvers, width = self._solver_columns, self._inner_width
+        choices = (self._pinned[:count] for count in (3, 2, 1))
+        pinned = next((each for each in choices if width_needed(each + solvers) <= width), self._pinned[:2])
+        room = width - width_needed(pinned) + 1
+        self._first_column = scroll_to_column(solvers, self._first_column, self._cursor_column, room)
+        return [*pinned, *solvers[self._first_column :][: max(room // _GAP_WIDTH, 1)]]
 
     def _is_under_cursor(self, column: Column[PivotRow]) -> bool:
-        return column in self.columns[2 + self._cursor_column :][:1]
-
-    def _format_cell(self, key: str, row: PivotRow) -> StyledText:
-        """A figure, followed by a mark or a space."""
-        cell = row.cells.get(key)
-        if cell is None:
-            return StyledText("")
-        if isinstance(cell, TotalCell):
-            return _format_total(cell)
-        if cell.gap is not None and not self._as_costs:
-            figure = format_gap(cell.gap, cell.comparable).text
-        elif cell.cost is not None:
-            figure = (
-                format_optional_cost(cell.cost) if cell.comparable else f"[{format_optional_cost(cell.cost)}]"
-            )
-        elif cell.running:
-            return StyledText("● ", "primary")
-        else:
-            return StyledText("✗ ", "error") if cell.failed else StyledText("· ", "muted")
-        if cell.running:
-            return StyledText(f"{figure}●", "primary")
-        if cell.failed:
-            return StyledText(f"{figure}!", "error")
-        mark = "~" if cell.incomplete else "*" if cell.best else " "
-        return StyledText(
-            figure + mark, "success" if cell.best else "foreground" if cell.comparable else "muted"
-        )
+        return column in self._solver_columns[self._cursor_column :][:1]
 
 
-def _format_total(cell: TotalCell) -> StyledText:
-    if cell.runs is not None:
-        return StyledText(f"{cell.runs:,} ", "error" if cell.runs else "muted")
-    if cell.gap is None:
-        return StyledText("apart ", "warning")
-    return StyledText(format_gap(cell.gap).text + (BORROWED_MARK if cell.borrowed else " "))
+def _list_figures(pivot: Pivot) -> list[Figure]:
+    if pivot.has_gaps:
+        return ["gap", "cost", "certified gap"] if pivot.has_bounds else ["gap", "cost"]
+    return ["certified gap", "cost"] if pivot.has_bounds else ["cost"]
 
 
-def _sort_by_name(row: PivotRow) -> str | None:
-    """Totals go last."""
-    return None if any(isinstance(cell, TotalCell) for cell in row.cells.values()) else row.name
+def _reference_column(
+    title: str, pivot: Pivot, cost_of: Callable[[PivotRow], float | None], write: Callable[[float], str]
+) -> list[Column[PivotRow]]:
+    """A column of the costs that gaps are measured from, or none if no row has such a cost."""
+
+    def cell(row: PivotRow) -> StyledText:
+        return StyledText("" if (cost := cost_of(row)) is None else write(cost), "muted")
+
+    costs = [cost for cost in map(cost_of, pivot.rows) if cost is not None]
+    if not costs:
+        return []
+    return [Column(title, max_width_of([write(max(costs))], title), cell, cost_of, align_right=True)]
 
 
-def _sort_by_figure(key: str, row: PivotRow) -> float | None:
-    cell = row.cells.get(key)
-    if not isinstance(cell, PivotCell):
+def _name_cell(row: PivotRow) -> StyledText:
+    return format_data_set_name(row.name) if row.data_set else StyledText(row.name)
+
+
+def _sort_by_name(row: PivotRow) -> tuple[int, str] | None:
+    """Totals go last, and the instances of a data set go by their numbers."""
+    if any(isinstance(cell, TotalCell) for cell in row.cells.values()):
         return None
-    return cell.cost if cell.gap is None else cell.gap
+    return row.index, row.name

@@ -4,10 +4,7 @@ from textual.app import ComposeResult
 from textual.containers import Container
 
 from cvrptui.experiment.results import RunRow
-from cvrptui.tui.display.formatting import (
-    format_outcome,
-    format_speed,
-)
+from cvrptui.tui.display.formatting import format_outcome, format_speed
 from cvrptui.tui.display.run_charts import make_route_map, make_run_chart
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance

@@ -1,24 +1,25 @@
 """A batch's runs, one in each row, with their costs and gaps."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-from cvrptui.experiment.results import RunRow
-from cvrptui.problem.text import format_duration
 from cvrptui.sketch.charts import sparkline
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.display.formatting import (
-    format_gap,
-    format_optional_cost,
-    format_run_state,
-    format_speed,
-    format_state,
-)
-from cvrptui.tui.display.styled_text import StyledText
+from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
+from cvrptui.tui.model.run_list import DataSetRuns, list_runs
 from cvrptui.tui.model.tracked_batch import TREND_STEPS, RunEntry, TrackedBatch
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.batch.run_columns import make_run_columns
+from cvrptui.tui.widgets.table.columns import Column
 from cvrptui.tui.widgets.table.table import Table
+
+
+class RunList(NamedTuple):
+    """What the table is to show."""
+
+    tracked: TrackedBatch
+    data_set: str | None  # the one that is open
+    entries: list[RunEntry]
+    columns: list[Column[RunEntry]]
 
 
 class RunTable(Table[RunEntry]):
@@ -29,9 +30,26 @@ class RunTable(Table[RunEntry]):
         self._followed: RunEntry | None = None
         self._trends = BackgroundQueue(self)
 
-    def show_batch(self, tracked: TrackedBatch) -> None:
-        self.columns = self._make_columns(tracked)
-        self.show(tracked.entries)
+    @property
+    def entry(self) -> RunEntry | None:
+        """The highlighted run, or one of those that the highlighted row stands for."""
+        return self.current.example if isinstance(self.current, DataSetRuns) else self.current
+
+    @property
+    def data_set(self) -> str | None:
+        """The data set that the highlighted row stands for."""
+        return self.current.data_set if isinstance(self.current, DataSetRuns) else None
+
+    def prepare_runs(self, tracked: TrackedBatch, data_set: str | None) -> RunList:
+        """This looks at every run, so call it in a BackgroundQueue."""
+        entries = list_runs(tracked, data_set)
+        trend = Column("Trend", 5, self._trend_cell, max_width=TREND_STEPS, drop_order=3)
+        return RunList(tracked, data_set, entries, [*make_run_columns(entries), trend])
+
+    def show_runs(self, runs: RunList) -> None:
+        tracked, self.columns = runs.tracked, runs.columns
+        set_titles(self, ["Runs", StyledText(f" in {runs.data_set}" if runs.data_set else "", "primary")])
+        self.show(runs.entries)
         if tracked is not self._tracked:
             self.action_move(-self.cursor)
             self._tracked, self._followed = tracked, self.current
@@ -39,72 +57,6 @@ class RunTable(Table[RunEntry]):
         if self.current is self._followed and self.current not in tracked.running and tracked.running:
             self.move_to_row(tracked.running[-1].key)
             self._followed = self.current
-
-    def _make_columns(self, tracked: TrackedBatch) -> list[Column[RunEntry]]:
-        plan, states = tracked.batch.plan, {entry.status for entry in tracked.entries}
-        names = max_width_of((instance.name for instance in plan.instances), "Instance")
-        labels = max_width_of((solver.label for solver in plan.solvers), "Solver")
-        seeds = max_width_of((str(max(solver.seeds)) for solver in plan.solvers), "Seed")
-        # Guessing the costs' width from the BKS keeps the columns still when the first results come in.
-        costs = [
-            instance.reference.bks * 2 if instance.reference else 99999.99 for instance in plan.instances
-        ]
-        cost_width = max_width_of(map(format_optional_cost, costs), "Cost")
-        state_width = max(9, max_width_of(format_state(state).text for state in states))
-        distance = _number_column(
-            "Distance",
-            max(cost_width, 8),
-            lambda row: format_optional_cost(row.distance),
-            lambda row: row.distance,
-            drop_order=1,
-        )
-        return [
-            Column("Status", state_width, lambda e: format_run_state(e.row), lambda e: e.status),
-            Column(
-                "Instance",
-                min(names, 11),
-                lambda e: e.run.instance.name,
-                lambda e: e.run.instance.name,
-                max_width=names,
-            ),
-            Column(
-                "Solver",
-                min(labels, 13),
-                lambda e: e.run.solver.label,
-                lambda e: e.run.solver.label,
-                max_width=labels,
-            ),
-            Column(
-                "Seed",
-                seeds,
-                lambda e: StyledText(str(e.run.seed), "muted"),
-                lambda e: e.run.seed,
-                align_right=True,
-                drop_order=1 if any(len(solver.seeds) > 1 for solver in plan.solvers) else 5,
-            ),
-            _number_column(
-                "Cost", cost_width, lambda row: format_optional_cost(row.cost), lambda row: row.cost
-            ),
-            *(
-                [distance]
-                if any(
-                    entry.record and entry.record.distance not in (None, entry.record.cost)
-                    for entry in tracked.entries
-                )
-                else []
-            ),
-            _number_column("Gap", 7, lambda row: format_gap(row.gap, row.comparable), lambda row: row.gap),
-            _number_column(
-                "Veh", 3, lambda row: str(row.vehicles or ""), lambda row: row.vehicles, drop_order=2
-            ),
-            _number_column(
-                "Time", 6, lambda row: format_duration(row.seconds), lambda row: row.seconds, drop_order=2
-            ),
-            _number_column(
-                "Speed", 6, format_speed, lambda row: row.iterations / (row.seconds or 1), drop_order=4
-            ),
-            Column("Trend", 5, self._trend_cell, max_width=TREND_STEPS, drop_order=3),
-        ]
 
     def _trend_cell(self, entry: RunEntry) -> StyledText:
         if entry.trend is None and entry.record and not self._trends.busy:
@@ -131,22 +83,4 @@ class RunTable(Table[RunEntry]):
 
 
 def _search_text(entry: RunEntry) -> str:
-    return f"{entry.run.instance.name} {entry.run.solver.label} seed={entry.run.seed} {entry.status}"
-
-
-def _number_column(
-    title: str,
-    width: int,
-    cell: Callable[[RunRow], str | StyledText],
-    sort_key: Callable[[RunRow], Any],
-    drop_order: int = 0,
-) -> Column[RunEntry]:
-    """A column that is empty until the run starts."""
-    return Column(
-        title,
-        width,
-        lambda entry: cell(entry.record) if entry.record else "",
-        lambda entry: sort_key(entry.record) if entry.record else None,
-        align_right=True,
-        drop_order=drop_order,
-    )
+    return f"{entry.instance_name} {entry.run.solver.label} seed={entry.run.seed} {entry.status}"

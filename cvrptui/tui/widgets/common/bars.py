@@ -1,6 +1,6 @@
 """The one-line bars: tabs at the top, keys at the bottom."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from textual.binding import ActiveBinding
@@ -9,13 +9,12 @@ from textual.screen import Screen
 from textual.style import Style
 from textual.widget import Widget
 
-from cvrptui.tui.display.cutting import cut_position
+from cvrptui.tui.display.cutting import cut_position, fit_text
 from cvrptui.tui.display.styled_text import StyledText, styled_line
-from cvrptui.tui.model.precompiler import Precompiler
-from cvrptui.tui.model.watcher import BatchWatcher
 
 MODES = ("launch", "live", "history")  # the main views, on the keys 1, 2 and 3
 
+_MIN_NAME_WIDTH = 6  # with less room, the workspace's name is left out
 _ALWAYS_SHOWN = ("question_mark", "q")  # at the right end; the help lists the keys that do not fit
 # Where the key bar has no room for all keys, those that come first here are kept.
 _KEYS_BY_PRIORITY = (
@@ -26,7 +25,7 @@ _KEYS_BY_PRIORITY = (
     "escape",
     "space",
     "tab",
-    *"vnucCRXpe",
+    *"vnucCRXpeB",
     "slash",
     *"bx",
     "plus",
@@ -91,22 +90,21 @@ class Bar(Widget):
 class TopBar(Bar):
     """The tabs of the main views, what is going on in the background, and the workspace's name."""
 
-    def __init__(self, workspace_name: str, watcher: BatchWatcher, precompiler: Precompiler) -> None:
+    def __init__(self, workspace_name: str, describe_activity: Callable[[], StyledText]) -> None:
         super().__init__()
-        self._workspace_name, self._watcher, self._precompiler = workspace_name, watcher, precompiler
+        self._workspace_name, self._describe_activity = workspace_name, describe_activity
 
     def render_sides(self) -> tuple[Content, Content]:
         labels = {mode: f"{number} {mode.title()}" for number, mode in enumerate(MODES, start=1)}
         left = Content.styled(" cvrptui  ", "bold $primary") + render_tabs(
             labels, self.app.current_mode, "app.go"
         )
-        running = len(self._watcher.running)
-        activity = styled_line(StyledText(f"● {running} running  " if running else "", "success"))
-        if self._precompiler.compiling and not running:
-            activity = styled_line(StyledText("● compiling the default solver  ", "accent"))
-        room = self.size.width - left.cell_length - activity.cell_length - 2
-        name = styled_line(StyledText(self._workspace_name, "muted")).truncate(max(room, 1), ellipsis=True)
-        return left, make_clickable(activity, "app.go('live')") + name + " "
+        room, (text, tone) = max(self.size.width - left.cell_length - 2, 1), self._describe_activity()
+        text = fit_text(text, room).rstrip()
+        activity = make_clickable(styled_line(StyledText(text, tone)), "app.go('live')")
+        room -= activity.cell_length + 2
+        name = fit_text(self._workspace_name, room).rstrip() if room >= _MIN_NAME_WIDTH else ""
+        return left, activity + styled_line(StyledText(name and f"  {name}", "muted"), " ")
 
 
 class TabBar(Bar):

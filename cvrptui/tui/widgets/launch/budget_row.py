@@ -1,12 +1,13 @@
-"""The fields for the seeds, the budget and the conventions, which hold for every run of a new batch."""
+"""The fields for the seeds, the budget, the bounds and the conventions of a new batch."""
 
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Container
 from textual.widgets import Label
 
+from cvrptui.bounds import DEFAULT_SECONDS
 from cvrptui.problem.options import OPTIONS
 from cvrptui.tui.model.settings import parse_value
 from cvrptui.tui.widgets.common.field import Field
@@ -23,10 +24,11 @@ _KEYS = {
     "iterations": ("auto", "a budget that gives the same routes each time"),
     "rounding": ("auto", _shorten_help("rounding")),
     "fleet": ("auto", _shorten_help("fleet")),
+    "bound": ("none", "seconds for each instance's lower bound"),
 }
 
 
-class BudgetRow(Horizontal):
+class BudgetRow(Container):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "screen.run", "Run", key_display="enter", priority=True),
         Binding("escape", "app.focus('instances')", "Done"),
@@ -42,8 +44,14 @@ class BudgetRow(Horizontal):
         """For the field that has the focus."""
         return next((_KEYS[str(field.id)][1] for field in self.query(Field) if field.has_focus), "")
 
+    def ask_for_bounds(self) -> None:
+        """Fill in the field for the bounds, unless it has a value."""
+        if "bound_seconds" not in self.grid_keys():
+            self.query_one("#bound", Field).value = f"{DEFAULT_SECONDS:g}"
+
     def grid_keys(self) -> dict[str, Any]:
         texts = {str(field.id): field.value.strip() for field in self.query(Field)}
         if texts["seconds"].endswith("n"):
             texts["seconds_per_customer"] = texts.pop("seconds").removesuffix("n") or "1"
+        texts["bound_seconds"] = texts.pop("bound").replace("none", "")
         return {key: parse_value(text) for key, text in texts.items() if text and text != "auto"}

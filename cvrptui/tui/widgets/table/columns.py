@@ -25,7 +25,10 @@ class Column(Generic[R]):
 
 
 def max_width_of(texts: Iterable[str], title: str = "") -> int:
-    return max(cell_len(printable(text)) for text in (title, *texts))
+    texts = [title, *texts]
+    joined = "".join(texts)
+    is_plain = joined.isascii() and joined.isprintable()  # then measuring is far quicker
+    return max(map(len, texts)) if is_plain else max(cell_len(printable(text)) for text in texts)
 
 
 def fit_columns(columns: Sequence[Column[R]], room: int) -> tuple[list[tuple[Column[R], int]], int]:

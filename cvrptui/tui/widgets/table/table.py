@@ -78,6 +78,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
         self._identity, self._search_text, self._error_of = identity, search_text, error
         self._sorted_by: str | None = None
         self._descending = False
+        self._outer_place = ("", 0)  # the filter and the cursor from before an entry was opened
         self._column_widths: list[tuple[Column[R], int]] = []
         self._spacing = 1  # between columns
         self._header_height = 1
@@ -96,6 +97,17 @@ class Table(ScrollView, Generic[R], can_focus=True):
             self.move_to_row(before)
             self.post_message(self.Moved(self))
         self.redraw()
+
+    def switch_list(self, opening: bool) -> None:
+        """Empty the table for the rows of an entry that is opened, or for those from before that.
+
+        The earlier list gets its filter and its cursor back.
+        """
+        if opening:
+            self._outer_place = self.filter_text, self.cursor
+        self.filter_text, self.cursor = ("", 0) if opening else self._outer_place
+        self.all_rows, self.rows, self.footer = (), [], ()
+        self.refresh()
 
     def move_to_row(self, identity: Hashable) -> None:
         places = (place for place, row in enumerate(self.rows) if self._identity(row) == identity)
