@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from cvrptui.experiment.scoring import gap_percent, mean_of
-from cvrptui.problem.text import counted
+from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.baseline_pairs import Pair
 from cvrptui.report.analysis.comparison import Changes
 from cvrptui.report.render.page import Page
@@ -29,7 +29,21 @@ _ON_AVERAGE_NOTE = (
 def comparison_page(changes: Changes) -> Page:
     title = f"{changes.old.folder} (old) against {changes.new.folder} (new)"
     tables = [_solvers_table(changes), _instances_table(changes)]
-    return Page(title, list(_remarks(changes)), [table for table in tables if table.rows])
+    shown = [table for table in tables if table.rows]
+    return Page(title, list(_remarks(changes)), shown, finding=_state_verdicts(changes))
+
+
+def _state_verdicts(changes: Changes) -> str:
+    names_by_verdict = defaultdict(list)
+    for change in changes.solvers:
+        names_by_verdict[change.verdict].append(change.new.label)
+    clauses = (
+        f"there is too little data to judge {list_briefly(names, 3)}"
+        if verdict == "too little data"
+        else f"{list_briefly(names, 3)} {'is' if len(names) == 1 else 'are'} {verdict}"
+        for verdict, names in names_by_verdict.items()
+    )
+    return f"In the new batch, {'; '.join(clauses)}."
 
 
 def _remarks(changes: Changes) -> Iterator[str]:

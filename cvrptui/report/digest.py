@@ -11,9 +11,9 @@ from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.ranking import order_by_gap, rank_solvers
 from cvrptui.report.finding import confess_false_bounds, state_certainty, state_finding
 from cvrptui.report.render.page import FAULT
-from cvrptui.report.render.table import MOST_LINES, Column, Row, Table, to_text, wrap_text
+from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, Column, Row, Table, to_text, wrap_text
 from cvrptui.report.tables import notes
-from cvrptui.report.tables.bks_table import bks_table
+from cvrptui.report.tables.bks_table import bks_table, own_costs_table
 from cvrptui.report.tables.cells import seconds_cell
 from cvrptui.report.tables.data_set_table import data_set_tables
 from cvrptui.report.tables.gaps_table import certified_tables, gaps_table
@@ -30,7 +30,8 @@ def write_digest(analysis: Analysis) -> str:
     room = MOST_LINES - len(finding.splitlines()) - 1
     for tables in _choices(analysis):
         text = _join(tables)
-        if len(text.splitlines()) <= room:
+        lines = text.splitlines()
+        if len(lines) <= room and max(map(len, lines)) <= TEXT_WIDTH:
             break
     else:
         text = _cut_to_fit(tables[0], analysis.totals, room)
@@ -53,10 +54,11 @@ def _choices(analysis: Analysis) -> Iterator[list[Table]]:
         return
     if len(plan.instances) < MOST_LINES:
         generators = _generator_tables(analysis)
-        costs = bks_table(analysis.scoreboard)
+        has_bks = plan.missing or any(scores.bks is not None for scores in totals.instances)
+        costs = (bks_table if has_bks else own_costs_table)(analysis.scoreboard)
         if len(costs.rows) <= _MOST_COST_ROWS or len(plan.solvers) == 1:
             yield [*generators, costs, *([by_solver] if len(plan.instances) > 1 else [])]
-        gaps = _with_times(gaps_table(analysis.scoreboard, totals), totals)
+        gaps = _with_times(gaps_table(analysis.scoreboard, totals, brief=True), totals)
         gap_tables = [_shorten_headings(table, analysis) for table in [gaps, *certified_tables(totals)]]
         yield [*generators, *gap_tables]
         yield [*generators, by_solver]
@@ -123,6 +125,8 @@ def _join(tables: Sequence[Table]) -> str:
 
 def _shorten(name: str) -> str:
     """The middle goes, because labels and file names tend to differ at their ends."""
+    if cell_len(printable(name)) <= _LONGEST_CELL:
+        return name
     name, kept = printable(name), _LONGEST_CELL // 2
     short = name
     while cell_len(short) > _LONGEST_CELL:

@@ -53,8 +53,8 @@ def state_certainty(ranking: Ranking, leader: str, name_of: Callable[[str], str]
         return f"{tests} that {name} is better than {whom} ({p}){doubt}."
     if not any(contest.enough_data for contest in contests.values()):
         needed = counted(fewest_pairs(len(ranking.contests)), ranking.unit)
-        return f"That could be chance: a test would need {needed}, and has {blocks}."
-    return f"That could be chance: no paired test on {basis} shows that {name} is better."
+        return f"The lead could be chance: a test would need {needed}, and has {blocks}."
+    return f"The lead could be chance: no paired test on {basis} shows that {name} is better."
 
 
 def _compare_solvers(analysis: Analysis) -> str:
@@ -110,9 +110,10 @@ def _add_caveats(totals: Totals, label: str) -> str:
     total, clauses = totals.solvers[label], []
     if total.failures:
         clauses.append(f"{label} failed in {total.failures:,} of its {total.runs:,} runs")
-    if (gap := total.mean_certified_gap) is not None and len(total.certified) == len(total.compared):
+    on_the_same_instances = len(total.certified) == len(total.compared) == len(total.main_gaps)
+    if (gap := total.mean_certified_gap) is not None and on_the_same_instances:
         most = f"at most {format_certified_gap(gap)} above the optimum"
-        clauses.append(f"{label} is proven to be {'optimal' if total.all_optimal else most} there")
+        clauses.append(f"{label} is proven to be {'optimal' if total.all_optimal else most}")
     return "".join(f"; {clause}" for clause in clauses)
 
 

@@ -36,21 +36,24 @@ class Page:
     maps: RunMaps | None = None  # for HTML
 
     @property
-    def opening(self) -> list[str]:
+    def lead(self) -> list[str]:
         faults = (f"{FAULT} {fault}" for fault in self.faults)
-        return list(filter(None, [*faults, self.finding, *self.paragraphs]))
+        return list(filter(None, [*faults, self.finding]))
 
 
 def render_page(page: Page, format: Format, width: int) -> str:
     """Without a final newline. `width` is the line length of the text format, and the others ignore it."""
     if format == "text":
-        opening = [wrap_text(text, width) for text in page.opening]
-        # A finding stands apart from the paragraphs that follow it.
-        head = ("\n\n" if page.finding else "\n").join([printable(page.title), *opening])
-        return "\n\n".join([head, *(to_text(table, width) for table in page.tables)])
+        return _text_page(page, width)
     if format == "csv":
         return "\n\n".join(map(to_csv, page.tables))
     return {"md": _markdown_page, "latex": _latex_page, "html": _html_page}[format](page)
+
+
+def _text_page(page: Page, width: int) -> str:
+    blocks = ["\n".join(wrap_text(text, width) for text in texts) for texts in (page.lead, page.paragraphs)]
+    tables = (to_text(table, width) for table in page.tables)
+    return "\n\n".join(filter(None, [printable(page.title), *blocks, *tables]))
 
 
 def _markdown_page(page: Page) -> str:
@@ -58,7 +61,7 @@ def _markdown_page(page: Page) -> str:
         f"![{for_markdown(figure.caption)}]({quote((page.figure_folder / figure.file_name).as_posix())})"
         for figure in page.figures
     ]
-    head = [f"# {for_markdown(page.title)}", *map(for_markdown, page.opening)]
+    head = [f"# {for_markdown(page.title)}", *map(for_markdown, [*page.lead, *page.paragraphs])]
     return "\n\n".join([*head, *figures, *map(to_markdown, page.tables)])
 
 
@@ -73,7 +76,7 @@ def _latex_page(page: Page) -> str:
             _LATEX_PREAMBLE,
             r"\begin{document}",
             rf"\section*{{{for_latex(page.title)}}}",
-            *map(for_latex, page.opening),
+            *map(for_latex, [*page.lead, *page.paragraphs]),
             *floats,
             r"\end{document}",
         ]

@@ -20,6 +20,8 @@ from cvrptui.report.tables.not_installed import in_grid_order, not_installed_row
 
 _BRIEF = ("Best", "Mean", "Gap %", "Hits", "Time s", "Counted")
 _FULL = ("Best", "Mean", "SD", "Gap %", "Hits", "To best s", "PI", "Counted", "CPU s")
+_BOUND_HEADINGS = ("Bound", "Certified")
+_TO_BEST = "Gap to best %"
 _BOLD_IF_BEST = ("Mean", "Gap %")
 _MEANINGS = "Figures are over the counted runs. Hits are the runs that reach the BKS."
 _FULL_MEANINGS = "SD is the standard deviation. PI is the mean primal integral, in percent: lower is better."
@@ -30,6 +32,7 @@ _COST_CELLS: dict[str, Callable[[Score], Cell]] = {
     "Mean": lambda score: mean_cell(score.mean_cost, score.best_cost),
     "SD": lambda score: mean_cell(score.cost_deviation, score.best_cost),
     "Gap %": lambda score: number_cell(score.target_gap),
+    _TO_BEST: lambda score: number_cell(score.target_gap),
 }
 _OTHER_CELLS: dict[str, Callable[[Score], Cell]] = {
     "Hits": lambda score: None if score.bks is None else str(score.hits),
@@ -45,7 +48,7 @@ _OTHER_CELLS: dict[str, Callable[[Score], Cell]] = {
 def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
     """With `anytime` it is the report's full table, which adds the spread and the primal integral."""
     has_bounds = any(scores.lower_bound is not None for scores in scoreboard.instances())
-    headings = [*(_FULL if anytime else _BRIEF), *(("Bound", "Certified") if has_bounds else ())]
+    headings = [*(_FULL if anytime else _BRIEF), *(_BOUND_HEADINGS if has_bounds else ())]
     columns = [Column("Instance", False), Column("BKS"), Column("Solver", False), *map(Column, headings)]
     rows: list[Row] = []
     runs = {}
@@ -77,6 +80,28 @@ def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
         keys=3,
         grouped=2,
     )
+
+
+def own_costs_table(scoreboard: Scoreboard) -> Table:
+    """For a summary in which no instance has a BKS. A lone solver gets no gap, which would be to itself."""
+    instances, has_rivals = scoreboard.instances(), len(scoreboard.plan.solvers) > 1
+    has_bounds = any(scores.lower_bound is not None for scores in instances)
+    headings = ["Best", "Mean", *([_TO_BEST] if has_rivals else []), "Time s", "Counted"]
+    headings += _BOUND_HEADINGS if has_bounds else ()
+    rows: list[Row] = [
+        [scores.instance.name, label, *(_cell(heading, score, False, None) for heading in headings)]
+        for scores in instances
+        for label, score in scores.scores.items()
+    ]
+    explanations = [
+        "No best-known cost (BKS) is known for this data and rounding.",
+        "Figures are over the counted runs, whose solutions keep every rule.",
+        *([notes.CERTIFIED] if has_bounds else []),
+        *notes.explain_brackets(instances),
+        *notes.announce_records(instances),
+    ]
+    columns = [Column("Instance", False), Column("Solver", False), *map(Column, headings)]
+    return Table("Costs", columns, rows, explanations, keys=2, grouped=1)
 
 
 def _cell(heading: str, score: Score, leads: bool, anytime: Anytime | None) -> Cell:

@@ -21,7 +21,8 @@ _MEAN_ROWS = {"Gap %": "Mean", "Gap to best %": "Mean to best*"}  # by their hea
 _KEYS = 2  # the instance, and the cost that its gaps are measured from
 
 
-def gaps_table(scoreboard: Scoreboard, totals: Totals) -> Table:
+def gaps_table(scoreboard: Scoreboard, totals: Totals, brief: bool = False) -> Table:
+    """If `brief`, the means have fewer decimals, and say so where they leave out instances."""
     labels = list(totals.solvers)
     columns = [Column("Instance", False), Column("BKS"), *map(Column, labels)]
     listed = list(in_grid_order(scoreboard))
@@ -32,8 +33,12 @@ def gaps_table(scoreboard: Scoreboard, totals: Totals) -> Table:
         for name, scores in listed
     ]
     means: list[Row] = [
-        [_MEAN_ROWS[heading], "", *map(cell, totals.solvers.values())]
-        for heading, cell in gap_columns([totals]).items()
+        [
+            _name_mean(heading, totals) if brief else _MEAN_ROWS[heading],
+            "",
+            *map(cell, totals.solvers.values()),
+        ]
+        for heading, cell in gap_columns([totals], decimals=2 if brief else 3).items()
     ]
     explanations = [notes.GAP, *notes.explain_marks(totals.instances), *_explain_counts(totals)]
     runs = _best_runs([scores for _, scores in listed], labels)
@@ -55,6 +60,11 @@ def certified_tables(totals: Totals) -> list[Table]:
     explanations = [*(notes.explain_certified(totals) or [notes.CERTIFIED]), *_explain_counts(totals)]
     title = "Certified gap: at most this far above the optimum"
     return [Table(title, columns, rows, explanations, means, _KEYS, runs=_best_runs(instances, labels))]
+
+
+def _name_mean(heading: str, totals: Totals) -> str:
+    name, behind = _MEAN_ROWS[heading], len(totals.common_with_bks)
+    return f"{name} of {behind}" if heading == "Gap %" and 0 < behind < len(totals.instances) else name
 
 
 def _cells(scores: InstanceScores, labels: list[str], cell: Callable[[Score, bool], Cell]) -> list[Cell]:

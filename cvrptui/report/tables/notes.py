@@ -12,9 +12,8 @@ from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell
 GAP = "A gap is how far a cost is above the best-known cost (BKS), in percent."
 COUNTED = "A run is counted if its solution keeps every rule, with a number of routes that the BKS allows."
 CERTIFIED = (
-    "≤ marks a certified gap: the cost is proven to be at most this far above the optimum, and may be "
-    "closer. It is measured from a lower bound, a cost that no solution can beat, and not from a best-known "
-    "cost."
+    "≤ marks a certified gap: the cost is proven to be at most this far above the optimum. It is measured "
+    "from a lower bound, a cost that no solution can beat, and not from a best-known cost."
 )
 BRACKETS = "[ ] Not comparable: it has more or fewer routes than the BKS or the fleet rule allows."
 FEWER_RUNS = (
@@ -27,13 +26,17 @@ _MORE_ROUTES = "Where the fewest routes come first, a run with more routes than 
 
 def explain_marks(instances: Sequence[InstanceScores]) -> Iterator[str]:
     """For a table with a figure for each instance and solver."""
+    yield from explain_brackets(instances)
+    if any(scores.bks is None and scores.target is not None for scores in instances):
+        yield _BEST_FOUND
+    yield from announce_records(instances)
+
+
+def explain_brackets(instances: Sequence[InstanceScores]) -> Iterator[str]:
     if any(score.shown and not score.comparable for scores in instances for score in scores.scores.values()):
         yield BRACKETS
     if any(scores.instance.fleet.fewest for scores in instances):
         yield _MORE_ROUTES
-    if any(scores.bks is None and scores.target is not None for scores in instances):
-        yield _BEST_FOUND
-    yield from announce_records(instances)
 
 
 def announce_records(instances: Iterable[InstanceScores]) -> list[str]:

@@ -14,7 +14,7 @@ from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, mean_gap_cell
 from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row
 
-_WALK_NOTE = "These are each run's final solution. Other tables take the best one that it met on the way."
+_WALK_NOTE = "Each cost is that of a run's final solution. Other tables take the best one that the run met."
 
 
 def varying_generators(plan: Plan) -> dict[str, list[PlannedSolver]]:

@@ -85,7 +85,7 @@ def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
         )
         notes.append(f"({number}) {message}")
     if unlisted := sum(map(len, islice(groups.values(), _MOST_PROBLEMS, None))):
-        notes.append(f"results.parquet has {counted(unlisted, 'more such run')}.")
+        notes.append(f"results.parquet has {counted(unlisted, 'more such run')}. See also --table failures.")
     columns = [Column("No."), Column("Solver", False), Column("Status", False), Column("Runs")]
     return [Table("Runs with a problem", [*columns, Column("First", False)], rows, notes)] if rows else []
 

@@ -75,15 +75,15 @@ def totals_by_size(scoreboard: Scoreboard, anytime: Anytime) -> Table:
     return _grouped_table("Totals by size", "Customers", groups, anytime)
 
 
-def gap_columns(groups: Iterable[Totals]) -> TotalCells:
+def gap_columns(groups: Iterable[Totals], decimals: int = 3) -> TotalCells:
     """The mean gap if an instance has a BKS, and the mean gap to the best cost found if one has none."""
     has_bks = {scores.bks is not None for totals in groups for scores in totals.instances}
     cells: TotalCells = {}
     if True in has_bks:
-        cells["Gap %"] = mean_gap_cell
+        cells["Gap %"] = lambda total: mean_gap_cell(total, decimals)
     if False in has_bks:
         cells["Gap to best %"] = lambda total: mark_borrowed(
-            number_cell(total.mean_gap_to_best_found, 3), total.borrows(with_bks=False)
+            number_cell(total.mean_gap_to_best_found, decimals), total.borrows(with_bks=False)
         )
     return cells
 
