@@ -23,8 +23,8 @@ def finding(**gaps):
 def test_a_clear_lead_is_given_with_its_size_and_its_test():
     # Ten wins of ten have a two-sided p of 2 / 2**10.
     assert finding(a=[3] * 10, b=[1] * 10) == (
-        "Averaged over 10 instances, b has the lowest gap to the best-known costs: 1.00%, against 3.00% for a. "
-        "A paired test on 10 instances shows that b is better than a (p ≤ 0.002)."
+        "Averaged over 10 instances, b has the lowest gap to the best-known costs: 1.00%, against 3.00% "
+        "for a. A paired test on 10 instances shows that b is better than a (p ≤ 0.002)."
     )
 
 
