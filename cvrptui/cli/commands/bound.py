@@ -16,7 +16,7 @@ from cvrptui.cli.options import (
     WorkspaceOption,
     with_problem_options,
 )
-from cvrptui.cli.output import ExitCode, warn
+from cvrptui.cli.output import ExitCode, say, warn
 from cvrptui.cli.signals import StopRequest
 from cvrptui.problem.options import ProblemOptions, as_flags
 
@@ -54,10 +54,12 @@ def bound(
     check_out(out, search.problem, options)
 
     def conclude(report: "BoundReport | None") -> None:
-        if report:
-            result = search.result(report, stop.requested())
-            show_bound(search, result, as_json)
-            save_routes(result, out)
+        if report is None:
+            say("Stopped before there was a solution or a bound.")
+            return
+        result = search.result(report, stop.requested())
+        show_bound(search, result, as_json)
+        save_routes(result, out)
 
     with StopRequest(abrupt=True) as stop:
         with BoundTicker(search.seconds, stop, keep=conclude) as ticker:

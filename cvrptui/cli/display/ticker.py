@@ -94,7 +94,7 @@ class BoundTicker(_StatusLine):
         self._print_at = self._draw_at = 0.0  # on the search's clock
 
     def __enter__(self) -> Self:
-        self._stop.abrupt, self._stop.before_abrupt_exit = True, self._keep_latest
+        self._stop.abrupt, self._stop.before_abrupt_exit = False, self._keep_latest
         return self
 
     def __exit__(self, *_: object) -> None:
