@@ -89,6 +89,8 @@ class Dashboard(App[None]):
         self.theme = self.appearance.look.background
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not self.screen_stack:
+            return  # the dashboard is closing, and Textual would look for a screen to give it to
         if isinstance(event, events.Key) and not event.is_forwarded and event.key != "ctrl+q":
             self.keys.put_nowait(event)
         else:

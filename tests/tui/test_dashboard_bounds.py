@@ -44,7 +44,7 @@ async def test_certified_gaps_are_marked_in_every_view(tmp_path, batch):
         await user.see(r"Certified 2 +≤2\.09%")
         await user.do("uu", r"Mean certified gap(?s:.*)E-n22-k4 +360 +375 +≤4\.17%\*")
         await user.do("V", r"Gap +Certified(?s:.*)good +1 +375 +0\.00% +≤4\.17%")
-        await user.do("\r", r"Lower bound +360(?s:.*)Certified +≤4\.17% above the optimum")
+        await user.do("\r", r"Lower bound +360(?s:.*)Certified +≤4\.17%")
         await user.see(r"-4%┤lower bound 360(?s:.*)375  0\.00%  ≤4\.17%")
         await user.do(",,", r"Replay 1/3(?s:.*)\d+\.\d\d%  ≤(?!4\.17)")
 

@@ -110,9 +110,17 @@ def test_a_cut_never_leaves_part_of_a_number(fit):
 
 
 def test_headings_take_more_lines_only_where_they_must():
-    assert make_headings(SEVEN[:2], 6, 60) == [["ruin-recreate"], ["cws"]]
-    assert make_headings(["sa t=10", "sa t=20"], 6, 60) == [["t=10"], ["t=20"]]
-    assert ["".join(lines) for lines in make_headings(SEVEN, 6, 60)] == SEVEN
+    assert make_headings(SEVEN[:2], [7] * 2, 60) == [["ruin-recreate"], ["cws"]]
+    assert make_headings(["sa t=10", "sa t=20"], [7] * 2, 60) == [["t=10"], ["t=20"]]
+    assert ["".join(lines) for lines in make_headings(SEVEN, [7] * 7, 61)] == SEVEN
+
+
+def test_words_are_shortened_last_and_only_while_the_headings_differ():
+    assert make_headings(["population-sa", "cws"], [7, 7], 16) == [["popula…", "sa"], ["cws"]]
+    assert make_headings(["neighbourhood", "neighbourlist"], [7, 7], 16) == [
+        ["neighbourhood"],
+        ["neighbourlist"],
+    ]
 
 
 @driven

@@ -59,7 +59,7 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
         "Cost": format_optional_cost(row.cost),
         "Distance": "" if row.distance == row.cost else format_optional_cost(row.distance),
         "Lower bound": "" if row.lower_bound is None else format_lower_bound(row.lower_bound),
-        "Certified": _describe_certificate(row),
+        "Certified": format_certified(row.certified_gap, row.optimal),
         "Rounding": row.rounding,
         "Fleet": row.fleet,
         "Time": format_time(row) + (", as stated" if row.timing == "stated" else ""),
@@ -76,11 +76,6 @@ def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:
     return Content("\n\n").join(
         [styled_line(StyledText(command, "primary")), labelled_values(outcome), labelled_values(settings)]
     )
-
-
-def _describe_certificate(row: RunRow) -> StyledText:
-    text, tone = format_certified(row.certified_gap, row.optimal)
-    return StyledText(f"{text} above the optimum" if text and not row.optimal else text, tone)
 
 
 def _describe_reference(reference: Reference | None) -> str:

@@ -7,7 +7,10 @@ from textual.content import Content
 from textual.widget import Widget
 
 from cvrptui.problem.text import printable
+from cvrptui.tui.display.cutting import cut_position
 from cvrptui.tui.display.theme import Tone
+
+_BORDER_MARGIN = 6  # the cells of a border that Textual keeps free of text
 
 
 class StyledText(NamedTuple):
@@ -43,7 +46,15 @@ def set_titles(
     subtitle: Sequence[str | StyledText] | None = None,
 ) -> None:
     """Set the texts in a panel's top and bottom border. None leaves one as it is."""
+    room = panel.outer_size.width - _BORDER_MARGIN if panel.outer_size else None
     for name, parts in (("border_title", title), ("border_subtitle", subtitle)):
-        # Setting a title repaints the whole panel, so an unchanged one is skipped.
-        if parts is not None and (getattr(panel, name) or "") != styled_line(*parts).markup:
-            setattr(panel, name, styled_line(*parts) or None)
+        if parts is not None:
+            text = styled_line(*parts) if room is None else cut_content(styled_line(*parts), room)
+            # Setting a title repaints the whole panel, so an unchanged one is skipped.
+            if (getattr(panel, name) or "") != text.markup:
+                setattr(panel, name, text or None)
+
+
+def cut_content(text: Content, width: int) -> Content:
+    """Cut the text if it is wider than that, but never inside a number."""
+    return text[: cut_position(text.plain, width - 1)] + "…" if text.cell_length > width else text

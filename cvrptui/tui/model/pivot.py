@@ -170,7 +170,8 @@ def _group_solvers(plan: Plan, by_generator: bool) -> dict[str, dict[str, str]]:
     for solver in plan.solvers:
         if solver.prng is not None:
             groups[f" {solver.variant}"][solver.label] = solver.prng
-    return {"": groups.popitem()[1]} if len(groups) == 1 else groups
+    compared = {suffix: columns for suffix, columns in groups.items() if len(columns) > 1}
+    return {"": compared.popitem()[1]} if len(compared) == 1 else compared
 
 
 def _make_cell(score: Score, entry: RunEntry | None, best: bool, running: bool) -> PivotCell:

@@ -30,14 +30,14 @@ from cvrptui.tui.widgets.common.bars import TabBar
 from cvrptui.tui.widgets.table.table import Table
 
 _TABLES = {"runs": "Runs", "by-solver": "By solver", "by-generator": "By generator"}
+_BAR_LINES = 4  # the top bar, the status line, the tabs and the keys
+_MIN_PREVIEW_LINES = 7
 _NO_BATCHES = (
     "Nothing has run in this workspace yet.\n\n"
     "Press 1, choose an instance and a solver, and press r.\n"
     "Batches started with cvrptui batch appear here too."
 )
-_NO_GENERATORS = (
-    "No solver here has a choice of generator.\nTo compare generators, tick several in a solver's settings."
-)
+_NO_GENERATORS = "No solver here runs with several generators.\nTo compare generators, tick several in a solver's settings."
 
 
 class BatchView(BatchActionsView):
@@ -68,7 +68,7 @@ class BatchView(BatchActionsView):
         Binding("V", "next_tab(-1)", "View", show=False, tooltip="The previous view"),
         Binding("c", "cancel_run", "Cancel run", tooltip="Cancel the run, keeping its best so far"),
         run_actions.BOUND_KEY,
-        Binding("m", "mark", "Compare", tooltip="Mark the run, and compare it with the next that you mark"),
+        Binding("m", "mark", "Compare", tooltip="Mark the run, to compare it with the next one marked"),
     ]
 
     def __init__(self, session: Session, folder: Path | None = None) -> None:
@@ -177,7 +177,7 @@ class BatchView(BatchActionsView):
         self.query_one(TabBar).show(self._tabs, tab)
         for table in self.query(Table):
             table.display = table.id == tab
-        self._show_or_hide_preview()
+        self._fit_preview()
         self.query_one(AnalysisPanels).choose_panel(None if tab in _TABLES else tab)
         if self.tracked:
             self.set_focus(self.query_one(f"#{tab}") if tab not in CHARTS else None)
@@ -250,11 +250,16 @@ class BatchView(BatchActionsView):
                     self._reported_false_bounds.add(name)
                     self.notify(f"{name}: {fault}", title="False lower bound", severity="error")
 
-    def _show_or_hide_preview(self) -> None:
-        """On a narrow screen the preview is below the table, and gives its place to a long pivot."""
+    def _fit_preview(self) -> None:
+        """On a narrow screen the preview is below the table, and gives up its lines to a long pivot."""
         pivot, (width, height) = self._pivots.get(self.tab), self.app.size
-        crowded = pivot is not None and width < WIDE and pivot.virtual_size.height > height // 2 - 3
-        self.query_one(RunPreview).display = self.tab in _TABLES and not crowded
+        room = height - _BAR_LINES
+        lines = room * 45 // 100
+        if pivot is not None:
+            lines = min(lines, room - pivot.virtual_size.height - pivot.gutter.height)
+        preview = self.query_one(RunPreview)
+        preview.styles.height = None if width >= WIDE else max(lines, _MIN_PREVIEW_LINES)
+        preview.display = self.tab in _TABLES and (width >= WIDE or lines >= _MIN_PREVIEW_LINES)
 
     def _fill_tab(self, tracked: TrackedBatch) -> None:
         tab, data_set = self.tab, self.data_set
@@ -263,7 +268,7 @@ class BatchView(BatchActionsView):
             if (self.tracked, self.tab, self.data_set) == (tracked, tab, data_set):
                 fill(content)
                 self._awaits_rows = False
-                self._show_or_hide_preview()
+                self._fit_preview()
                 self._update_preview()
 
         if tab == "runs":

@@ -54,11 +54,16 @@ class CompareView(View):
         self.query_one(Static).update(
             name + styled_line(StyledText(differing, "error" if any(edges) else "success"), f"; {costs}")
         )
+        self.action_toggle_differences()
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self._write_titles)  # they are cut to the panels' widths
+
+    def _write_titles(self) -> None:
         for view, (own, _) in zip(self.query(MapView), self._pairs, strict=True):
             fleet = StyledText(f"  {counted(own.verdict.vehicles, 'route')}", "muted")
             fault = StyledText("  infeasible" if own.verdict.faults else "", "error")
             set_titles(view, [own.title], [*format_outcome(own.row), fleet, fault])
-        self.action_toggle_differences()
 
     def action_toggle_differences(self) -> None:
         self._differences = not self._differences

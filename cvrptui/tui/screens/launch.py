@@ -54,11 +54,9 @@ class LaunchView(View):
         Binding("r", "run", "Run", tooltip="Run the selection, or the highlighted instance and solver"),
         Binding("o", "open_file", "Open file", tooltip="Open a customer list or an instance from any folder"),
         Binding("tab", "app.focus_next", "Next"),
-        Binding("e", "edit", "Edit", tooltip="Edit the solver's settings, or the instance's data and rules"),
+        Binding("e", "edit", "Edit", tooltip="Edit the solver's settings, or the instance's options"),
         Binding("w", "save_grid", "Save grid", tooltip="Save the selection as a grid for cvrptui batch"),
-        Binding(
-            "f", "fetch", "Fetch", tooltip="Download the selected instances and their best-known solutions"
-        ),
+        Binding("f", "fetch", "Fetch", tooltip="Download the selection, with its best-known solutions"),
         Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds and the budget"),
         Binding("B", "run(True)", "Bound", tooltip="Run, and compute lower bounds for certified gaps"),
         Binding("d", "forget", "Forget", tooltip="Forget the instance's options, or the opened file"),

@@ -71,9 +71,7 @@ class RunView(View):
         Binding("x", "export", "Export", tooltip="Export the solution on the map"),
         Binding("X", "export_pool", "Export pool", tooltip="Export all alternatives of the pool"),
         *MAP_KEYS,
-        Binding(
-            "m", "mark", "Compare", tooltip="Mark the solution, and compare it with the next that you mark"
-        ),
+        Binding("m", "mark", "Compare", tooltip="Mark the solution, to compare it with the next one marked"),
         Binding("a", "again", "Run again", tooltip="Run this one again, as a new batch"),
         Binding("slash", "filter", "Filter", show=False, tooltip="Find the route that has a stop"),
         Binding("y", "copy", "Copy command", tooltip="Copy the command that repeats the run"),

@@ -29,6 +29,7 @@ class AnalysisPanels(Container):
         self.appearance = appearance
         self._working = BackgroundQueue(self)
         self._analysed: tuple[TrackedBatch, int, str] | None = None
+        self._finding = ""
         self._tables: list[Table] = []
 
     def compose(self) -> ComposeResult:
@@ -65,10 +66,10 @@ class AnalysisPanels(Container):
         for drawing in self.query(Drawing):
             drawing.show(message)
 
-    def _show_analysis(self, analysis: "Analysis", tables: list[Table]) -> None:
+    def _show_analysis(self, analysis: "Analysis", finding: str, tables: list[Table]) -> None:
         if not tables:
             self._show_message("The ranking appears once every solver has a finished run on one instance.")
-        self._tables = tables
+        self._finding, self._tables = finding, tables
         self._write_tables()
         charts = (batch_charts.draw_gap_curves, batch_charts.draw_profile, batch_charts.draw_box_plots)
         for drawing, chart in zip(self.query(Drawing), charts, strict=True):
@@ -77,21 +78,21 @@ class AnalysisPanels(Container):
     def _write_tables(self) -> None:
         text = self.query_one(TextPanel)
         if self._tables and text.size:
-            text.show(
-                Content("\n\n").join(_style_table(table, text.size.width - 1) for table in self._tables)
-            )
+            tables = (_style_table(table, text.size.width - 1) for table in self._tables)
+            text.show(Content("\n\n").join([styled_line(self._finding), *tables]))
 
 
-def _analyse(tracked: TrackedBatch) -> tuple["Analysis", list[Table]]:
+def _analyse(tracked: TrackedBatch) -> tuple["Analysis", str, list[Table]]:
     # Imported late, because Polars and SciPy would slow the dashboard's start.
     from cvrptui.report.analysis.batch_analysis import Analysis
+    from cvrptui.report.finding import state_finding
     from cvrptui.report.tables.ranking import contests_table, ranking_table
 
     analysis = Analysis(tracked.batch)
     ranking = analysis.ranking
     tables = [table for table in (ranking_table(ranking), contests_table(ranking)) if table.rows]
     _ = analysis.gap_curves  # reads every trace, which is better done here than while drawing
-    return analysis, tables if ranking.standings else []
+    return analysis, state_finding(analysis), tables if ranking.standings else []
 
 
 def _style_table(table: Table, width: int) -> Content:

@@ -9,23 +9,33 @@ from rich.cells import cell_len
 from cvrptui.tui.display.cutting import fit_name
 
 _MAX_WIDTH = 24
-# A line may end after a space, a hyphen or an underscore, and before an equals sign.
-_WORDS = re.compile(r"=?[^-_ =]*[-_ ]?")
-# Where that is not enough, it may also end after six letters.
-_WORD_PARTS = re.compile(r"=?(?:[^\W\d_]{6}(?=[^\W\d_]{2})|[^-_ =]*)[-_ ]?")
+# A line may end after a space, a hyphen, an underscore or an ellipsis, and before an equals sign.
+_WORDS = re.compile(r"=?[^-_ =…]*[-_ …]?")
+_MAX_HEIGHT = 3
+_LETTERS_KEPT = (8, 7, 6, 5)  # of a long word, where it has to be shortened
 
 
-def make_headings(labels: Sequence[str], cell_width: int, room: int) -> list[list[str]]:
-    """The lines of each label's heading. They are as few as lets all columns fit into `room`, if any does."""
+def make_headings(labels: Sequence[str], cell_widths: Sequence[int], room: int) -> list[list[str]]:
+    """The lines of each label's heading. They are as few as lets all columns fit into `room`, if any does.
+
+    Long words are shortened only if more lines are not enough, and only while the headings still differ.
+    """
     labels = _drop_shared_words(labels)
-    for height, pieces in ((1, _WORDS), (2, _WORDS), (3, _WORDS), (3, _WORD_PARTS)):
-        if len(labels) * (cell_width + 2) > room:
-            break
-        headings = [_wrap(pieces.findall(label), cell_width, height) for label in labels]
-        # Each column also takes a cell for its marks, and a space.
-        if sum(max(cell_width, *map(cell_len, lines)) + 2 for lines in headings) <= room:
+    layouts = [(height, labels) for height in range(1, _MAX_HEIGHT + 1)]
+    for letters in _LETTERS_KEPT:
+        shortened = [
+            re.sub(rf"([^\W\d_]{{{letters}}})[^\W\d_]{{2,}}[-_]?", r"\1…", label) for label in labels
+        ]
+        if len(set(shortened)) == len(labels):
+            layouts.append((_MAX_HEIGHT, shortened))
+    for height, texts in layouts if sum(cell_widths) + len(labels) <= room else []:
+        headings = [_wrap(text, width, height) for text, width in zip(texts, cell_widths, strict=True)]
+        widths = [
+            max(width, *map(cell_len, lines)) for lines, width in zip(headings, cell_widths, strict=True)
+        ]
+        if sum(widths) + len(widths) <= room:  # each column has a space before it
             return headings
-    return [_wrap(_WORDS.findall(label), cell_width, 2) for label in labels]
+    return [_wrap(label, width, 2) for label, width in zip(labels, cell_widths, strict=True)]
 
 
 def _drop_shared_words(labels: Sequence[str]) -> list[str]:
@@ -35,11 +45,11 @@ def _drop_shared_words(labels: Sequence[str]) -> list[str]:
     return [" ".join(label.split(" ")[shared:]) for label in labels]
 
 
-def _wrap(pieces: list[str], min_width: int, height: int) -> list[str]:
-    """Join the pieces into at most `height` lines, which are as narrow as they can be."""
+def _wrap(label: str, min_width: int, height: int) -> list[str]:
+    """Break the label into at most `height` lines, which are as narrow as they can be."""
     for width in range(min(min_width, _MAX_WIDTH), _MAX_WIDTH + 1):
         lines = [""]
-        for piece in filter(None, pieces):
+        for piece in filter(None, _WORDS.findall(label)):
             if lines[-1] and cell_len((lines[-1] + piece).rstrip()) > width:
                 lines.append("")
             lines[-1] += piece

@@ -19,7 +19,8 @@ from cvrptui.tui.widgets.batch.pivot_headings import make_headings
 from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column, width_needed
 from cvrptui.tui.widgets.table.table import Table
 
-_GAP_WIDTH = len("12.34%")
+_MIN_CELL_WIDTH = len("12.34%*")
+_CELLS_MEASURED = 700  # for the headings; a later cell that is wider widens its column once it is in view
 _MAX_FOOTER_ROWS = 5  # more totals than this scroll with the other rows
 
 
@@ -104,22 +105,23 @@ class PivotTable(Table[PivotRow]):
             *_reference_column("BKS", pivot, lambda row: row.bks, format_cost),
             *_reference_column("Bound", pivot, lambda row: row.lower_bound, format_lower_bound),
         ]
-        cell_width = _GAP_WIDTH
-        if figure == "cost" and references:
-            cell_width = max(_GAP_WIDTH, references[0].min_width + len(".00"))
-        # The room allows for a scrollbar, so that the headings stay as they are when one appears.
-        headings = make_headings(pivot.columns, cell_width, self.size.width - 1 - width_needed([instance]))
         self._pinned = [instance, *(references[::-1] if figure == "certified gap" else references)]
+        cells = [partial(format_cell, key, figure) for key in pivot.columns]
+        sample = pivot.rows[: _CELLS_MEASURED // max(len(cells), 1)] + pivot.totals
+        widths = [max(_MIN_CELL_WIDTH, max_width_of(cell(row).text for row in sample)) for cell in cells]
+        # The room allows for a scrollbar, so that the headings stay as they are when one appears.
+        headings = make_headings(pivot.columns, widths, self.size.width - 1 - width_needed([instance]))
         self._solver_columns = [
             Column(
                 key,
-                max(cell_width, max_width_of(lines)) + 1,
-                partial(format_cell, key, figure),
+                max(width, max_width_of(lines)),
+                cell,
                 partial(sort_by_figure, key, figure),
                 align_right=True,
-                heading=[f"{line} " for line in lines],  # the space stands above the cells' marks
+                # Where there is room, a space stands above the cells' marks.
+                heading=[f"{line} " for line in lines] if max_width_of(lines) < width else lines,
             )
-            for key, lines in zip(pivot.columns, headings, strict=True)
+            for key, cell, width, lines in zip(pivot.columns, cells, widths, headings, strict=True)
         ]
         self.columns = [*self._pinned, *self._solver_columns]
 
@@ -130,7 +132,7 @@ class PivotTable(Table[PivotRow]):
         pinned = next((each for each in choices if width_needed(each + solvers) <= width), self._pinned[:2])
         room = width - width_needed(pinned) + 1
         self._first_column = scroll_to_column(solvers, self._first_column, self._cursor_column, room)
-        return [*pinned, *solvers[self._first_column :][: max(room // _GAP_WIDTH, 1)]]
+        return [*pinned, *solvers[self._first_column :][: max(room // _MIN_CELL_WIDTH, 1)]]
 
     def _is_under_cursor(self, column: Column[PivotRow]) -> bool:
         return column in self._solver_columns[self._cursor_column :][:1]

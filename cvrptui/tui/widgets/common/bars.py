@@ -9,8 +9,8 @@ from textual.screen import Screen
 from textual.style import Style
 from textual.widget import Widget
 
-from cvrptui.tui.display.cutting import cut_position, fit_text
-from cvrptui.tui.display.styled_text import StyledText, styled_line
+from cvrptui.tui.display.cutting import fit_text
+from cvrptui.tui.display.styled_text import StyledText, cut_content, styled_line
 
 MODES = ("launch", "live", "history")  # the main views, on the keys 1, 2 and 3
 
@@ -25,9 +25,9 @@ _KEYS_BY_PRIORITY = (
     "escape",
     "space",
     "tab",
-    *"vnucCRXpeB",
+    *"vnucCRXpe",
     "slash",
-    *"bx",
+    *"Bbx",
     "plus",
 )
 
@@ -82,9 +82,7 @@ class Bar(Widget):
     def render(self) -> Content:
         left, right = self._sides = self.render_sides()
         room = max(self.size.width - right.cell_length, 0)
-        if left.cell_length > room:
-            left = left[: cut_position(left.plain, room - 1)] + "…"
-        return left.truncate(room, pad=True) + right
+        return cut_content(left, room).truncate(room, pad=True) + right
 
 
 class TopBar(Bar):
