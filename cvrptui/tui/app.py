@@ -89,11 +89,11 @@ class Dashboard(App[None]):
         self.theme = self.appearance.look.background
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and not self.screen_stack:
-            return  # the dashboard is closing, and Textual would look for a screen to give it to
-        if isinstance(event, events.Key) and not event.is_forwarded and event.key != "ctrl+q":
+        if not isinstance(event, events.Key):
+            await super().on_event(event)
+        elif not event.is_forwarded and event.key != "ctrl+q":
             self.keys.put_nowait(event)
-        else:
+        elif self.screen_stack:  # a key may still be on its way while the dashboard closes
             await super().on_event(event)
 
     def on_mount(self) -> None:
