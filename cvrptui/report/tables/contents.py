@@ -44,7 +44,7 @@ TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
     "failures": lambda a: failures_tables(a.totals),
 }
 _BY_INSTANCE = ("prng", "gaps", "certified", "results")
-_DEFINITIONS = (notes.GAP, notes.COUNTED)
+_DEFINITIONS = (notes.GAP, notes.FILES_OWN, notes.COUNTED)
 # The columns that the CSV report has gained stand last, so that a script finds the others in their places.
 _ADDED_COLUMNS = ["cpu_seconds", "lower_bound", "certified_gap", "optimal"]
 
@@ -69,10 +69,11 @@ def report_tables(analysis: Analysis) -> list[Table]:
 def introduction(analysis: Analysis) -> list[str]:
     """The paragraphs that follow a report's finding."""
     plan, batch, ended = analysis.plan, analysis.batch, len(analysis.rows)
+    definitions = [notes.GAP, *notes.explain_references(analysis.totals.instances), notes.COUNTED]
     lines = [
         f"The batch has {counted(len(plan.solvers), 'solver')}, {counted(len(plan.instances), 'instance')} "
         f"and {counted(plan.run_count, 'run')}, and began on {batch.manifest.created:%Y-%m-%d}. "
-        f"{' '.join(_DEFINITIONS)} "
+        f"{' '.join(definitions)} "
         f"Counted: {sum(total.counted for total in analysis.totals.solvers.values())} of {plan.run_count}."
     ]
     if ended < plan.run_count:

@@ -121,7 +121,7 @@ def _explain(totals: Totals) -> Iterator[str]:
     if unended := sum(total.left_out["missing"] for total in totals.solvers.values()):
         yield f"The batch is incomplete: {unended:,} of the runs on this data set have not ended."
     if on_means := list(notes.explain_means(totals)):
-        yield from ["A run is counted if it is no failure.", *on_means]
+        yield from ["A run is counted if it has ended and is not one of the failures.", *on_means]
 
 
 def _uncounted_runs(total: SolverTotal) -> list[RunRow]:

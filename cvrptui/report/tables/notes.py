@@ -11,6 +11,9 @@ from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell
 
 GAP = "A gap is how far a cost is above the best-known cost (BKS), in percent."
 COUNTED = "A run is counted if its solution keeps every rule, with a number of routes that the BKS allows."
+FILES_OWN = (
+    "For a data set, the file's own reference costs stand in for best-known costs. They may be beaten."
+)
 CERTIFIED = (
     "≤ marks a certified gap: the cost is proven to be at most this far above the optimum. It is measured "
     "from a lower bound, a cost that no solution can beat, and not from a best-known cost."
@@ -29,6 +32,7 @@ def explain_marks(instances: Sequence[InstanceScores]) -> Iterator[str]:
     yield from explain_brackets(instances)
     if any(scores.bks is None and scores.target is not None for scores in instances):
         yield _BEST_FOUND
+    yield from explain_references(instances)
     yield from announce_records(instances)
 
 
@@ -37,6 +41,10 @@ def explain_brackets(instances: Sequence[InstanceScores]) -> Iterator[str]:
         yield BRACKETS
     if any(scores.instance.fleet.fewest for scores in instances):
         yield _MORE_ROUTES
+
+
+def explain_references(instances: Iterable[InstanceScores]) -> list[str]:
+    return [FILES_OWN] if any(map(_has_files_own_cost, instances)) else []
 
 
 def announce_records(instances: Iterable[InstanceScores]) -> list[str]:

@@ -89,12 +89,16 @@ def gap_columns(groups: Iterable[Totals], decimals: int = 3) -> TotalCells:
 
 
 def explain_gap_columns(groups: Iterable[Totals]) -> list[str]:
-    has_bks = [scores.bks is not None for totals in groups for scores in totals.common]
+    common = [scores for totals in groups for scores in totals.common]
+    has_bks, references = [scores.bks is not None for scores in common], notes.explain_references(common)
     if all(has_bks):
-        return []
+        return references
     instances = counted(has_bks.count(False), "instance")
     others = f" Gap is over the other {counted(has_bks.count(True), 'instance')}." if any(has_bks) else ""
-    return [f"Gap to best is over the {instances} without a BKS, to the best cost found.{others}"]
+    return [
+        *references,
+        f"Gap to best is over the {instances} without a BKS, to the best cost found.{others}",
+    ]
 
 
 def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anytime: Anytime) -> Table:
