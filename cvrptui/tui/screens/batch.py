@@ -37,8 +37,10 @@ _NO_BATCHES = (
     "Press 1, choose an instance and a solver, and press r.\n"
     "Batches started with cvrptui batch appear here too."
 )
-_NO_GENERATORS = "No solver here runs with several generators.\n"
+_NO_GENERATORS = (
+    "No solver here runs with several generators.\n"
     "To compare generators, tick several in a solver's settings."
+)
 
 
 class BatchView(BatchActionsView):
