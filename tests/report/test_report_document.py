@@ -100,6 +100,8 @@ def test_csv_is_one_table_with_every_digit(batch):
     assert first["solver"].startswith("'=1+1")
     assert (float(first["gap"]), first["failed"]) == (pytest.approx(100 * 6.5 / 375, abs=1e-12), "1")
     assert (absent["instance"], absent["installed"]) == ("E-n31-k7", "false")
+    # Scripts count on the columns of the first release, so later ones come after them.
+    assert [list(first).index(name) for name in ("gap", "counted", "failed", "installed")] == [11, 16, 19, 26]
 
 
 @pytest.mark.parametrize("status", [None, "failed"])

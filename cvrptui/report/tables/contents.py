@@ -46,7 +46,7 @@ TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
 _BY_INSTANCE = ("prng", "gaps", "certified", "results")
 _DEFINITIONS = (notes.GAP, notes.FILES_OWN, notes.COUNTED)
 # The columns that the CSV report has gained stand last, so that a script finds the others in their places.
-_ADDED_COLUMNS = ["cpu_seconds", "lower_bound", "certified_gap", "optimal"]
+_ADDED_COLUMNS = ["cpu_seconds", "no_tour", "lower_bound", "certified_gap", "optimal"]
 
 
 def report_tables(analysis: Analysis) -> list[Table]:
