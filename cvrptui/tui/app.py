@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 from textual import events
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
-from textual.filter import LineFilter, NoColor
+from textual.filter import ANSIToTruecolor, LineFilter, NoColor
 from textual.screen import Screen
 from textual.widget import Widget
 
@@ -128,7 +128,9 @@ class Dashboard(App[None]):
         """Textual would show nothing for 50 ms after a switch of views, while the new one is built."""
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *(each for each in self._output_filters if each.enabled)]
+        """The themes use no ANSI colours, so Textual need not look for them in every line."""
+        filters = [*super().get_line_filters(), *self._output_filters]
+        return [each for each in filters if each.enabled and not isinstance(each, ANSIToTruecolor)]
 
     def notify(self, message: str, **options: Any) -> None:
         """Messages quote users' names, so they are never markup."""

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Dialog(StyledScreen[T], ModalScreen[T]):
-    """A box over the view. Subclasses fill it in `compose_body`, and escape dismisses it with None."""
+    """A box in place of the view. Subclasses fill it in `compose_body`, and escape dismisses it with None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Close")]
 

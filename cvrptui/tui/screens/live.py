@@ -38,8 +38,9 @@ class LiveView(BatchView):
             self.open_folder(next(filter(Path.exists, running + readable), None))
         elif new and self.state != "running" and not self._reading.busy:
             self.open_folder(new[0])
+        if set(running) != self._seen_running:
+            self.update_key_bar()
         self._seen_running, self._has_looked = set(running), scanned
-        self.update_key_bar()
         super().poll()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:

@@ -98,7 +98,7 @@ class View(StyledScreen[None]):
         """The table that has the focus, or else the first in view."""
         if isinstance(self.focused, Table):
             return self.focused
-        return next((table for table in self.query(Table) if table.size), None)
+        return next((table for table in self.query(Table) if table.display), None)
 
     @property
     def can_go_back(self) -> bool:

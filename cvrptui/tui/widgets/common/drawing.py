@@ -47,9 +47,10 @@ class Drawing(Widget):
         self.redraw()
 
     def render_line(self, y: int) -> Strip:
-        strip = self._strips[y] if y < len(self._strips) else Strip([])
         base = self.visual_style.rich_style
-        return strip.apply_style(base).adjust_cell_length(self.size.width, base)
+        if y >= len(self._strips):
+            return Strip.blank(self.size.width, base)
+        return self._strips[y].apply_style(base).adjust_cell_length(self.size.width, base)
 
     def _show_strips(self, strips: list[Strip]) -> None:
         """Send the terminal only the lines that have changed."""

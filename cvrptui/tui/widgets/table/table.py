@@ -130,9 +130,10 @@ class Table(ScrollView, Generic[R], can_focus=True):
         """Send the terminal only the lines that have changed."""
         self._lay_out_columns()
         self._show_count()
-        for y in range(self.size.height):
-            if self._drawn.get(y) != self._build_line(y):
-                self.refresh(Region(0, y, self.size.width, 1))
+        width, height = self.size
+        for y in range(height):
+            if y not in self._drawn or self._drawn[y] != self._build_line(y):
+                self.refresh(Region(0, y, width, 1))
 
     def render_line(self, y: int) -> Strip:
         self._drawn[y] = self._build_line(y)
@@ -207,8 +208,9 @@ class Table(ScrollView, Generic[R], can_focus=True):
     def _place_at(self, y: int) -> int | None:
         """The index in `rows` of the row on this line, if there is one."""
         line = y - self._header_height
-        place = line + self._top_row
-        return place if 0 <= line < self._page_height and place < len(self.rows) else None
+        if not (0 <= line < len(self.rows) and line < self._page_height):
+            return None
+        return line + self._top_row
 
     def _lay_out_columns(self) -> None:
         """Widen the columns until every number in view is whole. Others are dropped to make the room."""
