@@ -104,8 +104,16 @@ def entries_with_same_data(instance: Instance) -> list[Entry]:
     # The fingerprint does not cover how coordinates become distances, so that is compared here.
     if instance.matrix is None and (instance.metric != "euclidean" or instance.rounding in ("ceil", "trunc")):
         return []
-    sized = (entry for entry in entries() if entry.customers == instance.customers)
+    sized = _by_size().get(instance.customers, [])
     return [entry for entry in sized if entry.fingerprint == instance.fingerprint]
+
+
+@cache
+def _by_size() -> dict[int, list[Entry]]:
+    by_size: dict[int, list[Entry]] = {}
+    for entry in entries():
+        by_size.setdefault(entry.customers, []).append(entry)
+    return by_size
 
 
 @cache

@@ -13,6 +13,7 @@ from cvrptui.library.catalogue import Entry, entries, entry_named, identify
 from cvrptui.library.store import installed, stored_solution
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.formats.reading import (
     INSTANCE_SUFFIXES,
     TEXT_SUFFIXES,
@@ -57,7 +58,10 @@ class Listing:
 
 
 def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | None = None) -> Path:
-    """The file for a path (relative to `base`), a name in the workspace's instances/, or a library name."""
+    """The file for a path (relative to `base`), a name in the workspace's instances/, or a library name.
+
+    A selection from a data set, as in set.pkl#17, stays at the end of the path.
+    """
     wanted = os.fspath(name_or_path)
     direct = _relative_to(base, wanted)
     for path in (direct, workspace / "instances" / wanted, workspace / wanted):
@@ -68,6 +72,9 @@ def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | N
     for name in (wanted, stem):
         if found := known.get(name) or {key.lower(): path for key, path in known.items()}.get(name.lower()):
             return found
+    file, selection = split_selection(wanted)
+    if selection:
+        return Path(f"{locate(file, workspace, base)}#{selection}")
     if entry := entry_named(stem):
         raise NotInstalledError(entry.name)
     raise _not_found_error(wanted, direct, [*known, *(entry.name for entry in entries())])

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from cvrptui.library.catalogue import identify
+from cvrptui.problem.data_set import DataSet
+from cvrptui.problem.formats.data_sets.reader import member_with_options
 from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, options_for
@@ -14,6 +16,11 @@ def load_instance(path: Path, options: ProblemOptions) -> Instance:
     """Read a file, and apply the route rules among the options."""
     instance = read_instance(path, **options)  # a reader is stricter about service times under a length limit
     return apply_rules(instance, options)
+
+
+def load_member(data_set: DataSet, index: int, options: ProblemOptions) -> Instance:
+    """As `load_instance`, for one instance of a data set that has been read."""
+    return apply_rules(member_with_options(data_set, index, options), options)
 
 
 def apply_rules(instance: Instance, options: ProblemOptions) -> Instance:

@@ -20,10 +20,12 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost
 
 OWN_SET = "own"  # the set of a best-known cost that the user gave
-FILE_SET = "file"  # the set of a reference cost that a data set's file holds
+FILE_SET = "file"  # the set of a reference cost that a data set states for its own instance
 
 # The share of their length by which rounding may change legs from the depot before it earns a warning.
 _TOLERATED_DISTORTION = 0.05
+# The share by which a cost may be off that was added up in single precision.
+_SINGLE_PRECISION_SUM = 1e-5
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Reference:
         """What a sentence calls this cost."""
         if self.set == OWN_SET:
             return "your best known"
+        if self.set == FILE_SET:
+            return "the file's own reference"
         return "the optimum" if self.optimal else "the best known"
 
     def gap(self, cost: float) -> float:
@@ -55,11 +59,14 @@ class Reference:
         return cost <= self.bks + self._precision
 
     def is_record(self, cost: float) -> bool:
-        return cost < self.bks - self._precision
+        """A data set's costs come from one run of one solver, so beating them sets no record."""
+        return self.set != FILE_SET and cost < self.bks - self._precision
 
     @property
     def _precision(self) -> float:
         """Costs are listed to the cent, some rounded and some cut off; Golden's largest to one decimal."""
+        if self.set == FILE_SET:
+            return _SINGLE_PRECISION_SUM * self.bks
         if self.set == OWN_SET and round(self.bks, 2) != self.bks:
             return 1e-9 * self.bks  # it has all its digits
         return 0.05 if self.set == "Golden" and self.bks >= 10_000 else 0.01 - 1e-9
@@ -82,7 +89,13 @@ def apply_conventions(
     refuse_impossible(problem)
     if "bks" in options:
         return problem, Reference(instance.name, OWN_SET, options["bks"], optimal=False, fleet=Fleet())
-    return problem, _catalogue_reference(problem, entry) or _solution_reference(problem)
+    reference = _catalogue_reference(problem, entry) or _file_reference(problem)
+    return problem, reference or _solution_reference(problem)
+
+
+def file_reference(name: str, cost: float) -> Reference:
+    """The cost that a data set states for its instance of this name."""
+    return Reference(name, FILE_SET, cost, optimal=False, fleet=Fleet())
 
 
 def problem_warnings(problem: Problem) -> list[str]:
@@ -111,6 +124,16 @@ def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | Non
     return None if best is None else Reference(best.name, best.set, best.bks, best.optimal, best.fleet)
 
 
+def _file_reference(problem: Problem) -> Reference | None:
+    """A data set's own cost, which assumes exact distances and a free fleet."""
+    instance, stated = problem.instance, problem.instance.reference_cost
+    if stated is None or stated.fingerprint != instance.fingerprint or instance.metric != "euclidean":
+        return None
+    if problem.rounding != "exact" or problem.fleet.exact or problem.fleet.fewest:
+        return None
+    return file_reference(instance.name, stated.cost)
+
+
 def _solution_reference(problem: Problem) -> Reference | None:
     """The cost of the user's own NAME.sol, if that solves this very problem."""
     path = _solution_beside(problem.instance)
@@ -129,7 +152,10 @@ def _solution_beside(instance: Instance) -> Path | None:
     """A benchmark's own solution is left to the catalogue, since it is best only under its own rules."""
     if not instance.source_file:
         return None
-    path = Path(instance.source_file).with_name(f"{instance_name(instance.source_file)}.sol")
+    stem = instance_name(instance.source_file)
+    if instance.name.startswith(f"{stem}#"):  # one instance of a data set
+        return None
+    path = Path(instance.source_file).with_name(f"{stem}.sol")
     if (
         not path.is_file()
         or entry_named(path.stem)

@@ -1,9 +1,11 @@
-"""The array types that every layer uses, and the largest number that they may hold."""
+"""The array types that every layer uses, the largest number that they may hold, and their hash."""
 
+import hashlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.integer[Any]]
@@ -14,3 +16,11 @@ LARGEST_VALUE = 2.0**53
 
 # Customers are numbered as in .sol files: from 1, in file order. The depot, 0, is left out.
 Routes = list[list[int]]
+
+
+def hash_numbers(parts: Iterable[ArrayLike]) -> str:
+    """The first 16 hex digits of the SHA-256 of all the numbers, as little-endian float64."""
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(np.ascontiguousarray(part, dtype="<f8").data)
+    return digest.hexdigest()[:16]

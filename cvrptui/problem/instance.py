@@ -1,11 +1,10 @@
 """The data of one routing problem."""
 
-import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +20,7 @@ from cvrptui.problem.arguments.values import (
     as_whole_number,
     optional,
 )
-from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
+from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray, hash_numbers
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.loads import Loads, whole_loads
@@ -30,6 +29,13 @@ from cvrptui.problem.text import format_amount
 
 # "att" and "geo" are TSPLIB's. "great-circle" takes (latitude, longitude) in degrees and gives kilometres.
 Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circle"]
+
+
+class ReferenceCost(NamedTuple):
+    """The cost that a data set states for one of its instances."""
+
+    cost: float
+    fingerprint: str  # of the instance as its file has it; under other data or rules the cost does not hold
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -63,6 +69,7 @@ class Instance:
     source_file: str  # the absolute path that it was read from, if any
     warnings: tuple[str, ...]  # what was guessed or left out while reading
     origins: Mapping[str, str]  # for messages: where "vehicles", "max_distance" and "matrix" were read
+    reference_cost: ReferenceCost | None = None
 
     @refusing_wrong_arguments
     def __init__(
@@ -88,6 +95,7 @@ class Instance:
         source_file: str = "",
         warnings: Sequence[str] = (),
         origins: Mapping[str, str] | None = None,
+        reference_cost: ReferenceCost | None = None,
     ) -> None:
         name, origins = str(name), dict(as_mapping(origins, f"{name}: origins"))
         extra_columns = as_mapping(extra_columns, f"{name}: extra_columns")
@@ -119,6 +127,7 @@ class Instance:
             source_file=str(source_file),
             warnings=(*as_texts(warnings, f"{name}: warnings"), *nodes.warnings, *matrix_warnings),
             origins=origins,
+            reference_cost=reference_cost,
         )
         if fault := self._shape_fault() or self._value_fault():
             raise InputError(f"{name}: {fault}")
@@ -174,17 +183,19 @@ class Instance:
         counts = self.service_times is not None and self.max_distance is not None
         own_times = np.unique(self.service[1:]) if counts else np.empty(0)
         shared_time = self.service_time if self.service_times is None else own_times.max(initial=0)
-        digest = hashlib.sha256()
-        for part in ([self.capacity, self.max_distance or 0, shared_time], self.demands, geometry):
-            digest.update(np.ascontiguousarray(part, dtype="<f8").data)
+        parts: list[ArrayLike] = [
+            [self.capacity, self.max_distance or 0, shared_time],
+            self.demands,
+            geometry,
+        ]
         # The catalogue and stored batches keep fingerprints, so those must never change. Hash a new rule in
         # an `if` of its own, only when it is set, and do not add it to this list.
         further_rules = [self.open_routes, self.vehicle_cost, self.max_stops or 0]
         if any(further_rules):
-            digest.update(np.array(further_rules, dtype="<f8").data)
+            parts.append(further_rules)
         if len(own_times) > 1:
-            digest.update(np.ascontiguousarray(self.service, dtype="<f8").data)
-        return digest.hexdigest()[:16]
+            parts.append(self.service)
+        return hash_numbers(parts)
 
     def _shape_fault(self) -> str | None:
         if self.demands.ndim != 1 or not self.demands.size:
@@ -234,3 +245,21 @@ class Instance:
         if self.vehicles is not None and self.vehicles < 1:
             return "there must be at least one vehicle."
         return None
+
+
+def plain_fingerprint(demands: FloatArray, capacity: float, coordinates: FloatArray) -> str:
+    """The fingerprint that an instance of this data would have, without any route rule."""
+    return hash_numbers([[capacity, 0, 0], demands, coordinates])
+
+
+def checked_instance(**checked_fields: Any) -> Instance:
+    """An instance of fields that are known to be valid and read-only. This skips checking and copying."""
+    instance = object.__new__(Instance)
+    vars(instance).update(_default_fields(), extra_columns={}, origins={}, **checked_fields)
+    return instance
+
+
+@cache
+def _default_fields() -> dict[str, Any]:
+    empty = Instance([0], 1, [[0, 0]])
+    return {field.name: getattr(empty, field.name) for field in fields(Instance)}

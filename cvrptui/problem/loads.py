@@ -5,6 +5,7 @@ stored as 0.33333334, gets the benefit of that rounding and no more. `rounding_n
 """
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ class Loads(NamedTuple):
 
 def whole_loads(demands: FloatArray, capacity: float, name: str) -> Loads:
     """`name` is the instance's, for the error."""
+    if _are_small_whole_numbers(demands, capacity):
+        return Loads(demands.astype(np.int64), int(capacity), 1)
     amounts, amount_of_node, counts = np.unique(demands, return_inverse=True, return_counts=True)
     least = [_decimal(amount) - rounding_noise(amount) for amount in amounts.tolist()]
     room = _decimal(capacity) + rounding_noise(capacity)
@@ -39,6 +42,13 @@ def whole_loads(demands: FloatArray, capacity: float, name: str) -> Loads:
     return Loads(units[amount_of_node], int((room * scale).to_integral_value(ROUND_CEILING)), scale)
 
 
+def _are_small_whole_numbers(demands: FloatArray, capacity: float) -> bool:
+    """The usual case, which needs no decimal arithmetic."""
+    small = 1 <= capacity < _LARGEST_TOTAL / 2 - demands.sum()
+    return bool(small and capacity == int(capacity) and (demands == np.floor(demands)).all())
+
+
+@lru_cache(maxsize=1024)  # the instances of a data set share a few amounts
 def rounding_noise(amount: float) -> Decimal:
     """How far an amount may be from the number that was meant.
 

@@ -46,15 +46,16 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return decode(read_bytes(path), os.fspath(path)).text
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], limit: int | None = None) -> bytes:
+    limit = limit or MAX_FILE_BYTES
     try:
         with Path(path).open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            data = b"" if too_large else read_at_most(file, MAX_FILE_BYTES + 1)
+            too_large = os.fstat(file.fileno()).st_size > limit
+            data = b"" if too_large else read_at_most(file, limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}.") from None
-    if too_large or len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {megabytes(MAX_FILE_BYTES)} for one file.")
+    if too_large or len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {megabytes(limit)} for one file.")
     return data
 
 

@@ -13,6 +13,10 @@ MAX_SHEET_CELLS = 20_000_000  # the rectangle from A1 to the last filled row and
 MAX_DOWNLOAD_BYTES = 32 * MEGABYTE  # far above any file of the catalogue
 MAX_ARCHIVE_BYTES = 2048 * MEGABYTE  # unpacked
 MAX_ARCHIVE_FILES = 20_000
+MAX_DATA_SET_BYTES = 1024 * MEGABYTE  # for a data set or its saved tours, after unpacking
+MAX_PICKLE_STEPS = 20_000_000  # instructions, of which a run of numbers counts as one
+MAX_REPEATED_VALUES = 2_000_000  # that a small pickle may stand for by referring to its own parts
+MAX_NESTING = 16  # lists inside lists, in a pickle
 
 
 def megabytes(size: int) -> str:

@@ -16,6 +16,8 @@ from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.formats.content import Content, Frame, encoding_warnings, open_content
 from cvrptui.problem.formats.customers.preview import TablePreview, preview_list
 from cvrptui.problem.formats.customers.sheets import likeliest_sheets
+from cvrptui.problem.formats.data_sets.reader import is_data_set, read_member
+from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.formats.decoding import read_bytes
 from cvrptui.problem.formats.detection import find_customer_list, read_draft
 from cvrptui.problem.formats.draft import Draft
@@ -34,7 +36,12 @@ _JSON_RESULT = re.compile(rb'"(?:routes|(?:Multi)?LineString)"')
 
 
 def read_instance(path: str | os.PathLike[str], **options: Unpack[ProblemOptions]) -> Instance:
-    """Read a file, which the options for reading may complete or correct. The instance is named after it."""
+    """Read a file, which the options for reading may complete or correct. The instance is named after it.
+
+    A path such as set.pkl#17 is one instance of a data set.
+    """
+    if split_selection(path).selection or is_data_set(path):
+        return read_member(path, check_options(options, os.fspath(path)))
     return parse_instance(read_bytes(path), os.fspath(path), os.fspath(Path(path).resolve()), **options)
 
 

@@ -1,0 +1,1 @@
+"""The files in which Python programs save arrays and lists, read so that they can never run code."""

@@ -1,0 +1,1 @@
+"""Files with many instances, and the tours that are saved for them."""
