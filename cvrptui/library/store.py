@@ -14,7 +14,7 @@ from cvrptui.library.catalogue import DATA, Entry, entries_with_same_data
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.formats.atomic import make_folder, write_atomically
 from cvrptui.problem.formats.decoding import read_text
 from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.formats.solution import Solution, format_solution, read_solution
@@ -93,14 +93,6 @@ def writable_folder() -> Path:
     if folder is None:
         raise InputError("there is no home folder to keep instances in. Set CVRPTUI_DATA to a folder.")
     return make_folder(folder / "instances", "Set CVRPTUI_DATA to a folder that you can write in.")
-
-
-def make_folder(folder: Path, advice: str = "Choose another.") -> Path:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}. {advice}") from None
-    return folder
 
 
 def files_by_lower_name(folder: Path) -> dict[str, Path]:

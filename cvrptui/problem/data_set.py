@@ -85,6 +85,20 @@ class DataSet:
             None if costs is None else _one_for_each(costs, count, f"{name}: the reference cost"),
         )
 
+    @classmethod
+    def from_instances(cls, instances: Sequence[Instance], name: str = "set") -> "DataSet":
+        """A set of their coordinates, demands and capacities. `fits_in_data_set` says if that is all."""
+        points = [instance.coordinates for instance in instances if instance.coordinates is not None]
+        if not points or len(points) < len(instances) or any(each.shape[1] != 2 for each in points):
+            raise InputError(f"{name}: a data set needs instances with an x and a y for each node.")
+        return cls(
+            name,
+            np.concatenate(points),
+            np.concatenate([instance.demands for instance in instances]),
+            np.cumsum([0, *map(len, points)]),
+            np.array([instance.capacity for instance in instances]),
+        )
+
     def __repr__(self) -> str:
         return f"<DataSet {self.name!r}: {self.describe()}>"
 
@@ -136,7 +150,7 @@ class DataSet:
 
     def routes_of(self, index: int) -> Routes | None:
         """The file's own solution, unchecked."""
-        return None if self.tours is None else split_giant_tour(self.tours[index].tolist())
+        return None if self.tours is None else split_giant_tour(self.tours[index].tolist()) or None
 
     @cached_property
     def digest(self) -> str:
@@ -172,6 +186,15 @@ class DataSet:
             sound &= within(self.demands, 0, self.capacities) & (self.demands[firsts] == 0)
             sound &= (self.capacities > 0) & (self.capacities <= LARGEST_VALUE)
         return [int(index) for index in np.flatnonzero(~sound)]
+
+
+def fits_in_data_set(instance: Instance) -> bool:
+    """Whether the instance would be the same problem in a data set, which has no rounding and no rules."""
+    points = instance.coordinates
+    if points is None or points.shape[1] != 2 or instance.vehicles is not None:
+        return False
+    plain = instance.fingerprint == plain_fingerprint(instance.demands, instance.capacity, points)
+    return plain and (instance.metric, instance.rounding) == ("euclidean", "exact")
 
 
 def _frozen(values: FloatArray) -> FloatArray:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cvrptui.library.generating import uchoa
-from cvrptui.library.store import files_by_lower_name, make_folder, unused_name
+from cvrptui.library.store import files_by_lower_name, unused_name
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.problem.formats.atomic import make_folder, write_atomically
 from cvrptui.problem.formats.limits import MAX_NODES
 from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance

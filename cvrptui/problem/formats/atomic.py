@@ -22,6 +22,14 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
         ) from error
 
 
+def make_folder(folder: Path, advice: str = "Choose another.") -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}. {advice}") from None
+    return folder
+
+
 def _replace(target: Path, content: bytes) -> None:
     temporary = target.with_name(f".{os.urandom(8).hex()}.part")
     try:

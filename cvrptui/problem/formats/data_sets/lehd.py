@@ -2,17 +2,18 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray, IntArray
+from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.data_sets.records import from_records
 from cvrptui.problem.giant_tours import tour_from_flags
-from cvrptui.problem.text import format_amount, quoted
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.text import quoted
 
 LEHD_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+depot *+,[^,\n]++,[^,\n]++, *+customer *+,")
 
@@ -30,33 +31,24 @@ def read_lehd(data: bytes, name: str, source: str) -> DataSet:
             raise InputError(f"{place}: the customers must be pairs, but there are {len(points)} numbers.")
         records.append((depot, points.reshape(-1, 2), demands, capacity))
         costs.append(stated_cost(fields, place))
-        tours.append(flagged_tour(fields["node_flag"], place) if "node_flag" in fields else None)
-    complete_tours = [tour for tour in tours if tour is not None]
+        tours.append(flagged_tour(fields.get("node_flag", ""), place))
     return replace(
         from_records(records, name, source),
         costs=None if np.isnan(costs).all() else np.array(costs),
-        tours=complete_tours if len(complete_tours) == len(tours) else None,
+        tours=tours if any(map(len, tours)) else None,
     )
 
 
-def format_lehd_line(
-    coordinates: FloatArray,
-    demands: FloatArray,
-    capacity: float,
-    cost: float,
-    routes: Sequence[Sequence[int]],
-) -> str:
-    order = [customer for route in routes for customer in route]
-    flags = [int(position == 0) for route in routes for position in range(len(route))]
-    parts: list[list[object]] = [
-        ["depot", *coordinates[0].tolist()],
-        ["customer", *coordinates[1:].ravel().tolist()],
-        ["capacity", format_amount(capacity)],
-        ["demand", *(int(amount) if amount.is_integer() else amount for amount in demands[1:].tolist())],
-        ["cost", float(cost)],
-        ["node_flag", *order, *flags],
-    ]
-    return ",".join(str(word) for part in parts for word in part) + "\n"
+def format_lehd_line(instance: Instance, routes: Routes | None, cost: float | None) -> str:
+    assert instance.coordinates is not None
+    demands = instance.demands[1:].tolist()
+    words: list[object] = ["depot", *instance.coordinates[0].tolist()]
+    words += ["customer", *instance.coordinates[1:].ravel().tolist()]
+    words += ["capacity", _whole_if_it_is(instance.capacity), "demand", *map(_whole_if_it_is, demands)]
+    if routes is not None and cost is not None:
+        words += ["cost", float(cost), "node_flag", *(customer for route in routes for customer in route)]
+        words += [int(position == 0) for route in routes for position in range(len(route))]
+    return ",".join(map(str, words)) + "\n"
 
 
 def numbered_lines(data: bytes, source: str) -> Iterator[tuple[str, str]]:
@@ -100,3 +92,8 @@ def flagged_tour(text: str, place: str) -> IntArray:
             "flags of 0 or 1."
         )
     return tour_from_flags(order.astype(np.int32), flags.astype(np.int32))
+
+
+def _whole_if_it_is(amount: float) -> float:
+    """LEHD's own reader takes demands only without a decimal point."""
+    return int(amount) if amount.is_integer() else amount

@@ -1,6 +1,6 @@
 """The form of Kool et al. (2019): a list with one (depot, customers, demands, capacity) for each instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,16 +34,14 @@ def from_records(records: Sequence[Any], name: str, source: str) -> DataSet:
     return DataSet(name, coordinates, demands, starts, capacities)
 
 
-def to_records(data_set: DataSet) -> list[tuple[Any, ...]]:
+def to_records(data_set: DataSet) -> Iterator[tuple[Any, ...]]:
     """In plain lists, which any version of Python and numpy loads."""
-    records = []
     for index, capacity in enumerate(data_set.capacities.tolist()):
         first, end = data_set.starts[index : index + 2]
         depot, *customers = data_set.coordinates[first:end].tolist()
         demands = data_set.demands[first + 1 : end]
         whole = (demands == np.floor(demands)).all()
-        records.append((depot, customers, (demands.astype(int) if whole else demands).tolist(), capacity))
-    return records
+        yield depot, customers, (demands.astype(int) if whole else demands).tolist(), capacity
 
 
 def _count_customers(record: Any, place: str) -> int:

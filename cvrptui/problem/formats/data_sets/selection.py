@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import quoted
+from cvrptui.problem.text import file_stem, quoted
 
 _RANGE = re.compile(r"([0-9]{1,18})(?:(-)([0-9]{0,18}))?")
 # After the suffix of a data set, whatever follows # is meant as a selection, even if it is mistyped.
@@ -50,3 +50,9 @@ def selected_indices(selection: str, count: int, source: str) -> range:
 def with_selection(file: str | os.PathLike[str], indices: range) -> str:
     """The path that selects these instances of the file."""
     return f"{os.fspath(file)}#{indices[0]}" + (f"-{indices[-1]}" if len(indices) > 1 else "")
+
+
+def solution_stem(name: str) -> str:
+    """What the .sol file of an instance is called. An index stays whole, however long the name is."""
+    found = re.fullmatch(r"(.+)#([0-9]{1,18})", name)
+    return f"{file_stem(found[1])}#{found[2]}" if found else file_stem(name)
