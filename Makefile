@@ -39,7 +39,7 @@ hooks: $(VENV)/.dev
 
 # One after another, so that each has the machine to itself.
 bench: $(VENV)/.dev
-	@for name in startup reading rollouts methods batches dashboard large_scale; do \
+	@for name in startup reading rollouts methods batches data_sets dashboard large_scale; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
 
 # Needs the X instances: cvrptui instances fetch X

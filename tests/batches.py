@@ -6,6 +6,7 @@ import time
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+import numpy as np
 import psutil
 import tomli_w
 from pydantic import create_model
@@ -49,6 +50,16 @@ def change_settings(monkeypatch, **fields):
 def write_grid(folder, name="grid.toml", **keys):
     path = folder / name
     path.write_text(tomli_w.dumps({"instances": ["E-n22-k4"], "solver": [QUICK], **keys}))
+    return path
+
+
+def write_set(path, count, **further_arrays):
+    """A data set of random instances with 8 customers each."""
+    rng = np.random.default_rng(1)
+    arrays = {"depot": rng.random((count, 2)), "locs": rng.random((count, 8, 2))}
+    np.savez(
+        path, **arrays, demand=rng.integers(1, 10, (count, 8)), capacity=np.full(count, 30), **further_arrays
+    )
     return path
 
 

@@ -27,6 +27,7 @@ class BoundDispatcher(Dispatcher):
         lacking = batch.lacking_bounds()
         super().__init__(store, pool, observer, len(lacking))
         self._batch, self._pending = batch, iter(lacking)
+        self._instances = {instance.id: instance for instance in lacking}
         store.bounds_done = batch.plan.bound_count - len(lacking)
 
     def _start_next(self) -> None:
@@ -37,7 +38,7 @@ class BoundDispatcher(Dispatcher):
         self._pool.submit(job, lambda: pack_problem(self._store.problems[instance.name]))
 
     def _record(self, ended: RunningJob) -> None:
-        search = _store_search(self._batch, ended)
+        search = _store_search(self._batch, self._instances[ended.job.instance_id], ended)
         self._store.bounds_done += search.status == "ok" or search.proven
 
     def _publish(self) -> None:
@@ -73,7 +74,7 @@ def add_bound(
                 on_progress(running.bound)
             reported, was_compiling = running.bound, running.compiling
     try:
-        search = _store_search(batch, running)
+        search = _store_search(batch, instance, running)
     except OSError as error:
         raise InputError(f"Cannot store the bound in {batch.folder}: {error.strerror or error}.") from None
     if search.status in ("failed", "timeout"):
@@ -88,7 +89,9 @@ def _make_job(batch: Batch, instance: PlannedInstance, seconds: float) -> BoundJ
     best = min(valid, key=lambda row: instance.fleet.rank(row.vehicles or 0, row.cost or 0), default=None)
     return BoundJob(
         key=f"{instance.id}-bound",
-        instance=instance,
+        title=instance.name,
+        instance_id=instance.id,
+        customers=instance.customers,
         budget=Budget(seconds),
         memory_mb=batch.plan.memory_mb,
         debug=_log.isEnabledFor(logging.DEBUG),
@@ -96,12 +99,12 @@ def _make_job(batch: Batch, instance: PlannedInstance, seconds: float) -> BoundJ
     )
 
 
-def _store_search(batch: Batch, ended: RunningJob) -> BoundSearch:
+def _store_search(batch: Batch, instance: PlannedInstance, ended: RunningJob) -> BoundSearch:
     job, attempt, report = ended.job, ended.attempt, ended.bound
     assert attempt.status
     assert job.budget.seconds
     search = BoundSearch(
-        problem=job.instance.problem_key,
+        problem=instance.problem_key,
         status=attempt.status,
         error=attempt.error,
         budget_seconds=job.budget.seconds,
@@ -112,14 +115,14 @@ def _store_search(batch: Batch, ended: RunningJob) -> BoundSearch:
         proven=bool(report and (report.infeasible or report.certificate.optimal)),
     )
     batch.bounds.append(search, report.routes if report else None, attempt.log)
-    _log.debug("stored the bound of %s: %s. Its log: %s", job.instance.name, search, attempt.log)
+    _log.debug("stored the bound of %s: %s. Its log: %s", instance.name, search, attempt.log)
     return search
 
 
 def _describe_live(running: RunningJob) -> LiveBound:
     report = running.bound
     return LiveBound(
-        instance=running.job.instance.name,
+        instance=running.job.title,
         lower_bound=report.bound.cost if report else None,
         seconds=running.attempt.seconds,
         stage=report.stage if report else "starting",

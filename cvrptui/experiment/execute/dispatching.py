@@ -26,11 +26,11 @@ class Dispatcher(ABC):
         pool = self._pool
         while self._waiting or pool.running:
             stopping = self._observer.should_stop() or CANCEL_ALL in self._cancelled
-            for key in [key for key in pool.running if stopping or key in self._cancelled]:
-                pool.cancel(key)
             if stopping:
                 self._drain()
                 return False
+            for key in self._cancelled.intersection(pool.running):
+                pool.cancel(key)
             self._fill_pool()
             # A pool with room and nothing running means that the jobs are ending without a worker.
             ended = list(pool.poll(POLL_SECONDS)) if pool.running or not pool.has_room else []
@@ -60,6 +60,8 @@ class Dispatcher(ABC):
 
     def _drain(self) -> None:
         while self._pool.running:
+            for key in list(self._pool.running):  # again each time, since a queued job may have started
+                self._pool.cancel(key)
             for job in self._pool.poll(POLL_SECONDS):
                 self._record(job)
             self._publish_if_due(waiting=0)

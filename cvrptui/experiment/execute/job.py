@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from cvrptui.bounds.certificate import BoundReport
-from cvrptui.experiment.plan.planned import PlannedInstance, Run
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.arrays import Routes
@@ -18,7 +17,9 @@ class Job:
     """A piece of work on one instance, with the limits that its worker must keep."""
 
     key: str
-    instance: PlannedInstance
+    title: str  # what messages call it
+    instance_id: str
+    customers: int
     budget: Budget  # with the default filled in
     memory_mb: float | None = None
     hang_seconds: float | None = None
@@ -27,7 +28,13 @@ class Job:
 
 @dataclass(frozen=True, kw_only=True)
 class RunJob(Job):
-    run: Run
+    """It is sent for every run, so it holds only what the worker needs."""
+
+    method: str
+    params_json: str
+    seed: int
+    threads: int
+    in_data_set: bool
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -58,7 +58,7 @@ def execute_batch(
             completed, batch = _RunDispatcher(store, pool, observer).run(), None
             if completed and plan.bound_seconds:
                 store.end_runs()
-                batch = Batch(folder)
+                batch = Batch(folder, store.manifest)
                 completed = BoundDispatcher(store, pool, observer, batch).run()
                 batch.refresh()
             store.record_workers(pool.size, pool.machine)
@@ -67,7 +67,7 @@ def execute_batch(
                 return BatchOutcome(folder, completed, tables="")
             store.end_runs()
             _log.debug("writing the tables")
-            batch = batch or Batch(folder)
+            batch = batch or Batch(folder, store.manifest)
             return BatchOutcome(folder, completed, write_tables(batch, completed), batch)
 
 
@@ -86,6 +86,7 @@ class _RunDispatcher(Dispatcher):
         self._plan = store.manifest.plan
         super().__init__(store, pool, observer, self._plan.run_count - len(store.finished))
         self._pending = store.pending()
+        self._started: dict[str, Run] = {}  # by key, until they are stored
         self._budget_of = budget_finder(self._plan)
         self._debug = _log.isEnabledFor(logging.DEBUG)
 
@@ -93,13 +94,20 @@ class _RunDispatcher(Dispatcher):
         run = next(self._pending)
         job = RunJob(
             key=run.key,
-            instance=run.instance,
-            run=run.isolated(),
+            title=str(run),
+            instance_id=run.instance.id,
+            customers=run.instance.customers,
+            method=run.solver.method,
+            params_json=run.solver.params_json,
+            seed=run.seed,
+            threads=run.solver.threads,
+            in_data_set=run.instance.data_set is not None,
             budget=self._budget_of(run),
             memory_mb=self._plan.memory_mb,
             hang_seconds=self._plan.hang_seconds,
             debug=self._debug,
         )
+        self._started[job.key] = run
         if reason := self._reason_to_skip(run):
             self._record(RunningJob(job, Attempt(*reason)))
         else:
@@ -116,8 +124,7 @@ class _RunDispatcher(Dispatcher):
         return None
 
     def _record(self, ended: RunningJob) -> None:
-        assert isinstance(ended.job, RunJob)
-        run, attempt = ended.job.run, ended.attempt
+        run, attempt = self._started.pop(ended.job.key), ended.attempt
         row = self._store.add(run, make_row(run, attempt, ended.job.budget), RunDetails.of(attempt))
         if self._debug:
             for line in attempt.log.splitlines():
@@ -126,15 +133,14 @@ class _RunDispatcher(Dispatcher):
         self._observer.on_run_ended(row)
 
     def _publish(self) -> None:
-        live = [_describe_live(running) for running in self._pool.running.values()]
+        live = [_describe_live(self._started[key], running) for key, running in self._pool.running.items()]
         self._store.publish(live)
         self._observer.on_tick(live)
 
 
-def _describe_live(running: RunningJob) -> LiveRun:
+def _describe_live(run: Run, running: RunningJob) -> LiveRun:
     attempt, job = running.attempt, running.job
-    assert isinstance(job, RunJob)
-    row = make_row(job.run, attempt, job.budget, "compiling" if running.compiling else "running")
+    row = make_row(run, attempt, job.budget, "compiling" if running.compiling else "running")
     step = len(attempt.trace) // _LIVE_TRACE_POINTS + 1
     trace = attempt.trace[:-1:step] + attempt.trace[-1:]
     return LiveRun.model_construct(row=row, details=RunDetails(attempt.routes, trace))

@@ -2,17 +2,20 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel, ConfigDict
 
 from cvrptui.experiment.plan.grid import BudgetKeys, CheckedOptions, Gates
-from cvrptui.library.reference import Reference
+from cvrptui.library.reference import Reference, file_reference
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.problem import Problem
 
 
 class PlannedInstance(BaseModel):
@@ -21,7 +24,7 @@ class PlannedInstance(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     name: str
-    use: str  # a catalogue name or an absolute path
+    use: str  # a catalogue name or an absolute path, with #INDEX after that of a data set
     options: CheckedOptions  # as the user gave them, but with absolute paths
     customers: int
     fingerprint: str
@@ -41,7 +44,14 @@ class PlannedInstance(BaseModel):
     @cached_property
     def id(self) -> str:
         """Part of the key of each stored run, so what goes into it must never change."""
-        return short_hash([self.name, self.fingerprint, self.metric, self.rounding, str(self.fleet)])
+        digest = short_hash([self.name, self.fingerprint, self.metric, self.rounding, str(self.fleet)])
+        # Among 100,000 members, two hashes this short would be equal in one set out of 200.
+        return digest if self.index is None else f"{digest}_{self.index}"
+
+    @property
+    def file(self) -> str:
+        """Its `use`, without the index of a data set's member."""
+        return self.use if self.data_set is None else self.use.rpartition("#")[0]
 
     @property
     def problem_key(self) -> str:
@@ -50,6 +60,30 @@ class PlannedInstance(BaseModel):
 
     def renamed(self, name: str) -> "PlannedInstance":
         return PlannedInstance(**{**dict(self), "name": name})  # `model_copy` would keep the cached id
+
+    def sibling(
+        self, index: int, customers: int, fingerprint: str, reference: Reference | float | None
+    ) -> "PlannedInstance":
+        """Another member of its data set, under the same options. A number is the file's own reference."""
+        name = f"{self.data_set}#{index}"
+        sibling = self.model_copy(
+            update={
+                "name": name,
+                "use": f"{self.file}#{index}",
+                "index": index,
+                "customers": customers,
+                "fingerprint": fingerprint,
+                "reference": file_reference(name, reference) if isinstance(reference, float) else reference,
+            }
+        )
+        vars(sibling).pop("id", None)
+        return sibling
+
+    def shared_with_siblings(self) -> tuple[Any, ...] | None:
+        """Equal for the members that can be made from each other with `sibling`. None outside a data set."""
+        if self.data_set is None:
+            return None
+        return self.data_set, self.file, self.options, self.metric, self.rounding, self.fleet
 
 
 class PlannedSolver(BaseModel):
@@ -65,7 +99,7 @@ class PlannedSolver(BaseModel):
     budget: BudgetKeys = BudgetKeys()
     threads: int = 1
     seeds: list[int]
-    instances: list[str] | None = None  # names, where it runs on only some
+    instances: list[str] | None = None  # names of instances and data sets, where it runs on only some
     # A hash of the settings that it was first planned with, which a continued batch keeps. The label would
     # not do, because it changes when an axis gains a value.
     id: str
@@ -88,7 +122,11 @@ class PlannedSolver(BaseModel):
         return {"use": self.method, **self.params, **self.budget.budget_keys(), "threads": self.threads}
 
     def runs_on(self, instance: PlannedInstance) -> bool:
-        return self.instances is None or instance.name in self.instances
+        return self.instances is None or instance.name in self._chosen or instance.data_set in self._chosen
+
+    @cached_property
+    def _chosen(self) -> frozenset[str]:
+        return frozenset(self.instances or ())
 
 
 class Run(NamedTuple):
@@ -106,7 +144,7 @@ class Run(NamedTuple):
         return self.solver.budget.budget(self.instance.customers)
 
     def isolated(self) -> "Run":
-        """This run, with a solver that lists no other seeds or instances. Those may be very many."""
+        """This run, with a solver that lists no other seeds or instances."""
         return self._replace(solver=self.solver.model_copy(update={"seeds": [self.seed], "instances": None}))
 
     def __str__(self) -> str:
@@ -157,7 +195,12 @@ class Plan(BaseModel):
 
     @cached_property
     def run_count(self) -> int:
-        return sum(len(s.seeds) * len(s.instances or self.instances) for s in self.solvers)
+        sizes = Counter(instance.data_set for instance in self.instances)
+        return sum(
+            len(solver.seeds)
+            * (sum(sizes.get(name, 1) for name in solver.instances or ()) or len(self.instances))
+            for solver in self.solvers
+        )
 
     def fleet_is_convention(self, instance: PlannedInstance) -> bool:
         """Whether a run that misses the fleet is a result and no failure, as it is in all the papers."""
@@ -181,8 +224,7 @@ class Plan(BaseModel):
 
     def as_grid(self) -> dict[str, Any]:
         """A grid that gives this plan again, without the solver configs and from any folder."""
-        instances: dict[str, Any] = {name: name for name in self.order}
-        instances.update({instance.name: _instance_table(instance) for instance in self.instances})
+        entries = {name: name for name in self.missing} | dict(_instance_tables(self.instances))
         return _without_none(
             title=self.title,
             paper=self.paper,
@@ -190,10 +232,26 @@ class Plan(BaseModel):
             memory_mb=self.memory_mb,
             hang_seconds=self.hang_seconds,
             bound_seconds=self.bound_seconds,
-            instances=list(instances.values()),
+            instances=[entries[name] for name in dict.fromkeys([*self.order, *entries]) if name in entries],
             gates=self.gates.model_dump(exclude_defaults=True) or None,
             solver=[_solver_table(solver) for solver in self.solvers],
         )
+
+
+def plan_problem(
+    name: str, use: str, options: ProblemOptions, problem: Problem, reference: Reference | None
+) -> PlannedInstance:
+    return PlannedInstance(
+        name=name,
+        use=use,
+        options=options,
+        customers=problem.instance.customers,
+        fingerprint=problem.instance.fingerprint,
+        metric=problem.instance.metric,
+        rounding=problem.rounding,
+        fleet=problem.fleet,
+        reference=reference,
+    )
 
 
 def without_auto(options: ProblemOptions) -> ProblemOptions:
@@ -206,12 +264,17 @@ def short_hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:10]
 
 
-def _instance_table(instance: PlannedInstance) -> dict[str, Any]:
-    return _without_none(
-        use=instance.use,
-        name=None if instance.name == instance.use else instance.name,
-        **instance.options_in_force,
-    )
+def _instance_tables(instances: list[PlannedInstance]) -> Iterator[tuple[str, Any]]:
+    """A grid's entry for each instance, or for each unbroken range of members under the name of its first."""
+
+    def range_key(numbered: tuple[int, PlannedInstance]) -> Any:
+        place, instance = numbered
+        return place if instance.index is None else (instance.shared_with_siblings(), instance.index - place)
+
+    for _, numbered in groupby(enumerate(instances), range_key):
+        first, *others = (instance for _, instance in numbered)
+        use, name = f"{first.use}-{others[-1].index}" if others else first.use, first.data_set or first.name
+        yield first.name, _without_none(use=use, name=None if name == use else name, **first.options_in_force)
 
 
 def _solver_table(solver: PlannedSolver) -> dict[str, Any]:

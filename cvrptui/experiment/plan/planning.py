@@ -2,16 +2,17 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cvrptui.experiment.plan.data_sets import Problems
 from cvrptui.experiment.plan.digests import digests_by_path
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid, read_grid
 from cvrptui.experiment.plan.instances import GridInstances, InstanceLoader, expand_entries, load_entries
-from cvrptui.experiment.plan.planned import Plan, PlannedSolver, short_hash
+from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, short_hash
 from cvrptui.experiment.plan.solvers import SolverTable, expand_budget_axes, resolve_solver
 from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.base import Params
@@ -29,7 +30,7 @@ class Prepared:
     """A plan, with the problems that it was made from and what the user should hear before it runs."""
 
     plan: Plan
-    problems: dict[str, Problem]  # by instance name
+    problems: Problems
     warnings: list[str]
 
 
@@ -68,15 +69,16 @@ def prepare(
         entries = expand_entries(grid, loader)
         _refuse_too_many_runs(grid, tables, len(entries))
         instances = load_entries(entries, loader, grid.skip_missing)
+        _refuse_too_many_runs(grid, tables, len(instances.planned))  # a data set was one entry
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     drafts = list(_draft_solvers(grid, tables, instances))
     solvers = match_solvers(drafts) if match_solvers else [draft.solver for draft in drafts]
     plan = Plan(
         title=grid.title or title,
-        instances=[loaded.planned for loaded in instances.loaded.values()],
+        instances=list(instances.planned.values()),
         solvers=_label_by_settings(solvers),
-        missing=[name for name in instances.order if name not in instances.loaded],
+        missing=[name for name in instances.order if name not in instances.planned],
         order=instances.order,
         **{
             key: getattr(grid, key)
@@ -84,9 +86,9 @@ def prepare(
         },
     )
     _log.debug("%s has %d instances and %d solvers", where, len(plan.instances), len(plan.solvers))
-    problems = {name: loaded.problem for name, loaded in instances.loaded.items()}
-    warnings = [warning for problem in problems.values() for warning in problem_warnings(problem)]
-    return Prepared(plan, problems, list(dict.fromkeys(warnings)))
+    examined = (instances.problems[instance.name] for instance in _representatives(plan.instances))
+    warnings = [warning for problem in examined for warning in problem_warnings(problem)]
+    return Prepared(plan, instances.problems, list(dict.fromkeys(warnings)))
 
 
 def plan_solver(table: SolverTable, params: Params, budget: BudgetKeys, seeds: list[int]) -> PlannedSolver:
@@ -116,6 +118,17 @@ def require_fit(table: SolverTable, params: Params, problem: Problem) -> None:
         raise InputError(f"{table.name} cannot solve {problem.instance.name}: {reason}")
 
 
+def _representatives(instances: Iterable[PlannedInstance]) -> list[PlannedInstance]:
+    """Those to examine before a batch starts. The smallest and the largest member stand for a data set."""
+    groups = defaultdict(list)
+    for instance in instances:
+        groups[instance.data_set or instance.name].append(instance)
+    extremes = (
+        pick(group, key=lambda each: each.customers) for group in groups.values() for pick in (min, max)
+    )
+    return list({instance.name: instance for instance in extremes}.values())
+
+
 def _refuse_too_many_runs(grid: Grid, tables: list[SolverTable], instances: int) -> None:
     runs = 0
     for table in tables:
@@ -130,36 +143,48 @@ def _refuse_too_many_runs(grid: Grid, tables: list[SolverTable], instances: int)
 def _draft_solvers(grid: Grid, tables: list[SolverTable], instances: GridInstances) -> Iterator[SolverDraft]:
     times_seen: Counter[str] = Counter()
     for table in tables:
-        names = _choose_instances(table, instances)
-        if not names:  # none of its instances is installed
+        names, chosen = _choose_instances(table, instances)
+        if not chosen:  # none of its instances is installed
             continue
+        examined = [instances.problems[instance.name] for instance in _representatives(chosen)]
         seeds = table.keys.seeds or grid.seeds
         seeds = list(range(1, seeds + 1)) if isinstance(seeds, int) else list(dict.fromkeys(seeds))
         for params in table.expand():
-            for name in names:
-                require_fit(table, params, instances.loaded[name].problem)
+            for problem in examined:
+                require_fit(table, params, problem)
             solver = plan_solver(table, params, table.keys if table.keys.budget_keys() else grid, seeds)
             details = {
                 # Solvers that differ only in their labels need ids of their own.
                 "id": solver.id + "x" * times_seen[solver.id],
-                "instances": names if table.keys.instances else None,
+                "instances": names,
                 "sources": digests_by_path(table.method.source_files(params)),
             }
             times_seen[solver.id] += 1
             yield SolverDraft(solver.model_copy(update=details), params)
 
 
-def _choose_instances(table: SolverTable, instances: GridInstances) -> list[str]:
-    """The names of the installed instances that a solver's table runs on."""
-    chosen, names = set(), instances.order
-    for pattern in table.keys.instances or names:
+def _choose_instances(
+    table: SolverTable, instances: GridInstances
+) -> tuple[list[str] | None, list[PlannedInstance]]:
+    """The installed instances that a solver's table runs on, and first their names if it lists any.
+
+    A data set that is chosen whole has its own name there, in place of its members'.
+    """
+    planned = list(instances.planned.values())
+    if not table.keys.instances:
+        return None, planned
+    sets = [instance.data_set for instance in planned if instance.data_set]
+    matched, names = set(), dict.fromkeys([*sets, *instances.order])
+    for pattern in table.keys.instances:
         matches = [pattern] if pattern in names else [name for name in names if fnmatchcase(name, pattern)]
         if not matches:
-            raise InputError(
-                f"{table.where}: the grid has no instance {pattern!r}. {suggestion(pattern, names)}"
-            )
-        chosen.update(matches)
-    return [name for name in instances.loaded if name in chosen]
+            members = {instance.name for instance in planned if instance.data_set}
+            hint = suggestion(pattern, [name for name in names if name not in members])
+            raise InputError(f"{table.where}: the grid has no instance {pattern!r}. {hint}")
+        matched.update(matches)
+    chosen = [instance for instance in planned if instance.name in matched or instance.data_set in matched]
+    listed = (each.data_set if each.data_set and each.data_set in matched else each.name for each in chosen)
+    return list(dict.fromkeys(listed)), chosen
 
 
 def _label_by_settings(solvers: list[PlannedSolver]) -> list[PlannedSolver]:

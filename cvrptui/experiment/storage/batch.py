@@ -4,23 +4,24 @@ import json
 import sys
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from cvrptui.bounds.certificate import FalseBoundError
+from cvrptui.experiment.plan.data_sets import member_problem
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
 from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow, with_bound
 from cvrptui.experiment.storage.bounds import BoundLog, StoredBound
 from cvrptui.experiment.storage.journal import JournalReader
 from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest, Start
+from cvrptui.experiment.storage.members import read_set_copy, set_copy_path
 from cvrptui.experiment.storage.migrations import upgrade_manifest, upgrade_row
 from cvrptui.experiment.storage.snapshot import unpack_instance
 from cvrptui.experiment.storage.status import BatchStatus, read_status
 from cvrptui.experiment.storage.tally import Tally
+from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
@@ -35,9 +36,10 @@ CANCEL_ALL = "all"
 class Batch:
     """A batch folder as it was when opened. `refresh` follows one that is running."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, manifest: Manifest | None = None) -> None:
+        """A caller that has the folder's manifest passes it, since a large one is slow to read."""
         self.folder = folder
-        self.manifest = read_manifest(folder)
+        self.manifest = manifest or read_manifest(folder)
         self.rows: dict[str, RunRow] = {}  # the latest record of each run that has ended, by its key
         self.recovered: dict[str, RunDetails] = {}  # runs that the journal lost but the parquet files hold
         self.bounds = BoundLog(folder)
@@ -68,9 +70,7 @@ class Batch:
         fresh: dict[str, RunRow] = {}
         for offset, head in self._journal.new_heads():
             if "format_version" in head:
-                manifest = _parse_manifest(head, self.folder)
-                self._written_by = _version_of(manifest.starts[-1:])
-                self._adopt_if_newer(manifest)
+                self._follow_manifest(head)
             elif row := self._add_row(head):
                 self._offsets[row.run] = offset
                 self.recovered.pop(row.run, None)
@@ -127,9 +127,12 @@ class Batch:
         except OSError as error:
             raise InputError(f"Cannot cancel in {self.folder}: {error.strerror}.") from None
 
-    def _adopt_if_newer(self, manifest: Manifest) -> None:
-        if len(manifest.starts) > len(self.manifest.starts):
-            self.manifest, earlier, self.rows = manifest, self.rows, {}
+    def _follow_manifest(self, record: dict[str, Any]) -> None:
+        """Take in the journal's copy of the manifest. A large plan is slow to parse, so an old one is not."""
+        _refuse_newer_format(record, self.folder)
+        self._written_by = _version_of([Start.model_validate(start) for start in record["starts"][-1:]])
+        if len(record["starts"]) > len(self.manifest.starts):
+            self.manifest, earlier, self.rows = _parse_manifest(record, self.folder), self.rows, {}
             for row in earlier.values():
                 self._add_row(row.as_dict())
 
@@ -140,7 +143,7 @@ class Batch:
             return None
         values = upgrade_row(values, self.plan, run.instance, self._written_by)
         # Most text repeats from row to row, so sharing it saves much memory in a large batch.
-        values |= {key: sys.intern(value) for key, value in values.items() if isinstance(value, str)}
+        values |= {key: sys.intern(value) for key, value in values.items() if type(value) is str}
         row = RunRow(**values)
         if row.solver != run.solver.label:  # a label grows when the grid gains an axis
             row = replace(row, solver=run.solver.label, variant=run.solver.variant)
@@ -191,11 +194,26 @@ def snapshot_path(folder: Path, instance: PlannedInstance) -> Path:
 
 def read_problem(folder: Path, instance: PlannedInstance) -> Problem:
     """The problem as the batch in that folder ran it, from its own copy of the instance."""
+    if instance.data_set is not None:
+        return member_problem(read_data_set_copy(folder, instance), instance)
     path = snapshot_path(folder, instance)
-    try:
+    with _reading_copy(path, instance.name):
         return Problem(unpack_instance(path.read_bytes()), instance.rounding, instance.fleet)
+
+
+def read_data_set_copy(folder: Path, member: PlannedInstance) -> DataSet:
+    """The copy of a member's data set. Its instances that are not in the batch have no customers."""
+    path = set_copy_path(folder, member.file)
+    with _reading_copy(path, member.data_set or member.name):
+        return read_set_copy(path)
+
+
+@contextmanager
+def _reading_copy(path: Path, name: str) -> Iterator[None]:
+    try:
+        yield
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-        raise InputError(f"{path}: the batch's copy of {instance.name} is missing or damaged.") from None
+        raise InputError(f"{path}: the batch's copy of {name} is missing or damaged.") from None
 
 
 def is_batch(folder: Path) -> bool:
@@ -206,8 +224,12 @@ def read_manifest(folder: Path) -> Manifest:
     """Read batch.json or, if that is damaged, the copy of it in the journal."""
     if not is_batch(folder):
         raise InputError(f"{folder} is not a batch folder. `cvrptui runs` lists the batches.")
-    with suppress(OSError, UnicodeError, json.JSONDecodeError, ValidationError, KeyError, TypeError):
+    try:
         return _parse_manifest(json.loads((folder / MANIFEST_FILE).read_bytes()), folder)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        pass
     copies = [
         head for _, head in JournalReader(folder / JOURNAL_FILE).new_heads() if "format_version" in head
     ]
@@ -217,12 +239,16 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _parse_manifest(data: Any, folder: Path) -> Manifest:
+    _refuse_newer_format(data, folder)
+    return Manifest.from_record(upgrade_manifest(data))
+
+
+def _refuse_newer_format(data: Any, folder: Path) -> None:
     version = data.get("format_version") if isinstance(data, dict) else None
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"{folder} has format {version}, and this cvrptui reads up to {FORMAT_VERSION}. Upgrade it."
         )
-    return Manifest.model_validate(upgrade_manifest(data) if version else data)
 
 
 def _version_of(starts: list[Start]) -> str | None:

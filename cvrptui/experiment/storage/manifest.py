@@ -6,11 +6,13 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
 from cvrptui import __version__
 from cvrptui.experiment.plan.planned import Plan
+from cvrptui.experiment.storage.members import fold_plan, unfold_plan
 
 FORMAT_VERSION = 2  # migrations.py reads the older ones
 
@@ -34,6 +36,13 @@ class Manifest(BaseModel):
     created: datetime
     starts: list[Start] = []
     plan: Plan
+
+    def as_record(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"plan"}) | {"plan": fold_plan(self.plan)}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        return cls.model_validate(record | {"plan": unfold_plan(record["plan"])})
 
 
 def describe_machine() -> dict[str, str]:

@@ -1,12 +1,15 @@
 """Writing a batch folder. One process at a time holds it."""
 
+import json
 import os
 import shutil
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 from filelock import FileLock, Timeout
@@ -26,6 +29,7 @@ from cvrptui.experiment.storage.batch import (
 from cvrptui.experiment.storage.continuing.differences import require_continuable
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
+from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
 from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner
 from cvrptui.experiment.storage.tally import Tally
@@ -69,7 +73,7 @@ class Store:
     def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
         """Store a run that has ended. Returns its row, with the fields that depend on the batch filled in."""
         file = None
-        if details.routes is not None and row.cost is not None:
+        if details.routes is not None and row.cost is not None and run.instance.data_set is None:
             file = solution_file(run)
             _replace_file(self.folder / file, format_solution(details.routes, row.cost))
         convention = self.manifest.plan.fleet_is_convention(run.instance)
@@ -94,7 +98,7 @@ class Store:
         if count > start.workers or machine != start.machine:
             start.workers, start.machine = max(count, start.workers), machine
             self.manifest_changed = True
-            write_atomically(self.folder / MANIFEST_FILE, self.manifest.model_dump_json(indent=1))
+            _write_manifest(self.folder, self.manifest.as_record())
 
     def publish(
         self, live: list[LiveRun], bounding: Sequence[LiveBound] = (), error: str | None = None
@@ -133,9 +137,11 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
             starts=(earlier.manifest.starts if earlier else []) + ([start] if start else []),
             plan=prepared.plan,
         )
-        _write_plan_files(folder, manifest, prepared)
+        record = manifest.as_record()
+        _write_manifest(folder, record)
+        _write_plan_files(folder, prepared)
         with closing(JournalWriter(folder / JOURNAL_FILE)) as journal:
-            journal.append(manifest.model_dump(mode="json"), {})
+            journal.append(record, {})
             store = Store(
                 folder,
                 manifest,
@@ -161,19 +167,29 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
                     with suppress(OSError):
                         store.publish([], error=failure)
                         if store.manifest_changed:
-                            journal.append(manifest.model_dump(mode="json"), {})
+                            journal.append(manifest.as_record(), {})
 
 
-def _write_plan_files(folder: Path, manifest: Manifest, prepared: Prepared) -> None:
-    write_atomically(folder / MANIFEST_FILE, manifest.model_dump_json(indent=1))
-    write_atomically(folder / GRID_FILE, tomli_w.dumps(manifest.plan.as_grid()))
+def _write_manifest(folder: Path, record: dict[str, Any]) -> None:
+    write_atomically(folder / MANIFEST_FILE, json.dumps(record, indent=1))
+
+
+def _write_plan_files(folder: Path, prepared: Prepared) -> None:
+    write_atomically(folder / GRID_FILE, tomli_w.dumps(prepared.plan.as_grid()))
     for name in ("instances", "solutions"):
         (folder / name).mkdir(exist_ok=True)
     for leftover in folder.glob(".parts-*"):
         shutil.rmtree(leftover, ignore_errors=True)
-    for instance in manifest.plan.instances:
+    members: defaultdict[str, list[int]] = defaultdict(list)  # their indices, by file
+    for instance in prepared.plan.instances:
+        if instance.index is None:
+            packed = pack_instance(prepared.problems[instance.name].instance)
+            write_atomically(snapshot_path(folder, instance), packed)
+        else:
+            members[instance.file].append(instance.index)
+    for file, indices in members.items():
         write_atomically(
-            snapshot_path(folder, instance), pack_instance(prepared.problems[instance.name].instance)
+            set_copy_path(folder, file), pack_data_set(prepared.problems.data_sets[file], indices)
         )
 
 
@@ -186,9 +202,10 @@ def _restore_finished_runs(earlier: Batch, journal: JournalWriter) -> list[RunRo
         journal.append(with_bound(earlier.rows[key], None).as_dict(), vars(details))
     finished = [row for _, row in earlier.finished_runs()]
     for row in finished:
-        path = earlier.folder / "solutions" / Path(row.solution_file or "").name
-        if row.cost is not None and not (path.exists() and path.stat().st_size):
-            _replace_file(path, format_solution(earlier.details(row.run).routes or [], row.cost))
+        if row.solution_file and row.cost is not None:
+            path = earlier.folder / "solutions" / Path(row.solution_file).name
+            if not (path.exists() and path.stat().st_size):
+                _replace_file(path, format_solution(earlier.details(row.run).routes or [], row.cost))
     return finished
 
 

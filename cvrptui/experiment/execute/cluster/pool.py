@@ -63,9 +63,9 @@ class ClusterPool:
     def submit(self, job: Job, packed_problem: Callable[[], bytes]) -> None:
         key, task_key = job.key, self._new_task_key()
         self._require_scheduler()
-        if self._instance[0] != job.instance.id:
+        if self._instance[0] != job.instance_id:
             # A task and not scattered data, so that the scheduler can remake it when a worker is lost.
-            self._instance = (job.instance.id, self._client.submit(bytes, packed_problem(), pure=False))
+            self._instance = (job.instance_id, self._client.submit(bytes, packed_problem(), pure=False))
         # Left to itself, Dask would queue every run on the worker that holds the instance.
         worker = self._sent_to[key] = self._idlest_worker()
         _log.debug("sending %s to %s", job.key, worker)

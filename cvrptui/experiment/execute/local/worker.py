@@ -4,6 +4,7 @@ Its only argument is the file descriptor of its connection to the batch.
 """
 
 import faulthandler
+import json
 import logging
 import math
 import os
@@ -14,18 +15,19 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from multiprocessing.connection import Connection
 
 from cvrptui.bounds.certificate import BoundReport, FalseBoundError
-from cvrptui.experiment.execute.job import BoundJob, RunJob, Update, UpdateMaker
+from cvrptui.experiment.execute.job import BoundJob, Job, RunJob, Update, UpdateMaker
 from cvrptui.methods.attempt import Attempt
-from cvrptui.methods.base import Task
+from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import describe_error, run_method
 from cvrptui.problem.problem import Problem
 
-CANCEL = "cancel"
 _HEARTBEAT_SECONDS = 0.2
+_QUIET_START_SECONDS = 0.05  # a run on a data set that ends within this time sends nothing but its result
 
 _log = logging.getLogger("cvrptui.experiment.execute.local.worker")  # run as a program, __name__ is __main__
 
@@ -37,11 +39,40 @@ def input_check(connection: Connection) -> Callable[[], bool]:
     return lambda: bool(poller.poll(0))
 
 
+class _Inbox:
+    """The batch's messages. Each is a job with its packed problem, or else the key of a job to cancel."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._has_input = connection, input_check(connection)
+        self._queued: tuple[Job, bytes | None] | None = None
+        self._current, self._cancelled = "", False
+
+    def next_job(self) -> tuple[Job, bytes | None]:
+        while self._queued is None:
+            self._read()
+        (job, packed), self._queued = self._queued, None
+        self._current, self._cancelled = job.key, False
+        return job, packed
+
+    def cancelled(self) -> bool:
+        """Whether the batch has cancelled the current job."""
+        while self._has_input():
+            self._read()
+        return self._cancelled
+
+    def _read(self) -> None:
+        message = self._connection.recv()
+        if isinstance(message, str):
+            self._cancelled |= message == self._current
+        else:
+            self._queued = message
+
+
 class _Reporter:
     """Sends the batch each improvement of one run, and a regular sign of life in between."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, quiet_seconds: float) -> None:
+        self._connection, self._quiet_seconds = connection, quiet_seconds
         self._updates = UpdateMaker()
         self._attempt = Attempt()
         self._sent_at = -math.inf  # so the first slice is always sent, which shows that start-up is over
@@ -52,6 +83,8 @@ class _Reporter:
         self._attempt, self._sent_at, self._compiling = attempt, time.monotonic(), compiling
 
     def on_slice(self, attempt: Attempt) -> None:
+        if attempt.seconds < self._quiet_seconds and not self._compiling:
+            return
         # An improvement is sent at once, so that it is not lost if this process crashes.
         if (
             self._compiling
@@ -65,24 +98,33 @@ class _Reporter:
             self.send(self._attempt, compiling=True)
 
 
-def _make_run(job: RunJob, problem: Problem, connection: Connection) -> None:
-    solver = job.run.solver
-    method, reporter = find_method(solver.method), _Reporter(connection)
-    params = method.params.model_validate(solver.params)
-    _log.debug("process %d runs %s with the settings %s", os.getpid(), job.run, solver.params)
+@lru_cache(maxsize=64)
+def _find_solver(name: str, params_json: str) -> tuple[AnyMethod, Params]:
+    method = find_method(name)
+    return method, method.params.model_validate(json.loads(params_json))
+
+
+def _make_run(job: RunJob, problem: Problem, connection: Connection, cancelled: Callable[[], bool]) -> None:
+    method, params = _find_solver(job.method, job.params_json)
+    reporter = _Reporter(connection, _QUIET_START_SECONDS if job.in_data_set else 0.0)
+    _log.debug("process %d runs %s with the settings %s", os.getpid(), job.title, job.params_json)
     attempt = run_method(
         method,
         params,
-        Task(problem, job.run.seed, job.budget, threads=solver.threads),
+        Task(problem, job.seed, job.budget, threads=job.threads),
         on_slice=reporter.on_slice,
         on_compile=reporter.on_compile,
-        cancelled=input_check(connection),  # during a job, the only message that can arrive is CANCEL
+        cancelled=cancelled,
     )
+    if job.in_data_set:
+        attempt.frames = []  # thousands of replays would fill the journal
     reporter.send(attempt)
 
 
-def _find_bound(job: BoundJob, problem: Problem, connection: Connection) -> None:
-    attempt, cancelled = Attempt(), input_check(connection)
+def _find_bound(
+    job: BoundJob, problem: Problem, connection: Connection, cancelled: Callable[[], bool]
+) -> None:
+    attempt = Attempt()
     best: BoundReport | None = None
 
     def send(report: BoundReport) -> None:
@@ -116,20 +158,18 @@ def _find_bound(job: BoundJob, problem: Problem, connection: Connection) -> None
 
 def serve(connection: Connection) -> None:
     """Run jobs until the connection closes. A job brings its instance unless the previous job had it."""
+    inbox = _Inbox(connection)
     while True:
-        message = connection.recv()
-        if message == CANCEL:
-            continue  # it was meant for a job that has ended meanwhile
-        job, packed = message
+        job, packed = inbox.next_job()
         if job.debug != _log.isEnabledFor(logging.DEBUG):  # a cluster's worker serves one batch after another
             logging.getLogger("cvrptui").setLevel(logging.DEBUG if job.debug else logging.WARNING)
         if packed is not None:
-            _log.debug("loading %s from %d bytes", job.instance.name, len(packed))
+            _log.debug("loading the instance of %s from %d bytes", job.title, len(packed))
             problem = pickle.loads(packed)
         if isinstance(job, BoundJob):
-            _find_bound(job, problem, connection)
-        else:
-            _make_run(job, problem, connection)
+            _find_bound(job, problem, connection, inbox.cancelled)
+        elif isinstance(job, RunJob):
+            _make_run(job, problem, connection, inbox.cancelled)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,22 @@
 """The batch's handle on one worker: sends it jobs, reads its updates, and enforces the run's limits."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from multiprocessing import Pipe
+from typing import NamedTuple
 
 import psutil
 
 from cvrptui.experiment.execute.job import Job, RunJob, RunningJob
 from cvrptui.experiment.execute.local.watchdog import kill_process_tree, process_tree
-from cvrptui.experiment.execute.local.worker import CANCEL, input_check
+from cvrptui.experiment.execute.local.worker import input_check
 from cvrptui.methods.attempt import Status
 from cvrptui.methods.registry import find_method
 
@@ -27,6 +30,16 @@ _BOUND_GRACE_SECONDS = 30.0  # one large linear program may outlast the budget
 _START_UP_SECONDS = 60.0  # for importing and loading kernels, before the first slice
 _SILENT_SECONDS = 600.0  # allowed while compiling, and to a run without a time budget
 _MEMORY_CHECK_SECONDS = 0.1
+# A busy worker may not read, so what is sent to it must fit in the connection's buffer.
+_MOST_BYTES_SENT_AHEAD = 32_000
+
+
+class Queued(NamedTuple):
+    """A job that a worker takes up as soon as its current one has ended."""
+
+    job: Job
+    packed_problem: Callable[[], bytes]
+    sent: bool
 
 
 class WorkerProcess:
@@ -56,19 +69,35 @@ class WorkerProcess:
         self.pid = self._process.pid
         self.running: RunningJob | None = None
         self.alive = True
-        self.instance_id = ""  # the instance that the worker has in memory
+        self.queued: Queued | None = None
+        self._instance_id = ""  # of the latest job sent, whose problem the worker keeps in memory
         self._hangs_at = self._cancel_by = self._next_memory_check = 0.0
 
-    def start(self, job: Job, packed_problem: bytes | None) -> None:
-        self.running, self.instance_id = RunningJob(job), job.instance.id
-        self._hangs_at = time.monotonic() + _START_UP_SECONDS + _allowed_silence(self.running)
-        self._cancel_by = float("inf")
-        self._send((job, packed_problem))
+    def submit(self, job: Job, packed_problem: Callable[[], bytes]) -> None:
+        """If the worker is busy, the job is queued. Call `start_queued` when the current one has ended."""
+        packed = None if self._instance_id == job.instance_id else packed_problem()
+        message = pickle.dumps((job, packed))
+        can_send = self.running is None or len(message) <= _MOST_BYTES_SENT_AHEAD
+        if can_send:
+            self._instance_id = job.instance_id
+            self._send(message)
+        if self.running:
+            self.queued = Queued(job, packed_problem, sent=can_send)
+        else:
+            self._watch(job)
+
+    def start_queued(self) -> None:
+        assert self.queued
+        (job, packed_problem, sent), self.queued = self.queued, None
+        if sent:
+            self._watch(job)
+        else:
+            self.submit(job, packed_problem)
 
     def cancel(self) -> None:
-        if self._cancel_by == float("inf"):
+        if self.running and self._cancel_by == float("inf"):
             self._cancel_by = time.monotonic() + _CANCEL_SECONDS
-            self._send(CANCEL)
+            self._send(pickle.dumps(self.running.job.key))
 
     def supervise(self) -> RunningJob | None:
         """Read the worker's updates and output, and enforce the limits. Returns the job if it has ended."""
@@ -99,9 +128,14 @@ class WorkerProcess:
     def died_idle(self) -> bool:
         return self.running is None and self.alive and self._has_input()
 
-    def _send(self, message: object) -> None:
+    def _watch(self, job: Job) -> None:
+        self.running = RunningJob(job)
+        self._hangs_at = time.monotonic() + _START_UP_SECONDS + _allowed_silence(self.running)
+        self._cancel_by = float("inf")
+
+    def _send(self, message: bytes) -> None:
         with suppress(OSError):  # if the worker has died, the next read finds that out
-            self.connection.send(message)
+            self.connection.send_bytes(message)
 
     def _receive(self, running: RunningJob) -> bool:
         """Apply the updates that are waiting. Returns whether the worker has died."""
@@ -154,10 +188,10 @@ def _grace_seconds(method: str) -> float:
 def _allowed_silence(running: RunningJob) -> float:
     """The seconds from now for which a worker may send nothing before it counts as hung."""
     job = running.job
-    grace = _grace_seconds(job.run.solver.method) if isinstance(job, RunJob) else _BOUND_GRACE_SECONDS
+    grace = _grace_seconds(job.method) if isinstance(job, RunJob) else _BOUND_GRACE_SECONDS
     compiling = _SILENT_SECONDS if running.compiling else 0
     if job.budget.seconds is None:
         # An external solver, which has a grace period, need not report while it works.
         return compiling + (job.hang_seconds or (float("inf") if grace else _SILENT_SECONDS))
     left = max(job.budget.seconds + grace - running.attempt.seconds, 0)
-    return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.instance.customers / 2000)
+    return compiling + left + (job.hang_seconds or _OVERRUN_SECONDS + job.customers / 2000)

@@ -84,7 +84,7 @@ def _describe_instance_change(old: PlannedInstance, new: PlannedInstance) -> str
         return f"for {old.name}, {changes}"
     if (old.fingerprint, old.metric) == (new.fingerprint, new.metric):
         return f"the instance {old.name} is now named {new.name}"
-    files = {"instance": new.use, "matrix": new.options.get("matrix", "")}
+    files = {"instance": new.file, "matrix": new.options.get("matrix", "")}
     changed = [
         path for role, path in files.items() if old.file_digests.get(role) != new.file_digests.get(role)
     ]

@@ -5,16 +5,19 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
+from cvrptui.experiment.plan.data_sets import SetSelection
 from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.instances import InstanceLoader, LoadedInstance, digests_by_role, input_files
 from cvrptui.experiment.plan.planned import PlannedInstance, without_auto
 from cvrptui.experiment.storage.batch import read_problem
+from cvrptui.experiment.storage.continuing.data_sets import StoredSets
 from cvrptui.experiment.storage.continuing.differences import describe_option_changes
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.migrations import is_unchanged_since_format_1
 from cvrptui.library.finding import NotInstalledError
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
 
@@ -36,12 +39,32 @@ class StoredInstanceLoader(InstanceLoader):
         self._folder, self._manifest, self._continuing = folder, manifest, continuing
         self._stored: defaultdict[str, list[PlannedInstance]] = defaultdict(list)  # by `use`
         for instance in manifest.plan.instances:
-            self._stored[instance.use].append(instance)
-        self._use_by_file_name = {instance_name(use): use for use in self._stored}
+            if instance.data_set is None:
+                self._stored[instance.use].append(instance)
+        self._sets = StoredSets(folder, manifest.plan.instances)
+        self._uses = {*self._stored, *self._sets.files}
+        self._use_by_file_name = {instance_name(use): use for use in [*self._sets.files, *self._stored]}
 
     def expand(self, pattern: str) -> list[str]:
-        use = self._find_stored_use(pattern)
+        use, (file, selection) = self._find_stored_use(pattern), split_selection(pattern)
+        if use is None and selection and (stored := self._find_stored_use(file)) in self._sets.files:
+            use = f"{stored}#{selection}"
         return [use] if use and self._find_file(pattern) is None else super().expand(pattern)
+
+    def is_data_set(self, use: str) -> bool:
+        return use in self._sets.files or super().is_data_set(use)
+
+    def select(self, entry: InstanceTable) -> SetSelection:
+        file = split_selection(entry.use).file
+        if file in self._sets.files and not Path(file).exists():
+            selection = self._sets.select_from_copy(entry)
+            self.notices.append(f"{selection.name}: {file} is gone, so the batch's own copy is used.")
+        else:
+            selection = super().select(entry)
+        if (old := self._sets.find_member(file, entry)) and old.data_set:
+            # The batch's own grid.toml spells out the rounding. The options stay as the user first gave them.
+            return selection._replace(name=old.data_set, options=old.options, name_is_fixed=True)
+        return selection
 
     def load(self, entry: InstanceTable) -> LoadedInstance:
         old = self._find_stored(entry)
@@ -80,11 +103,11 @@ class StoredInstanceLoader(InstanceLoader):
 
     def _find_stored_use(self, name_or_path: str) -> str | None:
         """The catalogue name or absolute path under which the batch has what a grid names, if it has it."""
-        if name_or_path in self._stored:
+        if name_or_path in self._uses:
             return name_or_path
         if "\0" not in name_or_path:
             for folder in (self.base, self.workspace / "instances", self.workspace):
-                if (path := str((folder / name_or_path).resolve())) in self._stored:
+                if (path := str((folder / name_or_path).resolve())) in self._uses:
                     return path
         return self._use_by_file_name.get(name_or_path)
 

@@ -1,5 +1,6 @@
 """Makes the plan of a grid whose runs go into a stored batch, or repeat one."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,30 +37,36 @@ def prepare_batch(source: GridSource, workspace: Path, out: Path | None) -> Prep
     loader = StoredInstanceLoader(workspace, source.base, folder, manifest, continuing)
     if not continuing:
         prepared = prepare(*arguments, loader=loader)
-        return Prepared(prepared.plan, prepared.problems, prepared.warnings + loader.notices)
+        return replace(prepared, warnings=prepared.warnings + list(dict.fromkeys(loader.notices)))
     matcher = SolverMatcher(manifest.plan.solvers)
     prepared = prepare(*arguments, loader=loader, match_solvers=matcher.match)
     plan, bks_notices = _keep_best_known_costs(prepared.plan, manifest.plan)
     notices = [*_version_notice(manifest), *loader.notices, *bks_notices, *matcher.notices]
-    return Prepared(plan, prepared.problems, prepared.warnings + list(dict.fromkeys(notices)))
+    return replace(prepared, plan=plan, warnings=prepared.warnings + list(dict.fromkeys(notices)))
 
 
 def _keep_best_known_costs(plan: Plan, stored_plan: Plan) -> tuple[Plan, list[str]]:
     """All runs on an instance must have gaps to one cost, though the catalogue or a .sol file has changed."""
     stored = {instance.id: instance for instance in stored_plan.instances}
-    instances, notices = [], []
+    instances = []
+    notices: dict[str, str] = {}  # a data set gets one for all its members
     for instance in plan.instances:
         old = stored.get(instance.id)
-        if old and old.options.get("bks") == instance.options.get("bks"):
+        if (
+            old
+            and old.reference != instance.reference
+            and old.options.get("bks") == instance.options.get("bks")
+        ):
             before, now = _format_bks(old.reference), _format_bks(instance.reference)
             if before != now:
-                notices.append(
+                notices.setdefault(
+                    instance.data_set or instance.name,
                     f"{instance.name}: the batch keeps the best-known cost that it was started with "
-                    f"({before}). A new batch would have {now}."
+                    f"({before}). A new batch would have {now}.",
                 )
             instance = instance.model_copy(update={"reference": old.reference})
         instances.append(instance)
-    return Plan(**{**dict(plan), "instances": instances}), notices
+    return Plan(**{**dict(plan), "instances": instances}), list(notices.values())
 
 
 def _format_bks(reference: Reference | None) -> str:
