@@ -1,8 +1,10 @@
 """Refusing, with the reason, a problem that provably has no solution."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.checker import LENGTH_TOLERANCE
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
@@ -53,6 +55,12 @@ def fewest_routes_bound(instance: Instance) -> int:
     return max(instance.fewest_vehicles, _packing_bound(instance), _stops_bound(instance))
 
 
+def routes_needed(instance: Instance, loads: IntArray, stops: IntArray) -> IntArray:
+    """The fewest routes that can serve each set of customers, given its load and its number of stops."""
+    by_stops = -(-stops // (instance.max_stops or instance.customers))
+    return np.maximum(-(-loads // instance.loads.capacity), by_stops)
+
+
 def _packing_bound(instance: Instance) -> int:
     """If a vehicle holds at most k of the m largest orders, they need m / k vehicles."""
     ascending = np.sort(instance.loads.demands[1:])
@@ -67,9 +75,9 @@ def _stops_bound(instance: Instance) -> int:
 
 
 def _refuse_cut_off_customer(problem: Problem) -> None:
-    legs = _roads(problem)
-    for lengths, direction in ((legs, "from the depot to {}"), (legs.T, "from {} back to the depot")):
-        if cut_off := np.flatnonzero(np.isinf(_shortest_paths(lengths))).tolist():
+    there, back = paths_there_and_back(road_lengths(problem))
+    for lengths, direction in ((there, "from the depot to {}"), (back, "from {} back to the depot")):
+        if cut_off := np.flatnonzero(np.isinf(lengths)).tolist():
             others = f" The same holds for {counted(len(cut_off) - 1, 'other stop')}." if cut_off[1:] else ""
             raise InputError(
                 f"{problem.instance.name}: no road leads "
@@ -85,8 +93,8 @@ def _refuse_far_customer(problem: Problem, max_distance: float) -> None:
     trips = problem.distances(0, nodes) + problem.distances(nodes, 0) + service
     if trips.max() > limit and instance.matrix is not None:
         # In a matrix, a way round by other customers can be shorter than the direct leg.
-        legs = _roads(problem) + service  # each leg with the service at its end
-        trips = _shortest_paths(legs) + _shortest_paths(legs.T)
+        legs = road_lengths(problem) + service  # each leg with the service at its end
+        trips = np.add(*paths_there_and_back(legs))
     farthest = int(trips[1:].argmax()) + 1
     if trips[farthest] > limit:
         place = instance.origins.get("max_distance", instance.name)
@@ -98,16 +106,25 @@ def _refuse_far_customer(problem: Problem, max_distance: float) -> None:
         )
 
 
-def _roads(problem: Problem) -> FloatArray:
+def road_lengths(problem: Problem) -> FloatArray:
     """All distances, infinite where there is no road."""
     legs = problem.matrix()
     legs[legs >= problem.no_road_length] = np.inf
     return legs
 
 
-def _shortest_paths(legs: FloatArray) -> FloatArray:
-    """The length of the shortest path from the depot to each node."""
-    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+def shortest_paths(legs_from: Callable[[int], FloatArray], nodes: int) -> FloatArray:
+    """The length of the shortest path from the depot to each node, by Dijkstra's method."""
+    # scipy's version first copies a full matrix into a sparse one, which takes far longer than the search.
+    lengths, settled = np.full(nodes, np.inf), np.zeros(nodes, np.bool_)
+    lengths[0] = 0.0
+    for _ in range(nodes):
+        nearest = int(np.where(settled, np.inf, lengths).argmin())
+        settled[nearest] = True
+        np.minimum(lengths, lengths[nearest] + legs_from(nearest), out=lengths)
+    return lengths
 
-    # By default scipy would take a leg of length 0 for a missing one.
-    return np.asarray(dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=0))
+
+def paths_there_and_back(legs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The lengths of the shortest paths from the depot to each node, and from each node to the depot."""
+    return shortest_paths(legs.__getitem__, len(legs)), shortest_paths(legs.T.__getitem__, len(legs))

@@ -1,0 +1,174 @@
+"""Raising the bound by column generation with cuts.
+
+Each round moves the duals, and then prices routes at them. Most rounds price quickly, and only add routes.
+An exact round also gives a bound. Cuts and larger ng-sets strengthen the model for as long as it stays quick.
+"""
+
+import math
+
+import numpy as np
+
+from cvrptui.bounds.listing import Lister
+from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.proximal import take_step
+from cvrptui.bounds.master.start import start_program, typical_leg
+from cvrptui.bounds.model.cuts import Cuts
+from cvrptui.bounds.model.network import Network
+from cvrptui.bounds.model.rows import Duals
+from cvrptui.bounds.pace import Pace
+from cvrptui.bounds.pricing.graph import MOST_SUBSET_ROWS
+from cvrptui.bounds.pricing.ng_sets import are_ng_routes, forbid_cycles
+from cvrptui.bounds.pricing.pricer import EXACT, Pricer, TooManyLabelsError
+from cvrptui.bounds.separation.capacity import find_capacity_cuts
+from cvrptui.bounds.separation.subset_rows import find_subset_rows
+from cvrptui.bounds.standing import Standing
+from cvrptui.bounds.watch import Timesheet
+
+# The most of the time that each of these activities gets.
+_EXACT_SHARE, _CUTTING_SHARE, _LISTING_SHARE = 0.25, 0.2, 0.15
+_FIRST_ROUNDS = 10  # their duals are too wild for exact pricing or cuts to pay
+_ROUNDS_BETWEEN_CUTS = 3
+_CAPACITY_CUTS_AT_ONCE, _SUBSET_ROWS_AT_ONCE = 30, 20
+_SPARE_ROUTES_FOR_EACH_CUSTOMER = 8
+_TOLERABLE_LOSS = 0.03  # as a share of the gap, at first. It falls to 0 as the time runs out
+# Pricing is made slower only with time left for so many exact rounds: while the bound rises, and after.
+_ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE = 100, 25
+_WIDEST_GAP_TO_LIST = 30  # in typical legs
+_ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
+
+
+class ColumnGeneration:
+    def __init__(self, network: Network, standing: Standing, rng: np.random.Generator) -> None:
+        self._network, self._standing, self._watch, self._rng = network, standing, standing.watch, rng
+        self._times, self._seconds = Timesheet(self._watch), self._watch.left
+        self._program = start_program(network, standing.routes, standing.cost)
+        self._pricer = Pricer(network, self._watch.check)
+        self._pricer.favour_legs(self._program.routes)
+        self._leg = typical_leg(network)
+        self._pace = Pace(self._leg)
+        self._objectives: list[float] = []  # the master's, in each round
+        self._last_cut_round = 0
+        self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
+        self._pricing_time_is_known = False  # since pricing was last made slower
+        widest_gap = math.inf if network.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
+        self._light_lister = Lister(most_paths=300_000, time_share=1 / 8, widest_gap=widest_gap)
+        self._thorough_lister = Lister(most_paths=3_000_000, time_share=1 / 2)
+
+    def run(self) -> Program | None:
+        """Go on until the gap is closed or the bound stalls, or return a program that can close it.
+
+        That program has every route that a solution of interest can have.
+        """
+        settled_at = self._round + _FIRST_ROUNDS
+        while not self._standing.closed:
+            self._move_duals()
+            if self._round <= _FIRST_ROUNDS or not self._exact_round_is_due():
+                self._price_quickly()
+            elif (proof := self._price_exactly()) and not self._standing.closed:
+                if self._round > settled_at and self._has_stalled():
+                    return self._list_routes(self._thorough_lister, proof)
+                in_time = self._times.has_had_less_than(_LISTING_SHARE, "listing")
+                if in_time and (listed := self._list_routes(self._light_lister, proof)):
+                    return listed
+            if self._cuts_are_due():
+                self._strengthen()
+        return None
+
+    @property
+    def _round(self) -> int:
+        return len(self._objectives)
+
+    @property
+    def _gap(self) -> float:
+        """What is left to gain. Where the best solution is poor or missing, that is only a guess."""
+        bound = self._standing.bound.cost
+        best = self._standing.cutoff if self._standing.cost is None else self._standing.cost
+        return min(best - bound, 0.03 * max(bound, abs(self._objectives[-1])) + self._leg)
+
+    @property
+    def _tolerable_loss(self) -> float:
+        return _TOLERABLE_LOSS * self._gap * self._watch.left / self._seconds
+
+    def _move_duals(self) -> None:
+        with self._times.timing("master"):
+            self._program.drop_dear_routes(_SPARE_ROUTES_FOR_EACH_CUSTOMER * self._network.customers)
+            take_step(self._program, self._pace.step, self._pace.passes, self._rng, self._watch.check)
+        self._objectives.append(self._program.duals.objective)
+        pricing_seconds = (self._times.total["quick"] + self._times.total["exact"]) / self._round
+        self._pace.after_step(self._times.latest["master"], pricing_seconds)
+
+    def _price_quickly(self) -> None:
+        if repaired := self._price("quick", self._pace.beam):
+            self._pace.after_quick_round(self._objectives[-1] - repaired.objective, self._tolerable_loss)
+
+    def _price(self, activity: str, beam: int) -> Duals | None:
+        """Add routes, and return the repaired duals. If the labels have no room, make pricing easier."""
+        try:
+            with self._times.timing(activity):
+                routes, repaired = self._pricer.price(self._program.duals, beam)
+                self._program.add_routes(routes)
+                return repaired
+        except TooManyLabelsError:
+            self._pace.narrow_beam()
+            self._most_subset_rows = self._program.rows.cuts.subset_rows // 2
+            self._program.drop_weak_subset_rows(self._most_subset_rows)
+            return None
+
+    def _exact_round_is_due(self) -> bool:
+        seconds = self._times.latest["exact"]
+        last_call = 1.2 * seconds < self._watch.left < 2.5 * seconds
+        return last_call or self._times.has_had_less_than(_EXACT_SHARE, "exact")
+
+    def _price_exactly(self) -> Duals | None:
+        if (proof := self._price("exact", EXACT)) is None:
+            return None
+        self._standing.raise_bound(proof.objective)
+        self._pricing_time_is_known = True
+        self._pace.after_exact_round(self._objectives[-1] - proof.objective, self._tolerable_loss, self._gap)
+        return proof
+
+    def _list_routes(self, lister: Lister, proof: Duals) -> Program | None:
+        with self._times.timing("listing"):
+            return lister.try_listing(proof, self._pricer, self._standing)
+
+    def _gained_less_than(self, share: float, rounds: int) -> bool:
+        """Whether the objective has risen by less than a share of the gap in so many rounds."""
+        return self._round > rounds and self._objectives[-1] - self._objectives[-rounds] < share * self._gap
+
+    def _has_stalled(self) -> bool:
+        all_is_proven = self._objectives[-1] - self._standing.bound.cost < 0.01 * self._gap
+        return all_is_proven and self._gained_less_than(0.01, max(60, self._round // 3))
+
+    def _cuts_are_due(self) -> bool:
+        return (
+            self._round >= max(_FIRST_ROUNDS, self._last_cut_round + _ROUNDS_BETWEEN_CUTS)
+            and self._times.has_had_less_than(_CUTTING_SHARE, "cutting")
+            and self._watch.left > 0.05 * self._seconds  # the duals need time to settle
+        )
+
+    def _strengthen(self) -> None:
+        program, most = self._program, _CAPACITY_CUTS_AT_ONCE
+        self._last_cut_round = self._round
+        with self._times.timing("cutting"):
+            program.drop_slack_cuts()
+            cuts = find_capacity_cuts(
+                self._network, program.routes, program.usage, most, self._rng, self._watch.check
+            )
+            # Unlike capacity cuts, subset-row cuts and larger ng-sets slow pricing down.
+            slowed = self._gained_less_than(0.05, rounds=15)
+            rounds = _ROUNDS_IN_HAND_LATE if slowed else _ROUNDS_IN_HAND_EARLY
+            if self._pricing_time_is_known and rounds * self._times.latest["exact"] < self._watch.left:
+                self._pricing_time_is_known = False
+                self._wants_subset_rows |= slowed
+                if self._wants_subset_rows:
+                    cuts += self._find_subset_rows()
+                if forbid_cycles(self._pricer.ng_sets, program.routes, program.usage):
+                    program.keep_routes(are_ng_routes(self._pricer.ng_sets, program.routes))
+            program.add_cuts(cuts)
+
+    def _find_subset_rows(self) -> Cuts:
+        program = self._program
+        most = min(_SUBSET_ROWS_AT_ONCE, self._most_subset_rows - program.rows.cuts.subset_rows)
+        return find_subset_rows(
+            program.routes, program.usage, self._network.customers, most, self._watch.check
+        )

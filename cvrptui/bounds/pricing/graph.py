@@ -1,0 +1,113 @@
+"""The graph that labels walk, priced by a set of duals.
+
+Paths are grown from the depot both forwards and backwards, and a route is one of each, joined at a customer.
+Where distances are symmetric the two are the same, and a vertex is a node. Elsewhere each customer has a
+second vertex, its mirror, for the backward paths. Vertex 0 is the depot.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cvrptui.bounds.model.arrays import Indices, Words, pack_rows, sum_over_bits
+from cvrptui.bounds.model.network import Network
+from cvrptui.bounds.model.rows import Duals
+from cvrptui.methods.compiling import kernel
+from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
+from cvrptui.problem.feasibility import paths_there_and_back
+
+CUT_WORDS = 3
+MOST_SUBSET_ROWS = 64 * CUT_WORDS  # that have a dual above 0 at one time
+
+
+class Vertices(NamedTuple):
+    node: Indices  # the customer that each stands for
+    mirror: Indices
+    weight: Indices
+    latest: FloatArray  # the longest duration after which a path can still return to the depot in time
+    max_weight: int
+    max_duration: float
+    max_stops: int  # 0 if the weights already keep a route within the limit
+
+
+class Arcs(NamedTuple):
+    """The arcs into vertex v are those from `first[v]` up to `first[v + 1]`, shortest first."""
+
+    first: IntArray
+    tail: Indices
+    length: FloatArray
+    duration: FloatArray  # with half the service at each end. It is empty without a limit
+
+
+class Prices(NamedTuple):
+    arc_cost: FloatArray  # reduced by half the dual of each end, and of each capacity cut that it crosses
+    # The subset-row cuts with a dual above 0: for each node a set of them, and what a pair costs in each.
+    member_of: Words
+    remembered_by: Words
+    penalty: FloatArray
+
+
+def build_vertices(network: Network) -> Vertices:
+    nodes = np.arange(network.customers + 1, dtype=np.int32)
+    node = nodes if network.symmetric else np.tile(nodes, 2)
+    mirror = nodes if network.symmetric else np.concatenate([nodes + len(nodes), nodes])
+    mirror[0] = 0
+    latest = np.full(len(node), np.inf)
+    if network.max_duration < np.inf:
+        service = network.instance.service
+        durations = network.lengths + (service[:, None] + service) / 2
+        there, back = paths_there_and_back(durations)
+        way_back = np.concatenate([back, there])
+        latest = network.max_duration - way_back[: len(node)]
+    most_that_fit = np.searchsorted(np.sort(network.weights[1:]).cumsum(), network.max_weight, side="right")
+    max_stops = network.max_stops if network.max_stops < most_that_fit else 0
+    weight = network.weights[node]
+    return Vertices(node, mirror, weight, latest, network.max_weight, network.max_duration, max_stops)
+
+
+def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]) -> Arcs:
+    """The arcs of the chosen legs."""
+    nodes, service = network.customers + 1, network.instance.service
+    both_ways = [(legs.T, network.lengths.T, 0), (legs, network.lengths, nodes)]
+    directions = [(legs, network.lengths, 0)] if network.symmetric else both_ways
+    tails, lengths, durations = [], [], [np.zeros(0)]
+    for chosen, matrix, first_vertex in directions:
+        for head in range(nodes):
+            check_time()
+            tail = np.flatnonzero(chosen[head] if head else [])
+            tail = tail[np.argsort(matrix[head, tail])]
+            tails.append(np.where(tail == 0, 0, tail + first_vertex).astype(np.int32))
+            lengths.append(matrix[head, tail])
+            if network.max_duration < np.inf:
+                durations.append(lengths[-1] + (service[head] + service[tail]) / 2)
+    first = np.cumsum([0, *map(len, tails)])
+    return Arcs(first, np.concatenate(tails), np.concatenate(lengths), np.concatenate(durations))
+
+
+def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals) -> Prices:
+    cuts, priced = duals.rows.cuts, duals.of_cuts > 0
+    capacity_cuts, subset_rows = priced & ~cuts.is_subset_row, priced & cuts.is_subset_row
+    inside = pack_rows(cuts.members[capacity_cuts].T, -(-int(capacity_cuts.sum()) // 64))
+    arc_cost = np.empty_like(arcs.length)
+    _reduce_arc_costs(vertices.node, arcs, duals.of_nodes, inside, duals.of_cuts[capacity_cuts], arc_cost)
+    return Prices(
+        arc_cost,
+        pack_rows(cuts.members[subset_rows].T, CUT_WORDS),
+        pack_rows(cuts.memory[subset_rows].T, CUT_WORDS),
+        duals.of_cuts[subset_rows],
+    )
+
+
+@kernel
+def _reduce_arc_costs(
+    node: Indices, arcs: Arcs, node_duals: FloatArray, inside: Words, cut_duals: FloatArray, cost: FloatArray
+) -> None:
+    for vertex in range(len(node)):
+        head = node[vertex]
+        for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
+            tail = node[arcs.tail[arc]]
+            earned = node_duals[head] + node_duals[tail]
+            for word in range(inside.shape[1]):
+                earned += sum_over_bits(inside[head, word] ^ inside[tail, word], cut_duals, word)
+            cost[arc] = arcs.length[arc] - earned / 2

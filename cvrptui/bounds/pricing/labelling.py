@@ -1,0 +1,138 @@
+"""Labelling: all the paths from the depot that no other dominates, in order of weight."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cvrptui.bounds.model.arrays import Indices, Record, Records, sum_over_bits
+from cvrptui.bounds.pricing.graph import CUT_WORDS
+from cvrptui.bounds.pricing.labels import Graph, Labels, dominates, extend, least_cost_up_to
+from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.problem.arrays import FloatArray
+
+OVERFLOW = -1
+WORK_IN_A_SLICE = 10_000_000  # steps of a kernel between two looks at the clock: some tens of milliseconds
+
+
+class Fronts(NamedTuple):
+    """For each vertex, copies of the labels that may dominate a later one, cheapest first."""
+
+    labels: Records  # a row for each vertex
+    size: Indices
+    dominated_from: FloatArray  # every later label at the vertex that costs this much is dominated
+    candidate: Records  # room for one label
+    beam: int  # if not 0, a front keeps only so many of its cheapest labels, which is quick but not exact
+
+
+@kernel
+def label_cells(graph: Graph, labels: Labels, fronts: Fronts, cell: int, below: float, work: int) -> int:
+    """Fill cells from `cell` on, for about `work` steps. Returns the next cell, or OVERFLOW.
+
+    Labels that cannot be part of a route with a reduced cost under `below` may be left out.
+    """
+    vertices = graph.vertices
+    levels, width = labels.least.shape
+    level, vertex = divmod(cell, width)
+    count = labels.end[cell - 1]
+    while level < levels and work > 0:
+        found = 0
+        if vertex and level >= vertices.weight[vertex] > 0:
+            # The rest of the route is a path to the mirror. Once those are all known, they bound its cost.
+            room = vertices.max_weight - level + vertices.weight[vertex]
+            rest = least_cost_up_to(labels, room, vertices.mirror[vertex]) if room < level else -np.inf
+            found, steps = _gather(graph, labels, fronts, level, vertex, below - rest)
+            work -= steps
+            if found == OVERFLOW or count + found > len(labels.all):
+                return OVERFLOW
+        labels.least[level, vertex], labels.last[level, vertex] = np.inf, labels.last[level - 1, vertex]
+        if found:
+            count = _settle(labels, fronts, level, vertex, count)
+        labels.end[level * width + vertex] = count
+        vertex += 1
+        if vertex == width:
+            level, vertex = level + 1, 0
+    return int(level * width + vertex)
+
+
+@inlined
+def _gather(
+    graph: Graph, labels: Labels, fronts: Fronts, level: int, vertex: int, limit: float
+) -> tuple[int, int]:
+    """Put a cell's labels into its vertex's front. Returns how many went in, or OVERFLOW, and the work."""
+    arcs, candidate = graph.arcs, fronts.candidate[0]
+    source_level = level - graph.vertices.weight[vertex]
+    least, first_cell = labels.least[source_level], source_level * labels.least.shape[1]
+    limit = min(limit, fronts.dominated_from[vertex])
+    found, work = 0, arcs.first[vertex + 1] - arcs.first[vertex]
+    for arc in range(np.uint64(arcs.first[vertex]), np.uint64(arcs.first[vertex + 1])):
+        tail, arc_cost = np.uint32(arcs.tail[arc]), graph.prices.arc_cost[arc]
+        if least[tail] + arc_cost >= limit:
+            continue
+        source = first_cell + tail
+        for parent in range(labels.end[source - 1] if source else 0, labels.end[source]):
+            if labels.all[parent].cost + arc_cost >= limit:
+                break
+            work += 8 + fronts.size[vertex]
+            if not extend(graph, labels.all[parent], arc, vertex, candidate) or candidate.cost >= limit:
+                continue
+            candidate.parent = parent
+            if not _is_dominated(fronts, candidate, graph.prices.penalty):
+                if not _insert(fronts, candidate, graph.prices.penalty):
+                    return OVERFLOW, work
+                found += 1
+                limit = min(limit, fronts.dominated_from[vertex])
+    return found, work
+
+
+@inlined
+def _is_dominated(fronts: Fronts, candidate: Record, penalty: FloatArray) -> bool:
+    front = fronts.labels[candidate.vertex]
+    for place in range(fronts.size[candidate.vertex]):
+        if front[place].cost > candidate.cost:
+            break
+        if dominates(front[place], candidate, penalty):
+            return True
+    return False
+
+
+@inlined
+def _insert(fronts: Fronts, candidate: Record, penalty: FloatArray) -> bool:
+    """Add a label to its front, and remove those that it makes needless. Returns whether there was room."""
+    vertex = candidate.vertex
+    front, size = fronts.labels[vertex], fronts.size[vertex]
+    if size == len(front):
+        return False
+    place = size
+    while place and front[place - 1].cost >= candidate.cost:
+        front[place] = front[place - 1]
+        place -= 1
+    front[place] = candidate
+    kept = place + 1
+    for later in range(place + 1, size + 1):
+        if not dominates(candidate, front[later], penalty):
+            front[kept] = front[later]
+            kept += 1
+    if kept >= fronts.beam > 0:
+        kept = fronts.beam
+        fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], front[kept - 1].cost)
+    fronts.size[vertex] = kept
+    if not candidate.memory and not candidate.duration and not candidate.stops:
+        at_worst = candidate.cost
+        for word in range(CUT_WORDS):
+            at_worst += sum_over_bits(candidate.unpaired[word], penalty, word)
+        fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], at_worst)
+    return True
+
+
+@inlined
+def _settle(labels: Labels, fronts: Fronts, level: int, vertex: int, count: int) -> int:
+    """Copy the front's labels of this level into their cell. Returns the new number of labels."""
+    for place in range(fronts.size[vertex]):
+        label = fronts.labels[vertex, place]
+        if label.level == level:
+            labels.all[count] = label
+            labels.least_so_far[count] = min(label.cost, least_cost_up_to(labels, level, vertex))
+            labels.earlier[count], labels.last[level, vertex] = labels.last[level, vertex], count
+            labels.least[level, vertex] = min(labels.least[level, vertex], label.cost)
+            count += 1
+    return count

@@ -1,0 +1,119 @@
+"""Pricing: finding the ng-routes whose reduced cost is negative."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cvrptui.bounds.model.network import Network
+from cvrptui.bounds.model.routes import RouteList
+from cvrptui.bounds.model.rows import Duals
+from cvrptui.bounds.pricing.graph import Arcs, build_arcs, build_vertices, price_arcs
+from cvrptui.bounds.pricing.joining import PARTNER, BestRoutes, join_labels, mark_promising_legs, write_routes
+from cvrptui.bounds.pricing.labelling import OVERFLOW, WORK_IN_A_SLICE, Fronts, label_cells
+from cvrptui.bounds.pricing.labels import LABEL, Graph, Labels
+from cvrptui.bounds.pricing.ng_sets import nearest_ng_sets
+from cvrptui.problem.arrays import BoolArray
+
+EXACT = 0  # in place of the width of a beam, which also keeps to the likely legs
+# Memory is taken only as labels are written: at most about 450 MB and 250 MB.
+_MOST_LABELS = 5_000_000
+_ROOM_IN_ALL_FRONTS = 4_000_000
+
+
+class TooManyLabelsError(Exception):
+    """Labelling ran out of room, so it says nothing about these duals."""
+
+
+class Priced(NamedTuple):
+    routes: RouteList  # for each customer the best route through it, if its reduced cost is negative
+    repaired: Duals  # feasible, if the pricing was exact
+
+
+class Pricer:
+    def __init__(self, network: Network, check_time: Callable[[], None]) -> None:
+        self._network, self._check_time = network, check_time
+        self._vertices = build_vertices(network)
+        self.ng_sets = nearest_ng_sets(network)
+        self._likely = _nearest_legs(network)
+        self._likely_arcs: Arcs | None = None
+        self._usable_arcs: Arcs | None = None
+        cells = (network.max_weight + 1, len(self._vertices.node))
+        self.labels = Labels(
+            all=np.zeros(_MOST_LABELS, LABEL),
+            earlier=np.zeros(_MOST_LABELS, np.int32),
+            least_so_far=np.zeros(_MOST_LABELS),
+            end=np.ones(cells[0] * cells[1], np.int32),
+            least=np.full(cells, np.inf),
+            last=np.full(cells, -1, np.int32),
+        )
+        self.labels.earlier[0], self.labels.least[0, 0], self.labels.last[0, 0] = -1, 0.0, 0
+        self._front_labels = np.zeros((cells[1], _ROOM_IN_ALL_FRONTS // cells[1]), LABEL)
+
+    def price(self, duals: Duals, beam: int) -> Priced:
+        graph = self.label(duals, beam, below=0.0)
+        nodes = self._network.customers + 1
+        best = BestRoutes(np.zeros(nodes), np.zeros((nodes, 2), np.int32))
+        partners, vertex, label = np.empty(self.labels.end[-1], PARTNER), 0, -1
+        while vertex < len(self._vertices.node):
+            self._check_time()
+            vertex, label = join_labels(graph, self.labels, best, partners, vertex, label, WORK_IN_A_SLICE)
+        # Several customers often share their best route, and its ratio tells it from the others.
+        ratios, customers = np.unique(best.ratio.astype(np.float32), return_index=True)
+        halves = best.halves[customers[ratios < 0]]
+        longest = self._network.max_weight // int(self._network.weights[1:].min())
+        stops = np.empty(len(halves) * (longest + 1), np.int32)
+        routes = RouteList.from_stops(stops[: write_routes(self._vertices.node, self.labels, halves, stops)])
+        if beam == EXACT:
+            self.favour_legs(routes)
+        return Priced(routes, duals.repaired(best.ratio))
+
+    def label(self, duals: Duals, beam: int, below: float) -> Graph:
+        """Fill `labels` with what it takes to find the routes with a reduced cost under `below`."""
+        arcs = self._arcs(beam)
+        graph = Graph(self._vertices, arcs, price_arcs(self._vertices, arcs, duals), self.ng_sets)
+        cell = width = len(self._vertices.node)
+        fronts = Fronts(
+            self._front_labels, np.zeros(width, np.int32), np.full(width, np.inf), np.zeros(1, LABEL), beam
+        )
+        while cell < len(self.labels.end):
+            self._check_time()
+            cell = label_cells(graph, self.labels, fronts, cell, below, WORK_IN_A_SLICE)
+            if cell == OVERFLOW:
+                raise TooManyLabelsError
+        return graph
+
+    def favour_legs(self, routes: RouteList) -> None:
+        """Count the routes' legs among the likely ones from now on."""
+        tails, heads = routes.legs()
+        if not self._likely[tails, heads].all():
+            self._likely[tails, heads] = self._likely[heads, tails] = True
+            self._likely_arcs = None
+
+    def discard_legs(self, graph: Graph, below: float) -> None:
+        """After exact labelling, give up the legs that are on no route with a reduced cost under `below`."""
+        promising = np.zeros_like(self._network.usable)
+        for vertex in range(1, len(self._vertices.node)):
+            self._check_time()
+            mark_promising_legs(graph, self.labels, vertex, below, promising)
+        self._network.usable &= promising | promising.T if self._network.symmetric else promising
+        self._likely_arcs = self._usable_arcs = None
+
+    def _arcs(self, beam: int) -> Arcs:
+        if beam == EXACT:
+            self._usable_arcs = self._usable_arcs or build_arcs(
+                self._network, self._network.usable, self._check_time
+            )
+            return self._usable_arcs
+        self._likely_arcs = self._likely_arcs or build_arcs(
+            self._network, self._likely & self._network.usable, self._check_time
+        )
+        return self._likely_arcs
+
+
+def _nearest_legs(network: Network) -> BoolArray:
+    """The legs between near customers, and those of the depot."""
+    legs = np.zeros_like(network.usable)
+    np.put_along_axis(legs, network.nearest, True, axis=1)
+    legs[0] = True
+    return legs | legs.T

@@ -1,0 +1,1 @@
+"""Finding cuts that a fractional solution violates."""

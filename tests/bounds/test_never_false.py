@@ -1,0 +1,76 @@
+"""The bound against an exhaustive search. `benchmarks/bounds.py tiny` tries thousands of problems."""
+
+import pytest
+from tiny_problems import best_solutions, optimum, random_problem
+
+from cvrptui.bounds import search
+from cvrptui.bounds.listing import Lister
+from cvrptui.bounds.rings import Rings
+from cvrptui.bounds.search import compute_bound
+from cvrptui.bounds.watch import StopSearch
+
+AMPLE_SECONDS = 100  # every search below ends by itself
+EXACTLY = {"rel": 1e-9, "abs": 1e-12}
+
+
+@pytest.fixture
+def without_solver(monkeypatch):
+    """A bound never passes the best solution's cost, so the solver's optimum would hide a false one."""
+
+    def stop_at_second_call(self, seconds):
+        if self._watch.solver_seconds:
+            raise StopSearch("stalled")
+        self._watch.solver_seconds = 1e-9
+
+    monkeypatch.setattr(search._Search, "_solve", stop_at_second_call)
+
+
+def assert_finds_the_optimum(problem, start=None):
+    report, best = compute_bound(problem, AMPLE_SECONDS, start=start), optimum(problem)
+    assert report.infeasible == (best is None)
+    if best is not None:
+        assert report.certificate.optimal
+        assert report.cost == pytest.approx(best[0], **EXACTLY)
+        assert report.bound.cost <= best[0] * (1 + 1e-12)
+        assert len(best[1]) == len(report.routes) or not problem.fleet.fewest
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_tiny_problem_is_solved_and_proven(seed):
+    assert_finds_the_optimum(random_problem(seed))
+
+
+@pytest.mark.parametrize("first_seed", range(0, 150, 30))
+def test_the_proof_finds_the_optimum_without_help(without_solver, first_seed):
+    for seed in range(first_seed, first_seed + 30):
+        assert_finds_the_optimum(random_problem(seed, most_customers=8))
+
+
+def test_a_solution_that_is_only_nearly_best_is_improved_and_not_called_optimal(without_solver):
+    tried = 0
+    for problem in map(random_problem, range(200, 260)):
+        solutions = sorted(best_solutions(problem).values())
+        if len(solutions) > 1 and solutions[0][0] < solutions[1][0]:
+            assert_finds_the_optimum(problem, start=solutions[1][1])
+            tried += 1
+    assert tried > 20
+
+
+def test_column_generation_alone_stays_below_the_optimum_and_comes_near_it(without_solver, monkeypatch):
+    monkeypatch.setattr(Lister, "try_listing", lambda *arguments: None)
+    shares = []
+    for problem in map(random_problem, range(300, 330)):
+        if (best := optimum(problem)) and best[0] and not problem.fleet.fewest:
+            shares.append(compute_bound(problem, 0.5).bound.cost / best[0])
+    assert 0.99 < max(shares) <= 1 + 1e-12
+
+
+def test_the_rings_stay_below_the_optimum():
+    shares = []
+    for problem in map(random_problem, range(400, 700)):
+        if best := optimum(problem):
+            rings = Rings(problem, lambda: None)
+            bound = max(rings.radial_bound(), *rings.bounds())
+            assert bound <= best[0]
+            shares.append(bound / (best[0] or 1))
+    assert sum(shares) / len(shares) > 0.5  # a bound of 0 would be true too
