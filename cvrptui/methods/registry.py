@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from cvrptui.methods.base import AnyMethod
+from cvrptui.methods.external import saved_tours
 from cvrptui.methods.external.function import function_method, installed_solvers
 from cvrptui.problem.errors import InputError, suggestion
 
@@ -40,6 +41,8 @@ def find_method(name: str) -> AnyMethod:
     if name not in _MODULES:
         if function := function_method(name):
             return function
+        if name == saved_tours.SAVED_TOURS:  # it cannot solve anything, so it is not among the names
+            return saved_tours.METHOD
         raise InputError(f"There is no method {name!r}. {suggestion(name, method_names())}")
     method: AnyMethod = import_module(f"cvrptui.methods.{_MODULES[name]}").METHOD
     return method

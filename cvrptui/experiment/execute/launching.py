@@ -19,6 +19,7 @@ from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_
 from cvrptui.experiment.storage.history import new_batch_folder
 from cvrptui.experiment.storage.status import Owner
 from cvrptui.experiment.storage.store import open_store
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method
 from cvrptui.problem.options import as_flags
 
@@ -74,8 +75,12 @@ def _launch(source: GridSource, workspace: Path, folder: Path | None) -> Path:
 
 
 def repeat_command(run: Run) -> str:
-    """The `cvrptui solve` line that repeats one run."""
+    """The `cvrptui solve` line that repeats one run. A saved tour can only be checked again."""
     instance, solver = run.instance, run.solver
+    if solver.method == SAVED_TOURS:
+        return shlex.join(
+            ["cvrptui", "check", instance.use, *solver.sources, *as_flags(instance.options_in_force)]
+        )
     words = ["cvrptui", "solve", instance.use, "--solver", solver.method]
     fields = find_method(solver.method).params.model_fields
     for key, value in solver.params.items():

@@ -11,18 +11,21 @@ from cvrptui.experiment.execute.job import Pool, RunJob, RunningJob, pack_proble
 from cvrptui.experiment.execute.local.pool import LocalPool
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
+from cvrptui.experiment.execute.saved_tours import judge_saved_tour, record_with_time
 from cvrptui.experiment.execute.workload import budget_finder, default_workers, describe_workload
 from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.plan.planning import Prepared
+from cvrptui.experiment.plan.saved_tours import SolverTours
 from cvrptui.experiment.recording import make_row
-from cvrptui.experiment.results import RunDetails
+from cvrptui.experiment.results import RunDetails, RunRow
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import new_batch_folder
 from cvrptui.experiment.storage.manifest import Start, software
 from cvrptui.experiment.storage.status import LiveRun
 from cvrptui.experiment.storage.store import Store, open_store
 from cvrptui.methods.attempt import Attempt, Status
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 
 _LIVE_TRACE_POINTS = 200
 # With more stored runs, writing the tables would hold up a stop. Continuing the batch writes them.
@@ -55,7 +58,7 @@ def execute_batch(
             _log.debug("software: %s; machine: %s", start.software, start.machine)
             workload = describe_workload(plan, store.pending(), pool.size)
             observer.on_start(folder, workload, len(store.finished), plan.run_count)
-            completed, batch = _RunDispatcher(store, pool, observer).run(), None
+            completed, batch = _RunDispatcher(store, pool, observer, prepared.tours).run(), None
             if completed and plan.bound_seconds:
                 store.end_runs()
                 batch = Batch(folder, store.manifest)
@@ -82,8 +85,10 @@ def _open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: B
 class _RunDispatcher(Dispatcher):
     """Makes the runs that a store lacks."""
 
-    def __init__(self, store: Store, pool: Pool, observer: BatchObserver) -> None:
-        self._plan = store.manifest.plan
+    def __init__(
+        self, store: Store, pool: Pool, observer: BatchObserver, tours: dict[str, SolverTours]
+    ) -> None:
+        self._plan, self._tours = store.manifest.plan, tours
         super().__init__(store, pool, observer, self._plan.run_count - len(store.finished))
         self._pending = store.pending()
         self._started: dict[str, Run] = {}  # by key, until they are stored
@@ -92,6 +97,9 @@ class _RunDispatcher(Dispatcher):
 
     def _start_next(self) -> None:
         run = next(self._pending)
+        if run.solver.method == SAVED_TOURS:
+            self._add(run, *self._judge_saved_tour(run))
+            return
         job = RunJob(
             key=run.key,
             title=str(run),
@@ -114,6 +122,12 @@ class _RunDispatcher(Dispatcher):
             _log.debug("starting %s, with %s", run, job.budget)
             self._pool.submit(job, lambda: pack_problem(self._store.problems[run.instance.name]))
 
+    def _judge_saved_tour(self, run: Run) -> tuple[RunRow, RunDetails]:
+        if saved := self._tours.get(run.solver.id):
+            return judge_saved_tour(run, self._store.problems[run.instance.name], saved)
+        reason = f"{', '.join(run.solver.sources)} is gone. Put it back, and continue the batch"
+        return record_with_time(run, Attempt("failed", reason), None)
+
     def _reason_to_skip(self, run: Run) -> tuple[Status, str] | None:
         if run.key in self._cancelled:
             return "cancelled", "cancelled before it started"
@@ -125,9 +139,12 @@ class _RunDispatcher(Dispatcher):
 
     def _record(self, ended: RunningJob) -> None:
         run, attempt = self._started.pop(ended.job.key), ended.attempt
-        row = self._store.add(run, make_row(run, attempt, ended.job.budget), RunDetails.of(attempt))
+        self._add(run, make_row(run, attempt, ended.job.budget), RunDetails.of(attempt))
+
+    def _add(self, run: Run, row: RunRow, details: RunDetails) -> None:
+        row = self._store.add(run, row, details)
         if self._debug:
-            for line in attempt.log.splitlines():
+            for line in details.log.splitlines():
                 _log.debug("log of %s: %s", run, line)
             _log.debug("stored %s: status %s, cost %s, error %s", run, row.status, row.cost, row.error)
         self._observer.on_run_ended(row)

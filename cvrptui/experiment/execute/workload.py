@@ -9,6 +9,7 @@ from cvrptui.experiment.storage.batch import Batch, is_batch
 from cvrptui.experiment.storage.continuing.differences import require_continuable
 from cvrptui.experiment.storage.manifest import usable_cores
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import effective_budget
 from cvrptui.problem.text import counted, format_duration
@@ -45,13 +46,16 @@ def budget_finder(plan: Plan) -> Callable[[Run], Budget]:
 def describe_workload(plan: Plan, runs: Iterable[Run], workers: int) -> str:
     """Such as "4 runs on 2 workers, about 60 s." `runs` are those of the plan that are still to be made."""
     budget_of = budget_finder(plan)
-    limits = [budget_of(run).seconds for run in runs]
+    runs = list(runs)
+    limits = [budget_of(run).seconds for run in runs if run.solver.method != SAVED_TOURS]
     timed = [limit for limit in limits if limit]
-    untimed = len(limits) - len(timed)
+    untimed, saved = len(limits) - len(timed), len(runs) - len(limits)
     workers = max(min(workers, len(limits)), 1)
     text = f"{counted(len(limits), 'run')} on {counted(workers, 'worker')}"
-    if len(limits) < plan.run_count:
-        text += f" ({plan.run_count - len(limits)} already done)"
+    if saved:
+        text = f"{counted(saved, 'saved tour')} to check" + (f", and {text}" if limits else "")
+    if len(runs) < plan.run_count:
+        text += f" ({plan.run_count - len(runs)} already done)"
     if timed:
         text += f", about {format_duration(max(sum(timed) / workers, max(timed)))}"
     if untimed:

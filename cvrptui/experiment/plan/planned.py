@@ -95,7 +95,7 @@ class PlannedSolver(BaseModel):
     method: str
     params: dict[str, Any]  # every setting, defaults included
     non_default: list[str] = []  # the settings that were not at their defaults when it was first planned
-    sources: dict[str, str] = {}  # for a user's own solver, the digest of each file of its code, by path
+    sources: dict[str, str] = {}  # for a user's own solver, the digest of its code or its tours, by path
     budget: BudgetKeys = BudgetKeys()
     threads: int = 1
     seeds: list[int]

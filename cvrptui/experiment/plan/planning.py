@@ -3,7 +3,7 @@
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +13,11 @@ from cvrptui.experiment.plan.digests import digests_by_path
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid, read_grid
 from cvrptui.experiment.plan.instances import GridInstances, InstanceLoader, expand_entries, load_entries
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, short_hash
+from cvrptui.experiment.plan.saved_tours import SolverTours, load_tours, refuse_budget_and_seeds
 from cvrptui.experiment.plan.solvers import SolverTable, expand_budget_axes, resolve_solver
 from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.base import Params
+from cvrptui.methods.external.saved_tours import SAVED_TOURS, SavedToursParams
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.problem import Problem
@@ -32,6 +34,7 @@ class Prepared:
     plan: Plan
     problems: Problems
     warnings: list[str]
+    tours: dict[str, SolverTours] = field(default_factory=dict)  # by solver id, unless their file is gone
 
 
 class SolverDraft(NamedTuple):
@@ -74,10 +77,11 @@ def prepare(
         raise InputError(f"{where}: {error}") from None
     drafts = list(_draft_solvers(grid, tables, instances))
     solvers = match_solvers(drafts) if match_solvers else [draft.solver for draft in drafts]
+    solvers, tours = _attach_tours(_label_by_settings(solvers), instances)
     plan = Plan(
         title=grid.title or title,
         instances=list(instances.planned.values()),
-        solvers=_label_by_settings(solvers),
+        solvers=solvers,
         missing=[name for name in instances.order if name not in instances.planned],
         order=instances.order,
         **{
@@ -88,7 +92,12 @@ def prepare(
     _log.debug("%s has %d instances and %d solvers", where, len(plan.instances), len(plan.solvers))
     examined = (instances.problems[instance.name] for instance in _representatives(plan.instances))
     warnings = [warning for problem in examined for warning in problem_warnings(problem)]
-    return Prepared(plan, instances.problems, list(dict.fromkeys(warnings)))
+    warnings += (
+        f"{solver.label}: {', '.join(solver.sources)} is gone, so no more of its tours can be checked."
+        for solver in solvers
+        if solver.method == SAVED_TOURS and solver.id not in tours
+    )
+    return Prepared(plan, instances.problems, list(dict.fromkeys(warnings)), tours)
 
 
 def plan_solver(table: SolverTable, params: Params, budget: BudgetKeys, seeds: list[int]) -> PlannedSolver:
@@ -118,6 +127,23 @@ def require_fit(table: SolverTable, params: Params, problem: Problem) -> None:
         raise InputError(f"{table.name} cannot solve {problem.instance.name}: {reason}")
 
 
+def _attach_tours(
+    solvers: list[PlannedSolver], instances: GridInstances
+) -> tuple[list[PlannedSolver], dict[str, SolverTours]]:
+    """Read the files of saved tours, and give their solvers the digests by which a change is noticed."""
+    attached, tours = [], {}
+    for solver in solvers:
+        if solver.method == SAVED_TOURS:
+            path = SavedToursParams.model_validate(solver.params).path
+            # Only a solver that continues a stored one has its sources already. Its file may be gone.
+            if not solver.sources or path.exists():
+                chosen = list(filter(solver.runs_on, instances.planned.values()))
+                loaded = tours[solver.id] = load_tours(solver, chosen, instances.problems)
+                solver = solver.model_copy(update={"sources": {str(path): loaded.digest}})
+        attached.append(solver)
+    return attached, tours
+
+
 def _representatives(instances: Iterable[PlannedInstance]) -> list[PlannedInstance]:
     """Those to examine before a batch starts. The smallest and the largest member stand for a data set."""
     groups = defaultdict(list)
@@ -132,12 +158,16 @@ def _representatives(instances: Iterable[PlannedInstance]) -> list[PlannedInstan
 def _refuse_too_many_runs(grid: Grid, tables: list[SolverTable], instances: int) -> None:
     runs = 0
     for table in tables:
-        seeds = table.keys.seeds or grid.seeds
+        seeds = _seeds_of(table, grid)
         runs += table.size * (seeds if isinstance(seeds, int) else len(seeds)) * instances
     if runs > MOST_RUNS:
         raise InputError(
             f"it has {runs:,} runs, and the limit is {MOST_RUNS:,}. Split it into several grids."
         )
+
+
+def _seeds_of(table: SolverTable, grid: Grid) -> int | list[int]:
+    return table.keys.seeds or (1 if table.method.name == SAVED_TOURS else grid.seeds)
 
 
 def _draft_solvers(grid: Grid, tables: list[SolverTable], instances: GridInstances) -> Iterator[SolverDraft]:
@@ -146,13 +176,17 @@ def _draft_solvers(grid: Grid, tables: list[SolverTable], instances: GridInstanc
         names, chosen = _choose_instances(table, instances)
         if not chosen:  # none of its instances is installed
             continue
-        examined = [instances.problems[instance.name] for instance in _representatives(chosen)]
-        seeds = table.keys.seeds or grid.seeds
+        seeds = _seeds_of(table, grid)
         seeds = list(range(1, seeds + 1)) if isinstance(seeds, int) else list(dict.fromkeys(seeds))
+        budget: BudgetKeys = table.keys if table.keys.budget_keys() else grid
+        examined = [instances.problems[instance.name] for instance in _representatives(chosen)]
+        if table.method.name == SAVED_TOURS:
+            refuse_budget_and_seeds(table, seeds)
+            budget, examined = BudgetKeys(), []
         for params in table.expand():
             for problem in examined:
                 require_fit(table, params, problem)
-            solver = plan_solver(table, params, table.keys if table.keys.budget_keys() else grid, seeds)
+            solver = plan_solver(table, params, budget, seeds)
             details = {
                 # Solvers that differ only in their labels need ids of their own.
                 "id": solver.id + "x" * times_seen[solver.id],

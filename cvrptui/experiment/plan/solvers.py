@@ -14,6 +14,7 @@ import tomli_w
 from cvrptui.experiment.plan.grid import BudgetKeys, SolverKeys
 from cvrptui.experiment.plan.validation import read_toml, validate
 from cvrptui.methods.base import AnyMethod, Params
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.formats.atomic import write_atomically
@@ -28,7 +29,7 @@ _MOST_BUDGETS = 10_000
 class SolverTable:
     """A solver's table, merged with the config file that it names. A setting may still be an axis."""
 
-    name: str  # its label, or else the name of its config or method
+    name: str  # its label, or else the name of its config, method or file of tours
     method: AnyMethod
     keys: SolverKeys  # the budget, seeds and other keys that every solver has
     settings: dict[str, Any]  # the method's own settings, as far as the user gave them
@@ -109,6 +110,8 @@ def resolve_solver(table: Mapping[str, Any], workspace: Path, base: Path, where:
     _refuse_problem_options(settings, method, where)
     if "folder" in method.params.model_fields and isinstance(settings.get("folder", ""), str):
         settings["folder"] = str((base / settings.get("folder", "")).resolve())
+    if name == SAVED_TOURS and isinstance(file := settings.get("file"), str):
+        name = Path(file).stem or name
     return SolverTable(keys.label or name, method, keys, settings, where)
 
 
@@ -171,9 +174,11 @@ def _find_config(use: str, workspace: Path, base: Path, where: str) -> Path | No
         return base / use
     if config := configs.get(use.removesuffix(".toml")):
         return config
-    if ":" in use:  # module:function
+    if ":" in use or use == SAVED_TOURS:  # the first is module:function
         return None
-    raise InputError(f"{where}: there is no solver {use!r}. {suggestion(use, [*method_names(), *configs])}")
+    raise InputError(
+        f"{where}: there is no solver {use!r}. {suggestion(use, [*method_names(), SAVED_TOURS, *configs])}"
+    )
 
 
 def _only_takes_lists(annotation: Any) -> bool:

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 
 from cvrptui.experiment.plan.planned import PlannedSolver
 from cvrptui.experiment.plan.planning import SolverDraft
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 
 _FOLDER = "folder"  # the setting that says where a user's own solver is
 
@@ -90,7 +91,10 @@ class SolverMatcher:
                 f"{new.label} ran with {key} = {json.dumps(old.params[key])}, and the default is now "
                 f"{json.dumps(default)}. {outcome}."
             )
-        return new.model_copy(update={"id": old.id, "params": params, "non_default": old.non_default})
+        kept = {"id": old.id, "params": params, "non_default": old.non_default}
+        if new.method == SAVED_TOURS:  # their runs stay valid if the file is gone
+            kept["sources"] = old.sources
+        return new.model_copy(update=kept)
 
 
 def _lookup_key(solver: PlannedSolver, params: Mapping[str, Any], given: Iterable[str]) -> str:
