@@ -20,6 +20,7 @@ __all__ = [
     "check",
     "compare_batches",
     "draw",
+    "generate_data_set",
     "load_results",
     "load_trace",
     "read_instance",
@@ -32,7 +33,7 @@ __all__ = [
 if TYPE_CHECKING:
     from cvrptui.api.batches import load_results, load_trace, reproduce, run_batch
     from cvrptui.api.bounding import bound
-    from cvrptui.api.instances import read_instance
+    from cvrptui.api.instances import generate_data_set, read_instance
     from cvrptui.api.reports import Comparison, Report, compare_batches, write_report
     from cvrptui.api.results.bound_result import BoundResult
     from cvrptui.api.results.result import Result
@@ -51,7 +52,7 @@ else:
         "api.batches": ("load_results", "load_trace", "reproduce", "run_batch"),
         "api.results.bound_result": ("BoundResult",),
         "api.bounding": ("bound",),
-        "api.instances": ("read_instance",),
+        "api.instances": ("generate_data_set", "read_instance"),
         "api.reports": ("Comparison", "Report", "compare_batches", "write_report"),
         "api.results.result": ("Result",),
         "api.results.route_map": ("RouteMap",),

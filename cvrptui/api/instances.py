@@ -8,9 +8,13 @@ from typing import Any, Protocol, Unpack
 from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
 from cvrptui.library.finding import locate
+from cvrptui.library.generating import generate_set
 from cvrptui.library.loading import apply_rules, load_instance
 from cvrptui.problem.arguments.frames import is_frame
+from cvrptui.problem.arguments.values import as_number, as_whole_number
+from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError, wrong_argument
+from cvrptui.problem.formats.data_sets.writing import write_data_set
 from cvrptui.problem.formats.reading import instance_from_frame, with_matrix
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options, options_for
@@ -26,6 +30,8 @@ class DataFrame(Protocol):
 
 InstanceSource = Instance | DataFrame | str | os.PathLike[str]
 
+_CHOICE_TYPES = {"capacity": as_number, "route_size": as_number, "clusters": as_whole_number}
+
 
 @refusing_wrong_arguments
 def read_instance(source: InstanceSource, **options: Unpack[ProblemOptions]) -> Instance:
@@ -38,6 +44,32 @@ def read_instance(source: InstanceSource, **options: Unpack[ProblemOptions]) -> 
     if misplaced := list(options_for("convention", options)):
         raise InputError(f"{misplaced[0]} is not part of an instance. Pass it to solve or check.")
     return as_instance(source, options, current_workspace())
+
+
+@refusing_wrong_arguments
+def generate_data_set(
+    customers: int,
+    count: int,
+    *,
+    seed: int = 1,
+    recipe: str = "uniform",
+    out: str | os.PathLike[str] | None = None,
+    **choices: Any,
+) -> DataSet:
+    """Make `count` instances from a seed, and save them if `out` names an .npz or .pkl file.
+
+    `generate_data_set(100, 10_000, seed=1234)` is the standard test set of learned solvers. The further
+    keywords are the options of `cvrptui instances generate`, such as `capacity` and `route_size`.
+    """
+    customers, count = as_whole_number(customers, "customers"), as_whole_number(count, "count")
+    seed = seed if isinstance(seed, int) else as_whole_number(seed, "seed")  # a float would lose digits
+    for key, value in choices.items():
+        if value is not None:
+            choices[key] = _CHOICE_TYPES[key](value, key) if key in _CHOICE_TYPES else str(value)
+    data_set = generate_set(customers, count, seed, str(recipe), **choices)
+    if out is not None:
+        write_data_set(as_path(out, "out"), data_set)
+    return data_set
 
 
 def as_instance(source: InstanceSource, options: ProblemOptions, workspace: Path) -> Instance:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 def complete_instance(incomplete: str) -> list[str]:
     from cvrptui.api.workspace import current_workspace
-    from cvrptui.library.finding import listings
+    from cvrptui.library.listing import listings
 
     installed = (listing.name for listing in listings(current_workspace()) if listing.path)
     return _starting_with(incomplete, installed)

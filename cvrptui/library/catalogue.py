@@ -1,4 +1,7 @@
-"""CVRPLIB's instances with their best-known costs, and the conventions behind those costs."""
+"""CVRPLIB's instances with their best-known costs, and the conventions behind those costs.
+
+The 10,000 XML instances have a file of their own, which is read only when one of them may be meant.
+"""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -13,6 +16,8 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.instance import Instance
 
 DATA = Path(__file__).with_name("data")
+
+XML_SET, XML_CUSTOMERS, XML_COUNT = "XML", 100, 10_000
 
 
 class _NamedInSet(Protocol):
@@ -29,7 +34,7 @@ Member = TypeVar("Member", bound=_NamedInSet)
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of data/catalogue.csv."""
+    """An instance of the catalogue."""
 
     name: str
     set: str
@@ -52,13 +57,35 @@ class Entry:
 
 @cache
 def entries() -> tuple[Entry, ...]:
+    """All but the XML instances."""
     with (DATA / "catalogue.csv").open(encoding="utf-8", newline="") as file:
         return tuple(map(_parse_entry, csv.DictReader(file)))
 
 
+@cache
+def xml_entries() -> tuple[Entry, ...]:
+    return tuple(map(_parse_xml_entry, _xml_rows_by_name().values()))
+
+
+def asks_for_xml(word: str) -> bool:
+    """Only a name or pattern that starts with XML reaches those instances, or they would drown all others."""
+    return word.upper().startswith(XML_SET)
+
+
 def entry_named(name: str) -> Entry | None:
     """The entry of this name, in any letter case."""
+    if asks_for_xml(name):
+        row = _xml_rows_by_name().get(name.upper())
+        return None if row is None else _parse_xml_entry(row)
     return _by_name().get(name.lower())
+
+
+def select_entries(words: Iterable[str]) -> list[Entry]:
+    """As `select_by_name`, in the whole catalogue."""
+    picked: dict[Entry, None] = {}
+    for word in [words] if isinstance(words, str) else words:
+        picked |= dict.fromkeys(select_by_name(word, xml_entries() if asks_for_xml(word) else entries()))
+    return list(picked)
 
 
 def select_by_name(words: Iterable[str], among: Sequence[Member]) -> list[Member]:
@@ -105,7 +132,15 @@ def entries_with_same_data(instance: Instance) -> list[Entry]:
     if instance.matrix is None and (instance.metric != "euclidean" or instance.rounding in ("ceil", "trunc")):
         return []
     sized = _by_size().get(instance.customers, [])
-    return [entry for entry in sized if entry.fingerprint == instance.fingerprint]
+    found = [entry for entry in sized if entry.fingerprint == instance.fingerprint]
+    if not found and _may_be_xml(instance) and (row := _xml_rows_by_fingerprint().get(instance.fingerprint)):
+        return [_parse_xml_entry(row)]
+    return found
+
+
+def _may_be_xml(instance: Instance) -> bool:
+    points = instance.coordinates
+    return instance.customers == XML_CUSTOMERS and points is not None and points.item(-1).is_integer()
 
 
 @cache
@@ -136,4 +171,35 @@ def _parse_entry(row: dict[str, str]) -> Entry:
         bks_as_of=row["bks_as_of"],
         cvrplib_id=int(row["cvrplib_id"]) if row["cvrplib_id"] else None,
         fingerprint=row["fingerprint"],
+    )
+
+
+@cache
+def _xml_rows_by_name() -> dict[str, list[str]]:
+    with (DATA / "catalogue-xml100.csv").open(encoding="utf-8", newline="") as file:
+        _header, *rows = csv.reader(file)
+    return {row[0]: row for row in rows}
+
+
+@cache
+def _xml_rows_by_fingerprint() -> dict[str, list[str]]:
+    return {row[-1]: row for row in _xml_rows_by_name().values()}
+
+
+def _parse_xml_entry(row: list[str]) -> Entry:
+    name, capacity, bks, fingerprint = row
+    return Entry(
+        name=name,
+        set=XML_SET,
+        customers=XML_CUSTOMERS,
+        capacity=float(capacity),
+        max_distance=None,
+        service_time=0.0,
+        rounding="round",
+        exact_routes=None,
+        bks=float(bks),
+        optimal=True,  # by its authors' table; docs/library.md says where that is in doubt
+        bks_as_of="",
+        cvrplib_id=None,
+        fingerprint=fingerprint,
     )

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from cvrptui.library.catalogue import Entry, entries, entries_with_same_data, select_by_name
+from cvrptui.library.catalogue import Entry, entries_with_same_data, select_entries
 from cvrptui.library.downloading import Downloader, DownloadError
 from cvrptui.library.mirrors import choose_mirrors, download_addresses
 from cvrptui.library.store import (
     Outcome,
     has_outdated_solution,
-    installed,
+    installed_file,
     is_intact,
     store_instance,
     store_solution,
@@ -41,15 +41,15 @@ def fetch(
 
     A stored solution that the catalogue's cost has overtaken is asked for again.
     """
-    wanted, mirrors = select_by_name(names_or_sets, entries()), choose_mirrors(mirrors)
+    wanted, mirrors = select_entries(names_or_sets), choose_mirrors(mirrors)
     downloader = downloader or Downloader()
     outcomes = []
     for done, entry in enumerate(wanted):
         on_progress(Progress(done, len(wanted), entry.name, None))
         if force or not is_intact(entry):
             outcomes.append(_fetch_instance(entry, mirrors, downloader))
-        elif has_outdated_solution(entry):
-            instance = read_instance(installed()[entry.name])
+        elif has_outdated_solution(entry) and (path := installed_file(entry)):
+            instance = read_instance(path)
             outcomes.append(
                 Outcome(entry.name, "present", _fetch_solution(entry, instance, mirrors, downloader))
             )

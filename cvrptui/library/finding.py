@@ -4,30 +4,22 @@ import glob
 import os
 import re
 import shlex
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import lru_cache
 from pathlib import Path, PurePath
 
-from cvrptui.library.catalogue import Entry, entries, entry_named, identify
-from cvrptui.library.store import installed, stored_solution
-from cvrptui.problem.conventions import Fleet, Rounding
+from cvrptui.library.catalogue import XML_SET, asks_for_xml, entries, entry_named, xml_entries
+from cvrptui.library.store import installed, installed_file, installed_xml, stored_solution
 from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
 from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.formats.reading import (
     INSTANCE_SUFFIXES,
     TEXT_SUFFIXES,
-    count_customers,
     instance_name,
     may_hold_instance,
-    read_instance,
 )
 
-WORKSPACE_SET, IMPORTED_SET = "workspace", "imported"
 _MATRICES = "matrices"  # the folder in instances/ for tables of distances, which are not instances
-_LARGEST_LISTED_BYTES = 4_000_000  # a larger file is not read just to list it
-# Nor are workbooks and parquet files, whose readers are slow to import.
-_SLOW_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 class NotInstalledError(InputError):
@@ -40,21 +32,6 @@ class NotInstalledError(InputError):
 
     def __str__(self) -> str:
         return f"{self.name} is not installed. Get it with: {self.command}"
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A row of the list of instances."""
-
-    name: str  # what `locate` takes
-    set: str  # a catalogue set, "workspace" or "imported"
-    customers: int | None  # None for a file that cannot be read, or would be slow to read
-    bks: float | None
-    path: Path | None  # None if it is not installed
-    capacity: float | None = None  # None for a customer list, which needs one given
-    optimal: bool = False
-    rounding: Rounding | None = None  # what "auto" means for it
-    fleet: str | None = None
 
 
 def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | None = None) -> Path:
@@ -76,18 +53,28 @@ def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | N
     if selection:
         return Path(f"{locate(file, workspace, base)}#{selection}")
     if entry := entry_named(stem):
+        if installed_path := installed_file(entry):
+            return installed_path
         raise NotInstalledError(entry.name)
-    raise _not_found_error(wanted, direct, [*known, *(entry.name for entry in entries())])
+    catalogue = xml_entries() if asks_for_xml(wanted) else entries()
+    raise _not_found_error(wanted, direct, [*known, *(entry.name for entry in catalogue)])
 
 
 def expand(pattern: str, workspace: Path, base: Path | None = None) -> list[str]:
     """The instances that a name, path or pattern stands for, each as a name or path that `locate` takes."""
+    if pattern.upper() == XML_SET and pattern not in _named_files(workspace):
+        pattern += "100_*"
     if not re.search(r"[*?\[]", pattern) or _is_file(_relative_to(base, pattern)):
         return [_canonical_name(pattern, workspace, base)]
-    files = _named_files(workspace)
+    files = (installed_xml() if asks_for_xml(pattern) else {}) | _named_files(workspace)
+    # A pattern of names does not take in a whole data set, which may be a thousand times as much work.
+    files = {name: path for name, path in files.items() if not has_suffix(path, DATA_SET_SUFFIXES)}
     known = list(dict.fromkeys([*(entry.name for entry in entries()), *files]))
-    names = [name for name in known if "/" not in pattern and fnmatchcase(name.lower(), pattern.lower())]
-    paths = _matching_paths(pattern, base)
+    names, paths = _matching_names(pattern, known), _matching_paths(pattern, base)
+    if not names and not paths and asks_for_xml(pattern):
+        # A pattern stands for the XML instances that are installed, since few people have all 10,000.
+        # If it matches none of those, it stands for the catalogue's, so that the user hears what to fetch.
+        names = _matching_names(pattern, [entry.name for entry in xml_entries()])
     # A file in `base` whose name is also matched counts once.
     stems = {instance_name(path).lower() for path in paths}
     matches = {path: _relative_to(base, path) for path in paths}
@@ -99,17 +86,6 @@ def expand(pattern: str, workspace: Path, base: Path | None = None) -> list[str]
     return sorted(matches if _names_a_suffix(pattern) else _without_companions(matches), key=natural_order)
 
 
-def listings(workspace: Path) -> list[Listing]:
-    """The workspace's files, then imported ones, then the catalogue."""
-    library, own = installed(), _workspace_files(workspace)
-    imported = {name: path for name, path in library.items() if not entry_named(name) and name not in own}
-    return [
-        *(_file_listing(name, WORKSPACE_SET, path) for name, path in own.items()),
-        *(_file_listing(name, IMPORTED_SET, imported[name]) for name in sorted(imported, key=natural_order)),
-        *(_entry_listing(e.name, e.set, library.get(e.name), e) for e in entries() if e.name not in own),
-    ]
-
-
 def best_known_solution(name: str) -> Path | None:
     """The .sol file that came with a fetched or imported instance, which the checker has confirmed."""
     entry = entry_named(name)
@@ -118,7 +94,7 @@ def best_known_solution(name: str) -> Path | None:
 
 def has_instance_suffix(path: PurePath) -> bool:
     """Whether a file may hold an instance, by its name alone. Hidden files do not."""
-    return _has_suffix(path, INSTANCE_SUFFIXES) and not path.name.startswith(".")
+    return has_suffix(path, INSTANCE_SUFFIXES) and not path.name.startswith(".")
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:
@@ -145,7 +121,13 @@ def _canonical_name(name: str, workspace: Path, base: Path | None) -> str:
         path = locate(name, workspace, base)
     except NotInstalledError as error:
         return error.name
-    return path.stem if installed().get(path.stem) == path and path != _relative_to(base, name) else name
+    entry = entry_named(path.stem)
+    in_library = path == (installed_file(entry) if entry else installed().get(path.stem))
+    return path.stem if in_library and path != _relative_to(base, name) else name
+
+
+def _matching_names(pattern: str, names: list[str]) -> list[str]:
+    return [name for name in names if "/" not in pattern and fnmatchcase(name.lower(), pattern.lower())]
 
 
 def _matching_paths(pattern: str, base: Path | None) -> list[str]:
@@ -174,15 +156,21 @@ def _without_companions(matches: dict[str, Path]) -> list[str]:
     ]
 
 
-def _has_suffix(path: PurePath, suffixes: tuple[str, ...]) -> bool:
+def has_suffix(path: PurePath, suffixes: tuple[str, ...]) -> bool:
     return path.name.lower().removesuffix(".gz").endswith(suffixes)
 
 
 def _is_text_format(path: PurePath) -> bool:
-    return _has_suffix(path, TEXT_SUFFIXES)
+    return has_suffix(path, TEXT_SUFFIXES)
 
 
-def _workspace_files(workspace: Path) -> dict[str, Path]:
+def _is_listed(path: Path) -> bool:
+    if has_suffix(path, DATA_SET_SUFFIXES):
+        return not path.name.startswith(".")
+    return has_instance_suffix(path) and may_hold_instance(path)
+
+
+def workspace_files(workspace: Path) -> dict[str, Path]:
     """The files in instances/ by name. Files that would share a name go by their paths in that folder.
 
     But a text file keeps its name beside other kinds: week.csv is still week when week.xlsx is added.
@@ -191,60 +179,30 @@ def _workspace_files(workspace: Path) -> dict[str, Path]:
     folders = (each for each in os.walk(folder) if Path(each[0]) != folder / _MATRICES)
     paths = [Path(parent, name) for parent, _, names in folders for name in names]
     by_name: dict[str, list[Path]] = {}
-    paths = [path for path in paths if has_instance_suffix(path) and may_hold_instance(path)]
-    for path in sorted(paths, key=lambda path: natural_order(str(path))):
+    for path in sorted(filter(_is_listed, paths), key=lambda path: natural_order(str(path))):
         by_name.setdefault(instance_name(path), []).append(path)
     files = {}
     for name, group in by_name.items():
-        claimants = list(filter(_is_text_format, group)) or group
+        claimants = list(filter(_is_text_format, group)) or list(filter(has_instance_suffix, group)) or group
         for path in group:
             files[name if claimants == [path] else path.relative_to(folder).as_posix()] = path
     return files
 
 
 def _named_files(workspace: Path) -> dict[str, Path]:
-    return installed() | _workspace_files(workspace)
+    return installed() | workspace_files(workspace)
 
 
 def _not_found_error(wanted: str, path: Path, names: list[str]) -> InputError:
     if wanted and os.path.isdir(path):  # noqa: PTH112 (Path's raises on a name that is too long)
         return InputError(f"{wanted}: this is a folder. Name a file in it, or in a grid use '{wanted}/*'.")
-    if "/" not in wanted and not has_instance_suffix(path):
+    if "/" not in wanted and not has_instance_suffix(path) and not has_suffix(path, DATA_SET_SUFFIXES):
         return InputError(f"there is no instance or file {wanted!r}. {suggestion(wanted[:200], names)}")
     try:
-        beside = [file.name for file in path.parent.iterdir() if has_instance_suffix(file)]
+        beside = [file.name for file in path.parent.iterdir() if _is_listed(file)]
     except (OSError, ValueError):
         beside = []
     choices = beside if "/" in wanted else beside + names
     return InputError(
         f"{path}: there is no such file. {suggestion(path.name[:200], choices) if choices else ''}".strip()
     )
-
-
-def _entry_listing(name: str, group: str, path: Path | None, entry: Entry) -> Listing:
-    conventions = (entry.rounding, str(entry.fleet))
-    return Listing(name, group, entry.customers, entry.bks, path, entry.capacity, entry.optimal, *conventions)
-
-
-def _file_listing(name: str, group: str, path: Path) -> Listing:
-    unread = Listing(name, group, None, None, path)
-    try:
-        status = path.stat()
-    except OSError:
-        return unread
-    if status.st_size > _LARGEST_LISTED_BYTES or _has_suffix(path, _SLOW_SUFFIXES) or not path.is_file():
-        return unread
-    return _read_listing(name, group, path, (status.st_mtime_ns, status.st_size))
-
-
-@lru_cache(maxsize=4096)
-def _read_listing(name: str, group: str, path: Path, version: tuple[int, int]) -> Listing:
-    """`version` makes the cache miss when the file has changed."""
-    try:
-        instance = read_instance(path)
-    except InputError:
-        return Listing(name, group, count_customers(path), None, path)
-    if entry := identify(instance):
-        return _entry_listing(name, group, path, entry)
-    conventions = (instance.rounding, str(Fleet(instance.vehicles)))
-    return Listing(name, group, instance.customers, None, path, instance.capacity, False, *conventions)

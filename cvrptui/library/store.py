@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from platformdirs import user_data_dir
 
-from cvrptui.library.catalogue import DATA, Entry, entries_with_same_data
+from cvrptui.library.catalogue import DATA, XML_SET, Entry, asks_for_xml, entries_with_same_data, entry_named
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
@@ -43,14 +43,33 @@ def data_folder() -> Path | None:
 
 
 def installed() -> dict[str, Path]:
-    """The library's instance files by name, without reading them."""
+    """The library's instance files by name, without reading them. See also `installed_xml`."""
     folder = data_folder()
     return _shipped() | (_vrp_files(folder / "instances") if folder else {})
 
 
+def installed_xml() -> dict[str, Path]:
+    """The XML instances, which have a folder of their own so that other names are found quickly."""
+    # Those that were imported before the catalogue knew them lie among the other files.
+    among_others = {name: path for name, path in installed().items() if _is_xml(name)}
+    folder = xml_folder()
+    return among_others | (_vrp_files(folder) if folder else {})
+
+
+def xml_folder() -> Path | None:
+    """None until an XML instance has been fetched or imported."""
+    folder = data_folder()
+    path = folder / "instances" / XML_SET if folder else None
+    return path if path and os.path.isdir(path) else None  # noqa: PTH112 (Path's raises without permission)
+
+
+def installed_file(entry: Entry) -> Path | None:
+    return _stored_file(entry, "vrp") or _shipped().get(entry.name)
+
+
 def is_intact(entry: Entry) -> bool:
     """Whether the entry's file is installed and has the catalogue's data."""
-    path = _stored_file(f"{entry.name}.vrp") or _shipped().get(entry.name)
+    path = installed_file(entry)
     try:
         return path is not None and entry in entries_with_same_data(read_instance(path))
     except InputError:
@@ -59,7 +78,7 @@ def is_intact(entry: Entry) -> bool:
 
 def stored_solution(entry: Entry) -> Path | None:
     """None also for a solution that was best known when it was stored, but has since been beaten."""
-    path = _stored_file(f"{entry.name}.sol")
+    path = _stored_file(entry, "sol")
     try:
         cost = read_solution(path).stated_cost if path else None  # `store_solution` wrote the checker's cost
     except InputError:
@@ -68,11 +87,11 @@ def stored_solution(entry: Entry) -> Path | None:
 
 
 def has_outdated_solution(entry: Entry) -> bool:
-    return _stored_file(f"{entry.name}.sol") is not None and stored_solution(entry) is None
+    return _stored_file(entry, "sol") is not None and stored_solution(entry) is None
 
 
 def store_instance(name: str, text: str) -> Path:
-    path = writable_folder() / f"{name}.vrp"
+    path = _folder_for(name) / f"{name}.vrp"
     write_atomically(path, text)
     return path
 
@@ -84,7 +103,8 @@ def store_solution(entry: Entry, instance: Instance, solution: Solution) -> str 
         return verdict.violations[0]
     if not _reaches_bks(entry, verdict.cost):
         return f"it costs {format_cost(verdict.cost)}, and the best known is {format_cost(entry.bks)}"
-    write_atomically(writable_folder() / f"{entry.name}.sol", format_solution(solution.routes, verdict.cost))
+    path = _folder_for(entry.name) / f"{entry.name}.sol"
+    write_atomically(path, format_solution(solution.routes, verdict.cost))
     return None
 
 
@@ -119,10 +139,19 @@ def _reaches_bks(entry: Entry, cost: float) -> bool:
     return Reference(entry.name, entry.set, entry.bks, entry.optimal, entry.fleet).is_hit(cost)
 
 
-def _stored_file(name: str) -> Path | None:
-    folder = data_folder()
-    path = folder / "instances" / name if folder else None
-    return path if path and os.path.isfile(path) else None  # noqa: PTH113 (Path's raises without permission)
+def _is_xml(name: str) -> bool:
+    return asks_for_xml(name) and entry_named(name) is not None
+
+
+def _folder_for(name: str) -> Path:
+    return make_folder(writable_folder() / XML_SET) if _is_xml(name) else writable_folder()
+
+
+def _stored_file(entry: Entry, extension: str) -> Path | None:
+    folder, file = data_folder(), f"{entry.name}.{extension}"
+    places = [Path(XML_SET, file), Path(file)] if entry.set == XML_SET else [Path(file)]
+    paths = [folder / "instances" / place for place in places] if folder else []
+    return next(filter(os.path.isfile, paths), None)  # Path's own test raises without permission
 
 
 @cache

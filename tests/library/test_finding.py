@@ -6,8 +6,9 @@ import pytest
 from samples import CLEAN, parsed
 
 from cvrptui.library.catalogue import entry_named
-from cvrptui.library.finding import NotInstalledError, expand, listings, locate
+from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.importing import import_instances
+from cvrptui.library.listing import listings
 from cvrptui.library.store import data_folder, installed, writable_folder
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.reading import read_instance

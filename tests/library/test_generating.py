@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from cvrptui.library.generating import RECIPES, generate, generate_file
+from cvrptui.library.generating import GRID_RECIPES, generate, generate_file
 from cvrptui.library.generating.uchoa import (
     LAYOUTS,
     PAPER,
@@ -44,7 +44,7 @@ def test_a_seed_gives_one_instance(recipe, variant):
     assert drawn != generate(50, 8, recipe).fingerprint
 
 
-@pytest.mark.parametrize("recipe", RECIPES)
+@pytest.mark.parametrize("recipe", GRID_RECIPES)
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize(("customers", "side"), [(1, 1000), (2, 1000), (10_000, 1000), (40_000, 2000)])
 def test_nodes_are_distinct_points_of_the_grid(recipe, layout, customers, side):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,8 +13,10 @@ from cvrptui.problem.text import counted, format_amount, format_cost, format_dur
 
 if TYPE_CHECKING:
     from cvrptui.library.fetching import Progress
-    from cvrptui.library.finding import Listing
+    from cvrptui.library.listing import Listing
     from cvrptui.library.store import Outcome
+
+_ALL_NAMED, _NAMED_EVERY = 400, 100  # of the instances that are fetched or imported
 
 instances = typer.Typer(
     name="instances",
@@ -33,14 +35,16 @@ def list_instances(
     as_json: JsonOption = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """List the workspace's instances and the catalogue, with best-known costs."""
+    """List the workspace's instances and the catalogue, with best-known costs.
+
+    The 10,000 XML instances are one row. To see them all, name XML or a pattern such as 'XML100_11*'.
+    """
     import json
     from dataclasses import asdict
 
-    from cvrptui.library.catalogue import select_by_name
-    from cvrptui.library.finding import listings
+    from cvrptui.library.listing import select_listings
 
-    selected = select_by_name(names or ["all"], listings(workspace))
+    selected = select_listings(names or ["all"], workspace)
     found = [each for each in selected if each.path or not installed]
     if as_json:
         show(json.dumps([asdict(each) | {"installed": each.path is not None} for each in found], default=str))
@@ -54,7 +58,9 @@ def list_instances(
 def fetch(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="NAME", help="Names, patterns, sets such as X or Golden, or all."),
+        typer.Argument(
+            metavar="NAME", help="Names, patterns, sets such as X or XML, or all, which is all but XML."
+        ),
     ],
     mirror: Annotated[
         list[str] | None,
@@ -94,26 +100,36 @@ def import_(
     outcomes = []
     for source in sources:
         for outcome in import_instances(source):
-            say(_describe_outcome(outcome))
             outcomes.append(outcome)
+            if _is_worth_a_line(outcome, len(outcomes)):
+                say(_describe_outcome(outcome))
     if not any(outcome.status in ("added", "present") for outcome in outcomes):
         raise InputError(
-            f"{', '.join(map(str, sources))}: no instance could be imported from here. A file that needs "
-            "options, such as --capacity, belongs in the workspace's instances/ instead."
+            f"{', '.join(map(str, sources))}: no instance could be imported from here. A data set, or a file "
+            "that needs options such as --capacity, belongs in the workspace's instances/ instead."
         )
     _say_totals_and_exit(outcomes)
 
 
-@instances.command(short_help="Make a new instance from a seed.")
+@instances.command(short_help="Make a new instance or a data set from a seed.")
 def generate(
     customers: Annotated[int, typer.Argument(metavar="CUSTOMERS", help="How many, without the depot.")],
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed and options give the same file.")] = 1,
     recipe: Annotated[
         str,
         typer.Option(
-            metavar="R", help="x follows the paper on the X set, xml the authors' published generator."
+            metavar="R",
+            help="x follows the paper on the X set, and xml the generator of the XML set. uniform gives the "
+            "standard sets of learned solvers.",
         ),
     ] = "x",
+    count: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Make this many. --out is then an .npz or .pkl file, or a folder."),
+    ] = None,
+    capacity: Annotated[
+        float | None, typer.Option(metavar="Q", help="For the recipe uniform, in place of the usual one.")
+    ] = None,
     depot: Annotated[str | None, typer.Option(metavar="D", help="central, eccentric or random.")] = None,
     layout: Annotated[
         str | None, typer.Option(metavar="L", help="random, clustered or random-clustered.")
@@ -128,23 +144,61 @@ def generate(
     ] = None,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Make an instance in the manner of Uchoa et al., and print its path.
+    """Make an instance or a data set, and print its path.
 
-    What you leave out is drawn from the seed.
+    The recipes x and xml draw what you leave out from the seed. The standard test set of learned solvers is:
+    100 --recipe uniform --count 10000 --seed 1234 --out set.npz
     """
     from cvrptui.library.generating import generate_file
+    from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
 
-    file = generate_file(
-        customers,
-        seed,
-        recipe,
-        depot=depot,
-        layout=layout,
-        clusters=clusters,
-        demands=demands,
-        route_size=route_size,
-    )
-    show(file.text.removesuffix("\n") if out == Path("-") else printable(str(file.save(workspace, out))))
+    choices: dict[str, Any] = {
+        "depot": depot,
+        "layout": layout,
+        "clusters": clusters,
+        "demands": demands,
+        "route_size": route_size,
+        "capacity": capacity,
+    }
+    if out and out.suffix.lower() in DATA_SET_SUFFIXES:
+        _save_data_set(out, customers, 1 if count is None else count, seed, recipe, choices)
+    elif count is not None:
+        if out is None or out == Path("-") or (out.suffix and not out.is_dir()):
+            raise InputError(
+                "with --count, --out must name an .npz or .pkl file for a data set, or a folder for .vrp "
+                "files."
+            )
+        _save_files(out, customers, count, seed, recipe, choices)
+    else:
+        file = generate_file(customers, seed, recipe, **choices)
+        if out == Path("-"):
+            show(file.text.removesuffix("\n"))
+            return
+        out = file.save(workspace, out)
+    show(printable(str(out)))
+
+
+def _save_data_set(
+    path: Path, customers: int, count: int, seed: int, recipe: str, choices: dict[str, Any]
+) -> None:
+    from cvrptui.library.generating import generate_set
+    from cvrptui.problem.formats.atomic import make_folder
+    from cvrptui.problem.formats.data_sets.writing import write_data_set
+
+    data_set = generate_set(customers, count, seed, recipe, **choices)
+    make_folder(path.parent)
+    write_data_set(path, data_set)
+    for warning in data_set.warnings:
+        say(f"warning: {warning} A folder of .vrp files, as with --out {path.stem}, keeps it too.")
+
+
+def _save_files(
+    folder: Path, customers: int, count: int, seed: int, recipe: str, choices: dict[str, Any]
+) -> None:
+    from cvrptui.library.generating import generate_files
+
+    for file in generate_files(customers, count, seed, recipe, **choices):
+        file.save(folder, folder / f"{file.name}.vrp")
 
 
 def _format_listings(found: list["Listing"]) -> str:
@@ -165,25 +219,46 @@ def _format_listings(found: list["Listing"]) -> str:
     rows = [
         [
             each.name,
-            each.set,
+            _describe_set(each),
             None if each.customers is None else str(each.customers),
             None if each.capacity is None else format_amount(each.capacity),
             None if each.bks is None else format_cost(each.bks),
             None if each.bks is None else "yes" if each.optimal else "no",
             each.rounding,
             each.fleet,
-            "yes" if each.path else "no",
+            _describe_installed(each),
         ]
         for each in found
     ]
     return to_text(Table("", columns, rows), width=1000)  # one line for each instance, for grep
 
 
+def _describe_set(listing: "Listing") -> str:
+    if not listing.is_set:
+        return listing.set
+    return f"{listing.set}, " + (f"{listing.instances:,} instances" if listing.instances else "a data set")
+
+
+def _describe_installed(listing: "Listing") -> str:
+    from cvrptui.library.catalogue import XML_SET
+    from cvrptui.library.store import installed_xml
+
+    if listing.path and listing.is_set and listing.set == XML_SET:
+        return f"{len(installed_xml()):,}"
+    return "yes" if listing.path else "no"
+
+
 def _say_progress(progress: "Progress") -> None:
-    if progress.outcome:
+    if progress.outcome and _is_worth_a_line(progress.outcome, progress.done):
         say(f"[{progress.done}/{progress.total}] {_describe_outcome(progress.outcome)}")
     elif progress.done == 0:
         say(f"Fetching {counted(progress.total, 'instance')}.")
+
+
+def _is_worth_a_line(outcome: "Outcome", done: int) -> bool:
+    """Among thousands of instances, the few that went wrong must not be lost."""
+    went_well = outcome.status in ("added", "present") and "without" not in outcome.detail
+    return not went_well or done <= _ALL_NAMED or done % _NAMED_EVERY == 0
 
 
 def _say_waiting(host: str, seconds: float) -> None:

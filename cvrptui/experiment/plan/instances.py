@@ -10,7 +10,7 @@ from cvrptui.experiment.plan.data_sets import Problems, SetSelection, plan_membe
 from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.grid import Grid, InstanceTable
 from cvrptui.experiment.plan.planned import PlannedInstance, plan_problem
-from cvrptui.library.catalogue import entries
+from cvrptui.library.catalogue import entry_named
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.loading import load_instance
 from cvrptui.library.reference import apply_conventions
@@ -42,12 +42,11 @@ class InstanceLoader:
 
     def __init__(self, workspace: Path, base: Path) -> None:
         self.workspace, self.base = workspace, base
-        self._catalogue_names = {entry.name for entry in entries()}
 
     def expand(self, pattern: str) -> list[str]:
         """The catalogue name or absolute path of each instance that a name, path or pattern stands for."""
         return [
-            use if use in self._catalogue_names else str(self.locate(use))
+            use if _is_catalogue_name(use) else str(self.locate(use))
             for use in expand(pattern, self.workspace, self.base)
         ]
 
@@ -58,7 +57,7 @@ class InstanceLoader:
 
     def is_data_set(self, use: str) -> bool:
         """`use` is one of those that `expand` returns."""
-        return use not in self._catalogue_names and (bool(split_selection(use).selection) or is_data_set(use))
+        return not _is_catalogue_name(use) and (bool(split_selection(use).selection) or is_data_set(use))
 
     def select(self, entry: InstanceTable) -> SetSelection:
         """As `load`, for an entry that is a data set."""
@@ -76,6 +75,10 @@ class InstanceLoader:
         digests = digests_by_role(input_files(path, entry.options))
         planned, problem = plan_instance(load_instance(path, entry.options), entry)
         return LoadedInstance(planned.model_copy(update={"file_digests": digests}), problem)
+
+
+def _is_catalogue_name(use: str) -> bool:
+    return (entry := entry_named(use)) is not None and entry.name == use
 
 
 def input_files(path: Path, options: ProblemOptions) -> dict[str, Path]:

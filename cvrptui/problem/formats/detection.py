@@ -37,6 +37,9 @@ _OTHER_FILES = {
     ),
     r"\A\s*+<[?a-z]": "this is XML, which is not supported. Use a .vrp file or a CSV list",
     r"\Aversion \S+git-lfs": "this is a Git LFS pointer, not an instance. Run `git lfs pull`",
+    r"\Adepot,[-.\de]++,[-.\de]++,customer,": (
+        "this is a data set, which is read only from an unpacked file. Name one instance, as in set.txt#0"
+    ),
     r"\A\s*+Route *+#?\d": "this is a solution, not an instance",
     r"^[ \t]*+(?:NUMBER[ \t]++CAPACITY|CUST NO\.[ \t]++XCOORD)": (
         "this is Solomon's format, and time windows are not supported"

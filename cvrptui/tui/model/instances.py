@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cvrptui.library.finding import IMPORTED_SET, WORKSPACE_SET, Listing, listings
+from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings
 from cvrptui.library.loading import load_instance
 from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
