@@ -5,8 +5,10 @@ import math
 from dataclasses import replace
 
 import pytest
+from batches import write_grid, write_set
 from made_up_batches import BatchInMemory, ended, labelled, planned, words
 
+from cvrptui.cli.commands.batch import batch as batch_command
 from cvrptui.library.reference import FILE_SET, Reference
 from cvrptui.problem.conventions import Fleet
 from cvrptui.report.analysis.batch_analysis import Analysis
@@ -100,3 +102,9 @@ def test_only_a_request_gives_a_row_for_each_member(monkeypatch):
     worse = data_set(costs | {"a": lambda index: 700}, count=200)
     comparison = render_page(comparison_page(find_changes(batch, worse)), "text", 120)
     assert len(comparison.splitlines()) < 60
+
+
+def test_a_dry_run_has_a_line_for_each_solver(tmp_path, capsys):
+    write_set(tmp_path / "set.npz", 100)
+    batch_command(write_grid(tmp_path, instances=["set.npz"], solver=labelled("a"), seconds=2), dry_run=True)
+    assert capsys.readouterr().out.splitlines()[:-1] == ["set, a, 100 runs: 2 s"]

@@ -1,5 +1,6 @@
 """`cvrptui batch`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from cvrptui.cli.options import OutOption, QuietOption, WorkersOption, WorkspaceOption
 from cvrptui.cli.output import say, show
-from cvrptui.problem.text import printable
+from cvrptui.problem.text import counted, printable
 
 if TYPE_CHECKING:
     from cvrptui.experiment.plan.planning import Prepared
@@ -57,6 +58,12 @@ def _list_runs(prepared: "Prepared", out: Path | None, workers: int | None) -> N
         say(f"warning: {warning}")
     plan = prepared.plan
     runs, budget_of = workload.remaining_runs(plan, out), workload.budget_finder(plan)
+    on_data_sets: Counter[tuple[str, str, str]] = Counter()
     for run in runs:
-        show(printable(f"{run}: {budget_of(run)}"))
+        if run.instance.data_set is None:
+            show(printable(f"{run}: {budget_of(run)}"))
+        else:
+            on_data_sets[run.instance.data_set, run.solver.label, str(budget_of(run))] += 1
+    for (data_set, solver, budget), count in on_data_sets.items():
+        show(printable(f"{data_set}, {solver}, {counted(count, 'run')}: {budget}"))
     show(workload.describe_workload(plan, runs, workers or workload.default_workers(plan)))
