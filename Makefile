@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 LOWEST = .venv-lowest
 PIP_INSTALL = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run dashboard test test-lowest lint docs hooks bench bench-solvers
+.PHONY: run dashboard test test-lowest lint docs hooks bench bench-bounds bench-solvers
 
 run: $(VENV)/.core
 	@$(BIN)/cvrptui batch grid.toml
@@ -41,6 +41,10 @@ hooks: $(VENV)/.dev
 bench: $(VENV)/.dev
 	@for name in startup reading rollouts methods batches data_sets dashboard large_scale; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
+
+# Takes an hour, and needs CVRPLIB's files: make bench-bounds CVRPLIB=FOLDER
+bench-bounds: $(VENV)/.dev
+	@$(BIN)/python benchmarks/bounds.py $(CVRPLIB)
 
 # Needs the X instances: cvrptui instances fetch X
 bench-solvers: $(VENV)/.dev

@@ -34,6 +34,7 @@ nav:
       - instances.md
       - library.md
       - solutions.md
+      - bounds.md
   - Experiments:
       - dashboard.md
       - grids.md

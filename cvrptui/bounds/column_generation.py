@@ -99,7 +99,8 @@ class ColumnGeneration:
 
     def _price_quickly(self) -> None:
         if repaired := self._price("quick", self._pace.beam):
-            self._pace.after_quick_round(self._objectives[-1] - repaired.objective, self._tolerable_loss)
+            loss = self._objectives[-1] - repaired.objective
+            self._pace.after_quick_round(loss, self._tolerable_loss, self._times.latest["quick"])
 
     def _price(self, activity: str, beam: int) -> Duals | None:
         """Add routes, and return the repaired duals. If the labels have no room, make pricing easier."""
@@ -124,7 +125,8 @@ class ColumnGeneration:
             return None
         self._standing.raise_bound(proof.objective)
         self._pricing_time_is_known = True
-        self._pace.after_exact_round(self._objectives[-1] - proof.objective, self._tolerable_loss, self._gap)
+        loss = self._objectives[-1] - proof.objective
+        self._pace.after_exact_round(loss, self._tolerable_loss, self._times.latest["exact"], self._gap)
         return proof
 
     def _list_routes(self, lister: Lister, proof: Duals) -> Program | None:

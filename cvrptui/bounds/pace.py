@@ -10,6 +10,7 @@ _FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.3, 0.01, 10.0  # in typical legs
 _LEAST_STEP_LIMIT = 0.1
 _WIDEST_BEAM = 64
 _FEWEST_PASSES, _MOST_PASSES = 2, 50
+_QUICK_TIME = 0.2  # a beam is widened only while it takes less than this share of an exact round
 _MASTER_TIME = 0.5  # as a share of the time of pricing
 
 
@@ -20,7 +21,7 @@ class Pace:
         self.passes = 4  # over the master's routes, in each step
         self._beam = 1.0
         self._step_limit = typical_leg
-        self._quick_loss = 0.0
+        self._quick_loss = self._quick_seconds = 0.0
 
     @property
     def beam(self) -> int:
@@ -33,15 +34,16 @@ class Pace:
         wanted = self.passes * _MASTER_TIME * pricing_seconds / (seconds + 1e-9)
         self.passes = int(np.clip(wanted, _FEWEST_PASSES, _MOST_PASSES))
 
-    def after_quick_round(self, loss: float, tolerable: float) -> None:
-        self._quick_loss = loss
+    def after_quick_round(self, loss: float, tolerable: float, seconds: float) -> None:
+        self._quick_loss, self._quick_seconds = loss, seconds
         self._adjust_step(loss, tolerable)
 
-    def after_exact_round(self, loss: float, tolerable: float, gap: float) -> None:
+    def after_exact_round(self, loss: float, tolerable: float, seconds: float, gap: float) -> None:
         """Quick rounds see only a part of the loss, so this round also sets limits for them."""
         self._adjust_step(loss, tolerable)
         beam_missed_much = loss > 2 * self._quick_loss + tolerable
-        self._beam = float(np.clip(self._beam * (2 if beam_missed_much else 0.9), 1, _WIDEST_BEAM))
+        widen = beam_missed_much and self._quick_seconds < _QUICK_TIME * seconds
+        self._beam = float(np.clip(self._beam * (2 if widen else 0.8), 1, _WIDEST_BEAM))
         limit = min(self._step_limit / 2, self.step) if loss > 3 * tolerable else 2 * self._step_limit
         # Where there is no solution, the duals must be free to grow without end.
         self._step_limit = float(
