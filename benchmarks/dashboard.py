@@ -14,6 +14,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -103,9 +104,9 @@ def dashboard(workspace: Path) -> Iterator[Terminal]:
             os.close(far_end)
 
 
-def store_batch(folder: Path, seeds: int, attempt: Attempt) -> None:
-    """One real run's outcome stands for every seed, since only the number of runs matters here."""
-    grid = {"instances": ["E-n51-k5"], "seeds": seeds, "solver": [{"use": "sr-gcws"}]}
+def store_batch(folder: Path, attempt: Attempt, **grid_keys: Any) -> None:
+    """One real run's outcome stands for every run, since only the number of runs matters here."""
+    grid = {"instances": ["E-n51-k5"], "solver": [{"use": "sr-gcws"}], **grid_keys}
     prepared = prepare(parse_grid(grid), folder, folder, title=folder.name)
     with open_store(folder, prepared, Start(workers=1, software={}, machine={})) as store:
         for run in prepared.plan.runs():
@@ -172,7 +173,7 @@ def time_while_solving(workspace: Path) -> None:
 
 
 def time_large_batch(workspace: Path, attempt: Attempt) -> None:
-    store_batch(workspace / "runs" / "large", 10_000, attempt)
+    store_batch(workspace / "runs" / "large", attempt, seeds=10_000)
     with dashboard(workspace) as terminal:
         terminal.read(30, "Savings")
         terminal.read(1.5)
@@ -184,9 +185,40 @@ def time_large_batch(workspace: Path, attempt: Attempt) -> None:
         terminal.report_idle("10,000 runs open")
 
 
+def time_data_set(workspace: Path, attempt: Attempt) -> None:
+    """Its instances have 50 customers, as the one that `attempt` has solved does."""
+    file = workspace / "instances" / "set.npz"
+    file.parent.mkdir(exist_ok=True)
+    rng, shape = np.random.default_rng(1), (10_000, 50)
+    demands, capacities = rng.integers(1, 10, shape), np.full(shape[0], 40)
+    np.savez(
+        file,
+        depot=rng.random((shape[0], 2)),
+        locs=rng.random((*shape, 2)),
+        demand=demands,
+        capacity=capacities,
+    )
+    solvers = [{"use": "cws"}, {"use": "sr-gcws"}]
+    store_batch(workspace / "runs" / "set", attempt, instances=[str(file)], solver=solvers)
+    with dashboard(workspace) as terminal:
+        terminal.read(30, "Savings")
+        terminal.read(1.5)
+        terminal.press("g", "10,000×50")
+        print(f"Listing a set of 10,000, in the background: {terminal.press(chr(13), 'set#9'):.0f} ms")
+        moves = [("j", f"{CURSOR}set#{index}") for index in range(1, 6)]
+        rest = [("G", CURSOR + "set#9999"), (" ", "1 selected"), ("/", "Keep"), ("7", "/7"), ("\r", "Help")]
+        terminal.report("A set of 10,000 open in Launch", [*moves, *rest])
+        print(f"Opening its batch of 20,000 runs, in the background: {terminal.press('2', 'set ▸'):.0f} ms")
+        print(f"Opening the set in it, in the background: {terminal.press(chr(13), 'set#9'):.0f} ms")
+        moves = [("j", f"set#{index} ") for index in range(1, 6)]
+        rest = [("G", "set#9999"), ("s", "Instance▴"), ("/", "Keep"), ("7", "/7"), ("\r", "Help")]
+        terminal.report("A set of 10,000 open in a batch", [*moves, *rest])
+    file.unlink()
+
+
 def time_long_history(workspace: Path, attempt: Attempt) -> None:
     for number in range(500):
-        store_batch(workspace / "runs" / f"batch-{number:03}", 1, attempt)
+        store_batch(workspace / "runs" / f"batch-{number:03}", attempt)
     time_first_screen(workspace)
     with dashboard(workspace) as terminal:
         terminal.read(30, "Savings")
@@ -218,7 +250,7 @@ def main() -> None:
             terminal.read(30, "Savings")
             terminal.read(3)
         time_while_solving(workspace)
-        for scenario in (time_large_batch, time_long_history):
+        for scenario in (time_large_batch, time_data_set, time_long_history):
             shutil.rmtree(workspace / "runs")
             scenario(workspace, attempt)
 

@@ -13,6 +13,8 @@ from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.dialog import Dialog
 from cvrptui.tui.display.styled_text import StyledText, styled_line
 
+_MAX_LINES = 400  # a fetch may be of 10,000 instances, and the text is laid out again for each
+
 
 class Fetch(Dialog[None]):
     """Closing the dialog stops the fetch after the download that is in progress."""
@@ -56,4 +58,6 @@ class Fetch(Dialog[None]):
         self._show_status(StyledText(f"Fetched {fetched} of {len(outcomes)}. Esc closes this."))
 
     def _show_status(self, status: StyledText) -> None:
-        self.query_one(Static).update(Content("\n").join([styled_line(status), *reversed(self._lines)]))
+        self.query_one(Static).update(
+            Content("\n").join([styled_line(status), *self._lines[:-_MAX_LINES:-1]])
+        )

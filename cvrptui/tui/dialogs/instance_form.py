@@ -64,8 +64,8 @@ class InstanceForm(Dialog[Answer]):
 
     def __init__(self, appearance: Appearance, entry: InstanceEntry, workspace: Path) -> None:
         super().__init__("")
-        assert entry.listing.path
-        self._path, self._workspace = entry.listing.path, workspace
+        assert entry.instance_path
+        self._path, self._workspace = entry.instance_path, workspace
         self._first_rows, self._map = FirstRows(appearance), Drawing(appearance, id="map")
         self._messages = TextPanel(id="messages")
         self._messages.can_focus = False

@@ -50,6 +50,8 @@ def make_convergence_chart(
     row, fleet = entry.row, entry.run.instance.fleet
 
     def draw(width: int, height: int, look: Look) -> list[Text] | str:
+        if not trace and row.cost is not None:
+            return "The time of this solution is not known."
         if not trace:
             return row.error or _NO_SOLUTION.get(row.status, "No solution yet.")
         before_valid, valid = best_so_far(trace, fleet)

@@ -5,8 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from cvrptui.library.finding import has_instance_suffix, natural_order
+from cvrptui.library.finding import has_instance_suffix, has_suffix, natural_order
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
 
 
 class FolderItem(NamedTuple):
@@ -17,7 +18,8 @@ class FolderItem(NamedTuple):
 
     @property
     def may_be_instance(self) -> bool:
-        return not self.is_folder and has_instance_suffix(Path(self.name))
+        path = Path(self.name)
+        return not self.is_folder and (has_instance_suffix(path) or has_suffix(path, DATA_SET_SUFFIXES))
 
 
 def list_folder(folder: Path) -> list[FolderItem]:

@@ -1,14 +1,20 @@
 """The instances on offer, with their options and with what reading their files has shown."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings
+from cvrptui.library.catalogue import XML_SET
+from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings, member_listings
 from cvrptui.library.loading import load_instance
+from cvrptui.library.store import installed_xml
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.data_sets.reader import is_data_set, read_data_set
+from cvrptui.problem.formats.data_sets.selection import with_selection
 from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, with_absolute_paths
@@ -17,6 +23,7 @@ from cvrptui.tui.model.inspection import Inspection, inspect_instance
 OPENED_SET = "opened"  # for the files that were opened from anywhere
 
 _OWN_SETS = (OPENED_SET, WORKSPACE_SET, IMPORTED_SET)
+_LISTED_FIELDS = attrgetter("listing", "options", "version", "parent")
 _MAX_BYTES_READ_AHEAD = 500_000  # a larger file is read only when it is highlighted
 
 
@@ -28,8 +35,11 @@ class InstanceEntry:
     use: str  # what a grid in the workspace calls it: a name of the library, or a path
     options: ProblemOptions = field(default_factory=lambda: ProblemOptions())
     version: tuple[int, int] = (0, 0)  # its file's time and size
+    parent: "InstanceEntry | None" = None  # the set that it is listed in
+    index: int = 0  # its place there
     # The rest is what `examine` has found.
     examined: bool = False
+    instance_count: int | None = None  # how many instances a batch would run for it
     customers: int | None = None
     capacity: float | None = None
     bks: float | None = None
@@ -39,6 +49,7 @@ class InstanceEntry:
     needed_option: str | None = None  # set in place of an error that this option would settle
 
     def __post_init__(self) -> None:
+        self.instance_count = self.listing.instances if self.listing.is_set else 1
         self.customers = self.listing.customers
         self.capacity = self.options.get("capacity", self.listing.capacity)
         self.bks = None if self.options else self.listing.bks
@@ -46,6 +57,24 @@ class InstanceEntry:
     @property
     def name(self) -> str:
         return self.listing.name
+
+    @property
+    def is_data_set(self) -> bool:
+        """Whether it is one file with many instances. The catalogue's XML set has a file for each."""
+        return self.listing.is_set and self.listing.set != XML_SET
+
+    @property
+    def file_entry(self) -> "InstanceEntry":
+        """The entry of its file, which holds the options. For an instance of a data set, that is the set."""
+        return self.parent if self.parent and self.parent.is_data_set else self
+
+    @property
+    def instance_path(self) -> Path | None:
+        """Where to read it from. A data set's first instance stands for the set."""
+        path = self.listing.path
+        if path and self.is_data_set:
+            return Path(with_selection(path, range(1)))
+        return None if self.listing.is_set else path
 
     @property
     def is_plain_benchmark(self) -> bool:
@@ -56,8 +85,10 @@ class InstanceEntry:
     def should_read_ahead(self) -> bool:
         return bool(self.listing.path) and not self.examined and self.version[1] <= _MAX_BYTES_READ_AHEAD
 
-    def as_grid_entry(self, workspace: Path, absolute: bool = False) -> str | dict[str, Any]:
-        """With `absolute` paths, it is right for a grid in any folder."""
+    def as_grid_entry(
+        self, workspace: Path, absolute: bool = False, members: range | None = None
+    ) -> str | dict[str, Any]:
+        """With `absolute` paths, it is right for a grid in any folder. `members` selects from a data set."""
         path, use = self.listing.path, self.use
         table: dict[str, Any] = {
             **(with_absolute_paths(self.options, workspace) if absolute else self.options)
@@ -66,17 +97,25 @@ class InstanceEntry:
             use = str(path) if absolute else use
             if self.name != instance_name(path):  # another instance has that name
                 table = {"name": self.name, **table}
+        use = with_selection(use, members) if members else use
         return {"use": use, **table} if table else use
 
     def examine(self, workspace: Path) -> Instance | None:
         """Read the file and note what it shows. Returns an instance to draw, if there is one."""
-        path = self.listing.path
-        assert path
+        path = self.instance_path
+        if path is None:
+            self.examined, self.instance_count = True, len(installed_xml())
+            return None
         found = self._inspect(path, workspace)
         self.examined, self.warnings, self.needed_option = True, found.warnings, found.needed_option
         self.error = (
-            _without_file_name(found.error, path) if found.error and not found.needed_option else None
+            _without_file_name(found.error, self.listing.path)
+            if found.error and not found.needed_option
+            else None
         )
+        if self.is_data_set:
+            self._examine_data_set()
+            return found.instance
         self.customers = found.instance.customers if found.instance else self.customers
         self.tightness = None
         if found.instance and not found.error:
@@ -84,6 +123,12 @@ class InstanceEntry:
         if not self.is_plain_benchmark:
             self.bks = found.reference.bks if found.reference else None
         return found.instance
+
+    def _examine_data_set(self) -> None:
+        assert self.listing.path
+        with suppress(InputError):  # inspecting its first instance has met the same error
+            sizes = read_data_set(self.listing.path).customers
+            self.instance_count, self.customers = len(sizes), int(sizes.max())
 
     def _inspect(self, path: Path, workspace: Path) -> Inspection:
         if self.is_plain_benchmark:  # the catalogue has its BKS, so reading it is enough, and much quicker
@@ -93,21 +138,51 @@ class InstanceEntry:
 
 
 def list_instances(
-    workspace: Path, saved: Mapping[str, ProblemOptions], known: Sequence[InstanceEntry] = ()
+    workspace: Path,
+    saved: Mapping[str, ProblemOptions],
+    known: Sequence[InstanceEntry] = (),
+    with_members: Collection[str] = (),
 ) -> list[InstanceEntry]:
-    """The user's own files, then the library. An entry in `known` is reused if nothing about it changed."""
+    """The user's own files, then the library, then the members of the sets whose `use` is in `with_members`.
+
+    An entry in `known` is reused if nothing about it changed.
+    """
     by_use = {_use_of(listing, workspace): listing for listing in listings(workspace)}
     names, opened = {listing.name for listing in by_use.values()}, {}
     for use in saved:
         if use.startswith(("/", "./")):
             opened[use] = _make_listing(workspace / use, names)
             names.add(opened[use].name)
-    earlier, entries = {entry.use: entry for entry in known}, []
-    for use, listing in (opened | by_use).items():
-        old, options, version = earlier.get(use), saved.get(use, {}), _file_version(listing.path)
-        unchanged = old and (old.listing, old.options, old.version) == (listing, options, version)
-        entries.append(old if old and unchanged else InstanceEntry(listing, use, options, version))
-    return sorted(entries, key=lambda entry: (entry.listing.set not in _OWN_SETS, entry.listing.path is None))
+    earlier = {entry.use: entry for entry in known}
+
+    def reuse(new: InstanceEntry) -> InstanceEntry:
+        old = earlier.get(new.use, new)
+        return old if _LISTED_FIELDS(old) == _LISTED_FIELDS(new) else new
+
+    entries = [
+        reuse(InstanceEntry(listing, use, saved.get(use, {}), _file_version(listing.path)))
+        for use, listing in (opened | by_use).items()
+    ]
+    entries.sort(key=lambda entry: (entry.listing.set not in _OWN_SETS, entry.listing.path is None))
+    sets = [entry for entry in entries if entry.use in with_members and entry.listing.is_set]
+    return entries + [reuse(member) for entry in sets for member in _list_members(entry, saved)]
+
+
+def _list_members(parent: InstanceEntry, saved: Mapping[str, ProblemOptions]) -> list[InstanceEntry]:
+    try:
+        members = member_listings(parent.listing)
+    except InputError as error:
+        parent.error = _without_file_name(str(error), parent.listing.path)
+        return []
+    if not parent.is_data_set:
+        return [
+            InstanceEntry(each, each.name, saved.get(each.name, {}), parent=parent, index=index)
+            for index, each in enumerate(members)
+        ]
+    return [
+        InstanceEntry(each, f"{parent.use}#{index}", parent.options, parent=parent, index=index)
+        for index, each in enumerate(members)
+    ]
 
 
 def entry_for_file(path: Path, workspace: Path, listed: Sequence[InstanceEntry]) -> InstanceEntry:
@@ -128,10 +203,10 @@ def _use_of(listing: Listing, workspace: Path) -> str:
 def _make_listing(path: Path, taken_names: set[str]) -> Listing:
     names = (instance_name(path), path.name, f"{path.parent.name}/{path.name}")
     name = next((name for name in names if name not in taken_names), str(path))
-    return Listing(name, OPENED_SET, None, None, path)
+    return Listing(name, OPENED_SET, None, None, path, is_set=is_data_set(path))
 
 
-def _without_file_name(error: str, path: Path) -> str:
+def _without_file_name(error: str, path: Path | None) -> str:
     """In the file's own row, an error need not name it."""
     place = rf"^{re.escape(str(path))}:(?:(\d+:)| )"
     return re.sub(place, lambda found: f"Line {found[1]}" if found[1] else "", error)

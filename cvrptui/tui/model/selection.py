@@ -1,6 +1,7 @@
 """What is selected in the launch view, and the grid that runs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,11 @@ class Selection:
     grid_keys: dict[str, Any]  # the seeds, the budget, and conventions for all instances
 
     @property
+    def files(self) -> list[InstanceEntry]:
+        """The instances, but with a data set in place of its members."""
+        return list(dict.fromkeys(entry.file_entry for entry in self.instances))
+
+    @property
     def not_installed(self) -> list[str]:
         return [entry.name for entry in self.instances if entry.listing.path is None]
 
@@ -34,17 +40,20 @@ class Selection:
 
     def describe(self) -> tuple[str, str]:
         """The instances and the solvers, each by name or by number."""
-        return (
-            name_or_count([entry.name for entry in self.instances], "instance"),
-            name_or_count([solver.name for solver in self.solvers], "solver"),
-        )
+        instances, count = self.instances, self._instance_count
+        if len(instances) == 1:
+            named = instances[0].name
+        else:
+            named = f"{len(instances):,} files" if count is None else f"{count:,} instances"
+        return named, name_or_count([solver.name for solver in self.solvers], "solver")
 
-    def count_seeds_and_runs(self) -> tuple[int, int]:
-        """Raises InputError if the grid is not valid."""
-        seeds = parse_grid(self.as_grid()).seeds
+    def count_seeds_and_runs(self) -> tuple[int, int | None]:
+        """The runs are None while a data set is unread. Raises InputError if a key is not valid."""
+        seeds = parse_grid(replace(self, instances=self.instances[:1]).as_grid()).seeds
         count = seeds if isinstance(seeds, int) else len(set(seeds))
         configs = sum(solver.table.size for solver in self.solvers if solver.table)
-        return count, len(self.instances) * configs * count
+        instances = self._instance_count
+        return count, None if instances is None else instances * configs * count
 
     def as_grid(self, absolute_paths: bool = False) -> dict[str, Any]:
         if not (self.instances and self.solvers):
@@ -54,7 +63,7 @@ class Selection:
         instances, solvers = self.describe()
         return {
             "title": f"{solvers} on {instances}",
-            "instances": [entry.as_grid_entry(self.workspace, absolute_paths) for entry in self.instances],
+            "instances": self._grid_entries(absolute_paths),
             **self.grid_keys,
             "solver": [{"use": solver.name} for solver in self.solvers],
         }
@@ -64,6 +73,23 @@ class Selection:
         checked = parse_grid({**self.as_grid(), "skip_missing": bool(self.not_installed)})
         prepare(checked, self.workspace, self.workspace)
         write_atomically(path, tomli_w.dumps(self.as_grid(absolute_paths=path.parent != self.workspace)))
+
+    @property
+    def _instance_count(self) -> int | None:
+        counts = [entry.instance_count for entry in self.instances]
+        return None if None in counts else sum(filter(None, counts))
+
+    def _grid_entries(self, absolute_paths: bool) -> list[str | dict[str, Any]]:
+        """Instances that follow each other in a data set become one range."""
+        entries = []
+        stretches = groupby(
+            enumerate(self.instances), lambda pair: (pair[1].file_entry, pair[1].index - pair[0])
+        )
+        for (file, _), stretch in stretches:
+            members = [entry.index for _, entry in stretch if entry is not file]
+            indices = range(members[0], members[-1] + 1) if members else None
+            entries.append(file.as_grid_entry(self.workspace, absolute_paths, indices))
+        return entries
 
 
 def name_or_count(names: list[str], noun: str) -> str:

@@ -14,6 +14,7 @@ from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.formats.data_sets.reader import read_data_set
 from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
@@ -62,9 +63,13 @@ class Solution:
         return replace(self.entry.row, **{name: getattr(judged, name) for name in _FIELDS_OF_A_SOLUTION})
 
     def load_best_known(self) -> Self:
-        """The best-known solution from the library, or else from a .sol file beside the instance's file."""
+        """The best-known solution from the library, a data set's file, or a .sol file beside the instance."""
         instance = self.entry.run.instance
         reference = instance.reference
+        if instance.data_set is not None and instance.index is not None:
+            if routes := read_data_set(instance.file).routes_of(instance.index):
+                return self.with_routes("The file's own", routes)
+            raise InputError(f"The file of {instance.data_set} holds no solutions to compare with.")
         if reference and reference.set != OWN_SET:
             if stored := best_known_solution(reference.name):
                 return self.with_routes("Best known", read_solution(stored).routes)

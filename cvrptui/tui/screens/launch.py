@@ -13,6 +13,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
+from cvrptui.library.catalogue import XML_SET
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import counted
@@ -111,18 +112,32 @@ class LaunchView(View):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "forget":
-            entry = self.instances.current if self.table is self.instances else None
+            entry = self._current_file if self.table is self.instances else None
             return bool(entry and (entry.options or entry.listing.set == OPENED_SET))
+        if action == "open_set":
+            entry = self.instances.current
+            return bool(entry and entry.listing.is_set and not entry.error)
         return super().check_action(action, parameters)
+
+    @property
+    def _current_file(self) -> InstanceEntry | None:
+        return self.instances.current.file_entry if self.instances.current else None
+
+    def action_open_set(self) -> None:
+        if entry := self.instances.current:
+            self.show_data_set(entry.use)
+
+    def show_data_set(self, name: str | None) -> None:
+        self.data_set = name
+        self.instances.open_set(name)
+        self.update_key_bar()
 
     def action_run(self, with_bounds: bool = False) -> None:
         """The user's own files are read first, since one may need an option or deserve a warning."""
         if with_bounds:
             self.budget.ask_for_bounds()
         selection = self.selection
-        unread = [
-            e for e in selection.instances if e.listing.path and not (e.examined or e.is_plain_benchmark)
-        ]
+        unread = [e for e in selection.files if e.listing.path and not (e.examined or e.is_plain_benchmark)]
 
         def examine() -> None:
             for entry in unread:
@@ -138,11 +153,13 @@ class LaunchView(View):
 
         def edit(path: Path | None) -> None:
             if path:
+                if self.data_set:
+                    self.show_data_set(None)
                 self._edit_instance(
                     entry_for_file(path, self.workspace, self.instances.all_rows), opened=True
                 )
 
-        entry = self.instances.current
+        entry = self._current_file
         last_opened = entry.listing.path if entry and entry.listing.set == OPENED_SET else None
         self.app.push_screen(
             FilePicker(self.appearance, last_opened.parent if last_opened else self.workspace), edit
@@ -151,19 +168,19 @@ class LaunchView(View):
     def action_edit(self) -> None:
         from cvrptui.tui.dialogs.solver_form import SolverForm
 
-        entry, listing = self.instances.current, self.solvers.current
+        entry, listing = self._current_file, self.solvers.current
         if self.table is self.solvers and listing:
             if listing.error:
                 self.notify(listing.error, severity="error")
             else:
                 self.app.push_screen(SolverForm(listing, self.workspace), self.solvers.reload)
-        elif entry and entry.listing.path:
+        elif entry and entry.instance_path:
             self._edit_instance(entry)
 
     def action_forget(self) -> None:
         from cvrptui.tui.dialogs.confirm import Confirm
 
-        if entry := self.instances.current:
+        if entry := self._current_file:
             if entry.listing.set == OPENED_SET:
                 question = (
                     f"Take {entry.name} off the list, and forget its options?\nThe file itself is kept."
@@ -175,7 +192,11 @@ class LaunchView(View):
     def action_fetch(self) -> None:
         from cvrptui.tui.dialogs.fetch import Fetch
 
-        self.app.push_screen(Fetch([entry.name for entry in self.instances.picked]))
+        picked = self.instances.picked
+        if [entry.name for entry in picked] == [XML_SET]:
+            self.notify("Open this set with enter, and select the instances to fetch. The key a selects all.")
+        else:
+            self.app.push_screen(Fetch([entry.name for entry in picked]))
 
     def action_save_grid(self) -> None:
         from cvrptui.tui.dialogs.save_as import SaveAs
@@ -188,7 +209,7 @@ class LaunchView(View):
             )
 
     def _run(self, selection: Selection) -> None:
-        if incomplete := next((entry for entry in selection.instances if entry.needed_option), None):
+        if incomplete := next((entry for entry in selection.files if entry.needed_option), None):
             self._edit_instance(incomplete, then_run=True)
         elif missing := selection.not_installed:
             self.notify(
@@ -197,7 +218,7 @@ class LaunchView(View):
         else:
             with self.reporting_errors():
                 self.post_message(self.StartBatch(partial(_launch, selection.as_grid(), self.workspace)))
-            warnings = [warning for entry in selection.instances for warning in entry.warnings]
+            warnings = [warning for entry in selection.files for warning in entry.warnings]
             for warning in warnings[:_MAX_WARNINGS_NOTIFIED]:
                 self.notify(warning, severity="warning")
 
@@ -207,7 +228,7 @@ class LaunchView(View):
         def accept(answer: Answer | None) -> None:
             if answer is None:
                 return
-            if self.instances.ticked and (opened or answer.run):
+            if self.instances.ticked and (opened or answer.run) and entry.use != self.data_set:
                 self.instances.set_ticked(self.instances.ticked | {entry.use})
             worth_keeping = answer.options or entry.listing.set == OPENED_SET
             self._remember(entry, answer.options if worth_keeping else None, then_run or answer.run)
@@ -217,10 +238,15 @@ class LaunchView(View):
     def _remember(self, entry: InstanceEntry, options: ProblemOptions | None, then_run: bool = False) -> None:
         """None forgets the instance."""
         if options is None and entry.listing.set == OPENED_SET:
-            self.instances.set_ticked(self.instances.ticked - {entry.use})
+            if self.data_set:
+                self.show_data_set(None)
+            gone = {each.use for each in self.instances.listed if each.file_entry is entry}
+            self.instances.set_ticked(self.instances.ticked - gone)
         self._saved.change(entry.use, options)
         self._saving.submit(self._saved.save, on_error=partial(self.notify, severity="warning"))
-        self.instances.reload(go_to=entry.use, then=self.action_run if then_run else None)
+        current = self.instances.current
+        stays_on = current if current and current.file_entry is entry else entry
+        self.instances.reload(go_to=stays_on.use, then=self.action_run if then_run else None)
 
     @on(Table.Moved, "#instances")
     def _preview_instance(self) -> None:
@@ -239,6 +265,8 @@ class LaunchView(View):
 
     def _draw_map(self, entry: InstanceEntry, width: int, height: int, look: Look) -> list[Text] | str:
         """Runs in a background thread."""
+        if entry.listing.is_set and not entry.is_data_set:
+            return "A set of benchmark instances.\nPress enter to list them."
         if entry.listing.path is None:
             return "Not installed.\nPress f to fetch it."
         may_change = not (entry.examined and entry.is_plain_benchmark)
@@ -253,7 +281,9 @@ class LaunchView(View):
     def _show_instance_state(self) -> None:
         entry = self.instances.current
         set_titles(
-            self.query_one(Drawing), [entry.name if entry else ""], [_describe_state(entry)] if entry else []
+            self.query_one(Drawing),
+            [_title_map(entry) if entry else ""],
+            [_describe_state(entry)] if entry else [],
         )
         self._summarise_selection()
 
@@ -277,7 +307,7 @@ class LaunchView(View):
         elif selection.not_installed:
             remark = StyledText("f fetches what is not installed", "warning")
         else:
-            remark = StyledText(self.budget.hint or f"r starts {counted(runs, 'run')}", "success")
+            remark = StyledText(self.budget.hint or _describe_runs(runs), "success")
         set_titles(self.budget, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
 
 
@@ -285,6 +315,15 @@ def _launch(grid: dict[str, Any], workspace: Path) -> Path:
     from cvrptui.experiment.execute.launching import launch  # imported late, for a quick start
 
     return launch(grid, workspace)
+
+
+def _describe_runs(runs: int | None) -> str:
+    return "r starts the runs" if runs is None else f"r starts {runs:,} run{'' if runs == 1 else 's'}"
+
+
+def _title_map(entry: InstanceEntry) -> str:
+    """A data set's map is that of its first instance."""
+    return f"{entry.name}#0" if entry.is_data_set else entry.name
 
 
 def _describe_state(entry: InstanceEntry) -> StyledText:

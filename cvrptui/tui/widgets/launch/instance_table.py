@@ -1,11 +1,14 @@
 """The user's own instances and those of the library."""
 
 from pathlib import Path
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
 
 from cvrptui.library.finding import natural_order
 from cvrptui.problem.text import format_amount
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.display.formatting import format_optional_cost
+from cvrptui.tui.display.formatting import format_data_set_name, format_optional_cost
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.instances import InstanceEntry, list_instances
@@ -17,45 +20,86 @@ _READ_AT_ONCE = 25
 
 
 class InstanceTable(PickTable[InstanceEntry]):
+    """A set of many instances is one row. While it is open, the table shows its members and nothing else."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "screen.open_set", "Open", key_display="enter", tooltip="List the set's instances"),
+        Binding("enter", "tick", show=False),
+    ]
+
     def __init__(self, appearance: Appearance, workspace: Path, saved: SavedOptions) -> None:
         super().__init__(
             appearance, "Instances", lambda entry: entry.use, _search_text, lambda entry: entry.error
         )
         self._workspace, self._saved = workspace, saved
+        self._open_set: str | None = None  # its `use`
         self._reading = BackgroundQueue(self)
         self._reads_ahead = False
         self._warned: set[str] = set()
+
+    @property
+    def picked(self) -> list[InstanceEntry]:
+        """A set that is ticked takes in its members."""
+        return [entry for entry in super().picked if not (entry.parent and entry.parent.use in self.ticked)]
+
+    def open_set(self, use: str | None) -> None:
+        """None closes the one that is open."""
+        self._open_set = use
+        self.switch_list(opening=use is not None)
+        self.show_title(next((entry.name for entry in self.listed if entry.use == use), "Instances"))
+        if use:
+            self.is_loading = True
+            self.reload()
+        else:
+            self.show_rows(self.listed)
+            self.post_message(self.Moved(self))
 
     def list_rows(self) -> list[InstanceEntry]:
         saved, warnings = self._saved.load()
         for warning in set(warnings) - self._warned:
             self._warned.add(warning)
             self.notify(warning, severity="warning")
-        return list_instances(self._workspace, saved, self.all_rows)
+        sets = {entry.parent.use for entry in self.listed if entry.parent and entry.use in self.ticked}
+        return list_instances(self._workspace, saved, self.listed, sets | {self._open_set or ""})
 
     def show_rows(self, rows: list[InstanceEntry]) -> None:
-        self.set_columns(_make_columns(max_width_of((_name_cell(entry).text for entry in rows), "Instance")))
-        first_time = not self.all_rows
-        self.show(rows)
-        if first_time:  # start on an instance that r can run as it is
-            self.move_to_row(next((entry.use for entry in rows if entry.capacity), None))
-        if self._reads_ahead:
-            self._read_ahead()
+        shown = [entry for entry in rows if (entry.parent.use if entry.parent else None) == self._open_set]
+        # A name may have a mark after it.
+        self.set_columns(_make_columns(max_width_of((entry.name for entry in shown), "Instance") + 2))
+        first_time = not self._reads_ahead and not self.all_rows
+        self.empty = next((entry.error for entry in rows if entry.use == self._open_set), None) or ""
+        self.show(shown)
+        if first_time:  # start on a single instance that r can run as it is
+            self.move_to_row(next((e.use for e in shown if e.capacity and not e.listing.is_set), None))
+        self._read_ahead()
 
     def start_reading_ahead(self) -> None:
         self._reads_ahead = True
         self._read_ahead()
 
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self._read_ahead()
+
     def _read_ahead(self) -> None:
-        """The tightness needs each file read, so that column fills in after the table is up."""
-        entries = [entry for entry in self.all_rows if entry.should_read_ahead][:_READ_AT_ONCE]
+        """The tightness needs each file read, so that column fills in after the table is up.
+
+        Of a set's thousands of members, only those in view are read.
+        """
+        if not self._reads_ahead or self._reading.busy:
+            return
+        wanted = self._rows_in_view() if self._open_set else self.all_rows
+        entries = [entry for entry in wanted if entry.should_read_ahead][:_READ_AT_ONCE]
 
         def read() -> None:
             for entry in entries:
                 entry.examine(self._workspace)
 
         def show_and_go_on(_: None) -> None:
-            self.show(self.all_rows)
+            if self._open_set:
+                self.redraw()
+            else:
+                self.show(self.all_rows)
             self._read_ahead()
 
         if entries:
@@ -64,9 +108,7 @@ class InstanceTable(PickTable[InstanceEntry]):
 
 def _make_columns(name_width: int) -> list[Column[InstanceEntry]]:
     return [
-        Column(
-            "Instance", 12, _name_cell, lambda entry: natural_order(entry.name), max_width=min(name_width, 32)
-        ),
+        Column("Instance", 12, _name_cell, _sort_by_name, max_width=min(name_width, 32)),
         Column("Customers", 9, _customers_cell, lambda entry: entry.customers, align_right=True),
         Column("Capacity", 8, _capacity_cell, lambda entry: entry.capacity, align_right=True, drop_order=2),
         Column("Tight", 6, _tightness_cell, lambda entry: entry.tightness, align_right=True),
@@ -78,18 +120,29 @@ def _make_columns(name_width: int) -> list[Column[InstanceEntry]]:
     ]
 
 
+def _sort_by_name(entry: InstanceEntry) -> object:
+    """A set lists its members in order, and they are too many to sort by their names at a key's notice."""
+    return entry.index if entry.parent else natural_order(entry.name)
+
+
 def _search_text(entry: InstanceEntry) -> str:
     return f"{entry.name} {entry.listing.set}"
 
 
 def _name_cell(entry: InstanceEntry) -> StyledText:
-    if entry.options:
+    if entry.listing.is_set:
+        return format_data_set_name(f"{entry.name} *" if entry.options else entry.name)
+    if entry.options and entry.file_entry is entry:
         return StyledText(f"{entry.name} *", "accent")
     return StyledText(entry.name, "foreground" if entry.listing.path else "muted")
 
 
 def _customers_cell(entry: InstanceEntry) -> str:
-    return "" if entry.customers is None else f"{entry.customers:,}"
+    """For a set, its number of instances comes first, as in 10,000×100."""
+    if entry.customers is None:
+        return ""
+    count = entry.listing.instances or entry.instance_count if entry.listing.is_set else None
+    return f"{count:,}×{entry.customers:,}" if count else f"{entry.customers:,}"
 
 
 def _capacity_cell(entry: InstanceEntry) -> str:

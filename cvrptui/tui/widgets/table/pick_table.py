@@ -7,7 +7,7 @@ from textual import on
 from textual.binding import Binding, BindingType
 
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.display.styled_text import StyledText, styled_line
+from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, R
 from cvrptui.tui.widgets.table.table import Table
@@ -36,6 +36,7 @@ class PickTable(Table[R]):
             appearance, id=title.lower(), identity=key, search_text=search_text, error=error, empty="Reading…"
         )
         self.ticked: set[str] = set()  # the rows' keys
+        self.listed: list[R] = []  # every row that can be ticked, of which the table may show only some
         self._title, self._key_of = title, key
         self.border_title = title
         self.is_loading = True  # until it shows its first rows, or a row that `reload` was asked to go to
@@ -58,10 +59,11 @@ class PickTable(Table[R]):
         self.show(rows)
 
     def _show_listed(self, rows: list[R]) -> None:
+        self.listed = rows
         self.show_rows(rows)
         self.post_message(self.Moved(self))
-        if self._go_to and self._listing.busy:
-            return  # these rows were listed too early to have that one
+        if (self._go_to or not self.all_rows) and self._listing.busy:
+            return  # these rows were listed too early to have the ones that are waited for
         go_to, then = self._go_to, self._then
         self._go_to, self._then, self.is_loading = None, None, False
         self.post_message(self.Listed(self))
@@ -79,7 +81,7 @@ class PickTable(Table[R]):
     @property
     def picked(self) -> list[R]:
         """The ticked rows, whether the filter shows them or not, or else the highlighted one."""
-        ticked = [row for row in self.all_rows if self._key_of(row) in self.ticked]
+        ticked = [row for row in self.listed if self._key_of(row) in self.ticked] if self.ticked else []
         return ticked or self.rows[self.cursor :][:1]
 
     def set_columns(self, columns: Sequence[Column[R]]) -> None:
@@ -102,8 +104,11 @@ class PickTable(Table[R]):
 
     def set_ticked(self, keys: set[str]) -> None:
         self.ticked = keys
-        self.border_title = styled_line(
-            self._title, StyledText(f"  {len(keys)} selected" if keys else "", "success")
-        )
+        self.show_title()
         self.redraw()
         self.post_message(self.Moved(self))
+
+    def show_title(self, title: str | None = None) -> None:
+        """Without a title, it keeps the one that it has."""
+        self._title, count = title or self._title, len(self.ticked)
+        set_titles(self, [self._title, StyledText(f"  {count:,} selected" if count else "", "success")])
