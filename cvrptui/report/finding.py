@@ -7,7 +7,7 @@ from cvrptui.bounds.certificate import format_certified_gap
 from cvrptui.experiment.scoring import SolverTotal, Totals
 from cvrptui.problem.text import counted, format_cost, list_briefly
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.analysis.ranking import Ranking, order_by_gap
+from cvrptui.report.analysis.ranking import Ranking, order_by_gap, rank_solvers
 from cvrptui.report.analysis.statistics import Contest, fewest_pairs
 from cvrptui.report.tables.notes import name_target
 
@@ -17,7 +17,14 @@ _MOST_NAMED = 3
 
 def state_finding(analysis: Analysis) -> str:
     sentences = ["The batch is incomplete."] if 0 < len(analysis.rows) < analysis.plan.run_count else []
-    sentences.append(_compare_solvers(analysis) if analysis.rows else "No run has ended yet.")
+    if not analysis.rows:
+        sentences.append("No run has ended yet.")
+    elif 1 < len(analysis.data_sets) <= _MOST_NAMED and analysis.without_data_sets is None:
+        # A learned solver often has a model for each set, so there may be nothing to compare across sets.
+        for name, totals in analysis.data_sets.items():
+            sentences.append(f"{name}: {_compare_solvers(rank_solvers(analysis.scoreboard, totals))}")
+    else:
+        sentences.append(_compare_solvers(analysis.ranking))
     if names := analysis.proven_infeasible:
         sentences.append(f"It is proven that no solution keeps every rule on {_name_some(names)}.")
     return " ".join(sentences)
@@ -57,14 +64,14 @@ def state_certainty(ranking: Ranking, leader: str, name_of: Callable[[str], str]
     return f"The lead could be chance: no paired test on {basis} shows that {name} is better."
 
 
-def _compare_solvers(analysis: Analysis) -> str:
-    totals = analysis.totals
+def _compare_solvers(ranking: Ranking) -> str:
+    totals = ranking.totals
     gaps = order_by_gap(totals)
     if not gaps:
         return "There is no finding, because too few runs ended with a solution that can be compared."
     if len(gaps) == 1:
         return _describe_alone(totals, *gaps.popitem())
-    lead, ranking = _describe_lead(totals, gaps), analysis.ranking
+    lead = _describe_lead(totals, gaps)
     if all(contest.test.ties == contest.test.pairs for contest in ranking.contests):
         return lead
     return f"{lead} {state_certainty(ranking, next(iter(gaps)))}"
@@ -79,7 +86,7 @@ def _describe_lead(totals: Totals, gaps: Mapping[str, float]) -> str:
     claim = f"{_name_instances(totals, first)}, {who} the lowest gap to {name_target(totals)}"
     second = next((label for label in gaps if label not in leaders), None)
     if second is None:
-        return f"{claim}: {lowest:z.2f}%{_add_caveats(totals, first)}."
+        return f"{claim}: {lowest:z.2f}%{_add_caveats(totals, *leaders)}."
     decimals = next((d for d in (2, 3, 4) if round(lowest, d) != round(gaps[second], d)), 2)
 
     def describe(label: str) -> str:
@@ -89,7 +96,7 @@ def _describe_lead(totals: Totals, gaps: Mapping[str, float]) -> str:
     times = _describe_times(totals.solvers[first], totals.solvers[second]) if len(leaders) == 1 else ("", "")
     rival = f"the next best, {second}" if len(gaps) > len(leaders) + 1 else second
     figures = f"{describe(first)}{times[0]}, against {describe(second)}{times[1]} for {rival}"
-    return f"{claim}: {figures}{_add_caveats(totals, first)}."
+    return f"{claim}: {figures}{_add_caveats(totals, *leaders)}."
 
 
 def _describe_alone(totals: Totals, label: str, gap: float) -> str:
@@ -105,11 +112,13 @@ def _describe_alone(totals: Totals, label: str, gap: float) -> str:
     return claim
 
 
-def _add_caveats(totals: Totals, label: str) -> str:
-    """What else a reader must know of the leader: its failures, and what the lower bounds prove."""
-    total, clauses = totals.solvers[label], []
-    if total.failures:
-        clauses.append(f"{label} failed in {total.failures:,} of its {total.runs:,} runs")
+def _add_caveats(totals: Totals, label: str, *equals: str) -> str:
+    """What else a reader must know of a leader and its equals: their failures, and what the lower bounds prove."""
+    named = {name: totals.solvers[name] for name in [label, *equals][:_MOST_NAMED]}
+    clauses = [
+        f"{name} failed in {t.failures:,} of its {t.runs:,} runs" for name, t in named.items() if t.failures
+    ]
+    total = named[label]
     on_the_same_instances = len(total.certified) == len(total.compared) == len(total.main_gaps)
     if (gap := total.mean_certified_gap) is not None and on_the_same_instances:
         most = f"at most {format_certified_gap(gap)} above the optimum"

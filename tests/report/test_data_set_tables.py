@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from batches import write_grid, write_set
-from made_up_batches import BatchInMemory, ended, labelled, planned, words
+from made_up_batches import BatchInMemory, ended, in_memory, labelled, planned, words
 
 from cvrptui.cli.commands.batch import batch as batch_command
 from cvrptui.library.reference import FILE_SET, Reference
@@ -71,6 +71,8 @@ def test_bad_tours_are_counted_and_named_and_help_nobodys_mean():
     assert "Failures of model: 2 infeasible (set#7 and set#8); 1 missing (set#9)." in summary
     assert "over the 7 of 10 instances" in summary
     assert [row["Instance"] for row in rows_of(batch, "failures")] == ["set#7", "set#8", "set#9"]
+    batch.rows = {key: replace(row, error=f"{row.instance} is bad") for key, row in batch.rows.items()}
+    assert [row["Runs"] for row in rows_of(batch, "problems")] == ["2", "1"]
 
 
 @pytest.mark.parametrize(
@@ -108,3 +110,15 @@ def test_a_dry_run_has_a_line_for_each_solver(tmp_path, capsys):
     write_set(tmp_path / "set.npz", 100)
     batch_command(write_grid(tmp_path, instances=["set.npz"], solver=labelled("a"), seconds=2), dry_run=True)
     assert capsys.readouterr().out.splitlines()[:-1] == ["set, a, 100 runs: 2 s"]
+
+
+def test_each_of_several_sets_has_its_own_finding(tmp_path):
+    files = [str(write_set(tmp_path / f"{name}.npz", 6)) for name in ("small", "large")]
+    solvers = [{"use": "cws", "label": f"for-{name}", "instances": [name]} for name in ("small", "large")]
+    costs = {"for-small": 10, "for-large": 22, "a": 20}
+    batch = in_memory(
+        lambda run: ended(run, costs[run.solver.label]), instances=files, solver=solvers + labelled("a")
+    )
+    summary = " ".join(write_digest(Analysis(batch)).split())
+    assert "small: Averaged over 6 instances, for-small has the lowest" in summary
+    assert "large: Averaged over 6 instances, a has the lowest" in summary

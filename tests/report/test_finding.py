@@ -56,6 +56,8 @@ def test_equal_solvers_share_the_lead_and_close_ones_get_more_digits():
     assert finding(a=[1, 2], b=[1, 2]).endswith(
         "a and b share the lowest gap to the best-known costs: 1.50%."
     )
+    assert "b and a share" in (text := finding(a=[1, None], b=[1, 2]))
+    assert "a failed in 1 of its 2 runs" in text
     assert "1.001%, against 1.002%" in finding(a=[1.001], b=[1.002])
 
 

@@ -36,8 +36,8 @@ class Ranking:
 
 
 def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
-    """Ranks the solvers of `totals`."""
-    instances = scoreboard.instances()
+    """Ranks the solvers of `totals`, on its instances."""
+    instances = totals.instances
     solvers = [solver for solver in scoreboard.plan.solvers if solver.label in totals.solvers]
     by_seed = len(instances) == 1
     seeds = list(dict.fromkeys(seed for solver in solvers for seed in solver.seeds))
@@ -63,8 +63,12 @@ def order_by_gap(totals: Totals) -> dict[str, float]:
     """The solvers that have a mean gap, the lowest first. Without any BKS, gaps are to the best found."""
     solvers, with_bks = totals.solvers, bool(totals.common_with_bks)
     gaps = {label: gap for label, total in solvers.items() if (gap := mean_of(total.main_gaps)) is not None}
-    # A mean that is borrowed from a rival equals the rival's, but is the worse of the two.
-    order = sorted(gaps, key=lambda label: (round(gaps[label], 9), solvers[label].borrows(with_bks)))
+    # A mean that is borrowed from a rival equals the rival's, but is the worse of the two. So is
+    # an equal mean with more failures.
+    order = sorted(
+        gaps,
+        key=lambda label: (round(gaps[label], 9), solvers[label].borrows(with_bks), solvers[label].failures),
+    )
     return {label: gaps[label] for label in order}
 
 

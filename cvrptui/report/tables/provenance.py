@@ -9,6 +9,7 @@ from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.library.reference import FILE_SET, OWN_SET
+from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
 from cvrptui.report.render.table import Column, Row, Table
@@ -71,23 +72,30 @@ def environment(batch: Batch) -> dict[str, list[str]]:
 
 
 def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
-    """Runs that ended badly or carry a note. Those of one solver that say the same share a row."""
+    """Runs that ended badly or carry a note. Those of one solver that say the same share a row.
+
+    On a data set they share one whatever they say, since each message may name its own customer.
+    """
     groups: defaultdict[tuple[str, str, str], list[RunRow]] = defaultdict(list)
     for run in sorted(runs, key=lambda run: not ended_badly(run)):
         if ended_badly(run) or run.note is not None:
-            message = "; ".join(filter(None, [run.error if ended_badly(run) else None, run.note]))
-            groups[run.solver, run.status, message].append(run)
+            groups[run.solver, run.status, run.data_set or _message(run)].append(run)
     rows: list[Row] = []
     notes = []
-    for number, ((solver, status, message), alike) in enumerate(islice(groups.items(), _MOST_PROBLEMS), 1):
+    for number, ((solver, status, _), alike) in enumerate(islice(groups.items(), _MOST_PROBLEMS), 1):
         rows.append(
             [str(number), solver, status, str(len(alike)), f"{alike[0].instance}, seed {alike[0].seed}"]
         )
-        notes.append(f"({number}) {message}")
+        differ = len(set(map(_message, alike))) > 1
+        notes.append(f"({number}) {'The first says: ' if differ else ''}{_message(alike[0])}")
     if unlisted := sum(map(len, islice(groups.values(), _MOST_PROBLEMS, None))):
         notes.append(f"results.parquet has {counted(unlisted, 'more such run')}. See also --table failures.")
     columns = [Column("No."), Column("Solver", False), Column("Status", False), Column("Runs")]
     return [Table("Runs with a problem", [*columns, Column("First", False)], rows, notes)] if rows else []
+
+
+def _message(run: RunRow) -> str:
+    return "; ".join(filter(None, [run.error if ended_badly(run) else None, run.note]))
 
 
 def _describe_fleet(instance: PlannedInstance) -> str:
@@ -120,6 +128,8 @@ def _shown_settings(solver: PlannedSolver) -> dict[str, object]:
 
 
 def _describe_budget(solver: PlannedSolver) -> str:
+    if solver.method == SAVED_TOURS:
+        return "none"
     per_customer, iterations = solver.budget.seconds_per_customer, solver.budget.iterations
     if per_customer:
         return f"{per_customer:g} s a customer" + (f" or {iterations} iterations" if iterations else "")
