@@ -23,6 +23,7 @@ from cvrptui.report.tables.totals_table import brief_totals_table
 _MOST_COST_ROWS = 12  # with more, gaps say it in less room
 _LONGEST_CELL = 40
 _FEWEST_ROWS = 3
+_NO_DIFFERENCE = "The differences between the generators could be chance: no paired test shows one."
 
 
 def write_digest(analysis: Analysis) -> str:
@@ -73,9 +74,9 @@ def _generator_tables(analysis: Analysis) -> list[Table]:
         totals = walks.totals(list(names))
         gaps = order_by_gap(totals)
         if len(set(gaps.values())) > 1:
-            leader = next(iter(gaps))
-            certainty = state_certainty(rank_solvers(walks, totals), leader, names.__getitem__)
-            verdict = f"{names[leader]} does best. {certainty}"
+            leader, ranking, verdict = next(iter(gaps)), rank_solvers(walks, totals), _NO_DIFFERENCE
+            if any(contest.winner for contest in ranking.contests):
+                verdict = f"{names[leader]} does best. {state_certainty(ranking, leader, names.__getitem__)}"
             table = replace(table, notes=[*table.notes, verdict])
         tables.append(table)
     return tables

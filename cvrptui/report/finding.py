@@ -113,7 +113,7 @@ def _describe_alone(totals: Totals, label: str, gap: float) -> str:
 
 
 def _add_caveats(totals: Totals, label: str, *equals: str) -> str:
-    """What else a reader must know of a leader and its equals: their failures, and what the lower bounds prove."""
+    """The failures of a leader and its equals, and what the lower bounds prove of the leader."""
     named = {name: totals.solvers[name] for name in [label, *equals][:_MOST_NAMED]}
     clauses = [
         f"{name} failed in {t.failures:,} of its {t.runs:,} runs" for name, t in named.items() if t.failures

@@ -58,6 +58,7 @@ def test_the_first_command_fits_on_a_screen(tmp_path, monkeypatch, capsys):
     assert words(gaps, "E-n22-k4")[-2:] == ["0.80", "3.47"]  # 3 and 13 above 375
     assert words(gaps, "Mean")[:3] == ["Mean", "of", "8"]
     assert "cws has the lowest gap" in out
+    assert "does best" not in out  # eight wins of eight are too few among five generators
     assert "Compiling" in err
     assert ".venv/bin/cvrptui report latest" in err
 
