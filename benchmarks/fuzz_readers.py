@@ -7,6 +7,7 @@ An input's first byte picks the reader. A failing input is saved as crash-* in t
 """
 
 import io
+import pickle
 import sys
 import tempfile
 import warnings
@@ -15,10 +16,14 @@ from contextlib import suppress
 from pathlib import Path
 
 import atheris
+import numpy as np
 
 with atheris.instrument_imports(include=["cvrptui"]):
     from cvrptui.library.reference import apply_conventions, problem_warnings
+    from cvrptui.problem.checker import check
     from cvrptui.problem.errors import InputError
+    from cvrptui.problem.formats.data_sets.reader import parse_data_set
+    from cvrptui.problem.formats.data_sets.tours import parse_tours
     from cvrptui.problem.formats.decoding import decode
     from cvrptui.problem.formats.reading import parse_instance
     from cvrptui.problem.formats.solution import parse_solution
@@ -42,6 +47,27 @@ TABLES = [
     b'{"code":"Ok","durations":[[0,1,null],[3,0,4],[5,6,0]],"sources":[{"location":[1,2]}]}',
 ]
 SOLUTIONS = [b"Route #1: 0 1 0\nRoute #2: 2\nCost: 12,5", b'{"routes": [[1], [2]], "cost": 3}']
+RECORD = ([0.5, 0.5], [[0.1, 0.2], [0.3, 0.4]], [1, 300], 400.0)
+ARRAYS = {
+    "depot": np.float32([[0.5, 0.5]]),
+    "locs": np.float32([RECORD[1]]),
+    "demand": np.float32([[0.1, 0.7]]),
+    "capacity": np.array([10]),
+    "costs": np.array([1.5]),
+    "tours": np.int16([[0, 2, 0, 1, -1]]),
+}
+LEHD = b"depot,0.5,0.5,customer,0.1,0.2,0.3,0.4,capacity,9,demand,1,8,cost,1.5,node_flag,2,1,1,0\n"
+SETS = [
+    [RECORD, RECORD],
+    [tuple(map(np.array, RECORD))],
+    ARRAYS,
+    {"coords": [[[0, 0], [1, 1], [0, 0]]], "demands": [[0, 1, 0]]},
+]
+TOURS = [ARRAYS, ([(np.float32(1.5), [2, 0, 1], 0.1), None], 2), {0: [[1], [2]]}, np.int8([[[2, 1], [1, 0]]])]
+TOUR_TEXTS = [
+    b"2 0 1\n\n[[1], [2]]",
+    b'{"routes": [[[1], [2]]], "names": ["a#0"], "reward": [-2], "time": 1}',
+]
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -83,12 +109,58 @@ def read_solution(data: bytes) -> None:
     audit_text(audit(problem, None, parse_solution(decode(data, "fuzzed").text, "fuzzed")))
 
 
+def read_data_set(data: bytes) -> None:
+    for instance in parse_data_set(data, "fuzzed"):
+        problem, _ = apply_conventions(instance)
+        assert check(problem, [[customer] for customer in range(1, instance.customers + 1)]).status == "ok"
+
+
+def read_tours(data: bytes) -> None:
+    tours = parse_tours(data, "fuzzed")
+    for index in range(len(tours)):
+        tours.cost_of(index)
+        with suppress(InputError):
+            assert all(type(stop) is int for route in tours.routes_of(index) for stop in route)
+
+
+def read_npz_member(data: bytes) -> None:
+    """The first byte picks the array that the rest replaces."""
+    members = {key: npy_bytes(array) for key, array in ARRAYS.items()}
+    members[list(ARRAYS)[sum(data[:1]) % len(ARRAYS)]] = data[1:]
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for key, member in members.items():
+            archive.writestr(f"{key}.npy", member)
+    with suppress(InputError):
+        read_data_set(packed.getvalue())
+    read_tours(packed.getvalue())
+
+
+def npy_bytes(array: np.ndarray) -> bytes:
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream.getvalue()
+
+
+def npz_bytes() -> bytes:
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **ARRAYS)
+    return stream.getvalue()
+
+
+def pickles(contents: list) -> list[bytes]:
+    return [pickle.dumps(content, protocol) for content in contents for protocol in (2, 4, 5)]
+
+
 READERS = {
     read_instance: FILES,
     read_with_options: FILES,
     read_sheet: [WORKBOOK_PARTS[SHEET]],
     read_table: TABLES,
     read_solution: SOLUTIONS,
+    read_data_set: [*pickles(SETS), LEHD, npz_bytes()],
+    read_tours: [*pickles(TOURS), *TOUR_TEXTS, LEHD, npy_bytes(ARRAYS["tours"])],
+    read_npz_member: [bytes([number]) + npy_bytes(array) for number, array in enumerate(ARRAYS.values())],
 }
 
 

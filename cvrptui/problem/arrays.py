@@ -1,4 +1,4 @@
-"""The array types that every layer uses, the largest number that they may hold, and their hash."""
+"""The array types that every layer uses, the largest number that they may hold, and small helpers."""
 
 import hashlib
 from collections.abc import Iterable
@@ -16,6 +16,12 @@ LARGEST_VALUE = 2.0**53
 
 # Customers are numbered as in .sol files: from 1, in file order. The depot, 0, is left out.
 Routes = list[list[int]]
+
+
+def as_floats(values: Any) -> FloatArray:
+    """In double precision, without numpy's warning about the NaNs in a damaged file."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(values, dtype=np.float64)
 
 
 def hash_numbers(parts: Iterable[ArrayLike]) -> str:

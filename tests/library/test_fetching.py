@@ -172,3 +172,10 @@ def test_a_mirror_must_be_a_web_address(monkeypatch, tmp_path):
     monkeypatch.setenv("CVRPTUI_MIRROR", tmp_path.as_uri())
     with pytest.raises(InputError, match="instances import"):
         choose_mirrors()
+
+
+def test_an_xml_instance_is_fetched_by_its_name(cvrplib):
+    name = "XML100_1111_01"
+    with serving({f"/XML/{name}.vrp": [(cvrplib / "XML" / f"{name}.vrp").read_bytes()]}) as server:
+        assert [fetch_from([name], server)[0].status for _ in range(2)] == ["added", "present"]
+    assert name not in installed()

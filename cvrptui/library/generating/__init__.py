@@ -102,7 +102,8 @@ def _check_request(
         raise InputError(f"unknown recipe {recipe!r}. {suggestion(recipe, RECIPES)}")
     if not 1 <= customers < MAX_NODES:
         raise InputError(f"the number of customers must be from 1 to {MAX_NODES - 1:,}, not {customers}.")
-    if not 1 <= count <= (most := min(MAX_GENERATED_NODES // (customers + 1), MAX_NODES)):
+    most = min(MAX_GENERATED_NODES // (customers + 1), MAX_NODES)
+    if not 1 <= count <= most:
         raise InputError(f"with {customers} customers, the count must be from 1 to {most:,}, not {count}.")
     if not 0 <= seed < 2**64:
         raise InputError(f"the seed must be from 0 to 2^64 - 1, not {seed}.")

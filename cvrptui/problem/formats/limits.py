@@ -15,8 +15,8 @@ MAX_ARCHIVE_BYTES = 2048 * MEGABYTE  # unpacked
 MAX_ARCHIVE_FILES = 25_000  # the XML set has 20,000 with its solutions
 MAX_DATA_SET_BYTES = 1024 * MEGABYTE  # for a data set or its saved tours, after unpacking
 MAX_GENERATED_NODES = 30_000_000  # in all instances of a new data set, so that its file can be read again
-MAX_PICKLE_STEPS = 20_000_000  # instructions, of which a run of numbers counts as one
-MAX_REPEATED_VALUES = 2_000_000  # that a small pickle may stand for by referring to its own parts
+MAX_PICKLE_STEPS = 12_000_000  # instructions, of which a run of numbers counts as one
+MAX_REPEATED_VALUES = 5_000_000  # that a small pickle may stand for by referring to its own parts
 MAX_NESTING = 16  # lists inside lists, in a pickle
 
 

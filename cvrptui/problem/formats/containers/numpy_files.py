@@ -20,8 +20,8 @@ NPY_START, ZIP_START = b"\x93NUMPY", b"PK\x03\x04"
 
 _MOST_AXES = 4
 _LONGEST_EMPTY_AXIS = 1000  # an array without numbers may claim any shape at no cost
-# Coordinates hardly shrink when they are packed, and padded tours to a tenth at best.
-_MOST_PACKING, _HARMLESS_BYTES = 50, 16 * MEGABYTE
+# Coordinates hardly shrink when they are packed, and padded tours to a hundredth at best.
+_MOST_PACKING, _HARMLESS_BYTES = 200, 16 * MEGABYTE
 
 
 def array_from_bytes(
@@ -38,6 +38,10 @@ def array_from_bytes(
         raise InputError(
             f"{place}: an array claims the shape {shape!s:.80}, but has {len(data):,} bytes of data. "
             "The file is damaged or cut short."
+        )
+    if math.prod(shape) * 8 > MAX_DATA_SET_BYTES:  # as it will be in double precision
+        raise InputError(
+            f"{place}: an array of shape {shape} is over the limit of {megabytes(MAX_DATA_SET_BYTES)}."
         )
     return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran_order else "C")
 
@@ -64,11 +68,16 @@ class Npz(Mapping[str, NDArray[Any]]):
         except Exception as error:  # a damaged directory raises errors of many kinds
             raise self._damaged(error) from None
         self._members = {member.filename.removesuffix(".npy"): member for member in self._archive.infolist()}
+        if any(name.endswith("/data.pkl") for name in self._members):
+            raise InputError(
+                f"{source}: this was written by torch.save, and loading it could run code. Save the tensors "
+                "with numpy.savez, after .cpu().numpy()."
+            )
         unpacked = sum(member.file_size for member in self._members.values())
         if unpacked > min(MAX_DATA_SET_BYTES, max(_HARMLESS_BYTES, _MOST_PACKING * len(data))):
             raise InputError(
                 f"{source}: unpacks to {megabytes(unpacked)}. The limits are {megabytes(MAX_DATA_SET_BYTES)} "
-                f"and {_MOST_PACKING} times the size of the file."
+                f"and {_MOST_PACKING} times the size of the file. Split it, or save it without compression."
             )
 
     def __len__(self) -> int:

@@ -15,6 +15,8 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.containers.numpy_files import array_from_bytes
 from cvrptui.problem.text import quoted
 
+ONLY_PLAIN_DATA = "Save only lists, tuples, dicts, numbers and numpy arrays of numbers."
+
 
 @dataclass(frozen=True)
 class Allowed:
@@ -39,7 +41,7 @@ def allowed_name(module: object, name: object, source: str) -> Allowed:
     advice = "Convert tensors with .cpu().numpy() or .tolist() first. " if module.startswith("torch") else ""
     raise InputError(
         f"{source}: this pickle asks for {quoted(f'{module}.{name}')}, which is refused, since loading it "
-        f"could run code. {advice}Save only lists, tuples, dicts, numbers and numpy arrays of numbers."
+        f"could run code. {advice}{ONLY_PLAIN_DATA}"
     )
 
 

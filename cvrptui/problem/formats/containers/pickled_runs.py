@@ -56,6 +56,8 @@ def number_run(data: bytes, position: int) -> tuple[list[float], int]:
     run = pattern.match(data, position)
     if run is None:
         raise ValueError("it ends inside a number")
+    if size == 2:  # single bytes, as small demands are, need no conversion
+        return list(data[position + 1 : run.end() : 2]), run.end()
     count = (run.end() - position) // size
     return np.ndarray((count,), dtype, data, position + 1, (size,)).tolist(), run.end()
 

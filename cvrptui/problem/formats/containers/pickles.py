@@ -6,24 +6,34 @@ memo, or hash a tuple that contains another a billion times. So this follows the
 """
 
 import io
+import pickle
 import pickletools
 import re
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any
 
 import numpy as np
 
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.containers.pickled_numpy import Allowed, Unfinished, allowed_name
+from cvrptui.problem.formats.containers.pickled_numpy import (
+    ONLY_PLAIN_DATA,
+    Allowed,
+    Unfinished,
+    allowed_name,
+)
 from cvrptui.problem.formats.containers.pickled_runs import NUMBER_CODES, number_run, pair_run, without_frames
 from cvrptui.problem.formats.limits import MAX_NESTING, MAX_PICKLE_STEPS, MAX_REPEATED_VALUES
 
 PICKLE_START = re.compile(rb"\x80[\x02-\x05]")
 
-_OPCODES = {ord(opcode.code): opcode for opcode in pickletools.opcodes}
-_LITERALS = {"BININT", "BININT1", "BININT2", "BINFLOAT", "LONG1", "INT", "BINUNICODE", "SHORT_BINUNICODE"}
+_Step = tuple[
+    Callable[..., object], Callable[[IO[bytes]], Any] | None
+]  # an action, and its argument's reader
+
+_LITERALS = {"BININT", "LONG1", "INT", "BINUNICODE", "SHORT_BINUNICODE"}
 _LITERALS |= {"BINUNICODE8", "BINSTRING", "SHORT_BINSTRING", "BINBYTES", "SHORT_BINBYTES", "BINBYTES8"}
 _CONSTANTS = {"NONE": None, "NEWTRUE": True, "NEWFALSE": False, "EMPTY_TUPLE": ()}
-_TUPLE_SIZES = {"TUPLE1": 1, "TUPLE2": 2, "TUPLE3": 3}
 _REFUSED_TYPES = {"EMPTY_SET": "a set", "FROZENSET": "a frozenset", "LONG4": "a number that is too long"}
 
 
@@ -62,72 +72,80 @@ class _Reader:
         self._repeats_left = max(MAX_REPEATED_VALUES, len(data))
 
     def read(self) -> Any:
-        data, stream = self._data, self._stream
+        stream, steps = self._stream, self._steps()
         for _ in range(MAX_PICKLE_STEPS):
-            code = stream.read(1)[0]
-            if code in NUMBER_CODES:
-                numbers, end = number_run(data, stream.tell() - 1)
-                self._stack += numbers
-                stream.seek(end)
-                continue
-            opcode = _OPCODES[code]
-            if opcode.name == "STOP":
+            code = stream.read(1)
+            if code == pickle.STOP:
                 return self._stack.pop()
-            self._follow(opcode.name, opcode.arg.reader(stream) if opcode.arg else None)
+            follow, read_argument = steps[code]
+            if read_argument:
+                follow(read_argument(stream))
+            else:
+                follow()
         raise InputError(f"{self._source}: this pickle has too many parts. Save the data as an .npz file.")
 
-    def _follow(self, instruction: str, argument: Any) -> None:
-        stack = self._stack
-        match instruction:
-            case "MEMOIZE":
-                self._remember(self._next_memo)
-            case "MARK":
-                self._mark()
-            case "EMPTY_LIST":
-                stack.append([])
-            case "APPENDS":
-                items = self._pop_marked()
-                self._to_fill(list).extend(items)
-            case "BINPUT" | "LONG_BINPUT":
-                self._remember(argument)
-            case "BINGET" | "LONG_BINGET":
-                stack.append(self._recall(argument))
-            case "TUPLE":
-                items = self._pop_marked()
-                self._stack.append(tuple(items))
-            case _ if instruction in _TUPLE_SIZES:
-                stack.append(tuple(self._pop(_TUPLE_SIZES[instruction])))
-            case _ if instruction in _LITERALS:
-                stack.append(argument)
-            case _ if instruction in _CONSTANTS:
-                stack.append(_CONSTANTS[instruction])
-            case "BYTEARRAY8":
-                stack.append(bytes(argument))
-            case "APPEND":
-                item = stack.pop()
-                self._to_fill(list).append(item)
-            case "EMPTY_DICT":
-                stack.append({})
-            case "SETITEM" | "SETITEMS":
-                self._set_items(self._pop(2) if instruction == "SETITEM" else self._pop_marked())
-            case "GLOBAL" | "STACK_GLOBAL" | "INST":
-                module, name = self._pop(2) if argument is None else argument.split(" ", 1)
-                stack.append(allowed_name(module, name, self._source))
-            case "REDUCE":
-                self._call(*self._pop(2))
-            case "BUILD":
-                self._finish(*self._pop(2))
-            case "PROTO" | "FRAME":
-                pass
-            case _:
-                refused = _REFUSED_TYPES.get(instruction, f"the instruction {instruction}")
-                raise InputError(
-                    f"{self._source}: this pickle has {refused}, which is refused. Save only lists, tuples, "
-                    "dicts, numbers and numpy arrays of numbers."
-                )
+    def _steps(self) -> dict[bytes, _Step]:
+        """What to do for each of pickle's instructions. Those that are not named here are refused."""
+        push, pop = self._push, self._pop
+        actions: dict[str, Callable[..., object]] = {
+            **dict.fromkeys(_LITERALS, push),
+            **{name: partial(push, value) for name, value in _CONSTANTS.items()},
+            **dict.fromkeys(("PROTO", "FRAME"), lambda _: None),
+            **dict.fromkeys(("BINPUT", "LONG_BINPUT"), self._remember),
+            **dict.fromkeys(("BINGET", "LONG_BINGET"), self._recall),
+            **dict.fromkeys(("GLOBAL", "INST"), lambda name: self._look_up(*name.split(" ", 1))),
+            "MEMOIZE": lambda: self._remember(self._next_memo),
+            "MARK": self._mark,
+            "BYTEARRAY8": lambda data: push(bytes(data)),
+            "EMPTY_LIST": lambda: push([]),
+            "APPEND": lambda: self._append(pop(1)),
+            "APPENDS": lambda: self._append(self._pop_marked()),
+            "TUPLE": lambda: push(tuple(self._pop_marked())),
+            "TUPLE1": lambda: push(tuple(pop(1))),
+            "TUPLE2": lambda: push(tuple(pop(2))),
+            "TUPLE3": lambda: push(tuple(pop(3))),
+            "EMPTY_DICT": lambda: push({}),
+            "SETITEM": lambda: self._set_items(pop(2)),
+            "SETITEMS": lambda: self._set_items(self._pop_marked()),
+            "STACK_GLOBAL": lambda: self._look_up(*pop(2)),
+            "REDUCE": lambda: self._call(*pop(2)),
+            "BUILD": lambda: self._finish(*pop(2)),
+        }
+        steps: dict[bytes, _Step] = {}
+        for opcode in pickletools.opcodes:
+            code = opcode.code.encode("latin-1")
+            if code[0] in NUMBER_CODES:
+                steps[code] = (self._push_numbers, None)
+            elif opcode.name in actions:
+                steps[code] = (actions[opcode.name], opcode.arg.reader if opcode.arg else None)
+            else:
+                steps[code] = (partial(self._refuse, opcode.name), None)
+        return steps
+
+    def _refuse(self, instruction: str) -> None:
+        refused = _REFUSED_TYPES.get(instruction, f"the instruction {instruction}")
+        raise InputError(f"{self._source}: this pickle has {refused}, which is refused. {ONLY_PLAIN_DATA}")
+
+    def _push(self, value: object) -> None:
+        self._stack.append(value)
+
+    def _push_numbers(self) -> None:
+        numbers, end = number_run(self._data, self._stream.tell() - 1)
+        self._stack += numbers
+        self._stream.seek(end)
 
     def _pop(self, count: int) -> list[Any]:
-        return [self._stack.pop() for _ in range(count)][::-1]
+        items = self._stack[-count:]
+        if len(items) < count:
+            raise IndexError("the stack is empty")
+        del self._stack[-count:]
+        return items
+
+    def _append(self, items: list[Any]) -> None:
+        self._to_fill(list).extend(items)
+
+    def _look_up(self, module: object, name: object) -> None:
+        self._push(allowed_name(module, name, self._source))
 
     def _mark(self) -> None:
         newest, key = self._last_memo
@@ -172,7 +190,7 @@ class _Reader:
         if type(value) is Unfinished:
             self._unfinished_keys[id(value)] = key
 
-    def _recall(self, key: int) -> Any:
+    def _recall(self, key: int) -> None:
         if self._pairs_as_arrays and key not in self._memo:
             raise _ShortcutError
         value = self._memo[key]
@@ -182,17 +200,18 @@ class _Reader:
                 f"{self._source}: this pickle repeats its parts so often that it stands for far more data "
                 "than it holds."
             )
-        return value
+        self._stack.append(value)
 
     def _size(self, value: Any, depth: int) -> int:
         """How many values this stands for when all that it shares is written out."""
-        if isinstance(value, np.ndarray):
-            return value.size + 1
-        if isinstance(value, str | bytes):
+        kind = type(value)
+        if kind is np.ndarray:
+            return int(value.size) + 1
+        if kind is str or kind is bytes:
             return len(value) // 8 + 1
-        if isinstance(value, Unfinished):
+        if kind is Unfinished:
             raise TypeError("an array is used before it is whole")
-        if not isinstance(value, list | tuple | dict):
+        if kind not in (list, tuple, dict):
             return 1
         if depth > MAX_NESTING:
             raise self._too_deep()

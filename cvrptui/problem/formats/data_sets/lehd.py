@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from cvrptui.problem.giant_tours import tour_from_flags
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import quoted
 
-LEHD_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+depot *+,[^,\n]++,[^,\n]++, *+customer *+,")
+LEHD_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+depot *+,(?: *+[-+.\d][^,\n]*+,){2} *+customer *+,")
 
 _KEYWORDS = ("depot", "customer", "capacity", "demand", "cost", "node_flag")
 
@@ -66,9 +67,15 @@ def split_fields(line: str) -> dict[str, str]:
 
 
 def parse_numbers(text: str, place: str) -> FloatArray:
-    words = text.split(",") if text else []
+    """Numbers between commas."""
+    from pydantic_core import from_json
+
+    # A JSON parser reads long decimals several times as fast as Python does, but not forms such as ".5".
+    with suppress(ValueError, OverflowError):
+        if not any(mark in text for mark in '[{"tfn'):  # which would start other values of JSON
+            return np.array(from_json(f"[{text}]"), dtype=np.float64)
     try:
-        return np.array(words, dtype=np.float64)
+        return np.array(text.split(","), dtype=np.float64)
     except ValueError as error:
         word = str(error).partition(": ")[2].strip("'")
         raise InputError(f"{place}: {quoted(word)} is not a number.") from None
@@ -86,7 +93,7 @@ def flagged_tour(text: str, place: str) -> IntArray:
     numbers = parse_numbers(text, place)
     order, flags = numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]
     are_nodes = ((order == np.floor(order)) & (np.abs(order) < 2**31)).all()
-    if len(order) != len(flags) or not are_nodes or not ((flags == 0) | (flags == 1)).all():
+    if len(order) != len(flags) or not are_nodes or (flags != (flags == 1)).any():
         raise InputError(
             f"{place}: 'node_flag' must be followed by the customers in visiting order, and then by as many "
             "flags of 0 or 1."

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arrays import FloatArray, as_floats
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted, quoted_list
@@ -60,7 +60,7 @@ def from_named_arrays(arrays: Mapping[Any, Any], name: str, source: str) -> Data
         costs=_find(arrays, _COST_KEYS, source),
         name=name,
     )
-    return _with_shares_multiplied_out(data_set, source)
+    return _with_own_tours(_with_shares_multiplied_out(data_set, source), arrays)
 
 
 def to_named_arrays(data_set: DataSet, source: str) -> dict[str, Any]:
@@ -82,9 +82,21 @@ def _find(arrays: Mapping[Any, Any], keys: tuple[str, ...], source: str) -> Floa
         return None
     value = arrays[key]
     try:
-        return np.asarray(value, dtype=np.float64)
+        return as_floats(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{source}: {quoted(key)} must be an array of numbers.") from None
+
+
+def _with_own_tours(data_set: DataSet, arrays: Mapping[Any, Any]) -> DataSet:
+    """Labels have padded giant tours beside the instances."""
+    tours: Any = arrays.get("tours")
+    if (
+        not isinstance(tours, np.ndarray)
+        or tours.dtype.kind not in "iu"
+        or tours.shape[:-1] != (len(data_set),)
+    ):
+        return data_set
+    return replace(data_set, tours=list(np.maximum(tours, 0)))
 
 
 def _ends_at_depot(points: FloatArray, demands: FloatArray) -> bool:

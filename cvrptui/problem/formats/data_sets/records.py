@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arrays import FloatArray, as_floats
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
@@ -26,9 +26,7 @@ def from_records(records: Sequence[Any], name: str, source: str) -> DataSet:
             coordinates[first + 1 : end] = _numbers(
                 customers, [(count, 2)], f"{place}: the customers", "pairs of x and y"
             )
-        given = _numbers(
-            amounts, [(count,), (count + 1,)], f"{place}: the demands", f"{count} numbers, one a customer"
-        )
+        given = _numbers(amounts, [(count,), (count + 1,)], f"{place}: the demands", counted(count, "number"))
         demands[end - len(given) : end] = given
         capacities[index] = _numbers(capacity, [(), (1,)], f"{place}: the capacity", "a number").item()
     return DataSet(name, coordinates, demands, starts, capacities)
@@ -60,7 +58,7 @@ def _count_customers(record: Any, place: str) -> int:
 
 def _numbers(value: Any, shapes: list[tuple[int, ...]], what: str, wanted: str) -> FloatArray:
     try:
-        array = np.asarray(value, dtype=np.float64)
+        array = as_floats(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be {wanted}.") from None
     if array.shape not in shapes:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray, Routes
+from cvrptui.problem.arrays import FloatArray, Routes, as_floats
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.giant_tours import split_giant_tour, tour_from_flags
 
@@ -66,7 +66,7 @@ def finite_number(value: object) -> float | None:
 
 def _nodes(values: Any, place: str) -> list[int]:
     """Whole numbers, without the -1 or NaN that pads their end."""
-    numbers = _as_floats(values)
+    numbers = _floats_or_none(values)
     if numbers is None or numbers.ndim != 1:
         raise InputError(f"{place}: this is not a list of numbers. {_FORMS}")
     filled = np.flatnonzero((numbers != _PADDING) & ~np.isnan(numbers))
@@ -78,7 +78,7 @@ def _nodes(values: Any, place: str) -> list[int]:
 
 def _flagged_order(rows: Any) -> FloatArray | None:
     """LEHD's rows of a customer and a flag. As routes of two stops, they would visit customer 1 twice."""
-    pairs = _as_floats(rows) if len(rows[0]) == 2 else None
+    pairs = _floats_or_none(rows) if len(rows[0]) == 2 else None
     if pairs is None or pairs.ndim != 2 or not _are_nodes(pairs).all():
         return None
     order, flags = pairs.T
@@ -90,9 +90,8 @@ def _are_nodes(numbers: FloatArray) -> Any:
         return (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
 
 
-def _as_floats(values: Any) -> FloatArray | None:
+def _floats_or_none(values: Any) -> FloatArray | None:
     try:
-        with np.errstate(invalid="ignore"):
-            return np.asarray(values, dtype=np.float64)
+        return as_floats(values)
     except (TypeError, ValueError, OverflowError):
         return None

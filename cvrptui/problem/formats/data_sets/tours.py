@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arrays import Routes
+from cvrptui.problem.arrays import Routes, as_floats
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.containers.numpy_files import NPY_START, ZIP_START, Npz, read_npy
 from cvrptui.problem.formats.containers.pickles import PICKLE_START, read_pickle
@@ -99,8 +99,7 @@ class SavedTours:
         return self._by_index.get(index) if "#" in name or not name else None
 
     def _saved(self, position: int) -> SavedTour:
-        entry = self._entries[position]
-        return unwrap(entry() if callable(entry) else entry)
+        return _open_entry(self._entries[position])
 
 
 def read_tours(path: str | os.PathLike[str]) -> SavedTours:
@@ -190,8 +189,7 @@ def _numbers(
     if key is None or (value := content[key]) is None:
         return None
     try:
-        with np.errstate(invalid="ignore"):
-            numbers = np.asarray(value, dtype=np.float64).ravel()
+        numbers = as_floats(value).ravel()
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{source}: {key!r} must be numbers.") from None
     if numbers.size not in counts:
@@ -202,10 +200,18 @@ def _numbers(
     return list(numbers.tolist())
 
 
+def _open_entry(entry: Any) -> SavedTour:
+    return unwrap(entry() if callable(entry) else entry)
+
+
 def _total_seconds(entries: Sequence[Any]) -> float | None:
     """The sum of the tours' own times, if each has one."""
     total = 0.0
-    for saved in map(unwrap, entries):
+    for entry in entries:
+        try:
+            saved = _open_entry(entry)
+        except InputError:
+            return None
         if saved.seconds is None and saved.tour is not None:
             return None
         total += saved.seconds or 0
