@@ -3,12 +3,12 @@
 import os
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from cvrptui.api.arguments import as_builtin, as_path, warn_caller
 from cvrptui.api.calling.batch_observer import ProgressArgument, ScriptObserver
+from cvrptui.api.calling.run_arguments import RunArguments
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     import polars as pl
 
 StrPath = str | os.PathLike[str]
-
-_MOST_WORKERS = 4096
 
 
 @refusing_wrong_arguments
@@ -50,8 +48,8 @@ def run_batch(
     Ctrl-C, or setting `stop` from another thread, ends the batch and keeps the best solutions so far. The
     outcome is then not `completed`. Bad input raises `InputError`, and a run that fails is in `failures`.
     """
-    arguments = _RunArguments.check(out, workers, cluster, progress, stop, workspace)
-    return arguments.run(plan_batch(grid, arguments.workspace, arguments.out))
+    arguments, observer = RunArguments.check(out, workers, cluster, workspace), ScriptObserver(progress, stop)
+    return _run_for_script(plan_batch(grid, arguments.workspace, arguments.out), arguments, observer)
 
 
 @refusing_wrong_arguments
@@ -75,8 +73,9 @@ def reproduce(
         raise wrong_argument("paper", "a paper's name", paper)
     if not isinstance(as_builtin(quick), bool):
         raise wrong_argument("quick", "True or False", quick)
-    arguments = _RunArguments.check(out, workers, cluster, progress, stop, workspace)
-    return arguments.run(plan_reproduction(paper, bool(quick), arguments.workspace, arguments.out))
+    arguments, observer = RunArguments.check(out, workers, cluster, workspace), ScriptObserver(progress, stop)
+    prepared = plan_reproduction(paper, bool(quick), arguments.workspace, arguments.out)
+    return _run_for_script(prepared, arguments, observer)
 
 
 @refusing_wrong_arguments
@@ -123,6 +122,7 @@ def run_planned(
     workers: int | None = None,
     cluster: str | None = None,
     observer: BatchObserver | None = None,
+    with_tables: bool = True,
 ) -> BatchOutcome:
     """Run what `plan_batch` or `plan_reproduction` made for the same `out`, and write the tables."""
     observer = observer or BatchObserver()
@@ -135,7 +135,7 @@ def run_planned(
         workers=workers,
         cluster=cluster,
         observer=observer,
-        write_tables=_write_tables,
+        write_tables=_write_tables if with_tables else lambda batch, completed: "",
     )
 
 
@@ -153,43 +153,12 @@ def _write_tables(batch: Batch, completed: bool) -> str:
     return tables
 
 
-@dataclass(frozen=True)
-class _RunArguments:
-    """The validated keywords that `run_batch` and `reproduce` share."""
-
-    out: Path | None
-    workers: int | None
-    cluster: str | None
-    workspace: Path
-    observer: ScriptObserver
-
-    @classmethod
-    def check(cls, out: Any, workers: Any, cluster: Any, progress: Any, stop: Any, workspace: Any) -> Self:
-        workers = as_builtin(workers)
-        if workers is not None and not (type(workers) is int and 1 <= workers <= _MOST_WORKERS):
-            raise wrong_argument("workers", f"a whole number from 1 to {_MOST_WORKERS}", workers)
-        if cluster is not None and not (isinstance(cluster, str) and cluster):
-            raise wrong_argument("cluster", "the address of a Dask scheduler", cluster)
-        # Absolute, because a notebook or another thread may change the current folder.
-        folder = None if out is None else as_path(out, "out").absolute()
-        workspace = current_workspace() if workspace is None else as_path(workspace, "workspace")
-        return cls(folder, workers, cluster, workspace.absolute(), ScriptObserver(progress, stop))
-
-    def run(self, prepared: Prepared) -> BatchOutcome:
-        with self.observer.ctrl_c:
-            outcome = run_planned(
-                prepared,
-                self.workspace,
-                out=self.out,
-                workers=self.workers,
-                cluster=self.cluster,
-                observer=self.observer,
-            )
-        if self.observer.ctrl_c.pressed and not outcome.completed:
-            warn_caller(
-                f"The batch was stopped. Run it again with out={str(outcome.folder)!r} to continue it."
-            )
-        return outcome
+def _run_for_script(prepared: Prepared, arguments: RunArguments, observer: ScriptObserver) -> BatchOutcome:
+    with observer.ctrl_c:
+        outcome = run_planned(prepared, **vars(arguments), observer=observer)
+    if observer.ctrl_c.pressed and not outcome.completed:
+        warn_caller(f"The batch was stopped. Run it again with out={str(outcome.folder)!r} to continue it.")
+    return outcome
 
 
 def _as_toml_data(value: Any, name: str) -> Any:
