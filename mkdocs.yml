@@ -28,6 +28,7 @@ nav:
       - plan-routes.md
       - compare-solver.md
       - reproduce-paper.md
+      - data-sets.md
       - concepts.md
   - Problems and solutions:
       - own-data.md

@@ -94,10 +94,13 @@ def load_trace(batch: StrPath) -> "pl.DataFrame":
     return trace_frame(open_batch(as_path(batch, "batch"), current_workspace()))
 
 
-def plan_batch(grid: StrPath | Mapping[str, Any], workspace: Path, out: Path | None) -> Prepared:
-    """Check a grid, and list its runs. Nothing is written."""
+def plan_batch(
+    grid: StrPath | Mapping[str, Any], workspace: Path, out: Path | None, where: str = "the grid"
+) -> Prepared:
+    """Check a grid, and list its runs. Nothing is written. `where` is how errors name a dict."""
     if isinstance(grid, Mapping):
-        return prepare_batch(GridSource(parse_grid(_as_toml_data(grid, "grid")), Path()), workspace, out)
+        parsed = parse_grid(_as_toml_data(grid, where.removeprefix("the ")), where)
+        return prepare_batch(GridSource(parsed, Path(), where), workspace, out)
     if not isinstance(grid, str | os.PathLike):
         raise wrong_argument("grid", "a TOML file's path or a dict", grid)
     path = as_path(grid, "grid")

@@ -46,7 +46,7 @@ def solve(
     Bad input raises `InputError`. A solver that fails gives a result whose `status` and `error` say so.
     """
     workspace = current_workspace()
-    ours, settings = split_keywords(settings, [*OPTIONS, "bound"], solver, workspace)
+    ours, settings = split_keywords(settings, [*OPTIONS, "bound"], solver, workspace, "solve")
     bound = ours.pop("bound", None)
     bound = None if bound is None else check_bound_seconds(bound, "bound")
     options = check_options(ours | {"rounding": rounding, "fleet": fleet})

@@ -10,6 +10,7 @@ from cvrptui.cli.commands.bound import bound
 from cvrptui.cli.commands.check import check
 from cvrptui.cli.commands.compare import compare
 from cvrptui.cli.commands.dashboard import dashboard
+from cvrptui.cli.commands.export import export
 from cvrptui.cli.commands.init import init
 from cvrptui.cli.commands.instances import instances
 from cvrptui.cli.commands.manual import manual
@@ -32,11 +33,12 @@ app = typer.Typer(
 app.command(short_help="Make a workspace with a grid, configs and samples.")(init)
 app.command(short_help="Solve one instance.")(solve)
 app.command(short_help="Prove how close to optimal a solution is.")(bound)
-app.command(short_help="Check a solution's cost and feasibility.")(check)
+app.command(short_help="Check a solution, or a data set's saved tours.")(check)
 app.command(short_help="Run a grid of instances, solvers and seeds.")(batch)
 app.command(short_help="Run a paper's experiments and judge its claims.")(reproduce)
 app.command(short_help="Write a batch's tables, tests and figures.")(report)
 app.command(short_help="Show what changed between two batches.")(compare)
+app.command(short_help="Write a batch's best solutions as training labels.")(export)
 app.command(short_help="List the solvers, or one's settings.")(solvers)
 app.command(short_help="List the workspace's batches.")(runs)
 app.command(short_help="Print a page of the manual.")(manual)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.results.route_map import RouteMap
@@ -30,7 +30,7 @@ class RoutedResult(ABC):
     def __post_init__(self, problem: Problem | None) -> None:
         vars(self)["problem"] = problem
 
-    def __reduce__(self: Any) -> tuple[Callable[[], Self], tuple[()]]:
+    def __reduce__(self: Any) -> tuple[Callable[[], object], tuple[()]]:
         """Pickle the problem too, so that a result from another process can still be drawn and saved."""
         values = {column.name: getattr(self, column.name) for column in fields(self)}
         return partial(type(self), **values, problem=vars(self)["problem"]), ()
