@@ -76,12 +76,14 @@ def test_all_forms_give_the_same_set(saved):
             "capacities": [30] * 3,
         },
         "lehd.txt": "\ufeff" + "\r\n".join(lines),
+        "spreadsheet.txt": "\r".join([*lines, ",,"]).replace(",", ";").replace("depot", '"depot"'),
     }
     for name, content in forms.items():
         assert is_data_set(saved(content, name))
         assert read_data_set(saved(content, name)).digest == SET.digest, name
     assert SET.digest != DataSet.from_arrays(POINTS, DEMANDS, 31).digest
     assert not is_data_set(saved("depot,x,y,customer,demand\n", "list.txt"))
+    assert not is_data_set(saved("depot,0,0,0\ncustomer,1,1,5\n", "list.txt"))
 
 
 @pytest.mark.parametrize("name", ["set.npz", "set.pkl"])

@@ -152,3 +152,8 @@ def test_labels_never_pass_off_another_problem_as_a_data_set(tmp_path):
         write_labels(tmp_path / "labels.csv", [SET[0]], ROUTES[:1], [5])
     with pytest.raises(InputError, match="both be set#0"):
         write_labels(tmp_path / "labels", [SET[0], SET[0]], ROUTES, [5, 6])
+
+
+def test_a_heading_is_refused_since_it_would_shift_the_tours():
+    with pytest.raises(InputError, match="'stop1,stop2' is not a tour"):
+        parse_tours(b"stop1,stop2\n1,2\n", "tours.txt")

@@ -16,8 +16,12 @@ from cvrptui.problem.giant_tours import tour_from_flags
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import quoted
 
-LEHD_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+depot *+,(?: *+[-+.\d][^,\n]*+,){2} *+customer *+,")
+# The depot's x tells it from a customer list whose first column is called depot.
+LEHD_START = re.compile(
+    rb'(?:\xef\xbb\xbf)?[\s"]*+depot[ ",;\t]++[-+.\d][^\r\n]{1,100}?[ ",;\t]customer[ ",;\t]'
+)
 
+_AS_PLAIN_COMMAS = bytes.maketrans(b';\t"', b",, ")  # for a file that a spreadsheet has saved
 _KEYWORDS = ("depot", "customer", "capacity", "demand", "cost", "node_flag")
 
 
@@ -54,8 +58,9 @@ def format_lehd_line(instance: Instance, routes: Routes | None, cost: float | No
 
 def numbered_lines(data: bytes, source: str) -> Iterator[tuple[str, str]]:
     """Each line that is not blank, after its place for messages."""
-    for number, line in enumerate(io.BytesIO(data), start=1):
-        if text := line.decode("utf-8-sig", "replace").strip():
+    lines = io.TextIOWrapper(io.BytesIO(data.translate(_AS_PLAIN_COMMAS)), "utf-8-sig", "replace")
+    for number, line in enumerate(lines, start=1):
+        if text := line.strip(", \n"):
             yield f"{source}:{number}", text
 
 

@@ -34,7 +34,7 @@ from cvrptui.problem.formats.data_sets.tour_forms import (
 from cvrptui.problem.formats.decoding import decode, read_bytes
 from cvrptui.problem.formats.limits import MAX_DATA_SET_BYTES, MAX_NODES
 from cvrptui.problem.formats.solution import read_solution
-from cvrptui.problem.text import counted, quoted_list
+from cvrptui.problem.text import counted, quoted, quoted_list
 
 _NUMBERED = re.compile(r"(|.*[#_-])([0-9]{1,18})")  # as in 17, set#17 or tour_0017
 
@@ -260,12 +260,17 @@ def _parse_text(text: str, source: str) -> Any:
         )
     if text.count("\n") > MAX_NODES:
         raise InputError(f"{source}: this has more than the limit of {MAX_NODES:,} lines.")
-    if re.match(r"\s*+[\[{]", text):
+    named_json = source.lower().endswith(".json")
+    if re.match(r"\s*+[\[{]", text) or (named_json and text.strip()):
         try:
             return json.loads(text)
         except (ValueError, RecursionError) as error:
-            if not str(error).startswith("Extra data") and source.lower().endswith(".json"):
+            if named_json and not str(error).startswith("Extra data"):  # which one on each line would be
                 raise InputError(f"{source}: this is not valid JSON: {error}.") from None
+    if heading := re.match(r'"?[^\W\d].*', text):  # taken for a tour, it would shift all the others
+        raise InputError(
+            f"{source}:1: {quoted(heading[0])} is not a tour. If it is a heading, put # before it."
+        )
     return list(_line_readers(text, source))
 
 
