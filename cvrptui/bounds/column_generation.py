@@ -33,6 +33,7 @@ _SPARE_ROUTES_FOR_EACH_CUSTOMER = 8
 _TOLERABLE_LOSS = 0.03  # as a share of the gap, at first. It falls to 0 as the time runs out
 # Pricing is made slower only with time left for so many exact rounds: while the bound rises, and after.
 _ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE = 100, 25
+_ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
 
@@ -47,6 +48,7 @@ class ColumnGeneration:
         self._leg = typical_leg(network)
         self._pace = Pace(self._leg)
         self._objectives: list[float] = []  # the master's, in each round
+        self._bounds: list[float] = []
         self._last_cut_round = 0
         self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
         self._pricing_time_is_known = False  # since pricing was last made slower
@@ -94,6 +96,7 @@ class ColumnGeneration:
             self._program.drop_dear_routes(_SPARE_ROUTES_FOR_EACH_CUSTOMER * self._network.customers)
             take_step(self._program, self._pace.step, self._pace.passes, self._rng, self._watch.check)
         self._objectives.append(self._program.duals.objective)
+        self._bounds.append(self._standing.bound.cost)
         pricing_seconds = (self._times.total["quick"] + self._times.total["exact"]) / self._round
         self._pace.after_step(self._times.latest["master"], pricing_seconds)
 
@@ -133,13 +136,13 @@ class ColumnGeneration:
         with self._times.timing("listing"):
             return lister.try_listing(proof, self._pricer, self._standing)
 
-    def _gained_less_than(self, share: float, rounds: int) -> bool:
-        """Whether the objective has risen by less than a share of the gap in so many rounds."""
-        return self._round > rounds and self._objectives[-1] - self._objectives[-rounds] < share * self._gap
+    def _gained_less_than(self, share: float, history: list[float], rounds: int) -> bool:
+        """Whether a figure has risen by less than a share of the gap in so many rounds."""
+        return self._round > rounds and history[-1] - history[-rounds] < share * self._gap
 
     def _has_stalled(self) -> bool:
-        all_is_proven = self._objectives[-1] - self._standing.bound.cost < 0.01 * self._gap
-        return all_is_proven and self._gained_less_than(0.01, max(60, self._round // 3))
+        all_is_proven = self._objectives[-1] - self._bounds[-1] < 0.01 * self._gap
+        return all_is_proven and self._gained_less_than(0.01, self._bounds, max(_ROUNDS_OF_A_STALL, self._round // 3))
 
     def _cuts_are_due(self) -> bool:
         return (
@@ -157,7 +160,7 @@ class ColumnGeneration:
                 self._network, program.routes, program.usage, most, self._rng, self._watch.check
             )
             # Unlike capacity cuts, subset-row cuts and larger ng-sets slow pricing down.
-            slowed = self._gained_less_than(0.05, rounds=15)
+            slowed = self._gained_less_than(0.05, self._objectives, rounds=15)
             rounds = _ROUNDS_IN_HAND_LATE if slowed else _ROUNDS_IN_HAND_EARLY
             if self._pricing_time_is_known and rounds * self._times.latest["exact"] < self._watch.left:
                 self._pricing_time_is_known = False
