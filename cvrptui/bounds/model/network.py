@@ -16,6 +16,7 @@ from cvrptui.problem.problem import Problem
 # Labelling keeps a table with a cell for each customer and each level of load.
 _MOST_LEVELS = 2500
 _MOST_CELLS = 3_000_000
+_LONG_ROUTE = 25  # stops. With longer routes, each cell holds more labels
 _MOST_ARCS = 17_000_000  # each takes up to some 50 bytes
 # Exact pricing looks at every arc on every level, and must take only a part of the time.
 _ARC_LEVELS_FOR_EACH_SECOND = 100_000_000
@@ -44,22 +45,27 @@ class Network:
 
 
 def fits_labelling(problem: Problem, seconds: float) -> bool:
-    """Whether there is memory for all legs, and time for at least one level for each stop of a route."""
+    """Whether there is memory for all legs, and room and time for two levels for each stop of a route."""
     instance = problem.instance
     if instance.customers**2 > _MOST_ARCS:
         return False
     arcs = _count_arcs(problem) * (1 if instance.max_distance is None else 1.3)
-    stops = instance.customers / max(fewest_routes_bound(instance), 1)
-    return arcs <= _MOST_ARCS and _most_levels(problem, seconds) >= 2 * stops
+    return arcs <= _MOST_ARCS and _most_levels(problem, seconds) >= 2 * _stops_on_a_route(instance)
 
 
 def _count_arcs(problem: Problem) -> int:
     return problem.instance.customers**2 * (1 if problem.symmetric else 2)
 
 
+def _stops_on_a_route(instance: Instance) -> float:
+    return instance.customers / max(fewest_routes_bound(instance), 1)
+
+
 def _most_levels(problem: Problem, seconds: float) -> int:
-    in_time = int(min(_ARC_LEVELS_FOR_EACH_SECOND * max(seconds, 0) / _count_arcs(problem), _MOST_LEVELS))
-    return min(in_time, _MOST_CELLS // problem.instance.customers)
+    instance, arcs = problem.instance, _count_arcs(problem)
+    cells = _MOST_CELLS * min(1, _LONG_ROUTE / _stops_on_a_route(instance))
+    in_time = _ARC_LEVELS_FOR_EACH_SECOND * max(seconds, 0) / arcs
+    return int(min(_MOST_LEVELS, in_time, cells * instance.customers / arcs))
 
 
 def build_network(
