@@ -58,7 +58,8 @@ def _facts(single: SingleRun, result: Result) -> summary.Facts:
     facts |= summary.gap_facts(result, single.run.instance.reference)
     if result.bound:
         facts |= summary.bound_facts(result, result.bound)
-    facts["search"] = f"{result.seconds:.2f} s, {result.iterations:,} iterations"
+    iterations = "1 iteration" if result.iterations == 1 else f"{result.iterations:,} iterations"
+    facts["search"] = f"{result.seconds:.2f} s, {iterations}"
     if result.seconds_to_best is not None:
         facts["search"] += f", best after {result.seconds_to_best:.2f} s"
     if result.bound:

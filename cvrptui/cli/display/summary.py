@@ -51,7 +51,9 @@ def bound_facts(result: Result | BoundResult, found: BoundResult) -> Facts:
     """What the bound in `found` says, and what follows for the routes of `result`."""
     if found.lower_bound is None:
         return {"bound": "it is proven that no solution keeps every rule"}
-    least, most_routes = format_lower_bound(found.lower_bound), found.max_routes
+    # A bound is rounded down and a cost is not, so two equal figures could look different.
+    least = "this one" if result.certified_gap == 0 else format_lower_bound(found.lower_bound)
+    most_routes = found.max_routes
     if most_routes is None:
         facts = {"bound": f"no solution costs less than {least}"}
     else:

@@ -8,13 +8,12 @@ from typing import Self
 
 from cvrptui.bounds.certificate import BoundReport, format_certified_gap, format_lower_bound
 from cvrptui.cli.output import say
-from cvrptui.cli.progress import COMPILING
 from cvrptui.cli.signals import StopRequest
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.text import format_cost
 
-_COMPILING_BOUND = "Compiling the search for a bound. This is done once, and is not counted in its time."
+_COMPILING = "Compiling what this search needs. It is kept for next time, and is not counted as search time."
 _REDRAW_SECONDS = 0.2
 
 
@@ -31,10 +30,10 @@ class _StatusLine:
     def __exit__(self, *_: object) -> None:
         self._draw()
 
-    def _tell_of_compiling(self, text: str) -> None:
+    def _tell_of_compiling(self) -> None:
         if not self._told_of_compiling:
             self._told_of_compiling = True
-            self._say(text)
+            self._say(_COMPILING)
 
     def _say(self, line: str) -> None:
         """Print a line that stays."""
@@ -62,7 +61,7 @@ class SolveTicker(_StatusLine):
         self._draw_at = time.monotonic() + 0.3
 
     def on_compile(self) -> None:
-        self._tell_of_compiling(COMPILING)
+        self._tell_of_compiling()
 
     def on_slice(self, attempt: Attempt) -> None:
         # From here on a signal lets the search end in order. A second one still exits at once.
@@ -103,7 +102,7 @@ class BoundTicker(_StatusLine):
 
     def on_compile(self) -> None:
         self._stop.abrupt = True
-        self._tell_of_compiling(_COMPILING_BOUND)
+        self._tell_of_compiling()
 
     def on_progress(self, report: BoundReport) -> None:
         self._latest, self._stop.abrupt = report, False
@@ -131,9 +130,11 @@ class BoundTicker(_StatusLine):
 
 def _figures(report: BoundReport) -> tuple[str, str, str]:
     gap = report.certificate.certified_gap
+    # A bound that has met the cost is the same figure, and rounding it down would set them apart.
+    format_bound = format_cost if gap == 0 else format_lower_bound
     return (
         "-" if report.cost is None else format_cost(report.cost),
-        "-" if report.infeasible else format_lower_bound(report.bound.cost),
+        "-" if report.infeasible else format_bound(report.bound.cost),
         "-" if gap is None else format_certified_gap(gap),
     )
 
