@@ -12,6 +12,8 @@ from pathlib import Path
 from made_up_batches import made_up
 from textual.events import Key
 
+from cvrptui.bounds.certificate import BoundReport, LowerBound
+from cvrptui.experiment.storage.bounds import BoundSearch
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
@@ -119,6 +121,12 @@ def improving(problem: Problem, *solutions):
         frames=[Frame(*step) for step in steps],
         alternatives=[Alternative(cost, len(routes), 0.9, 0.5, routes) for _, cost, routes in steps[::-1]],
     )
+
+
+def store_bound(batch, instance, cost):
+    search = BoundSearch(problem=instance.problem_key, status="ok", budget_seconds=1, bound=LowerBound(cost))
+    batch.bounds.append(search, None, "")
+    return BoundReport(LowerBound(cost), None, None, 1.0, "made up")
 
 
 def past_batch(workspace, problem, name="past", labels=("good", "weak")):

@@ -3,22 +3,15 @@
 import time
 
 import pytest
-from driving import BEST, FAIR, POOR, WIDE, dashboard, driven, improving
+from driving import BEST, FAIR, POOR, WIDE, dashboard, driven, improving, store_bound
 from made_up_batches import ended, labelled, made_up
 
 from cvrptui.bounds.certificate import BoundReport, LowerBound
-from cvrptui.experiment.storage.bounds import BoundSearch
 from cvrptui.problem.errors import InputError
 from cvrptui.sketch.charts import Curve, Level, StepChart
 from cvrptui.sketch.look import Look
 
 ADD_BOUND = "cvrptui.experiment.execute.bounding.add_bound"
-
-
-def store_bound(batch, instance, cost):
-    search = BoundSearch(problem=instance.problem_key, status="ok", budget_seconds=1, bound=LowerBound(cost))
-    batch.bounds.append(search, None, "")
-    return BoundReport(LowerBound(cost), None, None, 1.0, "made up")
 
 
 @pytest.fixture

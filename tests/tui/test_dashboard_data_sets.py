@@ -4,10 +4,13 @@ import tomllib
 
 import numpy as np
 from batches import write_set
-from driving import dashboard, driven
+from driving import dashboard, driven, store_bound
 from made_up_batches import above_bks, ended, labelled, made_up
 
 from cvrptui.experiment.plan.planning import prepare_file
+from cvrptui.tui.model.pivot import build_pivot
+from cvrptui.tui.model.run_list import list_runs
+from cvrptui.tui.model.tracked_batch import TrackedBatch
 
 
 @driven
@@ -59,3 +62,15 @@ async def test_a_batch_shows_the_means_of_a_set_and_opens_it(tmp_path):
         await user.do("vsG", r"Mean gap in set(?s:.*)set#10 +4 .*\n.*set#11 +4 +1\.00% +✗(?s:.*)Mean of 11")
         await user.do("\r", "set#11  good  seed 1")
         await user.do("\x1b\x1b", r"E-n22-k4(?s:.*)set ▸")
+
+
+def test_a_set_has_a_certified_gap_only_once_all_its_instances_have_bounds(tmp_path):
+    instances = [str(write_set(tmp_path / "set.npz", 2))]
+    batch = made_up(tmp_path / "b", lambda run: ended(run, 10), instances=instances)
+    tracked, shown = TrackedBatch(batch.folder), []
+    for instance, bound in zip(batch.plan.instances, (10, 8), strict=True):
+        store_bound(batch, instance, bound)
+        tracked.refresh()
+        [runs], [row] = list_runs(tracked), build_pivot(tracked).rows
+        shown.append([(each.certified_gap, each.optimal) for each in (runs.row, row.cells["a"])])
+    assert shown == [[(None, False)] * 2, [(12.5, False)] * 2]

@@ -21,7 +21,7 @@ def fit_text(text: str, width: int, align_right: bool = False) -> str:
 def fit_name(text: str, width: int) -> str:
     """As `fit_text`, but cut in the middle, because solvers' labels differ at their ends."""
     text = printable(text)
-    if cell_len(text) <= width or not text.isascii():
+    if cell_len(text) <= width or cell_len(text) != len(text):
         return fit_text(text, width)
     tail = text[len(text) - cut_position(text[::-1], width // 2) :]
     head = text[: cut_position(text, width - 1 - len(tail))]

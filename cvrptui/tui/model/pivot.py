@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
 from cvrptui.experiment.results import BAD
 from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals, at_end_of_walk
+from cvrptui.tui.model.run_list import whole_set_gaps
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
 
@@ -94,8 +95,12 @@ def build_pivot(tracked: TrackedBatch, by_generator: bool = False, data_set: str
         walked=walked,
         data_set=data_set,
         has_gaps=any(scores.bks for scores in instances),
-        has_bounds=bool(tracked.batch.bounds) and any(scores.lower_bound for scores in instances),
+        has_bounds=bool(tracked.batch.bounds) and any(map(_has_certified_gap, rows)),
     )
+
+
+def _has_certified_gap(row: PivotRow) -> bool:
+    return any(isinstance(cell, PivotCell) and cell.certified_gap is not None for cell in row.cells.values())
 
 
 class _RowMaker:
@@ -138,19 +143,20 @@ class _RowMaker:
         known = [cost for cost in costs.values() if cost is not None]
         cells: dict[str, PivotCell | TotalCell] = {}
         for label, total in totals.solvers.items():
-            live = self._running.get((name, label))
+            live, gaps = self._running.get((name, label)), whole_set_gaps(total)
             first = next(scores for scores in totals.instances if label in scores.scores)
             cells[columns[label]] = PivotCell(
                 live or self._best_entry(first.instance, label, first.scores[label]),
                 costs[label],
-                total.mean_gap,
+                gaps.gap,
                 comparable=True,
                 best=len(known) > 1 and costs[label] == min(known),
-                running=live is not None,
+                # Runs on a data set may be too short for any to be seen in progress.
+                running=self._tracked.state == "running" and total.left_out["missing"] > 0,
                 incomplete=total.counted < total.runs or len(total.compared) < len(total.scores),
                 failed=total.failures > 0,
-                certified_gap=total.mean_certified_gap,
-                optimal=total.all_optimal,
+                certified_gap=gaps.certified_gap,
+                optimal=gaps.optimal,
             )
         return PivotRow(name + suffix, None, cells, data_set=name)
 

@@ -1,8 +1,10 @@
 """A batch's list of runs, in which all runs of a solver on a data set are one entry."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from cvrptui.experiment.scoring import SolverTotal
+from cvrptui.experiment.storage.status import State
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
 
@@ -15,6 +17,7 @@ class DataSetRuns(RunEntry):
     ended: int
     planned: int
     failures: int
+    batch_is_running: bool
 
     @property
     def instance_name(self) -> str:
@@ -37,20 +40,37 @@ def list_runs(tracked: TrackedBatch, data_set: str | None = None) -> list[RunEnt
             listed.append(entry)
         elif group not in summarised:
             summarised.add(group)
-            listed.append(_summarise(name, data_sets[name].solvers[label], running.get(group, entry)))
+            listed.append(
+                _summarise(name, data_sets[name].solvers[label], running.get(group, entry), tracked.state)
+            )
     return listed
 
 
-def _summarise(data_set: str, total: SolverTotal, example: RunEntry) -> DataSetRuns:
+class SetGaps(NamedTuple):
+    gap: float | None
+    certified_gap: float | None
+    optimal: bool
+
+
+def whole_set_gaps(total: SolverTotal) -> SetGaps:
+    """A solver's mean gaps on a data set. One that only some instances have would not speak for the set."""
+    gap = total.mean_gap if len(total.gaps) == len(total.compared) else None
+    if len(total.certified) < len(total.compared):
+        return SetGaps(gap, None, optimal=False)
+    return SetGaps(gap, total.mean_certified_gap, total.all_optimal)
+
+
+def _summarise(data_set: str, total: SolverTotal, example: RunEntry, state: State) -> DataSetRuns:
     ended = total.runs - total.left_out["missing"]
+    gaps = whole_set_gaps(total)
     means = replace(
         example.row,
         cost=total.mean_cost,
         distance=None,
-        gap=total.mean_gap,
+        gap=gaps.gap,
         comparable=True,
-        certified_gap=total.mean_certified_gap,
-        optimal=total.all_optimal,
+        certified_gap=gaps.certified_gap,
+        optimal=gaps.optimal,
         seconds=total.total_seconds,
         vehicles=None,
         iterations=0,
@@ -59,11 +79,11 @@ def _summarise(data_set: str, total: SolverTotal, example: RunEntry) -> DataSetR
         example.run,
         key=f"{data_set} {example.run.solver.id}",
         record=means if ended else None,
-        live=example.live,
         trend=[],
         data_set=data_set,
         example=example,
         ended=ended,
         planned=total.runs,
         failures=total.failures,
+        batch_is_running=state == "running",
     )

@@ -90,7 +90,9 @@ def _state_cell(entry: RunEntry) -> StyledText:
         return format_run_state(entry.row)
     if entry.ended < entry.planned:
         done = f"{100 * entry.ended // entry.planned}% done"
-        return StyledText(f"● {done}", "primary") if entry.live else StyledText(f"· {done}", "muted")
+        return (
+            StyledText(f"● {done}", "primary") if entry.batch_is_running else StyledText(f"· {done}", "muted")
+        )
     return StyledText(f"✗ {entry.failures:,} bad", "error") if entry.failures else format_state("ok")
 
 

@@ -24,7 +24,7 @@ class InstanceTable(PickTable[InstanceEntry]):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "screen.open_set", "Open", key_display="enter", tooltip="List the set's instances"),
-        Binding("enter", "tick", show=False),
+        Binding("enter", "choose", show=False),
     ]
 
     def __init__(self, appearance: Appearance, workspace: Path, saved: SavedOptions) -> None:

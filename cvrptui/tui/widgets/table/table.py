@@ -119,12 +119,17 @@ class Table(ScrollView, Generic[R], can_focus=True):
         if filter_text == self.filter_text:
             return
         self.filter_text, start = filter_text, filter_text.lower()
-        self.show(self.all_rows)
-        if filter_text:
-            places = (
-                n for n, row in enumerate(self.rows) if self._search_text(row).lower().startswith(start)
-            )
-            self.action_move(next(places, 0) - self.cursor)
+        if not filter_text:
+            self.show(self.all_rows)
+            return
+        self.rows = self._sort_rows(self._filter_rows(self.all_rows))
+        places = (n for n, row in enumerate(self.rows) if self._search_text(row).lower().startswith(start))
+        self.cursor = next(places, 0)
+        self._lay_out_columns()
+        self._show_count()
+        self.refresh()  # nearly every line changes, so comparing them first would only take time
+        self.call_after_refresh(self._scroll_to_cursor)
+        self.post_message(self.Moved(self))
 
     def redraw(self) -> None:
         """Send the terminal only the lines that have changed."""
@@ -250,7 +255,7 @@ class Table(ScrollView, Generic[R], can_focus=True):
         """Every word must occur, and one with * must match a whole word, as in a grid."""
         kept = list(rows)
         for word in self.filter_text.lower().split():
-            texts = ((row, self._search_text(row).lower()) for row in kept)
+            texts = zip(kept, map(str.lower, map(self._search_text, kept)), strict=True)
             if "*" in word:
                 kept = [row for row, text in texts if any(fnmatchcase(part, word) for part in text.split())]
             else:
