@@ -20,7 +20,14 @@ from cvrptui.experiment.storage.bounds import BOUNDS_FILE, BoundSearch
 def grid(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "stops.csv").write_text(STOPS)
-    return {"instances": ["stops.csv"], "capacity": 2, "solver": [{"use": "cws"}]}
+    (tmp_path / "best.json").write_text(
+        "[[1, 2, 0, 3]]"
+    )  # saved tours need no worker, which is slow to start
+    return {
+        "instances": ["stops.csv"],
+        "capacity": 2,
+        "solver": [{"use": "saved-tours", "file": "best.json"}],
+    }
 
 
 def searches(folder):
@@ -34,7 +41,7 @@ def claim(batch, bound, **fields):
 
 
 def test_a_bound_is_added_to_a_batch_once_for_each_set_of_rules_and_then_reused(grid, tmp_path):
-    out = tmp_path / "out"
+    out, grid["solver"] = tmp_path / "out", [{"use": "cws"}]
     grid["instances"] += [{"use": "stops.csv", "name": "same"}, {"use": "stops.csv", "capacity": 1}]
     outcome = run_batch(grid | {"bound_seconds": 0.2}, out=out, workers=1)
     stored = pl.read_parquet(out / "results.parquet")

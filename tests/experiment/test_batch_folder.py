@@ -30,7 +30,7 @@ def stored(tmp_path):
     return Path(shutil.copytree(FORMAT_1, tmp_path / "runs" / "old"))
 
 
-@pytest.mark.parametrize(("stored", "runs", "version"), [(FORMAT_1, 6, "0.1.0"), (FORMAT_2, 6, "0.2.0")])
+@pytest.mark.parametrize(("stored", "runs", "version"), [(FORMAT_1, 6, "0.1.0"), (FORMAT_2, 15, "0.2.0")])
 def test_a_batch_of_each_format_opens_whole(stored, runs, version):
     batch = Batch(stored)
     assert (batch.status().state, len(batch.rows), batch.damage) == ("finished", runs, None)
@@ -39,13 +39,26 @@ def test_a_batch_of_each_format_opens_whole(stored, runs, version):
         assert frame.select(written.columns).equals(written)
     for run, row in batch.ended_runs():
         details, problem = batch.details(row.run), batch.problem(run.instance)
-        verdict = check(problem, details.routes)
-        assert verdict.cost == row.cost == details.frames[-1].cost
-        assert (verdict.distance, problem.instance.fingerprint) == (row.distance, row.fingerprint)
-        assert row.version == version
-        assert (stored / row.solution_file).exists()
+        assert (row.version, row.fingerprint) == (version, problem.instance.fingerprint)
+        if row.status != "no_tour":
+            verdict = check(problem, details.routes)
+            assert (verdict.cost, verdict.distance) == (row.cost, row.distance)
+        if row.data_set is None:
+            assert details.frames[-1].cost == row.cost
+            assert (stored / row.solution_file).exists()
     assert any(batch.details(key).alternatives for key in batch.rows)
     assert batch.manifest.starts[0].software["cvrptui"] == version
+
+
+def test_format_2_holds_bounds_a_data_set_and_saved_tours():
+    results = load_results(FORMAT_2)
+    assert results.filter(solver="model").select("instance", "status", "bks", "timing", "seconds").rows() == [
+        ("set#1", "ok", 4.5, "stated", 2),
+        ("set#2", "infeasible", 5, "stated", 2),
+        ("set#3", "no_tour", 5.5, "stated", 0),
+    ]
+    assert results.filter(instance="stops").select("lower_bound", "optimal").rows() == [(30, True)] * 2
+    assert results.filter(solver="model")["certified_gap"][0] == pytest.approx(130.99, abs=0.01)
 
 
 @pytest.mark.parametrize("original", [FORMAT_1, FORMAT_2])

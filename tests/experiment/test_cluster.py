@@ -22,9 +22,11 @@ from batches import (
     wait_for_solutions,
     workers_of,
     write_grid,
+    write_set,
 )
 
-from cvrptui import InputError, load_results, run_batch
+from cvrptui import InputError, load_results, run_batch, solve
+from cvrptui.api.batches import plan_batch, run_planned
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.manifest import describe_machine
 from cvrptui.experiment.storage.status import read_status
@@ -100,6 +102,17 @@ def test_it_streams_survives_a_lost_worker_and_gives_the_local_results(cli, clus
         assert batch.wait(120) == 0
     assert is_gone(orphan)
     assert outcomes(load_results(tmp_path / "far")) == outcomes(load_results(tmp_path / "local"))
+
+    # A data set and its bounds travel over the connection too.
+    data_set = write_set(tmp_path / "set.npz", 3)
+    grid = {"instances": [data_set], "solver": [{"use": "cws"}], "bound_seconds": 1}
+    prepared = plan_batch(grid, tmp_path, None)
+    expected = [solve(f"{data_set}#{index}", "cws").cost for index in range(3)]
+    data_set.unlink()
+    outcome = run_planned(prepared, tmp_path, cluster=cluster.address)
+    assert outcome.ok
+    assert outcome.results["cost"].to_list() == expected
+    assert all(0 < bound <= cost for bound, cost in outcome.results.select("lower_bound", "cost").rows())
 
 
 def test_runs_on_one_instance_spread_over_the_workers(cluster, tmp_path):

@@ -59,8 +59,12 @@ def describe_workload(plan: Plan, runs: Iterable[Run], workers: int) -> str:
     if timed:
         text += f", about {format_duration(max(sum(timed) / workers, max(timed)))}"
     if untimed:
-        text += f" plus {untimed} that end" if timed else ", which end"
-        text += " by iterations or by their own rule"
+        text += f" plus {counted(untimed, 'run')} that" if timed else ", which"
+        text += (
+            " ends by iterations or by its own rule"
+            if untimed == 1
+            else " end by iterations or by their own rule"
+        )
     if plan.bound_seconds:
         text += f". Then at most {counted(plan.bound_count, 'lower bound')}"
         text += f", of up to {format_duration(plan.bound_seconds)} each"

@@ -31,7 +31,7 @@ from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
 from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
 from cvrptui.experiment.storage.snapshot import pack_instance
-from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner
+from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner, read_status
 from cvrptui.experiment.storage.tally import Tally
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.formats.atomic import write_atomically
@@ -196,7 +196,8 @@ def _write_plan_files(folder: Path, prepared: Prepared) -> None:
 def _restore_finished_runs(earlier: Batch, journal: JournalWriter) -> list[RunRow]:
     """Put back any of their journal lines and solution files that were lost, and return their rows."""
     # A batch that counts as running was just launched for this process, so its cancel requests are current.
-    if earlier.status().state != "running":
+    status = read_status(earlier.folder)
+    if status is None or status.state != "running":
         shutil.rmtree(earlier.folder / CANCEL_FOLDER, ignore_errors=True)
     for key, details in earlier.recovered.items():
         journal.append(with_bound(earlier.rows[key], None).as_dict(), vars(details))
