@@ -22,8 +22,6 @@ from cvrptui.experiment.storage.status import LiveBound, LiveRun
 from cvrptui.library.reference import FILE_SET
 from cvrptui.problem.text import printable
 
-COMPILING = "Compiling the solver. This is done once, and is not counted in any run's time."
-
 _COMPILING_METHODS = "Compiling the methods. This is done once, and is not counted as run time."
 _COMPILING_BOUNDS = "Compiling the search for lower bounds. This is done once."
 _WIDTH = 100

@@ -33,7 +33,7 @@ class RoutedResult(ABC):
     def __reduce__(self: Any) -> tuple[Callable[[], object], tuple[()]]:
         """Pickle the problem too, so that a result from another process can still be drawn and saved."""
         values = {column.name: getattr(self, column.name) for column in fields(self)}
-        return partial(type(self), **values, problem=vars(self)["problem"]), ()
+        return partial(self.__class__, **values, problem=vars(self)["problem"]), ()
 
     @property
     def stops(self) -> "pl.DataFrame":
