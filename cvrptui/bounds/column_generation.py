@@ -5,6 +5,7 @@ An exact round also gives a bound. Cuts and larger ng-sets strengthen the model 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,6 +34,7 @@ _SPARE_ROUTES_FOR_EACH_CUSTOMER = 8
 _TOLERABLE_LOSS = 0.03  # as a share of the gap, at first. It falls to 0 as the time runs out
 # Pricing is made slower only with time left for so many exact rounds: while the bound rises, and after.
 _ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE = 100, 25
+_LONGEST_TIMED_ROUND = 0.1  # as a share of the time. After a longer one, the limit on route length is relaxed
 _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
@@ -50,6 +52,7 @@ class ColumnGeneration:
         self._objectives: list[float] = []  # the master's, in each round
         self._bounds: list[float] = []
         self._last_cut_round = 0
+        self._is_timed = network.max_duration < math.inf  # whether pricing keeps a limit on route length
         self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
         self._pricing_time_is_known = False  # since pricing was last made slower
         widest_gap = math.inf if network.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
@@ -124,13 +127,25 @@ class ColumnGeneration:
         return last_call or self._times.has_had_less_than(_EXACT_SHARE, "exact")
 
     def _price_exactly(self) -> Duals | None:
-        if (proof := self._price("exact", EXACT)) is None:
+        proof = None
+        with self._watch.limited_to(_LONGEST_TIMED_ROUND * self._seconds if self._is_timed else math.inf):
+            proof = self._price("exact", EXACT)
+        if proof is None:
+            self._watch.check()
+            if self._is_timed:
+                self._relax_durations()
             return None
         self._standing.raise_bound(proof.objective)
         self._pricing_time_is_known = True
         loss = self._objectives[-1] - proof.objective
         self._pace.after_exact_round(loss, self._tolerable_loss, self._times.latest["exact"], self._gap)
         return proof
+
+    def _relax_durations(self) -> None:
+        """On long routes, a limit on their length can make labelling too slow to give any bound."""
+        self._is_timed = False
+        self._pricer = Pricer(replace(self._network, max_duration=math.inf), self._watch.check)
+        self._times = Timesheet(self._watch)
 
     def _list_routes(self, lister: Lister, proof: Duals) -> Program | None:
         with self._times.timing("listing"):
@@ -142,7 +157,9 @@ class ColumnGeneration:
 
     def _has_stalled(self) -> bool:
         all_is_proven = self._objectives[-1] - self._bounds[-1] < 0.01 * self._gap
-        return all_is_proven and self._gained_less_than(0.01, self._bounds, max(_ROUNDS_OF_A_STALL, self._round // 3))
+        return all_is_proven and self._gained_less_than(
+            0.01, self._bounds, max(_ROUNDS_OF_A_STALL, self._round // 3)
+        )
 
     def _cuts_are_due(self) -> bool:
         return (

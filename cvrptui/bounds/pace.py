@@ -4,6 +4,8 @@ It is steered by the *loss* of a round: how much of the master's objective is gi
 feasible. A large loss means that the duals have outrun the routes that are known.
 """
 
+import math
+
 import numpy as np
 
 _FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.3, 0.01, 10.0  # in typical legs
@@ -42,8 +44,10 @@ class Pace:
         """Quick rounds see only a part of the loss, so this round also sets limits for them."""
         self._adjust_step(loss, tolerable)
         beam_missed_much = loss > 2 * self._quick_loss + tolerable
-        widen = beam_missed_much and self._quick_seconds < _QUICK_TIME * seconds
-        self._beam = float(np.clip(self._beam * (2 if widen else 0.8), 1, _WIDEST_BEAM))
+        time_to_spare = _QUICK_TIME * seconds / (self._quick_seconds + 1e-9)
+        # Where exact rounds are slow they are also rare, so the beam must widen much at once.
+        growth = max(2, math.sqrt(time_to_spare)) if beam_missed_much and time_to_spare > 1 else 0.8
+        self._beam = float(np.clip(self._beam * growth, 1, _WIDEST_BEAM))
         limit = min(self._step_limit / 2, self.step) if loss > 3 * tolerable else 2 * self._step_limit
         # Where there is no solution, the duals must be free to grow without end.
         self._step_limit = float(

@@ -3,7 +3,7 @@
 import pytest
 from tiny_problems import best_solutions, optimum, random_problem
 
-from cvrptui.bounds import search
+from cvrptui.bounds import column_generation, search
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.rings import Rings
 from cvrptui.bounds.search import compute_bound
@@ -62,6 +62,17 @@ def test_column_generation_alone_stays_below_the_optimum_and_comes_near_it(witho
     for problem in map(random_problem, range(300, 330)):
         if (best := optimum(problem)) and best[0] and not problem.fleet.fewest:
             shares.append(compute_bound(problem, 0.5).bound.cost / best[0])
+    assert 0.99 < max(shares) <= 1 + 1e-12
+
+
+def test_relaxing_the_limit_on_route_length_leaves_the_bound_true(without_solver, monkeypatch):
+    monkeypatch.setattr(column_generation, "_LONGEST_TIMED_ROUND", 0)
+    limited = [problem for problem in map(random_problem, range(40)) if problem.instance.max_distance]
+    shares = [
+        compute_bound(problem, 0.5).bound.cost / best[0]
+        for problem in limited
+        if (best := optimum(problem)) and best[0] and not problem.fleet.fewest
+    ]
     assert 0.99 < max(shares) <= 1 + 1e-12
 
 

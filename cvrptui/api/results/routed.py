@@ -30,10 +30,11 @@ class RoutedResult(ABC):
     def __post_init__(self, problem: Problem | None) -> None:
         vars(self)["problem"] = problem
 
-    def __reduce__(self: Any) -> tuple[Callable[[], object], tuple[()]]:
+    def __reduce__(self) -> tuple[Callable[[], object], tuple[()]]:
         """Pickle the problem too, so that a result from another process can still be drawn and saved."""
-        values = {column.name: getattr(self, column.name) for column in fields(self)}
-        return partial(self.__class__, **values, problem=vars(self)["problem"]), ()
+        dataclass: Any = type(self)
+        values = {column.name: getattr(self, column.name) for column in fields(dataclass)}
+        return partial(dataclass, **values, problem=vars(self)["problem"]), ()
 
     @property
     def stops(self) -> "pl.DataFrame":

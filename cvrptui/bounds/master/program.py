@@ -26,7 +26,8 @@ class Program:
         return self.duals.rows
 
     def reduced_costs(self, duals: Duals) -> FloatArray:
-        return self.costs - np.asarray(self.matrix.T @ duals.values)
+        prices: FloatArray = self.matrix.T @ duals.values
+        return self.costs - prices
 
     def add_routes(self, routes: RouteList) -> None:
         self.routes += routes

@@ -20,7 +20,13 @@ class BestRoutes(NamedTuple):
 # A label as the lighter half of a route. It can only lower a ratio if its merit and the other half's are
 # below 0 together. Merit is the cost less the ratio to beat times the weight.
 PARTNER = np.dtype(
-    [("label", np.int32), ("level", np.int32), ("merit", np.float64), ("best_merit_from_here", np.float64)]
+    [
+        ("label", np.int32),
+        ("level", np.int32),
+        ("duration", np.float64),
+        ("merit", np.float64),
+        ("best_merit_from_here", np.float64),
+    ]
 )
 
 
@@ -53,6 +59,7 @@ def _list_partners(labels: Labels, vertex: int, ratio: float, partners: Records)
     count, label = 0, labels.last[-1, vertex]
     while label >= 0:
         partners[count].label, partners[count].level = label, labels.all[label].level
+        partners[count].duration = labels.all[label].duration
         partners[count].merit = labels.all[label].cost - ratio * labels.all[label].level
         count, label = count + 1, labels.earlier[label]
     best_merit = np.inf
@@ -82,7 +89,8 @@ def _try_partners(
             if merit + partners[place].best_merit_from_here >= 0:
                 break
             work -= 1
-            if merit + partners[place].merit < 0:
+            in_time = label.duration + partners[place].duration <= vertices.max_duration
+            if merit + partners[place].merit < 0 and in_time:
                 work -= 8
                 _keep_if_better(graph, labels, best, index, partners[place].label)
         index = labels.earlier[index]
