@@ -112,13 +112,13 @@ class _Search:
             generation = ColumnGeneration(network, standing, self._rng)
             # A solution with fewer routes may cost more. The legs that were given up must then come back.
             while standing.max_routes == max_routes and listed is None and not standing.closed:
-                standing.stage = "pricing routes"
+                standing.stage = "raising the bound"
                 listed = generation.run()
                 if listed is None and not standing.closed:
                     on_stall()
             del generation  # its labels take much memory
             if listed is not None:
-                standing.stage = "searching the listed routes"
+                standing.stage = "closing the last of the gap"
                 BranchAndCut(listed, standing, self._rng).run()
                 return
 

@@ -14,7 +14,7 @@ def spell_out_links(markdown: str) -> str:
     """A terminal cannot follow a link to a page, so give the name that `cvrptui manual` takes."""
     markdown = re.sub(r"!\[[^]]*\]\([^)]*\)\n*", "", markdown)
     markdown = re.sub(r"\[([^][]+)\]\(#[^)]*\)", r"\1", markdown)
-    return re.sub(r"\[([^][]+)\]\(([\w-]+)\.md[^)]*\)", r"\1 [\2]", markdown)
+    return re.sub(r"\[([^][]+)\]\(([\w-]+)\.md[^)]*\)", r"\1 (page \2)", markdown)
 
 
 def lay_out(markdown: str) -> str:

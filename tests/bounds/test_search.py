@@ -43,7 +43,7 @@ def test_a_cancelled_search_keeps_its_solution_and_its_bound():
         problem,
         5,
         on_progress=lambda report: stages.append(report.stage),
-        cancelled=lambda: "pricing routes" in stages,
+        cancelled=lambda: "raising the bound" in stages,
     )
     assert report.stage == "cancelled"
     assert 0.5 * report.cost < report.bound.cost < report.cost == check(problem, report.routes).cost

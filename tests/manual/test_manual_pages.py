@@ -21,7 +21,7 @@ def manual(*arguments):
 
 
 def test_the_index_names_every_other_page():
-    assert set(re.findall(r" \[([\w-]+)\]", manual())) == set(page_names()) - {"index"}
+    assert set(re.findall(r" \(page ([\w-]+)\)", manual())) == set(page_names()) - {"index"}
 
 
 @pytest.mark.parametrize("name", ["concepts", "Concepts.md", "docs/concepts.md#solvers"])
@@ -36,7 +36,7 @@ def test_a_mistyped_page_gets_a_suggestion():
 
 def test_links_become_the_names_of_pages():
     markdown = "![A map](map.svg)\n\nSee [the\ngates](unattended.md#ci-gates) and [below](#fields)."
-    assert spell_out_links(markdown) == "See the\ngates [unattended] and below."
+    assert spell_out_links(markdown) == "See the\ngates (page unattended) and below."
 
 
 def test_a_narrow_terminal_wraps_prose_but_not_commands(monkeypatch):

@@ -19,7 +19,7 @@ def manual(
 ) -> None:
     """Print a page of the manual, which comes with the install.
 
-    Where a page refers to another, the other's name follows in square brackets. A terminal gets formatted
+    Where a page refers to another, the other's name follows in brackets. A terminal gets formatted
     text, and a pipe or a file gets Markdown.
     """
     from cvrptui.manual.pages import read_page
