@@ -13,7 +13,7 @@ from cvrptui.api.results.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution, pose_problem
 from cvrptui.api.workspace import current_workspace
 from cvrptui.bounds import DEFAULT_SECONDS
-from cvrptui.bounds.certificate import BoundReport, FalseBoundError
+from cvrptui.bounds.certificate import BoundReport, solved_despite_proof
 from cvrptui.experiment.execute.single import SingleRun, check_seed
 from cvrptui.experiment.execute.start import fit_start
 from cvrptui.library.reference import Reference
@@ -128,10 +128,7 @@ class BoundSearch:
         if self.start is None:
             return bounded
         if report.infeasible:
-            raise FalseBoundError(
-                "the bound says that there is no solution, but the checker has accepted one. "
-                "This is a fault in cvrptui. Please report it with the instance."
-            )
+            raise solved_despite_proof()
         verdict = check(self.problem, self.start)
         certificate = report.bound.certify(verdict.cost, verdict.vehicles)
         return replace(

@@ -14,6 +14,14 @@ class FalseBoundError(RuntimeError):
     """A checked solution beats a bound. That is a fault of cvrptui's, never of the solver or the user."""
 
 
+def solved_despite_proof() -> FalseBoundError:
+    """For a checked solution of a problem that was proven to have none."""
+    return FalseBoundError(
+        "a checked solution keeps every rule, but the bound says that none does. This is a fault in "
+        "cvrptui. Do not trust the bound, and please report it with the instance."
+    )
+
+
 @dataclass(frozen=True)
 class Certificate:
     """The three fields of a solution that has been held against a bound."""

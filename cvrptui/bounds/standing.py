@@ -28,7 +28,7 @@ class Standing:
         self.bound = LowerBound(0.0, fewest_routes_bound(problem.instance))
         self.infeasible = False
         self._whole_costs = _has_whole_costs(problem)
-        self._ceiling = _cost_ceiling(problem)
+        self._ceiling = problem.most_cost_per_customer * problem.instance.customers
 
     def report(self) -> BoundReport:
         seconds = self.watch.elapsed
@@ -90,13 +90,3 @@ def _has_whole_costs(problem: Problem) -> bool:
     if instance.matrix is None:
         return instance.metric == "geo"
     return all(np.array_equal(row, np.floor(row)) for row in instance.matrix)
-
-
-def _cost_ceiling(problem: Problem) -> float:
-    """No solution costs more. It has at most two legs and one vehicle for each customer."""
-    instance = problem.instance
-    if instance.matrix is None:
-        longest_leg = 2 * float(problem.distances(0, np.arange(instance.customers + 1)).max()) + 2
-    else:
-        longest_leg = float(instance.matrix.max(where=np.isfinite(instance.matrix), initial=0.0))
-    return (2 * (longest_leg + 1) + instance.vehicle_cost) * instance.customers

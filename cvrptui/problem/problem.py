@@ -45,12 +45,19 @@ class Problem:
     @cached_property
     def no_road_length(self) -> float:
         """Stands in for infinity, which a solver cannot subtract. It is above any valid solution's cost."""
-        instance, matrix = self.instance, self.instance.matrix
-        if matrix is None or not instance.has_missing_roads:
+        if self.instance.matrix is None or not self.instance.has_missing_roads:
             return np.inf
-        longest_road = float(matrix.max(where=np.isfinite(matrix), initial=0.0))
-        # A solution has at most two legs and one vehicle for each customer.
-        return float(np.ceil((2 * (longest_road + 1) + instance.vehicle_cost) * (instance.customers + 1)))
+        return float(np.ceil(self.most_cost_per_customer * (self.instance.customers + 1)))
+
+    @property
+    def most_cost_per_customer(self) -> float:
+        """No solution costs more for each customer, who adds at most two legs and one vehicle to it."""
+        instance, matrix = self.instance, self.instance.matrix
+        if matrix is None:
+            longest_leg = 2 * float(self.distances(0, np.arange(instance.customers + 1)).max()) + 2
+        else:
+            longest_leg = float(matrix.max(where=np.isfinite(matrix), initial=0.0))
+        return 2 * (longest_leg + 1) + instance.vehicle_cost
 
     @property
     def lacks_depot_roads(self) -> bool:

@@ -91,10 +91,6 @@ class Batch:
         body = self._journal.body_at(self._offsets[key]) if key in self._offsets else None
         return RunDetails.from_json(body) if body else self.recovered.get(key, RunDetails())
 
-    def all_details(self) -> Iterator[tuple[RunRow, RunDetails]]:
-        """The row and details of each run that has ended, in the plan's order."""
-        return ((row, self.details(row.run)) for _, row in self.ended_runs())
-
     def bound(self, instance: PlannedInstance) -> StoredBound | None:
         """The instance's best lower bound, unless it has none or a run has disproved it."""
         return None if instance.name in self.false_bounds else self.bounds.best(instance.problem_key)

@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from cvrptui import __version__
-from cvrptui.bounds.certificate import FalseBoundError, LowerBound
+from cvrptui.bounds.certificate import LowerBound, solved_despite_proof
 from cvrptui.experiment.results import RunRow, with_bound
 from cvrptui.experiment.storage.journal import JournalReader, JournalWriter
 from cvrptui.methods.attempt import Status
@@ -47,10 +47,7 @@ class StoredBound:
     def certify(self, row: RunRow) -> RunRow:
         """The row with this bound's fields. Raises FalseBoundError if its solution disproves the bound."""
         if self.infeasible and row.status == "ok":
-            raise FalseBoundError(
-                "a checked solution keeps every rule, but the bound says that none does. This is a fault in "
-                "cvrptui. Do not trust the bound, and please report it with the instance."
-            )
+            raise solved_despite_proof()
         return with_bound(row, self.bound)
 
 
