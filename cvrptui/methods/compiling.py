@@ -8,7 +8,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cache, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -32,7 +32,7 @@ def kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A `kernel` that is always inlined, for the small steps of a hot loop."""
-    return cast(F, _Kernel(function, _nrt=False, forceinline=True))
+    return cast(F, _Inlined(function, _nrt=False))
 
 
 def allocating_kernel(function: F) -> F:
@@ -66,7 +66,7 @@ class _Kernel:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             return numba.njit(
-                self.py_func, cache=bool(folder), nogil=True, error_model="numpy", **self._options
+                self.py_func, cache=bool(folder), nogil=True, no_cfunc_wrapper=True, error_model="numpy", **self._options
             )
         finally:
             numba.config.CACHE_DIR = previous
@@ -81,6 +81,16 @@ class _Kernel:
             with clock.paused() if clock else nullcontext():
                 self.dispatcher.typeof_pyval(args)  # the first typing of a named tuple is slow too
         return self._dispatcher(*args)
+
+
+class _Inlined(_Kernel):
+    """To Python it is a kernel like any other. Kernels that call it get a copy of its code."""
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        from cvrptui.methods.inlining import inlined_function_type
+
+        return inlined_function_type(self.py_func)
 
 
 @cache

@@ -92,7 +92,7 @@ def index_customers(model: Model, solution: Solution, route: int) -> None:
         solution.load_through[customer] = load
 
 
-@kernel
+@inlined
 def write_tour(solution: Solution, tour: Indices) -> None:
     """Write the solution as a giant tour, and fill the rest of the array with zeros."""
     routes, filled = solution.routes, 0
