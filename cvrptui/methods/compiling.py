@@ -66,7 +66,12 @@ class _Kernel:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
             return numba.njit(
-                self.py_func, cache=bool(folder), nogil=True, no_cfunc_wrapper=True, error_model="numpy", **self._options
+                self.py_func,
+                cache=bool(folder),
+                nogil=True,
+                no_cfunc_wrapper=True,
+                error_model="numpy",
+                **self._options,
             )
         finally:
             numba.config.CACHE_DIR = previous

@@ -19,7 +19,7 @@ from cvrptui.problem.checker import check
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-MOVES = MoveSettings(10.0, 10.0, 12, 8, gives_up_early=True, refills_routes=False)
+MOVES = MoveSettings(10.0, 10.0, 12, 8, 12, 0.5, gives_up_early=True, refills_routes=False)
 seeds = st.integers(0, 10**6)
 
 

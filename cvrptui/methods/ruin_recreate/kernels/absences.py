@@ -11,6 +11,8 @@ packings of the X instances many times sooner.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
     accept_candidate,
@@ -37,8 +39,6 @@ from cvrptui.methods.ruin_recreate.kernels.state import (
     Solution,
 )
 
-# An insertion that breaks a rule costs more than any detour, and no saving in overtime pays for an overload.
-FORBIDDING_PENALTIES = Penalties(overload=1e100, overtime=1e50, convexity=0.0, empty_route_reward=0.0)
 _MOST_RETRIED = 6  # absent customers in one iteration, so that a large pool does not slow it down
 _RUINS_NEAR_ABSENT = 0.2  # the share of ruins around an absent customer; the others are anywhere
 _SAME_WEIGHT = 1e-9  # a smaller relative difference is a rounding error
@@ -51,6 +51,11 @@ class Pool(NamedTuple):
     size: Ints  # one cell
     weight: Floats  # for each customer, how bad it is to leave it out
     weight_gain: Floats  # for each customer, what each iteration in the pool adds to its weight
+
+
+def forbidding_penalties(model: Model) -> Penalties:
+    """Breaking a rule costs more than any detour, and no saving in overtime pays for an overload."""
+    return Penalties(np.full(model.max_routes, 1e100), overtime=1e50, convexity=0.0, empty_route_reward=0.0)
 
 
 @inlined

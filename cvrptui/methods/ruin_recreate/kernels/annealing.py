@@ -1,7 +1,6 @@
 """The simulated annealing loop."""
 
 import math
-from typing import NamedTuple
 
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
@@ -15,30 +14,22 @@ from cvrptui.methods.ruin_recreate.kernels.candidate import (
 from cvrptui.methods.ruin_recreate.kernels.recreate import recreate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
-from cvrptui.methods.ruin_recreate.kernels.solution import overload_of, write_tour
+from cvrptui.methods.ruin_recreate.kernels.solution import breaks_a_limit, write_tour
 from cvrptui.methods.ruin_recreate.kernels.state import (
+    BestSolution,
     Candidate,
-    Floats,
     Indices,
-    Ints,
     Model,
     MoveSettings,
     Penalties,
     Solution,
 )
+from cvrptui.methods.ruin_recreate.kernels.swap_star import propose_swap_star
 from cvrptui.methods.ruin_recreate.kernels.two_opt import exchange_tails_at_gaps, propose_two_opt
 
 _NO_CHANGE = 1e-9  # a change in cost below this share of the threshold counts as none
 # A ruin that changes no cost has mostly rebuilt the same routes, so only this share of them is accepted.
 _NEUTRAL_MOVES_ACCEPTED = 0.1
-
-
-class BestSolution(NamedTuple):
-    """The cheapest feasible solution that the annealing has passed through."""
-
-    tour: Indices  # a giant tour, padded with zeros
-    length: Floats  # one cell; infinite until there is a tour
-    routes_used: Ints  # one cell
 
 
 @inlined
@@ -55,7 +46,7 @@ def keep_if_best(model: Model, solution: Solution, best: BestSolution) -> None:
 
 
 @inlined
-def try_two_opt(
+def try_exchanges(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
@@ -65,9 +56,12 @@ def try_two_opt(
     customer: int,
     threshold: float,
 ) -> bool:
-    """Look for a 2-opt or 2-opt* move at the customer. Returns whether one costs less than the threshold."""
-    if not propose_two_opt(
-        model, penalties, solution, candidate, rng, customer, moves.two_opt_tries, threshold
+    """Look for a 2-opt, 2-opt* or SWAP* move. Returns whether one costs less than the threshold."""
+    if not (
+        propose_two_opt(model, penalties, solution, candidate, rng, customer, moves.two_opt_tries, threshold)
+        or propose_swap_star(
+            model, penalties, solution, candidate, rng, customer, moves.swap_tries, threshold
+        )
     ):
         return False
     change = cost_change(model, penalties, solution, candidate)
@@ -116,8 +110,7 @@ def keeps_enough_routes(model: Model, solution: Solution, candidate: Candidate) 
         return True
     # A vehicle is dear to get back, so it is given up only where the search is feasible without it.
     for row in range(candidate.rows[0]):
-        too_long = candidate.routes.duration[row] > model.max_duration
-        if too_long or overload_of(model, candidate.routes, row, 0, 0) > 0:
+        if breaks_a_limit(model, candidate.routes, row):
             return False
     return bool(solution.violations[0] + solution.violations[1] == 0)
 
@@ -149,8 +142,8 @@ def anneal(
         customer = seed_customers[turn]
         # The Metropolis criterion. Drawing its threshold before the move lets a hopeless move end early.
         threshold = -temperature * math.log(1.0 - uniform(rng))
-        passes = try_two_opt(model, penalties, moves, solution, candidate, rng, customer, threshold)
-        if not passes:
+        passes = try_exchanges(model, penalties, moves, solution, candidate, rng, customer, threshold)
+        if not passes and uniform(rng) < moves.ruin_share:
             passes = try_ruin_and_recreate(
                 model, penalties, moves, solution, candidate, rng, customer, threshold
             )

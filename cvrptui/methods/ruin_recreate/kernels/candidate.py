@@ -98,8 +98,9 @@ def cost_change(model: Model, penalties: Penalties, solution: Solution, candidat
     """How much more the candidate costs than the solution, with penalties. It must have opened no route."""
     change = 0.0
     for row in range(candidate.rows[0]):
-        change += penalised_length(model, penalties, candidate.routes, row)
-        change -= penalised_length(model, penalties, solution.routes, candidate.original[row])
+        route = candidate.original[row]
+        change += penalised_length(model, penalties, candidate.routes, row, route)
+        change -= penalised_length(model, penalties, solution.routes, route, route)
     if penalties.empty_route_reward > 0:
         change += penalties.empty_route_reward * routes_added(solution, candidate)
     return change

@@ -64,11 +64,12 @@ def sort_removed(model: Model, candidate: Candidate, rng: Rng, removed: int) -> 
 
 @inlined
 def added_overload_penalty(
-    model: Model, penalties: Penalties, routes: RouteTable, row: int, customer: int
+    model: Model, penalties: Penalties, routes: RouteTable, row: int, route: int, customer: int
 ) -> float:
     before = overload_of(model, routes, row, 0, 0)
     after = overload_of(model, routes, row, model.demand[customer], 1)
-    return penalties.overload * (after - before) * (1 + penalties.convexity * (after + before))
+    price: float = penalties.overload[route]
+    return price * (after - before) * (1 + penalties.convexity * (after + before))
 
 
 @inlined
@@ -95,7 +96,9 @@ def cheapest_in_candidate(
 ) -> tuple[float, int]:
     """The cost and leg of the cheapest insertion into a copied route, or the bound and NOWHERE."""
     for row in range(candidate.rows[0]):
-        candidate.surcharge[row] = added_overload_penalty(model, penalties, candidate.routes, row, customer)
+        candidate.surcharge[row] = added_overload_penalty(
+            model, penalties, candidate.routes, row, candidate.original[row], customer
+        )
         if penalties.empty_route_reward > 0 and candidate.routes.size[row] == 0:
             candidate.surcharge[row] += penalties.empty_route_reward
     blinked_row = randint(rng, 0, _BLINK_ONE_IN - 1)
@@ -124,13 +127,13 @@ def cheapest_beside_neighbour(
     Returns its cost, its route, and the position after which it goes; or the bound and NOWHERE.
     """
     routes = solution.routes
-    affordable_overload = int(min(bound / penalties.overload, model.capacity))
-    heaviest_host_route = model.capacity - model.demand[customer] + affordable_overload
+    room_needed = model.demand[customer] - model.capacity
     hosts = 0
     for rank in range(1, min(neighbours, model.neighbours.shape[1])):
         neighbour = candidate.hosts[hosts] = model.neighbours[customer, rank]
         route = solution.route_of[neighbour]
-        hosts += (routes.load[route] <= heaviest_host_route) & (not candidate.is_copied[route])
+        overload = max(routes.load[route] + room_needed, 0)
+        hosts += (overload * penalties.overload[route] <= max(bound, 0.0)) & (not candidate.is_copied[route])
     best_route, best_position = NOWHERE, 0
     into, out_of = model.distance_into[customer], model.distance[customer]
     for index in range(hosts):
@@ -140,7 +143,7 @@ def cheapest_beside_neighbour(
             continue
         before = into[routes.stops[route, position - 1]] + out_of[host] - routes.legs[route, position - 1]
         after = into[host] + out_of[routes.stops[route, position + 1]] - routes.legs[route, position]
-        cost = added_overload_penalty(model, penalties, routes, route, customer)
+        cost = added_overload_penalty(model, penalties, routes, route, route, customer)
         cost += detour_cost(model, penalties, routes.duration[route], customer, min(before, after))
         if cost < bound:
             bound, best_route, best_position = cost, route, position - (before < after)

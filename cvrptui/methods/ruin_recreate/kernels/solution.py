@@ -24,11 +24,17 @@ def overload_of(model: Model, routes: RouteTable, row: int, more_load: int, more
 
 
 @inlined
-def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row: int) -> float:
+def breaks_a_limit(model: Model, routes: RouteTable, row: int) -> bool:
+    return bool(overload_of(model, routes, row, 0, 0) > 0 or routes.duration[row] > model.max_duration)
+
+
+@inlined
+def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row: int, route: int) -> float:
+    """`route` is the route of the solution that the row holds, or would replace."""
     overload = overload_of(model, routes, row, 0, 0)
     overtime: float = max(routes.duration[row] - model.max_duration, 0.0)
     length: float = routes.length[row]
-    overload_penalty = penalties.overload * overload * (1 + penalties.convexity * overload)
+    overload_penalty: float = penalties.overload[route] * overload * (1 + penalties.convexity * overload)
     return length + (overload_penalty + penalties.overtime * overtime)
 
 

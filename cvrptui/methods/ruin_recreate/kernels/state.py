@@ -59,6 +59,14 @@ class Solution(NamedTuple):
     violations: Ints  # two cells: the number of routes that are overloaded, and that are too long
 
 
+class BestSolution(NamedTuple):
+    """The cheapest feasible solution that the annealing has passed through."""
+
+    tour: Indices  # a giant tour, padded with zeros
+    length: Floats  # one cell; infinite until there is a tour
+    routes_used: Ints  # one cell
+
+
 class LegList(NamedTuple):
     """The legs of several routes, in no order, so that an insertion can scan them in a single loop."""
 
@@ -91,7 +99,7 @@ class Candidate(NamedTuple):
 class Penalties(NamedTuple):
     """What the search adds to a solution's length, in units of distance."""
 
-    overload: float  # for each unit of demand over the capacity
+    overload: Floats  # for each route of the solution, and each unit of demand over its capacity
     overtime: float  # for each unit of duration over the limit
     # Makes the penalty grow with the square of an overload. Otherwise, while overload is cheap, one route
     # would swallow another whole.
@@ -106,7 +114,9 @@ class MoveSettings(NamedTuple):
     mean_removed: float  # customers in one ruin
     longest_string: float
     insertion_neighbours: int  # how many of a customer's neighbours, itself included, offer it a place
-    two_opt_tries: int  # before each ruin
+    two_opt_tries: int  # in each iteration
+    swap_tries: int  # likewise
+    ruin_share: float  # of the iterations in which neither of those finds a move
     # Whether to drop a move as soon as it costs too much. That assumes the triangle inequality, under which
     # no later insertion can make it cheaper again.
     gives_up_early: bool

@@ -80,8 +80,11 @@ def exchange_tails_at_gaps(model: Model, solution: Solution, candidate: Candidat
 
 
 @inlined
-def overload_of_pair(model: Model, load: int, other_load: int) -> int:
-    return max(load - model.capacity, 0) + max(other_load - model.capacity, 0)
+def overload_penalty_of_pair(
+    model: Model, penalties: Penalties, one: int, load: int, other: int, other_load: int
+) -> float:
+    penalty: float = penalties.overload[one] * max(load - model.capacity, 0)
+    return penalty + float(penalties.overload[other]) * max(other_load - model.capacity, 0)
 
 
 @inlined
@@ -130,7 +133,6 @@ def propose_two_opt(
     customer_legs = model.distance_into[customer] if cuts_before else model.distance[customer]
     partner_legs = model.distance[partner] if cuts_before else model.distance_into[partner]
     head = solution.load_through[routes.stops[one, cut]]
-    load_with_customer = routes.load[one] - head if cuts_before else head
     overtime = max(routes.duration[one] - model.max_duration, 0.0)
     threshold += routes.legs[one, cut] + penalties.overtime * overtime  # the most that the cut can save
     neighbours = min(_NEIGHBOURS, model.neighbours.shape[1] - 1)
@@ -140,16 +142,18 @@ def propose_two_opt(
         neighbour = model.neighbours[customer, np.uint32(rank)]
         other, position = solution.route_of[neighbour], solution.position[neighbour]
         both_loads = routes.load[one] + routes.load[other]
-        old_overload = overload_of_pair(model, routes.load[one], routes.load[other])
+        old_penalty = overload_penalty_of_pair(
+            model, penalties, one, routes.load[one], other, routes.load[other]
+        )
         for other_cuts_before in (0, 1):
             other_cut = np.uint32(position - other_cuts_before)
             other_partner = routes.stops[other, np.uint32(other_cut + 1 - other_cuts_before)]
             change = customer_legs[neighbour] + partner_legs[other_partner] - routes.legs[other, other_cut]
             other_head = solution.load_through[routes.stops[other, other_cut]]
-            load = load_with_customer + (routes.load[other] - other_head if other_cuts_before else other_head)
-            added_overload = overload_of_pair(model, load, both_loads - load) - old_overload
-            change += penalties.overload * (added_overload * (one != other))
             reverse = cuts_before == other_cuts_before
+            load = head + (other_head if reverse else routes.load[other] - other_head)
+            new_penalty = overload_penalty_of_pair(model, penalties, one, load, other, both_loads - load)
+            change += (new_penalty - old_penalty) * (one != other)
             here, there = int(np.int64(cut)), int(np.int64(other_cut))
             is_move = (one != other) | (reverse & (abs(here - there) > 1))
             if (change < threshold) & is_move and (

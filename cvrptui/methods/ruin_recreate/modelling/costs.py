@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
+from cvrptui.methods.ruin_recreate.kernels.state import Flags, Floats, Indices
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
 from cvrptui.problem.problem import Problem
 
@@ -19,6 +19,7 @@ def duration_limit(problem: Problem) -> float:
 class RouteMeasures(NamedTuple):
     length: Floats  # for each route
     overtime: Floats  # for each route, its duration above the limit
+    is_overloaded: Flags  # for each route, whether it is over the capacity or the limit on stops
 
 
 class Costs:
@@ -62,4 +63,7 @@ class Costs:
         starts = np.cumsum(sizes) - sizes
         lengths = np.add.reduceat(self.legs_into(tour), starts)
         durations = lengths + np.add.reduceat(self.service[tour], starts)
-        return RouteMeasures(lengths, np.maximum(durations - self.max_duration, 0.0))
+        instance = self.problem.instance
+        is_overloaded = np.add.reduceat(instance.loads.demands[tour], starts) > instance.loads.capacity
+        is_overloaded |= sizes - 1 > (instance.max_stops or math.inf)
+        return RouteMeasures(lengths, np.maximum(durations - self.max_duration, 0.0), is_overloaded)

@@ -15,12 +15,15 @@ from cvrptui.methods.rules import rules_of
 from cvrptui.problem.arrays import Routes
 
 _SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the search does not depend on timing
+_FEWEST_SLICES = 50  # so that the last slice overruns a short budget by little
 _USUAL_SPEED = 600_000  # iterations a second, for planning only
 _FULL_TEMPERATURE_FROM = 1000  # planned iterations for each customer
 _WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is refined and not destroyed
 # With limits on both time and iterations, the iterations set the pace of the cooling, so that the run is
 # repeatable. The clock takes over only if it gets ahead of them by about this share of the budget.
 _CLOCK_LEAD = 0.1
+_SWAP_TRIES = 12
+_RUIN_SHARE = 0.5  # a ruin takes as long as all the quicker moves of an iteration, several times over
 _TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
@@ -42,7 +45,8 @@ class SearchContext:
         self.costs = Costs(problem)
         self.rng = np.random.default_rng(task.seed)
         self.iterations = 0
-        self.slice_iterations = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
+        longest_slice = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
+        self.slice_iterations = int(np.clip(self.planned_iterations / _FEWEST_SLICES, 50, longest_slice))
         self.best = Incumbent((math.inf,), math.inf, 0, False)
         # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
         # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
@@ -53,6 +57,8 @@ class SearchContext:
             longest_string=float(settings.longest_string),
             insertion_neighbours=settings.neighbours + 1,
             two_opt_tries=settings.links,
+            swap_tries=_SWAP_TRIES,
+            ruin_share=1.0 if self.is_tiny else _RUIN_SHARE,
             gives_up_early=not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
             refills_routes=problem.fleet.exact and not problem.fleet.conventional,
         )
@@ -78,11 +84,14 @@ class SearchContext:
         return min(in_time, budget.iterations or math.inf, 1e15)
 
     @property
+    def iterations_per_customer(self) -> float:
+        return self.planned_iterations / self.problem.instance.customers
+
+    @property
     def start_temperature(self) -> float:
         """The setting, lowered where the budget is too short to recover from so high a temperature."""
-        per_customer = self.planned_iterations / self.problem.instance.customers
         highest = _WARM_START_TEMPERATURE if self.task.start else 1.0
-        factor = min(math.sqrt(per_customer / _FULL_TEMPERATURE_FROM), highest)
+        factor = min(math.sqrt(self.iterations_per_customer / _FULL_TEMPERATURE_FROM), highest)
         return max(self.settings.start_temperature * factor, self.settings.end_temperature)
 
     def cooled(self, temperature: float, share: float) -> float:

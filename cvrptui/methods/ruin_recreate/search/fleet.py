@@ -1,7 +1,7 @@
 """Fleet minimisation: remove a route, and keep its customers in a pool until they fit into the others.
 
 It serves fewest vehicles first, a cost for each vehicle, and a limit that the initial solution is over.
-`attempt_deadline` says when it runs and for how long.
+`attempt_deadline` says when it runs for these, and for how long. It also supplies the trials of fleet sizes.
 """
 
 import logging
@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.absences import FORBIDDING_PENALTIES, Pool, place_absent_customers
+from cvrptui.methods.ruin_recreate.kernels.absences import Pool, forbidding_penalties, place_absent_customers
 from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour, write_tour
 from cvrptui.methods.ruin_recreate.kernels.state import (
@@ -32,6 +32,8 @@ logger = logging.getLogger(__name__)
 
 # The shares of the budget by which it gives up, for each of its three purposes.
 _DEADLINE_FOR_LIMIT, _DEADLINE_FOR_FEWEST, _DEADLINE_FOR_VEHICLE_COST = 0.7, 0.5, 0.3
+_SHARE_FOR_SMALLER_FLEETS = 0.03  # of the budget, where fewer routes are only a means to a lower cost
+_ITERATIONS_FOR_SMALLER_FLEET = 250  # the most for each customer, for one such route
 _PATIENCE = 10  # a vehicle that costs 1% of the total distance is worth an attempt of 10% of the budget
 _LENGTHENING_PER_VEHICLE_COST = 6  # more than 1, because the annealing wins much of it back
 _STEP_ITERATIONS = 250  # between two yields
@@ -68,6 +70,7 @@ class PoolSearch:
         min_routes = routes if context.problem.fleet.exact else 1
         self._model = model._replace(min_routes=min_routes, max_routes=routes, vehicle_cost=0.0)
         self._context = context
+        self._penalties = forbidding_penalties(self._model)
         self._typical_leg = typical_leg
         self._solution = empty_solution(self._model)
         self._candidate = empty_candidate(self._model)
@@ -91,7 +94,7 @@ class PoolSearch:
         detour_in_legs = min(_FIRST_LONGEST_DETOUR * _DETOUR_GROWTH ** min(steps_before, 1000), BOND / 2)
         longest_detour = detour_in_legs * self._typical_leg
         made = place_absent_customers(
-            self._model, FORBIDDING_PENALTIES, context.moves, self._solution, self._candidate, self._rng,
+            self._model, self._penalties, context.moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,
         )  # fmt: skip
         context.return_iterations(iterations - made)
@@ -113,32 +116,64 @@ def _customer_sizes(model: Model, routes: RouteTable) -> Floats:
     return load_used**8 * relative_demand + max(time_used, stops_used) ** 8 + 0.001
 
 
-def minimise_fleet(
-    context: SearchContext, solution: RouteSet, scope: Subproblem | Regions, typical_leg: float
-) -> Iterator[None]:
-    """Remove routes from the solution, one at a time, until that is no longer wanted or takes too long.
+class RouteRemover:
+    """Takes routes out of a solution, one at a time.
 
     `scope` is the model of the whole instance or, if that is too large for one, its regions.
     """
-    fewest_possible = fewest_routes_bound(context.problem.instance)
-    while context.share_spent < (deadline := attempt_deadline(context, solution, fewest_possible)):
+
+    def __init__(
+        self, context: SearchContext, solution: RouteSet, scope: Subproblem | Regions, typical_leg: float
+    ) -> None:
+        self._context = context
+        self._solution = solution
+        self._scope = scope
+        self._typical_leg = typical_leg
+        self._fewest_possible = fewest_routes_bound(context.problem.instance)
+
+    def minimise_fleet(self) -> Iterator[None]:
+        """Go on until the problem's rules want no fewer routes, or it takes too long."""
+        context, solution = self._context, self._solution
+        while context.share_spent < (deadline := attempt_deadline(context, solution, self._fewest_possible)):
+            longest = solution.length + _acceptable_lengthening(context, solution)
+            if not (yield from self._remove_one(deadline, longest)):
+                return
+            solution.offer_to(context)
+            yield
+
+    def find_smaller_fleets(self, routes: list[Indices]) -> Generator[None, None, list[list[Indices]]]:
+        """Solutions with ever fewer routes than this one, as far as a little of the budget finds any."""
+        context, solution, smaller = self._context, self._solution, list[list[Indices]]()
+        solution.reset(routes)
+        deadline = context.share_spent + _SHARE_FOR_SMALLER_FLEETS
+        patience = (
+            _ITERATIONS_FOR_SMALLER_FLEET * context.problem.instance.customers / context.planned_iterations
+        )
+        while len(solution) > self._fewest_possible:
+            if not (yield from self._remove_one(min(deadline, context.share_spent + patience))):
+                break
+            smaller.append(solution.snapshot())
+        return smaller
+
+    def _remove_one(self, deadline: float, longest: float = np.inf) -> Generator[None, None, bool]:
+        """Returns whether it succeeded. If not, the solution is as it was."""
+        context, solution, scope = self._context, self._solution, self._scope
         before, key = solution.snapshot(), _emptiest_route(context, solution)
-        absent, longest = solution.routes[key], solution.length + _acceptable_lengthening(context, solution)
+        absent = solution.routes[key]
         solution.replace([key], [])
         if isinstance(scope, Regions):
             placed = yield from _place_by_regions(context, solution, absent, deadline, scope)
             placed = placed and solution.length <= longest
         else:
-            placed = yield from _place_in_whole(context, solution, absent, deadline, scope, typical_leg)
+            placed = yield from _place_in_whole(context, solution, absent, deadline, scope, self._typical_leg)
         if not placed or solution.overtime:
             logger.debug("fleet minimisation ends with %d routes", len(before))
-            solution.replace(list(solution.routes), before)
-            return
+            solution.reset(before)
+            return False
         logger.debug(
             "fleet minimisation reached %d routes at iteration %d", len(solution), context.iterations
         )
-        solution.offer_to(context)
-        yield
+        return True
 
 
 def _acceptable_lengthening(context: SearchContext, solution: RouteSet) -> float:
@@ -173,7 +208,7 @@ def _place_in_whole(
     while context.share_spent < deadline:
         search.step(next(steps))
         if not len(search.absent):
-            solution.replace(list(solution.routes), split_tour(whole.nodes[search.tour()]))
+            solution.reset(split_tour(whole.nodes[search.tour()]))
             return True
         yield
     return False
@@ -191,7 +226,7 @@ def _place_by_regions(
     while len(absent) and context.share_spent < deadline:
         absent = rng.permutation(absent)
         centre = int(rng.choice(regions.nearest(int(absent[0]), int(reach))))
-        reach = min(max(1.5 * reach, context.settings.region), len(solution.route_of))
+        reach = min(max(1.5 * reach, regions.size), len(solution.route_of))
         region = regions.customers_around(centre, [])
         if not len(region):
             continue

@@ -1,4 +1,4 @@
-"""The search of a large instance: one simulated annealing, carried out a region at a time.
+"""Regions, by which a large instance is searched a part at a time.
 
 A region is a customer with its nearest neighbours. It is searched as a subproblem that holds the routes
 through it, in which only the region's customers may move.
@@ -15,14 +15,11 @@ from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
 from cvrptui.methods.ruin_recreate.modelling.scale import LegScale
 from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem, contract_tour, expand_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.route_set import NO_ROUTE, RouteSet
 
-_SWEEPS = 40  # how often each customer should be in a region, if the budget allows
-_ITERATIONS_PER_CUSTOMER = (20, 200)  # the fewest and the most in one search of a region
-_USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
-_HOTTEST = 8  # times the start temperature
+_SMALLEST_REGION = 100  # customers, unless the setting is lower
 _SPARE_ROUTES = 2  # that a region may add
 _TRIES_PER_THREAD = 3  # at finding a region that shares no route with those of the other threads
 _MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
@@ -44,9 +41,13 @@ class Regions:
         self._context = context
         self._solution = solution
         self.scale = scale
+        customers, threads = context.problem.instance.customers, context.task.threads
+        # Threads need regions that leave routes for each other.
+        self.size = min(context.settings.region, max(customers // (2 * threads), _SMALLEST_REGION))
         self._customers = np.arange(1, len(solution.route_of), dtype=np.uint32)
         self._finder = NeighbourFinder(context.problem, self._customers)
         self._awaits_turn = np.zeros(len(solution.route_of), np.bool_)  # for each customer, in this sweep
+        self._penalty_of = np.zeros(len(solution.route_of))  # for each customer, its route's last; 0 for none
         self._centres = self._sweep_for_ever()
 
     def _sweep_for_ever(self) -> Iterator[int]:
@@ -63,15 +64,15 @@ class Regions:
 
     def customers_around(self, centre: int, taken: list[int]) -> Indices:
         """The region around a centre, without the customers of the routes whose keys are taken."""
-        near = self.nearest(centre, self._context.settings.region)
+        near = self.nearest(centre, self.size)
         near = near[~np.isin(self._solution.route_of[near], [NO_ROUTE, *taken])]
         first_of_each_route = np.sort(np.unique(self._solution.route_of[near], return_index=True)[1])
         return near[: first_of_each_route[_MOST_ROUTES]] if len(first_of_each_route) > _MOST_ROUTES else near
 
-    def open_next(self) -> list[RegionSearch]:
+    def open_next(self, max_routes: int | None, *, strict: bool) -> list[RegionSearch]:
         """The next region of the sweep for each thread, as far as regions are found that share no route."""
         fleet, threads = self._context.problem.fleet, self._context.task.threads
-        spare = _SPARE_ROUTES * threads if fleet.limit is None else fleet.limit - len(self._solution)
+        spare = _SPARE_ROUTES * threads if max_routes is None else max_routes - len(self._solution)
         spare = 0 if fleet.fewest else max(spare, 0)
         searches: list[RegionSearch] = []
         for _ in range(_TRIES_PER_THREAD * threads):
@@ -80,6 +81,8 @@ class Regions:
             self._awaits_turn[region] = False
             if len(region):
                 searches.append(self.open(region, min(spare, _SPARE_ROUTES)))
+                if not strict:
+                    self._soften(searches[-1])
                 spare -= min(spare, _SPARE_ROUTES)
             if len(searches) == threads:
                 break
@@ -95,21 +98,38 @@ class Regions:
         # Where a route is too long for want of a detour, an insertion can cost less than nothing.
         moves = context.moves._replace(gives_up_early=False) if mending else context.moves
         annealer = Annealer(subproblem.model, moves, typical_leg, context.rng)
-        annealer.forbid_overload(solution.overtime_of(keys))
+        annealer.penalties.forbid_overload(solution.overtime_of(keys))
         annealer.restart(subproblem.tour)
         return RegionSearch(keys, subproblem, annealer)
 
-    def close(self, search: RegionSearch) -> None:
-        """Keep where the annealing ended, not its best, so that the next sweep carries it on."""
-        result = search.annealer.current()
-        if result.length == math.inf:
-            result = search.annealer.best()
-        if result.length == math.inf and search.annealer.is_overloaded:
-            return
+    def forget_penalties(self) -> None:
+        self._penalty_of[:] = 0
+
+    def _soften(self, search: RegionSearch) -> None:
+        """Let the routes be overloaded, at the penalties that their last annealing left them with."""
+        search.annealer.use_penalties(strict=False)
+        search.annealer.penalties.forbid_overtime()
+        penalties = search.annealer.penalties.current.overload
+        for row, key in enumerate(search.keys):
+            penalties[row] = self._penalty_of[self._solution.routes[key][0]] or penalties[row]
+
+    def close(self, search: RegionSearch, *, keep_best: bool = False) -> None:
+        """Keep where the annealing ended, so that the next sweep carries it on, or else its best solution."""
+        annealer, result = search.annealer, search.annealer.current()
+        if annealer.penalties.is_strict:
+            if keep_best or result.length == math.inf:
+                result = annealer.best()
+            was_overloaded = not self._solution.overloaded.isdisjoint(search.keys)
+            if result.length == math.inf and annealer.is_overloaded and not was_overloaded:
+                return
         routes = expand_tour(search.subproblem, result.tour)
         # The bonds blur the last digits of a subproblem's durations, so these are measured afresh.
         if routes and not self._solution.adds_overtime(search.keys, routes):
             self._solution.replace(search.keys, routes)
+            if not annealer.penalties.is_strict:
+                self._penalty_of[search.subproblem.nodes] = annealer.penalty_of_nodes
+                for route in routes:  # the model lacks the customers inside a contracted stretch
+                    self._penalty_of[route] = self._penalty_of[route[0]]
 
 
 def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
@@ -125,28 +145,19 @@ def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Region
         iterations = min(_MENDING_ITERATIONS * len(region), context.slice_iterations)
         search.annealer.repair(context.start_temperature, context.take_iterations(iterations))
         if not search.annealer.is_feasible:  # other routes may have to make room
-            anneal_in_parallel(context, [search.annealer], context.start_temperature, iterations)
+            temperature = context.start_temperature
+            search.annealer.anneal(temperature, temperature, context.take_iterations(iterations))
         regions.close(search)
         solution.offer_to(context)
         yield
 
 
-def search_by_regions(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    customers, began = context.problem.instance.customers, context.share_spent
-    per_customer = np.clip(context.planned_iterations / customers / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
-    slices_per_region = math.ceil(per_customer * context.settings.region / context.slice_iterations)
-    route_size = customers / len(solution)
-    hot = context.start_temperature * min(max(route_size / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
-    while True:
-        searches = regions.open_next()
-        annealers = [search.annealer for search in searches]
-        for _ in range(slices_per_region):
-            yield
-            temperature = context.cooled(hot, context.share_between(began, 1))
-            anneal_in_parallel(context, annealers, temperature, context.slice_iterations)
-            if context.finished or context.share_spent >= 1:
-                break
-        for search in searches:
-            regions.close(search)
-        solution.offer_to(context)
+def mend_overloads(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
+    """Search around the overloaded routes with strict penalties, until there are none."""
+    while solution.overloaded:
+        route = solution.routes[context.rng.choice(sorted(solution.overloaded))]
+        search = regions.open(regions.customers_around(int(context.rng.choice(route)), []), _SPARE_ROUTES)
+        iterations = context.take_iterations(_MENDING_ITERATIONS * regions.size)
+        search.annealer.repair(context.settings.end_temperature, iterations)
+        regions.close(search)
         yield

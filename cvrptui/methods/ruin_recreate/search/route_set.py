@@ -12,7 +12,7 @@ NO_ROUTE = -1
 class RouteSet:
     """Each route has a key. Routes are replaced and never edited, so a list of them is a snapshot.
 
-    They keep the capacity and the limit on stops. Without the triangle inequality some may be too long.
+    Some may be overloaded during an annealing. Without the triangle inequality some may be too long.
     """
 
     def __init__(self, costs: Costs, routes: list[Indices]) -> None:
@@ -22,6 +22,7 @@ class RouteSet:
         self.route_of = np.full(costs.problem.instance.customers + 1, NO_ROUTE)  # each customer's key
         self.length = 0.0
         self.overtime: dict[int, float] = {}  # of the routes that are too long, by key
+        self.overloaded: set[int] = set()  # the keys of the routes over the capacity or the limit on stops
         self.replace([], routes)
 
     def __len__(self) -> int:
@@ -29,6 +30,9 @@ class RouteSet:
 
     def snapshot(self) -> list[Indices]:
         return list(self.routes.values())
+
+    def reset(self, routes: list[Indices]) -> None:
+        self.replace(list(self.routes), routes)
 
     def replace(self, keys: list[int], routes: list[Indices]) -> None:
         """Remove the routes with these keys, and add others."""
@@ -38,8 +42,9 @@ class RouteSet:
             self.route_of[np.concatenate(removed)] = NO_ROUTE
             for key in keys:
                 self.overtime.pop(key, None)
+            self.overloaded.difference_update(keys)
         if routes:
-            lengths, overtimes = self._costs.measure_routes(routes)
+            lengths, overtimes, is_overloaded = self._costs.measure_routes(routes)
             self.length += float(lengths.sum())
             for key, (route, overtime) in enumerate(
                 zip(routes, overtimes.tolist(), strict=True), self._next_key
@@ -48,6 +53,7 @@ class RouteSet:
                 self.route_of[route] = key
                 if overtime > 0:
                     self.overtime[key] = overtime
+            self.overloaded.update((self._next_key + np.flatnonzero(is_overloaded)).tolist())
             self._next_key += len(routes)
 
     def overtime_of(self, keys: list[int]) -> float:
@@ -58,5 +64,6 @@ class RouteSet:
         return float(self._costs.measure_routes(routes).overtime.sum()) > self.overtime_of(keys)
 
     def offer_to(self, context: SearchContext) -> None:
-        routes = self.snapshot()
-        context.offer(self.length, len(routes), lambda: routes, feasible=not self.overtime)
+        if not self.overloaded:
+            routes = self.snapshot()
+            context.offer(self.length, len(routes), lambda: routes, feasible=not self.overtime)

@@ -1,0 +1,76 @@
+"""One long annealing, carried out a region at a time. Each thread works on routes of its own."""
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+
+import numpy as np
+
+from cvrptui.methods.ruin_recreate.search.annealer import anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
+from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
+from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+
+_SWEEPS = 40  # how often each customer should be in a region, if the budget allows
+_ITERATIONS_PER_CUSTOMER = (20, 200)  # the fewest and the most in one search of a region
+_USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
+_HOTTEST = 8  # times the start temperature
+_SOFT_FROM = 200  # iterations for each customer; with fewer, the penalties have no time to adapt
+_SOFT_UNTIL = 0.92  # of the cooling
+_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
+
+
+def can_shed_overload(context: SearchContext) -> bool:
+    """Whether any customer can be given a route of its own at little cost, which always ends an overload."""
+    instance, fleet = context.problem.instance, context.problem.fleet
+    may_be_out_of_reach = instance.matrix is not None and context.costs.max_duration < math.inf
+    return fleet.limit is None and not (fleet.fewest or instance.vehicle_cost or may_be_out_of_reach)
+
+
+class AnnealingByRegions:
+    plans_at_once = 1
+
+    def __init__(self, context: SearchContext, solution: RouteSet, regions: Regions) -> None:
+        self._context = context
+        self._solution = solution
+        self._regions = regions
+
+    def anneal(self, plans: Sequence[Plan], hot: float, until: float) -> Generator[None, None, list[Outcome]]:
+        context, solution, (plan,) = self._context, self._solution, plans
+        solution.reset(plan.routes)
+        yield from self._cool(plan, hot, until)
+        yield from mend_overloads(context, solution, self._regions)
+        solution.offer_to(context)
+        cost = solution.length + context.problem.instance.vehicle_cost * len(solution)
+        return [Outcome(math.inf if solution.overtime else cost, solution.snapshot())]
+
+    def _cool(self, plan: Plan, hot: float, until: float) -> Iterator[None]:
+        context, solution, regions = self._context, self._solution, self._regions
+        customers, began = context.problem.instance.customers, context.share_spent
+        per_customer = context.planned_iterations * (until - began) / customers
+        per_region = regions.size * np.clip(per_customer / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
+        steps = math.ceil(
+            per_region / context.slice_iterations / (_SLICES_PER_JOB if context.task.threads > 1 else 1)
+        )
+        hot *= min(max(customers / len(solution) / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
+        is_soft = not plan.strict and can_shed_overload(context) and per_customer >= _SOFT_FROM
+        regions.forget_penalties()
+        stage = stage_at(context, hot, 0.0, len(solution))
+        while context.share_spent < until:
+            strict = not is_soft or stage.share > _SOFT_UNTIL
+            if strict:
+                yield from mend_overloads(context, solution, regions)
+            max_routes = len(solution) if stage.holds_fleet(plan) else context.problem.fleet.limit
+            searches = regions.open_next(max_routes, strict=strict)
+            for _ in range(steps):
+                yield
+                stage = stage_at(context, hot, context.share_between(began, until), len(solution))
+                anneal_in_parallel(
+                    context, [search.annealer for search in searches], stage, int(per_region / steps)
+                )
+                if context.finished or context.share_spent >= until:
+                    break
+            for search in searches:
+                regions.close(search, keep_best=stage.is_quench)
+            solution.offer_to(context)
+            yield
