@@ -7,15 +7,19 @@ is most of the time that compiling takes. This module uses numba's internals, an
 
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
-from numba.core import compiler, types, utils
+from numba.core import compiler, utils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.imputils import lower_builtin, lower_cast
 from numba.core.registry import cpu_target
 from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 from numba.extending import models, register_model
+
+# Its type stubs lack most of its names.
+types: Any = import_module("numba.core.types")
 
 
 class _UnoptimisedLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -33,7 +37,7 @@ class _WholeTuple(types.NamedTuple):  # type: ignore[misc]
 
     def __init__(self, original: Any) -> None:
         super().__init__(original.types, original.instance_class)
-        self.name = f"whole {self.name}"
+        self.name = f"whole {original.name}"
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
         return Conversion.exact if _as_parameter(other) == self else None
@@ -50,7 +54,7 @@ class _WholeTupleModel(models.TupleModel):  # type: ignore[misc]
     from_argument = as_argument
 
 
-@lower_cast(types.NamedTuple, _WholeTuple)
+@lower_cast(types.NamedTuple, _WholeTuple)  # type: ignore[untyped-decorator]
 def _keep_whole(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
     return value
 
@@ -66,7 +70,7 @@ def inlined_function_type(function: Callable[..., Any]) -> Any:
             signature = compiled(tuple(map(_as_parameter, arguments))).signature
             return signature.replace(pysig=utils.pysignature(function))
 
-    @lower_builtin(function, types.VarArg(types.Any))
+    @lower_builtin(function, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         result = compiled(signature.args)
         context.add_linking_libs([result.library])
@@ -76,6 +80,7 @@ def inlined_function_type(function: Callable[..., Any]) -> Any:
 
 
 def _as_parameter(argument: Any) -> Any:
+    """One type for all short integers and constants, so that a step is compiled only once."""
     if type(argument) is types.NamedTuple:
         return _WholeTuple(argument)
     argument = types.unliteral(argument)
@@ -85,7 +90,6 @@ def _as_parameter(argument: Any) -> Any:
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
-    flags.no_rewrites = True
     flags.nrt = False
     flags.error_model = "numpy"
     typing, target = cpu_target.typing_context, cpu_target.target_context

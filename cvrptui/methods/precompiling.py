@@ -20,7 +20,7 @@ from cvrptui.methods.running import run_method
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-_CUSTOMERS = 30
+_CUSTOMERS = 60
 _SECONDS = 0.3  # the search spreads its phases over any budget, so a short one reaches all its kernels
 _LOWEST_PRIORITY = 19
 
@@ -34,7 +34,9 @@ def needs_precompiling() -> bool:
 def precompile(on_compile: Callable[[], None]) -> None:
     """Solve a small instance, which leaves the kernels in the cache."""
     places = [(node * 37 % 101, node * 59 % 103) for node in range(_CUSTOMERS + 1)]
-    problem = Problem(Instance([0] + [1] * _CUSTOMERS, 7, places), "round")
+    # These demands are hard to pack, so that the search also tries to do with fewer routes.
+    demands = [0] + [26 + node * 7 % 25 for node in range(_CUSTOMERS)]
+    problem = Problem(Instance(demands, 100, places), "round")
     method, task = find_method(DEFAULT_METHOD), Task(problem, budget=Budget(seconds=_SECONDS))
     attempt = run_method(method, method.params(), task, on_compile=on_compile)
     if attempt.status == "ok" and (marker := _marker_file()):

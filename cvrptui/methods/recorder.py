@@ -11,6 +11,7 @@ from cvrptui.problem.text import format_cost
 
 _STATUS_ORDER = {"ok": 0, "fleet_missed": 1, "infeasible": 2}
 _CHECKING_SHARE = 0.01  # the most of the search time that goes to checking deferred solutions
+_CHECKS_ONLY_AT_END_BELOW = 0.05  # seconds; even one check would take a good part of so short a budget
 _MOST_FRAMES = 48
 _MOST_FRAME_STOPS = 200_000  # in all frames together
 
@@ -23,7 +24,8 @@ class Recorder:
         self._attempt = attempt
         # A solution that is yet to be built and checked, with the time and iteration at which it was found.
         self._deferred: tuple[Callable[[], Routes], float, int] | None = None
-        self._next_check = 0.0
+        seconds = task.budget.seconds or math.inf
+        self._next_check = seconds if seconds < _CHECKS_ONLY_AT_END_BELOW else 0.0
         self._alternatives: Callable[[], list[Routes]] | None = None
         self._violations: list[str] = []
 

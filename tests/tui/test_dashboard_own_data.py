@@ -196,7 +196,10 @@ async def test_keys_wait_until_the_lists_have_loaded(workspace, launched, monkey
             await user.pilot.pause()
             assert not launched
             may_list.set()
-            await user.see("Mean gap(?s:.*)good +weak")
+            await user.type("")  # waits until the keys are handled
+            assert (
+                user.app.screen.tab == "by-generator"
+            )  # the batch opens by solver, and v moves on from there
     finally:
         may_list.set()
     assert [grid["instances"] for grid in launched] == [["A-n33-k5"]]

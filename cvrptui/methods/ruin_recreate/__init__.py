@@ -11,7 +11,8 @@ To add a route rule, follow `max_stops` and `stop_count` through these files:
 3. `modelling/subproblem.py` adds up what the customers inside a contracted stretch contribute.
 4. `kernels/savings.py` and `search/initial.py` keep the rule in the initial solution, and
    `cvrptui/methods/repair.py` in a user's start.
-5. `search/annealer.py` and `search/fleet.py` scale penalties and weights by it.
+5. `search/penalties.py` and `search/fleet.py` scale penalties and weights by it, and `search/annealer.py` and
+   `modelling/costs.py` tell which routes break it.
 
 Then give the rule to the exhaustive search in tests/methods/ruin_recreate/tiny_problems.py.
 """

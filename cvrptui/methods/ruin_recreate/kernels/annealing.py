@@ -99,11 +99,11 @@ def try_ruin_and_recreate(
 
 
 @inlined
-def keeps_enough_routes(model: Model, solution: Solution, candidate: Candidate) -> bool:
-    """Whether the candidate may do without the routes that it leaves empty, if there are any."""
+def keeps_the_fleet(model: Model, solution: Solution, candidate: Candidate) -> bool:
+    """Whether the candidate may have the routes that it opens, or do without those that it empties."""
     added = routes_added(solution, candidate)
     if added >= 0:
-        return True
+        return bool(solution.routes_used[0] + added <= model.max_routes)
     if solution.routes_used[0] + added < model.min_routes:
         return False
     if model.vehicle_cost == 0:
@@ -147,7 +147,7 @@ def anneal(
             passes = try_ruin_and_recreate(
                 model, penalties, moves, solution, candidate, rng, customer, threshold
             )
-        if passes and keeps_enough_routes(model, solution, candidate):
+        if passes and keeps_the_fleet(model, solution, candidate):
             accept_candidate(model, solution, candidate)
             keep_if_best(model, solution, best)
         clear_candidate(candidate)

@@ -67,7 +67,7 @@ def choose_parts(model: Model, best: BestSolution, parts: Parts) -> bool:
     for part in range(len(parts.leader)):
         change = parts.added_length[part] + model.vehicle_cost * parts.added_routes[part]
         routes_used = best.routes_used[0] + parts.added_routes[part]
-        is_cheaper = parts.leader[part] == part and change < -_ROUNDING_ERROR * best.length[0]
+        is_cheaper = parts.leader[part] == part and change < -_ROUNDING_ERROR * abs(best.length[0])
         parts.is_taken[part] = is_cheaper and model.min_routes <= routes_used <= model.max_routes
         if parts.is_taken[part]:
             best.routes_used[0], takes_any = routes_used, True

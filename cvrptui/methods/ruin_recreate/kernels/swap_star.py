@@ -71,6 +71,8 @@ def propose_swap_star(
         rank = rank + 1 if rank < neighbours else 1
         neighbour = model.neighbours[customer, np.uint32(rank)]
         other, other_position = solution.route_of[neighbour], solution.position[neighbour]
+        if other_position == 0:
+            continue
         load, other_load = routes.load[one], routes.load[other]
         gained = model.demand[neighbour] - model.demand[customer]
         change = overload_penalty_of_pair(model, penalties, one, load + gained, other, other_load - gained)

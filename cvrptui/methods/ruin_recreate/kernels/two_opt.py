@@ -141,6 +141,8 @@ def propose_two_opt(
         rank = rank + 1 if rank < neighbours else 1
         neighbour = model.neighbours[customer, np.uint32(rank)]
         other, position = solution.route_of[neighbour], solution.position[neighbour]
+        if position == 0:
+            continue
         both_loads = routes.load[one] + routes.load[other]
         old_penalty = overload_penalty_of_pair(
             model, penalties, one, routes.load[one], other, routes.load[other]

@@ -35,6 +35,7 @@ from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Stage
 from cvrptui.methods.ruin_recreate.search.penalties import AdaptivePenalties
 
+SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _ADAPT_EVERY = 1000  # iterations between changes of the penalties
 _PARTS_FROM = 0.6  # of a cooling; at higher temperatures, the solution and the best one share no parts
 _REPAIR_FACTOR = 5  # times the current penalties
@@ -89,6 +90,23 @@ class Annealer:
             insert_missing(model, self.penalties.current, self._solution, self._candidate, self._rng, missing)
         self._best.length[0] = np.inf
 
+    def take_share(self, tour: Indices, penalties: Floats, spare_routes: int) -> None:
+        """Go on from some of a solution's routes, with these overload penalties. The others stay absent."""
+        self._movable = np.sort(tour[tour != 0])
+        self.restart(tour, max_routes=len(penalties) + spare_routes)
+        self.penalties.current.overload[: len(penalties)] = penalties
+
+    def adopt(self, tour: Indices, penalties: Floats) -> None:
+        """Go on from a solution that other annealers made, and keep what it has that is better."""
+        read_tour(self._model, self._solution, tour)
+        self.penalties.current.overload[: len(penalties)] = penalties
+        self._run_kernel(self._movable, 1.0, 1.0, iterations=0)  # which notes a new best solution
+        self._keep_better_parts()
+
+    def _keep_better_parts(self) -> None:
+        if self._best.length[0] < math.inf:
+            keep_better_parts(self._model, self._solution, self._best, self._parts)
+
     def anneal(self, hot: float, cold: float, iterations: int, around: Indices | None = None) -> None:
         """Search around some customers, or all, while the temperature falls from hot to cold."""
         cooling = (cold / hot) ** (1 / max(iterations, 1))
@@ -102,8 +120,8 @@ class Annealer:
         """One stage of a long annealing."""
         for done in range(0, iterations, _ADAPT_EVERY):
             self._run_kernel(self._movable, stage.temperature, 1.0, min(_ADAPT_EVERY, iterations - done))
-            if stage.share > _PARTS_FROM and self._best.length[0] < math.inf:
-                keep_better_parts(self._model, self._solution, self._best, self._parts)
+            if stage.share > _PARTS_FROM:
+                self._keep_better_parts()
             if not self.penalties.is_strict:
                 self.penalties.adapt_each_route(self._solution.routes, self._overloads() > 0, stage)
 
@@ -145,6 +163,11 @@ class Annealer:
         if model.max_stops != NO_STOP_LIMIT:
             overloads += model.overload_per_stop * np.maximum(routes.stop_count - model.max_stops, 0)
         return overloads
+
+    @property
+    def penalty_of_routes(self) -> Floats:
+        """The overload penalty of each route of the current solution, in the order of its giant tour."""
+        return self.penalties.current.overload[self._solution.routes.size > 0]
 
     @property
     def penalty_of_nodes(self) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.search.annealer import anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.annealer import SLICES_PER_JOB, anneal_in_parallel
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
@@ -15,9 +15,10 @@ _SWEEPS = 40  # how often each customer should be in a region, if the budget all
 _ITERATIONS_PER_CUSTOMER = (20, 200)  # the fewest and the most in one search of a region
 _USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
 _HOTTEST = 8  # times the start temperature
-_SOFT_FROM = 200  # iterations for each customer; with fewer, the penalties have no time to adapt
+# Soft penalties need this many iterations for each customer: in the annealing, to adapt, and in the whole
+# budget, so that the last overloads are sure to be mended in time.
+_SOFT_ANNEALING_FROM, _SOFT_BUDGET_FROM = 200, 1000
 _SOFT_UNTIL = 0.92  # of the cooling
-_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 
 
 def can_shed_overload(context: SearchContext) -> bool:
@@ -50,10 +51,13 @@ class AnnealingByRegions:
         per_customer = context.planned_iterations * (until - began) / customers
         per_region = regions.size * np.clip(per_customer / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
         steps = math.ceil(
-            per_region / context.slice_iterations / (_SLICES_PER_JOB if context.task.threads > 1 else 1)
+            per_region / context.slice_iterations / (SLICES_PER_JOB if context.task.threads > 1 else 1)
         )
         hot *= min(max(customers / len(solution) / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
-        is_soft = not plan.strict and can_shed_overload(context) and per_customer >= _SOFT_FROM
+        has_time = (
+            per_customer >= _SOFT_ANNEALING_FROM and context.iterations_per_customer >= _SOFT_BUDGET_FROM
+        )
+        is_soft = has_time and not plan.strict and can_shed_overload(context)
         regions.forget_penalties()
         stage = stage_at(context, hot, 0.0, len(solution))
         while context.share_spent < until:

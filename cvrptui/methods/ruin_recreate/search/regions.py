@@ -19,7 +19,6 @@ from cvrptui.methods.ruin_recreate.search.annealer import Annealer
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.route_set import NO_ROUTE, RouteSet
 
-_SMALLEST_REGION = 100  # customers, unless the setting is lower
 _SPARE_ROUTES = 2  # that a region may add
 _TRIES_PER_THREAD = 3  # at finding a region that shares no route with those of the other threads
 _MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
@@ -41,9 +40,7 @@ class Regions:
         self._context = context
         self._solution = solution
         self.scale = scale
-        customers, threads = context.problem.instance.customers, context.task.threads
-        # Threads need regions that leave routes for each other.
-        self.size = min(context.settings.region, max(customers // (2 * threads), _SMALLEST_REGION))
+        self.size = min(context.settings.region, context.problem.instance.customers)
         self._customers = np.arange(1, len(solution.route_of), dtype=np.uint32)
         self._finder = NeighbourFinder(context.problem, self._customers)
         self._awaits_turn = np.zeros(len(solution.route_of), np.bool_)  # for each customer, in this sweep

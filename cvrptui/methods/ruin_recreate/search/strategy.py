@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
@@ -15,8 +15,9 @@ from cvrptui.methods.ruin_recreate.modelling.scale import measure_leg_scale
 from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import add_single_routes, join_routes
 from cvrptui.methods.ruin_recreate.search.by_regions import AnnealingByRegions, can_shed_overload
+from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares, can_be_shared
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Plan
+from cvrptui.methods.ruin_recreate.search.cooling import LongAnnealing, Outcome, Plan
 from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover, attempt_deadline
 from cvrptui.methods.ruin_recreate.search.fleet_size import plan_from, try_fleet_sizes
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
@@ -31,11 +32,10 @@ logger = logging.getLogger(__name__)
 WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
 _POPULATION_SHARE = 0.5  # of the budget, for annealing its first members
 _SINGLE_ANNEALING_SHARE = 0.9  # if there is no population; the rest reheats one patch at a time
-_MOST_TRIALS = 5  # of fleet sizes
+_MOST_TRIALS = 4  # of fleet sizes
 _TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
 _TRIAL_SHARES = (0.04, 0.15)
 _TRIALS_BY_REGIONS_FROM = 2000  # iterations for each customer; shorter trials say little about a long run
-_ROUTES_PER_THREAD = 15  # with fewer, threads cannot share one solution, since their regions would overlap
 _MOST_SURPLUS_ROUTES = 20  # that a given start may have over the savings solution, where routes must go
 
 
@@ -63,7 +63,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     if problem.instance.customers > WHOLE_UP_TO:
         yield from _search_large_instance(context, solution, regions)
     else:
-        yield from _search_small_instance(context, solution, regions)
+        yield from _search_small_instance(context, solution, scale.overall)
 
 
 def _search_large_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
@@ -76,33 +76,38 @@ def _search_large_instance(context: SearchContext, solution: RouteSet, regions: 
     yield from annealing.anneal([plan], context.start_temperature, until=1)
 
 
-def _search_small_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    tour, typical_leg = join_routes(solution.snapshot()), regions.scale.overall
+def _search_small_instance(context: SearchContext, solution: RouteSet, typical_leg: float) -> Iterator[None]:
+    tour = join_routes(solution.snapshot())
     whole = contract_tour(context.costs, tour, tour != 0, typical_leg, range(1, len(solution) + 1))
     remover = RouteRemover(context, solution, whole, typical_leg)
     # The classic benchmarks that fix the number of routes are small enough for penalties to reach it.
     if not context.problem.fleet.conventional:
         yield from remover.minimise_fleet()
-    routes, share_left = solution.snapshot(), 1 - context.share_spent
+    routes, size = solution.snapshot(), population_size(context)
     annealing = WholeAnnealing(context, whole, routes, typical_leg)
-    memetic, threads = MemeticSearch(annealing), context.task.threads
-    if (size := population_size(context)) > 1:
-        share_each = share_left * _POPULATION_SHARE / math.ceil(max(size, _MOST_TRIALS) / threads)
-        trials = yield from try_fleet_sizes(context, annealing, remover, routes, share_each)
+    memetic, share_each = MemeticSearch(annealing), _share_of_a_trial(context, size)
+    trials = yield from try_fleet_sizes(context, annealing, remover, routes, share_each)
+    if size > 1:
         members = yield from memetic.anneal_members(trials, size, share_each)
     else:
-        share_each = share_left * float(
-            np.clip(_TRIAL_ITERATIONS / context.iterations_per_customer, _TRIAL_SHARES[0], _TRIAL_SHARES[1])
-        )
-        trials = yield from try_fleet_sizes(context, annealing, remover, routes, share_each)
-        plan, until = plan_from(trials), 1 - (1 - _SINGLE_ANNEALING_SHARE) * (1 - context.share_spent)
-        if threads > 1 and can_shed_overload(context) and len(plan.routes) >= _ROUTES_PER_THREAD * threads:
-            members = yield from AnnealingByRegions(context, solution, regions).anneal(
-                [plan], context.start_temperature, until
-            )
-        else:
-            members = yield from annealing.anneal([plan] * threads, context.start_temperature, until)
+        members = yield from _anneal_one_solution(annealing, plan_from(trials))
     yield from memetic.evolve(members)
+
+
+def _share_of_a_trial(context: SearchContext, members: int) -> float:
+    """In a population, the trials are as long as the other first annealings, and become members too."""
+    if members > 1:
+        share = _POPULATION_SHARE / math.ceil(max(members, _MOST_TRIALS) / context.task.threads)
+    else:
+        share = float(np.clip(_TRIAL_ITERATIONS / context.iterations_per_customer, *_TRIAL_SHARES))
+    return share * (1 - context.share_spent)
+
+
+def _anneal_one_solution(whole: WholeAnnealing, plan: Plan) -> Generator[None, None, list[Outcome]]:
+    context = whole.context
+    until = context.share_spent + _SINGLE_ANNEALING_SHARE * (1 - context.share_spent)
+    annealing: LongAnnealing = AnnealingByShares(whole) if can_be_shared(whole, plan) else whole
+    return annealing.anneal([plan] * annealing.plans_at_once, context.start_temperature, until)
 
 
 def _choose_initial_solution(context: SearchContext, savings: list[Indices]) -> RouteSet:

@@ -8,13 +8,17 @@ from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.modelling.model import DEAREST_VEHICLE
 from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.annealer import (
+    SLICES_PER_JOB,
+    Annealer,
+    Snapshot,
+    anneal_in_parallel,
+)
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
 from cvrptui.problem.feasibility import fewest_routes_bound
 
 _FEWEST_TEMPERATURES = 20  # that an annealing passes through
-_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _HASTE_BELOW, _MOST_HASTE = 300_000, 6  # the penalties of an annealing with fewer iterations adapt faster
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
@@ -27,7 +31,7 @@ class WholeAnnealing:
     ) -> None:
         """`routes` are the initial solution, in the problem's numbers."""
         self.context = context
-        self._typical_leg = typical_leg
+        self.typical_leg = typical_leg
         self._nodes = whole.nodes
         self._model_numbers = np.argsort(whole.nodes).astype(np.uint32)
         self.slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
@@ -49,8 +53,7 @@ class WholeAnnealing:
                 self.tour_of(plan.routes), max_routes=len(plan.routes) if plan.holds_fleet else None
             )
         iterations_each = max(context.planned_iterations * (until - began) / len(self.annealers), 1)
-        longest_step = self.slice * (_SLICES_PER_JOB if len(annealers) > 1 else 1)
-        step = int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
+        step = self.step_size(iterations_each, len(annealers))
         haste = float(np.clip(_HASTE_BELOW / iterations_each, 1, _MOST_HASTE))
         while True:
             stage = stage_at(context, hot, context.share_between(began, until), len(plans[0].routes))
@@ -63,7 +66,15 @@ class WholeAnnealing:
                 self.offer(result)
             yield
             if context.share_spent >= until:
-                return [Outcome(self.cost_of(result), self.routes_of(result.tour)) for result in results]
+                return list(map(self.outcome_of, results))
+
+    def step_size(self, iterations_each: float, threads: int) -> int:
+        """How many iterations each thread makes in one stage of an annealing of this length."""
+        longest_step = self.slice * (SLICES_PER_JOB if threads > 1 else 1)
+        return int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
+
+    def outcome_of(self, solution: Snapshot) -> Outcome:
+        return Outcome(self.cost_of(solution), self.routes_of(solution.tour))
 
     def tour_of(self, routes: list[Indices]) -> Indices:
         """Routes of the problem as a giant tour of the model."""
@@ -72,7 +83,7 @@ class WholeAnnealing:
     def cost_of(self, solution: Snapshot) -> float:
         """The cost by which the search ranks it, with a heavy charge for each route over the limit."""
         over_limit = max(solution.routes - (self.context.problem.fleet.limit or solution.routes), 0)
-        surcharge = DEAREST_VEHICLE * self._typical_leg * over_limit
+        surcharge = DEAREST_VEHICLE * self.typical_leg * over_limit
         return solution.length + self.model.vehicle_cost * solution.routes + surcharge
 
     def routes_of(self, tour: Indices) -> list[Indices]:

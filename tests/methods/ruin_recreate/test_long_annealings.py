@@ -1,0 +1,179 @@
+"""The parts of the default solver's long annealings: its moves, its choice of fleet, and its threads."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from methods.small_problems import benchmark, random_problem
+
+from cvrptui.methods.base import Task
+from cvrptui.methods.clock import Budget
+from cvrptui.methods.ruin_recreate import METHOD
+from cvrptui.methods.ruin_recreate.kernels.parts import empty_parts, keep_better_parts
+from cvrptui.methods.ruin_recreate.kernels.solution import read_tour
+from cvrptui.methods.ruin_recreate.kernels.state import BestSolution, empty_solution
+from cvrptui.methods.ruin_recreate.kernels.swap_star import cheapest_instead_of
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
+from cvrptui.methods.ruin_recreate.modelling.model import build_model
+from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
+from cvrptui.methods.ruin_recreate.search import by_shares, strategy
+from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan
+from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
+from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+from cvrptui.methods.running import run_method
+from cvrptui.problem.checker import check
+from cvrptui.problem.conventions import Fleet
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
+
+seeds = st.integers(0, 10**6)
+
+
+def model_and_solution(problem, routes, route_counts=None):
+    nodes = np.arange(problem.instance.customers + 1, dtype=np.uint32)
+    model = build_model(Costs(problem), nodes, 1.0, route_counts or range(1, len(nodes)))
+    solution = empty_solution(model)
+    read_tour(model, solution, join_routes([np.array(route, np.uint32) for route in routes]))
+    return model, solution
+
+
+def combine(problem, best_routes, current_routes, route_counts=None):
+    model, solution = model_and_solution(problem, current_routes, route_counts)
+    tour = join_routes([np.array(route, np.uint32) for route in best_routes])
+    tour = np.pad(tour, (0, len(model.demand) + model.max_routes - len(tour)))
+    best = BestSolution(tour, np.array([check(problem, best_routes).cost]), np.array([len(best_routes)]))
+    keep_better_parts(model, solution, best, empty_parts(model))
+    routes = [route.tolist() for route in split_tour(best.tour)]
+    assert best.length[0] == pytest.approx(check(problem, routes).cost)
+    assert best.routes_used[0] == len(routes)
+    return sorted(routes)
+
+
+def solve(problem, iterations, threads=1, **settings):
+    task = Task(problem, 1, Budget(None, iterations), threads=threads)
+    attempt = run_method(METHOD, METHOD.params(**settings), task)
+    assert (attempt.status, attempt.note) == ("ok", None), attempt.log or attempt.error
+    return attempt
+
+
+@given(seed=seeds, leaving=st.integers(1, 6))
+def test_swap_star_finds_the_cheapest_place(seed, leaving):
+    problem, route = random_problem(seed, 7, asymmetric=True), [1, 2, 3, 4, 5, 6]
+    model, solution = model_and_solution(problem, [route, [7]])
+    rest = [stop for stop in route if stop != leaving]
+    costs = [check(problem, [[*rest[:place], 7, *rest[place:]]]).distance for place in range(6)]
+    detour, position = cheapest_instead_of(model, solution.routes, 0, leaving, 7)
+    assert position - 1 == np.argmin(costs)
+    assert detour == pytest.approx(min(costs) - check(problem, [rest]).distance)
+
+
+# Three customers to the east of the depot and three to the west, each in the order of their distance.
+TWO_SIDES = [(0, 0), (10, 0), (20, 0), (30, 0), (-10, 0), (-20, 0), (-30, 0)]
+
+
+def test_the_cheaper_version_of_each_part_is_kept():
+    problem = Problem(Instance([0] + [1] * 6, 3, TWO_SIDES))
+    assert combine(problem, [[1, 2, 3], [4], [5, 6]], [[1], [2, 3], [4, 5, 6]]) == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_a_cheaper_part_that_is_overloaded_is_not_kept():
+    problem = Problem(Instance([0] + [1] * 6, 2, TWO_SIDES))
+    combined = combine(problem, [[1], [2, 3], [4, 5], [6]], [[1, 2, 3], [4], [5, 6]])
+    assert combined == [[1], [2, 3], [4], [5, 6]]
+
+
+def test_parts_are_kept_only_as_far_as_the_fleet_allows():
+    problem, best = Problem(Instance([0] + [1] * 6, 3, TWO_SIDES)), [[1, 2, 3], [4], [5, 6]]
+    assert combine(problem, best, [[1], [2, 3], [4, 5, 6]], range(3, 4)) == best
+
+
+@given(seed=seeds)
+def test_combined_parts_are_no_worse_than_either_solution(seed):
+    rng = np.random.default_rng(seed)
+    problem = Problem(Instance([0] + [1] * 12, 12, matrix=rng.uniform(1, 9, (13, 13))), "exact")
+    one, other = (
+        [route.tolist() for group in groups for route in np.array_split(group, rng.integers(1, 4))]
+        for groups in (rng.permuted(np.arange(1, 13).reshape(3, 4), axis=1) for _ in range(2))
+    )
+    combined = check(problem, combine(problem, one, other))
+    assert combined.status == "ok"
+    assert combined.cost <= min(check(problem, one).cost, check(problem, other).cost) + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("soft_cost", "soft_routes", "strict"), [(100.5, 3, False), (100.5, 4, True), (105, 3, True)]
+)
+def test_strict_penalties_are_chosen_only_where_soft_ones_lose_the_packing(soft_cost, soft_routes, strict):
+    start, reached = [[1], [2], [3]], [[3], [2], [1]]
+    trials = [
+        Trial(Plan(start, holds_fleet=True, strict=True), Outcome(100, reached)),
+        Trial(Plan(start, holds_fleet=True), Outcome(soft_cost, [[1]] * soft_routes)),
+    ]
+    assert plan_from(trials) == Plan(reached, holds_fleet=True, strict=strict)
+
+
+def test_a_trial_without_a_feasible_solution_is_not_continued():
+    plan = Plan([[1], [2]])
+    assert plan_from([Trial(plan, Outcome(math.inf, [[1, 2]]))]) is plan
+
+
+def tight_and_far(customers):
+    """Large and small orders far from the depot, where a spare route is dear and hard to empty."""
+    rng = np.random.default_rng(1)
+    demands = np.where(
+        rng.random(customers) < 0.4, rng.integers(50, 101, customers), rng.integers(1, 11, customers)
+    )
+    points = np.vstack([(0, 0), rng.uniform(500, 1000, (customers, 2))])
+    return Problem(Instance(np.append(0, demands), 128, points), "round")
+
+
+def test_the_search_finds_a_smaller_fleet_by_itself(monkeypatch):
+    problem = tight_and_far(300)
+    with_trials = solve(problem, 400_000).best
+    monkeypatch.setattr("cvrptui.methods.ruin_recreate.search.fleet_size._plans_for", lambda smaller: [])
+    without = solve(problem, 400_000).best
+    assert with_trials.vehicles < without.vehicles
+    assert with_trials.cost < without.cost
+
+
+def test_a_fleet_above_the_fewest_is_kept_where_it_costs_less():
+    """25 vehicles can carry the demand, but the optimum has 26 routes."""
+    assert solve(benchmark("X-n101-k25"), 200_000, population=1).best.vehicles >= 26
+
+
+@pytest.mark.parametrize(("threads", "rules"), list(product([1, 2], [{}, {"max_stops": 6}])))
+def test_regions_pass_through_overload_and_end_without_any(threads, rules, monkeypatch):
+    monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
+    most_overloaded, offer_to = [0], RouteSet.offer_to
+
+    def watch(solution, context):
+        most_overloaded[0] = max(most_overloaded[0], len(solution.overloaded))
+        offer_to(solution, context)
+
+    monkeypatch.setattr(RouteSet, "offer_to", watch)
+    plain = benchmark("X-n200-k36").instance
+    problem = Problem(Instance(plain.demands, plain.capacity, plain.coordinates, **rules), "round")
+    attempt = solve(problem, 500_000, threads, region=50)
+    assert most_overloaded[0] > 0
+    assert attempt.best.cost < attempt.trace[0].cost
+    assert attempt.trace[-1].iterations > 400_000
+
+
+@pytest.mark.parametrize(("threads", "fleet"), [(2, Fleet()), (3, Fleet()), (2, Fleet(36))])
+def test_threads_share_one_solution_and_are_repeatable(threads, fleet, monkeypatch):
+    shares_dealt, deal = set(), by_shares.AnnealingByShares._deal
+
+    def watch(*arguments):
+        shares = deal(*arguments)
+        shares_dealt.add(len(shares))
+        return shares
+
+    monkeypatch.setattr(by_shares.AnnealingByShares, "_deal", watch)
+    problem = Problem(benchmark("X-n200-k36").instance, "round", fleet)
+    first, second = (solve(problem, 300_000, threads) for _ in range(2))
+    assert shares_dealt == {threads}
+    assert (first.routes, first.iterations) == (second.routes, 300_000)
+    assert first.best.cost < 1.025 * 58578
