@@ -9,10 +9,10 @@ from cvrptui.methods.base import Params
 
 class Settings(Params):
     start_temperature: float = Field(
-        0.5, ge=1e-6, le=100, description="The first temperature, in typical legs. Scaled to the budget."
+        0.4, ge=1e-6, le=100, description="The first temperature, in typical legs. Scaled to the budget."
     )
     end_temperature: float = Field(
-        0.045, ge=1e-6, le=100, description="The last temperature, in typical legs."
+        0.03, ge=1e-6, le=100, description="The last temperature, in typical legs."
     )
     removed: int = Field(10, ge=1, le=50, description="The mean number of customers that a ruin removes.")
     longest_string: int = Field(10, ge=1, le=50, description="The most customers removed from one route.")

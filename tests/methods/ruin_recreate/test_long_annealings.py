@@ -144,7 +144,7 @@ def test_a_fleet_above_the_fewest_is_kept_where_it_costs_less():
     assert solve(benchmark("X-n101-k25"), 200_000, population=1).best.vehicles >= 26
 
 
-@pytest.mark.parametrize(("threads", "rules"), list(product([1, 2], [{}, {"max_stops": 6}])))
+@pytest.mark.parametrize(("threads", "rules"), list(product([1, 2], [{}, {"max_stops": 9}])))
 def test_regions_pass_through_overload_and_end_without_any(threads, rules, monkeypatch):
     monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
     most_overloaded, offer_to = [0], RouteSet.offer_to

@@ -23,7 +23,8 @@ _WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is r
 # repeatable. The clock takes over only if it gets ahead of them by about this share of the budget.
 _CLOCK_LEAD = 0.1
 _SWAP_TRIES = 12
-_RUIN_SHARE = 0.5  # a ruin takes as long as all the quicker moves of an iteration, several times over
+# On short routes the exchanges find most moves, so only some iterations spend time on a ruin.
+_LEAST_RUIN_SHARE, _ALWAYS_RUIN_FROM = 0.5, 20  # the second is a mean number of customers on a route
 _TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
@@ -52,13 +53,16 @@ class SearchContext:
         # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
         constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
         self.is_tiny = constrained and problem.instance.customers <= _TINY_UP_TO
+        route_size = problem.instance.customers / max(problem.instance.fewest_vehicles, 1)
         self.moves = MoveSettings(
             mean_removed=float(settings.removed),
             longest_string=float(settings.longest_string),
             insertion_neighbours=settings.neighbours + 1,
             two_opt_tries=settings.links,
             swap_tries=_SWAP_TRIES,
-            ruin_share=1.0 if self.is_tiny else _RUIN_SHARE,
+            ruin_share=1.0
+            if self.is_tiny
+            else min(max(route_size / _ALWAYS_RUIN_FROM, _LEAST_RUIN_SHARE), 1.0),
             gives_up_early=not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
             refills_routes=problem.fleet.exact and not problem.fleet.conventional,
         )

@@ -90,9 +90,10 @@ class PoolSearch:
         context = self._context
         iterations = context.take_iterations(_STEP_ITERATIONS // 5 if context.is_tiny else _STEP_ITERATIONS)
         temperature = _TEMPERATURE * self._typical_leg
+        # The routes of a tiny problem recover from any detour.
+        growth = np.inf if context.is_tiny else _DETOUR_GROWTH ** min(steps_before, 1000)
         # A detour as long as the bond would part a contracted stretch.
-        detour_in_legs = min(_FIRST_LONGEST_DETOUR * _DETOUR_GROWTH ** min(steps_before, 1000), BOND / 2)
-        longest_detour = detour_in_legs * self._typical_leg
+        longest_detour = min(_FIRST_LONGEST_DETOUR * growth, BOND / 2) * self._typical_leg
         made = place_absent_customers(
             self._model, self._penalties, context.moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,

@@ -20,6 +20,7 @@ from cvrptui.problem.feasibility import fewest_routes_bound
 
 _FEWEST_TEMPERATURES = 20  # that an annealing passes through
 _HASTE_BELOW, _MOST_HASTE = 300_000, 6  # the penalties of an annealing with fewer iterations adapt faster
+_WARMTH = 1.35  # times the temperatures of a large instance, which has less time to recover from them
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
 
@@ -31,14 +32,15 @@ class WholeAnnealing:
     ) -> None:
         """`routes` are the initial solution, in the problem's numbers."""
         self.context = context
-        self.typical_leg = typical_leg
+        self.typical_leg = _WARMTH * typical_leg
         self._nodes = whole.nodes
         self._model_numbers = np.argsort(whole.nodes).astype(np.uint32)
         self.slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
         min_routes, max_routes = _allowed_route_counts(context, len(routes))
         self.model = whole.model._replace(min_routes=min_routes, max_routes=max_routes)
         self.annealers = [
-            Annealer(self.model, context.moves, typical_leg, context.rng) for _ in range(context.task.threads)
+            Annealer(self.model, context.moves, self.typical_leg, context.rng)
+            for _ in range(context.task.threads)
         ]
 
     @property
