@@ -48,7 +48,7 @@ bench-bounds: $(VENV)/.dev
 
 # Needs the X instances: cvrptui instances fetch X
 bench-solvers: $(VENV)/.dev
-	@$(BIN)/cvrptui batch benchmarks/grids/x-ten.toml
+	@$(BIN)/cvrptui batch benchmarks/grids/x-spread.toml
 
 $(BIN)/python:
 	@$(PYTHON) -m venv $(VENV)
