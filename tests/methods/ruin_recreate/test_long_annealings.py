@@ -7,11 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from methods.ruin_recreate.solving import solve
 from methods.small_problems import benchmark, random_problem
 
-from cvrptui.methods.base import Task
-from cvrptui.methods.clock import Budget
-from cvrptui.methods.ruin_recreate import METHOD
 from cvrptui.methods.ruin_recreate.kernels.parts import empty_parts, keep_better_parts
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour
 from cvrptui.methods.ruin_recreate.kernels.state import BestSolution, empty_solution
@@ -23,7 +21,6 @@ from cvrptui.methods.ruin_recreate.search import by_shares, strategy
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
-from cvrptui.methods.running import run_method
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
@@ -50,13 +47,6 @@ def combine(problem, best_routes, current_routes, route_counts=None):
     assert best.length[0] == pytest.approx(check(problem, routes).cost)
     assert best.routes_used[0] == len(routes)
     return sorted(routes)
-
-
-def solve(problem, iterations, threads=1, **settings):
-    task = Task(problem, 1, Budget(None, iterations), threads=threads)
-    attempt = run_method(METHOD, METHOD.params(**settings), task)
-    assert (attempt.status, attempt.note) == ("ok", None), attempt.log or attempt.error
-    return attempt
 
 
 @given(seed=seeds, leaving=st.integers(1, 6))

@@ -7,14 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from methods.ruin_recreate.solving import solve
 from methods.small_problems import benchmark, problems, random_problem, run
 from pydantic import ValidationError
 
-from cvrptui.methods.base import Task
-from cvrptui.methods.clock import Budget
 from cvrptui.methods.ruin_recreate import METHOD
 from cvrptui.methods.ruin_recreate.search import strategy
-from cvrptui.methods.running import run_method
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
@@ -27,13 +25,6 @@ NAME = "ruin-recreate"
 def each_strategy(request, monkeypatch):
     if request.param == "regions":
         monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
-
-
-def solve(problem, iterations, threads=1, seconds=None, **settings):
-    task = Task(problem, 1, Budget(seconds, iterations), threads=threads)
-    attempt = run_method(METHOD, METHOD.params(**settings), task)
-    assert (attempt.status, attempt.note) == ("ok", None), attempt.log or attempt.error
-    return attempt
 
 
 def optimum_by_brute_force(problem):

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 
+INFEASIBLE_SHARE = 0.5  # of the iterations, which the penalties aim for once feasible solutions are wanted
 _FIRST_OVERLOADED_SHARE = 0.15  # of the routes, under soft penalties
 # These three are shares of the cooling.
 _FLEET_HELD_UNTIL = 0.75  # by then it is clear whether the routes suffice, and there is time to add one
@@ -57,6 +58,8 @@ class Stage(NamedTuple):
 
 def stage_at(context: SearchContext, hot: float, share: float, routes: int) -> Stage:
     temperature = context.cooled(hot, share) * (_QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1)
-    # With half a route overloaded on average, about every second solution is feasible.
-    overloaded_share = max(_FIRST_OVERLOADED_SHARE * (1 - share / _OVERLOAD_ENDS_AT), 0.5 / routes)
+    # Spread over all routes, that share leaves about as many of the solutions infeasible.
+    overloaded_share = max(
+        _FIRST_OVERLOADED_SHARE * (1 - share / _OVERLOAD_ENDS_AT), INFEASIBLE_SHARE / routes
+    )
     return Stage(share, temperature, overloaded_share, _LATE_HASTE if share > _OVERLOAD_ENDS_AT else 1)

@@ -12,9 +12,8 @@ from cvrptui.methods.ruin_recreate.kernels.state import (
     Penalties,
     RouteTable,
 )
-from cvrptui.methods.ruin_recreate.search.cooling import Stage
+from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage
 
-_INFEASIBLE_SHARE = 0.5  # the penalties adapt until this share of the iterations ends infeasible
 _ADAPTATION_RATE = 1e-4  # for each iteration
 _ROUTE_ADAPTATION_RATE = 0.1  # for each change
 _LOWEST_PENALTY, _HIGHEST_PENALTY = 0.1, 1e8  # times the initial penalty
@@ -90,5 +89,5 @@ def _strict_overtime_penalty(model: Model, typical_leg: float) -> float:
 
 
 def _adapted(penalty: float, violated: int, iterations: int, initial: float) -> float:
-    penalty *= math.exp(_ADAPTATION_RATE * (violated - _INFEASIBLE_SHARE * iterations))
+    penalty *= math.exp(_ADAPTATION_RATE * (violated - INFEASIBLE_SHARE * iterations))
     return min(max(penalty, initial * _LOWEST_PENALTY), initial * _HIGHEST_PENALTY)
