@@ -48,12 +48,6 @@ _SCHEMAS = {
 _VALUES_AT_ONCE = 200_000  # bounds the memory that writing takes, however long the traces are
 
 
-def rows_frame(batch: Batch) -> pl.DataFrame:
-    """The results without their routes, in the plan's order. Quick, since it reads no details."""
-    rows = [row for _, row in batch.ended_runs()]
-    return pl.DataFrame({name: [getattr(row, name) for row in rows] for name in ROW_SCHEMA}, ROW_SCHEMA)
-
-
 def results_frame(batch: Batch) -> pl.DataFrame:
     return pl.concat(chunk[RESULTS_FILE] for chunk in _chunks(batch, [RESULTS_FILE]))
 

@@ -25,7 +25,7 @@ from cvrptui.methods.ruin_recreate.kernels.state import (
     Solution,
 )
 from cvrptui.methods.ruin_recreate.kernels.swap_star import propose_swap_star
-from cvrptui.methods.ruin_recreate.kernels.two_opt import exchange_tails_at_gaps, propose_two_opt
+from cvrptui.methods.ruin_recreate.kernels.two_opt import propose_two_opt
 
 _NO_CHANGE = 1e-9  # a change in cost below this share of the threshold counts as none
 # A ruin that changes no cost has mostly rebuilt the same routes, so only this share of them is accepted.
@@ -84,8 +84,6 @@ def try_ruin_and_recreate(
 ) -> bool:
     """Ruin and recreate around the customer. Returns whether that costs less than the threshold."""
     removed = ruin(model, moves, solution, candidate, rng, customer)
-    if candidate.rows[0] > 1:
-        exchange_tails_at_gaps(model, solution, candidate, rng)
     for row in range(candidate.rows[0]):
         list_legs(model, candidate.routes, row, candidate, row)
     allowance = threshold - cost_change(model, penalties, solution, candidate)

@@ -28,7 +28,7 @@ def remove_string(
     stops, kept_stops = solution.routes.stops[route], candidate.routes.stops[row]
     for index in range(1, first):
         kept_stops[index] = stops[index]
-    kept, load = first - 1, solution.routes.load[route]
+    kept = first - 1
     for index in range(first, first + span):
         stop = stops[index]
         in_string = (index < first_preserved) | (index >= first_preserved + preserved)
@@ -37,13 +37,10 @@ def remove_string(
         candidate.removed[removed] = kept_stops[kept + 1] = stop
         removed += is_removed
         kept += 1 - is_removed
-        load -= model.demand[stop] * is_removed
     for index in range(first + span, size + 2):
         kept += 1
         kept_stops[kept] = stops[index]
     candidate.routes.size[row] = kept - 1
-    candidate.routes.load[row] = load
-    candidate.gap[row] = first - 1
     return removed
 
 

@@ -89,7 +89,6 @@ class Candidate(NamedTuple):
     rows: Indices  # one cell: the number of rows of `routes` in use
     original: Indices  # for each row, the route of the solution that it would replace
     is_copied: Flags  # for each route of the solution, whether it has a row here
-    gap: Indices  # for each ruined row, the position after which its string was removed
     removed: Indices  # the customers that wait to be inserted
     sort_keys: Ints  # scratch space: one for each removed customer
     surcharge: Floats  # scratch space: for each row, what the next insertion costs there besides its detour
@@ -165,7 +164,6 @@ def empty_candidate(model: Model) -> Candidate:
         rows=np.zeros(1, np.uint32),
         original=np.zeros(rows, np.uint32),
         is_copied=np.zeros(rows, np.bool_),
-        gap=np.zeros(rows, np.uint32),
         removed=np.zeros(nodes, np.uint32),
         sort_keys=np.zeros(nodes, np.int64),
         surcharge=np.zeros(rows),

@@ -8,7 +8,7 @@ import numpy as np
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
-from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
+from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
 from cvrptui.methods.ruin_recreate.kernels.solution import measure_route
 from cvrptui.methods.ruin_recreate.kernels.state import (
     NO_STOP_LIMIT,
@@ -60,23 +60,6 @@ def exchange_keeps_stop_limit(
         return True
     new_size = cut + (other_cut if reverse else routes.size[other] - other_cut)
     return bool(max(new_size, np.int64(routes.size[one]) + routes.size[other] - new_size) <= model.max_stops)
-
-
-@inlined
-def exchange_tails_at_gaps(model: Model, solution: Solution, candidate: Candidate, rng: Rng) -> None:
-    """Swap the tails of the first ruined route and another, cut where their strings were, if they fit."""
-    routes = candidate.routes
-    other = randint(rng, 1, candidate.rows[0] - 1)
-    cut, other_cut = int(candidate.gap[0]), int(candidate.gap[other])
-    head = solution.load_through[routes.stops[0, cut]]
-    other_head = solution.load_through[routes.stops[other, other_cut]]
-    tail, other_tail = routes.load[0] - head, routes.load[other] - other_head
-    fits_forwards = max(head + other_tail, other_head + tail) <= model.capacity
-    fits_reversed = max(head + other_head, tail + other_tail) <= model.capacity
-    if fits_forwards or fits_reversed:
-        reverse = fits_reversed and (not fits_forwards or uniform(rng) < 0.5)
-        if exchange_keeps_stop_limit(model, routes, 0, cut, other, other_cut, reverse):
-            exchange_tails(routes, 0, cut, other, other_cut, reverse)
 
 
 @inlined

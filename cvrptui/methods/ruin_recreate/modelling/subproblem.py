@@ -25,6 +25,10 @@ class Subproblem(NamedTuple):
     nodes: Indices  # for each of the model's nodes, the problem's
     interiors: list[Indices]  # for each stretch, the customers between its ends
 
+    def renumber(self, stops: Indices) -> Indices:
+        """Stops of the problem in the model's numbers. The model must hold all of the problem's nodes."""
+        return np.argsort(self.nodes).astype(np.uint32)[stops]
+
 
 def contract_tour(
     costs: Costs, tour: Indices, is_free: Flags, typical_leg: float, route_counts: range

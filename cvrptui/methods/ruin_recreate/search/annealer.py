@@ -35,9 +35,7 @@ from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Stage
 from cvrptui.methods.ruin_recreate.search.penalties import AdaptivePenalties
 
-SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _ADAPT_EVERY = 1000  # iterations between changes of the penalties
-_PARTS_FROM = 0.6  # of a cooling; at higher temperatures, the solution and the best one share no parts
 _REPAIR_FACTOR = 5  # times the current penalties
 
 
@@ -120,7 +118,7 @@ class Annealer:
         """One stage of a long annealing."""
         for done in range(0, iterations, _ADAPT_EVERY):
             self._run_kernel(self._movable, stage.temperature, 1.0, min(_ADAPT_EVERY, iterations - done))
-            if stage.share > _PARTS_FROM:
+            if stage.keeps_parts:
                 self._keep_better_parts()
             if not self.penalties.is_strict:
                 self.penalties.adapt_each_route(self._solution.routes, self._overloads() > 0, stage)

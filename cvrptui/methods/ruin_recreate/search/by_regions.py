@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.search.annealer import SLICES_PER_JOB, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.search.annealer import anneal_in_parallel
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
@@ -50,9 +50,7 @@ class AnnealingByRegions:
         customers, began = context.problem.instance.customers, context.share_spent
         per_customer = context.planned_iterations * (until - began) / customers
         per_region = regions.size * np.clip(per_customer / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
-        steps = math.ceil(
-            per_region / context.slice_iterations / (SLICES_PER_JOB if context.task.threads > 1 else 1)
-        )
+        steps = math.ceil(per_region / context.job_iterations(context.task.threads))
         hot *= min(max(customers / len(solution) / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
         has_time = (
             per_customer >= _SOFT_ANNEALING_FROM and context.iterations_per_customer >= _SOFT_BUDGET_FROM

@@ -16,6 +16,7 @@ from cvrptui.problem.arrays import Routes
 
 _SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the search does not depend on timing
 _FEWEST_SLICES = 50  # so that the last slice overruns a short budget by little
+_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
 _USUAL_SPEED = 600_000  # iterations a second, for planning only
 _FULL_TEMPERATURE_FROM = 1000  # planned iterations for each customer
 _WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is refined and not destroyed
@@ -36,6 +37,7 @@ class Incumbent(NamedTuple):
     cost: float
     routes: int
     feasible: bool  # every route keeps the rules, though the fleet may not allow their number
+    build: Callable[[], list[Indices]]  # gives its routes
 
 
 class SearchContext:
@@ -48,7 +50,7 @@ class SearchContext:
         self.iterations = 0
         longest_slice = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
         self.slice_iterations = int(np.clip(self.planned_iterations / _FEWEST_SLICES, 50, longest_slice))
-        self.best = Incumbent((math.inf,), math.inf, 0, False)
+        self.best = Incumbent((math.inf,), math.inf, 0, False, list)
         # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
         # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
         constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
@@ -102,6 +104,14 @@ class SearchContext:
         """The temperature after a share of a geometric cooling from this one to the end temperature."""
         return float(temperature * (self.settings.end_temperature / temperature) ** min(max(share, 0.0), 1.0))
 
+    def draw_between(self, low: float, high: float) -> float:
+        """A random number, uniform on a logarithmic scale."""
+        return float(low * (high / low) ** self.rng.random())
+
+    def job_iterations(self, threads: int) -> int:
+        """How many iterations each of this many threads may make between two yields."""
+        return self.slice_iterations * (_SLICES_PER_JOB if threads > 1 else 1)
+
     def take_iterations(self, wanted: int) -> int:
         """Count iterations as spent, as far as the budget has them. Returns how many that is."""
         limit = self.task.budget.iterations
@@ -132,7 +142,7 @@ class SearchContext:
         fleet_miss = 0 if fleet.allows(route_count) else abs(route_count - (fleet.limit or 0))
         rank = (not feasible, fleet_miss, *fleet.rank(route_count, cost))
         if rank < self.best.rank:
-            self.best = Incumbent(rank, cost, route_count, feasible)
+            self.best = Incumbent(rank, cost, route_count, feasible, build)
             self._unreported = lambda: [route.tolist() for route in build()]
 
     def progress(self) -> Progress:
@@ -140,9 +150,12 @@ class SearchContext:
         return Progress(self.iterations, best)
 
     @property
+    def has_valid_solution(self) -> bool:
+        return self.best.feasible and self.problem.fleet.allows(self.best.routes)
+
+    @property
     def finished(self) -> bool:
         """Whether the target is reached or the iterations are spent. The caller watches the time."""
-        best, target, limit = self.best, self.settings.target, self.task.budget.iterations
-        is_valid = best.feasible and self.problem.fleet.allows(best.routes)
-        reached = is_valid and target is not None and best.cost <= target * (1 + 1e-12)
+        target, limit = self.settings.target, self.task.budget.iterations
+        reached = target is not None and self.has_valid_solution and self.best.cost <= target * (1 + 1e-12)
         return reached or (limit is not None and self.iterations >= limit)

@@ -8,7 +8,8 @@ from cvrptui.methods.ruin_recreate.search.context import SearchContext
 
 INFEASIBLE_SHARE = 0.5  # of the iterations, which the penalties aim for once feasible solutions are wanted
 _FIRST_OVERLOADED_SHARE = 0.15  # of the routes, under soft penalties
-# These three are shares of the cooling.
+# These four are shares of the cooling.
+_PARTS_FROM = 0.6  # at higher temperatures, the solution and the best one share no parts
 _FLEET_HELD_UNTIL = 0.75  # by then it is clear whether the routes suffice, and there is time to add one
 _OVERLOAD_ENDS_AT = 0.85
 _QUENCH_FROM = 0.97
@@ -46,6 +47,7 @@ class Stage(NamedTuple):
     temperature: float
     overloaded_share: float  # of the routes, which soft penalties aim for
     haste: float  # a factor on the rate at which they adapt
+    keeps_parts: bool  # whether the best solution takes over the parts that are better in the current one
 
     @property
     def is_quench(self) -> bool:
@@ -62,4 +64,5 @@ def stage_at(context: SearchContext, hot: float, share: float, routes: int) -> S
     overloaded_share = max(
         _FIRST_OVERLOADED_SHARE * (1 - share / _OVERLOAD_ENDS_AT), INFEASIBLE_SHARE / routes
     )
-    return Stage(share, temperature, overloaded_share, _LATE_HASTE if share > _OVERLOAD_ENDS_AT else 1)
+    haste = _LATE_HASTE if share > _OVERLOAD_ENDS_AT else 1
+    return Stage(share, temperature, overloaded_share, haste, keeps_parts=share > _PARTS_FROM)

@@ -202,9 +202,8 @@ def _place_in_whole(
     typical_leg: float,
 ) -> Generator[None, None, bool]:
     """Insert the absent customers into the solution. Returns whether that was done by the deadline."""
-    model_numbers = np.argsort(whole.nodes).astype(np.uint32)
-    tour = model_numbers[join_routes(solution.snapshot())]
-    search = PoolSearch(context, whole.model, tour, model_numbers[absent], typical_leg)
+    tour = whole.renumber(join_routes(solution.snapshot()))
+    search = PoolSearch(context, whole.model, tour, whole.renumber(absent), typical_leg)
     steps = count()
     while context.share_spent < deadline:
         search.step(next(steps))

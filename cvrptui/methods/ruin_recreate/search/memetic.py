@@ -43,7 +43,7 @@ class MemeticSearch:
 
     def _draw_temperature(self, low: float, high: float) -> float:
         """No one temperature suits every instance, so each annealing draws its own."""
-        return float(self._context.start_temperature * low * (high / low) ** self._context.rng.random())
+        return self._context.start_temperature * self._context.draw_between(low, high)
 
     def anneal_members(
         self, trials: list[Trial], size: int, share_each: float

@@ -119,7 +119,15 @@ class Regions:
             was_overloaded = not self._solution.overloaded.isdisjoint(search.keys)
             if result.length == math.inf and annealer.is_overloaded and not was_overloaded:
                 return
-        routes = expand_tour(search.subproblem, result.tour)
+        self._put_back(search, result.tour)
+
+    def close_if_better(self, search: RegionSearch) -> None:
+        """Keep the best feasible solution. Unless it was beaten, that is the one the region began with."""
+        if (best := search.annealer.best()).length < math.inf:
+            self._put_back(search, best.tour)
+
+    def _put_back(self, search: RegionSearch, tour: Indices) -> None:
+        annealer, routes = search.annealer, expand_tour(search.subproblem, tour)
         # The bonds blur the last digits of a subproblem's durations, so these are measured afresh.
         if routes and not self._solution.adds_overtime(search.keys, routes):
             self._solution.replace(search.keys, routes)

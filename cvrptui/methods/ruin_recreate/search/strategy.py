@@ -1,4 +1,4 @@
-"""The phases of a run: an initial solution, making it feasible, fleet minimisation, and the main search."""
+"""The phases of a run: a first solution, mending it, fleet minimisation, the main search and refinement."""
 
 import logging
 import math
@@ -22,6 +22,7 @@ from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover, attempt_dea
 from cvrptui.methods.ruin_recreate.search.fleet_size import plan_from, try_fleet_sizes
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
 from cvrptui.methods.ruin_recreate.search.memetic import MemeticSearch, population_size
+from cvrptui.methods.ruin_recreate.search.refining import refine, refining_share
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_long_routes
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 from cvrptui.methods.ruin_recreate.search.whole import WholeAnnealing
@@ -31,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
 _POPULATION_SHARE = 0.5  # of the budget, for annealing its first members
-_SINGLE_ANNEALING_SHARE = 0.9  # if there is no population; the rest reheats one patch at a time
+_REHEATING_SHARE = 0.1  # for reheating one patch at a time, if there is no population and no refinement
 _MOST_TRIALS = 4  # of fleet sizes
 _TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
 _TRIAL_SHARES = (0.04, 0.15)
@@ -63,7 +64,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     if problem.instance.customers > WHOLE_UP_TO:
         yield from _search_large_instance(context, solution, regions)
     else:
-        yield from _search_small_instance(context, solution, scale.overall)
+        yield from _search_small_instance(context, solution, regions)
 
 
 def _search_large_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
@@ -73,11 +74,14 @@ def _search_large_instance(context: SearchContext, solution: RouteSet, regions: 
     if can_shed_overload(context) and context.iterations_per_customer >= _TRIALS_BY_REGIONS_FROM:
         trials = yield from try_fleet_sizes(context, annealing, remover, plan.routes, _TRIAL_SHARES[0])
         plan = plan_from(trials)
-    yield from annealing.anneal([plan], context.start_temperature, until=1)
+    kept_for_refining = refining_share(context) if context.best.feasible else 0.0
+    yield from annealing.anneal([plan], context.start_temperature, _all_but(context, kept_for_refining))
+    if kept_for_refining:
+        yield from refine(context, solution, regions)
 
 
-def _search_small_instance(context: SearchContext, solution: RouteSet, typical_leg: float) -> Iterator[None]:
-    tour = join_routes(solution.snapshot())
+def _search_small_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
+    tour, typical_leg = join_routes(solution.snapshot()), regions.scale.overall
     whole = contract_tour(context.costs, tour, tour != 0, typical_leg, range(1, len(solution) + 1))
     remover = RouteRemover(context, solution, whole, typical_leg)
     # The classic benchmarks that fix the number of routes are small enough for penalties to reach it.
@@ -91,6 +95,8 @@ def _search_small_instance(context: SearchContext, solution: RouteSet, typical_l
         members = yield from memetic.anneal_members(trials, size, share_each)
     else:
         members = yield from _anneal_one_solution(annealing, plan_from(trials))
+        if refining_share(context) and context.has_valid_solution:
+            yield from refine(context, solution, regions)
     yield from memetic.evolve(members)
 
 
@@ -105,9 +111,14 @@ def _share_of_a_trial(context: SearchContext, members: int) -> float:
 
 def _anneal_one_solution(whole: WholeAnnealing, plan: Plan) -> Generator[None, None, list[Outcome]]:
     context = whole.context
-    until = context.share_spent + _SINGLE_ANNEALING_SHARE * (1 - context.share_spent)
+    until = _all_but(context, refining_share(context) or _REHEATING_SHARE)
     annealing: LongAnnealing = AnnealingByShares(whole) if can_be_shared(whole, plan) else whole
     return annealing.anneal([plan] * annealing.plans_at_once, context.start_temperature, until)
+
+
+def _all_but(context: SearchContext, share: float) -> float:
+    """The share of the whole budget that is spent when only this share of what is left now remains."""
+    return 1 - share * (1 - context.share_spent)
 
 
 def _choose_initial_solution(context: SearchContext, savings: list[Indices]) -> RouteSet:

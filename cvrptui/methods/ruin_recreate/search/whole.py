@@ -8,12 +8,7 @@ from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.modelling.model import DEAREST_VEHICLE
 from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search.annealer import (
-    SLICES_PER_JOB,
-    Annealer,
-    Snapshot,
-    anneal_in_parallel,
-)
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot, anneal_in_parallel
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
 from cvrptui.problem.feasibility import fewest_routes_bound
@@ -33,8 +28,7 @@ class WholeAnnealing:
         """`routes` are the initial solution, in the problem's numbers."""
         self.context = context
         self.typical_leg = _WARMTH * typical_leg
-        self._nodes = whole.nodes
-        self._model_numbers = np.argsort(whole.nodes).astype(np.uint32)
+        self._whole = whole
         self.slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
         min_routes, max_routes = _allowed_route_counts(context, len(routes))
         self.model = whole.model._replace(min_routes=min_routes, max_routes=max_routes)
@@ -72,7 +66,7 @@ class WholeAnnealing:
 
     def step_size(self, iterations_each: float, threads: int) -> int:
         """How many iterations each thread makes in one stage of an annealing of this length."""
-        longest_step = self.slice * (SLICES_PER_JOB if threads > 1 else 1)
+        longest_step = self.slice * self.context.job_iterations(threads) // self.context.slice_iterations
         return int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
 
     def outcome_of(self, solution: Snapshot) -> Outcome:
@@ -80,7 +74,7 @@ class WholeAnnealing:
 
     def tour_of(self, routes: list[Indices]) -> Indices:
         """Routes of the problem as a giant tour of the model."""
-        return self._model_numbers[join_routes(routes)]
+        return self._whole.renumber(join_routes(routes))
 
     def cost_of(self, solution: Snapshot) -> float:
         """The cost by which the search ranks it, with a heavy charge for each route over the limit."""
@@ -90,7 +84,7 @@ class WholeAnnealing:
 
     def routes_of(self, tour: Indices) -> list[Indices]:
         """A giant tour of the model as routes of the problem."""
-        return split_tour(self._nodes[tour])
+        return split_tour(self._whole.nodes[tour])
 
     def offer(self, solution: Snapshot) -> None:
         if solution.length < np.inf:

@@ -1,0 +1,80 @@
+"""Refinement: the best solution is annealed again, one small region at a time, and only the gains are kept.
+
+A long annealing leaves some areas better than others, by chance. A small region can be tried many times over,
+and a gain in it is not hidden by a loss elsewhere.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage, stage_at
+from cvrptui.methods.ruin_recreate.search.regions import Regions, RegionSearch
+from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+
+_REGION_SIZES = (70, 200)  # each annealing draws one from this range, and likewise a temperature
+_TEMPERATURES = (0.3, 0.7)  # as multiples of the start temperature
+_ITERATIONS_PER_CUSTOMER = 220  # in one annealing of a region
+_STAGES = 20
+# So brief an annealing needs penalties that adapt faster, and it need not end feasible.
+_HASTE, _OVERLOAD = 3, 2  # as multiples of a long annealing's
+_SHARE, _SHARE_AFTER_START = 0.25, 0.5  # of the budget
+_BUDGET_FROM = 1000  # iterations for each customer; with fewer, it could not visit them all
+
+
+def refining_share(context: SearchContext) -> float:
+    """How much of the budget to keep for it. A user's start may be better than any long annealing."""
+    is_one_region = context.problem.instance.customers <= _REGION_SIZES[1]
+    if is_one_region or context.iterations_per_customer < _BUDGET_FROM:
+        return 0.0
+    return _SHARE_AFTER_START if context.task.start else _SHARE
+
+
+def refine(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
+    """It needs a feasible solution, and goes on until it is dropped."""
+    solution.reset(context.best.build())
+    while True:
+        regions.size = min(int(context.draw_between(*_REGION_SIZES)), context.settings.region)
+        searches = regions.open_next(context.problem.fleet.limit, strict=False)
+        yield from _anneal(context, searches, _ITERATIONS_PER_CUSTOMER * regions.size)
+        for search in searches:
+            regions.close_if_better(search)
+        solution.offer_to(context)
+
+
+def _anneal(context: SearchContext, searches: list[RegionSearch], iterations: int) -> Iterator[None]:
+    stages, per_stage = _stages(context, max(len(search.keys) for search in searches)), iterations // _STAGES
+    at_once = max(context.job_iterations(len(searches)) // per_stage, 1)
+    for first in range(0, _STAGES, at_once):
+        some = stages[first : first + at_once]
+        context.run_in_parallel(
+            [
+                partial(
+                    _run_stages, search.annealer, some, [context.take_iterations(per_stage) for _ in some]
+                )
+                for search in searches
+            ]
+        )
+        yield
+
+
+def _stages(context: SearchContext, routes: int) -> list[Stage]:
+    settings = context.settings
+    hot = max(settings.start_temperature * context.draw_between(*_TEMPERATURES), settings.end_temperature)
+    usual = (stage_at(context, hot, share, routes) for share in np.linspace(0, 1, _STAGES).tolist())
+    return [
+        stage._replace(
+            overloaded_share=min(_OVERLOAD * stage.overloaded_share, INFEASIBLE_SHARE),
+            haste=_HASTE * stage.haste,
+            keeps_parts=True,
+        )
+        for stage in usual
+    ]
+
+
+def _run_stages(annealer: Annealer, stages: list[Stage], iterations: list[int]) -> None:
+    for stage, count in zip(stages, iterations, strict=True):
+        annealer.run_stage(stage, count)
