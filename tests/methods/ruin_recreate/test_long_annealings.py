@@ -167,3 +167,18 @@ def test_threads_share_one_solution_and_are_repeatable(threads, fleet, monkeypat
     assert shares_dealt == {threads}
     assert (first.routes, first.iterations) == (second.routes, 300_000)
     assert first.best.cost < 1.025 * 58578
+
+
+@pytest.mark.parametrize(("capacity", "is_tried"), [(5, True), (25, False)])
+def test_regions_try_smaller_fleets_only_if_routes_are_short(capacity, is_tried, monkeypatch):
+    calls, try_fleet_sizes = [], strategy.try_fleet_sizes
+
+    def watch(*arguments):
+        calls.append(arguments)
+        return try_fleet_sizes(*arguments)
+
+    monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
+    monkeypatch.setattr(strategy, "try_fleet_sizes", watch)
+    points = np.random.default_rng(1).uniform(0, 1000, (61, 2))
+    solve(Problem(Instance([0] + [1] * 60, capacity, points), "round"), 120_000)
+    assert bool(calls) == is_tried

@@ -37,6 +37,7 @@ _MOST_TRIALS = 4  # of fleet sizes
 _TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
 _TRIAL_SHARES = (0.04, 0.15)
 _TRIALS_BY_REGIONS_FROM = 2000  # iterations for each customer; shorter trials say little about a long run
+_SHORT_ROUTE = 12  # customers; removing a longer route leaves detours that a search by regions seldom undoes
 _MOST_SURPLUS_ROUTES = 20  # that a given start may have over the savings solution, where routes must go
 
 
@@ -71,7 +72,9 @@ def _search_large_instance(context: SearchContext, solution: RouteSet, regions: 
     remover = RouteRemover(context, solution, regions, regions.scale.overall)
     yield from remover.minimise_fleet()
     annealing, plan = AnnealingByRegions(context, solution, regions), Plan(solution.snapshot())
-    if can_shed_overload(context) and context.iterations_per_customer >= _TRIALS_BY_REGIONS_FROM:
+    has_short_routes = context.problem.instance.customers <= _SHORT_ROUTE * len(solution)
+    has_time = context.iterations_per_customer >= _TRIALS_BY_REGIONS_FROM
+    if has_short_routes and has_time and can_shed_overload(context):
         trials = yield from try_fleet_sizes(context, annealing, remover, plan.routes, _TRIAL_SHARES[0])
         plan = plan_from(trials)
     kept_for_refining = refining_share(context) if context.best.feasible else 0.0
