@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Generator, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.search.annealer import anneal_in_parallel
-from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
+from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
+from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, Stage, stage_at
+from cvrptui.methods.ruin_recreate.search.interleaving import interleave
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 
@@ -40,7 +41,6 @@ class AnnealingByRegions:
         context, solution, (plan,) = self._context, self._solution, plans
         solution.reset(plan.routes)
         yield from self._cool(plan, hot, until)
-        yield from mend_overloads(context, solution, self._regions)
         solution.offer_to(context)
         cost = solution.length + context.problem.instance.vehicle_cost * len(solution)
         return [Outcome(math.inf if solution.overtime else cost, solution.snapshot())]
@@ -50,29 +50,33 @@ class AnnealingByRegions:
         customers, began = context.problem.instance.customers, context.share_spent
         per_customer = context.planned_iterations * (until - began) / customers
         per_region = regions.size * np.clip(per_customer / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
-        steps = math.ceil(per_region / context.job_iterations(context.task.threads))
+        steps = math.ceil(per_region / context.slice_iterations)
         hot *= min(max(customers / len(solution) / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
         has_time = (
             per_customer >= _SOFT_ANNEALING_FROM and context.iterations_per_customer >= _SOFT_BUDGET_FROM
         )
         is_soft = has_time and not plan.strict and can_shed_overload(context)
         regions.forget_penalties()
-        stage = stage_at(context, hot, 0.0, len(solution))
-        while context.share_spent < until:
-            strict = not is_soft or stage.share > _SOFT_UNTIL
-            if strict:
-                yield from mend_overloads(context, solution, regions)
+
+        def current_stage() -> Stage:
+            return stage_at(context, hot, context.share_between(began, until), len(solution))
+
+        def anneal_a_region(deadline: float, *, strict: bool) -> Iterator[Job]:
+            if not len(region := regions.next_region(regions.size, regions.keys_in_use)):
+                return
+            stage = current_stage()
             max_routes = len(solution) if stage.holds_fleet(plan) else context.problem.fleet.limit
-            searches = regions.open_next(max_routes, strict=strict)
-            for _ in range(steps):
-                yield
-                stage = stage_at(context, hot, context.share_between(began, until), len(solution))
-                anneal_in_parallel(
-                    context, [search.annealer for search in searches], stage, int(per_region / steps)
-                )
-                if context.finished or context.share_spent >= until:
-                    break
-            for search in searches:
+            with regions.searching(region, max_routes, strict=strict) as search:
+                for _ in range(steps):
+                    stage, iterations = current_stage(), context.take_iterations(int(per_region / steps))
+                    yield partial(search.annealer.run_stage, stage, iterations)
+                    if not context.has_budget(deadline):
+                        break
                 regions.close(search, keep_best=stage.is_quench)
             solution.offer_to(context)
-            yield
+
+        if is_soft:
+            soft_until = began + _SOFT_UNTIL * (until - began)
+            yield from interleave(context, partial(anneal_a_region, soft_until, strict=False), soft_until)
+        yield from mend_overloads(context, solution, regions)
+        yield from interleave(context, partial(anneal_a_region, until, strict=True), until)

@@ -29,6 +29,8 @@ _LEAST_RUIN_SHARE, _ALWAYS_RUIN_FROM = 0.5, 20  # the second is a mean number of
 _TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
+Job = Callable[[], object]
+
 
 class Incumbent(NamedTuple):
     """What is known of the best solution so far."""
@@ -79,6 +81,10 @@ class SearchContext:
             return spent
         return max(self.iterations / limit, (spent - _CLOCK_LEAD) / (1 - _CLOCK_LEAD))
 
+    def has_budget(self, until: float = 1.0) -> bool:
+        """Whether a phase that lasts until this share of the budget may go on."""
+        return self.share_spent < until and not self.finished
+
     def share_between(self, began: float, until: float) -> float:
         """How much is spent of a phase that lasts from one share of the budget until another."""
         return (self.share_spent - began) / max(until - began, 1e-9)
@@ -122,14 +128,18 @@ class SearchContext:
     def return_iterations(self, unused: int) -> None:
         self.iterations -= unused
 
-    def run_in_parallel(self, jobs: Sequence[Callable[[], object]]) -> None:
+    def run_in_parallel(self, jobs: Sequence[Job]) -> None:
         """Run the first job on this thread and the others on the pool's, and wait for all."""
         others = [self._pool.submit(self._run_timed, job) for job in jobs[1:]]
         jobs[0]()
         for other in others:
             other.result()
 
-    def _run_timed(self, job: Callable[[], object]) -> None:
+    def begin(self, job: Job) -> Job:
+        """Hand a job to the pool, if there are several threads. Returns a function that sees it finished."""
+        return self._pool.submit(self._run_timed, job).result if self.task.threads > 1 else job
+
+    def _run_timed(self, job: Job) -> None:
         with self.task.clock.timing_thread():
             job()
 

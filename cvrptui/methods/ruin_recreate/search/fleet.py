@@ -227,7 +227,7 @@ def _place_by_regions(
         absent = rng.permutation(absent)
         centre = int(rng.choice(regions.nearest(int(absent[0]), int(reach))))
         reach = min(max(1.5 * reach, regions.size), len(solution.route_of))
-        region = regions.customers_around(centre, [])
+        region = regions.customers_around(centre)
         if not len(region):
             continue
         offered, waiting = absent[:_MOST_ABSENT_IN_REGION], absent[_MOST_ABSENT_IN_REGION:]

@@ -10,9 +10,10 @@ from functools import partial
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
-from cvrptui.methods.ruin_recreate.search.context import SearchContext
+from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage, stage_at
-from cvrptui.methods.ruin_recreate.search.regions import Regions, RegionSearch
+from cvrptui.methods.ruin_recreate.search.interleaving import interleave
+from cvrptui.methods.ruin_recreate.search.regions import Regions
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 
 _REGION_SIZES = (70, 200)  # each annealing draws one from this range, and likewise a temperature
@@ -34,31 +35,26 @@ def refining_share(context: SearchContext) -> float:
 
 
 def refine(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    """It needs a feasible solution, and goes on until it is dropped."""
+    """It needs a feasible solution, and takes the rest of the budget."""
     solution.reset(context.best.build())
-    while True:
-        regions.size = min(int(context.draw_between(*_REGION_SIZES)), context.settings.region)
-        searches = regions.open_next(context.problem.fleet.limit, strict=False)
-        yield from _anneal(context, searches, _ITERATIONS_PER_CUSTOMER * regions.size)
-        for search in searches:
-            regions.close_if_better(search)
-        solution.offer_to(context)
+    yield from interleave(context, partial(_refine_a_region, context, solution, regions), until=1.0)
 
 
-def _anneal(context: SearchContext, searches: list[RegionSearch], iterations: int) -> Iterator[None]:
-    stages, per_stage = _stages(context, max(len(search.keys) for search in searches)), iterations // _STAGES
-    at_once = max(context.job_iterations(len(searches)) // per_stage, 1)
-    for first in range(0, _STAGES, at_once):
-        some = stages[first : first + at_once]
-        context.run_in_parallel(
-            [
-                partial(
-                    _run_stages, search.annealer, some, [context.take_iterations(per_stage) for _ in some]
-                )
-                for search in searches
-            ]
-        )
-        yield
+def _refine_a_region(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[Job]:
+    """On several threads the regions may share routes. Few of them gain, so few gains clash."""
+    size = min(int(context.draw_between(*_REGION_SIZES)), context.settings.region)
+    with regions.searching(regions.next_region(size), context.problem.fleet.limit, strict=False) as search:
+        stages, per_stage = _stages(context, len(search.keys)), _ITERATIONS_PER_CUSTOMER * size // _STAGES
+        at_once = max(context.slice_iterations // per_stage, 1)
+        for first in range(0, _STAGES, at_once):
+            if not context.has_budget():
+                break
+            some = stages[first : first + at_once]
+            yield partial(
+                _run_stages, search.annealer, some, [context.take_iterations(per_stage) for _ in some]
+            )
+        regions.close_if_better(search)
+    solution.offer_to(context)
 
 
 def _stages(context: SearchContext, routes: int) -> list[Stage]:

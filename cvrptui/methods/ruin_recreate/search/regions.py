@@ -5,7 +5,8 @@ through it, in which only the region's customers may move.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.route_set import NO_ROUTE, RouteSet
 
 _SPARE_ROUTES = 2  # that a region may add
-_TRIES_PER_THREAD = 3  # at finding a region that shares no route with those of the other threads
+_TRIES = 3  # at finding a region whose routes are not all in use
 _MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
 # The most of the budget for making the initial solution feasible. Restarts do that better on a tiny problem.
 _MENDING_SHARE, _TINY_MENDING_SHARE = 0.6, 0.1
@@ -29,6 +30,8 @@ _MENDING_ITERATIONS = 3  # for each customer of a region
 
 class RegionSearch(NamedTuple):
     keys: list[int]  # of the routes through the region
+    routes: list[Indices]  # as they were when it was opened
+    spare_routes: int  # that it may add
     subproblem: Subproblem
     annealer: Annealer
 
@@ -46,6 +49,7 @@ class Regions:
         self._awaits_turn = np.zeros(len(solution.route_of), np.bool_)  # for each customer, in this sweep
         self._penalty_of = np.zeros(len(solution.route_of))  # for each customer, its route's last; 0 for none
         self._centres = self._sweep_for_ever()
+        self._under_way: dict[Annealer, RegionSearch] = {}
 
     def _sweep_for_ever(self) -> Iterator[int]:
         """Random centres, such that every customer is in some region before the next sweep begins."""
@@ -59,37 +63,44 @@ class Regions:
         near: Indices = self._finder.nearest(np.array([centre], np.uint32), count)[0]
         return near
 
-    def customers_around(self, centre: int, taken: list[int]) -> Indices:
+    def customers_around(self, centre: int, size: int | None = None, taken: Sequence[int] = ()) -> Indices:
         """The region around a centre, without the customers of the routes whose keys are taken."""
-        near = self.nearest(centre, self.size)
+        near = self.nearest(centre, size or self.size)
         near = near[~np.isin(self._solution.route_of[near], [NO_ROUTE, *taken])]
         first_of_each_route = np.sort(np.unique(self._solution.route_of[near], return_index=True)[1])
         return near[: first_of_each_route[_MOST_ROUTES]] if len(first_of_each_route) > _MOST_ROUTES else near
 
-    def open_next(self, max_routes: int | None, *, strict: bool) -> list[RegionSearch]:
-        """The next region of the sweep for each thread, as far as regions are found that share no route."""
-        fleet, threads = self._context.problem.fleet, self._context.task.threads
-        spare = _SPARE_ROUTES * threads if max_routes is None else max_routes - len(self._solution)
-        spare = 0 if fleet.fewest else max(spare, 0)
-        searches: list[RegionSearch] = []
-        for _ in range(_TRIES_PER_THREAD * threads):
-            taken = [key for search in searches for key in search.keys]
-            region = self.customers_around(next(self._centres), taken)
-            self._awaits_turn[region] = False
-            if len(region):
-                searches.append(self.open(region, min(spare, _SPARE_ROUTES)))
-                if not strict:
-                    self._soften(searches[-1])
-                spare -= min(spare, _SPARE_ROUTES)
-            if len(searches) == threads:
+    def next_region(self, size: int, taken: Sequence[int] = ()) -> Indices:
+        """The next region of the sweep. It is empty if the routes whose keys are taken leave none."""
+        for _ in range(_TRIES):
+            if len(region := self.customers_around(next(self._centres), size, taken)):
                 break
-        return searches
+        self._awaits_turn[region] = False
+        return region
+
+    @property
+    def keys_in_use(self) -> list[int]:
+        return [key for search in self._under_way.values() for key in search.keys]
+
+    @contextmanager
+    def searching(self, region: Indices, max_routes: int | None, *, strict: bool) -> Iterator[RegionSearch]:
+        """Open a region beside the others that are under way. Together they keep the limit on routes."""
+        promised = sum(search.spare_routes for search in self._under_way.values())
+        spare = _SPARE_ROUTES if max_routes is None else max_routes - len(self._solution) - promised
+        most_spare = 0 if self._context.problem.fleet.fewest else _SPARE_ROUTES
+        search = self.open(region, min(max(spare, 0), most_spare))
+        if not strict:
+            self._soften(search)
+        self._under_way[search.annealer] = search
+        yield search
+        del self._under_way[search.annealer]
 
     def open(self, region: Indices, spare_routes: int, *, mending: bool = False) -> RegionSearch:
         context, solution = self._context, self._solution
         keys = np.unique(solution.route_of[region]).tolist()
         route_counts = range(len(keys) if context.problem.fleet.exact else 1, len(keys) + spare_routes + 1)
-        tour = join_routes([solution.routes[key] for key in keys])
+        routes = [solution.routes[key] for key in keys]
+        tour = join_routes(routes)
         typical_leg = self.scale.around(region)
         subproblem = contract_tour(context.costs, tour, np.isin(tour, region), typical_leg, route_counts)
         # Where a route is too long for want of a detour, an insertion can cost less than nothing.
@@ -97,7 +108,7 @@ class Regions:
         annealer = Annealer(subproblem.model, moves, typical_leg, context.rng)
         annealer.penalties.forbid_overload(solution.overtime_of(keys))
         annealer.restart(subproblem.tour)
-        return RegionSearch(keys, subproblem, annealer)
+        return RegionSearch(keys, routes, spare_routes, subproblem, annealer)
 
     def forget_penalties(self) -> None:
         self._penalty_of[:] = 0
@@ -107,8 +118,8 @@ class Regions:
         search.annealer.use_penalties(strict=False)
         search.annealer.penalties.forbid_overtime()
         penalties = search.annealer.penalties.current.overload
-        for row, key in enumerate(search.keys):
-            penalties[row] = self._penalty_of[self._solution.routes[key][0]] or penalties[row]
+        for row, route in enumerate(search.routes):
+            penalties[row] = self._penalty_of[route[0]] or penalties[row]
 
     def close(self, search: RegionSearch, *, keep_best: bool = False) -> None:
         """Keep where the annealing ended, so that the next sweep carries it on, or else its best solution."""
@@ -122,9 +133,13 @@ class Regions:
         self._put_back(search, result.tour)
 
     def close_if_better(self, search: RegionSearch) -> None:
-        """Keep the best feasible solution. Unless it was beaten, that is the one the region began with."""
-        if (best := search.annealer.best()).length < math.inf:
-            self._put_back(search, best.tour)
+        """Keep the best feasible solution, unless another search has changed one of the routes meanwhile.
+
+        If it was not beaten, the best solution is the one that the region began with.
+        """
+        best, keys = search.annealer.best(), self._solution.keys_of(search.routes)
+        if keys and best.length < math.inf:
+            self._put_back(search._replace(keys=keys), best.tour)
 
     def _put_back(self, search: RegionSearch, tour: Indices) -> None:
         annealer, routes = search.annealer, expand_tour(search.subproblem, tour)
@@ -145,7 +160,7 @@ def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Region
         legs = context.costs.legs_into(join_routes([route]))
         # A customer is drawn by the length of its two legs, so those at a missing road are all but certain.
         weights = legs[:-1] + legs[1:] + context.costs.service[route]
-        region = regions.customers_around(int(rng.choice(route, p=weights / weights.sum())), [])
+        region = regions.customers_around(int(rng.choice(route, p=weights / weights.sum())))
         search = regions.open(region, _SPARE_ROUTES, mending=True)
         iterations = min(_MENDING_ITERATIONS * len(region), context.slice_iterations)
         search.annealer.repair(context.start_temperature, context.take_iterations(iterations))
@@ -161,7 +176,7 @@ def mend_overloads(context: SearchContext, solution: RouteSet, regions: Regions)
     """Search around the overloaded routes with strict penalties, until there are none."""
     while solution.overloaded:
         route = solution.routes[context.rng.choice(sorted(solution.overloaded))]
-        search = regions.open(regions.customers_around(int(context.rng.choice(route)), []), _SPARE_ROUTES)
+        search = regions.open(regions.customers_around(int(context.rng.choice(route))), _SPARE_ROUTES)
         iterations = context.take_iterations(_MENDING_ITERATIONS * regions.size)
         search.annealer.repair(context.settings.end_temperature, iterations)
         regions.close(search)

@@ -56,6 +56,14 @@ class RouteSet:
             self.overloaded.update((self._next_key + np.flatnonzero(is_overloaded)).tolist())
             self._next_key += len(routes)
 
+    def keys_of(self, routes: list[Indices]) -> list[int] | None:
+        """The keys that these routes have now, or None if one of them has changed."""
+        keys = [int(self.route_of[route[0]]) for route in routes]
+        unchanged = all(
+            np.array_equal(self.routes[key], route) for key, route in zip(keys, routes, strict=True)
+        )
+        return keys if unchanged else None
+
     def overtime_of(self, keys: list[int]) -> float:
         return sum(self.overtime.get(key, 0.0) for key in keys)
 
