@@ -169,6 +169,12 @@ def test_threads_share_one_solution_and_are_repeatable(threads, fleet, monkeypat
     assert first.best.cost < 1.025 * 58578
 
 
+def test_with_a_longer_budget_each_thread_anneals_a_whole_solution(monkeypatch):
+    monkeypatch.setattr(by_shares.AnnealingByShares, "_deal", lambda *_: pytest.fail("routes were dealt out"))
+    attempt = solve(Problem(benchmark("X-n200-k36").instance, "round", Fleet()), 1_600_000, threads=2)
+    assert attempt.best.cost < 1.025 * 58578
+
+
 @pytest.mark.parametrize(("capacity", "is_tried"), [(5, True), (25, False)])
 def test_regions_try_smaller_fleets_only_if_routes_are_short(capacity, is_tried, monkeypatch):
     calls, try_fleet_sizes = [], strategy.try_fleet_sizes

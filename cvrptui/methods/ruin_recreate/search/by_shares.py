@@ -15,12 +15,15 @@ from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, Stage, s
 from cvrptui.methods.ruin_recreate.search.whole import WholeAnnealing
 
 _ROUTES_PER_THREAD = 6  # with fewer, too many of the moves would lie between two shares
+# Iterations for each customer and thread. With more, it is better that each thread anneals a whole solution.
+_SHARED_BELOW = 4000
 
 
-def can_be_shared(whole: WholeAnnealing, plan: Plan) -> bool:
+def is_worth_sharing(whole: WholeAnnealing, plan: Plan) -> bool:
     """A least number of routes is a rule for the whole solution, which no thread could keep by itself."""
     threads = whole.context.task.threads
-    return threads > 1 and whole.model.min_routes == 1 and len(plan.routes) >= _ROUTES_PER_THREAD * threads
+    can_be_shared = whole.model.min_routes == 1 and len(plan.routes) >= _ROUTES_PER_THREAD * threads
+    return threads > 1 and can_be_shared and whole.context.iterations_per_customer < _SHARED_BELOW * threads
 
 
 class AnnealingByShares:

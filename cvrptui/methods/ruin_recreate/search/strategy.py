@@ -15,7 +15,7 @@ from cvrptui.methods.ruin_recreate.modelling.scale import measure_leg_scale
 from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import add_single_routes, join_routes
 from cvrptui.methods.ruin_recreate.search.by_regions import AnnealingByRegions, can_shed_overload
-from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares, can_be_shared
+from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares, is_worth_sharing
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import LongAnnealing, Outcome, Plan
 from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover, attempt_deadline
@@ -115,7 +115,7 @@ def _share_of_a_trial(context: SearchContext, members: int) -> float:
 def _anneal_one_solution(whole: WholeAnnealing, plan: Plan) -> Generator[None, None, list[Outcome]]:
     context = whole.context
     until = _all_but(context, refining_share(context) or _REHEATING_SHARE)
-    annealing: LongAnnealing = AnnealingByShares(whole) if can_be_shared(whole, plan) else whole
+    annealing: LongAnnealing = AnnealingByShares(whole) if is_worth_sharing(whole, plan) else whole
     return annealing.anneal([plan] * annealing.plans_at_once, context.start_temperature, until)
 
 
