@@ -19,7 +19,9 @@ def distances(instance: Instance, rounding: Rounding, origins: ArrayLike, target
         assert instance.coordinates is not None
         axes = instance.coordinates.T
         lengths = _measure(instance.metric, axes[:, origins], axes[:, targets])
-    return np.where(origins == targets, 0.0, rounded(lengths, rounding))
+    lengths = np.asarray(rounded(lengths, rounding))
+    np.copyto(lengths, 0.0, where=origins == targets)
+    return lengths
 
 
 def rounded(lengths: FloatArray, rounding: Rounding) -> FloatArray:
@@ -36,13 +38,16 @@ def _measure(metric: Metric, start: FloatArray, end: FloatArray) -> FloatArray:
         return _tsplib_geo(_geo_radians(start), _geo_radians(end))
     if metric == "great-circle":
         return _haversine(np.radians(start), np.radians(end))
-    steps = [np.abs(a - b) for a, b in zip(start, end, strict=True)]
+    steps = [np.asarray(a - b) for a, b in zip(start, end, strict=True)]
     if metric == "manhattan":
-        return np.asarray(sum(steps))
+        return np.asarray(sum(map(np.abs, steps)))
     if metric == "maximum":
-        return np.asarray(np.max(steps, axis=0))
-    squared = np.asarray(sum(step * step for step in steps))
-    return np.asarray(np.sqrt(squared / 10 if metric == "att" else squared))
+        return np.asarray(np.max(np.abs(steps), axis=0))
+    # In place, because a solver spends much of its set-up here.
+    squared, *others = (np.square(step, out=step) for step in steps)
+    for other in others:
+        squared += other
+    return np.asarray(np.sqrt(squared / 10 if metric == "att" else squared, out=squared))
 
 
 def _haversine(start: FloatArray, end: FloatArray) -> FloatArray:

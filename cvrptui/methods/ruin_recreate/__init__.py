@@ -6,8 +6,8 @@ docs/solver.md describes the algorithm.
 To add a route rule, follow `max_stops` and `stop_count` through these files:
 
 1. `kernels/state.py` declares the limit and each route's total, and `modelling/model.py` fills them in.
-2. `kernels/solution.py` and `candidate.py` keep the total up to date. `overload_of` turns an excess into a
-   penalty, which every move pays. `kernels/two_opt.py` also filters its moves by the limit, for speed.
+2. `kernels/solution.py`, `ruin.py` and `legs.py` keep the total up to date. `overload_of` turns an excess
+   into a penalty, which every move pays. `kernels/two_opt.py` also filters its moves by the limit, for speed.
 3. `modelling/subproblem.py` adds up what the customers inside a contracted stretch contribute.
 4. `kernels/savings.py` and `search/initial.py` keep the rule in the initial solution, and
    `cvrptui/methods/repair.py` in a user's start.

@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,10 +18,12 @@ from cvrptui.methods.ruin_recreate.kernels.swap_star import cheapest_instead_of
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search import by_shares, strategy
+from cvrptui.methods.ruin_recreate.search import by_shares, penalties, strategy, whole
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
+from cvrptui.methods.ruin_recreate.search.memetic import population_size
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
@@ -31,7 +34,7 @@ seeds = st.integers(0, 10**6)
 
 def model_and_solution(problem, routes, route_counts=None):
     nodes = np.arange(problem.instance.customers + 1, dtype=np.uint32)
-    model = build_model(Costs(problem), nodes, 1.0, route_counts or range(1, len(nodes)))
+    model = build_model(Costs(problem), nodes, len(nodes) - 1, 1.0, route_counts or range(1, len(nodes)))
     solution = empty_solution(model)
     read_tour(model, solution, join_routes([np.array(route, np.uint32) for route in routes]))
     return model, solution
@@ -105,6 +108,16 @@ def test_strict_penalties_are_chosen_only_where_soft_ones_lose_the_packing(soft_
     assert plan_from(trials) == Plan(reached, holds_fleet=True, strict=strict)
 
 
+def test_soft_penalties_are_kept_if_they_need_no_more_routes_than_the_best_trial():
+    tightest, midway = [[1, 2], [3, 4]], [[1], [2], [3, 4]]
+    trials = [
+        Trial(Plan(midway, holds_fleet=True, strict=True), Outcome(100, midway)),
+        Trial(Plan(tightest, holds_fleet=True), Outcome(100.2, midway)),
+        Trial(Plan(tightest, holds_fleet=True, strict=True), Outcome(100.4, tightest)),
+    ]
+    assert not plan_from(trials).strict
+
+
 def test_a_trial_without_a_feasible_solution_is_not_continued():
     plan = Plan([[1], [2]])
     assert plan_from([Trial(plan, Outcome(math.inf, [[1, 2]]))]) is plan
@@ -127,6 +140,33 @@ def test_the_search_finds_a_smaller_fleet_by_itself(monkeypatch):
     without = solve(problem, 400_000).best
     assert with_trials.vehicles < without.vehicles
     assert with_trials.cost < without.cost
+
+
+def test_an_annealing_that_ends_overloaded_is_mended(monkeypatch):
+    """With penalties that never rise, it passes no feasible solution after the first."""
+    endings, conclude = [], whole.WholeAnnealing.conclude
+
+    def watch(annealing, annealer):
+        was_overloaded, length = annealer.is_overloaded, annealer.best().length
+        outcome = conclude(annealing, annealer)
+        endings.append(was_overloaded and outcome.cost < length)
+        return outcome
+
+    monkeypatch.setattr(penalties, "_ROUTE_ADAPTATION_RATE", 0.0)
+    monkeypatch.setattr(whole.WholeAnnealing, "conclude", watch)
+    solve(tight_and_far(300), 400_000)
+    assert endings[0]
+
+
+@pytest.mark.parametrize(
+    ("customers", "iterations", "members"),
+    [(100, 30_000, 1), (100, 60_000, 4), (100, 600_000, 7), (300, 2e6, 1)],
+)
+def test_a_small_instance_gets_a_population_on_a_shorter_budget(customers, iterations, members):
+    context = SimpleNamespace(
+        problem=tight_and_far(customers), planned_iterations=iterations, settings=Settings()
+    )
+    assert population_size(context) == members
 
 
 def test_a_fleet_above_the_fewest_is_kept_where_it_costs_less():

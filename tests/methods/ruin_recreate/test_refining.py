@@ -11,7 +11,7 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
 CUSTOMERS = 240
-ITERATIONS = 1000 * CUSTOMERS
+ITERATIONS = 2000 * CUSTOMERS
 
 
 def scattered(fleet=Fleet(), **rules):  # noqa: B008 (a fleet is frozen)
@@ -65,6 +65,6 @@ def test_it_is_repeatable_on_threads(refined):
     assert (first.routes, first.iterations) == (second.routes, ITERATIONS)
 
 
-def test_a_budget_too_short_to_visit_every_customer_goes_to_the_annealing(refined):
+def test_a_short_budget_all_goes_to_the_annealing(refined):
     solve(scattered(), ITERATIONS // 10)
     assert not refined

@@ -8,7 +8,8 @@ from methods.small_problems import benchmark, problems, random_problem
 
 from cvrptui.methods.ruin_recreate.kernels.state import MoveSettings
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
-from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
+from cvrptui.methods.ruin_recreate.modelling.model import build_model
+from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder, smallest_in_rows
 from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour, expand_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
@@ -47,6 +48,22 @@ def test_the_tree_finds_the_nearest_customers(metric):
     problem, customers = Problem(Instance(np.zeros(2001), 1, points, metric=metric)), np.arange(1, 2001)
     expected = problem.distances(customers[:50, None], customers).argsort(axis=1)[:, :9] + 1
     assert (NeighbourFinder(problem, customers).nearest(customers[:50], 9) == expected).all()
+
+
+def test_customers_at_one_address_choose_different_neighbours():
+    nearest = smallest_in_rows(np.zeros((5, 5)), 3, np.arange(5, dtype=np.uint32))
+    assert nearest.tolist() == [[0, 1, 2], [1, 2, 3], [2, 3, 4], [3, 4, 0], [4, 0, 1]]
+
+
+@pytest.mark.parametrize("asymmetric", [False, True])
+def test_a_model_that_is_built_in_blocks_has_every_distance_and_the_nearest_neighbours(asymmetric):
+    problem = random_problem(1, 400, asymmetric)
+    model = build_model(Costs(problem), np.arange(401, dtype=np.uint32), 300, 1.0, range(1, 9))
+    assert (model.distance == problem.matrix()).all()
+    assert model.neighbours[1:, 0].tolist() == list(range(1, 301))
+    proximity = np.minimum(model.distance, model.distance.T)[1:301]
+    found = np.take_along_axis(proximity, model.neighbours[1:].astype(np.int64), axis=1)
+    assert found == pytest.approx(np.sort(proximity[:, 1:])[:, :64], rel=1e-3)
 
 
 @given(seed=seeds, asymmetric=st.booleans(), limited=st.booleans())

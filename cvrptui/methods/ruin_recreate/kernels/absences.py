@@ -16,14 +16,11 @@ import numpy as np
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
     accept_candidate,
-    add_row,
     clear_candidate,
     cost_change,
-    insert_on_leg,
-    list_legs,
-    rebuild_stops,
     routes_added,
 )
+from cvrptui.methods.ruin_recreate.kernels.legs import insert_on_leg, list_leg, rebuild_routes
 from cvrptui.methods.ruin_recreate.kernels.recreate import NOWHERE, insert_cheapest, sort_removed
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
@@ -70,7 +67,12 @@ def draw_retried(pool: Pool, rng: Rng) -> int:
 
 @inlined
 def insert_into_distant_route(
-    model: Model, solution: Solution, candidate: Candidate, customer: int, longest_detour: float
+    model: Model,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    customer: int,
+    longest_detour: float,
 ) -> bool:
     """Insert the customer at its cheapest feasible place in any route that is not copied, if there is one."""
     routes = solution.routes
@@ -89,8 +91,7 @@ def insert_into_distant_route(
                 best_detour, best_route, best_position = detour, route, position
     if best_route == NOWHERE:
         return False
-    first_leg = list_legs(model, routes, best_route, candidate, add_row(candidate, best_route))
-    insert_on_leg(model, candidate, first_leg + best_position, customer)
+    insert_on_leg(model, candidate, list_leg(moves, solution, candidate, best_route, best_position), customer)
     return True
 
 
@@ -126,10 +127,10 @@ def recreate_feasibly(
     left_out, weight = 0, 0.0
     for index in range(removed):
         customer = candidate.removed[index]
-        cost = insert_cheapest(
-            model, penalties, solution, candidate, rng, customer, longest_detour, moves.insertion_neighbours
-        )
-        if cost < math.inf or insert_into_distant_route(model, solution, candidate, customer, longest_detour):
+        cost = insert_cheapest(model, penalties, moves, solution, candidate, rng, customer, longest_detour)
+        if cost < math.inf or insert_into_distant_route(
+            model, moves, solution, candidate, customer, longest_detour
+        ):
             continue
         candidate.removed[left_out] = customer
         left_out += 1
@@ -161,8 +162,6 @@ def place_absent_customers(
         near_absent = uniform(rng) < _RUINS_NEAR_ABSENT
         seed_customer = int(pool.customers[staying]) if near_absent else randint(rng, 1, model.last_movable)
         removed = ruin(model, moves, solution, candidate, rng, seed_customer)
-        for row in range(candidate.rows[0]):
-            list_legs(model, candidate.routes, row, candidate, row)
         old_weight = 0.0
         for index in range(retried):
             candidate.removed[removed + index] = pool.customers[staying + index]
@@ -179,7 +178,7 @@ def place_absent_customers(
             threshold = -temperature * math.log(1.0 - uniform(rng))
             passes = cost_change(model, penalties, solution, candidate) < threshold
         if passes and is_feasible(model, solution, candidate):
-            rebuild_stops(candidate)
+            rebuild_routes(model, solution, candidate)
             accept_candidate(model, solution, candidate)
             for index in range(left_out):
                 pool.customers[staying + index] = candidate.removed[index]

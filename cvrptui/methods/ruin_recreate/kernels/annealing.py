@@ -3,14 +3,14 @@
 import math
 
 from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.adaptation import ADAPT_EVERY, Adaptation, adapt_penalties
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
     accept_candidate,
     clear_candidate,
     cost_change,
-    list_legs,
-    rebuild_stops,
     routes_added,
 )
+from cvrptui.methods.ruin_recreate.kernels.legs import rebuild_routes
 from cvrptui.methods.ruin_recreate.kernels.recreate import recreate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
@@ -84,15 +84,13 @@ def try_ruin_and_recreate(
 ) -> bool:
     """Ruin and recreate around the customer. Returns whether that costs less than the threshold."""
     removed = ruin(model, moves, solution, candidate, rng, customer)
-    for row in range(candidate.rows[0]):
-        list_legs(model, candidate.routes, row, candidate, row)
     allowance = threshold - cost_change(model, penalties, solution, candidate)
     change = threshold - recreate(model, penalties, moves, solution, candidate, rng, removed, allowance)
     if change >= threshold:
         return False
     if abs(change) <= _NO_CHANGE * threshold and uniform(rng) > _NEUTRAL_MOVES_ACCEPTED:
         return False
-    rebuild_stops(candidate)
+    rebuild_routes(model, solution, candidate)
     return True
 
 
@@ -117,6 +115,7 @@ def keeps_the_fleet(model: Model, solution: Solution, candidate: Candidate) -> b
 def anneal(
     model: Model,
     penalties: Penalties,
+    adaptation: Adaptation,
     moves: MoveSettings,
     solution: Solution,
     candidate: Candidate,
@@ -134,7 +133,7 @@ def anneal(
     overloaded = too_long = 0
     keep_if_best(model, solution, best)
     turn = randint(rng, 0, len(seed_customers) - 1)
-    for _ in range(iterations):
+    for iteration in range(1, iterations + 1):
         # Customers are numbered along the routes, so taking them in turn finds their data still in the cache.
         turn = turn + 1 if turn + 1 < len(seed_customers) else 0
         customer = seed_customers[turn]
@@ -152,4 +151,6 @@ def anneal(
         overloaded += solution.violations[0] > 0
         too_long += solution.violations[1] > 0
         temperature *= cooling
+        if iteration % ADAPT_EVERY == 0 and adaptation.rise != adaptation.fall:
+            adapt_penalties(model, penalties, solution.routes, adaptation)
     return overloaded, too_long

@@ -11,18 +11,16 @@ import numpy as np
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.candidate import (
     accept_candidate,
-    add_row,
     clear_candidate,
-    insert_on_leg,
-    list_legs,
-    rebuild_stops,
     routes_added,
 )
+from cvrptui.methods.ruin_recreate.kernels.legs import insert_on_leg, list_leg, rebuild_routes
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
     Indices,
+    LegList,
     Model,
     MoveSettings,
     Penalties,
@@ -82,19 +80,25 @@ def detour_cost(model: Model, penalties: Penalties, duration: float, customer: i
 
 
 @inlined
+def detour_on_leg(model: Model, legs: LegList, leg: int, customer: int) -> float:
+    by_way_of: float = (
+        model.distance_into[customer, legs.start[leg]] + model.distance[customer, legs.end[leg]]
+    )
+    return by_way_of - float(legs.length[leg])
+
+
+@inlined
 def cost_on_leg(model: Model, penalties: Penalties, candidate: Candidate, leg: int, customer: int) -> float:
-    legs, row = candidate.legs, candidate.legs.row[leg]
-    by_way_of = model.distance_into[customer, legs.start[leg]] + model.distance[customer, legs.end[leg]]
+    row, detour = candidate.legs.row[leg], detour_on_leg(model, candidate.legs, leg, customer)
     surcharge: float = candidate.surcharge[row]
-    duration = candidate.routes.duration[row]
-    return surcharge + detour_cost(model, penalties, duration, customer, by_way_of - legs.length[leg])
+    return surcharge + detour_cost(model, penalties, candidate.routes.duration[row], customer, detour)
 
 
 @inlined
 def cheapest_in_candidate(
     model: Model, penalties: Penalties, candidate: Candidate, rng: Rng, customer: int, bound: float
 ) -> tuple[float, int]:
-    """The cost and leg of the cheapest insertion into a copied route, or the bound and NOWHERE."""
+    """The cost and leg of the cheapest insertion on a listed leg, or the bound and NOWHERE."""
     for row in range(candidate.rows[0]):
         candidate.surcharge[row] = added_overload_penalty(
             model, penalties, candidate.routes, row, candidate.original[row], customer
@@ -104,11 +108,15 @@ def cheapest_in_candidate(
     blinked_row = randint(rng, 0, _BLINK_ONE_IN - 1)
     if blinked_row < candidate.rows[0]:
         candidate.surcharge[blinked_row] = math.inf
-    best_leg = NOWHERE
-    for leg in range(np.int64(candidate.legs.total[0])):
-        cost = cost_on_leg(model, penalties, candidate, leg, customer)
-        best_leg = leg if cost < bound else best_leg
-        bound = cost if cost < bound else bound
+    legs, best_leg = candidate.legs, NOWHERE
+    if model.max_duration == math.inf:  # the compiler would test this for every leg
+        for leg in range(np.int64(legs.total[0])):
+            cost = candidate.surcharge[legs.row[leg]] + detour_on_leg(model, legs, leg, customer)
+            bound, best_leg = (cost, leg) if cost < bound else (bound, best_leg)
+    else:
+        for leg in range(np.int64(legs.total[0])):
+            cost = cost_on_leg(model, penalties, candidate, leg, customer)
+            bound, best_leg = (cost, leg) if cost < bound else (bound, best_leg)
     return bound, best_leg
 
 
@@ -122,18 +130,19 @@ def cheapest_beside_neighbour(
     bound: float,
     neighbours: int,
 ) -> tuple[float, int, int]:
-    """The cheapest insertion next to a near neighbour, in a route that the candidate has not copied.
+    """The cheapest insertion next to a near neighbour, on a leg that is not listed.
 
     Returns its cost, its route, and the position after which it goes; or the bound and NOWHERE.
+    It relies on the surcharges that `cheapest_in_candidate` has worked out.
     """
     routes = solution.routes
     room_needed = model.demand[customer] - model.capacity
-    hosts = 0
+    hosts, most_penalty = np.uint64(0), max(bound, 0.0)
     for rank in range(1, min(neighbours, model.neighbours.shape[1])):
         neighbour = candidate.hosts[hosts] = model.neighbours[customer, rank]
         route = solution.route_of[neighbour]
-        overload = max(routes.load[route] + room_needed, 0)
-        hosts += (overload * penalties.overload[route] <= max(bound, 0.0)) & (not candidate.is_copied[route])
+        has_room = (routes.load[route] + room_needed) * penalties.overload[route] <= most_penalty
+        hosts += np.uint64((has_room | candidate.is_copied[route]) > candidate.legs.is_listed[neighbour])
     best_route, best_position = NOWHERE, 0
     into, out_of = model.distance_into[customer], model.distance[customer]
     for index in range(hosts):
@@ -143,8 +152,13 @@ def cheapest_beside_neighbour(
             continue
         before = into[routes.stops[route, position - 1]] + out_of[host] - routes.legs[route, position - 1]
         after = into[host] + out_of[routes.stops[route, position + 1]] - routes.legs[route, position]
-        cost = added_overload_penalty(model, penalties, routes, route, route, customer)
-        cost += detour_cost(model, penalties, routes.duration[route], customer, min(before, after))
+        if candidate.is_copied[route]:
+            row = candidate.row_of[route]
+            cost, duration = candidate.surcharge[row], candidate.routes.duration[row]
+        else:
+            cost = added_overload_penalty(model, penalties, routes, route, route, customer)
+            duration = routes.duration[route]
+        cost += detour_cost(model, penalties, duration, customer, min(before, after))
         if cost < bound:
             bound, best_route, best_position = cost, route, position - (before < after)
     return bound, best_route, best_position
@@ -162,20 +176,20 @@ def find_unused_route(solution: Solution, candidate: Candidate) -> int:
 def insert_cheapest(
     model: Model,
     penalties: Penalties,
+    moves: MoveSettings,
     solution: Solution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
     bound: float,
-    neighbours: int,
 ) -> float:
-    """Insert the customer into a copied route, beside a neighbour or into a new route: whichever is cheapest.
+    """Insert the customer on a listed leg, beside a neighbour or into a new route: whichever is cheapest.
 
     Returns the cost. If no place costs less than the bound, it inserts nothing and returns infinity.
     """
     cost, leg = cheapest_in_candidate(model, penalties, candidate, rng, customer, bound)
     cost, route, position = cheapest_beside_neighbour(
-        model, penalties, solution, candidate, customer, cost, neighbours
+        model, penalties, solution, candidate, customer, cost, moves.insertion_neighbours
     )
     round_trip = model.distance[customer, 0] + model.distance_into[customer, 0]
     cost_alone = model.vehicle_cost + detour_cost(model, penalties, 0.0, customer, round_trip)
@@ -186,7 +200,7 @@ def insert_cheapest(
     if cost >= bound:
         return math.inf
     if route != NOWHERE:
-        leg = list_legs(model, solution.routes, route, candidate, add_row(candidate, route)) + position
+        leg = list_leg(moves, solution, candidate, route, position)
     insert_on_leg(model, candidate, leg, customer)
     return cost
 
@@ -226,9 +240,7 @@ def recreate(
             allowance -= insert_into_emptied_route(model, penalties, candidate, customer)
         else:
             bound = allowance if moves.gives_up_early else math.inf
-            allowance -= insert_cheapest(
-                model, penalties, solution, candidate, rng, customer, bound, moves.insertion_neighbours
-            )
+            allowance -= insert_cheapest(model, penalties, moves, solution, candidate, rng, customer, bound)
         if allowance == -math.inf:
             break
     return allowance
@@ -236,16 +248,21 @@ def recreate(
 
 @kernel
 def insert_missing(
-    model: Model, penalties: Penalties, solution: Solution, candidate: Candidate, rng: Rng, missing: Indices
+    model: Model,
+    penalties: Penalties,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    missing: Indices,
 ) -> None:
     """Complete a solution by cheapest insertion, whatever penalties that brings."""
-    neighbours = model.neighbours.shape[1]
     for customer in missing:
         # With one route copied, there is a place even for a customer whose neighbours are all missing.
-        list_legs(model, solution.routes, 0, candidate, add_row(candidate, 0))
+        list_leg(moves, solution, candidate, 0, 0)
         cost = math.inf
         while cost == math.inf:  # a blink may have hidden that place
-            cost = insert_cheapest(model, penalties, solution, candidate, rng, customer, math.inf, neighbours)
-        rebuild_stops(candidate)
+            cost = insert_cheapest(model, penalties, moves, solution, candidate, rng, customer, math.inf)
+        rebuild_routes(model, solution, candidate)
         accept_candidate(model, solution, candidate)
         clear_candidate(candidate)

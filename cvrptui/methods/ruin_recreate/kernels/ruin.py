@@ -1,16 +1,67 @@
 """The ruin step of SISR: adjacent string removal (Christiaens and Vanden Berghe, 2020)."""
 
+import numpy as np
+
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.kernels.candidate import add_row
+from cvrptui.methods.ruin_recreate.kernels.legs import append_leg, open_window
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, MoveSettings, Solution
+
+_MOST_PRESERVED = 12  # customers; with more, the two ends of a split string would be far apart
+
+
+@inlined
+def cut_out(
+    model: Model,
+    solution: Solution,
+    candidate: Candidate,
+    route: int,
+    first: int,
+    end: int,
+    first_preserved: int,
+    preserved: int,
+    removed: int,
+) -> int:
+    """Remove the movable customers from position `first` up to `end`, and list the legs that are left."""
+    routes, row, is_listed = candidate.routes, candidate.row_of[route], candidate.legs.is_listed
+    stops, old_legs = solution.routes.stops[route], solution.routes.legs[route]
+    previous, count = stops[np.uint32(first - 1)], 0
+    load, service, added_length = 0, 0.0, 0.0
+    is_listed[previous] = True
+    for position in range(np.uint32(first), np.uint32(end + 1)):
+        stop = stops[position]
+        is_listed[stop] = True
+        added_length -= old_legs[np.uint32(position - 1)]
+        is_preserved = (first_preserved <= position) & (position < first_preserved + preserved)
+        if is_preserved | (stop > model.last_movable) | (position == end):
+            append_leg(candidate, row, previous, stop, model.distance[previous, stop])
+            added_length += model.distance[previous, stop]
+            previous = stop
+        else:
+            candidate.removed[removed + count] = stop
+            count += 1
+            load += model.demand[stop]
+            service += model.service[stop]
+    routes.size[row] -= count
+    routes.stop_count[row] -= count
+    routes.load[row] -= load
+    routes.length[row] += added_length
+    routes.duration[row] += added_length - service
+    return removed + count
 
 
 @inlined
 def remove_string(
-    model: Model, solution: Solution, candidate: Candidate, rng: Rng, customer: int, length: int, removed: int
+    model: Model,
+    moves: MoveSettings,
+    solution: Solution,
+    candidate: Candidate,
+    rng: Rng,
+    customer: int,
+    length: int,
+    removed: int,
 ) -> int:
-    """Copy the customer's route to the candidate, without a string of this length around the customer.
+    """List the legs around the customer, without a string of this length that holds it.
 
     Half of the strings are split strings, which preserve some consecutive customers in their middle.
     `removed` is the number of customers that have been removed so far. Returns the new number.
@@ -19,29 +70,15 @@ def remove_string(
     size = solution.routes.size[route]
     preserved = 0
     if 1 < length < size and uniform(rng) < 0.5:
-        preserved = 1 + int(uniform(rng) ** 2 * (size - length))
+        preserved = 1 + int(uniform(rng) ** 2 * min(size - length, _MOST_PRESERVED))
     span = length + preserved
     first = randint(rng, max(1, position - span + 1), min(position, size - span + 1))
     first_preserved = first + randint(rng, 1, length - 1)
 
-    row = add_row(candidate, route)
-    stops, kept_stops = solution.routes.stops[route], candidate.routes.stops[row]
-    for index in range(1, first):
-        kept_stops[index] = stops[index]
-    kept = first - 1
-    for index in range(first, first + span):
-        stop = stops[index]
-        in_string = (index < first_preserved) | (index >= first_preserved + preserved)
-        is_removed = in_string & (stop <= model.last_movable)
-        # Writing to both lists and advancing only one of them avoids an unpredictable branch.
-        candidate.removed[removed] = kept_stops[kept + 1] = stop
-        removed += is_removed
-        kept += 1 - is_removed
-    for index in range(first + span, size + 2):
-        kept += 1
-        kept_stops[kept] = stops[index]
-    candidate.routes.size[row] = kept - 1
-    return removed
+    open_window(moves, solution, candidate, route, first - 1, first + span)
+    return cut_out(
+        model, solution, candidate, route, first, first + span, first_preserved, preserved, removed
+    )
 
 
 @inlined
@@ -59,7 +96,7 @@ def ruin(
         if candidate.is_copied[route] or solution.position[customer] == 0:
             continue
         length = 1 + int(uniform(rng) * min(solution.routes.size[route], longest_string))
-        removed = remove_string(model, solution, candidate, rng, customer, length, removed)
+        removed = remove_string(model, moves, solution, candidate, rng, customer, length, removed)
         if candidate.rows[0] == strings:
             break
     return removed

@@ -3,6 +3,8 @@
 Outside the kernels a solution is a giant tour: each route's customers, followed by a 0.
 """
 
+import numpy as np
+
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.state import (
     NO_STOP_LIMIT,
@@ -12,6 +14,12 @@ from cvrptui.methods.ruin_recreate.kernels.state import (
     RouteTable,
     Solution,
 )
+
+
+@inlined
+def count_legs(routes: RouteTable, row: int) -> int:
+    """As a signed number, so that it is safe to subtract from."""
+    return int(np.int64(routes.size[row]) + 1)
 
 
 @inlined
@@ -29,13 +37,17 @@ def breaks_a_limit(model: Model, routes: RouteTable, row: int) -> bool:
 
 
 @inlined
+def overload_penalty(penalties: Penalties, route: int, overload: int) -> float:
+    return float(penalties.overload[route] * overload * (1 + penalties.convexity * overload))
+
+
+@inlined
 def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row: int, route: int) -> float:
     """`route` is the route of the solution that the row holds, or would replace."""
     overload = overload_of(model, routes, row, 0, 0)
     overtime: float = max(routes.duration[row] - model.max_duration, 0.0)
     length: float = routes.length[row]
-    overload_penalty: float = penalties.overload[route] * overload * (1 + penalties.convexity * overload)
-    return length + (overload_penalty + penalties.overtime * overtime)
+    return length + (overload_penalty(penalties, route, overload) + penalties.overtime * overtime)
 
 
 @inlined
@@ -49,14 +61,12 @@ def count_stops(model: Model, routes: RouteTable, row: int) -> int:
 
 
 @inlined
-def measure_route(model: Model, routes: RouteTable, row: int) -> None:
-    """Work out a route's legs and totals from its stops."""
+def total_route(model: Model, routes: RouteTable, row: int) -> None:
+    """Work out a route's totals from its stops and legs."""
     load, length, service = 0, 0.0, 0.0
     for position in range(routes.size[row] + 1):
         stop = routes.stops[row, position]
-        leg = model.distance[stop, routes.stops[row, position + 1]]
-        routes.legs[row, position] = leg
-        length += leg
+        length += routes.legs[row, position]
         load += model.demand[stop]
         service += model.service[stop]
     routes.stop_count[row] = count_stops(model, routes, row)
@@ -66,10 +76,27 @@ def measure_route(model: Model, routes: RouteTable, row: int) -> None:
 
 
 @inlined
-def copy_route(source: RouteTable, row: int, target: RouteTable, target_row: int) -> None:
-    for position in range(source.size[row] + 2):
-        target.stops[target_row, position] = source.stops[row, position]
-        target.legs[target_row, position] = source.legs[row, position]
+def measure_route(model: Model, routes: RouteTable, row: int) -> None:
+    """Work out a route's legs and totals from its stops."""
+    stops = routes.stops[row]
+    for position in range(routes.size[row] + 1):
+        routes.legs[row, position] = model.distance[stops[position], stops[position + 1]]
+    total_route(model, routes, row)
+
+
+@inlined
+def copy_stops(
+    source: RouteTable, row: int, first: int, target: RouteTable, target_row: int, to: int, count: int
+) -> None:
+    """Copy consecutive stops, each with the leg that leaves it."""
+    for step in range(count):
+        here, there = np.uint64(first + step), np.uint64(to + step)
+        target.stops[target_row, there] = source.stops[row, here]
+        target.legs[target_row, there] = source.legs[row, here]
+
+
+@inlined
+def copy_totals(source: RouteTable, row: int, target: RouteTable, target_row: int) -> None:
     target.size[target_row] = source.size[row]
     target.stop_count[target_row] = source.stop_count[row]
     target.load[target_row] = source.load[row]

@@ -22,7 +22,7 @@ class Model(NamedTuple):
 
     distance: Floats  # [i, j] is the distance from i to j
     distance_into: Floats  # the transpose, so that the legs into a node lie in one row too
-    neighbours: Indices  # for each node a row of its nearest customers, itself first
+    neighbours: Indices  # for each movable node a row of its nearest customers, itself first
     demand: Ints  # for each node
     service: Floats  # for each node, what a visit adds to its route's duration
     stop_count: Ints  # for each node, how many customers it stands for: 1, unless it is contracted
@@ -68,14 +68,15 @@ class BestSolution(NamedTuple):
 
 
 class LegList(NamedTuple):
-    """The legs of several routes, in no order, so that an insertion can scan them in a single loop."""
+    """Some legs of several routes, in no order, so that an insertion can scan them in a single loop."""
 
     start: Indices  # for each leg, the node that it leaves
     end: Indices  # for each leg, the node that it reaches
     length: Floats  # for each leg
     row: Indices  # for each leg, its route's row in the candidate
     total: Indices  # one cell: the number of legs
-    successor: Indices  # scratch space: for each customer, the stop after it
+    is_listed: Flags  # for each customer, whether it is removed or one of its legs is here
+    leaving: Indices  # scratch space: the leg that leaves each node, and then the depot in each row
 
 
 class Candidate(NamedTuple):
@@ -85,10 +86,13 @@ class Candidate(NamedTuple):
     """
 
     routes: RouteTable
-    legs: LegList  # while customers are being inserted, these are up to date and `routes.stops` is not
+    legs: LegList  # in a ruin and recreate, these are up to date and the stops in `routes` are not
     rows: Indices  # one cell: the number of rows of `routes` in use
     original: Indices  # for each row, the route of the solution that it would replace
     is_copied: Flags  # for each route of the solution, whether it has a row here
+    row_of: Indices  # for each copied route, that row
+    window_start: Ints  # for each copied route, the first of its legs that is listed
+    window_end: Ints  # and the one after the last
     removed: Indices  # the customers that wait to be inserted
     sort_keys: Ints  # scratch space: one for each removed customer
     surcharge: Floats  # scratch space: for each row, what the next insertion costs there besides its detour
@@ -121,6 +125,8 @@ class MoveSettings(NamedTuple):
     gives_up_early: bool
     # Whether the last removed customers are put into emptied routes, if there would be too few otherwise.
     refills_routes: bool
+    # Whether a customer may go anywhere in a route that the move has touched, and not only near that place.
+    lists_whole_routes: bool = False
 
 
 def empty_route_table(rows: int, nodes: int) -> RouteTable:
@@ -159,11 +165,15 @@ def empty_candidate(model: Model) -> Candidate:
             length=np.zeros(nodes + rows),
             row=np.zeros(nodes + rows, np.uint32),
             total=np.zeros(1, np.uint32),
-            successor=np.zeros(nodes, np.uint32),
+            is_listed=np.zeros(nodes, np.bool_),
+            leaving=np.zeros(nodes + rows, np.uint32),
         ),
         rows=np.zeros(1, np.uint32),
         original=np.zeros(rows, np.uint32),
         is_copied=np.zeros(rows, np.bool_),
+        row_of=np.zeros(rows, np.uint32),
+        window_start=np.zeros(rows, np.int64),
+        window_end=np.zeros(rows, np.int64),
         removed=np.zeros(nodes, np.uint32),
         sort_keys=np.zeros(nodes, np.int64),
         surcharge=np.zeros(rows),

@@ -1,15 +1,16 @@
-"""The SWAP* move (Vidal, 2022): two customers trade routes, and each takes its cheapest place there."""
+"""The SWAP* move (Vidal, 2022): two customers trade routes, and each takes its cheapest place nearby."""
 
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
-from cvrptui.methods.ruin_recreate.kernels.solution import measure_route
+from cvrptui.methods.ruin_recreate.kernels.solution import count_legs, measure_route
 from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, Penalties, RouteTable, Solution
 from cvrptui.methods.ruin_recreate.kernels.two_opt import overload_penalty_of_pair
 
 _NEIGHBOURS = 40  # a customer trades with one of this many nearest neighbours
+_REACH = 6  # legs on each side of the leaving customer; the other is its neighbour, so fits best nearby
 
 
 @inlined
@@ -27,8 +28,12 @@ def cheapest_instead_of(
     stops, into, out_of = routes.stops[route], model.distance_into[customer], model.distance[customer]
     before, after = stops[leaving - 1], stops[leaving + 1]
     least, best_position = into[before] + out_of[after] - model.distance[before, after], leaving
-    for leg in range(np.int64(routes.size[route]) + 1):
-        detour = into[stops[leg]] + out_of[stops[leg + 1]] - routes.legs[route, leg]
+    for leg in range(max(leaving - _REACH, 0), min(leaving + _REACH, count_legs(routes, route))):
+        detour = (
+            into[stops[np.uint64(leg)]]
+            + out_of[stops[np.uint64(leg + 1)]]
+            - routes.legs[route, np.uint64(leg)]
+        )
         is_better = (detour < least) & ((leg < leaving - 1) | (leg > leaving))
         best_position = leg + (leg < leaving) if is_better else best_position
         least = detour if is_better else least

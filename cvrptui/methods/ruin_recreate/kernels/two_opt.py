@@ -9,7 +9,7 @@ import numpy as np
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
-from cvrptui.methods.ruin_recreate.kernels.solution import measure_route
+from cvrptui.methods.ruin_recreate.kernels.solution import measure_route, overload_penalty
 from cvrptui.methods.ruin_recreate.kernels.state import (
     NO_STOP_LIMIT,
     Candidate,
@@ -66,8 +66,8 @@ def exchange_keeps_stop_limit(
 def overload_penalty_of_pair(
     model: Model, penalties: Penalties, one: int, load: int, other: int, other_load: int
 ) -> float:
-    penalty: float = penalties.overload[one] * max(load - model.capacity, 0)
-    return penalty + float(penalties.overload[other]) * max(other_load - model.capacity, 0)
+    penalty = overload_penalty(penalties, one, max(load - model.capacity, 0))
+    return penalty + overload_penalty(penalties, other, max(other_load - model.capacity, 0))
 
 
 @inlined

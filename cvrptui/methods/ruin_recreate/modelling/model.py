@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.state import NO_STOP_LIMIT, Indices, Model
+from cvrptui.methods.ruin_recreate.kernels.state import NO_STOP_LIMIT, Floats, Indices, Model
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
-from cvrptui.methods.ruin_recreate.modelling.neighbours import smallest_in_rows
+from cvrptui.methods.ruin_recreate.modelling.neighbours import row_blocks, smallest_in_rows
 from cvrptui.problem.problem import Problem
 
 _NEIGHBOURS = 64
-_ROWS_AT_ONCE = 64  # keeps numpy's temporaries in the processor's cache
 # In typical legs. No move saves that much, so a dearer vehicle would change nothing but the rounding errors.
 DEAREST_VEHICLE = 1000
 
@@ -21,21 +20,20 @@ def vehicle_cost_in_search(problem: Problem, typical_leg: float) -> float:
     return dearest if problem.fleet.fewest else min(problem.instance.vehicle_cost, dearest)
 
 
-def build_model(costs: Costs, nodes: Indices, typical_leg: float, route_counts: range) -> Model:
-    """The model whose node i is the problem's nodes[i]. The depot must come first."""
+def build_model(costs: Costs, nodes: Indices, movable: int, typical_leg: float, route_counts: range) -> Model:
+    """The model whose node i is the problem's nodes[i]. The depot comes first, and then the movable ones."""
     instance = costs.problem.instance
-    blocks = np.array_split(nodes, 1 + len(nodes) // _ROWS_AT_ONCE)
-    distance = np.concatenate([costs.legs(block[:, None], nodes[None, :]) for block in blocks])
+    distance = np.empty((len(nodes), len(nodes)))
+    for rows in row_blocks(len(nodes), len(nodes)):
+        first_column = rows.start if costs.symmetric else 0  # the rest mirrors the rows above
+        distance[rows, :first_column] = distance[:first_column, rows].T
+        distance[rows, first_column:] = costs.legs(nodes[rows, None], nodes[None, first_column:])
     distance_into = distance if costs.symmetric else distance.T.copy()
-    proximity = np.minimum(distance, distance_into)
-    np.fill_diagonal(proximity, -1)  # makes each customer its own first neighbour
-    own_columns = np.maximum(np.arange(len(nodes), dtype=np.uint32), 1) - 1
-    nearest = smallest_in_rows(proximity[:, 1:], min(_NEIGHBOURS, len(nodes) - 1), own_columns)
     demand = instance.loads.demands[nodes].astype(np.int64)
     return Model(
         distance=distance,
         distance_into=distance_into,
-        neighbours=nearest + np.uint32(1),
+        neighbours=_nearest_nodes(distance, distance_into, movable),
         demand=demand,
         service=costs.service[nodes],
         stop_count=(nodes != 0).astype(np.int64),
@@ -46,5 +44,16 @@ def build_model(costs: Costs, nodes: Indices, typical_leg: float, route_counts: 
         vehicle_cost=vehicle_cost_in_search(costs.problem, typical_leg),
         min_routes=route_counts[0],
         max_routes=route_counts[-1],
-        last_movable=len(nodes) - 1,
+        last_movable=movable,
     )
+
+
+def _nearest_nodes(distance: Floats, distance_into: Floats, movable: int) -> Indices:
+    customers = len(distance) - 1
+    own_columns = np.maximum(np.arange(movable + 1, dtype=np.uint32), 1) - 1
+    blocks = []
+    for rows in row_blocks(movable + 1, customers):
+        proximity = np.minimum(distance[rows, 1:], distance_into[rows, 1:], dtype=np.float32)
+        proximity[np.arange(len(proximity)), own_columns[rows]] = -1  # makes it its own first neighbour
+        blocks.append(smallest_in_rows(proximity, min(_NEIGHBOURS, customers), own_columns[rows]))
+    return np.concatenate(blocks) + np.uint32(1)

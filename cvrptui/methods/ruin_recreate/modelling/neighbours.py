@@ -6,7 +6,13 @@ from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
 from cvrptui.problem.problem import Problem
 
 TREE_ABOVE = 1500  # for fewer customers, comparing all pairs is quicker than importing the k-d tree
-_PAIRS_AT_ONCE = 2**18
+_PAIRS_AT_ONCE = 2**15  # keeps numpy's temporaries in the processor's cache
+
+
+def row_blocks(rows: int, columns: int) -> list[slice]:
+    """Slices that cover the rows of a table, a few at a time. There is always at least one."""
+    step = 1 + _PAIRS_AT_ONCE // max(columns, 1)
+    return [slice(first, min(first + step, rows)) for first in range(0, max(rows, 1), step)]
 
 
 def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices:
@@ -14,13 +20,17 @@ def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices
 
     Ties go to the columns that follow the row's own, so that customers at one address do not all choose the
     same neighbours. That rule is packed into the sort key, which makes the result alike on every processor.
+    It takes the place of the last bits of a value in single precision, since short keys sort much faster.
     """
     width, own = table.shape[1], own_columns[:, None].astype(np.int32)
+    column_bits = np.int32((1 << width.bit_length()) - 1)
     columns_ahead = np.arange(width, dtype=np.int32) - own
-    keys = table.astype(np.float32).view(np.int32).astype(np.int64) << 32
-    keys |= columns_ahead.view(np.uint32)
+    columns_ahead &= column_bits
+    keys = table.astype(np.float32).view(np.int32)
+    keys &= ~column_bits
+    keys |= columns_ahead
     keys.partition(count - 1, axis=1)
-    return (np.sort(keys[:, :count], axis=1).astype(np.int32) + own).astype(np.uint32)
+    return ((np.sort(keys[:, :count], axis=1) + own) & column_bits).astype(np.uint32)
 
 
 class NeighbourFinder:
@@ -43,8 +53,8 @@ class NeighbourFinder:
     def nearest(self, centres: Indices, count: int) -> Indices:
         """For each centre a row of its nearest customers, itself among them."""
         count = min(count, len(self._customers))
-        blocks = 1 + len(centres) * (count if self._tree else len(self._customers)) // _PAIRS_AT_ONCE
-        indices = [self._nearest_indices(block, count) for block in np.array_split(centres, blocks)]
+        blocks = row_blocks(len(centres), count if self._tree else len(self._customers))
+        indices = [self._nearest_indices(centres[rows], count) for rows in blocks]
         return self._customers[np.concatenate(indices)]
 
     def _nearest_indices(self, centres: Indices, count: int) -> Indices:

@@ -23,7 +23,8 @@ class Subproblem(NamedTuple):
     model: Model
     tour: Indices  # the routes as a giant tour, in the model's numbers
     nodes: Indices  # for each of the model's nodes, the problem's
-    interiors: list[Indices]  # for each stretch, the customers between its ends
+    full_tour: Indices  # the routes as they were given, in the problem's numbers
+    positions: Ints  # for each of the model's nodes, its place in that tour
 
     def renumber(self, stops: Indices) -> Indices:
         """Stops of the problem in the model's numbers. The model must hold all of the problem's nodes."""
@@ -44,11 +45,10 @@ def contract_tour(
     positions = np.concatenate([[depot], movable, np.column_stack([heads, tails]).ravel()])
     model_numbers = np.zeros(len(tour), np.uint32)
     model_numbers[positions] = np.arange(len(positions))
-    model = build_model(costs, tour[positions], typical_leg, route_counts)._replace(last_movable=len(movable))
+    model = build_model(costs, tour[positions], len(movable), typical_leg, route_counts)
     _bond_stretches(costs, model, tour, heads, tails, BOND * typical_leg + 10 * costs.missing_road_length)
-    interiors = [tour[head + 1 : tail] for head, tail in zip(heads.tolist(), tails.tolist(), strict=True)]
     is_interior = is_fixed & follows_fixed & precedes_fixed
-    return Subproblem(model, model_numbers[~is_interior], tour[positions], interiors)
+    return Subproblem(model, model_numbers[~is_interior], tour[positions], tour, positions)
 
 
 def _bond_stretches(costs: Costs, model: Model, tour: Indices, heads: Ints, tails: Ints, bond: float) -> None:
@@ -70,13 +70,15 @@ def _bond_stretches(costs: Costs, model: Model, tour: Indices, heads: Ints, tail
 def expand_tour(subproblem: Subproblem, tour: Indices) -> list[Indices] | None:
     """A giant tour of the model as routes of the problem, or None if it has parted the ends of a stretch."""
     last_movable = subproblem.model.last_movable
-    positions = np.flatnonzero(tour > last_movable)
-    ends = tour[positions].astype(np.int64) - last_movable - 1  # stretch i has the ends 2i and 2i + 1
-    if (positions[1::2] != positions[::2] + 1).any() or (ends[1::2] != ends[::2] ^ 1).any():
+    fixed = np.flatnonzero(tour > last_movable)
+    entries, exits = fixed[::2], fixed[1::2]
+    ends = tour[fixed].astype(np.int64) - last_movable - 1  # stretch i has the ends 2i and 2i + 1
+    if (exits != entries + 1).any() or (ends[1::2] != ends[::2] ^ 1).any():
         return None
-    pieces = np.split(subproblem.nodes[tour], positions[1::2])
-    parts = [pieces[0]]
-    for first_end, piece in zip(ends[::2].tolist(), pieces[1:], strict=True):
-        interior = subproblem.interiors[first_end // 2]
-        parts += [interior[::-1] if first_end % 2 else interior, piece]
-    return [route.copy() for route in split_tour(np.concatenate(parts))]
+    # Each stop is repeated for the customers that it stands for, which lie forwards or backwards from it.
+    positions, spans = subproblem.positions[tour], np.ones(len(tour), np.int64)
+    spans[entries] = positions[exits] - positions[entries]
+    counts = np.abs(spans)
+    steps = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    expanded = subproblem.full_tour[np.repeat(positions, counts) + np.repeat(np.sign(spans), counts) * steps]
+    return [route.copy() for route in split_tour(expanded)]

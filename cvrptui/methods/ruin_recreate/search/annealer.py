@@ -85,7 +85,12 @@ class Annealer:
         read_tour(model, self._solution, tour)
         self.penalties.level()
         if len(missing):
-            insert_missing(model, self.penalties.current, self._solution, self._candidate, self._rng, missing)
+            moves = self._moves._replace(
+                insertion_neighbours=model.neighbours.shape[1], lists_whole_routes=True
+            )
+            insert_missing(
+                model, self.penalties.current, moves, self._solution, self._candidate, self._rng, missing
+            )
         self._best.length[0] = np.inf
 
     def take_share(self, tour: Indices, penalties: Floats, spare_routes: int) -> None:
@@ -116,20 +121,26 @@ class Annealer:
 
     def run_stage(self, stage: Stage, iterations: int) -> None:
         """One stage of a long annealing."""
-        for done in range(0, iterations, _ADAPT_EVERY):
-            self._run_kernel(self._movable, stage.temperature, 1.0, min(_ADAPT_EVERY, iterations - done))
-            if stage.keeps_parts:
-                self._keep_better_parts()
-            if not self.penalties.is_strict:
-                self.penalties.adapt_each_route(self._solution.routes, self._overloads() > 0, stage)
+        # Threads wait for each other whenever they leave the kernel, which only overtime makes necessary.
+        step = _ADAPT_EVERY if self._model.max_duration < math.inf else max(iterations, 1)
+        for done in range(0, iterations, step):
+            self._run_kernel(self._movable, stage.temperature, 1.0, min(step, iterations - done), stage)
+        if stage.keeps_parts:
+            self._keep_better_parts()
 
     def _run_kernel(
-        self, seed_customers: Indices, temperature: float, cooling: float, iterations: int
+        self,
+        seed_customers: Indices,
+        temperature: float,
+        cooling: float,
+        iterations: int,
+        stage: Stage | None = None,
     ) -> int:
         """Returns how many iterations ended with an overloaded route."""
         overloaded, too_long = anneal(
-            self._model, self.penalties.current, self._moves, self._solution, self._candidate, self._rng,
-            self._best, seed_customers, self._typical_leg * temperature, cooling, iterations,
+            self._model, self.penalties.current, self.penalties.adaptation(stage), self._moves,
+            self._solution, self._candidate, self._rng, self._best, seed_customers,
+            self._typical_leg * temperature, cooling, iterations,
         )  # fmt: skip
         self.penalties.adapt_overtime(too_long, iterations)
         return overloaded

@@ -13,9 +13,7 @@ from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 
 _SWEEPS = 40  # how often each customer should be in a region, if the budget allows
-_ITERATIONS_PER_CUSTOMER = (20, 200)  # the fewest and the most in one search of a region
-_USUAL_ROUTE_SIZE = 16  # longer routes start hotter in proportion, or their overall shape never changes
-_HOTTEST = 8  # times the start temperature
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 40, 200  # for each customer, in one search of a region
 # Soft penalties need this many iterations for each customer: in the annealing, to adapt, and in the whole
 # budget, so that the last overloads are sure to be mended in time.
 _SOFT_ANNEALING_FROM, _SOFT_BUDGET_FROM = 200, 1000
@@ -49,9 +47,8 @@ class AnnealingByRegions:
         context, solution, regions = self._context, self._solution, self._regions
         customers, began = context.problem.instance.customers, context.share_spent
         per_customer = context.planned_iterations * (until - began) / customers
-        per_region = regions.size * np.clip(per_customer / _SWEEPS, *_ITERATIONS_PER_CUSTOMER)
+        per_region = regions.size * np.clip(per_customer / _SWEEPS, _FEWEST_ITERATIONS, _MOST_ITERATIONS)
         steps = math.ceil(per_region / context.slice_iterations)
-        hot *= min(max(customers / len(solution) / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
         has_time = (
             per_customer >= _SOFT_ANNEALING_FROM and context.iterations_per_customer >= _SOFT_BUDGET_FROM
         )

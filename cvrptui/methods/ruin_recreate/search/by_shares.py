@@ -49,10 +49,10 @@ class AnnealingByShares:
             stage = stage_at(context, hot, context.share_between(began, until), len(plan.routes))
             max_routes = len(plan.routes) if stage.holds_fleet(plan) else whole.model.max_routes
             self._run_stage(workers, stage, step, max_routes)
-            whole.offer(best := joint.best())
+            whole.offer(joint.best())
             yield
             if context.share_spent >= until:
-                return [whole.outcome_of(best)]
+                return [whole.conclude(joint)]
 
     def _run_stage(self, workers: list[Annealer], stage: Stage, iterations: int, max_routes: int) -> None:
         routes, penalties = split_tour(self._joint.current().tour), self._joint.penalty_of_routes

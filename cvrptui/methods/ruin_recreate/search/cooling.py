@@ -7,7 +7,7 @@ from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
 
 INFEASIBLE_SHARE = 0.5  # of the iterations, which the penalties aim for once feasible solutions are wanted
-_FIRST_OVERLOADED_SHARE = 0.15  # of the routes, under soft penalties
+_FIRST_OVERLOADED_SHARE = 0.2  # of the routes, under soft penalties
 # These four are shares of the cooling.
 _PARTS_FROM = 0.6  # at higher temperatures, the solution and the best one share no parts
 _FLEET_HELD_UNTIL = 0.75  # by then it is clear whether the routes suffice, and there is time to add one

@@ -70,6 +70,8 @@ class PoolSearch:
         min_routes = routes if context.problem.fleet.exact else 1
         self._model = model._replace(min_routes=min_routes, max_routes=routes, vehicle_cost=0.0)
         self._context = context
+        # An absent customer must find the room that a ruin makes, wherever in the route that is.
+        self._moves = context.moves._replace(lists_whole_routes=True)
         self._penalties = forbidding_penalties(self._model)
         self._typical_leg = typical_leg
         self._solution = empty_solution(self._model)
@@ -95,7 +97,7 @@ class PoolSearch:
         # A detour as long as the bond would part a contracted stretch.
         longest_detour = min(_FIRST_LONGEST_DETOUR * growth, BOND / 2) * self._typical_leg
         made = place_absent_customers(
-            self._model, self._penalties, context.moves, self._solution, self._candidate, self._rng,
+            self._model, self._penalties, self._moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,
         )  # fmt: skip
         context.return_iterations(iterations - made)

@@ -35,7 +35,7 @@ def plan_from(trials: list[Trial]) -> Plan:
     if best.outcome.cost == math.inf:
         return best.plan
     loses_packing = any(
-        len(soft.outcome.routes) > len(strict.outcome.routes)
+        len(soft.outcome.routes) > max(len(strict.outcome.routes), len(best.outcome.routes))
         or soft.outcome.cost > _MUCH_HIGHER * strict.outcome.cost
         for soft, strict in permutations(trials, 2)
         if soft.plan.routes is strict.plan.routes and strict.plan.strict and not soft.plan.strict

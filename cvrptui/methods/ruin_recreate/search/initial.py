@@ -45,6 +45,8 @@ def savings_routes(costs: Costs) -> list[Indices]:
         pairs = pairs[np.argsort(-savings[pairs], kind="stable")]
         lasts, firsts = ends[pairs // near.shape[1]], near.ravel()[pairs]
         merges_left -= merge_routes(routes, limits, lasts, firsts, savings[pairs], merges_left)
+        if len(ends) <= _NEIGHBOURS:  # every pair has been tried
+            break
     tour = np.zeros(2 * len(nodes), np.uint32)
     write_merged_routes(routes, tour)
     return split_tour(tour)

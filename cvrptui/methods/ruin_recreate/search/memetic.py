@@ -14,12 +14,15 @@ from cvrptui.methods.ruin_recreate.search.crossover import Child, Individual, ma
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.offspring import Offspring, improve_offspring
 from cvrptui.methods.ruin_recreate.search.population import Population
+from cvrptui.methods.ruin_recreate.search.refining import is_one_region
 from cvrptui.methods.ruin_recreate.search.whole import WholeAnnealing
 
 # The budget affords one member of the population for every 0.08 n³ iterations, with n customers.
 _ITERATIONS_PER_MEMBER = 0.08
-# If the budget affords fewer members than the smallest population, it all goes to annealing a single one.
 _SMALLEST_POPULATION, _LARGEST_POPULATION = 4, 30
+# If the budget affords fewer members than the smallest population, it all goes to annealing a single one.
+# But where that could not be refined either, several hasty annealings do better, down to this many members.
+_LEAST_AFFORDED = 0.5
 _INITIAL_TEMPERATURES = (1.0, 2.0)  # the range, as multiples of the start temperature
 _CHILD_TEMPERATURES = (0.25, 1.0)
 _ITERATIONS_PER_CHILD, _ITERATIONS_PER_DISTURBED_CUSTOMER = 300, 40
@@ -28,8 +31,9 @@ _ITERATIONS_PER_TINY_CUSTOMER = 10  # for a child of a tiny problem, where many 
 
 def population_size(context: SearchContext) -> int:
     customers = context.problem.instance.customers
-    affordable = int(context.planned_iterations / (_ITERATIONS_PER_MEMBER * customers**3))
-    by_budget = min(affordable, _LARGEST_POPULATION) if affordable >= _SMALLEST_POPULATION else 1
+    affordable = context.planned_iterations / (_ITERATIONS_PER_MEMBER * customers**3)
+    is_worth_it = affordable >= (_LEAST_AFFORDED if is_one_region(context) else _SMALLEST_POPULATION)
+    by_budget = int(np.clip(affordable, _SMALLEST_POPULATION, _LARGEST_POPULATION)) if is_worth_it else 1
     return context.settings.population or by_budget
 
 

@@ -4,19 +4,15 @@ import math
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.state import (
-    NO_STOP_LIMIT,
-    Flags,
-    Floats,
-    Model,
-    Penalties,
-    RouteTable,
-)
+from cvrptui.methods.ruin_recreate.kernels.adaptation import ADAPT_EVERY, Adaptation
+from cvrptui.methods.ruin_recreate.kernels.state import NO_STOP_LIMIT, Model, Penalties
 from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage
 
 _ADAPTATION_RATE = 1e-4  # for each iteration
-_ROUTE_ADAPTATION_RATE = 0.1  # for each change
-_LOWEST_PENALTY, _HIGHEST_PENALTY = 0.1, 1e8  # times the initial penalty
+_ROUTE_ADAPTATION_RATE = 3e-4  # likewise
+_FIRST_PENALTY_IN_LEGS, _FIRST_PENALTY_IN_HAULS = 2.5, 5  # a soft one starts at the sum of these
+_LOWEST_PENALTY, _HIGHEST_PENALTY = 0.2, 1e8  # times the initial penalty
+_CONVEXITY = 0.3  # by which the price of each unit grows with an overload of one mean demand
 _STRICT_PENALTY = 1e4  # in typical legs
 _LOWEST_ROUTE_PENALTY = 2  # times the cost of hauling a unit of demand on the route
 
@@ -31,6 +27,7 @@ class AdaptivePenalties:
         if model.max_stops != NO_STOP_LIMIT:
             self._full_load = min(model.capacity, model.max_stops * model.overload_per_stop)
         self._typical_leg = typical_leg
+        self._haulage = (2 * model.distance[0] + typical_leg) / self._full_load  # of a unit, to each node
         if strict:
             overload = _STRICT_PENALTY * (typical_leg + model.vehicle_cost)
             overtime, reward = _strict_overtime_penalty(model, typical_leg), model.vehicle_cost
@@ -38,12 +35,14 @@ class AdaptivePenalties:
             # If overload cost less than it does to haul a unit from the depot, it would pay on every route.
             from_depot = model.distance[0]
             haulage = 2 * float(np.median(from_depot[from_depot <= model.max_duration])) / self._full_load
-            overload = 5 * typical_leg / mean_demand + haulage / _LOWEST_PENALTY
+            overload = _FIRST_PENALTY_IN_LEGS * typical_leg / mean_demand + _FIRST_PENALTY_IN_HAULS * haulage
             # With the whole reward, insertion would overload other routes rather than refill an empty one.
             overtime, reward = 2.0, min(model.vehicle_cost, typical_leg)
         self.is_strict = strict
         self._initial_overload, self._initial_overtime = overload, overtime
-        self.current = Penalties(np.full(model.max_routes, overload), overtime, 1 / mean_demand, reward)
+        self.current = Penalties(
+            np.full(model.max_routes, overload), overtime, _CONVEXITY / mean_demand, reward
+        )
 
     def forbid_overload(self, overtime: float) -> None:
         """Make any overload dearer than this much overtime, so that the one is not traded for the other."""
@@ -64,20 +63,17 @@ class AdaptivePenalties:
             self.current.overload[0], overloaded, iterations, self._initial_overload
         )
 
-    def adapt_each_route(self, routes: RouteTable, is_overloaded: Flags, stage: Stage) -> None:
-        """Adapt each route's penalty until it is overloaded for the stage's share of the time.
-
-        Room is worth more in some routes than in others. With one penalty for all, it would be so high that
-        most routes were never overloaded. An overload that persists is pushed on to routes that can shed it.
-        """
-        penalty, is_used = self.current.overload, routes.size > 0
-        penalty *= np.exp(
-            _ROUTE_ADAPTATION_RATE * stage.haste * (is_overloaded - stage.overloaded_share) * is_used
+    def adaptation(self, stage: Stage | None) -> Adaptation:
+        """How the kernel is to adapt each route's penalty in a stage. Without one it leaves them alone."""
+        if stage is None or self.is_strict:
+            return Adaptation(1.0, 1.0, self._haulage, math.inf)
+        rate = _ROUTE_ADAPTATION_RATE * ADAPT_EVERY * stage.haste
+        return Adaptation(
+            rise=math.exp(rate * (1 - stage.overloaded_share)),
+            fall=math.exp(-rate * stage.overloaded_share),
+            lowest=np.minimum(_LOWEST_ROUTE_PENALTY * self._haulage, self._initial_overload),
+            highest=self._initial_overload * _HIGHEST_PENALTY,
         )
-        midway = routes.stops[np.arange(len(penalty)), (routes.size + 1) // 2]
-        haulage: Floats = (2 * self._model.distance[0, midway] + self._typical_leg) / self._full_load
-        lowest = np.minimum(_LOWEST_ROUTE_PENALTY * haulage, self._initial_overload)
-        np.clip(penalty, lowest, self._initial_overload * _HIGHEST_PENALTY, out=penalty)
 
     def adapt_overtime(self, too_long: int, iterations: int) -> None:
         overtime = _adapted(self.current.overtime, too_long, iterations, self._initial_overtime)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
 from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage, stage_at
+from cvrptui.methods.ruin_recreate.search.cooling import Stage, stage_at
 from cvrptui.methods.ruin_recreate.search.interleaving import interleave
 from cvrptui.methods.ruin_recreate.search.regions import Regions
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
@@ -20,16 +20,18 @@ _REGION_SIZES = (70, 200)  # each annealing draws one from this range, and likew
 _TEMPERATURES = (0.3, 0.7)  # as multiples of the start temperature
 _ITERATIONS_PER_CUSTOMER = 220  # in one annealing of a region
 _STAGES = 20
-# So brief an annealing needs penalties that adapt faster, and it need not end feasible.
-_HASTE, _OVERLOAD = 3, 2  # as multiples of a long annealing's
 _SHARE, _SHARE_AFTER_START = 0.25, 0.5  # of the budget
-_BUDGET_FROM = 1000  # iterations for each customer; with fewer, it could not visit them all
+_BUDGET_FROM = 2000  # iterations for each customer; with fewer, a longer annealing gains more
+
+
+def is_one_region(context: SearchContext) -> bool:
+    """Whether the instance is too small to be refined."""
+    return context.problem.instance.customers <= _REGION_SIZES[1]
 
 
 def refining_share(context: SearchContext) -> float:
     """How much of the budget to keep for it. A user's start may be better than any long annealing."""
-    is_one_region = context.problem.instance.customers <= _REGION_SIZES[1]
-    if is_one_region or context.iterations_per_customer < _BUDGET_FROM:
+    if is_one_region(context) or context.iterations_per_customer < _BUDGET_FROM:
         return 0.0
     return _SHARE_AFTER_START if context.task.start else _SHARE
 
@@ -60,15 +62,8 @@ def _refine_a_region(context: SearchContext, solution: RouteSet, regions: Region
 def _stages(context: SearchContext, routes: int) -> list[Stage]:
     settings = context.settings
     hot = max(settings.start_temperature * context.draw_between(*_TEMPERATURES), settings.end_temperature)
-    usual = (stage_at(context, hot, share, routes) for share in np.linspace(0, 1, _STAGES).tolist())
-    return [
-        stage._replace(
-            overloaded_share=min(_OVERLOAD * stage.overloaded_share, INFEASIBLE_SHARE),
-            haste=_HASTE * stage.haste,
-            keeps_parts=True,
-        )
-        for stage in usual
-    ]
+    shares = np.linspace(0, 1, _STAGES).tolist()
+    return [stage_at(context, hot, share, routes)._replace(keeps_parts=True) for share in shares]
 
 
 def _run_stages(annealer: Annealer, stages: list[Stage], iterations: list[int]) -> None:

@@ -104,7 +104,11 @@ class Regions:
         typical_leg = self.scale.around(region)
         subproblem = contract_tour(context.costs, tour, np.isin(tour, region), typical_leg, route_counts)
         # Where a route is too long for want of a detour, an insertion can cost less than nothing.
-        moves = context.moves._replace(gives_up_early=False) if mending else context.moves
+        moves = (
+            context.moves._replace(gives_up_early=False, lists_whole_routes=True)
+            if mending
+            else context.moves
+        )
         annealer = Annealer(subproblem.model, moves, typical_leg, context.rng)
         annealer.penalties.forbid_overload(solution.overtime_of(keys))
         annealer.restart(subproblem.tour)

@@ -21,6 +21,7 @@ class RouteSet:
         self.routes: dict[int, Indices] = {}
         self.route_of = np.full(costs.problem.instance.customers + 1, NO_ROUTE)  # each customer's key
         self.length = 0.0
+        self._length_of: dict[int, float] = {}
         self.overtime: dict[int, float] = {}  # of the routes that are too long, by key
         self.overloaded: set[int] = set()  # the keys of the routes over the capacity or the limit on stops
         self.replace([], routes)
@@ -38,7 +39,7 @@ class RouteSet:
         """Remove the routes with these keys, and add others."""
         if keys:
             removed = [self.routes.pop(key) for key in keys]
-            self.length -= float(self._costs.measure_routes(removed).length.sum())
+            self.length -= sum(self._length_of.pop(key) for key in keys)
             self.route_of[np.concatenate(removed)] = NO_ROUTE
             for key in keys:
                 self.overtime.pop(key, None)
@@ -46,13 +47,11 @@ class RouteSet:
         if routes:
             lengths, overtimes, is_overloaded = self._costs.measure_routes(routes)
             self.length += float(lengths.sum())
-            for key, (route, overtime) in enumerate(
-                zip(routes, overtimes.tolist(), strict=True), self._next_key
-            ):
-                self.routes[key] = route
-                self.route_of[route] = key
-                if overtime > 0:
-                    self.overtime[key] = overtime
+            new_keys = range(self._next_key, self._next_key + len(routes))
+            self.routes.update(zip(new_keys, routes, strict=True))
+            self._length_of.update(zip(new_keys, lengths.tolist(), strict=True))
+            self.route_of[np.concatenate(routes)] = np.repeat(new_keys, list(map(len, routes)))
+            self.overtime.update((new_keys[row], float(overtimes[row])) for row in np.flatnonzero(overtimes))
             self.overloaded.update((self._next_key + np.flatnonzero(is_overloaded)).tolist())
             self._next_key += len(routes)
 
@@ -69,6 +68,8 @@ class RouteSet:
 
     def adds_overtime(self, keys: list[int], routes: list[Indices]) -> bool:
         """Whether these routes, in place of those with the keys, would be further over the duration limit."""
+        if self._costs.max_duration == np.inf:
+            return False
         return float(self._costs.measure_routes(routes).overtime.sum()) > self.overtime_of(keys)
 
     def offer_to(self, context: SearchContext) -> None:

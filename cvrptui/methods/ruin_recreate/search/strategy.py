@@ -31,8 +31,8 @@ from cvrptui.methods.ruin_recreate.settings import Settings
 logger = logging.getLogger(__name__)
 
 WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
-_POPULATION_SHARE = 0.5  # of the budget, for annealing its first members
-_REHEATING_SHARE = 0.1  # for reheating one patch at a time, if there is no population and no refinement
+_POPULATION_SHARE = 0.65  # of the budget, for annealing its first members
+_REHEATING_SHARE = 0.25  # for reheating one patch at a time, if there is no population and no refinement
 _MOST_TRIALS = 4  # of fleet sizes
 _TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
 _TRIAL_SHARES = (0.04, 0.15)
@@ -57,6 +57,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     """Each phase is a generator that yields after every slice of work, and goes on until it is dropped."""
     problem = context.problem
     savings = savings_routes(context.costs)
+    context.route_size = problem.instance.customers / len(savings)
     scale = measure_leg_scale(problem, savings)
     solution = _choose_initial_solution(context, savings)
     yield

@@ -13,8 +13,9 @@ from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
 from cvrptui.problem.feasibility import fewest_routes_bound
 
-_FEWEST_TEMPERATURES = 20  # that an annealing passes through
-_HASTE_BELOW, _MOST_HASTE = 300_000, 6  # the penalties of an annealing with fewer iterations adapt faster
+_FEWEST_TEMPERATURES = 12  # that an annealing passes through
+_HASTE_BELOW, _MOST_HASTE = 100_000, 4  # the penalties of an annealing with fewer iterations adapt faster
+_REPAIR_ITERATIONS = 3  # for each customer
 _WARMTH = 1.35  # times the temperatures of a large instance, which has less time to recover from them
 _LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
@@ -57,20 +58,26 @@ class WholeAnnealing:
                 if not stage.holds_fleet(plan):
                     annealer.allow_all_routes()
             anneal_in_parallel(context, annealers, stage._replace(haste=haste * stage.haste), step)
-            results = [annealer.best() for annealer in annealers]
-            for result in results:
-                self.offer(result)
+            for annealer in annealers:
+                self.offer(annealer.best())
             yield
             if context.share_spent >= until:
-                return list(map(self.outcome_of, results))
+                return list(map(self.conclude, annealers))
 
     def step_size(self, iterations_each: float, threads: int) -> int:
         """How many iterations each thread makes in one stage of an annealing of this length."""
         longest_step = self.slice * self.context.job_iterations(threads) // self.context.slice_iterations
         return int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
 
-    def outcome_of(self, solution: Snapshot) -> Outcome:
-        return Outcome(self.cost_of(solution), self.routes_of(solution.tour))
+    def conclude(self, annealer: Annealer) -> Outcome:
+        """The outcome of an annealing. A last overload is mended, or all its gains might be lost."""
+        context = self.context
+        if not annealer.penalties.is_strict and annealer.is_worth_repairing(np.inf):
+            annealer.use_penalties(strict=True)
+            iterations = min(_REPAIR_ITERATIONS * self.model.last_movable, self.slice)
+            annealer.repair(context.settings.end_temperature, context.take_iterations(iterations))
+        self.offer(best := annealer.best())
+        return Outcome(self.cost_of(best), self.routes_of(best.tour))
 
     def tour_of(self, routes: list[Indices]) -> Indices:
         """Routes of the problem as a giant tour of the model."""
