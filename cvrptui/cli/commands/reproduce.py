@@ -24,7 +24,7 @@ def reproduce(
     from cvrptui.api.batches import plan_reproduction, run_planned
     from cvrptui.cli.conclusion import conclude
     from cvrptui.cli.progress import BatchProgress
-    from cvrptui.experiment.storage.manifest import usable_cores
+    from cvrptui.methods.cores import usable_cores
     from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper
     from cvrptui.papers.writing import QUICK_NOTE
 

@@ -17,6 +17,7 @@ from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.precompiling import second_core_helping
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
@@ -79,9 +80,15 @@ class SingleRun:
         cancelled: Callable[[], bool] = lambda: False,
     ) -> tuple[RunRow, Attempt]:
         task = Task(self.problem, self.run.seed, self.budget, self.start, self.run.solver.threads)
-        attempt = run_method(
-            self.method, self.params, task, on_slice=on_slice, on_compile=on_compile, cancelled=cancelled
-        )
+        with second_core_helping(self.method) as start_helper:
+
+            def compiling() -> None:
+                start_helper()
+                on_compile()
+
+            attempt = run_method(
+                self.method, self.params, task, on_slice=on_slice, on_compile=compiling, cancelled=cancelled
+            )
         return make_row(self.run, attempt, self.budget), attempt
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.storage.batch import Batch, is_batch
 from cvrptui.experiment.storage.continuing.differences import require_continuable
-from cvrptui.experiment.storage.manifest import usable_cores
 from cvrptui.methods.clock import Budget
+from cvrptui.methods.cores import usable_cores
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method
 from cvrptui.methods.running import effective_budget

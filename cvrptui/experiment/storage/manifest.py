@@ -1,6 +1,5 @@
 """A batch's record of its format, plan, software and machine."""
 
-import os
 import platform
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -13,6 +12,7 @@ from pydantic import BaseModel, Field
 from cvrptui import __version__
 from cvrptui.experiment.plan.planned import Plan
 from cvrptui.experiment.storage.members import fold_plan, unfold_plan
+from cvrptui.methods.cores import usable_cores
 
 FORMAT_VERSION = 2  # migrations.py reads the older ones
 
@@ -61,12 +61,6 @@ def software() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     return versions
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _cpu() -> str:

@@ -1,7 +1,6 @@
 """Has the default solver compiled in another process, while the user is still choosing what to run."""
 
 import subprocess
-import sys
 
 
 class Precompiler:
@@ -15,11 +14,7 @@ class Precompiler:
 
         if not precompiling.needs_precompiling():
             return
-        command = [sys.executable, "-P", "-m", precompiling.__name__]
-        pipe = (
-            subprocess.PIPE
-        )  # the process ends when its input closes, as it does if the dashboard is killed
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process:
+        with precompiling.start_process() as process:
             assert process.stdout
             self._process = process
             self.compiling = bool(process.stdout.readline())
