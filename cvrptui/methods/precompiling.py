@@ -89,6 +89,6 @@ if __name__ == "__main__":
     if _LATER_KERNELS_ONLY in sys.argv:
         from cvrptui.methods.ruin_recreate.warm_up import compile_later_kernels
 
-        compile_later_kernels(_small_problem())
+        compile_later_kernels(_small_problem(), find_method(DEFAULT_METHOD).params())
     else:
         precompile(cache(lambda: print("compiling", flush=True)))

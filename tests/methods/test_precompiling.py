@@ -47,7 +47,7 @@ def test_no_helper_starts_where_it_could_not_help(method, cores, helpers, monkey
 
 
 def test_the_helper_compiles_kernels_for_the_types_that_a_run_gives_them():
-    compile_later_kernels(benchmark("A-n32-k5"))
+    compile_later_kernels(benchmark("A-n32-k5"), find_method(DEFAULT_METHOD).params())
     kernels = [kernel.dispatcher for kernel in (keep_better_parts, place_absent_customers, insert_missing)]
     assert [len(kernel.signatures) for kernel in kernels] == [1, 1, 1]
     precompiling.precompile(on_compile=lambda: None)

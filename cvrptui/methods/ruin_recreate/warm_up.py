@@ -19,9 +19,9 @@ from cvrptui.problem.problem import Problem
 _TYPICAL_LEG = 1.0  # any will do, since the results are thrown away
 
 
-def compile_later_kernels(problem: Problem) -> None:
+def compile_later_kernels(problem: Problem, settings: Settings) -> None:
     """Call each of them once, in the order in which a run needs them."""
-    context, customers = SearchContext(Task(problem), Settings(), Executor()), problem.instance.customers
+    context, customers = SearchContext(Task(problem), settings, Executor()), problem.instance.customers
     nodes = np.arange(customers + 1, dtype=np.uint32)
     model = build_model(context.costs, nodes, customers, _TYPICAL_LEG, range(1, customers + 1))
     single_routes = np.split(nodes[1:], customers)
