@@ -58,7 +58,7 @@ def test_swap_star_finds_the_cheapest_place(seed, leaving):
     model, solution = model_and_solution(problem, [route, [7]])
     rest = [stop for stop in route if stop != leaving]
     costs = [check(problem, [[*rest[:place], 7, *rest[place:]]]).distance for place in range(6)]
-    detour, position = cheapest_instead_of(model, solution.routes, 0, leaving, 7)
+    detour, position = cheapest_instead_of(model, solution.routes, 0, leaving, 7, 8)
     assert position - 1 == np.argmin(costs)
     assert detour == pytest.approx(min(costs) - check(problem, [rest]).distance)
 

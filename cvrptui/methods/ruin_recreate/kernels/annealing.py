@@ -59,9 +59,7 @@ def try_exchanges(
     """Look for a 2-opt, 2-opt* or SWAP* move. Returns whether one costs less than the threshold."""
     if not (
         propose_two_opt(model, penalties, solution, candidate, rng, customer, moves.two_opt_tries, threshold)
-        or propose_swap_star(
-            model, penalties, solution, candidate, rng, customer, moves.swap_tries, threshold
-        )
+        or propose_swap_star(model, penalties, moves, solution, candidate, rng, customer, threshold)
     ):
         return False
     change = cost_change(model, penalties, solution, candidate)

@@ -1,8 +1,8 @@
 """The list of legs on which a ruin and recreate works.
 
-Only a window of each route is listed, around the place where the move touches it. So the time that a move
-takes does not grow with the length of the routes, unless it is accepted. Leg p of a route leaves its p-th
-customer, and leg 0 leaves the depot.
+Where routes are long, only a window of each is listed, around the place where the move touches it. So the
+time that a move takes does not grow with their length, unless it is accepted. Leg p of a route leaves its
+p-th customer, and leg 0 leaves the depot.
 """
 
 import numpy as np

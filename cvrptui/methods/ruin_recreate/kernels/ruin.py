@@ -7,7 +7,7 @@ from cvrptui.methods.ruin_recreate.kernels.legs import append_leg, open_window
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, MoveSettings, Solution
 
-_MOST_PRESERVED = 12  # customers; with more, the two ends of a split string would be far apart
+_MOST_PRESERVED = 12  # customers, in a window; more would make it long
 
 
 @inlined
@@ -70,7 +70,8 @@ def remove_string(
     size = solution.routes.size[route]
     preserved = 0
     if 1 < length < size and uniform(rng) < 0.5:
-        preserved = 1 + int(uniform(rng) ** 2 * min(size - length, _MOST_PRESERVED))
+        most_preserved = size - length if moves.lists_whole_routes else min(size - length, _MOST_PRESERVED)
+        preserved = 1 + int(uniform(rng) ** 2 * most_preserved)
     span = length + preserved
     first = randint(rng, max(1, position - span + 1), min(position, size - span + 1))
     first_preserved = first + randint(rng, 1, length - 1)

@@ -1,4 +1,4 @@
-"""The SWAP* move (Vidal, 2022): two customers trade routes, and each takes its cheapest place nearby."""
+"""The SWAP* move (Vidal, 2022): two customers trade routes, and each takes its cheapest place there."""
 
 import numpy as np
 
@@ -6,11 +6,18 @@ from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
 from cvrptui.methods.ruin_recreate.kernels.solution import count_legs, measure_route
-from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, Penalties, RouteTable, Solution
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Candidate,
+    Model,
+    MoveSettings,
+    Penalties,
+    RouteTable,
+    Solution,
+)
 from cvrptui.methods.ruin_recreate.kernels.two_opt import overload_penalty_of_pair
 
 _NEIGHBOURS = 40  # a customer trades with one of this many nearest neighbours
-_REACH = 6  # legs on each side of the leaving customer; the other is its neighbour, so fits best nearby
+_REACH = 6  # on a long route, only this many legs on each side of the leaving customer are tried
 
 
 @inlined
@@ -22,13 +29,13 @@ def saving_without(model: Model, routes: RouteTable, route: int, position: int) 
 
 @inlined
 def cheapest_instead_of(
-    model: Model, routes: RouteTable, route: int, leaving: int, customer: int
+    model: Model, routes: RouteTable, route: int, leaving: int, customer: int, reach: int
 ) -> tuple[float, int]:
     """The least detour to a customer once the stop at a position has left, and the position that it takes."""
     stops, into, out_of = routes.stops[route], model.distance_into[customer], model.distance[customer]
     before, after = stops[leaving - 1], stops[leaving + 1]
     least, best_position = into[before] + out_of[after] - model.distance[before, after], leaving
-    for leg in range(max(leaving - _REACH, 0), min(leaving + _REACH, count_legs(routes, route))):
+    for leg in range(max(leaving - reach, 0), min(leaving + reach, count_legs(routes, route))):
         detour = (
             into[stops[np.uint64(leg)]]
             + out_of[stops[np.uint64(leg + 1)]]
@@ -59,11 +66,11 @@ def replace_stop(
 def propose_swap_star(
     model: Model,
     penalties: Penalties,
+    moves: MoveSettings,
     solution: Solution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
-    tries: int,
     threshold: float,
 ) -> bool:
     """Make a candidate in which the customer trades routes with a neighbour, if that seems cheap enough."""
@@ -71,8 +78,9 @@ def propose_swap_star(
     one, position = solution.route_of[customer], solution.position[customer]
     threshold += saving_without(model, routes, one, position)
     neighbours = min(_NEIGHBOURS, model.neighbours.shape[1] - 1)
+    reach = len(model.demand) if moves.lists_whole_routes else _REACH
     rank = randint(rng, 1, neighbours)
-    for _ in range(min(tries, neighbours)):
+    for _ in range(min(moves.swap_tries, neighbours)):
         rank = rank + 1 if rank < neighbours else 1
         neighbour = model.neighbours[customer, np.uint32(rank)]
         other, other_position = solution.route_of[neighbour], solution.position[neighbour]
@@ -85,10 +93,10 @@ def propose_swap_star(
         change -= saving_without(model, routes, other, other_position)
         if (change >= threshold) | (one == other) | (neighbour > model.last_movable):
             continue
-        detour, new_position = cheapest_instead_of(model, routes, other, other_position, customer)
+        detour, new_position = cheapest_instead_of(model, routes, other, other_position, customer, reach)
         if change + detour >= threshold:
             continue
-        other_detour, other_new_position = cheapest_instead_of(model, routes, one, position, neighbour)
+        other_detour, other_new_position = cheapest_instead_of(model, routes, one, position, neighbour, reach)
         if change + detour + other_detour < threshold:
             replace_stop(model, solution, candidate, neighbour, customer, new_position)
             replace_stop(model, solution, candidate, customer, neighbour, other_new_position)

@@ -28,6 +28,7 @@ _USUAL_ROUTE_SIZE = 14  # longer routes start hotter in proportion, or their ove
 _HOTTEST = 8  # times the start temperature
 # On short routes the exchanges find most moves, so only some iterations spend time on a ruin.
 _LEAST_RUIN_SHARE, _ALWAYS_RUIN_FROM = 0.35, 20  # the second is a mean number of customers on a route
+_WINDOWS_ABOVE = 25  # customers on a route; on shorter ones, a window saves no time and misses good places
 _TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
@@ -59,9 +60,7 @@ class SearchContext:
         # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
         constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
         self.is_tiny = constrained and problem.instance.customers <= _TINY_UP_TO
-        # The mean number of customers on a route. The initial solution tells it better, once there is one.
-        self.route_size = problem.instance.customers / max(problem.instance.fewest_vehicles, 1)
-        takes_short_cuts = not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING
+        self._route_size = problem.instance.customers / max(problem.instance.fewest_vehicles, 1)
         self.moves = MoveSettings(
             mean_removed=float(settings.removed),
             longest_string=float(settings.longest_string),
@@ -70,13 +69,19 @@ class SearchContext:
             swap_tries=_SWAP_TRIES,
             ruin_share=1.0
             if self.is_tiny
-            else min(max(self.route_size / _ALWAYS_RUIN_FROM, _LEAST_RUIN_SHARE), 1.0),
-            gives_up_early=takes_short_cuts,
+            else min(max(self._route_size / _ALWAYS_RUIN_FROM, _LEAST_RUIN_SHARE), 1.0),
+            gives_up_early=not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
             refills_routes=problem.fleet.exact and not problem.fleet.conventional,
-            lists_whole_routes=not takes_short_cuts,
+            lists_whole_routes=True,
         )
         self._pool = pool
         self._unreported: Callable[[], Routes] | None = None
+
+    def adjust_to_routes(self, routes: int) -> None:
+        """Suit the moves and the temperature to the number of routes in the initial solution."""
+        self._route_size = self.problem.instance.customers / routes
+        if self._route_size > _WINDOWS_ABOVE and self.moves.gives_up_early:
+            self.moves = self.moves._replace(lists_whole_routes=False)
 
     @property
     def share_spent(self) -> float:
@@ -109,7 +114,7 @@ class SearchContext:
         """The setting, raised for long routes, and lowered where the budget is too short for it."""
         highest = _WARM_START_TEMPERATURE if self.task.start else 1.0
         factor = min(math.sqrt(self.iterations_per_customer / _FULL_TEMPERATURE_FROM), highest)
-        factor *= min(max(self.route_size / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
+        factor *= min(max(self._route_size / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
         return max(self.settings.start_temperature * factor, self.settings.end_temperature)
 
     def cooled(self, temperature: float, share: float) -> float:
