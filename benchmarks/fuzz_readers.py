@@ -19,15 +19,15 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["cvrptui"]):
+    from cvrptui.formats.data_sets.reader import parse_data_set
+    from cvrptui.formats.data_sets.tours import parse_tours
+    from cvrptui.formats.decoding import decode
+    from cvrptui.formats.reading import parse_instance
+    from cvrptui.formats.solution import parse_solution
+    from cvrptui.formats.tsplib.writer import format_instance
     from cvrptui.library.reference import apply_conventions, problem_warnings
     from cvrptui.problem.checker import check
     from cvrptui.problem.errors import InputError
-    from cvrptui.problem.formats.data_sets.reader import parse_data_set
-    from cvrptui.problem.formats.data_sets.tours import parse_tours
-    from cvrptui.problem.formats.decoding import decode
-    from cvrptui.problem.formats.reading import parse_instance
-    from cvrptui.problem.formats.solution import parse_solution
-    from cvrptui.problem.formats.tsplib.writer import format_instance
     from cvrptui.report.audit import audit, audit_text
 
 DATA = Path(__file__).parents[1] / "tests" / "data"

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import xlsxwriter
 
+from cvrptui.formats.limits import MEGABYTE
+from cvrptui.formats.reading import read_instance
+from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.library.generating import generate
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.limits import MEGABYTE
-from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cvrptui.problem.formats.reading import parse_instance
+from cvrptui.formats.reading import parse_instance
 
 INPUTS = Path(__file__).parent / "data" / "inputs"
 OWN_DATA = INPUTS.with_name("own-data")

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from cvrptui.api.arguments import as_path, warn_caller
 from cvrptui.api.workspace import current_workspace
+from cvrptui.formats.data_sets import reader
+from cvrptui.formats.data_sets.named_arrays import from_named_arrays
+from cvrptui.formats.data_sets.records import from_records
+from cvrptui.formats.data_sets.selection import split_selection
 from cvrptui.library.finding import locate
 from cvrptui.problem.data_set import DataSet, fits_in_data_set
 from cvrptui.problem.errors import InputError, wrong_argument
-from cvrptui.problem.formats.data_sets import reader
-from cvrptui.problem.formats.data_sets.named_arrays import from_named_arrays
-from cvrptui.problem.formats.data_sets.records import from_records
-from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.signatures import refusing_wrong_arguments
 

@@ -7,6 +7,8 @@ from typing import Any, Protocol, Unpack
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
+from cvrptui.formats.data_sets.writing import write_data_set
+from cvrptui.formats.reading import instance_from_frame, with_matrix
 from cvrptui.library.finding import locate
 from cvrptui.library.generating import generate_set
 from cvrptui.library.loading import apply_rules, load_instance
@@ -14,8 +16,6 @@ from cvrptui.problem.arguments.frames import is_frame
 from cvrptui.problem.arguments.values import as_number, as_whole_number
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError, wrong_argument
-from cvrptui.problem.formats.data_sets.writing import write_data_set
-from cvrptui.problem.formats.reading import instance_from_frame, with_matrix
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options, options_for
 from cvrptui.problem.signatures import refusing_wrong_arguments

@@ -10,8 +10,8 @@ from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import open_batch
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.errors import InputError, suggestion, wrong_argument
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.signatures import refusing_wrong_arguments
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.results.route_map import RouteMap
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
+from cvrptui.formats.solution import Solution, read_solution
+from cvrptui.formats.stop_names import number_stops
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError, wrong_argument
-from cvrptui.problem.formats.solution import Solution, read_solution
-from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments

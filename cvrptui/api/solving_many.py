@@ -19,10 +19,10 @@ from cvrptui.api.data_sets import DataSetSource, as_data_set, locate_data_set
 from cvrptui.experiment.execute.outcome import BatchOutcome
 from cvrptui.experiment.execute.single import check_seed
 from cvrptui.experiment.plan.planned import Plan
+from cvrptui.formats.data_sets.writing import write_data_set
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.writing import write_data_set
 from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.problem.text import counted, file_stem

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from cvrptui.formats.atomic import make_folder
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import make_folder
 
 _PACKAGE = Path(__file__).parents[1]
 # pyproject.toml puts them into a wheel's package, and in a clone they lie beside it.

@@ -9,9 +9,9 @@ from cvrptui.api.arguments import as_builtin, as_path, warn_caller
 from cvrptui.api.data_sets import DataSetSource, as_data_set, locate_data_set
 from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.storage.history import open_batch
+from cvrptui.formats.data_sets.reader import read_selection
+from cvrptui.formats.data_sets.tours import as_tours, read_tours
 from cvrptui.problem.errors import InputError, wrong_argument
-from cvrptui.problem.formats.data_sets.reader import read_selection
-from cvrptui.problem.formats.data_sets.tours import as_tours, read_tours
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.problem.text import counted, list_briefly

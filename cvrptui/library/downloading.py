@@ -14,7 +14,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from cvrptui.problem.formats.limits import MAX_DOWNLOAD_BYTES, megabytes
+from cvrptui.formats.limits import MAX_DOWNLOAD_BYTES, megabytes
 from cvrptui.problem.text import format_duration
 
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from cvrptui.formats.decoding import decode
+from cvrptui.formats.reading import parse_instance, read_instance
+from cvrptui.formats.solution import parse_solution
 from cvrptui.library.catalogue import Entry, entries_with_same_data, select_entries
 from cvrptui.library.downloading import Downloader, DownloadError
 from cvrptui.library.mirrors import choose_mirrors, download_addresses
@@ -16,9 +19,6 @@ from cvrptui.library.store import (
     writable_folder,
 )
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import decode
-from cvrptui.problem.formats.reading import parse_instance, read_instance
-from cvrptui.problem.formats.solution import parse_solution
 from cvrptui.problem.instance import Instance
 
 

@@ -7,17 +7,17 @@ import shlex
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
-from cvrptui.library.catalogue import XML_SET, asks_for_xml, entries, entry_named, xml_entries
-from cvrptui.library.store import installed, installed_file, installed_xml, stored_solution
-from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
-from cvrptui.problem.formats.data_sets.selection import split_selection
-from cvrptui.problem.formats.reading import (
+from cvrptui.formats.data_sets.reader import DATA_SET_SUFFIXES
+from cvrptui.formats.data_sets.selection import split_selection
+from cvrptui.formats.reading import (
     INSTANCE_SUFFIXES,
     TEXT_SUFFIXES,
     instance_name,
     may_hold_instance,
 )
+from cvrptui.library.catalogue import XML_SET, asks_for_xml, entries, entry_named, xml_entries
+from cvrptui.library.store import installed, installed_file, installed_xml, stored_solution
+from cvrptui.problem.errors import InputError, suggestion
 
 _MATRICES = "matrices"  # the folder in instances/ for tables of distances, which are not instances
 

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
 
+from cvrptui.formats.decoding import decode
+from cvrptui.formats.reading import instance_name, parse_instance
+from cvrptui.formats.solution import parse_solution
 from cvrptui.library.bundles import open_bundle
 from cvrptui.library.catalogue import Entry, entry_named, identify
 from cvrptui.library.finding import has_instance_suffix, natural_order
@@ -16,9 +19,6 @@ from cvrptui.library.store import (
     writable_folder,
 )
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import decode
-from cvrptui.problem.formats.reading import instance_name, parse_instance
-from cvrptui.problem.formats.solution import parse_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import file_stem
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
+from cvrptui.formats.reading import count_customers, read_instance
 from cvrptui.library.catalogue import (
     XML_COUNT,
     XML_CUSTOMERS,
@@ -23,8 +25,6 @@ from cvrptui.library.finding import has_suffix, natural_order, workspace_files
 from cvrptui.library.store import installed, installed_xml, xml_folder
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import is_data_set, read_data_set
-from cvrptui.problem.formats.reading import count_customers, read_instance
 
 WORKSPACE_SET, IMPORTED_SET = "workspace", "imported"
 _LARGEST_LISTED_BYTES = 4_000_000  # a larger file is not read just to list it

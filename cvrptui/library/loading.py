@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cvrptui.formats.data_sets.reader import member_with_options
+from cvrptui.formats.reading import read_instance
 from cvrptui.library.catalogue import identify
 from cvrptui.problem.data_set import DataSet
-from cvrptui.problem.formats.data_sets.reader import member_with_options
-from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, options_for
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from cvrptui.formats.reading import instance_name
+from cvrptui.formats.solution import read_solution
 from cvrptui.library.catalogue import Entry, entries_with_same_data, entry_named, identify
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding
 from cvrptui.problem.distances import distances
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.feasibility import refuse_impossible, refuse_small_fleet
-from cvrptui.problem.formats.reading import instance_name
-from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.plausibility import doubts

@@ -10,14 +10,14 @@ from typing import Literal, NamedTuple
 
 from platformdirs import user_data_dir
 
+from cvrptui.formats.atomic import make_folder, write_atomically
+from cvrptui.formats.decoding import read_text
+from cvrptui.formats.reading import read_instance
+from cvrptui.formats.solution import Solution, format_solution, read_solution
 from cvrptui.library.catalogue import DATA, XML_SET, Entry, asks_for_xml, entries_with_same_data, entry_named
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import make_folder, write_atomically
-from cvrptui.problem.formats.decoding import read_text
-from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.solution import Solution, format_solution, read_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_cost

@@ -8,11 +8,11 @@ import polars as pl
 from cvrptui.experiment.scoring import is_solved
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.frames import write_parquet
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.papers.catalogue import QUICK, find_paper
 from cvrptui.papers.findings import Section, Verdict
 from cvrptui.papers.runs import Runs
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import counted, printable
 from cvrptui.report.render.escaping import for_markdown
 from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, to_markdown, to_text

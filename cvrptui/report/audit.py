@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from cvrptui.formats.solution import Solution
+from cvrptui.formats.stop_names import number_stops
 from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
-from cvrptui.problem.formats.solution import Solution
-from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost, printable
 from cvrptui.report.render.table import Column, Table, to_text

@@ -6,8 +6,8 @@ from itertools import islice
 from pathlib import Path
 
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.finding import confess_false_bounds, state_finding
 from cvrptui.report.render.figures import Figure, ImageFormat, charts, route_maps

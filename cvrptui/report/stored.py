@@ -6,7 +6,7 @@ import polars as pl
 
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.frames import write_parquet
-from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.summary import summarise
 from cvrptui.report.digest import write_digest, write_ending

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cvrptui.experiment.scoring import mean_of, mean_of_all
+from cvrptui.formats.data_sets.tours import MissingTourError, SavedTours
+from cvrptui.formats.solution import Solution
 from cvrptui.library.loading import load_member
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.tours import MissingTourError, SavedTours
-from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import format_amount, printable
 

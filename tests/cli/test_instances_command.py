@@ -4,9 +4,9 @@ from mirror import CMT1, serving
 from typer.testing import CliRunner
 
 from cvrptui.cli.commands.instances import instances
+from cvrptui.formats.reading import read_instance
 from cvrptui.library.generating import generate
 from cvrptui.library.store import installed
-from cvrptui.problem.formats.reading import read_instance
 
 
 def test_list(cli):

@@ -1,12 +1,12 @@
 import pytest
 from samples import CLEAN, edited, parsed
 
+from cvrptui.formats.reading import read_instance
 from cvrptui.library.catalogue import entries, identify, select_by_name
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.library.store import installed
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
 
 
 def text_of(name):

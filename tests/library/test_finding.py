@@ -5,13 +5,13 @@ import polars as pl
 import pytest
 from samples import CLEAN, parsed
 
+from cvrptui.formats.reading import read_instance
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.importing import import_instances
 from cvrptui.library.listing import listings
 from cvrptui.library.store import data_folder, installed, writable_folder
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.problem import Problem
 from cvrptui.report.export import export_solution
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from cvrptui.formats.reading import read_instance
 from cvrptui.library.generating import GRID_RECIPES, generate, generate_file
 from cvrptui.library.generating.uchoa import (
     LAYOUTS,
@@ -14,7 +15,6 @@ from cvrptui.library.generating.uchoa import (
     draw_near_centres,
 )
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
 
 
 # The digests were taken from the release that had only one recipe.

@@ -7,13 +7,13 @@ import pytest
 from mirror import CMT1, OPTIMUM_OF_E_N13_K4
 from samples import CLEAN, assert_is_sample, edited
 
+from cvrptui.formats.reading import read_instance
 from cvrptui.library import store
 from cvrptui.library.bundles import members
 from cvrptui.library.finding import best_known_solution, locate
 from cvrptui.library.importing import import_instances
 from cvrptui.library.store import data_folder, installed
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
 
 FILES = {
     "sets/CMT1.vrp.gz": gzip.compress(CMT1),

@@ -6,6 +6,8 @@ from typer.testing import CliRunner
 
 import cvrptui
 from cvrptui.cli.commands.instances import instances
+from cvrptui.formats.data_sets.reader import read_data_set
+from cvrptui.formats.reading import parse_instance, read_instance
 from cvrptui.library import catalogue
 from cvrptui.library.catalogue import entry_named, identify, select_entries, xml_entries
 from cvrptui.library.finding import NotInstalledError, best_known_solution, expand, locate
@@ -15,8 +17,6 @@ from cvrptui.library.listing import listings, member_listings, select_listings
 from cvrptui.library.loading import load_instance
 from cvrptui.library.mirrors import download_addresses
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import read_data_set
-from cvrptui.problem.formats.reading import parse_instance, read_instance
 
 FIRST_XML = "XML100_1111_01"
 

@@ -6,9 +6,9 @@ import pytest
 from samples import CLEAN
 
 import cvrptui
+from cvrptui.formats.solution import format_solution
+from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.library.finding import locate
-from cvrptui.problem.formats.solution import format_solution
-from cvrptui.problem.formats.tsplib.writer import format_instance
 
 ALONE = [[customer] for customer in range(1, 8)]
 

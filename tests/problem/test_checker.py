@@ -6,11 +6,11 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from cvrptui.formats.reading import read_instance
+from cvrptui.formats.solution import read_solution
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check, leg_measure
 from cvrptui.problem.conventions import ROUNDINGS, Fleet
-from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.problem import Problem
 

@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from samples import INPUTS, parsed
 
+from cvrptui.formats.reading import read_instance
+from cvrptui.formats.solution import read_solution
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.reading import read_instance
-from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.report import export

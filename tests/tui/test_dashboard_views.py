@@ -6,10 +6,10 @@ import re
 import pytest
 from driving import BEST, FAIR, NARROW, POOR, WIDE, dashboard, driven, past_batch
 
+from cvrptui.formats.solution import Solution, read_solution
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.store import store_solution
 from cvrptui.problem.checker import check
-from cvrptui.problem.formats.solution import Solution, read_solution
 from cvrptui.report.export import SUFFIXES
 
 HOSTILE = "[/red]\x1b[31m[b]é"

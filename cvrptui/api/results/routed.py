@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.results.route_map import RouteMap
+from cvrptui.formats.solution import Solution
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
 

@@ -149,8 +149,8 @@ def generate(
     The recipes x and xml draw what you leave out from the seed. The standard test set of learned solvers is:
     100 --recipe uniform --count 10000 --seed 1234 --out set.npz
     """
+    from cvrptui.formats.data_sets.reader import DATA_SET_SUFFIXES
     from cvrptui.library.generating import generate_file
-    from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
 
     choices: dict[str, Any] = {
         "depot": depot,
@@ -181,9 +181,9 @@ def generate(
 def _save_data_set(
     path: Path, customers: int, count: int, seed: int, recipe: str, choices: dict[str, Any]
 ) -> None:
+    from cvrptui.formats.atomic import make_folder
+    from cvrptui.formats.data_sets.writing import write_data_set
     from cvrptui.library.generating import generate_set
-    from cvrptui.problem.formats.atomic import make_folder
-    from cvrptui.problem.formats.data_sets.writing import write_data_set
 
     data_set = generate_set(customers, count, seed, recipe, **choices)
     make_folder(path.parent)

@@ -6,10 +6,10 @@ from cvrptui.experiment.plan.planned import Run
 from cvrptui.experiment.plan.saved_tours import SolverTours
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunDetails, RunRow
+from cvrptui.formats.data_sets.tours import MissingTourError
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.external.saved_tours import check_saved_tour
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.tours import MissingTourError
 from cvrptui.problem.problem import Problem
 
 

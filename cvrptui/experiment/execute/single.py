@@ -13,6 +13,7 @@ from cvrptui.experiment.plan.planning import plan_solver, require_fit
 from cvrptui.experiment.plan.solvers import resolve_solver
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunRow
+from cvrptui.formats.solution import Solution
 from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
@@ -22,7 +23,6 @@ from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.solution import Solution
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.problem import Problem

@@ -1,9 +1,9 @@
 """Fitting a solution that the user brings, perhaps another day's, to the problem at hand."""
 
+from cvrptui.formats.solution import Solution
+from cvrptui.formats.stop_names import number_stops
 from cvrptui.methods.repair import repair_start
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.formats.solution import Solution
-from cvrptui.problem.formats.stop_names import number_stops
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, list_briefly
 

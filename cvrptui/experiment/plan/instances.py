@@ -10,14 +10,14 @@ from cvrptui.experiment.plan.data_sets import Problems, SetSelection, plan_membe
 from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.grid import Grid, InstanceTable
 from cvrptui.experiment.plan.planned import PlannedInstance, plan_problem
+from cvrptui.formats.data_sets.reader import is_data_set, read_selection
+from cvrptui.formats.data_sets.selection import split_selection
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.loading import load_instance
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import is_data_set, read_selection
-from cvrptui.problem.formats.data_sets.selection import split_selection
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import OPTIONS, ProblemOptions, with_absolute_paths
 from cvrptui.problem.problem import Problem

@@ -13,11 +13,11 @@ import tomli_w
 
 from cvrptui.experiment.plan.grid import BudgetKeys, SolverKeys
 from cvrptui.experiment.plan.validation import read_toml, validate
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.base import AnyMethod, Params
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.text import file_stem
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from cvrptui.formats.decoding import read_text
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.decoding import read_text
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -11,7 +11,7 @@ import polars as pl
 from cvrptui.experiment.results import RunDetails, RunRow, alternative_class
 from cvrptui.experiment.scoring import gap_percent
 from cvrptui.experiment.storage.batch import RESULTS_FILE, Batch
-from cvrptui.problem.formats.atomic import write_atomically
+from cvrptui.formats.atomic import write_atomically
 
 Schema = dict[str, Any]
 

@@ -33,9 +33,9 @@ from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
 from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner, read_status
 from cvrptui.experiment.storage.tally import Tally
+from cvrptui.formats.atomic import write_atomically
+from cvrptui.formats.solution import format_solution
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
-from cvrptui.problem.formats.solution import format_solution
 from cvrptui.problem.problem import Problem
 
 _LOCK_FILE = ".lock"

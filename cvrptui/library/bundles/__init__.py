@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 from zipfile import is_zipfile
 
+from cvrptui.formats.decoding import read_bytes
 from cvrptui.library.bundles.members import Bundle
 from cvrptui.library.bundles.zip_archive import open_zip
 from cvrptui.library.finding import has_instance_suffix
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import read_bytes
 
 _7Z_SIGNATURE = b"7z\xbc\xaf\x27\x1c"
 

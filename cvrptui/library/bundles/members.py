@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from cvrptui.formats.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES, MAX_FILE_BYTES, megabytes
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_FILES, MAX_FILE_BYTES, megabytes
 
 Bundle = dict[str, Callable[[], bytes]]  # for each file's path, a function that reads it
 

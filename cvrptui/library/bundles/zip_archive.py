@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
+from cvrptui.formats.decoding import read_at_most
 from cvrptui.library.bundles.members import (
     UNUSUAL_PACKING,
     Bundle,
@@ -17,7 +18,6 @@ from cvrptui.library.bundles.members import (
     member_path,
 )
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.decoding import read_at_most
 
 # What zipfile raises for a damaged archive.
 _DAMAGE = (BadZipFile, OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error)

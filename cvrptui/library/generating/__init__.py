@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cvrptui.formats.atomic import make_folder, write_atomically
+from cvrptui.formats.limits import MAX_GENERATED_NODES, MAX_NODES
+from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.library.generating import uchoa, uniform
 from cvrptui.library.store import files_by_lower_name, unused_name
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.atomic import make_folder, write_atomically
-from cvrptui.problem.formats.limits import MAX_GENERATED_NODES, MAX_NODES
-from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import format_amount
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from cvrptui.formats.limits import MAX_NODES
 from cvrptui.problem.arrays import IntArray
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.limits import MAX_NODES
 from cvrptui.problem.instance import Instance
 
 DEPOTS = ("central", "eccentric", "random")

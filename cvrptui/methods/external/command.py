@@ -13,6 +13,9 @@ from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from cvrptui.formats.decoding import decode, read_at_most
+from cvrptui.formats.limits import MAX_MATRIX_NODES
+from cvrptui.formats.solution import Solution, SolutionStream, parse_solution
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.program import Program
 from cvrptui.methods.external.program_input import (
@@ -25,9 +28,6 @@ from cvrptui.methods.external.program_input import (
 from cvrptui.methods.external.sources import command_sources
 from cvrptui.methods.rules import ALL_RULES
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.decoding import decode, read_at_most
-from cvrptui.problem.formats.limits import MAX_MATRIX_NODES
-from cvrptui.problem.formats.solution import Solution, SolutionStream, parse_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import file_stem
 

@@ -15,13 +15,13 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
+from cvrptui.formats.solution import without_depot
 from cvrptui.methods.base import AnyMethod, Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.methods.external.sources import find_top_module, module_sources
 from cvrptui.methods.rules import ALL_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.solution import without_depot
 from cvrptui.problem.problem import Problem
 
 ENTRY_POINT_GROUP = "cvrptui.solvers"

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.methods.base import Task
 from cvrptui.problem.arguments.roads import USUAL_NO_ROAD
 from cvrptui.problem.distances import distances
-from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cvrptui.formats.solution import SolutionStream
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.program import Program
 from cvrptui.methods.external.program_input import is_euclidean_plane
@@ -15,7 +16,6 @@ from cvrptui.methods.peers.refusals import missing_extra
 from cvrptui.methods.peers.scaling import loads_within, power_of_ten_above
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.feasibility import fewest_routes_bound
-from cvrptui.problem.formats.solution import SolutionStream
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 

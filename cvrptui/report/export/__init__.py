@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from cvrptui.formats.atomic import write_atomically
+from cvrptui.formats.solution import format_solution
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
-from cvrptui.problem.formats.solution import format_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 from cvrptui.sketch.layout import latitudes_and_longitudes

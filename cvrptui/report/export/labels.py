@@ -6,9 +6,9 @@ from pathlib import Path
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.scoring import Scoreboard, mean_of
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.formats.data_sets.selection import split_selection
+from cvrptui.formats.data_sets.writing import write_labels
 from cvrptui.problem.errors import InputError, suggestion
-from cvrptui.problem.formats.data_sets.selection import split_selection
-from cvrptui.problem.formats.data_sets.writing import write_labels
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import quoted_list

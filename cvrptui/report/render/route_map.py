@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.arrays import FloatArray, Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_cost, printable
 from cvrptui.report.render.plotting import image_bytes, new_figure

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cvrptui.experiment.results import RunRow, alternative_class
 from cvrptui.experiment.storage.batch import Batch
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.attempt import Alternative
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import file_stem
 from cvrptui.report.export import SUFFIXES, export_solution
 from cvrptui.report.render.table import Column, Format, Table, to_csv

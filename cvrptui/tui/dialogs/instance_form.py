@@ -13,9 +13,9 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
+from cvrptui.formats.customers.preview import TablePreview
+from cvrptui.formats.reading import preview_table
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.customers.preview import TablePreview
-from cvrptui.problem.formats.reading import preview_table
 from cvrptui.problem.options import ProblemOptions, kinds, options_for
 from cvrptui.problem.text import counted
 from cvrptui.sketch.routes import RouteMap

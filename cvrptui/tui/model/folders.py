@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from cvrptui.formats.data_sets.reader import DATA_SET_SUFFIXES
 from cvrptui.library.finding import has_instance_suffix, has_suffix, natural_order
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import DATA_SET_SUFFIXES
 
 
 class FolderItem(NamedTuple):

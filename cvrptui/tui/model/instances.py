@@ -8,14 +8,14 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
+from cvrptui.formats.data_sets.selection import with_selection
+from cvrptui.formats.reading import instance_name
 from cvrptui.library.catalogue import XML_SET
 from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings, member_listings
 from cvrptui.library.loading import load_instance
 from cvrptui.library.store import installed_xml
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import is_data_set, read_data_set
-from cvrptui.problem.formats.data_sets.selection import with_selection
-from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, with_absolute_paths
 from cvrptui.tui.model.inspection import Inspection, inspect_instance

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cvrptui.problem.formats.customers.preview import TablePreview
+from cvrptui.formats.customers.preview import TablePreview
 from cvrptui.problem.options import OPTIONS, Option, ProblemOptions, kinds, parse_options
 from cvrptui.problem.text import format_amount, format_cost
 from cvrptui.tui.model.inspection import Inspection

@@ -5,8 +5,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.options import ProblemOptions, check_options
 
 FILE_NAME = ".cvrptui-instances.json"

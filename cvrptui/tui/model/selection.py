@@ -10,8 +10,8 @@ import tomli_w
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.plan.solvers import SolverListing
+from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.atomic import write_atomically
 from cvrptui.problem.text import counted
 from cvrptui.tui.model.instances import InstanceEntry
 

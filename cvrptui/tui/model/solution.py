@@ -8,15 +8,15 @@ from typing import Self
 from cvrptui.bounds.certificate import FalseBoundError, LowerBound
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunRow, with_bound
+from cvrptui.formats.data_sets.reader import read_data_set
+from cvrptui.formats.reading import instance_name
+from cvrptui.formats.solution import read_solution
 from cvrptui.library.finding import best_known_solution
 from cvrptui.library.reference import OWN_SET
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.reader import read_data_set
-from cvrptui.problem.formats.reading import instance_name
-from cvrptui.problem.formats.solution import read_solution
 from cvrptui.problem.problem import Problem
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 

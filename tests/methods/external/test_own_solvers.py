@@ -12,6 +12,7 @@ from rule_problems import BINDING, four_customers
 
 import cvrptui
 from cvrptui.experiment.plan.solvers import list_solvers
+from cvrptui.formats.reading import read_instance
 from cvrptui.methods.attempt import LOG_CHARACTERS
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget, Clock
@@ -20,7 +21,6 @@ from cvrptui.methods.external.function import installed_solvers
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.methods.running import run_method
 from cvrptui.problem.conventions import Fleet
-from cvrptui.problem.formats.reading import read_instance
 from cvrptui.problem.problem import Problem
 
 ROOT = Path(__file__).parents[3]

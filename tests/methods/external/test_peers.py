@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from rule_problems import BINDING, optimum, random_problem_with_rules
 
 import cvrptui
+from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.external.child_process import Reporter
@@ -22,7 +23,6 @@ from cvrptui.methods.registry import find_method
 from cvrptui.methods.rules import RULES, rules_of
 from cvrptui.methods.running import run_method
 from cvrptui.problem.checker import check
-from cvrptui.problem.formats.tsplib.writer import format_instance
 from cvrptui.problem.problem import Problem
 
 POINTS = np.random.default_rng(5).random((6, 2))

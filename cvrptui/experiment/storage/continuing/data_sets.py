@@ -8,8 +8,8 @@ from cvrptui.experiment.plan.data_sets import SetSelection
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.planned import PlannedInstance, without_auto
 from cvrptui.experiment.storage.batch import read_data_set_copy
+from cvrptui.formats.data_sets.selection import selected_indices, split_selection
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.selection import selected_indices, split_selection
 
 
 class StoredSets:

@@ -15,10 +15,10 @@ from cvrptui.experiment.storage.continuing.data_sets import StoredSets
 from cvrptui.experiment.storage.continuing.differences import describe_option_changes
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.migrations import is_unchanged_since_format_1
+from cvrptui.formats.data_sets.selection import split_selection
+from cvrptui.formats.reading import instance_name
 from cvrptui.library.finding import NotInstalledError
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.formats.data_sets.selection import split_selection
-from cvrptui.problem.formats.reading import instance_name
 from cvrptui.problem.instance import Instance
 
 _log = logging.getLogger(__name__)

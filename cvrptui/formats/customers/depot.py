@@ -1,0 +1,147 @@
+"""Finding the depot of a customer list, or adding the one that --depot gives."""
+
+import re
+import shlex
+from contextlib import suppress
+
+import numpy as np
+
+from cvrptui.formats.customers.places import parse_place
+from cvrptui.formats.customers.stops import Stops
+from cvrptui.formats.draft import Draft, find_named_node
+from cvrptui.problem.arrays import BoolArray
+from cvrptui.problem.errors import InputError, OptionNeededError, suggestion
+from cvrptui.problem.text import fold_text, quoted
+
+_YES = {"1", "1.0", "1,0", "x", "y", "yes", "true", "t", "depot", "ja", "wahr", "oui", "vrai", "si", "✓"}
+_NO = {"", "0", "0.0", "0,0", "-", "n", "no", "false", "f", "nein", "falsch", "non", "faux"}
+_DEPOT_WORD = re.compile(r"(?<![a-z])(?:depot|depo|deposito|warehouse|lager|entrepot|almacen|hub)(?![a-z])")
+_MOST_NAMES_TO_SUGGEST_FROM = 2000
+
+
+def find_depot(stops: Stops, draft: Draft, without_demand: BoolArray | None) -> int:
+    """The row that is marked as the depot, else the one named so, else the first if it has no demand.
+
+    `without_demand` is None for a list that has no demands of its own.
+    """
+    stops.header.check_unrivalled("depot")
+    depots = _marked_rows(stops) or _named_rows(draft, without_demand)
+    if len(depots) > 1:
+        raise OptionNeededError(
+            f"{draft.place(depots[1])}: more than one depot, here and on {draft.unit} "
+            f"{draft.lines[depots[0]]}, which is not supported. Keep one, or name the one to use with "
+            "--depot.",
+            "depot",
+        )
+    if depots:
+        (depot,) = depots
+        is_clear = _is_called_depot(draft, depot) or (depot == 0 and without_demand is not None)
+        if not is_clear and not _marked_rows(stops):
+            _warn_of_guess(draft, depot, "because of a word in its name")
+        _warn_of_other_depots(stops, draft, depot)
+        return depot
+    empty = [] if without_demand is None else np.flatnonzero(without_demand).tolist()
+    if empty[:1] != [0]:
+        raise _no_depot(stops, draft, empty)
+    if empty[1:]:
+        _warn_of_guess(draft, 0, f"though {draft.node_name(empty[1])} has no demand either")
+    return 0
+
+
+def choose_depot(stops: Stops, draft: Draft, wanted: str, *, has_matrix: bool) -> None:
+    """Make the row that --depot names the depot, or add a node at the place that it gives."""
+    depot = find_named_node(wanted, [draft.names, draft.ids], draft.source)
+    _warn_of_other_depots(stops, draft, depot)
+    if depot is not None:
+        draft.depot = depot
+    elif place := parse_place(wanted, on_globe=draft.metric == "great-circle"):
+        _add_depot(draft, "Depot", place)
+    elif has_matrix and draft.coordinates is None:
+        _add_depot(draft, wanted, None)  # the matrix may know a place that the list does not
+        draft.warnings.append(
+            f"{draft.source}: no row is called {quoted(wanted)}, so it is added as the depot."
+        )
+    else:
+        labels = filter(None, (draft.names or draft.ids or [])[:_MOST_NAMES_TO_SUGGEST_FROM])
+        hint = suggestion(wanted[:200], labels) if draft.names or draft.ids else "Use --column name=HEADER."
+        raise stops.header.refusal(
+            f"--depot {quoted(wanted)} is neither a row's name or id nor a place such as 52.5,13.4",
+            hint,
+            "depot",
+        )
+
+
+def _add_depot(draft: Draft, name: str, place: list[float] | None) -> None:
+    """The new node comes first, which is also where a matrix without labels must have it."""
+    draft.names = [name, *(draft.names or [""] * len(draft.lines))]
+    draft.ids = draft.ids and ["", *draft.ids]
+    draft.depot, draft.lines, draft.demands = 0, [0, *draft.lines], np.r_[0, draft.demands]
+    draft.extra_columns = {header: ["", *cells] for header, cells in draft.extra_columns.items()}
+    if draft.service_times is not None:
+        draft.service_times = np.r_[0, draft.service_times]
+    if draft.coordinates is not None and place is not None:
+        draft.coordinates = np.vstack([place, draft.coordinates])
+
+
+def _marked_rows(stops: Stops) -> list[int]:
+    flags = list(map(fold_text, stops.column("depot") or []))
+    for node, flag in enumerate(flags):
+        if flag not in _YES and flag not in _NO:
+            raise OptionNeededError(
+                f"{stops.place(node)}: the depot column has {quoted(flag)}. Write 1 in the depot's row, and "
+                "0 or nothing in the others, or give the depot with --depot. Several depots are not "
+                "supported.",
+                "depot",
+            )
+    kinds = list(map(fold_text, stops.column("type") or []))
+    marked = [node for node, flag in enumerate(flags) if flag in _YES]
+    typed = [node for node, kind in enumerate(kinds) if _DEPOT_WORD.fullmatch(kind.rstrip("0123456789 _-#"))]
+    return marked or typed
+
+
+def _named_rows(draft: Draft, without_demand: BoolArray | None) -> list[int]:
+    """A name such as "Depot North" counts only in a row without a demand: "Home Depot" may be a customer."""
+    found: dict[int, str] = {}
+    for labels in (draft.ids, draft.names):
+        for node, name in enumerate(map(fold_text, labels or [])):
+            may_be_depot = without_demand is None or without_demand[node]
+            if name == "depot" or (may_be_depot and _DEPOT_WORD.search(name)):
+                found[node] = found.get(node, "") + name
+    exact = [node for node in found if without_demand is None and _is_called_depot(draft, node)]
+    return sorted(exact or [node for node, name in found.items() if "depot" in name] or found)
+
+
+def _is_called_depot(draft: Draft, node: int) -> bool:
+    return any(
+        _DEPOT_WORD.fullmatch(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels
+    )
+
+
+def _warn_of_other_depots(stops: Stops, draft: Draft, depot: int | None) -> None:
+    """Here a name must start like a depot's: "Warehouse 2" may be one, but hardly "Coffee Hub"."""
+    others = set()
+    with suppress(InputError):  # the column "depot" may hold something else, such as each stop's depot
+        others.update(_marked_rows(stops))
+    for node in np.flatnonzero(draft.demands == 0).tolist():
+        if any(_DEPOT_WORD.match(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels):
+            others.add(node)
+    for node in sorted(node for node in others if node != depot)[:3]:
+        draft.warnings.append(
+            f"{draft.place(node)}: {draft.node_name(node)} is visited like any stop, since several depots "
+            "are not supported. Remove its row if that is not meant."
+        )
+
+
+def _warn_of_guess(draft: Draft, depot: int, reason: str) -> None:
+    draft.warnings.append(
+        f"{draft.place(depot)}: {draft.node_name(depot)} is taken as the depot, {reason}. "
+        "Name the depot with --depot to be sure."
+    )
+
+
+def _no_depot(stops: Stops, draft: Draft, without_demand: list[int]) -> InputError:
+    labels = draft.names or draft.ids
+    example = shlex.quote(labels[without_demand[0]][:60]) if labels and without_demand else "NAME"
+    place = "LAT,LON" if draft.metric == "great-circle" else "X,Y"
+    remedy = f"Name its row with --depot {example}, or add it with --depot {place}."
+    return stops.header.refusal("no row is the depot", remedy, "depot", place=draft.place(0))

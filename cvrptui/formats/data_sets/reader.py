@@ -1,0 +1,116 @@
+"""Reading a data set in any of its forms, whole or one instance of it. The content tells the form."""
+
+import os
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from cvrptui.formats.containers.numpy_files import ZIP_START, Npz
+from cvrptui.formats.containers.pickles import PICKLE_START, read_pickle
+from cvrptui.formats.data_sets.lehd import LEHD_START, read_lehd
+from cvrptui.formats.data_sets.named_arrays import from_named_arrays
+from cvrptui.formats.data_sets.records import from_records
+from cvrptui.formats.data_sets.selection import selected_indices, split_selection
+from cvrptui.formats.decoding import read_bytes
+from cvrptui.formats.limits import MAX_DATA_SET_BYTES
+from cvrptui.problem.data_set import DataSet
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import OPTIONS, ProblemOptions, options_for
+
+DATA_SET_SUFFIXES = (".pkl", ".pickle", ".npz")  # LEHD's .txt is told from other text by its first words
+
+_SAMPLE_BYTES = 256
+
+
+def is_data_set(path: str | os.PathLike[str]) -> bool:
+    """A quick look at the name and the first bytes. A selection, as in set.pkl#17, is passed over."""
+    file = Path(split_selection(path).file)
+    if file.suffix.lower() in DATA_SET_SUFFIXES:
+        return True
+    try:
+        if not file.is_file():  # a pipe can be read only once
+            return False
+        with file.open("rb") as stream:
+            start = stream.read(_SAMPLE_BYTES)
+    except (OSError, ValueError):
+        return False
+    return bool(PICKLE_START.match(start) or LEHD_START.match(start))
+
+
+def read_data_set(path: str | os.PathLike[str]) -> DataSet:
+    """A whole file. The last one is kept until it changes, so that its instances open at once."""
+    source = os.fspath(path)
+    try:
+        status = Path(source).stat()
+    except (OSError, ValueError):
+        return _read(source)  # which gives the reason
+    return _read_version(source, status.st_ino, status.st_ctime_ns, status.st_size, os.path.realpath(source))
+
+
+def read_selection(path: str | os.PathLike[str]) -> tuple[DataSet, range]:
+    """The whole data set of a path such as set.pkl#0-99, and the indices that the path selects."""
+    file, selection = split_selection(path)
+    data_set = read_data_set(file)
+    return data_set, selected_indices(selection, len(data_set), file)
+
+
+def read_member(path: str | os.PathLike[str], options: ProblemOptions) -> Instance:
+    """The one instance that a path such as set.pkl#17 selects."""
+    data_set, indices = read_selection(path)
+    if len(indices) > 1:
+        file = split_selection(path).file
+        raise InputError(
+            f"{path}: this is a data set of {len(indices):,} instances, and one instance is needed here. "
+            f"Name one, as in {Path(file).name}#{indices[0]}. To solve them all, list the file among a "
+            "grid's instances for `cvrptui batch`, or call cvrptui.solve_many."
+        )
+    return member_with_options(data_set, indices[0], options)
+
+
+def member_with_options(data_set: DataSet, index: int, options: ProblemOptions) -> Instance:
+    """Of the options for reading, a data set takes another capacity and another demand."""
+    instance, reading = data_set.instance(index), options_for("reading", options)
+    if not reading:
+        return instance
+    if unusable := [key for key in reading if key not in ("capacity", "demand")]:
+        raise InputError(
+            f"{instance.name}: {OPTIONS[unusable[0]].flag} (in a grid or in Python: {unusable[0]}) does not "
+            "apply to a data set. Leave it out."
+        )
+    demands = instance.demands
+    if "demand" in reading:
+        demands = np.r_[0.0, np.full(instance.customers, reading["demand"])]
+    return replace(instance, demands=demands, capacity=reading.get("capacity", instance.capacity))
+
+
+def parse_data_set(data: bytes, source: str) -> DataSet:
+    """As `read_data_set`, for the content of a file that messages call `source`."""
+    name = Path(source).stem
+    if LEHD_START.match(data):
+        return read_lehd(data, name, source)
+    if data.startswith(ZIP_START):
+        return from_named_arrays(Npz(data, source), name, source)
+    if not PICKLE_START.match(data):
+        raise InputError(
+            f"{source}: this is not a data set. One is a pickle of protocol 2 to 5, an .npz file, or text "
+            "whose lines start with 'depot,'."
+        )
+    content = read_pickle(data, source)
+    if isinstance(content, dict):
+        return from_named_arrays(content, name, source)
+    if isinstance(content, list | tuple):
+        return from_records(content, name, source)
+    raise InputError(f"{source}: this pickle must hold a list of instances, not {type(content).__name__}.")
+
+
+@lru_cache(maxsize=1)
+def _read_version(source: str, *_version: object) -> DataSet:
+    return _read(source)
+
+
+def _read(source: str) -> DataSet:
+    data_set = parse_data_set(read_bytes(source, MAX_DATA_SET_BYTES), source)
+    return replace(data_set, source_file=os.path.realpath(source))

@@ -1,0 +1,133 @@
+"""Taking checked values out of parsed JSON. In each function, `place` says where the value stands."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+from cvrptui.formats.limits import MAX_NODES
+from cvrptui.formats.numbers import parse_plain_numbers
+from cvrptui.problem.arrays import LARGEST_VALUE
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.text import quoted
+
+T = TypeVar("T")
+
+_LARGEST_INTEGER = 2**31 - 1
+
+# What a key asks of the routes, by a part of its name in small letters without punctuation.
+_UNSUPPORTED = {
+    "timewindow|^tw|readytime|duedate|duetime|deadline|earliest|latest": "time windows",
+    "pickup|shipment|backhaul": "pickups",
+    "break": "drivers' breaks",
+    "skill|allowedvehicle|compatib": "rules on which vehicle may serve a stop",
+    "penalt|prize|disjunction": "optional customers",
+    "reload|refill": "reloads",
+    "^depots$": "problems with more than one depot",
+}
+_SOUNDS_LIKE_A_CONSTRAINT = re.compile(
+    "^max|^min(?!utes)|maximum|limit|capacit|demand|weights|volumes|preceden"
+)
+
+
+def number(value: Any, place: str, *, signed: bool = False) -> float:
+    if isinstance(value, str) and (parsed := parse_plain_numbers([value.strip()])) is not None:
+        value = parsed.item()  # some programs write every number as text
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < LARGEST_VALUE:
+        raise InputError(f"{place} must be a number below 2^53, not {value!r:.60}.")
+    if value < 0 and not signed:
+        raise InputError(f"{place} must not be negative, but it is {value}.")
+    return float(value)
+
+
+def whole_number(value: Any, place: str) -> int:
+    amount = number(value, place)
+    if not amount.is_integer():
+        raise InputError(f"{place} must be a whole number, not {value}.")
+    return int(amount)
+
+
+def limit(value: Any, place: str) -> float | None:
+    """None for a limit that is left out, or that is so large as to mean none."""
+    if value is None or (isinstance(value, int | float) and value >= _LARGEST_INTEGER):
+        return None
+    if not number(value, place):
+        raise InputError(f"{place} must be above 0.")
+    return float(value)
+
+
+def items(value: Any, place: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{place} must be a list, not {value!r:.60}.")
+    if len(value) > MAX_NODES:
+        raise InputError(f"{place} has more entries than the limit of {MAX_NODES:,} nodes.")
+    return value
+
+
+def record(value: Any, place: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{place} must be an object with keys, not {value!r:.60}.")
+    return value
+
+
+def degrees(latitude: Any, longitude: Any, place: str) -> list[float]:
+    point = [
+        number(latitude, f"{place}: the latitude", signed=True),
+        number(longitude, f"{place}: the longitude", signed=True),
+    ]
+    if abs(point[0]) > 90 or abs(point[1]) > 180:
+        raise InputError(
+            f"{place}: latitude {latitude} and longitude {longitude} are no place. Are they swapped?"
+        )
+    return point
+
+
+def shared_value(values: Sequence[T], place: str) -> T:
+    """The value that all vehicles have."""
+    if not values:
+        raise InputError(f"{place}: there must be at least one vehicle.")
+    for value in values:
+        if value != values[0]:
+            raise InputError(
+                f"{place}: the vehicles differ ({values[0]!r:.60} and {value!r:.60}), and mixed fleets are "
+                "not supported. Give every vehicle the same."
+            )
+    return values[0]
+
+
+def unsupported(place: str, what: str, key: str) -> InputError:
+    return InputError(
+        f"{place}: {what} are not supported. Remove {quoted(key)} if the routes need not obey it."
+    )
+
+
+def check_other_keys(fields: Mapping[str, Any], known: Collection[str], place: str) -> list[str]:
+    """Refuse a key that holds a constraint. Returns the other keys that are not `known`, for a warning."""
+    others = [key for key, value in fields.items() if key not in known and value not in (None, [], {}, "")]
+    for key in others:
+        for pattern, what in _UNSUPPORTED.items():
+            if re.search(pattern, plain_key(key)):
+                raise unsupported(place, what, key)
+        if _SOUNDS_LIKE_A_CONSTRAINT.search(plain_key(key)):
+            raise InputError(
+                f"{place}: {quoted(key)} is not supported. Remove it if the routes need not obey it."
+            )
+    return others
+
+
+def unused_key_warnings(keys: Collection[str], source: str) -> list[str]:
+    names = ", ".join(map(quoted, list(dict.fromkeys(keys))[:20]))
+    return [f"{source}: keys not used: {names}."] if keys else []
+
+
+def great_circle_warnings(source: str, tool: str, options: ProblemOptions) -> list[str]:
+    warning = (
+        f"{source}: there is no matrix, so distances are great-circle kilometres, whereas {tool} uses roads. "
+        "Give those with --matrix."
+    )
+    return [] if "matrix" in options else [warning]
+
+
+def plain_key(key: str) -> str:
+    """One spelling for "num_vehicles" and "NumVehicles"."""
+    return re.sub("[^a-z]", "", key.lower())

@@ -1,0 +1,66 @@
+"""The cells of a table of distances: numbers, and the words for a missing road."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from cvrptui.formats.numbers import (
+    NO_ROAD_HINT,
+    Mark,
+    find_decimal_mark,
+    is_no_road,
+    is_number,
+    parse_distances,
+)
+from cvrptui.formats.tables.table import Table, choose_decimal_mark, unify_decimal_marks
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.errors import InputError, OptionNeededError
+from cvrptui.problem.text import fold_text, quoted, quoted_list
+
+
+def is_distance(cell: str) -> bool:
+    return is_number(cell) or is_no_road(cell)
+
+
+def table_decimal_mark(table: Table, cells: Callable[[], Iterable[str]]) -> Mark | None:
+    """`cells` starts a pass over the table's distances."""
+    if not table.delimiter or (table.delimiter != ";" and "," not in table.text):
+        return "."
+    own = find_decimal_mark(cells())
+    has_commas = own is None and any("," in cell for cell in cells())
+    return choose_decimal_mark(own, set(), table.delimiter, has_commas)
+
+
+def read_distances(cells: list[str], lines: Sequence[int], mark: Mark | None, table: Table) -> FloatArray:
+    if not table.delimiter and "," in "".join(cells):
+        cells = unify_decimal_marks(cells, table)
+        mark = find_decimal_mark(cell for cell in cells if "," in cell)
+    values = parse_distances(cells, mark, lambda cell: f"{table.place(lines[cell])}: a distance")
+    for cell in np.flatnonzero(values < 0).tolist():
+        raise InputError(
+            f"{table.place(lines[cell])}: the distance {cells[cell]} is negative. {NO_ROAD_HINT}"
+        )
+    return values
+
+
+def choose_measure(measures: Sequence[str], columns: Mapping[str, str], place: str) -> int:
+    """Which of several measures, such as kilometres and minutes, the routes are to minimise."""
+    wanted = columns.get("distance")
+    if wanted is None and len(measures) == 1:
+        return 0
+    for spell in (str, fold_text, _singular):
+        spelled = list(map(spell, measures))
+        if wanted is not None and spell(wanted.strip()) in spelled:
+            return spelled.index(spell(wanted.strip()))
+    fault = "there are several measures:" if wanted is None else f"there is no measure {quoted(wanted)}, only"
+    raise OptionNeededError(
+        f"{place}: {fault} {quoted_list(measures)}. Choose the one to minimise with --column distance=NAME.",
+        "columns",
+        "distance",
+    )
+
+
+def _singular(measure: str) -> str:
+    """So that "duration" finds OSRM's "durations" and OR-Tools' "duration_matrix"."""
+    return re.sub(r"s?(?:_?matrix)?$", "", fold_text(measure))

@@ -1,0 +1,220 @@
+"""The one parser for solutions in files and in programs' output: .sol text, or the JSON of `solve`."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from cvrptui.formats.decoding import clean_pasted_text, read_text
+from cvrptui.formats.numbers import parse_number
+from cvrptui.problem.arrays import Routes
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.text import format_amount, quoted
+
+_ROUTE = re.compile(r"route[\s#]*+(?=\d*+\s*+[:=]|\d++(?:\s|$))(\d*)\s*[:=]?(.*)", re.IGNORECASE)
+_STANDARD_ROUTE = re.compile(r"route\s*+#?\s*+\d++\s*+:", re.IGNORECASE)
+_COST = re.compile(r"(?:total[ _])?cost\b[\s:=]*+(.*)", re.IGNORECASE)
+_STOP = re.compile(r"[+-]?\d{1,18}", re.ASCII)
+_BROKEN_ROUTE = re.compile(r"[\d\[]|route\b|route\d", re.IGNORECASE)
+_FORM = "A route is written as in 'Route #1: 3 1 2'."
+
+
+class Solution(NamedTuple):
+    routes: Routes
+    stated_cost: float | None = None
+    stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
+
+    def agrees_with(self, cost: float) -> bool:
+        """Whether the stated cost, if any, is `cost` to the digits that it was printed with."""
+        if self.stated_cost is None:
+            return True
+        decimals = -int(Decimal(format_amount(self.stated_cost)).as_tuple().exponent)
+        # Beyond two decimals, published costs carry the rounding errors of single precision.
+        noise = min(0.01, 1e-5 * abs(cost))
+        return abs(cost - self.stated_cost) <= 0.5 * 10.0**-decimals + noise
+
+
+class _RouteLine(NamedTuple):
+    number: int | None  # as in "Route #2:"; "Route:" has none
+    stops: list[int]
+    standard: bool  # written as "Route #2:", and not in one of the looser forms
+
+
+def read_solution(path: str | os.PathLike[str]) -> Solution:
+    return parse_solution(read_text(path), os.fspath(path))
+
+
+def parse_solution(text: str, source: str) -> Solution:
+    """Read a text that holds one solution. Lines that are no part of it, such as "Time 3.2", are skipped."""
+    text = clean_pasted_text(text)
+    if text.lstrip().startswith("{"):
+        return _parse_json(text, source)
+    routes: Routes = []
+    cost = None
+    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
+        place = f"{source}:{number}"
+        parsed = _parse_line(line, place)
+        if isinstance(parsed, _RouteLine):
+            routes.append(parsed.stops)
+        elif parsed is not None:
+            if cost is not None:
+                raise InputError(f"{place}: a second Cost. Keep one solution in a file.")
+            cost = parsed
+        elif _BROKEN_ROUTE.match(line):
+            raise InputError(f"{place}: {quoted(line)} cannot be read. {_FORM}")
+    if not routes and cost != 0:
+        raise InputError(f"{source}: there are no routes in this file. {_FORM}")
+    return Solution(routes, cost)
+
+
+def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
+    used = (route for route in routes if len(route))
+    lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(used, start=1)]
+    return "\n".join([*lines, f"Cost {format_amount(cost)}", ""])
+
+
+class SolutionStream:
+    """Picks the solutions out of a program's output as it arrives. It reads each line as a file's is read.
+
+    A solution ends at its Cost line, where a new one visibly starts, or with the output. A program's log may
+    look like the looser forms of a route, so those are passed over once it prints the standard form.
+    """
+
+    def __init__(self, customers: int, log: Callable[[str], None] = lambda text: None) -> None:
+        self._customers = customers
+        self._log = log
+        self._prints_standard_routes = False
+        self._start_solution()
+
+    def _start_solution(self) -> None:
+        self._routes: Routes = []
+        self._stop_count = 0
+        self._visited: set[int] = set()
+        self._last_number = -1
+        self._renumbered_at = 0  # the route at which the numbers last started again
+        self._returned = False  # `feed` has returned these routes, ahead of their Cost line
+
+    def feed(self, lines: Iterable[str], last: bool = False) -> list[Solution]:
+        """The solutions that these lines complete. All other lines go to the log."""
+        found, other_lines = [], []
+        for line in lines:
+            parsed = _parse_output_line(line)
+            if isinstance(parsed, _RouteLine) and (parsed.standard or not self._prints_standard_routes):
+                found += self._take_route(parsed)
+            elif isinstance(parsed, Solution):
+                found += [*self._end_solution(None), parsed]
+            elif isinstance(parsed, float) and self._is_final_cost(line):
+                found += self._end_solution(parsed)
+            else:
+                other_lines.append(line)
+        if other_lines:
+            self._log("\n".join(other_lines))
+        if last:
+            return found + self._end_solution(None)
+        # A solution that has every customer need not wait for a Cost line, which may never come.
+        if self._stop_count >= self._customers and self._routes and not self._returned:
+            self._returned = True
+            found.append(Solution(list(self._routes)))
+        return found
+
+    def _is_final_cost(self, line: str) -> bool:
+        """Some programs print a running "Total cost" after each route."""
+        running_total = line.lstrip().lower().startswith("total") and self._stop_count < self._customers
+        return bool(self._routes) and not running_total
+
+    def _take_route(self, route: _RouteLine) -> list[Solution]:
+        """Add a route, and return the earlier solution if this route begins another."""
+        if route.standard and not self._prints_standard_routes:
+            self._prints_standard_routes = True
+            self._start_solution()
+        repeats_customer = not self._visited.isdisjoint(route.stops)
+        numbers_restart = route.number is None or route.number <= self._last_number
+        endless = self._stop_count > 10 * self._customers  # such a list must not fill the memory
+        ended = []
+        complete = len(self._visited) >= self._customers
+        if endless or (numbers_restart and (repeats_customer or complete)):
+            ended = self._end_solution(None)
+        elif numbers_restart:
+            self._renumbered_at = len(self._routes)
+        elif repeats_customer and self._renumbered_at:
+            # Where the numbers started again, an incomplete solution had ended after all.
+            current = self._routes[self._renumbered_at :]
+            self._start_solution()
+            for stops in current:
+                self._add_route(_RouteLine(None, stops, route.standard))
+        self._add_route(route)
+        return ended
+
+    def _add_route(self, route: _RouteLine) -> None:
+        if route.number is not None:
+            self._last_number = route.number
+        if route.stops:
+            self._routes.append(route.stops)
+            self._stop_count += len(route.stops)
+            self._visited.update(route.stops)
+            self._returned = False
+
+    def _end_solution(self, stated_cost: float | None) -> list[Solution]:
+        worth_returning = self._routes and (stated_cost is not None or not self._returned)
+        ended = [Solution(self._routes, stated_cost)] if worth_returning else []
+        self._start_solution()
+        return ended
+
+
+def _parse_output_line(line: str) -> Solution | _RouteLine | float | None:
+    """A line that cannot be read is no error here, since a program may print anything between solutions."""
+    line = clean_pasted_text(line).strip()
+    try:
+        return _parse_json(line, "output") if line.startswith("{") else _parse_line(line, "output")
+    except InputError:
+        return None
+
+
+def _parse_line(line: str, place: str) -> _RouteLine | float | None:
+    """A route, a cost, or None for any other line."""
+    if route := _ROUTE.match(line):
+        return _RouteLine(
+            int(route[1][-18:]) if route[1] else None,
+            _parse_stops(route[2], place),
+            bool(_STANDARD_ROUTE.match(line)),
+        )
+    if cost := _COST.match(line):
+        return parse_number(cost[1].partition("#")[0].strip(), f"{place}: the cost")
+    return None
+
+
+def _parse_stops(text: str, place: str) -> list[int]:
+    words = re.sub(r"->|[,;\[\]]| - ", " ", text.partition("#")[0]).split()
+    for word in words:
+        if not _STOP.fullmatch(word):
+            raise InputError(f"{place}: {quoted(word)} is not a customer's number. {_FORM}")
+    return without_depot(list(map(int, words)))
+
+
+def without_depot(route: list[int]) -> list[int]:
+    """Many solvers give the depot, 0, at one or both ends of a route."""
+    start = 1 if route[:1] == [0] else 0
+    return route[start:-1] if route[-1:] == [0] else route[start:]
+
+
+def _parse_json(text: str, source: str) -> Solution:
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: this is not valid JSON: {error}.") from None
+    routes, cost, names = record.get("routes"), record.get("cost"), record.get("names")
+    if not _is_list_of_lists(routes, int):
+        raise InputError(f'{source}: "routes" must be a list of lists of customer numbers.')
+    routes = list(map(without_depot, routes))
+    # Another tool's "names" may mean something else, so they count only if there is one for each stop.
+    names_fit = _is_list_of_lists(names, str) and list(map(len, names)) == list(map(len, routes))
+    stated_cost = None if cost is None else parse_number(str(cost), f"{source}: the cost")
+    return Solution(routes, stated_cost, names if names_fit else None)
+
+
+def _is_list_of_lists(value: object, kind: type) -> bool:
+    return isinstance(value, list) and all(
+        isinstance(row, list) and all(type(item) is kind for item in row) for row in value
+    )

@@ -1,0 +1,62 @@
+"""Delimited text, such as CSV, as a table."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from cvrptui.formats.limits import MAX_ROW_CHARACTERS
+from cvrptui.formats.tables.table import Row, Table
+from cvrptui.problem.errors import InputError
+
+_DELIMITERS = ("\t", ";", ",", "|", "，", " ")  # "，" is the full-width comma
+_COMMENT_STARTS = ("#", "```")
+_LINE = re.compile(r".*\n|.+")
+
+
+def delimited_tables(text: str, source: str) -> list[Table]:
+    """The text read with each possible delimiter, the likeliest first. The caller sees which makes sense."""
+    return [
+        Table(source, partial(_rows, text, delimiter, source), delimiter=delimiter, text=text)
+        for delimiter in _DELIMITERS
+    ]
+
+
+def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    """The rows that hold anything, without comments."""
+    reader = csv.reader(_lines(text, delimiter, source), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallows_rows(cells, delimiter):
+                raise InputError(
+                    f"{source}:{line}: a quotation mark opens here and is not closed on this row."
+                )
+            trimmed = [cell.strip() for cell in cells]
+            if any(trimmed) and not (trimmed[0].startswith(_COMMENT_STARTS) and not any(trimmed[1:])):
+                yield Row(line, trimmed)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{source}:{line}: this row cannot be read ({error}). Is a quote left open?"
+        ) from None
+
+
+def _lines(text: str, delimiter: str, source: str) -> Iterator[str]:
+    for number, found in enumerate(_LINE.finditer(text), start=1):
+        if found.end() - found.start() > MAX_ROW_CHARACTERS:
+            raise InputError(
+                f"{source}:{number}: longer than the limit of {MAX_ROW_CHARACTERS:,} characters a row."
+            )
+        yield found[0].replace("\t", " ").strip() + "\n" if delimiter == " " else found[0]
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether an open quotation mark has drawn later rows into a cell.
+
+    A cell may well have several lines, as an address does, but not with two delimited numbers in them.
+    """
+    between = re.escape(delimiter)
+    number = r'"?[-.\d]++(?:,\d++)?"?' if delimiter != "," else r'"?[-.\d]++"?'
+    numbers = re.compile(rf"(?:^|{between}) ?{number}{between} ?{number}(?:{between}|$)", re.MULTILINE)
+    return any("\n" in cell and numbers.search(cell) for cell in cells)

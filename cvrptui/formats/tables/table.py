@@ -1,0 +1,76 @@
+"""A table as rows of text cells, whatever file or frame it came from."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cvrptui.formats.numbers import Mark, find_decimal_mark
+
+_STORED_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")  # how a number cell appears: never with a final 0
+
+
+class Row(NamedTuple):
+    line: int  # its line in a text file, or else its number as the user would count it
+    cells: list[str]  # without spaces around them
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str  # what messages call it
+    rows: Callable[[], Iterator[Row]]  # starts a new pass over the rows that are not empty
+    unit: str = "line"  # what `Row.line` counts
+    delimiter: str = ""  # empty unless the table is delimited text
+    text: str = ""  # that text
+    sheet: str = ""  # its name in a workbook
+    starts_with_header: bool = False  # as a frame does; in other tables the header has to be found
+    geometry: tuple[tuple[str, int], ...] = ()  # the role and column of each coordinate, if the format says
+    warnings: tuple[str, ...] = ()
+
+    def place(self, line: int) -> str:
+        return describe_place(self.source, self.unit, line)
+
+
+def describe_place(source: str, unit: str, number: int) -> str:
+    """The start of a message, such as "a.csv:3" or "a.geojson, feature 3". Number 0 is the whole source."""
+    if not number:
+        return source
+    return f"{source}:{number}" if unit == "line" else f"{source}, {unit} {number}"
+
+
+def without_empty_end(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def unify_decimal_marks(cells: list[str], table: Table) -> list[str]:
+    """In a workbook, number cells always show a point, but text cells beside them may have decimal commas."""
+    if table.delimiter or "," not in "".join(cells):
+        return cells
+    if find_decimal_mark(cell for cell in cells if "," in cell) != ",":
+        return cells
+    return [cell.replace(".", ",") if _STORED_DECIMAL.fullmatch(cell) else cell for cell in cells]
+
+
+def choose_decimal_mark(
+    own: Mark | None, elsewhere: set[Mark], delimiter: str, has_commas: bool
+) -> Mark | None:
+    """A column's decimal mark, or None if it is unclear.
+
+    The evidence is, in this order: the mark that its own cells show, the delimiter, and the marks that other
+    columns show.
+    """
+    if own:
+        return own
+    if not delimiter and not has_commas:
+        return "."
+    if delimiter == ";" and has_commas:
+        return None if "." in elsewhere else ","  # semicolons are used where the comma marks decimals
+    if delimiter != ";" and not has_commas and "," not in elsewhere:
+        return "."
+    return next(iter(elsewhere)) if len(elsewhere) == 1 and delimiter else None
