@@ -10,7 +10,7 @@ from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.results.route_map import RouteMap
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
-from cvrptui.formats.solution import Solution, read_solution
+from cvrptui.formats.solution import WrittenSolution, read_solution
 from cvrptui.formats.stop_names import number_stops
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError, wrong_argument
@@ -61,7 +61,7 @@ def draw(
     return RouteMap(problem, routes)
 
 
-def as_solution(source: SolutionSource, name: str) -> Solution:
+def as_solution(source: SolutionSource, name: str) -> WrittenSolution:
     """Routes that are given by names alone have no numbers yet. `name` is the argument's, for errors."""
     if isinstance(source, str | os.PathLike):
         return read_solution(as_path(source, name))
@@ -70,8 +70,8 @@ def as_solution(source: SolutionSource, name: str) -> Solution:
     try:
         routes: list[list[Any]] = [_stops_of(route) for route in source]
         if any(isinstance(stop, str) and not stop.isdecimal() for route in routes for stop in route):
-            return Solution([], stop_names=[list(map(str, route)) for route in routes])
-        return Solution([list(map(_customer_number, route)) for route in routes])
+            return WrittenSolution([], stop_names=[list(map(str, route)) for route in routes])
+        return WrittenSolution([list(map(_customer_number, route)) for route in routes])
     except (TypeError, ValueError, OverflowError):
         wanted = "a file, a result, or a list of routes, each a list of customers' numbers or names"
         raise wrong_argument(name, wanted, source) from None

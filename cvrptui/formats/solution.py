@@ -21,7 +21,7 @@ _BROKEN_ROUTE = re.compile(r"[\d\[]|route\b|route\d", re.IGNORECASE)
 _FORM = "A route is written as in 'Route #1: 3 1 2'."
 
 
-class Solution(NamedTuple):
+class WrittenSolution(NamedTuple):
     routes: Routes
     stated_cost: float | None = None
     stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
@@ -42,11 +42,11 @@ class _RouteLine(NamedTuple):
     standard: bool  # written as "Route #2:", and not in one of the looser forms
 
 
-def read_solution(path: str | os.PathLike[str]) -> Solution:
+def read_solution(path: str | os.PathLike[str]) -> WrittenSolution:
     return parse_solution(read_text(path), os.fspath(path))
 
 
-def parse_solution(text: str, source: str) -> Solution:
+def parse_solution(text: str, source: str) -> WrittenSolution:
     """Read a text that holds one solution. Lines that are no part of it, such as "Time 3.2", are skipped."""
     text = clean_pasted_text(text)
     if text.lstrip().startswith("{"):
@@ -66,7 +66,7 @@ def parse_solution(text: str, source: str) -> Solution:
             raise InputError(f"{place}: {quoted(line)} cannot be read. {_FORM}")
     if not routes and cost != 0:
         raise InputError(f"{source}: there are no routes in this file. {_FORM}")
-    return Solution(routes, cost)
+    return WrittenSolution(routes, cost)
 
 
 def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
@@ -96,14 +96,14 @@ class SolutionStream:
         self._renumbered_at = 0  # the route at which the numbers last started again
         self._returned = False  # `feed` has returned these routes, ahead of their Cost line
 
-    def feed(self, lines: Iterable[str], last: bool = False) -> list[Solution]:
+    def feed(self, lines: Iterable[str], last: bool = False) -> list[WrittenSolution]:
         """The solutions that these lines complete. All other lines go to the log."""
         found, other_lines = [], []
         for line in lines:
             parsed = _parse_output_line(line)
             if isinstance(parsed, _RouteLine) and (parsed.standard or not self._prints_standard_routes):
                 found += self._take_route(parsed)
-            elif isinstance(parsed, Solution):
+            elif isinstance(parsed, WrittenSolution):
                 found += [*self._end_solution(None), parsed]
             elif isinstance(parsed, float) and self._is_final_cost(line):
                 found += self._end_solution(parsed)
@@ -116,7 +116,7 @@ class SolutionStream:
         # A solution that has every customer need not wait for a Cost line, which may never come.
         if self._stop_count >= self._customers and self._routes and not self._returned:
             self._returned = True
-            found.append(Solution(list(self._routes)))
+            found.append(WrittenSolution(list(self._routes)))
         return found
 
     def _is_final_cost(self, line: str) -> bool:
@@ -124,7 +124,7 @@ class SolutionStream:
         running_total = line.lstrip().lower().startswith("total") and self._stop_count < self._customers
         return bool(self._routes) and not running_total
 
-    def _take_route(self, route: _RouteLine) -> list[Solution]:
+    def _take_route(self, route: _RouteLine) -> list[WrittenSolution]:
         """Add a route, and return the earlier solution if this route begins another."""
         if route.standard and not self._prints_standard_routes:
             self._prints_standard_routes = True
@@ -156,14 +156,14 @@ class SolutionStream:
             self._visited.update(route.stops)
             self._returned = False
 
-    def _end_solution(self, stated_cost: float | None) -> list[Solution]:
+    def _end_solution(self, stated_cost: float | None) -> list[WrittenSolution]:
         worth_returning = self._routes and (stated_cost is not None or not self._returned)
-        ended = [Solution(self._routes, stated_cost)] if worth_returning else []
+        ended = [WrittenSolution(self._routes, stated_cost)] if worth_returning else []
         self._start_solution()
         return ended
 
 
-def _parse_output_line(line: str) -> Solution | _RouteLine | float | None:
+def _parse_output_line(line: str) -> WrittenSolution | _RouteLine | float | None:
     """A line that cannot be read is no error here, since a program may print anything between solutions."""
     line = clean_pasted_text(line).strip()
     try:
@@ -199,7 +199,7 @@ def without_depot(route: list[int]) -> list[int]:
     return route[start:-1] if route[-1:] == [0] else route[start:]
 
 
-def _parse_json(text: str, source: str) -> Solution:
+def _parse_json(text: str, source: str) -> WrittenSolution:
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -211,7 +211,7 @@ def _parse_json(text: str, source: str) -> Solution:
     # Another tool's "names" may mean something else, so they count only if there is one for each stop.
     names_fit = _is_list_of_lists(names, str) and list(map(len, names)) == list(map(len, routes))
     stated_cost = None if cost is None else parse_number(str(cost), f"{source}: the cost")
-    return Solution(routes, stated_cost, names if names_fit else None)
+    return WrittenSolution(routes, stated_cost, names if names_fit else None)
 
 
 def _is_list_of_lists(value: object, kind: type) -> bool:

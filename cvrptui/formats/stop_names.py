@@ -2,12 +2,12 @@
 
 from collections import defaultdict, deque
 
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.instance import Instance
 
 
-def number_stops(instance: Instance, solution: Solution) -> tuple[Routes, list[str]]:
+def number_stops(instance: Instance, solution: WrittenSolution) -> tuple[Routes, list[str]]:
     """The routes in the instance's numbers, and the names that it lacks. Namesakes are taken in order."""
     if not solution.stop_names or _numbers_can_stand(instance, solution):
         return solution.routes, []
@@ -26,7 +26,7 @@ def number_stops(instance: Instance, solution: Solution) -> tuple[Routes, list[s
     return routes, unknown
 
 
-def _numbers_can_stand(instance: Instance, solution: Solution) -> bool:
+def _numbers_can_stand(instance: Instance, solution: WrittenSolution) -> bool:
     """They can where they lead to the same names, which keeps namesakes apart, or where names cannot help."""
     labels = instance.labels
     if not solution.routes or labels is None:

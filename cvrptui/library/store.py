@@ -13,7 +13,7 @@ from platformdirs import user_data_dir
 from cvrptui.formats.atomic import make_folder, write_atomically
 from cvrptui.formats.decoding import read_text
 from cvrptui.formats.reading import read_instance
-from cvrptui.formats.solution import Solution, format_solution, read_solution
+from cvrptui.formats.solution import WrittenSolution, format_solution, read_solution
 from cvrptui.library.catalogue import DATA, XML_SET, Entry, asks_for_xml, entries_with_same_data, entry_named
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker import check
@@ -96,7 +96,7 @@ def store_instance(name: str, text: str) -> Path:
     return path
 
 
-def store_solution(entry: Entry, instance: Instance, solution: Solution) -> str | None:
+def store_solution(entry: Entry, instance: Instance, solution: WrittenSolution) -> str | None:
     """Keep a solution that the checker confirms as best known. Otherwise, return the reason not to."""
     verdict = check(Problem(instance, entry.rounding, entry.fleet), solution.routes)
     if verdict.violations:

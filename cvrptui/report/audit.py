@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.formats.stop_names import number_stops
 from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
@@ -39,7 +39,7 @@ class Audit:
     lengths: list[float]
 
 
-def audit(problem: Problem, reference: Reference | None, solution: Solution) -> Audit:
+def audit(problem: Problem, reference: Reference | None, solution: WrittenSolution) -> Audit:
     routes, unknown_names = number_stops(problem.instance, solution)
     solution = solution._replace(routes=routes)
     strangers = [f"the instance has no stop named {name!r}, or not that many" for name in unknown_names]
@@ -98,7 +98,7 @@ def describe_cost(cost: float, distance: float, vehicles: int) -> str:
     return text if cost == distance else f"{text}, of which {format_cost(distance)} is distance"
 
 
-def _misstatement(solution: Solution, costs: dict[Rounding, float], rounding: Rounding) -> list[str]:
+def _misstatement(solution: WrittenSolution, costs: dict[Rounding, float], rounding: Rounding) -> list[str]:
     if solution.stated_cost is None or solution.agrees_with(costs[rounding]):
         return []
     fitting = [rule for rule, cost in costs.items() if solution.agrees_with(cost)]

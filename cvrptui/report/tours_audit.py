@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cvrptui.experiment.scoring import mean_of, mean_of_all
 from cvrptui.formats.data_sets.tours import MissingTourError, SavedTours
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.library.loading import load_member
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check
@@ -83,7 +83,7 @@ def _judge(data_set: DataSet, index: int, tours: SavedTours, first: int, options
         return _Finding(missing=str(error))
     except InputError as error:
         return _Finding(infeasible=str(error))
-    verdict, solution = check(problem, routes), Solution(routes, tours.cost_of(*key))
+    verdict, solution = check(problem, routes), WrittenSolution(routes, tours.cost_of(*key))
     if verdict.violations:
         return _Finding(infeasible="; ".join(verdict.violations))
     finding = _Finding(verdict.cost, reference.gap(verdict.cost) if reference else None)

@@ -2,8 +2,8 @@ import pytest
 import vrplib
 
 from cvrptui.formats.solution import (
-    Solution,
     SolutionStream,
+    WrittenSolution,
     format_solution,
     parse_solution,
     read_solution,
@@ -24,7 +24,7 @@ from cvrptui.problem.errors import InputError
 def test_spellings_of_one_solution(text, tmp_path):
     path = tmp_path / "a.sol"
     path.write_text(text, encoding="utf-16", newline="\r\n")
-    assert read_solution(path) == Solution([[3, 1], [2]], 12.5)
+    assert read_solution(path) == WrittenSolution([[3, 1], [2]], 12.5)
     assert [found.routes for found in SolutionStream(3).feed(text.splitlines(), last=True)] == [[[3, 1], [2]]]
 
 
@@ -41,14 +41,16 @@ def test_spellings_of_one_solution(text, tmp_path):
     ids=range(6),
 )
 def test_solutions_are_picked_from_output(text, expected):
-    assert SolutionStream(3).feed(text.splitlines(), last=True) == [Solution(*each) for each in expected]
+    assert SolutionStream(3).feed(text.splitlines(), last=True) == [
+        WrittenSolution(*each) for each in expected
+    ]
 
 
 def test_a_whole_solution_in_output_does_not_wait_for_its_cost():
     log = []
     stream = SolutionStream(3, log.append)
     assert stream.feed(["Route #1: 1", "42 iterations"]) == []
-    assert stream.feed(["Route #2: 2 3"]) == [Solution([[1], [2, 3]])]
+    assert stream.feed(["Route #2: 2 3"]) == [WrittenSolution([[1], [2, 3]])]
     assert stream.feed([], last=True) == []
     assert log == ["42 iterations"]
 
@@ -85,7 +87,7 @@ def test_refusals(text, message):
 def test_we_and_vrplib_read_what_is_written(routes, cost, tmp_path):
     path = tmp_path / "a.sol"
     path.write_text(format_solution([*routes, []], cost))
-    assert read_solution(path) == Solution(routes, cost)
+    assert read_solution(path) == WrittenSolution(routes, cost)
     assert vrplib.read_solution(path) == {"routes": routes, "cost": cost}
 
 
@@ -95,7 +97,7 @@ def test_we_and_vrplib_read_what_is_written(routes, cost, tmp_path):
      (1153, 1154, False), (4373244, 4373245, False)],
 )  # fmt: skip
 def test_a_stated_cost_is_judged_to_its_digits(stated, true, agrees):
-    assert Solution([], stated).agrees_with(true) == agrees
+    assert WrittenSolution([], stated).agrees_with(true) == agrees
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import re
 import pytest
 from driving import BEST, FAIR, NARROW, POOR, WIDE, dashboard, driven, past_batch
 
-from cvrptui.formats.solution import Solution, read_solution
+from cvrptui.formats.solution import WrittenSolution, read_solution
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.store import store_solution
 from cvrptui.problem.checker import check
@@ -68,7 +68,7 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         await user.do("vj", "Alternative 2")
 
         await user.do("x\r", "Saved")
-        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == Solution(
+        assert read_solution(workspace / "exports" / "E-n22-k4_Alternative_2.sol") == WrittenSolution(
             FAIR, int(fair)
         )
         await user.do("x" + "→" * SUFFIXES.index(".geojson") + "\r", "E-n22-k4 has none")
@@ -83,7 +83,7 @@ async def test_a_run_is_replayed_compared_and_exported(workspace, problem):
         pool = json.loads((workspace / "exports" / "E-n22-k4_pool.json").read_text())
         assert [(pooled["class"], pooled["routes"]) for pooled in pool[::2]] == [("A", BEST), ("C", POOR)]
 
-        assert store_solution(entry_named("E-n22-k4"), problem.instance, Solution(BEST)) is None
+        assert store_solution(entry_named("E-n22-k4"), problem.instance, WrittenSolution(BEST)) is None
         user.app.clear_notifications()
         await user.do("b", f"4 edges only left, 4 only right; the right is {int(fair) - 375} shorter")
         await user.matches_snapshot("compare")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.results.route_map import RouteMap
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -55,12 +55,12 @@ class RoutedResult(ABC):
 
         export_solution(as_path(path, "path"), *self._problem_and_routes(), self.as_json())
 
-    def solution(self) -> Solution:
+    def solution(self) -> WrittenSolution:
         """The routes with their stops' names, by which they can be matched to another day's customers."""
         problem, routes = self._problem_and_routes()
         labels = problem.instance.labels
         names = [[labels[stop] for stop in route] for route in routes] if labels else None
-        return Solution(routes, stop_names=names)
+        return WrittenSolution(routes, stop_names=names)
 
     @abstractmethod
     def as_json(self) -> dict[str, Any]:

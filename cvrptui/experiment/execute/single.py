@@ -13,7 +13,7 @@ from cvrptui.experiment.plan.planning import plan_solver, require_fit
 from cvrptui.experiment.plan.solvers import resolve_solver
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunRow
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
@@ -48,7 +48,7 @@ class SingleRun:
         *,
         seed: int,
         options: ProblemOptions,
-        start: Solution | None,
+        start: WrittenSolution | None,
         workspace: Path,
     ) -> Self:
         """`solver` is a table as in a grid, budget included. Raises InputError before anything runs."""

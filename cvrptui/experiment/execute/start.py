@@ -1,6 +1,6 @@
 """Fitting a solution that the user brings, perhaps another day's, to the problem at hand."""
 
-from cvrptui.formats.solution import Solution
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.formats.stop_names import number_stops
 from cvrptui.methods.repair import repair_start
 from cvrptui.problem.arrays import Routes
@@ -8,7 +8,7 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, list_briefly
 
 
-def fit_start(problem: Problem, start: Solution) -> tuple[Routes, list[str]]:
+def fit_start(problem: Problem, start: WrittenSolution) -> tuple[Routes, list[str]]:
     """Routes that serve every customer within the rules, and a warning if that took any change."""
     routes, unknown = number_stops(problem.instance, start)
     changes = []

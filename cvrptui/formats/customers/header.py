@@ -7,7 +7,7 @@ from itertools import islice, pairwise, zip_longest
 
 from cvrptui.formats.customers.vocabulary import guess_role
 from cvrptui.formats.numbers import is_number
-from cvrptui.formats.tables.table import Row, Table, without_empty_end
+from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import fold_text, quoted, quoted_list
@@ -23,7 +23,7 @@ _NAMED_COLUMN_SCORE = 10  # a header that the user named outweighs any that were
 
 @dataclass(frozen=True)
 class Header:
-    table: Table
+    table: CellTable
     row: Row
     columns: dict[str, int]  # for each role, its column
     rivals: dict[str, int]  # for a role, a second column that has as good a claim to it
@@ -63,7 +63,7 @@ class Header:
         return "place" in self.columns or any(set(axes) <= set(self.columns) for axes in (PLANE, GLOBE))
 
 
-def find_header(tables: Sequence[Table], options: ProblemOptions) -> Header | None:
+def find_header(tables: Sequence[CellTable], options: ProblemOptions) -> Header | None:
     """The row near the top that names the most roles. `tables` are the possible readings of one list."""
     full_role = {short: role for role, short in OPTION_ROLES.items()}
     given = options.get("columns", {})
@@ -87,7 +87,7 @@ def find_header(tables: Sequence[Table], options: ProblemOptions) -> Header | No
     return max([best, *_two_row_headers(best, named)], key=_score)
 
 
-def _top_rows(table: Table) -> list[Row]:
+def _top_rows(table: CellTable) -> list[Row]:
     top: list[Row] = []
     with suppress(InputError):  # a wrong delimiter can make nonsense of quotation marks
         for row in islice(table.rows(), _TOP_ROWS):
@@ -95,7 +95,7 @@ def _top_rows(table: Table) -> list[Row]:
     return top
 
 
-def _assign_roles(table: Table, row: Row, named: dict[str, str]) -> Header:
+def _assign_roles(table: CellTable, row: Row, named: dict[str, str]) -> Header:
     titles = row.cells[:_MOST_COLUMNS]
     columns = {role: column for role, title in named.items() if (column := _find(title, titles)) is not None}
     rivals: dict[str, int] = {}
@@ -151,7 +151,7 @@ def _two_row_headers(best: Header, named: Mapping[str, str]) -> list[Header]:
     ]
 
 
-def _unrecognised_header(tops: list[tuple[Table, list[Row]]], named: dict[str, str]) -> Header | None:
+def _unrecognised_header(tops: list[tuple[CellTable, list[Row]]], named: dict[str, str]) -> Header | None:
     """Where hardly a header is known: the widest row of words that stands above the first numbers."""
     candidates = []
     for table, top in tops:

@@ -6,7 +6,7 @@ from itertools import islice
 
 from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.other_columns import is_own_result
-from cvrptui.formats.tables.table import Table
+from cvrptui.formats.tables.table import CellTable
 from cvrptui.formats.tables.workbook import Workbook
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
@@ -57,5 +57,5 @@ def _completeness(header: Header, options: ProblemOptions) -> tuple[bool, bool, 
     return is_own_result(header.row.cells), has_rows and has_named_columns, needs_met, bool(header.columns)
 
 
-def _holds_a_table(table: Table) -> bool:
+def _holds_a_table(table: CellTable) -> bool:
     return sum(len(list(filter(None, row.cells))) > 1 for row in islice(table.rows(), 20)) > 1

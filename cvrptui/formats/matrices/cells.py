@@ -13,7 +13,7 @@ from cvrptui.formats.numbers import (
     is_number,
     parse_distances,
 )
-from cvrptui.formats.tables.table import Table, choose_decimal_mark, unify_decimal_marks
+from cvrptui.formats.tables.table import CellTable, choose_decimal_mark, unify_decimal_marks
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
@@ -23,7 +23,7 @@ def is_distance(cell: str) -> bool:
     return is_number(cell) or is_no_road(cell)
 
 
-def table_decimal_mark(table: Table, cells: Callable[[], Iterable[str]]) -> Mark | None:
+def table_decimal_mark(table: CellTable, cells: Callable[[], Iterable[str]]) -> Mark | None:
     """`cells` starts a pass over the table's distances."""
     if not table.delimiter or (table.delimiter != ";" and "," not in table.text):
         return "."
@@ -32,7 +32,7 @@ def table_decimal_mark(table: Table, cells: Callable[[], Iterable[str]]) -> Mark
     return choose_decimal_mark(own, set(), table.delimiter, has_commas)
 
 
-def read_distances(cells: list[str], lines: Sequence[int], mark: Mark | None, table: Table) -> FloatArray:
+def read_distances(cells: list[str], lines: Sequence[int], mark: Mark | None, table: CellTable) -> FloatArray:
     if not table.delimiter and "," in "".join(cells):
         cells = unify_decimal_marks(cells, table)
         mark = find_decimal_mark(cell for cell in cells if "," in cell)

@@ -15,7 +15,7 @@ from cvrptui.formats.matrices.cells import (
 )
 from cvrptui.formats.matrices.matching import label_key, match_labels, stop_keys
 from cvrptui.formats.numbers import without_shared_unit
-from cvrptui.formats.tables.table import Row, Table, without_empty_end
+from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import fold_text, quoted
@@ -30,7 +30,7 @@ _NO_MEASURE = re.compile(r"|.*(?:id|index|rank|name|lat|lon|lng|latitude|longitu
 MOST_LEG_COLUMNS = 50  # a wider table is a square one
 
 
-def find_leg_ends(table: Table, header: Row, draft: Draft) -> list[tuple[int, int]]:
+def find_leg_ends(table: CellTable, header: Row, draft: Draft) -> list[tuple[int, int]]:
     """The pairs of columns that may say where a leg starts and ends. Empty if this is no long table."""
     titles = without_empty_end(header.cells[: MOST_LEG_COLUMNS + 1])
     if not 3 <= len(titles) <= MOST_LEG_COLUMNS:
@@ -54,7 +54,7 @@ def find_leg_ends(table: Table, header: Row, draft: Draft) -> list[tuple[int, in
     return [(0, 1)] if (repeats or names_stops) and stops.isdisjoint(map(label_key, titles)) else []
 
 
-def read_legs(table: Table, header: Row, draft: Draft, columns: Mapping[str, str]) -> FloatArray:
+def read_legs(table: CellTable, header: Row, draft: Draft, columns: Mapping[str, str]) -> FloatArray:
     """The distances between the draft's nodes, with NaN for a leg that is not listed."""
 
     def body() -> Iterator[Row]:
@@ -99,7 +99,7 @@ def _ends_by_header(headers: list[str]) -> list[tuple[int, int]]:
 
 
 def _measure_column(
-    table: Table, header: Row, pairs: list[tuple[int, int]], top: list[Row], columns: Mapping[str, str]
+    table: CellTable, header: Row, pairs: list[tuple[int, int]], top: list[Row], columns: Mapping[str, str]
 ) -> int:
     titles = without_empty_end(header.cells)
     ends = {column for pair in pairs for column in pair}
@@ -117,7 +117,7 @@ def _measure_column(
 
 
 def _match_ends(
-    table: Table, header: Row, pairs: list[tuple[int, int]], rows: Iterator[Row], draft: Draft
+    table: CellTable, header: Row, pairs: list[tuple[int, int]], rows: Iterator[Row], draft: Draft
 ) -> tuple[tuple[int, int], dict[str, int]]:
     """The first pair of columns whose labels are the stops', and the node that each label stands for."""
     first_lines: list[dict[str, int]] = [{} for _ in pairs]  # for each pair, where each label first stands
@@ -136,7 +136,7 @@ def _match_ends(
     raise refusals[0]
 
 
-def _nodes_by_label(table: Table, line_of: dict[str, int], draft: Draft) -> dict[str, int]:
+def _nodes_by_label(table: CellTable, line_of: dict[str, int], draft: Draft) -> dict[str, int]:
     """A place may be spelled in several ways, such as "Mill" and "MILL", unless those are different stops."""
     own = {*(draft.ids or ()), *(draft.names or ())}
     main_spelling = {label_key(label): label for label in sorted(line_of, key=own.__contains__)}

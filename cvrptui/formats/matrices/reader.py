@@ -22,7 +22,7 @@ from cvrptui.formats.numbers import NO_ROAD_HINT
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table
 from cvrptui.formats.tables.records import json_table
-from cvrptui.formats.tables.table import Row, Table, without_empty_end
+from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.formats.tables.workbook import Workbook
 from cvrptui.problem.arguments.frames import collected, is_frame
 from cvrptui.problem.arguments.roads import mirror_half
@@ -99,7 +99,7 @@ def _read_workbook(workbook: Workbook, draft: Draft, options: ProblemOptions) ->
     return matrix
 
 
-def _without_margin(sheet: Table) -> Table:
+def _without_margin(sheet: CellTable) -> CellTable:
     """A title may stand further left than the table below it."""
     wide_rows = [row for row in islice(sheet.rows(), _TOP_ROWS) if sum(map(bool, row.cells)) > 1]
     margin = min((next(n for n, cell in enumerate(row.cells) if cell) for row in wide_rows), default=0)
@@ -109,7 +109,7 @@ def _without_margin(sheet: Table) -> Table:
     )
 
 
-def _read_table(readings: Sequence[Table], draft: Draft, columns: Mapping[str, str]) -> FloatArray:
+def _read_table(readings: Sequence[CellTable], draft: Draft, columns: Mapping[str, str]) -> FloatArray:
     table, top = _find_top(readings, draft)
     matrix = (
         read_legs(table, top, draft, columns)
@@ -127,7 +127,7 @@ def _read_table(readings: Sequence[Table], draft: Draft, columns: Mapping[str, s
     return matrix
 
 
-def _find_top(readings: Sequence[Table], draft: Draft) -> tuple[Table, Row]:
+def _find_top(readings: Sequence[CellTable], draft: Draft) -> tuple[CellTable, Row]:
     """The reading whose delimiter splits most rows, and its first row below any title."""
     nodes = len(draft.demands)
     for table in readings:

@@ -9,12 +9,12 @@ from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
 from cvrptui.formats.matrices.matching import match_labels, match_unlabelled, wrong_size
-from cvrptui.formats.tables.table import Row, Table, without_empty_end
+from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
 
 
-def read_square(table: Table, top: Row, draft: Draft) -> FloatArray:
+def read_square(table: CellTable, top: Row, draft: Draft) -> FloatArray:
     """The distances between the draft's nodes, with NaN for an empty cell. `top` is the table's first row."""
     return _Square(table, top, draft).read()
 
@@ -22,7 +22,7 @@ def read_square(table: Table, top: Row, draft: Draft) -> FloatArray:
 class _Square:
     """Each pass reads the rows afresh, since millions of cells would take far more memory as text."""
 
-    def __init__(self, table: Table, top: Row, draft: Draft) -> None:
+    def __init__(self, table: CellTable, top: Row, draft: Draft) -> None:
         self.table, self.top, self.draft = table, top, draft
         self.nodes = len(draft.demands)
         self.first_cells: list[Row] = []  # each row with only its first cell

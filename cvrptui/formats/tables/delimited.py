@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from cvrptui.formats.limits import MAX_ROW_CHARACTERS
-from cvrptui.formats.tables.table import Row, Table
+from cvrptui.formats.tables.table import CellTable, Row
 from cvrptui.problem.errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|", "，", " ")  # "，" is the full-width comma
@@ -14,10 +14,10 @@ _COMMENT_STARTS = ("#", "```")
 _LINE = re.compile(r".*\n|.+")
 
 
-def delimited_tables(text: str, source: str) -> list[Table]:
+def delimited_tables(text: str, source: str) -> list[CellTable]:
     """The text read with each possible delimiter, the likeliest first. The caller sees which makes sense."""
     return [
-        Table(source, partial(_rows, text, delimiter, source), delimiter=delimiter, text=text)
+        CellTable(source, partial(_rows, text, delimiter, source), delimiter=delimiter, text=text)
         for delimiter in _DELIMITERS
     ]
 

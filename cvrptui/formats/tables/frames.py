@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cvrptui.formats.decoding import clean_pasted_text
 from cvrptui.formats.limits import MAX_FILE_BYTES, megabytes
-from cvrptui.formats.tables.table import Row, Table
+from cvrptui.formats.tables.table import CellTable, Row
 from cvrptui.problem.arguments.frames import cell_text, collected, column_values, frame_headers, index_namings
 from cvrptui.problem.errors import InputError
 
@@ -19,7 +19,7 @@ _WKB_POINT = b"\x01\x01\x00\x00\x00"  # how GeoParquet starts a point; two doubl
 _PANDAS_INDEX = "__index_level_0__"  # the column in which parquet keeps an unnamed pandas index
 
 
-def frame_table(frame: Any, source: str) -> Table:
+def frame_table(frame: Any, source: str) -> CellTable:
     """A pandas or Polars frame. An index that holds labels becomes a further column."""
     frame = collected(frame)
     headers = ["index" if header == _PANDAS_INDEX else header for header in frame_headers(frame)]
@@ -32,8 +32,8 @@ def frame_table(frame: Any, source: str) -> Table:
     return column_table(headers, columns, source, "row")
 
 
-def column_table(headers: list[str], columns: Sequence[Sequence[str]], source: str, unit: str) -> Table:
-    return Table(source, partial(_rows, headers, columns), unit, starts_with_header=True)
+def column_table(headers: list[str], columns: Sequence[Sequence[str]], source: str, unit: str) -> CellTable:
+    return CellTable(source, partial(_rows, headers, columns), unit, starts_with_header=True)
 
 
 def is_parquet(data: bytes) -> bool:

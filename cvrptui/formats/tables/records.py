@@ -6,7 +6,7 @@ from typing import Any
 
 from cvrptui.formats.limits import MAX_SHEET_CELLS
 from cvrptui.formats.tables.frames import column_table
-from cvrptui.formats.tables.table import Table
+from cvrptui.formats.tables.table import CellTable
 from cvrptui.problem.arguments.frames import cell_text
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted
@@ -15,7 +15,7 @@ from cvrptui.problem.text import quoted
 _CRS_IN_DEGREES = re.compile(r"(?:CRS:?84|\b4326|\b4258|\b4269)$")
 
 
-def json_table(document: Any, source: str) -> Table | None:
+def json_table(document: Any, source: str) -> CellTable | None:
     """None for JSON of another kind."""
     if isinstance(document, dict) and document.get("type") == "FeatureCollection":
         return _points_table(document, source)
@@ -24,7 +24,7 @@ def json_table(document: Any, source: str) -> Table | None:
     return None
 
 
-def _points_table(collection: dict[str, Any], source: str) -> Table:
+def _points_table(collection: dict[str, Any], source: str) -> CellTable:
     features = collection.get("features")
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         raise InputError(f'{source}: "features" must be a list of GeoJSON features.')

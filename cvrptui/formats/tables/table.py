@@ -19,7 +19,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class CellTable:
     source: str  # what messages call it
     rows: Callable[[], Iterator[Row]]  # starts a new pass over the rows that are not empty
     unit: str = "line"  # what `Row.line` counts
@@ -48,7 +48,7 @@ def without_empty_end(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
-def unify_decimal_marks(cells: list[str], table: Table) -> list[str]:
+def unify_decimal_marks(cells: list[str], table: CellTable) -> list[str]:
     """In a workbook, number cells always show a point, but text cells beside them may have decimal commas."""
     if table.delimiter or "," not in "".join(cells):
         return cells

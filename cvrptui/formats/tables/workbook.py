@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from cvrptui.formats.decoding import clean_pasted_text
-from cvrptui.formats.tables.table import Row, Table
+from cvrptui.formats.tables.table import CellTable, Row
 from cvrptui.formats.tables.workbook_checks import check_sheet_size, check_zipped_workbook
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
@@ -38,7 +38,7 @@ class Workbook:
         alike = (name for name in self.sheet_names if fold_text(name.strip()) == fold_text(wanted.strip()))
         return wanted if wanted in self.sheet_names else next(alike, None)
 
-    def sheet(self, wanted: str) -> Table:
+    def sheet(self, wanted: str) -> CellTable:
         name = self.find_sheet_name(wanted)
         if name is None:
             raise OptionNeededError(
@@ -48,15 +48,15 @@ class Workbook:
             )
         return self._read_sheet(name)[0]
 
-    def visible_sheets(self) -> list[Table]:
+    def visible_sheets(self) -> list[CellTable]:
         return [table for table, is_visible in map(self._read_sheet, self.sheet_names) if is_visible]
 
-    def _read_sheet(self, name: str) -> tuple[Table, bool]:
+    def _read_sheet(self, name: str) -> tuple[CellTable, bool]:
         cells, is_visible = self._load(name, "string")
         cells = _tidy(self._with_all_decimals(cells, name))
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
-        table = Table(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))
+        table = CellTable(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))
         return table, is_visible
 
     def _load(self, name: str, as_type: Literal["string", "float"]) -> tuple["pl.DataFrame", bool]:

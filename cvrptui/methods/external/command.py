@@ -15,7 +15,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from cvrptui.formats.decoding import decode, read_at_most
 from cvrptui.formats.limits import MAX_MATRIX_NODES
-from cvrptui.formats.solution import Solution, SolutionStream, parse_solution
+from cvrptui.formats.solution import SolutionStream, WrittenSolution, parse_solution
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.program import Program
 from cvrptui.methods.external.program_input import (
@@ -116,7 +116,7 @@ class _SolutionFile:
         self._customers = customers
         self._version: tuple[int, int] | None = None  # its time and size when it was last read
 
-    def read_if_changed(self, finished: bool) -> list[Solution]:
+    def read_if_changed(self, finished: bool) -> list[WrittenSolution]:
         """Until the program has `finished`, the file may be half written, so only whole solutions count."""
         if not self._path.is_file():
             return []
