@@ -12,6 +12,8 @@ import tomli_w
 from pydantic import create_model
 
 from cvrptui.api.batches import plan_batch
+from cvrptui.experiment.plan.grid import read_grid
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunDetails
 from cvrptui.experiment.storage.batch import Batch
@@ -107,3 +109,7 @@ def is_gone(process):
 
 def outcomes(results):
     return results.select("instance", "solver", "seed", "status", "cost", "routes").rows()
+
+
+def prepare_file(path, workspace):
+    return prepare(read_grid(path), workspace, path.parent, str(path), title=path.stem)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from batches import write_grid
+from batches import prepare_file, write_grid
 
 import cvrptui
 from cvrptui.experiment.plan.grid import Grid, SolverKeys, parse_grid
-from cvrptui.experiment.plan.planning import prepare, prepare_file
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.storage.frames import RESULTS_SCHEMA
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget

@@ -7,10 +7,10 @@ from cvrptui.methods.generators.quality import examine
 from cvrptui.methods.generators.settings import GENERATORS, RandomParams
 from cvrptui.papers.findings import (
     CellFormats,
+    ClaimVerdict,
     Figures,
     Findings,
     Section,
-    Verdict,
     gap,
     judge_beats,
     judge_reaches,
@@ -45,7 +45,7 @@ def findings(runs: Runs) -> Findings:
         judge_reaches("Binary-CWS-MCS reaches the costs of Table VII", cells, "Ours", "Paper", "them"),
         *_judge_conclusions(studies.get(_STATED_ROLLOUTS)),
         *(
-            Verdict(
+            ClaimVerdict(
                 f"at {count} rollouts, the generator matters", _generator_matters(study), study.sentence()
             )
             for count, study in studies.items()
@@ -225,22 +225,24 @@ def _generator_matters(study: Study) -> bool | None:
     return bool(study.flagged()) if study.decisive else None
 
 
-def _judge_conclusions(study: Study | None) -> list[Verdict]:
+def _judge_conclusions(study: Study | None) -> list[ClaimVerdict]:
     better, unfit = "Lehmer and LCG outperform MRG, ICG and EICG", "EICG is unfit"
     if study is None or not study.decisive or not set(PUBLISHED) <= set(study.gaps):
-        return [Verdict(claim, None, "There are too few replicates.") for claim in (better, unfit)]
+        return [ClaimVerdict(claim, None, "There are too few replicates.") for claim in (better, unfit)]
     wins = sum(study.beats(first, second) for first in _FAVOURED for second in _OTHERS)
     losses = sum(study.beats(prng, "eicg") for prng in PUBLISHED[:-1])
     means = ", ".join(f"{prng} {study.mean_gap(prng).mean:.2f}%" for prng in PUBLISHED)
     return [
-        Verdict(better, wins == 6, f"They win {wins} of those 6 comparisons. The mean gaps are {means}."),
-        Verdict(
+        ClaimVerdict(
+            better, wins == 6, f"They win {wins} of those 6 comparisons. The mean gaps are {means}."
+        ),
+        ClaimVerdict(
             unfit, losses == 4, f"It is significantly worse than {losses} of the paper's other 4 generators."
         ),
     ]
 
 
-def _judge_spread(runs: Runs, cells: list[Figures]) -> Verdict:
+def _judge_spread(runs: Runs, cells: list[Figures]) -> ClaimVerdict:
     """Whether at least three in four published values lie within the range of our replicates.
 
     A value from the same distribution as 30 replicates lies within their range 29 times in 31.
@@ -255,4 +257,4 @@ def _judge_spread(runs: Runs, cells: list[Figures]) -> Verdict:
                 f"and on average {mean_of(row[3] for row in ranges):.0f}% of ours are below them."
             )
     holds = shares[_STATED_ROLLOUTS] >= 0.75 if _STATED_ROLLOUTS in shares else None
-    return Verdict("the published values look like runs of 1000 rollouts", holds, " ".join(parts))
+    return ClaimVerdict("the published values look like runs of 1000 rollouts", holds, " ".join(parts))

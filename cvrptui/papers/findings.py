@@ -9,7 +9,7 @@ import polars as pl
 
 from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.report.analysis.statistics import ALPHA, Paired, paired_test
-from cvrptui.report.render.table import Cell, Column, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable
 from cvrptui.report.tables.cells import cost_cell, mark_cell, number_cell, p_cell
 from cvrptui.report.tables.notes import BRACKETS
 
@@ -42,7 +42,7 @@ class Section:
     def headings(self) -> list[str]:
         return list(dict.fromkeys(heading for row in self.rows for heading in row))
 
-    def table(self) -> Table:
+    def table(self) -> ReportTable:
         headings = self.headings
         columns = [Column(name, not self._holds_text(name)) for name in headings]
         rows, totals = (
@@ -50,7 +50,7 @@ class Section:
             for part in (self.rows, self.totals)
         )
         notes = [*self.notes, BRACKETS] if any(map(_columns_outside_fleet, self.rows)) else self.notes
-        return Table(self.title, columns, rows, notes, totals, self.keys, grouped=int(self.keys > 1))
+        return ReportTable(self.title, columns, rows, notes, totals, self.keys, grouped=int(self.keys > 1))
 
     def frame(self) -> pl.DataFrame:
         """`outside_fleet` names the columns that stand in brackets."""
@@ -75,7 +75,7 @@ class Section:
         return mark_cell(format_cell(value), comparable=not isinstance(value, OutsideFleet))
 
 
-class Verdict(NamedTuple):
+class ClaimVerdict(NamedTuple):
     claim: str
     holds: bool | None  # None where the runs cannot tell
     evidence: str
@@ -90,7 +90,7 @@ class Verdict(NamedTuple):
 
 class Findings(NamedTuple):
     sections: list[Section]
-    verdicts: list[Verdict]
+    verdicts: list[ClaimVerdict]
 
 
 def pick_numbers(rows: Iterable[Figures], *headings: str) -> list[tuple[float, ...]]:
@@ -128,18 +128,18 @@ def gap(cost: float | None, base: float | None) -> float | None:
     return keep_fleet_mark(gap_percent(cost, base), [cost])
 
 
-def judge_beats(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+def judge_beats(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> ClaimVerdict:
     """Holds if the column `first` is significantly lower than the column `second`, which `what` describes."""
     test, evidence = _compare_pairs(pick_numbers(rows, first, second), what)
-    return Verdict(claim, test.first_is_lower if test.p <= ALPHA else None, evidence)
+    return ClaimVerdict(claim, test.first_is_lower if test.p <= ALPHA else None, evidence)
 
 
-def judge_reaches(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> Verdict:
+def judge_reaches(claim: str, rows: Sequence[Figures], first: str, second: str, what: str) -> ClaimVerdict:
     """Holds if `first` is on average no higher than `second`, and fails if it is significantly higher."""
     test, evidence = _compare_pairs(pick_numbers(rows, first, second), what)
     if test.pairs and test.difference.mean <= 0:
-        return Verdict(claim, True, evidence)
-    return Verdict(claim, False if test.p <= ALPHA and not test.first_is_lower else None, evidence)
+        return ClaimVerdict(claim, True, evidence)
+    return ClaimVerdict(claim, False if test.p <= ALPHA and not test.first_is_lower else None, evidence)
 
 
 def _compare_pairs(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, str]:

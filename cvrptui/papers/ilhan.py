@@ -7,10 +7,10 @@ import numpy as np
 from cvrptui.experiment.scoring import mean_of
 from cvrptui.papers.findings import (
     NO_RUNS,
+    ClaimVerdict,
     Figures,
     Findings,
     Section,
-    Verdict,
     gap,
     judge_beats,
     judge_reaches,
@@ -112,10 +112,10 @@ def _spread_rows(runs: Runs, rows: list[Figures]) -> list[Figures]:
     ]
 
 
-def _judge_optima(rows: list[Figures]) -> Verdict:
+def _judge_optima(rows: list[Figures]) -> ClaimVerdict:
     claim = "the mean of five runs is the optimum on as many instances as published"
     if not (figures := pick_numbers(rows, "Paper", "Our mean", "Our best", "BKS")):
-        return Verdict(claim, None, NO_RUNS)
+        return ClaimVerdict(claim, None, NO_RUNS)
     paper, mean, best = (sum(round(row[place]) <= row[3] for row in figures) for place in range(3))
     errors = pick_numbers(rows, "Our %", "Paper %")
     evidence = (
@@ -123,4 +123,4 @@ def _judge_optima(rows: list[Figures]) -> Verdict:
         f"error is {mean_of(ours for ours, _ in errors):.2f}%, "
         f"against {mean_of(theirs for _, theirs in errors):.2f}%."
     )
-    return Verdict(claim, mean >= paper, evidence)
+    return ClaimVerdict(claim, mean >= paper, evidence)

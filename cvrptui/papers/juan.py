@@ -7,10 +7,10 @@ from typing import Any
 from cvrptui.experiment.results import alternative_class
 from cvrptui.papers.findings import (
     CENT,
+    ClaimVerdict,
     Figures,
     Findings,
     Section,
-    Verdict,
     gap,
     judge_beats,
     judge_reaches,
@@ -84,23 +84,25 @@ def _pool_row(runs: Runs, paper: dict[str, Any]) -> Figures:
     }
 
 
-def _judge_savings(rows: list[Figures]) -> Verdict:
+def _judge_savings(rows: list[Figures]) -> ClaimVerdict:
     pairs = pick_numbers(rows, "Our CWS", "Paper CWS")
     same = sum(abs(ours - theirs) < CENT for ours, theirs in pairs)
     evidence = f"{same} of {len(pairs)} agree to the cent."
-    return Verdict("parallel CWS gives the published costs", same == len(pairs) if pairs else None, evidence)
+    return ClaimVerdict(
+        "parallel CWS gives the published costs", same == len(pairs) if pairs else None, evidence
+    )
 
 
-def _judge_within_two_percent(pools: list[Figures]) -> Verdict:
+def _judge_within_two_percent(pools: list[Figures]) -> ClaimVerdict:
     gaps = [value for (value,) in pick_numbers(pools, "Our gap %")]
     within = sum(value <= 2 for value in gaps)
     claim = "SR-GCWS comes within 2% of the best-known cost"
-    return Verdict(
+    return ClaimVerdict(
         claim, within == len(gaps) if gaps else None, f"It does on {within} of {len(gaps)} instances."
     )
 
 
-def _add_published_times(verdict: Verdict, rows: list[Figures], pools: list[Figures]) -> Verdict:
+def _add_published_times(verdict: ClaimVerdict, rows: list[Figures], pools: list[Figures]) -> ClaimVerdict:
     """Adds how long the paper took on the instances that we matched, and on those that we missed."""
     joined = [{**row, **pool} for row, pool in zip(rows, pools, strict=True)]
     figures = pick_numbers(joined, "Ours", "Paper OBS", "Paper seconds")

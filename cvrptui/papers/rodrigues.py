@@ -6,10 +6,10 @@ from cvrptui.experiment.scoring import mean_of
 from cvrptui.papers.findings import (
     NO_RUNS,
     CellFormats,
+    ClaimVerdict,
     Figures,
     Findings,
     Section,
-    Verdict,
     gap,
     judge_beats,
     judge_reaches,
@@ -140,23 +140,23 @@ def _best_cost(rows: list[Figures], instance: object) -> float | None:
     return min(costs)[0] if costs else None
 
 
-def _judge_agreement(claim: str, rows: list[Figures]) -> Verdict:
+def _judge_agreement(claim: str, rows: list[Figures]) -> ClaimVerdict:
     differences = [gap(ours, theirs) or 0.0 for ours, theirs in pick_numbers(rows, "Ours", "Paper")]
     if not differences:
-        return Verdict(claim, None, NO_RUNS)
+        return ClaimVerdict(claim, None, NO_RUNS)
     evidence = (
         f"{differences.count(0)} of {len(differences)} are equal, and ours differ by "
         f"{min(differences):+.1f}% to {max(differences):+.1f}%."
     )
-    return Verdict(claim, max(map(abs, differences)) <= 2, evidence)
+    return ClaimVerdict(claim, max(map(abs, differences)) <= 2, evidence)
 
 
-def _judge_gain(rows: list[Figures]) -> Verdict:
+def _judge_gain(rows: list[Figures]) -> ClaimVerdict:
     claim = "the seeded GA gains little (under 1% on average) on its start"
     gains = [100 * (1 - ours / start) for ours, start in pick_numbers(rows, "Ours", "Our start")]
     if (mean := mean_of(gains)) is None:
-        return Verdict(claim, None, NO_RUNS)
+        return ClaimVerdict(claim, None, NO_RUNS)
     evidence = (
         f"It improves {sum(gain > 0 for gain in gains)} of {len(gains)} starts, by {mean:.2f}% over all."
     )
-    return Verdict(claim, mean < 1, evidence)
+    return ClaimVerdict(claim, mean < 1, evidence)

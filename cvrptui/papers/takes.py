@@ -5,10 +5,10 @@ from typing import Any
 
 from cvrptui.papers.findings import (
     NO_RUNS,
+    ClaimVerdict,
     Figures,
     Findings,
     Section,
-    Verdict,
     gap,
     judge_beats,
     judge_reaches,
@@ -118,17 +118,17 @@ def _sweep_rows(runs: Runs) -> list[Figures]:
     ]
 
 
-def _judge_total(rows: list[Figures]) -> Verdict:
+def _judge_total(rows: list[Figures]) -> ClaimVerdict:
     verdict = judge_reaches("BinaryMCS-CWS reaches the published costs", rows, "Ours", "Paper", "them")
     pairs = pick_numbers(rows, "Ours", "Paper")
     ours, theirs = sum(ours for ours, _ in pairs), sum(theirs for _, theirs in pairs)
     return verdict._replace(evidence=f"The total is {ours:,.0f} against {theirs:,.0f}. {verdict.evidence}")
 
 
-def _judge_best_chance(sweep: list[Figures]) -> Verdict:
+def _judge_best_chance(sweep: list[Figures]) -> ClaimVerdict:
     claim = "a chance to skip from 5 to 20% is best"
     if not (means := pick_numbers(sweep, "Mean best", "Skip %")):
-        return Verdict(claim, None, NO_RUNS)
+        return ClaimVerdict(claim, None, NO_RUNS)
     (lowest, chance), (highest, worst) = min(means), max(means)
     evidence = f"The mean is lowest at {chance:g}% ({lowest:.2f}) and highest at {worst:g}% ({highest:.2f})."
-    return Verdict(claim, chance in _BEST_CHANCES, evidence)
+    return ClaimVerdict(claim, chance in _BEST_CHANCES, evidence)

@@ -11,7 +11,7 @@ from cvrptui.experiment.storage.frames import write_parquet
 from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.papers.catalogue import QUICK, find_paper
-from cvrptui.papers.findings import Section, Verdict
+from cvrptui.papers.findings import ClaimVerdict, Section
 from cvrptui.papers.runs import Runs
 from cvrptui.problem.text import counted, printable
 from cvrptui.report.render.escaping import for_markdown
@@ -24,7 +24,7 @@ class Reproduction(NamedTuple):
     title: str
     remarks: list[str]
     sections: list[Section]
-    verdicts: list[Verdict]
+    verdicts: list[ClaimVerdict]
 
 
 def build_reproduction(batch: Batch) -> Reproduction:
@@ -84,11 +84,13 @@ def _as_text(reproduction: Reproduction, shown: int) -> str:
     return "\n\n".join([head, *(to_text(section.table()) for section in sections[:shown]), tail])
 
 
-def _leave_undecided(verdict: Verdict) -> Verdict:
+def _leave_undecided(verdict: ClaimVerdict) -> ClaimVerdict:
     """The runs that failed may be the hard ones, so the others alone cannot settle a claim."""
     if verdict.holds is None:
         return verdict
-    return Verdict(verdict.claim, None, f"{verdict.evidence} The runs without a solution could change that.")
+    return ClaimVerdict(
+        verdict.claim, None, f"{verdict.evidence} The runs without a solution could change that."
+    )
 
 
 def _wrap_line(line: str, indent: str = "") -> str:

@@ -10,7 +10,7 @@ from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost, printable
-from cvrptui.report.render.table import Column, Table, to_text
+from cvrptui.report.render.table import Column, ReportTable, to_text
 
 
 @dataclass(frozen=True)
@@ -112,4 +112,4 @@ def _route_table(result: Audit) -> str:
         [str(n + 1), str(len(route)), format_amount(result.loads[n]), format_cost(result.lengths[n])]
         for n, route in enumerate(result.routes)
     ]
-    return to_text(Table("", [Column(name) for name in ("Route", "Stops", "Load", "Length")], rows))
+    return to_text(ReportTable("", [Column(name) for name in ("Route", "Stops", "Load", "Length")], rows))

@@ -10,7 +10,7 @@ from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.baseline_pairs import Pair
 from cvrptui.report.analysis.comparison import Changes
 from cvrptui.report.render.page import Page
-from cvrptui.report.render.table import Column, Row, Strong, Table
+from cvrptui.report.render.table import Column, ReportTable, Row, Strong
 from cvrptui.report.tables.cells import mean_cell, number_cell
 from cvrptui.report.tables.provenance import environment
 from cvrptui.report.tables.ranking import contest_cells
@@ -70,7 +70,7 @@ def _differences(old: Mapping[str, object], new: Mapping[str, object]) -> str:
     )
 
 
-def _solvers_table(changes: Changes) -> Table:
+def _solvers_table(changes: Changes) -> ReportTable:
     rows: list[Row] = [
         [
             change.name,
@@ -90,7 +90,7 @@ def _solvers_table(changes: Changes) -> Table:
         notes.append(_ON_AVERAGE_NOTE)
     if any(pair.added_routes for change in changes.solvers for pair in change.pairs):
         notes.append(_ROUTES_NOTE)
-    return Table(
+    return ReportTable(
         "Solvers", [Column("Solver", False), *map(Column, headings), Column("New is", False)], rows, notes
     )
 
@@ -99,7 +99,7 @@ def _verdict_cell(verdict: str) -> str:
     return Strong(verdict) if verdict in ("failing", "better", "worse", "worse on average") else verdict
 
 
-def _instances_table(changes: Changes) -> Table:
+def _instances_table(changes: Changes) -> ReportTable:
     groups: dict[tuple[str, str], list[Pair]] = defaultdict(list)
     for change in changes.solvers:
         for pair in change.pairs:
@@ -115,7 +115,7 @@ def _instances_table(changes: Changes) -> Table:
         for (instance, solver), pairs in islice(other_routes.items(), _MOST_CHANGES_LISTED)
     )
     headings = ("Old mean", "New mean", "Cost %", "Old counted", "New counted")
-    return Table(
+    return ReportTable(
         "Changes by instance",
         [Column("Instance", False), Column("Solver", False), *map(Column, headings)],
         [row for _, row in changed[:_MOST_CHANGES_LISTED]],

@@ -11,7 +11,7 @@ from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.ranking import order_by_gap, rank_solvers
 from cvrptui.report.finding import confess_false_bounds, state_certainty, state_finding
 from cvrptui.report.render.page import FAULT
-from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, Column, Row, Table, to_text, wrap_text
+from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, Column, ReportTable, Row, to_text, wrap_text
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.bks_table import bks_table, own_costs_table
 from cvrptui.report.tables.cells import seconds_cell
@@ -45,7 +45,7 @@ def write_ending(analysis: Analysis) -> str:
     return "\n".join(map(wrap_text, [state_finding(analysis), *faults]))
 
 
-def _choices(analysis: Analysis) -> Iterator[list[Table]]:
+def _choices(analysis: Analysis) -> Iterator[list[ReportTable]]:
     """Ways to show the batch, from the most detailed to the briefest."""
     plan, totals = analysis.plan, analysis.totals
     by_solver = brief_totals_table(totals)
@@ -66,7 +66,7 @@ def _choices(analysis: Analysis) -> Iterator[list[Table]]:
     yield [by_solver]
 
 
-def _generator_tables(analysis: Analysis) -> list[Table]:
+def _generator_tables(analysis: Analysis) -> list[ReportTable]:
     """Each with a last note on whether the generator matters."""
     walks, tables = analysis.walk_scoreboard, []
     for solvers, table in zip(varying_generators(analysis.plan).values(), prng_tables(walks), strict=True):
@@ -82,7 +82,7 @@ def _generator_tables(analysis: Analysis) -> list[Table]:
     return tables
 
 
-def _with_times(gaps: Table, totals: Totals) -> Table:
+def _with_times(gaps: ReportTable, totals: Totals) -> ReportTable:
     """Gaps alone would hide that one solver took longer than another, or failed."""
     solvers = totals.solvers.values()
     rows: list[Row] = [
@@ -95,7 +95,7 @@ def _with_times(gaps: Table, totals: Totals) -> Table:
     )
 
 
-def _shorten_headings(table: Table, analysis: Analysis) -> Table:
+def _shorten_headings(table: ReportTable, analysis: Analysis) -> ReportTable:
     """Solvers that differ only in their generator go by its name, if they are the only such group."""
     groups = varying_generators(analysis.plan)
     if len(groups) != 1:
@@ -108,7 +108,7 @@ def _shorten_headings(table: Table, analysis: Analysis) -> Table:
     return replace(table, columns=columns, title=f"{table.title} (a generator's name stands for {variant})")
 
 
-def _join(tables: Sequence[Table]) -> str:
+def _join(tables: Sequence[ReportTable]) -> str:
     """A note is given only once, below the first table that needs it."""
     texts: list[str] = []
     given: set[str] = set()
@@ -135,7 +135,7 @@ def _shorten(name: str) -> str:
     return short
 
 
-def _cut_to_fit(table: Table, totals: Totals, room: int) -> str:
+def _cut_to_fit(table: ReportTable, totals: Totals, room: int) -> str:
     """For very many solvers: the rows of the best, and then as many of the notes as fit."""
     shown = max(room // 2 - 4, _FEWEST_ROWS)
     if len(table.rows) > shown:

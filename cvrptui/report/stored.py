@@ -10,7 +10,7 @@ from cvrptui.formats.atomic import write_atomically
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.summary import summarise
 from cvrptui.report.digest import write_digest, write_ending
-from cvrptui.report.render.table import Table, to_markdown, to_text
+from cvrptui.report.render.table import ReportTable, to_markdown, to_text
 from cvrptui.report.tables.bks_table import bks_table
 from cvrptui.report.tables.data_set_table import data_set_tables
 from cvrptui.report.tables.not_installed import add_not_installed
@@ -47,10 +47,10 @@ def full_tables(batch: Batch) -> str:
     return "\n\n".join([*map(to_text, tables), write_ending(analysis)])
 
 
-def _totals_tables(analysis: Analysis) -> list[Table]:
+def _totals_tables(analysis: Analysis) -> list[ReportTable]:
     return [*data_set_tables(analysis.data_sets), totals_table(analysis.totals, analysis.overall_gap)]
 
 
-def _store(stem: Path, frame: pl.DataFrame, tables: list[Table]) -> None:
+def _store(stem: Path, frame: pl.DataFrame, tables: list[ReportTable]) -> None:
     write_parquet(frame, stem.with_suffix(".parquet"))
     write_atomically(stem.with_suffix(".md"), "\n\n".join(map(to_markdown, tables)) + "\n")

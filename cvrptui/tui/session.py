@@ -10,7 +10,7 @@ from cvrptui.tui.model.precompiler import Precompiler
 from cvrptui.tui.model.watcher import BatchWatcher
 
 if TYPE_CHECKING:
-    from cvrptui.tui.model.solution import Solution
+    from cvrptui.tui.model.solution import ShownSolution
 
 
 @dataclass
@@ -23,4 +23,4 @@ class Session:
     precompiler: Precompiler = field(default_factory=Precompiler)
     bounder: Bounder = field(default_factory=Bounder)
     just_started: Path | None = None  # a new batch, until the live view has opened it
-    marked: "Solution | None" = None  # the first of two solutions to compare
+    marked: "ShownSolution | None" = None  # the first of two solutions to compare

@@ -3,9 +3,10 @@ import tomllib
 
 import pytest
 import tomli_w
+from batches import prepare_file
 
 from cvrptui.experiment.plan.grid import parse_grid
-from cvrptui.experiment.plan.planning import prepare, prepare_file
+from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.plan.solvers import list_solvers, save_config
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.errors import InputError

@@ -17,7 +17,7 @@ from cvrptui.report import document
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.document import render_report
 from cvrptui.report.render import plotting
-from cvrptui.report.render.route_map import save_route_map
+from cvrptui.report.render.route_map import route_map
 from cvrptui.report.tables.contents import introduction
 
 FORMATS = ["text", "md", "csv", "latex", "html"]
@@ -129,11 +129,8 @@ def test_the_command_names_the_nearest_choice(batch, cli):
         assert (done.returncode, hint in done.stderr) == (2, True)
 
 
-def test_a_route_map_in_each_format(tmp_path):
+def test_a_route_map_in_each_format():
     problem = Problem(Instance([0, 1, 1], 1, matrix=[[0, 3, 4], [3, 0, 5], [4, 5, 0]]))
-    for suffix, start in [("svg", b"<svg"), ("png", b"\x89PNG"), ("pdf", b"%PDF")]:
-        save_route_map(tmp_path / f"map.{suffix}", problem, [[1], [2, 9]], AWKWARD)
-        assert (tmp_path / f"map.{suffix}").read_bytes().startswith(start)
-    assert "<script>a</script>" in "".join(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())
-    with pytest.raises(InputError, match=r"\.svg, \.png or \.pdf"):
-        save_route_map(tmp_path / "map.jpg", problem, [], "")
+    maps = {format: route_map(problem, [[1], [2, 9]], AWKWARD, format) for format in ("svg", "png", "pdf")}
+    assert [content[:4] for content in maps.values()] == [b"<svg", b"\x89PNG", b"%PDF"]
+    assert "<script>a</script>" in "".join(ElementTree.fromstring(maps["svg"]).itertext())

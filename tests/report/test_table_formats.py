@@ -11,9 +11,9 @@ from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_csv, for_latex
 from cvrptui.report.render.figures import Figure
 from cvrptui.report.render.page import Page, render_page
-from cvrptui.report.render.table import Column, Strong, Table, render, to_latex, to_text
+from cvrptui.report.render.table import Column, ReportTable, Strong, render, to_latex, to_text
 
-SMALL = Table(
+SMALL = ReportTable(
     "Costs",
     [Column("Name", False), Column("Cost")],
     [["漢字", Strong("5")], ["漢字", "-10"], ["b", None]],
@@ -21,7 +21,9 @@ SMALL = Table(
     totals=[["All", "-5"]],
     grouped=1,
 )
-NAMED = Table(AWKWARD, [Column(AWKWARD, False)], [[AWKWARD], ["_a_ ~~b~~ `c` &amp; www.x.org"]], [AWKWARD])
+NAMED = ReportTable(
+    AWKWARD, [Column(AWKWARD, False)], [[AWKWARD], ["_a_ ~~b~~ `c` &amp; www.x.org"]], [AWKWARD]
+)
 
 
 class Parsed(HTMLParser):
@@ -53,7 +55,7 @@ def test_text_lines_up_wide_letters_and_shows_a_group_once():
 
 def test_a_wide_table_is_cut_between_columns_and_loses_nothing():
     values = [f"value{number:03}" for number in range(30)]
-    text = to_text(Table("", [Column("Key"), *map(Column, values)], [["row", *values]]), width=60)
+    text = to_text(ReportTable("", [Column("Key"), *map(Column, values)], [["row", *values]]), width=60)
     assert max(map(len, text.splitlines())) <= 60
     assert [
         word for line in text.splitlines() if line.startswith("row") for word in line.split()[1:]
@@ -115,12 +117,14 @@ def test_latex_escapes_and_pages():
     assert for_latex(r"\a_b --漢") == r"\textbackslash{}a\_b -{}-{[}U+6F22{]}"
     assert r"& \textbf{5} \\" in to_latex(SMALL)
     assert "& $-$10" in to_latex(SMALL)
-    assert to_latex(Table("Long", [Column("n")], [["1"]] * 100)).count(r"\begin{tabular}") == 3
+    assert to_latex(ReportTable("Long", [Column("n")], [["1"]] * 100)).count(r"\begin{tabular}") == 3
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles_with_any_character_and_many_tables(tmp_path):
-    every = Table("All", [Column("Letter")], [[chr(code) * 2] for code in [*range(0x400), 0x2020, 0x1F600]])
+    every = ReportTable(
+        "All", [Column("Letter")], [[chr(code) * 2] for code in [*range(0x400), 0x2020, 0x1F600]]
+    )
     text = render_page(Page(AWKWARD, [AWKWARD], [every, *[NAMED, SMALL] * 40]), "latex", 0)
     (tmp_path / "page.tex").write_text(text, encoding="utf-8")
     done = subprocess.run(

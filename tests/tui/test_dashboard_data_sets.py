@@ -3,11 +3,10 @@
 import tomllib
 
 import numpy as np
-from batches import write_set
+from batches import prepare_file, write_set
 from driving import dashboard, driven, store_bound
 from made_up_batches import above_bks, ended, labelled, made_up
 
-from cvrptui.experiment.plan.planning import prepare_file
 from cvrptui.tui.model.pivot import build_pivot
 from cvrptui.tui.model.run_list import list_runs
 from cvrptui.tui.model.tracked_batch import TrackedBatch

@@ -3,11 +3,10 @@
 import tomllib
 
 import pytest
-from batches import ENDLESS, started, wait_for, write_grid
+from batches import ENDLESS, prepare_file, started, wait_for, write_grid
 from driving import dashboard, driven
 from mirror import CMT1, serving
 
-from cvrptui.experiment.plan.planning import prepare_file
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import batch_folders
 from cvrptui.methods.registry import find_method, method_names

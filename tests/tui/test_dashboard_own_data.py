@@ -6,12 +6,12 @@ from threading import Event
 
 import pytest
 import xlsxwriter
+from batches import prepare_file
 from driving import BEST, dashboard, driven, past_batch
 from made_up_batches import made_up
 
 import cvrptui
 from cvrptui.experiment.execute import launching
-from cvrptui.experiment.plan.planning import prepare_file
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError

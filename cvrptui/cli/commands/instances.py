@@ -202,7 +202,7 @@ def _save_files(
 
 
 def _format_listings(found: list["Listing"]) -> str:
-    from cvrptui.report.render.table import Column, Table, to_text
+    from cvrptui.report.render.table import Column, ReportTable, to_text
 
     headings = (
         "Instance",
@@ -230,7 +230,7 @@ def _format_listings(found: list["Listing"]) -> str:
         ]
         for each in found
     ]
-    return to_text(Table("", columns, rows), width=1000)  # one line for each instance, for grep
+    return to_text(ReportTable("", columns, rows), width=1000)  # one line for each instance, for grep
 
 
 def _describe_set(listing: "Listing") -> str:

@@ -18,7 +18,7 @@ _BORROWED_NOTE = "Not measured: a solver that lacks runs enters it with a rival'
 def runs(workspace: WorkspaceOption = Path()) -> None:
     """List the workspace's batches, the newest first."""
     from cvrptui.experiment.storage.history import list_batches
-    from cvrptui.report.render.table import Cell, Column, Table, to_text
+    from cvrptui.report.render.table import Cell, Column, ReportTable, to_text
     from cvrptui.report.tables.cells import BORROWED_MARK
 
     listings = list_batches(workspace)
@@ -38,7 +38,7 @@ def runs(workspace: WorkspaceOption = Path()) -> None:
         *(Column(heading, numeric=False) for heading in _WORD_HEADINGS),
         *map(Column, _FIGURE_HEADINGS),
     ]
-    show(to_text(Table("", columns, rows, notes), width=1000))
+    show(to_text(ReportTable("", columns, rows, notes), width=1000))
 
 
 def _status_cells(status: "BatchStatus") -> list[str | None]:

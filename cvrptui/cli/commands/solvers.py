@@ -21,7 +21,7 @@ def solvers(
 ) -> None:
     """List the methods and the configs in solvers/, or show one's settings."""
     from cvrptui.experiment.plan.solvers import list_solvers, resolve_solver
-    from cvrptui.report.render.table import Column, Table, to_text
+    from cvrptui.report.render.table import Column, ReportTable, to_text
 
     if name:
         _show_settings(resolve_solver({"use": name}, workspace, Path(), "solvers"))
@@ -31,7 +31,7 @@ def solvers(
         for listing in list_solvers(workspace)
     ]
     columns = [Column(heading, numeric=False) for heading in ("Solver", "Kind", "Summary")]
-    show(to_text(Table("", columns, rows), width=10_000))
+    show(to_text(ReportTable("", columns, rows), width=10_000))
     say("`cvrptui solvers NAME` shows a solver's settings.")
 
 

@@ -6,7 +6,7 @@ from contextlib import closing
 
 from cvrptui.bounds.certificate import BoundReport
 from cvrptui.experiment.execute.dispatching import POLL_SECONDS, Dispatcher
-from cvrptui.experiment.execute.job import BoundJob, Pool, RunningJob, pack_problem
+from cvrptui.experiment.execute.job import BoundJob, RunningJob, WorkerPool, pack_problem
 from cvrptui.experiment.execute.local.pool import LocalPool
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.plan.planned import PlannedInstance
@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 class BoundDispatcher(Dispatcher):
     """Computes the bounds that a batch lacks, once its runs are over."""
 
-    def __init__(self, store: Store, pool: Pool, observer: BatchObserver, batch: Batch) -> None:
+    def __init__(self, store: Store, pool: WorkerPool, observer: BatchObserver, batch: Batch) -> None:
         lacking = batch.lacking_bounds()
         super().__init__(store, pool, observer, len(lacking))
         self._batch, self._pending = batch, iter(lacking)

@@ -3,7 +3,7 @@
 import time
 from abc import ABC, abstractmethod
 
-from cvrptui.experiment.execute.job import Pool, RunningJob
+from cvrptui.experiment.execute.job import RunningJob, WorkerPool
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.storage.batch import CANCEL_ALL
 from cvrptui.experiment.storage.store import Store
@@ -15,7 +15,7 @@ _PUBLISH_SECONDS = 0.25
 class Dispatcher(ABC):
     """A subclass says what the jobs are, and stores and shows them."""
 
-    def __init__(self, store: Store, pool: Pool, observer: BatchObserver, jobs: int) -> None:
+    def __init__(self, store: Store, pool: WorkerPool, observer: BatchObserver, jobs: int) -> None:
         self._store, self._pool, self._observer = store, pool, observer
         self._waiting = jobs  # those that have not been started
         self._cancelled = store.cancel_requests()

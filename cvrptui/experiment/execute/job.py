@@ -100,7 +100,7 @@ def pack_problem(problem: Problem) -> bytes:
     return pickle.dumps(problem, protocol=5)
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
     """Somewhere to run jobs: this machine or a cluster."""
 
     @property

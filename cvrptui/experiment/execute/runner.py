@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cvrptui.experiment.execute.bounding import BoundDispatcher
 from cvrptui.experiment.execute.dispatching import Dispatcher
-from cvrptui.experiment.execute.job import Pool, RunJob, RunningJob, pack_problem
+from cvrptui.experiment.execute.job import RunJob, RunningJob, WorkerPool, pack_problem
 from cvrptui.experiment.execute.local.pool import LocalPool
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
@@ -74,7 +74,7 @@ def execute_batch(
             return BatchOutcome(folder, completed, write_tables(batch, completed), batch)
 
 
-def _open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: BatchObserver) -> Pool:
+def _open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: BatchObserver) -> WorkerPool:
     if cluster:
         from cvrptui.experiment.execute.cluster.pool import ClusterPool
 
@@ -86,7 +86,7 @@ class _RunDispatcher(Dispatcher):
     """Makes the runs that a store lacks."""
 
     def __init__(
-        self, store: Store, pool: Pool, observer: BatchObserver, tours: dict[str, SolverTours]
+        self, store: Store, pool: WorkerPool, observer: BatchObserver, tours: dict[str, SolverTours]
     ) -> None:
         self._plan, self._tours = store.manifest.plan, tours
         super().__init__(store, pool, observer, self._plan.run_count - len(store.finished))

@@ -19,13 +19,13 @@ Seeds = Count | Annotated[list[Seed], Field(min_length=1)]
 CheckedOptions = Annotated[ProblemOptions, GetPydanticSchema(lambda _, schema_of: schema_of(Any))]
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A TOML table. Unknown keys and values of the wrong type are refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
-class BudgetKeys(Table):
+class BudgetKeys(TomlTable):
     """The keys that limit a run. A grid and a solver's table both take them."""
 
     seconds: Positive | None = None
@@ -59,7 +59,7 @@ class SolverKeys(BudgetKeys):
     instances: Annotated[list[str], Field(min_length=1)] | None = None  # it runs on only these
 
 
-class OptionKeys(Table):
+class OptionKeys(TomlTable):
     """A table that may hold any of a problem's options. They are gathered under `options`."""
 
     options: CheckedOptions = Field(default_factory=lambda: ProblemOptions())
@@ -75,7 +75,7 @@ class InstanceTable(OptionKeys):
     name: Annotated[str, Field(min_length=1)] | None = None
 
 
-class Gates(Table):
+class Gates(TomlTable):
     """Limits that a batch must keep. Gaps are in percent."""
 
     mean_gap: float | None = None

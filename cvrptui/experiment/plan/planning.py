@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from cvrptui.experiment.plan.data_sets import Problems
 from cvrptui.experiment.plan.digests import digests_by_path
-from cvrptui.experiment.plan.grid import BudgetKeys, Grid, read_grid
+from cvrptui.experiment.plan.grid import BudgetKeys, Grid
 from cvrptui.experiment.plan.instances import GridInstances, InstanceLoader, expand_entries, load_entries
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, short_hash
 from cvrptui.experiment.plan.saved_tours import SolverTours, load_tours, refuse_budget_and_seeds
@@ -42,10 +42,6 @@ class SolverDraft(NamedTuple):
 
     solver: PlannedSolver
     params: Params  # its `model_fields_set` has the settings that the user gave
-
-
-def prepare_file(path: Path, workspace: Path) -> Prepared:
-    return prepare(read_grid(path), workspace, path.parent, str(path), title=path.stem)
 
 
 def prepare(

@@ -12,7 +12,7 @@ from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_latex, for_markdown
 from cvrptui.report.render.figures import Figure
 from cvrptui.report.render.run_maps import RunMaps
-from cvrptui.report.render.table import Format, Table, to_csv, to_latex, to_markdown, to_text, wrap_text
+from cvrptui.report.render.table import Format, ReportTable, to_csv, to_latex, to_markdown, to_text, wrap_text
 from cvrptui.report.render.templating import read_scripts, render_template
 
 _LATEX_PREAMBLE = r"""\documentclass{article}
@@ -28,7 +28,7 @@ _FLOATS_AT_ONCE = 12  # LaTeX fails when too many floats wait for a place, so a 
 class Page:
     title: str
     paragraphs: Sequence[str]
-    tables: Sequence[Table]
+    tables: Sequence[ReportTable]
     figures: Sequence[Figure] = ()  # HTML embeds them as SVG; Markdown and LaTeX link to their files
     figure_folder: Path = Path()  # relative to the page's own folder
     finding: str = ""  # it opens the page

@@ -1,23 +1,18 @@
 """A solution's routes as a picture."""
 
 import colorsys
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.arrays import FloatArray, Routes
 from cvrptui.problem.checker import check
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_cost, printable
 from cvrptui.report.render.plotting import image_bytes, new_figure
 from cvrptui.report.render.templating import render_template
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.paths import driven_paths
-
-MAP_SUFFIXES = (".svg", ".png", ".pdf")
 
 WIDTH, _MARGIN, _HEADER = 720, 24, 28  # pixels
 DERIVED_NOTE = "Positions are worked out from the distances."
@@ -28,13 +23,6 @@ class _DrawnRoute(NamedTuple):
     colour: str
     stops: list[list[float]]  # the points of its customers, in driving order
     depot_legs: list[list[float]]  # a faint line: first customer, depot and, if it returns, last customer
-
-
-def save_route_map(path: Path, problem: Problem, routes: Routes, title: str | None = None) -> None:
-    """The suffix gives the format: .svg, or with the plot extra .png or .pdf."""
-    if path.suffix.lower() not in MAP_SUFFIXES:
-        raise InputError(f"{path}: a map's name must end in .svg, .png or .pdf.")
-    write_atomically(path, route_map(problem, routes, title, path.suffix.lower()[1:]))
 
 
 def route_map(problem: Problem, routes: Routes, title: str | None, format: str) -> bytes:

@@ -53,7 +53,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Row]
@@ -84,12 +84,12 @@ def bracketed(text: str) -> str:
     return f"[{text}]"
 
 
-def render(table: Table, format: Format) -> str:
+def render(table: ReportTable, format: Format) -> str:
     """Without a final newline."""
     return _RENDERERS[format](table)
 
 
-def to_text(table: Table, width: int = TEXT_WIDTH) -> str:
+def to_text(table: ReportTable, width: int = TEXT_WIDTH) -> str:
     """A table wider than `width` is cut between columns."""
     parts = ["\n".join(_text_lines(part)) for part in _cut_to_width(table, width)]
     notes = [wrap_text(note, width) for note in table.notes]
@@ -101,7 +101,7 @@ def wrap_text(paragraph: str, width: int = TEXT_WIDTH) -> str:
     return textwrap.fill(printable(paragraph), width, break_on_hyphens=False)
 
 
-def to_markdown(table: Table) -> str:
+def to_markdown(table: ReportTable) -> str:
     head, body, totals = _format_cells(table, for_markdown, "**{}**".format)
     widths = [max(width, 3) for width in _widths([head, *body, *totals])]
     rule = [
@@ -113,7 +113,7 @@ def to_markdown(table: Table) -> str:
     return "\n\n".join([*title, "\n".join(lines), *map(for_markdown, table.notes)])
 
 
-def to_csv(table: Table) -> str:
+def to_csv(table: ReportTable) -> str:
     """Without the title and notes. Grouped columns are filled in on every row."""
     head, body, totals = _format_cells(replace(table, grouped=0), for_csv, missing="")
     text = StringIO()
@@ -121,11 +121,11 @@ def to_csv(table: Table) -> str:
     return text.getvalue().removesuffix("\n")
 
 
-def to_html(table: Table) -> str:
+def to_html(table: ReportTable) -> str:
     return render_template("table.html.jinja", table=table, mapped=())
 
 
-def to_latex(table: Table) -> str:
+def to_latex(table: ReportTable) -> str:
     """A `table` float, which needs booktabs and graphicx. A table too large for a page becomes several."""
     parts = [page for part in _cut_to_width(table, _LATEX_WIDTH) for page in _cut_to_pages(part)]
     titles = [table.title] + [f"{table.title} (continued)"] * (len(parts) - 1)
@@ -135,7 +135,7 @@ def to_latex(table: Table) -> str:
     )
 
 
-def _latex_float(table: Table) -> str:
+def _latex_float(table: ReportTable) -> str:
     head, body, totals = _format_cells(table, for_latex, r"\textbf{{{}}}".format, "--")
     sections = [
         "\n".join(" & ".join(row) + r" \\" for row in rows) for rows in ([head], body, totals) if rows
@@ -162,7 +162,7 @@ def _latex_float(table: Table) -> str:
     )
 
 
-def _text_lines(table: Table) -> Iterator[str]:
+def _text_lines(table: ReportTable) -> Iterator[str]:
     head, body, totals = _format_cells(table, _plain_text)
     widths = _widths([head, *body, *totals])
     rule = ["-" * width for width in widths]
@@ -175,7 +175,7 @@ def _plain_text(cell: str) -> str:
 
 
 def _format_cells(
-    table: Table, escape: Callable[[str], str], strong: Callable[[str], str] = str, missing: str = "-"
+    table: ReportTable, escape: Callable[[str], str], strong: Callable[[str], str] = str, missing: str = "-"
 ) -> tuple[list[str], list[list[str]], list[list[str]]]:
     """The headings, the rows and the totals as text of one format. `missing` stands for a cell of None."""
 
@@ -195,13 +195,13 @@ def _widths(rows: list[list[str]]) -> list[int]:
     return [max(cell_len(cell) for cell in column if not isinstance(cell, Remark)) for column in columns]
 
 
-def _padded(row: list[str], table: Table, widths: list[int]) -> Iterator[str]:
+def _padded(row: list[str], table: ReportTable, widths: list[int]) -> Iterator[str]:
     for cell, column, width in zip(row, table.columns, widths, strict=True):
         padding = " " * (width - cell_len(cell))
         yield padding + cell if column.numeric else cell + padding
 
 
-def _cut_to_width(table: Table, most: int) -> Iterator[Table]:
+def _cut_to_width(table: ReportTable, most: int) -> Iterator[ReportTable]:
     """Tables of at most `most` characters a line, each with the key columns and some of the others."""
     head, body, totals = _format_cells(table, _plain_text)
     widths = [width + 2 for width in _widths([head, *body, *totals])]
@@ -217,7 +217,7 @@ def _cut_to_width(table: Table, most: int) -> Iterator[Table]:
     yield _with_columns(table, keys + chosen)
 
 
-def _with_columns(table: Table, places: list[int]) -> Table:
+def _with_columns(table: ReportTable, places: list[int]) -> ReportTable:
     return replace(
         table,
         columns=[table.columns[place] for place in places],
@@ -227,7 +227,7 @@ def _with_columns(table: Table, places: list[int]) -> Table:
     )
 
 
-def _cut_to_pages(table: Table) -> Iterator[Table]:
+def _cut_to_pages(table: ReportTable) -> Iterator[ReportTable]:
     for first in range(0, max(len(table.rows), 1), _LATEX_ROWS):
         is_last = first + _LATEX_ROWS >= len(table.rows)
         yield replace(
@@ -235,7 +235,7 @@ def _cut_to_pages(table: Table) -> Iterator[Table]:
         )
 
 
-_RENDERERS: dict[Format, Callable[[Table], str]] = {
+_RENDERERS: dict[Format, Callable[[ReportTable], str]] = {
     "text": to_text,
     "md": to_markdown,
     "csv": to_csv,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from cvrptui.experiment.scoring import Score, Scoreboard
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable, Row
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     bound_cell,
@@ -45,7 +45,7 @@ _OTHER_CELLS: dict[str, Callable[[Score], Cell]] = {
 }
 
 
-def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
+def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> ReportTable:
     """With `anytime` it is the report's full table, which adds the spread and the primal integral."""
     has_bounds = any(scores.lower_bound is not None for scores in scoreboard.instances())
     headings = [*(_FULL if anytime else _BRIEF), *(_BOUND_HEADINGS if has_bounds else ())]
@@ -65,7 +65,7 @@ def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
     meanings = (
         [_MEANINGS, _FULL_MEANINGS, *notes.explain_missing_integrals(anytime)] if anytime else [_MEANINGS]
     )
-    return Table(
+    return ReportTable(
         "Results against the best-known costs (BKS)",
         columns,
         rows,
@@ -82,7 +82,7 @@ def bks_table(scoreboard: Scoreboard, anytime: Anytime | None = None) -> Table:
     )
 
 
-def own_costs_table(scoreboard: Scoreboard) -> Table:
+def own_costs_table(scoreboard: Scoreboard) -> ReportTable:
     """For a summary in which no instance has a BKS. A lone solver gets no gap, which would be to itself."""
     instances, has_rivals = scoreboard.instances(), len(scoreboard.plan.solvers) > 1
     has_bounds = any(scores.lower_bound is not None for scores in instances)
@@ -101,7 +101,7 @@ def own_costs_table(scoreboard: Scoreboard) -> Table:
         *notes.announce_records(instances),
     ]
     columns = [Column("Instance", False), Column("Solver", False), *map(Column, headings)]
-    return Table("Costs", columns, rows, explanations, keys=2, grouped=1)
+    return ReportTable("Costs", columns, rows, explanations, keys=2, grouped=1)
 
 
 def _cell(heading: str, score: Score, leads: bool, anytime: Anytime | None) -> Cell:

@@ -8,7 +8,7 @@ import polars as pl
 
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.render.table import Cell, Column, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable
 from cvrptui.report.tables import notes, provenance
 from cvrptui.report.tables.bks_table import bks_table
 from cvrptui.report.tables.data_set_table import data_set_tables, failures_tables
@@ -24,9 +24,9 @@ from cvrptui.report.tables.totals_table import (
     totals_table,
 )
 
-# In the order of the report. To add a table, write a function that gives a `Table`, list it here, and
+# In the order of the report. To add a table, write a function that gives a `ReportTable`, list it here, and
 # describe it in docs/reports.md. An entry gives no table where the batch has nothing to put in it.
-TABLES: dict[str, Callable[[Analysis], list[Table]]] = {
+TABLES: dict[str, Callable[[Analysis], list[ReportTable]]] = {
     "data-sets": lambda a: data_set_tables(a.data_sets),
     "totals": lambda a: [totals_table(a.totals, a.overall_gap, a.anytime)],
     "ranking": lambda a: [ranking_table(a.ranking)] if len(a.plan.solvers) > 1 else [],
@@ -49,7 +49,7 @@ _DEFINITIONS = (notes.GAP, notes.FILES_OWN, notes.COUNTED)
 _ADDED_COLUMNS = ["cpu_seconds", "no_tour", "lower_bound", "certified_gap", "optimal"]
 
 
-def report_tables(analysis: Analysis) -> list[Table]:
+def report_tables(analysis: Analysis) -> list[ReportTable]:
     """The tables of the whole report. Those that would swamp it or repeat the totals are left out."""
     instances = analysis.plan.instances
     unwanted = {
@@ -90,7 +90,7 @@ def introduction(analysis: Analysis) -> list[str]:
     return lines + ([batch.damage] if batch.damage else [])
 
 
-def data_table(analysis: Analysis) -> Table:
+def data_table(analysis: Analysis) -> ReportTable:
     """The summary with every digit, for a spreadsheet or a script."""
 
     def cell(value: object) -> Cell:
@@ -99,4 +99,4 @@ def data_table(analysis: Analysis) -> Table:
     summary = add_not_installed(analysis.summary, analysis.plan)
     summary = summary.select(pl.exclude(_ADDED_COLUMNS), *_ADDED_COLUMNS)
     columns = [Column(name, dtype.is_numeric()) for name, dtype in summary.schema.items()]
-    return Table("Summary", columns, [list(map(cell, row)) for row in summary.iter_rows()])
+    return ReportTable("Summary", columns, [list(map(cell, row)) for row in summary.iter_rows()])

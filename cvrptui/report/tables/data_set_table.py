@@ -7,7 +7,7 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring import Score, SolverTotal, Totals, mean_of
 from cvrptui.problem.text import list_briefly
 from cvrptui.report.analysis.statistics import mean_interval
-from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable, Row
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     duration_cell,
@@ -26,11 +26,11 @@ _WRONG_FLEET = "with a wrong number of routes"
 _CAUSES = {"ok": _WRONG_FLEET, "fleet_missed": _WRONG_FLEET, "no_tour": "missing", "timeout": "timed out"}
 
 
-def data_set_tables(data_sets: Mapping[str, Totals]) -> list[Table]:
+def data_set_tables(data_sets: Mapping[str, Totals]) -> list[ReportTable]:
     return [_data_set_table(name, totals) for name, totals in data_sets.items()]
 
 
-def failures_tables(totals: Totals) -> list[Table]:
+def failures_tables(totals: Totals) -> list[ReportTable]:
     """A row for each run that has ended and is not counted."""
     rows: list[Row] = [
         [label, row.instance, str(row.seed), _cause(row), row.error]
@@ -38,7 +38,7 @@ def failures_tables(totals: Totals) -> list[Table]:
         for row in _uncounted_runs(total)
     ]
     columns = [Column(name, name == "Seed") for name in ("Solver", "Instance", "Seed", "Cause", "Message")]
-    return [Table("Runs that are not counted", columns, rows, [notes.COUNTED], keys=3)] if rows else []
+    return [ReportTable("Runs that are not counted", columns, rows, [notes.COUNTED], keys=3)] if rows else []
 
 
 def name_failures(totals: Totals, mark: str = "") -> Iterator[str]:
@@ -55,7 +55,7 @@ def name_failures(totals: Totals, mark: str = "") -> Iterator[str]:
             yield f"{mark}Failures of {label}: {'; '.join(causes)}."
 
 
-def _data_set_table(name: str, totals: Totals) -> Table:
+def _data_set_table(name: str, totals: Totals) -> ReportTable:
     cells = _figure_cells(totals)
     cells["Failures"] = lambda total: str(len(_uncounted_runs(total)))
     cells["Total time"] = _time_cell
@@ -65,7 +65,7 @@ def _data_set_table(name: str, totals: Totals) -> Table:
     sizes = sorted({scores.instance.customers for scores in totals.instances})
     size = f"{sizes[0]:,}" if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,}"
     title = f"{name}: {len(totals.instances):,} instances of {size} customers"
-    return Table(title, [Column("Solver", False), *map(Column, cells)], rows, list(_explain(totals)))
+    return ReportTable(title, [Column("Solver", False), *map(Column, cells)], rows, list(_explain(totals)))
 
 
 def _figure_cells(totals: Totals) -> TotalCells:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals
-from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable, Row
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     add_run_count,
@@ -21,7 +21,7 @@ _MEAN_ROWS = {"Gap %": "Mean", "Gap to best %": "Mean to best*"}  # by their hea
 _KEYS = 2  # the instance, and the cost that its gaps are measured from
 
 
-def gaps_table(scoreboard: Scoreboard, totals: Totals, brief: bool = False) -> Table:
+def gaps_table(scoreboard: Scoreboard, totals: Totals, brief: bool = False) -> ReportTable:
     """If `brief`, the means have fewer decimals, and say so where they leave out instances."""
     labels = list(totals.solvers)
     columns = [Column("Instance", False), Column("BKS"), *map(Column, labels)]
@@ -42,10 +42,10 @@ def gaps_table(scoreboard: Scoreboard, totals: Totals, brief: bool = False) -> T
     ]
     explanations = [notes.GAP, *notes.explain_marks(totals.instances), *_explain_counts(totals)]
     runs = _best_runs([scores for _, scores in listed], labels)
-    return Table("Mean gap to the BKS, %", columns, rows, explanations, means, _KEYS, runs=runs)
+    return ReportTable("Mean gap to the BKS, %", columns, rows, explanations, means, _KEYS, runs=runs)
 
 
-def certified_tables(totals: Totals) -> list[Table]:
+def certified_tables(totals: Totals) -> list[ReportTable]:
     """The same with certified gaps, for the instances that have a lower bound."""
     instances = [scores for scores in totals.instances if scores.lower_bound is not None]
     if not instances:
@@ -59,7 +59,7 @@ def certified_tables(totals: Totals) -> list[Table]:
     means = [["Mean", "", *map(mean_certified_cell, totals.solvers.values())]]
     explanations = [*(notes.explain_certified(totals) or [notes.CERTIFIED]), *_explain_counts(totals)]
     title = "Certified gap: at most this far above the optimum"
-    return [Table(title, columns, rows, explanations, means, _KEYS, runs=_best_runs(instances, labels))]
+    return [ReportTable(title, columns, rows, explanations, means, _KEYS, runs=_best_runs(instances, labels))]
 
 
 def _name_mean(heading: str, totals: Totals) -> str:

@@ -9,7 +9,7 @@ import polars as pl
 
 from cvrptui.experiment.plan.planned import Plan, PlannedSolver
 from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard
-from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable, Row
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, mean_gap_cell
 from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row
@@ -44,12 +44,12 @@ def prng_frame(scoreboard: Scoreboard) -> pl.DataFrame:
     return pl.concat(frames, how="diagonal")
 
 
-def prng_tables(scoreboard: Scoreboard) -> list[Table]:
+def prng_tables(scoreboard: Scoreboard) -> list[ReportTable]:
     variants = varying_generators(scoreboard.plan)
     return [_variant_table(scoreboard, variant, solvers) for variant, solvers in variants.items()]
 
 
-def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSolver]) -> Table:
+def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSolver]) -> ReportTable:
     labels, seeds = [solver.label for solver in solvers], len(solvers[0].seeds)
     columns = [Column("Instance", False), Column("BKS"), *(Column(str(solver.prng)) for solver in solvers)]
     rows: list[Row] = []
@@ -76,7 +76,7 @@ def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSo
         if len(totals.common_with_bks) < len(totals.common):
             explanations.append("The mean gap leaves out the instances without a BKS.")
     title = f"{variant}: {f'mean cost of {seeds} seeds' if seeds > 1 else 'cost'} by generator"
-    return Table(title, columns, rows, explanations, totals=means, keys=2)
+    return ReportTable(title, columns, rows, explanations, totals=means, keys=2)
 
 
 def _cost_cells(scores: InstanceScores, labels: list[str]) -> list[Cell]:

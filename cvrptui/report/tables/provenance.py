@@ -12,12 +12,12 @@ from cvrptui.library.reference import FILE_SET, OWN_SET
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
-from cvrptui.report.render.table import Column, Row, Table
+from cvrptui.report.render.table import Column, ReportTable, Row
 
 _MOST_PROBLEMS = 20
 
 
-def conventions_table(batch: Batch) -> Table:
+def conventions_table(batch: Batch) -> ReportTable:
     """Instances with the same conventions and route rules share a row."""
     groups: Counter[tuple[str, ...]] = Counter()
     known_rules: dict[str, str] = {}  # a data set's instances have the same, so only its first is read
@@ -34,10 +34,10 @@ def conventions_table(batch: Batch) -> Table:
         columns.append(Column("Route rules", False))
         rows = [[*row, rules or "none"] for row, (*_, rules) in zip(rows, groups, strict=True)]
     note = "Every cost was recomputed from the routes by a checker that shares no code with any solver."
-    return Table("Conventions", columns, rows, [note])
+    return ReportTable("Conventions", columns, rows, [note])
 
 
-def solvers_table(plan: Plan) -> Table:
+def solvers_table(plan: Plan) -> ReportTable:
     rows: list[Row] = [
         [solver.label, solver.method, _describe_budget(solver), str(len(solver.seeds)), str(solver.threads)]
         for solver in plan.solvers
@@ -49,14 +49,16 @@ def solvers_table(plan: Plan) -> Table:
         if (shown := _shown_settings(solver))
     ]
     names = [Column(name, False) for name in ("Solver", "Method", "Budget")]
-    return Table("Solvers", [*names, Column("Seeds"), Column("Threads")], rows, settings)
+    return ReportTable("Solvers", [*names, Column("Seeds"), Column("Threads")], rows, settings)
 
 
-def machine_table(batch: Batch) -> Table:
+def machine_table(batch: Batch) -> ReportTable:
     """A batch that was continued elsewhere, or after an upgrade, has several values for an item."""
     facts = environment(batch)
     rows: list[Row] = [[name, value] for name, values in facts.items() for value in values]
-    return Table("Machine and versions", [Column("Item", False), Column("Value", False)], rows, grouped=1)
+    return ReportTable(
+        "Machine and versions", [Column("Item", False), Column("Value", False)], rows, grouped=1
+    )
 
 
 def environment(batch: Batch) -> dict[str, list[str]]:
@@ -71,7 +73,7 @@ def environment(batch: Batch) -> dict[str, list[str]]:
     return facts
 
 
-def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
+def problems_tables(runs: Iterable[RunRow]) -> list[ReportTable]:
     """Runs that ended badly or carry a note. Those of one solver that say the same share a row.
 
     On a data set they share one whatever they say, since each message may name its own customer.
@@ -91,7 +93,9 @@ def problems_tables(runs: Iterable[RunRow]) -> list[Table]:
     if unlisted := sum(map(len, islice(groups.values(), _MOST_PROBLEMS, None))):
         notes.append(f"results.parquet has {counted(unlisted, 'more such run')}. See also --table failures.")
     columns = [Column("No."), Column("Solver", False), Column("Status", False), Column("Runs")]
-    return [Table("Runs with a problem", [*columns, Column("First", False)], rows, notes)] if rows else []
+    return (
+        [ReportTable("Runs with a problem", [*columns, Column("First", False)], rows, notes)] if rows else []
+    )
 
 
 def _message(run: RunRow) -> str:

@@ -5,13 +5,13 @@ import math
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.ranking import Ranking
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs
-from cvrptui.report.render.table import Column, Row, Strong, Table
+from cvrptui.report.render.table import Column, ReportTable, Row, Strong
 from cvrptui.report.tables.cells import interval_cell, mark_borrowed, number_cell, p_cell
 from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances
 from cvrptui.report.tables.totals_table import explain_gap_columns, gap_columns
 
 
-def ranking_table(ranking: Ranking) -> Table:
+def ranking_table(ranking: Ranking) -> ReportTable:
     blocks, unit, totals = ranking.blocks, ranking.unit, ranking.totals
     gap_cells = gap_columns([totals])
     rows: list[Row] = [
@@ -38,10 +38,10 @@ def ranking_table(ranking: Ranking) -> Table:
         notes.append(f"Too little data for Friedman's test, which needs {counted(fewest_pairs(), unit)}.")
     headings = ("Mean rank", *gap_cells, "Firsts", "Solved")
     columns = [Column("Solver", False), *map(Column, headings)]
-    return Table(f"Ranking over {counted(blocks, unit)}", columns, rows, notes)
+    return ReportTable(f"Ranking over {counted(blocks, unit)}", columns, rows, notes)
 
 
-def contests_table(ranking: Ranking) -> Table:
+def contests_table(ranking: Ranking) -> ReportTable:
     rows: list[Row] = [
         [
             contest.first,
@@ -62,7 +62,7 @@ def contests_table(ranking: Ranking) -> Table:
         notes += _explain_lacking_runs(ranking)
     headings = ("W/T/L", "A-B", "95% interval", "p")
     columns = [Column("A", False), Column("B", False), *map(Column, headings), Column("Better", False)]
-    return Table("Solver against solver", columns, rows, notes, keys=2, grouped=1)
+    return ReportTable("Solver against solver", columns, rows, notes, keys=2, grouped=1)
 
 
 def contest_cells(contest: Contest, borrowed: bool = False) -> Row:

@@ -7,7 +7,7 @@ from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.scoring import Scoreboard, SolverTotal, Totals
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.render.table import Cell, Column, Row, Table
+from cvrptui.report.render.table import Cell, Column, ReportTable, Row
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     mark_borrowed,
@@ -26,7 +26,7 @@ _TIME_CELLS: TotalCells = {
 }
 
 
-def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | None = None) -> Table:
+def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | None = None) -> ReportTable:
     """With `anytime` it is the report's full table, which adds the time to best and the primal integral."""
     cells = _total_cells([totals], anytime) | _TIME_CELLS
     rows: list[Row] = [
@@ -42,10 +42,10 @@ def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | N
         *notes.explain_left_out(totals),
         *(notes.explain_missing_integrals(anytime) if anytime else []),
     ]
-    return Table("Totals", [Column("Solver", False), *map(Column, cells)], rows, explanations)
+    return ReportTable("Totals", [Column("Solver", False), *map(Column, cells)], rows, explanations)
 
 
-def brief_totals_table(totals: Totals) -> Table:
+def brief_totals_table(totals: Totals) -> ReportTable:
     """For the summary that a batch prints."""
     cells = _total_cells([totals], None)
     del cells["Hits"], cells["Instances"]
@@ -61,15 +61,15 @@ def brief_totals_table(totals: Totals) -> Table:
         *notes.explain_means(totals),
         *notes.announce_records(totals.instances),
     ]
-    return Table("Means by solver", [Column("Solver", False), *map(Column, cells)], rows, explanations)
+    return ReportTable("Means by solver", [Column("Solver", False), *map(Column, cells)], rows, explanations)
 
 
-def totals_by_set(scoreboard: Scoreboard, anytime: Anytime) -> Table:
+def totals_by_set(scoreboard: Scoreboard, anytime: Anytime) -> ReportTable:
     groups = _group_totals(scoreboard, scoreboard.plan.instances, set_name)
     return _grouped_table("Totals by set", "Set", groups, anytime)
 
 
-def totals_by_size(scoreboard: Scoreboard, anytime: Anytime) -> Table:
+def totals_by_size(scoreboard: Scoreboard, anytime: Anytime) -> ReportTable:
     smallest_first = sorted(scoreboard.plan.instances, key=lambda instance: instance.customers)
     groups = _group_totals(scoreboard, smallest_first, size_class)
     return _grouped_table("Totals by size", "Customers", groups, anytime)
@@ -101,7 +101,7 @@ def explain_gap_columns(groups: Iterable[Totals]) -> list[str]:
     ]
 
 
-def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anytime: Anytime) -> Table:
+def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anytime: Anytime) -> ReportTable:
     cells = _total_cells(groups.values(), anytime)
     rows: list[Row] = [
         [name, label, *(cell(total) for cell in cells.values())]
@@ -116,7 +116,7 @@ def _grouped_table(title: str, heading: str, groups: Mapping[str, Totals], anyti
         *notes.explain_missing_integrals(anytime),
     ]
     columns = [Column(heading, False), Column("Solver", False), *map(Column, cells)]
-    return Table(title, columns, rows, explanations, keys=2, grouped=1)
+    return ReportTable(title, columns, rows, explanations, keys=2, grouped=1)
 
 
 def _total_cells(groups: Collection[Totals], anytime: Anytime | None) -> TotalCells:

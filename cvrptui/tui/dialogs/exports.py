@@ -9,9 +9,9 @@ from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.attempt import Alternative
 from cvrptui.problem.text import file_stem
 from cvrptui.report.export import SUFFIXES, export_solution
-from cvrptui.report.render.table import Column, Format, Table, to_csv
+from cvrptui.report.render.table import Column, Format, ReportTable, to_csv
 from cvrptui.tui.dialogs.save_as import SaveAs
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.solution import ShownSolution
 
 _REPORT_FORMATS: dict[str, Format] = {
     ".md": "md",
@@ -22,7 +22,7 @@ _REPORT_FORMATS: dict[str, Format] = {
 }
 
 
-def make_solution_dialog(solution: Solution, workspace: Path) -> SaveAs:
+def make_solution_dialog(solution: ShownSolution, workspace: Path) -> SaveAs:
     def write(path: Path) -> None:
         row = solution.row
         record = row.as_dict() | {"params": json.loads(row.params), "stats": json.loads(row.stats)}
@@ -39,7 +39,7 @@ def make_pool_dialog(row: RunRow, pool: list[Alternative], workspace: Path) -> S
     def write(path: Path) -> None:
         records = [{"class": alternative_class(pooled.cost, row.bks), **pooled._asdict()} for pooled in pool]
         cells = [list(map(str, record.values())) for record in records]
-        table = Table("", list(map(Column, records[0])), cells)
+        table = ReportTable("", list(map(Column, records[0])), cells)
         write_atomically(
             path, (to_csv(table) if path.suffix.lower() == ".csv" else json.dumps(records)) + "\n"
         )

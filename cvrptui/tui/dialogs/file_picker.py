@@ -19,7 +19,7 @@ from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.table.columns import Column
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _PARENT = FolderItem("..", is_folder=True)
 _TITLE_WIDTH = 68
@@ -51,7 +51,7 @@ class FilePicker(Dialog[Path]):
             Column[FolderItem]("Size", 8, _size_cell, align_right=True),
             Column[FolderItem]("Modified", 16, _modified_cell),
         ]
-        self._table = Table(appearance, columns, id="files", identity=lambda item: item.name)
+        self._table = RowTable(appearance, columns, id="files", identity=lambda item: item.name)
         self._table.can_focus = False
 
     @property
@@ -74,7 +74,7 @@ class FilePicker(Dialog[Path]):
             self._path.value = folder + item.name + ("/" if item.is_folder else "")
             self._path.action_end()
 
-    @on(Table.Chosen)
+    @on(RowTable.Chosen)
     def action_open(self) -> None:
         item = self._table.current
         path = resolve_typed_path("".join(self._split_typed()), self._base)

@@ -33,7 +33,7 @@ _FIELDS_OF_A_SOLUTION += ("lower_bound", "certified_gap", "optimal")
 
 
 @dataclass(frozen=True)
-class Solution:
+class ShownSolution:
     title: str
     entry: RunEntry  # the run that found it, or that it is compared with
     problem: Problem

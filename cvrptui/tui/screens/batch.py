@@ -27,7 +27,7 @@ from cvrptui.tui.widgets.batch.pivot_table import PivotTable
 from cvrptui.tui.widgets.batch.run_preview import RunPreview
 from cvrptui.tui.widgets.batch.run_table import RunTable
 from cvrptui.tui.widgets.common.bars import TabBar
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _TABLES = {"runs": "Runs", "by-solver": "By solver", "by-generator": "By generator"}
 _BAR_LINES = 4  # the top bar, the status line, the tabs and the keys
@@ -178,7 +178,7 @@ class BatchView(BatchActionsView):
         self._awaits_rows = self.tracked is not None and tab in _TABLES
         self.tab = tab
         self.query_one(TabBar).show(self._tabs, tab)
-        for table in self.query(Table):
+        for table in self.query(RowTable):
             table.display = table.id == tab
         self._fit_preview()
         self.query_one(AnalysisPanels).choose_panel(None if tab in _TABLES else tab)
@@ -187,7 +187,7 @@ class BatchView(BatchActionsView):
             self._fill_tab(self.tracked)
         self.refresh_bindings()
 
-    @on(Table.Chosen)
+    @on(RowTable.Chosen)
     def action_open(self) -> None:
         if self._front_table and self._front_table.data_set:
             self.show_data_set(self._front_table.data_set)
@@ -196,7 +196,7 @@ class BatchView(BatchActionsView):
 
     def show_data_set(self, name: str | None) -> None:
         self.data_set = name
-        for table in self.query(Table):
+        for table in self.query(RowTable):
             table.switch_list(opening=name is not None)
         self.action_show_tab(self.tab)
 
@@ -212,7 +212,7 @@ class BatchView(BatchActionsView):
         if self.tracked and self.entry:
             run_actions.cancel_run(self, self.tracked, self.entry)
 
-    @on(Table.Moved)
+    @on(RowTable.Moved)
     def _update_preview(self) -> None:
         if self.tracked and self._front_table:
             self.query_one(RunPreview).show(self.tracked, self._front_table.entry)

@@ -11,7 +11,7 @@ from cvrptui.problem.text import counted, format_cost
 from cvrptui.sketch.routes import RouteMap, count_differing_edges
 from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.map_view import MAP_KEYS, MapView
@@ -26,7 +26,7 @@ class CompareView(View):
         *MAP_KEYS,
     ]
 
-    def __init__(self, session: Session, left: Solution, right: Solution) -> None:
+    def __init__(self, session: Session, left: ShownSolution, right: ShownSolution) -> None:
         super().__init__(session)
         self._pairs = [(left, right), (right, left)]
         self._differences = False

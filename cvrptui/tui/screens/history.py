@@ -25,7 +25,7 @@ from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.batch.pivot_table import PivotTable
 from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.table.columns import Column
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _EMPTY = "No batches yet.\nPress 1, choose an instance and a solver, and press r."
 _MAX_RUNS_PREVIEWED = 2000
@@ -41,7 +41,7 @@ class HistoryView(BatchActionsView):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.batches = Table(
+        self.batches = RowTable(
             self.appearance,
             _COLUMNS,
             id="batches",
@@ -87,12 +87,12 @@ class HistoryView(BatchActionsView):
             else super().check_action(action, parameters)
         )
 
-    @on(Table.Chosen, "#batches")
+    @on(RowTable.Chosen, "#batches")
     def action_open(self) -> None:
         if self.state != "broken":
             self.app.push_screen(BatchView(self.session, self.folder))
 
-    @on(Table.Moved, "#batches")
+    @on(RowTable.Moved, "#batches")
     def _update_preview(self) -> None:
         batch, about = self.batches.current, self.query_one(TextPanel)
         self.folder = batch.folder if batch else None

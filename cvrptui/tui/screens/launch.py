@@ -32,10 +32,10 @@ from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.launch.budget_row import BudgetRow
-from cvrptui.tui.widgets.launch.instance_table import InstanceTable
-from cvrptui.tui.widgets.launch.solver_table import SolverTable, describe_solver
+from cvrptui.tui.widgets.launch.instance_picker import InstancePicker
+from cvrptui.tui.widgets.launch.solver_picker import SolverPicker, describe_solver
 from cvrptui.tui.widgets.table.pick_table import PickTable
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _MAX_WARNINGS_NOTIFIED = 3  # each run's Details tab has them all
 
@@ -69,8 +69,8 @@ class LaunchView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._saved = SavedOptions(self.workspace)
-        self.instances = InstanceTable(self.appearance, self.workspace, self._saved)
-        self.solvers, self.budget = SolverTable(self.appearance, self.workspace), BudgetRow()
+        self.instances = InstancePicker(self.appearance, self.workspace, self._saved)
+        self.solvers, self.budget = SolverPicker(self.appearance, self.workspace), BudgetRow()
         self._examining, self._saving = BackgroundQueue(self), BackgroundQueue(self, must_finish=True)
         self._folder_times: list[int | None] = []
         self._filled = False
@@ -248,14 +248,14 @@ class LaunchView(View):
         stays_on = current if current and current.file_entry is entry else entry
         self.instances.reload(go_to=stays_on.use, then=self.action_run if then_run else None)
 
-    @on(Table.Moved, "#instances")
+    @on(RowTable.Moved, "#instances")
     def _preview_instance(self) -> None:
         entry = self.instances.current
         self.query_one(Drawing).show(partial(self._draw_map, entry) if entry else "")
         self._show_instance_state()
         self.update_key_bar()
 
-    @on(Table.Moved, "#solvers")
+    @on(RowTable.Moved, "#solvers")
     def _preview_solver(self) -> None:
         listing, panel = self.solvers.current, self.query_one(TextPanel)
         if listing:

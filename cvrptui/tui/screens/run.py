@@ -24,7 +24,7 @@ from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
 from cvrptui.tui.display.run_description import describe_run, format_command, make_headline
 from cvrptui.tui.display.styled_text import set_titles, styled_line, styled_lines
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.compare import CompareView
@@ -35,8 +35,8 @@ from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.map_view import MAP_KEYS, MapView
 from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.run.pool_table import PoolTable
-from cvrptui.tui.widgets.run.route_table import RouteTable
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.run.routes_panel import RoutesPanel
+from cvrptui.tui.widgets.table.table import RowTable
 
 _ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
 
@@ -45,7 +45,7 @@ class _Loaded(NamedTuple):
     """What the view reads in the background."""
 
     details: RunDetails
-    best: Solution | None
+    best: ShownSolution | None
     command: str  # repeats the run
     problem: Problem | None  # None if the batch's copy of the instance is damaged
     warnings: list[str]
@@ -81,10 +81,10 @@ class RunView(View):
         super().__init__(session)
         self.tracked, self.entry, self.tab = tracked, entry, "routes"
         self.details = RunDetails()
-        self.solution: Solution | None = None  # the one on the map
+        self.solution: ShownSolution | None = None  # the one on the map
         self.frame: int | None = None  # the improvement being replayed
         self.playing = False
-        self.routes, self.pool = RouteTable(self.appearance), PoolTable(self.appearance)
+        self.routes, self.pool = RoutesPanel(self.appearance), PoolTable(self.appearance)
         self.map = MapView(self.appearance, id="map")
         self._loaded: _Loaded | None = None
         self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
@@ -196,7 +196,7 @@ class RunView(View):
         }
         return {tab: tab.title() for tab, wanted in offered.items() if wanted}
 
-    def _with_solution(self, action: Callable[[Solution], object]) -> None:
+    def _with_solution(self, action: Callable[[ShownSolution], object]) -> None:
         if self.solution:
             action(self.solution)
 
@@ -213,7 +213,7 @@ class RunView(View):
         )
         best = earlier.best if earlier else None
         if details.routes is not None and not (best and (best.routes, best.bound) == (details.routes, bound)):
-            best = Solution.of(self.tracked, self.entry)
+            best = ShownSolution.of(self.tracked, self.entry)
         if earlier:
             return earlier._replace(details=details, best=best, bound=bound)
         try:
@@ -243,7 +243,7 @@ class RunView(View):
         self.playing = self.playing and self.frame is not None
         self._choose_solution()
 
-    @on(Table.Moved, "#pool")
+    @on(RowTable.Moved, "#pool")
     def _choose_solution(self) -> None:
         frames, other = self.details.frames, None
         moment = None if self.frame is None else frames[self.frame]
@@ -264,7 +264,7 @@ class RunView(View):
     def _show_on_map(self, other: tuple[str, Routes] | None) -> None:
         """Show the best solution, or `other`: the title and routes of an alternative or a replayed frame."""
 
-        def show(solution: Solution) -> None:
+        def show(solution: ShownSolution) -> None:
             if solution is self.solution:
                 return
             self.solution = solution
@@ -276,7 +276,7 @@ class RunView(View):
         if self._loaded and (best := self._loaded.best):
             self._checking.submit(lambda: best.with_routes(*other) if other else best, show)
 
-    @on(Table.Moved, "#routes")
+    @on(RowTable.Moved, "#routes")
     def _highlight_route(self) -> None:
         route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
         if self.solution:

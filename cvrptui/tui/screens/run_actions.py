@@ -10,7 +10,7 @@ from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.bound_form import BoundForm
 from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.display.formatting import describe_bound
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens.compare import CompareView
 from cvrptui.tui.screens.view import View
@@ -51,10 +51,10 @@ def run_again(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
 
 
 def mark_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
-    BackgroundQueue(view).submit(partial(Solution.of, tracked, entry), partial(mark_solution, view))
+    BackgroundQueue(view).submit(partial(ShownSolution.of, tracked, entry), partial(mark_solution, view))
 
 
-def mark_solution(view: View, solution: Solution) -> None:
+def mark_solution(view: View, solution: ShownSolution) -> None:
     """Compare it with the solution marked before, from any batch, if that is of the same instance."""
     first, instance = view.session.marked, solution.entry.run.instance
     if first and first.entry.run.instance.fingerprint == instance.fingerprint:

@@ -20,7 +20,7 @@ from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.map_view import MapView
 from cvrptui.tui.widgets.common.styled_screen import StyledScreen
 from cvrptui.tui.widgets.table.filter_box import FilterBox
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 WIDE = 140  # columns from which panels go side by side
 
@@ -94,11 +94,11 @@ class View(StyledScreen[None]):
             self.notify(str(error), severity="error")
 
     @property
-    def table(self) -> Table[Any] | None:
+    def table(self) -> RowTable[Any] | None:
         """The table that has the focus, or else the first in view."""
-        if isinstance(self.focused, Table):
+        if isinstance(self.focused, RowTable):
             return self.focused
-        return next((table for table in self.query(Table) if table.display), None)
+        return next((table for table in self.query(RowTable) if table.display), None)
 
     @property
     def can_go_back(self) -> bool:

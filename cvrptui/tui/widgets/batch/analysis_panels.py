@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import Container
 from textual.content import Content
 
-from cvrptui.report.render.table import Table, to_text
+from cvrptui.report.render.table import ReportTable, to_text
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display import batch_charts
 from cvrptui.tui.display.styled_text import StyledText, styled_line, styled_lines
@@ -30,7 +30,7 @@ class AnalysisPanels(Container):
         self._working = BackgroundQueue(self)
         self._analysed: tuple[TrackedBatch, int, str] | None = None
         self._finding = ""
-        self._tables: list[Table] = []
+        self._tables: list[ReportTable] = []
 
     def compose(self) -> ComposeResult:
         yield TextPanel("Ranking", id="ranking")
@@ -66,7 +66,7 @@ class AnalysisPanels(Container):
         for drawing in self.query(Drawing):
             drawing.show(message)
 
-    def _show_analysis(self, analysis: "Analysis", finding: str, tables: list[Table]) -> None:
+    def _show_analysis(self, analysis: "Analysis", finding: str, tables: list[ReportTable]) -> None:
         if not tables:
             self._show_message("The ranking appears once every solver has a finished run on one instance.")
         self._finding, self._tables = finding, tables
@@ -82,7 +82,7 @@ class AnalysisPanels(Container):
             text.show(Content("\n\n").join([styled_line(self._finding), *tables]))
 
 
-def _analyse(tracked: TrackedBatch) -> tuple["Analysis", str, list[Table]]:
+def _analyse(tracked: TrackedBatch) -> tuple["Analysis", str, list[ReportTable]]:
     # Imported late, because Polars and SciPy would slow the dashboard's start.
     from cvrptui.report.analysis.batch_analysis import Analysis
     from cvrptui.report.finding import state_finding
@@ -95,7 +95,7 @@ def _analyse(tracked: TrackedBatch) -> tuple["Analysis", str, list[Table]]:
     return analysis, state_finding(analysis), tables if ranking.standings else []
 
 
-def _style_table(table: Table, width: int) -> Content:
+def _style_table(table: ReportTable, width: int) -> Content:
     body = to_text(replace(table, title="", notes=()), width).split("\n")
     lines = [
         styled_line(StyledText(line.replace("-", "─"), "line")) if not line.strip("- ") else styled_line(line)

@@ -17,14 +17,14 @@ from cvrptui.tui.model.tracked_batch import RunEntry
 from cvrptui.tui.widgets.batch.pivot_cells import Figure, format_cell, sort_by_figure
 from cvrptui.tui.widgets.batch.pivot_headings import make_headings
 from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column, width_needed
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _MIN_CELL_WIDTH = len("12.34%*")
 _CELLS_MEASURED = 700  # for the headings; a later cell that is wider widens its column once it is in view
 _MAX_FOOTER_ROWS = 5  # more totals than this scroll with the other rows
 
 
-class PivotTable(Table[PivotRow]):
+class PivotTable(RowTable[PivotRow]):
     """The instance, its BKS and its bound stay in view while the solvers' columns scroll sideways."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -77,7 +77,7 @@ class PivotTable(Table[PivotRow]):
         set_titles(self, [title, place, "  " if hidden.text else "", hidden] if self.rows else [])
 
     def on_resize(self) -> None:
-        self._make_columns()  # Table's own handler, which redraws, runs after this one
+        self._make_columns()  # RowTable's own handler, which redraws, runs after this one
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)

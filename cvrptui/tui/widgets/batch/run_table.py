@@ -10,7 +10,7 @@ from cvrptui.tui.model.run_list import DataSetRuns, list_runs
 from cvrptui.tui.model.tracked_batch import TREND_STEPS, RunEntry, TrackedBatch
 from cvrptui.tui.widgets.batch.run_columns import make_run_columns
 from cvrptui.tui.widgets.table.columns import Column
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 
 class RunList(NamedTuple):
@@ -22,7 +22,7 @@ class RunList(NamedTuple):
     columns: list[Column[RunEntry]]
 
 
-class RunTable(Table[RunEntry]):
+class RunTable(RowTable[RunEntry]):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, id="runs", identity=lambda entry: entry.key, search_text=_search_text)
         self.border_title = "Runs"

@@ -9,7 +9,7 @@ from cvrptui.tui.display.formatting import format_hidden_columns
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 Row = Sequence[str]
 
@@ -17,7 +17,7 @@ _MAX_COLUMN_WIDTH = 20
 _NODES_SHOWN = 20
 
 
-class FirstRows(Table[Row], can_focus=False):
+class FirstRows(RowTable[Row], can_focus=False):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, id="first-rows", identity=tuple, empty="Reading…")
         self._first_column = self._wanted_column = 0

@@ -7,12 +7,12 @@ from cvrptui.tui.display.formatting import (
 )
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, max_width_of
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 NumberedAlternative = tuple[int, Alternative]  # numbered from 1
 
 
-class PoolTable(Table[NumberedAlternative]):
+class PoolTable(RowTable[NumberedAlternative]):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, id="pool", identity=lambda row: row[0], search_text=self._classify)
         self._bks: float | None = None

@@ -6,7 +6,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from cvrptui.tui.widgets.common.field import Field
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 
 class FilterBox(Field):
@@ -17,13 +17,13 @@ class FilterBox(Field):
         Binding("down", "move(1)", show=False),
     ]
 
-    _table: Table[Any]
+    _table: RowTable[Any]
 
     def __init__(self) -> None:
         super().__init__(placeholder="Filter: type words, or a pattern such as A-*", id="filter")
         self.display = False
 
-    def open(self, table: Table[Any]) -> None:
+    def open(self, table: RowTable[Any]) -> None:
         self._table, self.value, self.display = table, table.filter_text, True
         self.screen.set_focus(self)
 

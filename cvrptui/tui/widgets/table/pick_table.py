@@ -10,10 +10,10 @@ from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, R
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 
-class PickTable(Table[R]):
+class PickTable(RowTable[R]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
             "space,enter", "tick", "Select", key_display="space", tooltip="Select the row, or deselect it"
@@ -21,7 +21,7 @@ class PickTable(Table[R]):
         Binding("a", "tick_all", "All", show=False, tooltip="Select all rows that pass the filter, or none"),
     ]
 
-    class Listed(Table.Event):
+    class Listed(RowTable.Event):
         """The rows have been listed, or that has failed."""
 
     def __init__(
@@ -92,8 +92,8 @@ class PickTable(Table[R]):
 
         self.columns = [Column("", 1, checkbox), *columns]
 
-    @on(Table.Ticked)
-    @on(Table.Chosen)
+    @on(RowTable.Ticked)
+    @on(RowTable.Chosen)
     def action_tick(self) -> None:
         if self.current is not None:
             self.set_ticked(self.ticked ^ {self._key_of(self.current)})

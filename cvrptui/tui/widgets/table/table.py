@@ -20,7 +20,7 @@ from cvrptui.tui.display.theme import Appearance, tone_style
 from cvrptui.tui.widgets.table.columns import Column, R, fit_columns, max_width_of
 
 
-class Table(ScrollView, Generic[R], can_focus=True):
+class RowTable(ScrollView, Generic[R], can_focus=True):
     COMPONENT_CLASSES: ClassVar[set[str]] = {"table--header", "table--cursor"}
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up,k", "move(-1)", "Up", show=False),
@@ -36,10 +36,10 @@ class Table(ScrollView, Generic[R], can_focus=True):
 
     @dataclass
     class Event(Message):
-        table: "Table[Any]"
+        table: "RowTable[Any]"
 
         @property
-        def control(self) -> "Table[Any]":
+        def control(self) -> "RowTable[Any]":
             return self.table
 
     class Moved(Event):

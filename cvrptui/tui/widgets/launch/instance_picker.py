@@ -19,7 +19,7 @@ from cvrptui.tui.widgets.table.pick_table import PickTable
 _READ_AT_ONCE = 25
 
 
-class InstanceTable(PickTable[InstanceEntry]):
+class InstancePicker(PickTable[InstanceEntry]):
     """A set of many instances is one row. While it is open, the table shows its members and nothing else."""
 
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -13,7 +13,7 @@ from cvrptui.tui.widgets.table.columns import Column, max_width_of
 from cvrptui.tui.widgets.table.pick_table import PickTable
 
 
-class SolverTable(PickTable[SolverListing]):
+class SolverPicker(PickTable[SolverListing]):
     def __init__(self, appearance: Appearance, workspace: Path) -> None:
         super().__init__(
             appearance, "Solvers", lambda listing: listing.name, _search_text, self._describe_error

@@ -10,9 +10,9 @@ from cvrptui.tui.display.formatting import (
 )
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
-from cvrptui.tui.model.solution import Solution
+from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.widgets.table.columns import Column, max_width_of
-from cvrptui.tui.widgets.table.table import Table
+from cvrptui.tui.widgets.table.table import RowTable
 
 _METER_WIDTH = 10
 
@@ -25,7 +25,7 @@ class RouteRow(NamedTuple):
     fill: float  # the load as a share of the capacity
 
 
-class RouteTable(Table[RouteRow]):
+class RoutesPanel(RowTable[RouteRow]):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(
             appearance,
@@ -34,9 +34,9 @@ class RouteTable(Table[RouteRow]):
             search_text=self._list_stops,
             empty="No solution.",
         )
-        self._solution: Solution | None = None
+        self._solution: ShownSolution | None = None
 
-    def show_solution(self, solution: Solution) -> None:
+    def show_solution(self, solution: ShownSolution) -> None:
         self._solution, verdict, instance = solution, solution.verdict, solution.problem.instance
         figures = zip(solution.routes, verdict.loads, verdict.lengths, strict=True)
         routes = [
