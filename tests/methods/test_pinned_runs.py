@@ -7,6 +7,7 @@ stores the new runs. The peers are left out, because their searches are not ours
 import hashlib
 import json
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,12 @@ from small_problems import NOT_OURS, PAPER_METHODS
 
 import cvrptui
 from cvrptui.methods.registry import method_names
+from cvrptui.methods.ruin_recreate.search import strategy
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares
+from cvrptui.methods.ruin_recreate.search.fleet import PoolSearch
+from cvrptui.methods.ruin_recreate.search.memetic import MemeticSearch
+from cvrptui.methods.ruin_recreate.search.regions import Regions
 
 PINS = Path(__file__).parents[1] / "data" / "pinned-runs.json"
 
@@ -37,6 +44,7 @@ INSTANCES = {
     "X-n148-k46": lambda: "X-n148-k46",
     "one-way": lambda: one_way_roads(40),
     "length-limit": lambda: scattered(60, max_distance=3000, service_time=50),
+    "stop-limit": lambda: scattered(60, max_stops=8),
     "medium": lambda: scattered(700),
     "large": lambda: scattered(4000),
 }
@@ -56,10 +64,58 @@ RUNS["ruin-recreate with a population"] = (
 RUNS["nni with 2-opt"] = ("A-n45-k6", "nni", {"iterations": 5, "polish": "2-opt"})
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_a_seeded_run_gives_the_pinned_routes(name):
-    instance, method, settings = RUNS[name]
-    result = cvrptui.solve(INSTANCES[instance](), method, seed=7, **settings)
+# The default solver takes these paths only with a long budget, a large instance or several threads.
+# Each is known by a method that nothing else calls.
+PATHS = {
+    "refinement": (Regions, "close_if_better"),
+    "soft regions": (Regions, "_soften"),
+    "shares": (AnnealingByShares, "anneal"),
+    "population": (MemeticSearch, "anneal_members"),
+    "fleet minimisation": (PoolSearch, "step"),
+}
+BY_REGIONS = {"iterations": 240_000, "region": 80}
+# For each: the rules of its 220 customers, its settings, and the paths that it must take.
+LONG_RUNS = {
+    "refinement": ({}, {"iterations": 440_000}, {"refinement"}),
+    "refinement on threads": ({}, {"iterations": 440_000, "threads": 2}, {"refinement", "threads"}),
+    "soft regions": ({}, BY_REGIONS, {"soft regions"}),
+    "soft regions under rules": ({"max_stops": 9, "max_distance": 2800}, BY_REGIONS, {"soft regions"}),
+    "soft regions on threads": ({}, {**BY_REGIONS, "threads": 2}, {"soft regions", "threads"}),
+    "shares on threads": ({}, {"iterations": 60_000, "threads": 2}, {"shares", "threads"}),
+    "a population on threads": (
+        {},
+        {"iterations": 60_000, "threads": 2, "population": 4},
+        {"population", "threads"},
+    ),
+    "fleet minimisation": (
+        {"max_stops": 10, "vehicle_cost": 2000},
+        {"iterations": 40_000},
+        {"fleet minimisation"},
+    ),
+}
+
+
+@pytest.fixture
+def paths_taken(monkeypatch):
+    taken = set()
+
+    def watch(owner, name, path, counts=lambda: True):
+        original = getattr(owner, name)
+
+        def spy(*arguments, **keywords):
+            if counts():
+                taken.add(path)
+            return original(*arguments, **keywords)
+
+        monkeypatch.setattr(owner, name, spy)
+
+    for path, (owner, name) in PATHS.items():
+        watch(owner, name, path)
+    watch(Annealer, "run_stage", "threads", lambda: threading.current_thread() is not threading.main_thread())
+    return taken
+
+
+def assert_pinned(name, result):
     assert result.routes, result.error
     found = {"cost": result.cost, "routes": hashlib.sha256(str(result.routes).encode()).hexdigest()[:16]}
     pins = json.loads(PINS.read_text())
@@ -67,6 +123,22 @@ def test_a_seeded_run_gives_the_pinned_routes(name):
         pins[name] = found
         PINS.write_text(json.dumps(pins, indent=1, sort_keys=True) + "\n")
     assert found == pins[name]
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_seeded_run_gives_the_pinned_routes(name):
+    instance, method, settings = RUNS[name]
+    assert_pinned(name, cvrptui.solve(INSTANCES[instance](), method, seed=7, **settings))
+
+
+@pytest.mark.parametrize("name", LONG_RUNS)
+def test_a_long_run_takes_its_path_and_gives_the_pinned_routes(name, paths_taken, monkeypatch):
+    rules, settings, paths = LONG_RUNS[name]
+    if "region" in settings:  # an instance that is really large would take several seconds
+        monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
+    result = cvrptui.solve(scattered(220, **rules), "ruin-recreate", seed=7, **settings)
+    assert paths <= paths_taken
+    assert_pinned(f"ruin-recreate with {name}", result)
 
 
 def test_every_method_of_ours_is_pinned():
