@@ -1,10 +1,6 @@
 """Decorators that compile kernels with numba, which is imported only when the first one runs."""
 
-import hashlib
-import os
-import re
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -12,17 +8,11 @@ from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from platformdirs import user_cache_path
-
 from cvrptui.methods.clock import Clock, current_clock
+from cvrptui.methods.kernel_cache import KernelCache, cache_folder
+from cvrptui.problem.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_PACKAGE_FOLDER = Path(__file__).parents[1]
-# Only these two layers have kernels.
-_KERNEL_IMPORT = re.compile(r"^\s*from cvrptui\.((?:methods|bounds)\.[\w.]+) import", re.MULTILINE)
-# No kernel uses anything from these modules, so a change to them need not compile every kernel again.
-_NEVER_COMPILED = {"methods.base", "methods.clock", "methods.rules"}
 
 
 def kernel(function: F) -> F:
@@ -61,20 +51,15 @@ class _Kernel:
         return self._dispatcher
 
     def _make_dispatcher(self, numba: Any) -> Any:
-        folder = cache_folder(Path(self.py_func.__code__.co_filename))
-        # numba reads this setting once, as it makes the dispatcher.
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            return numba.njit(
-                self.py_func,
-                cache=bool(folder),
-                nogil=True,
-                no_cfunc_wrapper=True,
-                error_model="numpy",
-                **self._options,
-            )
-        finally:
-            numba.config.CACHE_DIR = previous
+        if numba.config.DISABLE_JIT:
+            # As plain Python, the kernels' small integers would overflow where compiled ones are widened.
+            raise InputError("NUMBA_DISABLE_JIT is set, but the solvers only run compiled. Unset it.")
+        dispatcher = numba.njit(
+            self.py_func, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **self._options
+        )
+        if folder := cache_folder(Path(self.py_func.__code__.co_filename)):
+            dispatcher._cache = KernelCache(folder, self.py_func)
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
@@ -96,42 +81,6 @@ class _Inlined(_Kernel):
         from cvrptui.methods.inlining import inlined_function_type
 
         return inlined_function_type(self.py_func)
-
-
-@cache
-def cache_folder(source: Path) -> Path | None:
-    """A folder keyed by a file and all it imports, since numba's cache misses a change to a callee."""
-    sources, waiting = {}, [source, Path(__file__)]
-    while waiting:
-        path = waiting.pop()
-        if path not in sources and path.is_file():
-            sources[path] = path.read_text(encoding="utf-8")
-            for module in set(_KERNEL_IMPORT.findall(sources[path])) - _NEVER_COMPILED:
-                imported = _PACKAGE_FOLDER.joinpath(*module.split("."))
-                waiting += [imported.with_suffix(".py"), *imported.glob("*.py")]
-    key = "".join(sources[path] for path in sorted(sources)) + os.environ.get("NUMBA_BOUNDSCHECK", "")
-    root = _cache_root()
-    return root / hashlib.sha256(key.encode()).hexdigest()[:16] if root else None
-
-
-@cache
-def _cache_root() -> Path | None:
-    """The user's cache folder, or else a temporary one, as for a cron job without a home folder."""
-    user = os.getuid()
-    places: list[Callable[[], Path]] = [
-        lambda: Path(os.environ.get("CVRPTUI_CACHE") or user_cache_path("cvrptui")),
-        lambda: Path(tempfile.gettempdir(), f"cvrptui-{user}"),
-    ]
-    for place in places:
-        try:
-            root = place()
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds machine code, so another user's folder will not do.
-            if root.stat().st_uid == user and os.access(root, os.W_OK):
-                return root / "kernels"
-        except (OSError, RuntimeError):
-            continue
-    return None
 
 
 _compile_callbacks: dict[Clock, Callable[[], None]] = {}  # of the runs in progress, by their clocks

@@ -16,8 +16,8 @@ from pathlib import Path
 
 from cvrptui.methods.base import AnyMethod, Task
 from cvrptui.methods.clock import Budget
-from cvrptui.methods.compiling import cache_folder
 from cvrptui.methods.cores import usable_cores
+from cvrptui.methods.kernel_cache import cache_folder
 from cvrptui.methods.registry import DEFAULT_METHOD, find_method
 from cvrptui.methods.running import run_method
 from cvrptui.problem.instance import Instance
@@ -32,7 +32,7 @@ _LATER_KERNELS_ONLY = "--later-kernels"
 def needs_precompiling() -> bool:
     """Answers without importing numba. Where nothing can be cached, compiling ahead would gain nothing."""
     marker = _marker_file()
-    return marker is not None and not marker.exists()
+    return marker is not None and not os.access(marker, os.F_OK)
 
 
 def start_process(*arguments: str) -> "subprocess.Popen[bytes]":
@@ -68,8 +68,9 @@ def precompile(on_compile: Callable[[], None]) -> None:
     method, task = find_method(DEFAULT_METHOD), Task(_small_problem(), budget=Budget(seconds=_SECONDS))
     attempt = run_method(method, method.params(), task, on_compile=on_compile)
     if attempt.status == "ok" and (marker := _marker_file()):
-        marker.parent.mkdir(parents=True, exist_ok=True)
-        marker.touch()
+        with suppress(OSError):  # a cache that cannot be written
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
 
 
 def _marker_file() -> Path | None:

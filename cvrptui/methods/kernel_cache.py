@@ -1,0 +1,123 @@
+"""Compiled kernels on disk, found by the text of their sources, and checked before they are loaded.
+
+numba's own cache misses a change to a function that a kernel calls, is tied to the source's path, and runs
+whatever a damaged file holds. This one takes its place, by way of numba's internals.
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_cache_path
+
+from cvrptui.formats.atomic import write_atomically
+from cvrptui.problem.errors import InputError
+
+_PACKAGE_FOLDER = Path(__file__).parents[1]
+# Only these two layers have kernels.
+_KERNEL_IMPORT = re.compile(r"^\s*from cvrptui\.((?:methods|bounds)\.[\w.]+) import", re.MULTILINE)
+# No kernel uses anything from these modules, so a change to them need not compile every kernel again.
+_NEVER_COMPILED = {"methods.base", "methods.clock", "methods.kernel_cache", "methods.rules"}
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_IMPORTED_AT = time.time()
+
+
+class KernelCache:
+    """What a numba dispatcher asks of its cache. Each signature has a file: a checksum, and then the code.
+
+    A file that is missing or damaged, or cannot be written, costs only the time to compile again.
+    """
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        self.cache_path = folder
+        self._function = function
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        target_context.refresh()
+        try:
+            stored = self._file(signature, target_context).read_bytes()
+        except OSError:
+            return None
+        checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        if checksum != hashlib.sha256(code).digest():
+            return None
+        try:
+            parts = pickle.loads(code)
+        except (ImportError, AttributeError):  # the class of an argument has moved to another module
+            return None
+        return CompileResult._rebuild(target_context, *parts)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
+            return
+        code = dumps(compiled._reduce())
+        with suppress(OSError, InputError):
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            file = self._file(signature, compiled.target_context)
+            write_atomically(file, hashlib.sha256(code).digest() + code)
+
+    def _file(self, signature: Any, target_context: Any) -> Path:
+        """Named by all that shapes the machine code, apart from the sources, which name the folder."""
+        from numba.core.sigutils import normalize_signature
+
+        function, (arguments, _) = self._function, normalize_signature(signature)
+        versions = [sys.modules[library].__version__ for library in ("numba", "llvmlite", "numpy")]
+        machine = sys.implementation.cache_tag, target_context.codegen().magic_tuple()
+        key = function.__module__, function.__qualname__, list(map(str, arguments)), versions, machine
+        return self.cache_path / f"{function.__name__}-{_digest(repr(key))}.kernel"
+
+
+@cache
+def cache_folder(source: Path) -> Path | None:
+    """The folder for the kernels of a file, keyed by its text and that of all it imports."""
+    sources, waiting = {}, [source, Path(__file__).with_name("compiling.py")]
+    while waiting:
+        path = waiting.pop()
+        if path not in sources and path.is_file():
+            sources[path] = path.read_text(encoding="utf-8")
+            for module in set(_KERNEL_IMPORT.findall(sources[path])) - _NEVER_COMPILED:
+                imported = _PACKAGE_FOLDER.joinpath(*module.split("."))
+                waiting += [imported.with_suffix(".py"), *imported.glob("*.py")]
+    # After an edit or an upgrade under a running process, the text may not be that of the code it runs.
+    if any(_IMPORTED_AT < path.stat().st_mtime <= time.time() for path in sources):
+        return None
+    key = "".join(sorted(sources.values())) + os.environ.get("NUMBA_BOUNDSCHECK", "")
+    root = _cache_root()
+    return root / _digest(key) if root else None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The user's cache folder, or else a temporary one, as for a cron job without a home folder."""
+    user = os.getuid()
+    places: list[Callable[[], Path]] = [
+        lambda: Path(os.environ.get("CVRPTUI_CACHE") or user_cache_path("cvrptui")),
+        lambda: Path(tempfile.gettempdir(), f"cvrptui-{user}"),
+    ]
+    for place in places:
+        try:
+            root = place()
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache holds machine code, so another user's folder will not do.
+            if root.stat().st_uid == user and os.access(root, os.W_OK):
+                return root / "kernels"
+        except (OSError, RuntimeError):
+            continue
+    return None
