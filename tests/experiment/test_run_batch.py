@@ -56,15 +56,11 @@ def test_ctrl_c_keeps_the_best_solution_so_far(tmp_path):
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     grid = {"instances": "E-n22-k4", "seeds": 3, "solver": ENDLESS}
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # a test runner may ignore it
-    try:
-        with ThreadPoolExecutor() as pool:
-            pool.submit(interrupt)
-            with pytest.warns(UserWarning, match="Run it again with out="):
-                outcome = run_batch(grid, out="out", workers=1)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with ThreadPoolExecutor() as pool:
+        pool.submit(interrupt)
+        with pytest.warns(UserWarning, match="Run it again with out="):
+            outcome = run_batch(grid, out="out", workers=1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert not outcome.completed
     assert outcome.results.select("status", "vehicles").rows() == [("cancelled", 4)]
     assert (outcome.folder / "results.parquet").exists()
