@@ -1,11 +1,16 @@
 """Writing a file so that it is either whole or as it was."""
 
+import fcntl
 import os
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from cvrptui.problem.errors import InputError
+
+_PART_PATTERN = f".{'[0-9a-f]' * 16}.part"
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
@@ -30,16 +35,35 @@ def make_folder(folder: Path, advice: str = "Choose another.") -> Path:
     return folder
 
 
+def remove_abandoned_parts(folder: Path) -> None:
+    """Remove what killed processes left half written, in a folder and below. A living writer holds a lock."""
+    for part in folder.rglob(_PART_PATTERN):
+        with suppress(OSError), part.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            part.unlink()
+
+
 def _replace(target: Path, content: bytes) -> None:
     temporary = target.with_name(f".{os.urandom(8).hex()}.part")
     try:
-        with temporary.open("xb") as file:
+        with _locked_new_file(temporary) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def _locked_new_file(path: Path) -> Iterator[BinaryIO]:
+    while True:
+        with path.open("xb") as file:
+            with suppress(OSError):  # where there are no locks, nothing is removed either
+                fcntl.flock(file, fcntl.LOCK_EX)
+            if path.exists():  # or else it was taken for abandoned, just before it was locked
+                yield file
+                return

@@ -19,7 +19,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from cvrptui.formats.atomic import write_atomically
+from cvrptui.formats.atomic import remove_abandoned_parts, write_atomically
 from cvrptui.problem.errors import InputError
 
 _PACKAGE_FOLDER = Path(__file__).parents[1]
@@ -66,6 +66,7 @@ class KernelCache:
         code = dumps(compiled._reduce())
         with suppress(OSError, InputError):
             self.cache_path.mkdir(parents=True, exist_ok=True)
+            remove_abandoned_parts(self.cache_path)
             file = self._file(signature, compiled.target_context)
             write_atomically(file, hashlib.sha256(code).digest() + code)
 

@@ -33,7 +33,7 @@ from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
 from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner, read_status
 from cvrptui.experiment.storage.tally import Tally
-from cvrptui.formats.atomic import write_atomically
+from cvrptui.formats.atomic import remove_abandoned_parts, write_atomically
 from cvrptui.formats.solution import format_solution
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -180,6 +180,7 @@ def _write_plan_files(folder: Path, prepared: Prepared) -> None:
         (folder / name).mkdir(exist_ok=True)
     for leftover in folder.glob(".parts-*"):
         shutil.rmtree(leftover, ignore_errors=True)
+    remove_abandoned_parts(folder)
     members: defaultdict[str, list[int]] = defaultdict(list)  # their indices, by file
     for instance in prepared.plan.instances:
         if instance.index is None:
