@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
-from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.master.simplex import Simplex
 from cvrptui.bounds.separation.capacity import find_capacity_cuts
 from cvrptui.bounds.separation.subset_rows import find_subset_rows
@@ -25,7 +25,7 @@ _CUTS_IN_A_ROUND = 60
 
 
 class BranchAndCut:
-    def __init__(self, program: Program, standing: Standing, rng: np.random.Generator) -> None:
+    def __init__(self, program: MasterProgram, standing: Standing, rng: np.random.Generator) -> None:
         self._program, self._standing, self._rng = program, standing, rng
         self._network, self._check_time = program.rows.network, standing.watch.check
 

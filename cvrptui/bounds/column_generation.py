@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cvrptui.bounds.listing import Lister
-from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.master.proximal import take_step
 from cvrptui.bounds.master.start import start_program, typical_leg
 from cvrptui.bounds.model.cuts import Cuts
@@ -59,7 +59,7 @@ class ColumnGeneration:
         self._light_lister = Lister(most_paths=300_000, time_share=1 / 8, widest_gap=widest_gap)
         self._thorough_lister = Lister(most_paths=3_000_000, time_share=1 / 2)
 
-    def run(self) -> Program | None:
+    def run(self) -> MasterProgram | None:
         """Go on until the gap is closed or the bound stalls, or return a program that can close it.
 
         That program has every route that a solution of interest can have.
@@ -147,7 +147,7 @@ class ColumnGeneration:
         self._pricer = Pricer(replace(self._network, max_duration=math.inf), self._watch.check)
         self._times = Timesheet(self._watch)
 
-    def _list_routes(self, lister: Lister, proof: Duals) -> Program | None:
+    def _list_routes(self, lister: Lister, proof: Duals) -> MasterProgram | None:
         with self._times.timing("listing"):
             return lister.try_listing(proof, self._pricer, self._standing)
 

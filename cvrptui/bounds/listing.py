@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.bounds.pricing.enumeration import enumerate_routes
 from cvrptui.bounds.pricing.pricer import EXACT, Pricer, TooManyLabelsError
@@ -18,7 +18,7 @@ class Lister:
     def __init__(self, most_paths: int, time_share: float, widest_gap: float = math.inf) -> None:
         self._most_paths, self._time_share, self._widest_gap = most_paths, time_share, widest_gap
 
-    def try_listing(self, proof: Duals, pricer: Pricer, standing: Standing) -> Program | None:
+    def try_listing(self, proof: Duals, pricer: Pricer, standing: Standing) -> MasterProgram | None:
         """`proof` holds feasible duals. Even a try that fails gives up the legs that are of no use."""
         gap, watch = math.nextafter(standing.cutoff - proof.objective, math.inf), standing.watch
         if gap > self._widest_gap:
@@ -30,5 +30,5 @@ class Lister:
             network = proof.rows.network
             routes = enumerate_routes(network, graph, pricer.labels, gap, self._most_paths, watch.check)
             if routes is not None and len(routes) * _PATHS_FOR_EACH_ROUTE <= self._most_paths:
-                return Program(proof, routes)
+                return MasterProgram(proof, routes)
         return None

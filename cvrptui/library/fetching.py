@@ -22,7 +22,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 
 
-class Progress(NamedTuple):
+class FetchProgress(NamedTuple):
     done: int
     total: int
     name: str
@@ -31,7 +31,7 @@ class Progress(NamedTuple):
 
 def fetch(
     names_or_sets: Iterable[str],
-    on_progress: Callable[[Progress], None] = lambda _: None,
+    on_progress: Callable[[FetchProgress], None] = lambda _: None,
     *,
     mirrors: Sequence[str] = (),
     force: bool = False,
@@ -45,7 +45,7 @@ def fetch(
     downloader = downloader or Downloader()
     outcomes = []
     for done, entry in enumerate(wanted):
-        on_progress(Progress(done, len(wanted), entry.name, None))
+        on_progress(FetchProgress(done, len(wanted), entry.name, None))
         if force or not is_intact(entry):
             outcomes.append(_fetch_instance(entry, mirrors, downloader))
         elif has_outdated_solution(entry) and (path := installed_file(entry)):
@@ -55,7 +55,7 @@ def fetch(
             )
         else:
             outcomes.append(Outcome(entry.name, "present"))
-        on_progress(Progress(done + 1, len(wanted), entry.name, outcomes[-1]))
+        on_progress(FetchProgress(done + 1, len(wanted), entry.name, outcomes[-1]))
     return outcomes
 
 

@@ -49,7 +49,7 @@ class Viewport:
 
 
 @dataclass(frozen=True)
-class RouteMap:
+class RouteSketch:
     instance: Instance
     routes: Routes | None = None
     highlight: int | None = None  # the index of a route
@@ -85,7 +85,7 @@ def sketch_routes(
     colour: bool = True,
 ) -> Text:
     """At most `width` × `height` cells, without blank margins."""
-    rows = RouteMap(instance, routes).draw(width, height, Look(ascii_only, colour))
+    rows = RouteSketch(instance, routes).draw(width, height, Look(ascii_only, colour))
     used = [number for number, row in enumerate(rows) if row.plain.strip()]
     margin = min(len(row) - len(row.plain.lstrip()) for row in rows)
     rows = [row[margin:] for row in rows[used[0] : used[-1] + 1]]

@@ -12,7 +12,7 @@ from cvrptui.problem.instance import Instance
 from cvrptui.sketch import layout, sketch_routes
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.look import Look
-from cvrptui.sketch.routes import RouteMap, Viewport, count_differing_edges
+from cvrptui.sketch.routes import RouteSketch, Viewport, count_differing_edges
 
 PLAIN = Look(ascii_only=True, colour=False)
 SQUARE = Instance([0, 1, 1, 1, 1], 2, [[5, 5], [0, 0], [0, 10], [10, 10], [10, 0]])
@@ -45,7 +45,7 @@ def test_routes_are_told_apart(colour):
 
 
 def test_a_highlighted_route_alone_is_solid():
-    drawn = text(RouteMap(SQUARE, SIDES, highlight=1).draw(24, 12, PLAIN))
+    drawn = text(RouteSketch(SQUARE, SIDES, highlight=1).draw(24, 12, PLAIN))
     assert set(drawn) - set(" \n") == set("b|/\\@.")
     assert {character for line in drawn.splitlines() for character in line[:10]} == {" ", "."}
 
@@ -53,7 +53,7 @@ def test_a_highlighted_route_alone_is_solid():
 def test_differing_edges_are_marked_whatever_the_direction():
     assert count_differing_edges(SQUARE, SIDES, [[4, 3], [2, 1]]) == 0
     assert count_differing_edges(SQUARE, SIDES, [[1, 2], [3], [4]]) == 1
-    lines = text(RouteMap(SQUARE, SIDES, against=[[1, 2], [3], [4]]).draw(24, 12, PLAIN)).splitlines()
+    lines = text(RouteSketch(SQUARE, SIDES, against=[[1, 2], [3], [4]]).draw(24, 12, PLAIN)).splitlines()
     assert [line.find("#") for line in lines] == [23] * 12
 
 
@@ -74,7 +74,7 @@ def test_an_open_route_differs_from_its_reverse_in_the_leg_from_the_depot():
 
 def test_zooming_and_panning_bring_a_corner_to_the_middle():
     viewport = Viewport().panned(9, 9).zoomed(4)
-    lines = text(RouteMap(SQUARE, SIDES, viewport=viewport).draw(21, 11, PLAIN)).splitlines()
+    lines = text(RouteSketch(SQUARE, SIDES, viewport=viewport).draw(21, 11, PLAIN)).splitlines()
     assert (lines[5][10], "@" in "".join(lines)) == ("b", False)
     assert viewport.zoomed(0.01) == Viewport()
 
@@ -131,7 +131,7 @@ def test_longitudes_shrink_with_latitude_and_cross_the_date_line():
 def test_any_map_fills_its_frame_exactly(places, routes, size, ascii_only, as_matrix, zoom):
     geometry = {"matrix": pairwise_distances(np.array(places))} if as_matrix else {"coordinates": places}
     instance = Instance(np.zeros(len(places)), 1, **geometry)
-    rows = RouteMap(instance, routes, viewport=Viewport(zoom)).draw(*size, Look(ascii_only))
+    rows = RouteSketch(instance, routes, viewport=Viewport(zoom)).draw(*size, Look(ascii_only))
     assert [row.cell_len for row in rows] == [size[0]] * size[1]
     assert text(rows).isascii() or not ascii_only
 

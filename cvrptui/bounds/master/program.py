@@ -11,7 +11,7 @@ from cvrptui.bounds.model.rows import Duals, Rows, cut_matrix, stack_rows
 from cvrptui.problem.arrays import BoolArray, FloatArray
 
 
-class Program:
+class MasterProgram:
     """Its columns and rows, and its latest solution. Its value is no bound, since routes are missing."""
 
     def __init__(self, duals: Duals, routes: RouteList) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.model.arrays import Indices
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.methods.compiling import inlined, kernel
@@ -39,7 +39,7 @@ class _Multipliers(NamedTuple):
 
 
 def take_step(
-    program: Program, step: float, passes: int, rng: np.random.Generator, check_time: Callable[[], None]
+    program: MasterProgram, step: float, passes: int, rng: np.random.Generator, check_time: Callable[[], None]
 ) -> None:
     """Move the duals. `step` is how far a customer's dual would move if no route served it."""
     matrix, rows = program.matrix, program.rows

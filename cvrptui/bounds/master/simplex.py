@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from cvrptui.bounds.master.program import Program
+from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
 
@@ -19,7 +19,7 @@ _ITERATIONS_IN_A_SLICE = 500
 class Simplex:
     """HiGHS holds only the program's routes that have been worth having. Rows must not change under it."""
 
-    def __init__(self, program: Program, cutoff: float, check_time: Callable[[], None]) -> None:
+    def __init__(self, program: MasterProgram, cutoff: float, check_time: Callable[[], None]) -> None:
         self._program, self._check_time = program, check_time
         self._scale = _SCALED_CUTOFF / cutoff if cutoff > 0 else 1.0
         self._held = np.zeros(0, np.int64)

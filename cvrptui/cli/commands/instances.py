@@ -12,7 +12,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted, format_amount, format_cost, format_duration, printable
 
 if TYPE_CHECKING:
-    from cvrptui.library.fetching import Progress
+    from cvrptui.library.fetching import FetchProgress
     from cvrptui.library.listing import Listing
     from cvrptui.library.store import Outcome
 
@@ -248,7 +248,7 @@ def _describe_installed(listing: "Listing") -> str:
     return "yes" if listing.path else "no"
 
 
-def _say_progress(progress: "Progress") -> None:
+def _say_progress(progress: "FetchProgress") -> None:
     if progress.outcome and _is_worth_a_line(progress.outcome, progress.done):
         say(f"[{progress.done}/{progress.total}] {_describe_outcome(progress.outcome)}")
     elif progress.done == 0:

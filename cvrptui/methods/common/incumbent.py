@@ -23,7 +23,7 @@ from cvrptui.problem.arrays import IntArray, Routes
 COST_TOLERANCE = 1e-12
 
 
-class Score:
+class IncumbentScore:
     """How good the best solution is."""
 
     fleet_miss: int  # how far its number of routes is from the fleet; this counts before the cost
@@ -34,7 +34,7 @@ class Score:
 class Incumbent(NamedTuple):
     """The best solution so far."""
 
-    score: Score
+    score: IncumbentScore
     tour: IntArray
 
 
@@ -49,12 +49,12 @@ def routes_of(tour: IntArray) -> Routes:
 
 def new_incumbent(customers: int) -> Incumbent:
     return Incumbent(
-        record(Score, fleet_miss=sys.maxsize, cost=math.inf, unreported=False), new_tour(customers)
+        record(IncumbentScore, fleet_miss=sys.maxsize, cost=math.inf, unreported=False), new_tour(customers)
     )
 
 
 @inlined
-def record_if_better(score: Score, limits: Limits, cost: float, routes: int) -> bool:
+def record_if_better(score: IncumbentScore, limits: Limits, cost: float, routes: int) -> bool:
     """If a solution beats the best, record its score and return True. The caller then writes its tour."""
     miss = fleet_miss(limits, routes)
     cheaper = cost + COST_TOLERANCE * abs(cost) < score.cost

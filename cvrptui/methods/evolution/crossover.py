@@ -6,14 +6,14 @@ import numpy as np
 
 from cvrptui.methods.common.problem_data import ProblemData, within_length_limit
 from cvrptui.methods.compiling import inlined, kernel
-from cvrptui.methods.evolution.interchange import RouteTable, copy_route, new_route_table, update_length
+from cvrptui.methods.evolution.interchange import InterchangeTable, copy_route, new_route_table, update_length
 from cvrptui.problem.arrays import IntArray
 
 
 class CrossoverBuffers(NamedTuple):
     """Working space for making one offspring."""
 
-    child: RouteTable
+    child: InterchangeTable
     placed: IntArray  # for each node, 1 if the child has it from the first parent
     begin: IntArray  # for each route of the first parent, where it begins in the tour
     load: IntArray  # for each route of the first parent, its load, or -1 once the child has it
@@ -71,7 +71,7 @@ def _inherit_fullest(data: ProblemData, buffers: CrossoverBuffers, tour: IntArra
 
 
 @inlined
-def _lightest(table: RouteTable, rows: int) -> int:
+def _lightest(table: InterchangeTable, rows: int) -> int:
     lightest = 0
     for row in range(1, rows):
         lightest = row if table.load[row] < table.load[lightest] else lightest
@@ -79,7 +79,7 @@ def _lightest(table: RouteTable, rows: int) -> int:
 
 
 @inlined
-def _dissolve_lightest(data: ProblemData, table: RouteTable, rows: int) -> bool:
+def _dissolve_lightest(data: ProblemData, table: InterchangeTable, rows: int) -> bool:
     """Append each customer of the lightest route to the route with most room. False if one does not fit."""
     lightest, spare = _lightest(table, rows), rows
     copy_route(table, spare, table, lightest)

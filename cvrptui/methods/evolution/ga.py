@@ -23,7 +23,7 @@ from cvrptui.methods.common.records import record
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.evolution.crossover import CrossoverBuffers, count_routes, cross, new_crossover_buffers
 from cvrptui.methods.evolution.interchange import (
-    RouteTable,
+    InterchangeTable,
     apply_two_opt,
     copy_route,
     draw_neighbour,
@@ -53,7 +53,7 @@ class GaParams(RandomParams):
     sa_moves: int = Field(25000, ge=1, le=10**12, description="Moves at each temperature for that `sa`.")
 
 
-class Counters:
+class GenerationCounters:
     generation: int
     best_generation: int  # the one that found the best solution
 
@@ -68,8 +68,8 @@ class GaContext(NamedTuple):
     cost: FloatArray  # of each row's solution
     ranking: IntArray  # the rows' numbers; after a selection, the survivors come first
     buffers: CrossoverBuffers
-    pair: RouteTable  # the two routes that a mutation changes
-    counters: Counters
+    pair: InterchangeTable  # the two routes that a mutation changes
+    counters: GenerationCounters
     best: Incumbent
 
 
@@ -181,7 +181,7 @@ def search(task: Task, params: GaParams) -> Search:
         ranking=np.arange(params.population),
         buffers=new_crossover_buffers(data),
         pair=new_route_table(data, 2),
-        counters=record(Counters, generation=0, best_generation=0),
+        counters=record(GenerationCounters, generation=0, best_generation=0),
         best=new_incumbent(customers),
     )
     seeded = (yield from _add_seed_solutions(task, params, context)) if params.initial == "seeded" else 0

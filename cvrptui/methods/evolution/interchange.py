@@ -16,7 +16,7 @@ from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 _ATTEMPTS = 100  # draws for one feasible neighbour
 
 
-class RouteTable(NamedTuple):
+class InterchangeTable(NamedTuple):
     """Routes in a table, with a row for each. A row without stops is an unused vehicle."""
 
     path: IntArray  # each row holds the depot, the route's customers, and the depot again
@@ -25,13 +25,15 @@ class RouteTable(NamedTuple):
     length: FloatArray  # for each row, the sum of its legs
 
 
-def new_route_table(data: ProblemData, rows: int) -> RouteTable:
+def new_route_table(data: ProblemData, rows: int) -> InterchangeTable:
     most_stops = np.count_nonzero(np.sort(data.demand[1:]).cumsum() <= data.limits.capacity)
     path = np.zeros((rows, most_stops + 2), dtype=Node)
-    return RouteTable(path, np.zeros(rows, dtype=np.int64), np.zeros(rows, dtype=np.int64), np.zeros(rows))
+    return InterchangeTable(
+        path, np.zeros(rows, dtype=np.int64), np.zeros(rows, dtype=np.int64), np.zeros(rows)
+    )
 
 
-def route_table_of(data: ProblemData, routes: Routes, rows: int) -> RouteTable:
+def route_table_of(data: ProblemData, routes: Routes, rows: int) -> InterchangeTable:
     table = new_route_table(data, rows)
     for row, route in enumerate(routes):
         table.path[row, 1 : len(route) + 1] = route
@@ -41,7 +43,7 @@ def route_table_of(data: ProblemData, routes: Routes, rows: int) -> RouteTable:
 
 
 @inlined
-def update_length(data: ProblemData, table: RouteTable, row: int) -> None:
+def update_length(data: ProblemData, table: InterchangeTable, row: int) -> None:
     path, length = table.path[row], 0.0
     for k in range(table.stops[row] + 1):
         length += data.distance[path[k], path[k + 1]]
@@ -49,13 +51,13 @@ def update_length(data: ProblemData, table: RouteTable, row: int) -> None:
 
 
 @inlined
-def apply_two_opt(data: ProblemData, table: RouteTable, row: int) -> None:
+def apply_two_opt(data: ProblemData, table: InterchangeTable, row: int) -> None:
     two_opt_pass(data.distance, data.symmetric, table.path[row], table.stops[row])
     update_length(data, table, row)
 
 
 @inlined
-def copy_route(target: RouteTable, to: int, source: RouteTable, row: int) -> None:
+def copy_route(target: InterchangeTable, to: int, source: InterchangeTable, row: int) -> None:
     copy(target.path[to], source.path[row], source.stops[row] + 2)
     target.stops[to], target.load[to], target.length[to] = (
         source.stops[row],
@@ -65,7 +67,7 @@ def copy_route(target: RouteTable, to: int, source: RouteTable, row: int) -> Non
 
 
 @inlined
-def totals(table: RouteTable, rows: int) -> tuple[float, int]:
+def totals(table: InterchangeTable, rows: int) -> tuple[float, int]:
     """The cost, and the number of routes that serve a customer."""
     cost, routes = 0.0, 0
     for row in range(rows):
@@ -75,7 +77,7 @@ def totals(table: RouteTable, rows: int) -> tuple[float, int]:
 
 
 @kernel
-def write_tour(table: RouteTable, rows: int, tour: IntArray) -> None:
+def write_tour(table: InterchangeTable, rows: int, tour: IntArray) -> None:
     size = 0
     for row in range(rows):
         if table.stops[row]:
@@ -86,7 +88,7 @@ def write_tour(table: RouteTable, rows: int, tour: IntArray) -> None:
 
 
 @inlined
-def update_best(best: Incumbent, data: ProblemData, table: RouteTable, rows: int) -> tuple[float, int]:
+def update_best(best: Incumbent, data: ProblemData, table: InterchangeTable, rows: int) -> tuple[float, int]:
     """Keep the table's solution if it is the best so far. Returns its cost and number of routes."""
     cost, routes = totals(table, rows)
     if record_if_better(best.score, data.limits, cost, routes):
@@ -95,7 +97,7 @@ def update_best(best: Incumbent, data: ProblemData, table: RouteTable, rows: int
 
 
 @inlined
-def _shift(pair: RouteTable, i: int, j: int) -> None:
+def _shift(pair: InterchangeTable, i: int, j: int) -> None:
     """Move the customer at position i of the first route to position j of the second."""
     giver, taker = pair.path[0], pair.path[1]
     for k in range(pair.stops[1] + 2, j, -1):
@@ -109,7 +111,7 @@ def _shift(pair: RouteTable, i: int, j: int) -> None:
 
 @inlined
 def draw_neighbour(
-    data: ProblemData, stream: Stream, table: RouteTable, rows: int, routes: int, pair: RouteTable
+    data: ProblemData, stream: Stream, table: InterchangeTable, rows: int, routes: int, pair: InterchangeTable
 ) -> tuple[int, int]:
     """Draw a feasible move, and write the two routes that it gives into `pair`, leaving `table` as it is.
 

@@ -66,12 +66,12 @@ class PopulationSaParams(RandomParams):
         return self
 
 
-class Counters:
+class TrialCounters:
     trials: int  # made so far
     best_step: int  # the step that found the best solution, from 1
 
 
-class AnnealingContext(NamedTuple):
+class PopulationContext(NamedTuple):
     data: ProblemData
     stream: Stream
     operators: IntArray  # the numbers of the operators in use
@@ -82,12 +82,12 @@ class AnnealingContext(NamedTuple):
     sizes: IntArray  # for each row, how many of its positions the tour uses
     prefixes: PrefixSums  # of the solution whose turn it is
     scratch: IntArray  # a copy of that tour, on which a move is tried against the length limit
-    counters: Counters
+    counters: TrialCounters
     best: Incumbent
 
 
 @inlined
-def _trial(context: AnnealingContext, tour: IntArray, routes: int, temperature: float) -> bool:
+def _trial(context: PopulationContext, tour: IntArray, routes: int, temperature: float) -> bool:
     """Draw a feasible move, and accept or reject it (lines 12 to 26). Returns whether the tour changed."""
     data, limits, stream = context.data, context.data.limits, context.stream
     operator = context.operators[below(stream, len(context.operators))]
@@ -108,7 +108,7 @@ def _trial(context: AnnealingContext, tour: IntArray, routes: int, temperature: 
 
 
 @kernel
-def anneal(context: AnnealingContext, trials: int) -> None:
+def anneal(context: PopulationContext, trials: int) -> None:
     """Go on for a number of trials. At each temperature, the solutions take turns to make theirs."""
     counters, best, limits = context.counters, context.best, context.data.limits
     end = counters.trials + trials
@@ -146,7 +146,7 @@ def search(task: Task, params: PopulationSaParams) -> Search:
         for k, name in enumerate(get_args(Operator))
         if params.operators == "all" or name in params.operators
     ]
-    context = AnnealingContext(
+    context = PopulationContext(
         data=data,
         stream=stream,
         operators=np.array(chosen),
@@ -157,7 +157,7 @@ def search(task: Task, params: PopulationSaParams) -> Search:
         sizes=sizes,
         prefixes=prefixes,
         scratch=np.zeros(width, dtype=Node),
-        counters=record(Counters, trials=0, best_step=0),
+        counters=record(TrialCounters, trials=0, best_step=0),
         best=best,
     )
     all_trials = params.steps * params.population * params.trials

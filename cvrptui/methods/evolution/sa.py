@@ -12,7 +12,7 @@ from cvrptui.methods.common.records import record
 from cvrptui.methods.common.two_opt import polish
 from cvrptui.methods.compiling import kernel
 from cvrptui.methods.evolution.interchange import (
-    RouteTable,
+    InterchangeTable,
     copy_route,
     draw_neighbour,
     new_route_table,
@@ -57,8 +57,8 @@ class AnnealingContext(NamedTuple):
     cooling: float
     moves_per_step: int
     patience: int
-    table: RouteTable  # the current solution
-    pair: RouteTable  # the two routes in which a neighbour differs from it
+    table: InterchangeTable  # the current solution
+    pair: InterchangeTable  # the two routes in which a neighbour differs from it
     state: State
     best: Incumbent
 

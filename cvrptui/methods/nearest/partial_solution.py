@@ -108,7 +108,7 @@ def draw_rank(stream: Stream, candidates: int) -> int:
     return candidates - int((np.sqrt(8 * ticket + 1) - 1) / 2)
 
 
-class RolloutContext(NamedTuple):
+class NearestRolloutContext(NamedTuple):
     """What rollouts need, besides the partial solution that they start from."""
 
     data: ProblemData
@@ -119,14 +119,14 @@ class RolloutContext(NamedTuple):
     best: Incumbent
 
 
-def new_rollout_context(data: ProblemData, stream: Stream, weighted: bool) -> RolloutContext:
+def new_rollout_context(data: ProblemData, stream: Stream, weighted: bool) -> NearestRolloutContext:
     neighbours = np.argsort(data.distance, axis=1, kind="stable").astype(Node)
     best = new_incumbent(len(data.demand) - 1)
-    return RolloutContext(data, stream, neighbours, weighted, empty_solution(data), best)
+    return NearestRolloutContext(data, stream, neighbours, weighted, empty_solution(data), best)
 
 
 @kernel
-def roll_out(context: RolloutContext, start: PartialSolution, count: int, total: float) -> float:
+def roll_out(context: NearestRolloutContext, start: PartialSolution, count: int, total: float) -> float:
     """Complete `start` `count` times, and return `total` plus the costs."""
     data, solution, state = context.data, context.solution, context.solution.state
     for _ in range(count):

@@ -26,7 +26,7 @@ Ties = Annotated[
 ]
 
 
-class Totals:
+class MergeTotals:
     cost: float
     routes: int
 
@@ -40,7 +40,7 @@ class PartialRoutes(NamedTuple):
     # For each customer, the XOR of the two nodes beside it. Knowing one gives the other, so a route can
     # be followed from either end, and reversing it costs nothing.
     neighbours: IntArray
-    totals: Totals
+    totals: MergeTotals
     port_bits: int  # 1 where a customer has two ports, else 0
     limits: Limits
 
@@ -73,7 +73,7 @@ def single_customer_routes(data: ProblemData, oriented: bool = False) -> Partial
         load=data.demand[ports >> port_bits],
         duration=lengths[ports >> port_bits] + data.limits.service,
         neighbours=np.zeros(nodes, dtype=Node),
-        totals=record(Totals, cost=lengths.sum(), routes=nodes - 1),
+        totals=record(MergeTotals, cost=lengths.sum(), routes=nodes - 1),
         port_bits=port_bits,
         limits=data.limits,
     )

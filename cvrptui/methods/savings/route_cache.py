@@ -26,7 +26,7 @@ class RouteCache(NamedTuple):
     used: IntArray  # used[0] counts the entries in use, and used[1] the stops
 
 
-class Pool(NamedTuple):
+class SolutionPool(NamedTuple):
     """Good solutions, no two of which divide the customers into the same routes."""
 
     key: IntArray  # for each place, a hash of how its solution groups the customers; 0 if it is free
@@ -42,12 +42,12 @@ def new_cache(customers: int, learning: bool) -> RouteCache:
     )
 
 
-def new_pool(size: int, customers: int, cost_to_beat: float) -> Pool:
+def new_pool(size: int, customers: int, cost_to_beat: float) -> SolutionPool:
     tours = np.tile(new_tour(customers), (size, 1))
-    return Pool(np.zeros(size, np.uint64), np.full(size, cost_to_beat), tours)
+    return SolutionPool(np.zeros(size, np.uint64), np.full(size, cost_to_beat), tours)
 
 
-def pool_solutions(pool: Pool) -> list[Routes]:
+def pool_solutions(pool: SolutionPool) -> list[Routes]:
     """The pool's solutions, cheapest first."""
     return [routes_of(pool.tours[k]) for k in np.argsort(pool.cost, kind="stable") if pool.key[k]]
 
@@ -91,7 +91,7 @@ def apply_best_orders(cache: RouteCache, distance: FloatArray, tour: IntArray) -
 
 
 @inlined
-def add_to_pool(pool: Pool, tour: IntArray, cost: float, key: Word) -> None:
+def add_to_pool(pool: SolutionPool, tour: IntArray, cost: float, key: Word) -> None:
     """Let a solution replace the one with the same grouping or else the costliest, if it is cheaper."""
     place = 0
     for k in range(len(pool.key)):

@@ -30,8 +30,8 @@ from cvrptui.methods.savings.partial_routes import (
     write_tour,
 )
 from cvrptui.methods.savings.route_cache import (
-    Pool,
     RouteCache,
+    SolutionPool,
     add_to_pool,
     apply_best_orders,
     new_cache,
@@ -68,7 +68,7 @@ class SamplingContext(NamedTuple):
     routes: PartialRoutes  # the solution being built
     tour: IntArray  # the same solution as a tour
     cache: RouteCache
-    pool: Pool
+    pool: SolutionPool
     best: Incumbent
 
 

@@ -33,9 +33,9 @@ class Fetch(Dialog[None]):
         )
 
     def _download(self) -> list[Outcome]:
-        from cvrptui.library.fetching import Progress, fetch  # imported late, for a quick start
+        from cvrptui.library.fetching import FetchProgress, fetch  # imported late, for a quick start
 
-        def report(progress: Progress) -> None:
+        def report(progress: FetchProgress) -> None:
             if not self.call_later(self._show_progress, *progress):
                 raise InputError("The fetch was stopped.")
 

@@ -18,7 +18,7 @@ from cvrptui.formats.reading import preview_table
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions, kinds, options_for
 from cvrptui.problem.text import counted
-from cvrptui.sketch.routes import RouteMap
+from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.dialog import Dialog
 from cvrptui.tui.display.formatting import format_rules, shorten_message
@@ -193,7 +193,9 @@ class InstanceForm(Dialog[Answer]):
             self._first_rows.show_nodes(instance)
         else:
             self._first_rows.show_table([], [], {})
-        self._map.show(RouteMap(instance).draw if instance else "The map appears once the file can be read.")
+        self._map.show(
+            RouteSketch(instance).draw if instance else "The map appears once the file can be read."
+        )
         set_titles(self._map, [counted(instance.customers, "customer") if instance else "Map"])
 
     def _update_rows(self, found: Inspection, table: TablePreview | None) -> None:

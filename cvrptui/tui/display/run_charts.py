@@ -8,7 +8,7 @@ from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.text import format_cost
 from cvrptui.sketch.charts import Curve, Level, StepChart
 from cvrptui.sketch.look import Look
-from cvrptui.sketch.routes import RouteMap
+from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.display.theme import DrawFunction
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 
@@ -28,7 +28,7 @@ def format_percent(gap: float) -> str:
 def make_route_map(tracked: TrackedBatch, entry: RunEntry) -> DrawFunction:
     def draw(width: int, height: int, look: Look) -> list[Text]:
         instance = tracked.problem(entry.run.instance).instance
-        return RouteMap(instance, tracked.details(entry).routes).draw(width, height, look)
+        return RouteSketch(instance, tracked.details(entry).routes).draw(width, height, look)
 
     return draw
 

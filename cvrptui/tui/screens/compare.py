@@ -8,7 +8,7 @@ from textual.containers import Horizontal
 from textual.widgets import Static
 
 from cvrptui.problem.text import counted, format_cost
-from cvrptui.sketch.routes import RouteMap, count_differing_edges
+from cvrptui.sketch.routes import RouteSketch, count_differing_edges
 from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line
 from cvrptui.tui.model.solution import ShownSolution
@@ -69,7 +69,7 @@ class CompareView(View):
         self._differences = not self._differences
         for view, (own, other) in zip(self.query(MapView), self._pairs, strict=True):
             view.show_map(
-                RouteMap(
+                RouteSketch(
                     own.problem.instance, own.routes, against=other.routes if self._differences else None
                 )
             )

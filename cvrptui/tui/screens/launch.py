@@ -18,7 +18,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import counted
 from cvrptui.sketch.look import Look
-from cvrptui.sketch.routes import RouteMap
+from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles
@@ -275,7 +275,7 @@ class LaunchView(View):
             self.call_later(self.instances.redraw)
             self.call_later(self._show_instance_state)
         if instance:
-            return RouteMap(instance).draw(width, height, look)
+            return RouteSketch(instance).draw(width, height, look)
         return entry.error or "Press e to say how this file is to be read."
 
     def _show_instance_state(self) -> None:

@@ -17,7 +17,7 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_duration
-from cvrptui.sketch.routes import RouteMap
+from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
 from cvrptui.tui.display.formatting import format_outcome
@@ -280,7 +280,7 @@ class RunView(View):
     def _highlight_route(self) -> None:
         route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
         if self.solution:
-            self.map.show_map(RouteMap(self.solution.problem.instance, self.solution.routes, route))
+            self.map.show_map(RouteSketch(self.solution.problem.instance, self.solution.routes, route))
         stops = self.query_one("#stops", TextPanel)
         stops.display = route is not None
         stops.show(styled_line(self.routes.describe_itinerary()))

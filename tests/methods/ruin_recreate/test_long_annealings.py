@@ -19,7 +19,7 @@ from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search import by_shares, penalties, strategy, whole
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.memetic import population_size
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
@@ -102,25 +102,25 @@ def test_combined_parts_are_no_worse_than_either_solution(seed):
 def test_strict_penalties_are_chosen_only_where_soft_ones_lose_the_packing(soft_cost, soft_routes, strict):
     start, reached = [[1], [2], [3]], [[3], [2], [1]]
     trials = [
-        Trial(Plan(start, holds_fleet=True, strict=True), Outcome(100, reached)),
-        Trial(Plan(start, holds_fleet=True), Outcome(soft_cost, [[1]] * soft_routes)),
+        Trial(AnnealingPlan(start, holds_fleet=True, strict=True), AnnealingOutcome(100, reached)),
+        Trial(AnnealingPlan(start, holds_fleet=True), AnnealingOutcome(soft_cost, [[1]] * soft_routes)),
     ]
-    assert plan_from(trials) == Plan(reached, holds_fleet=True, strict=strict)
+    assert plan_from(trials) == AnnealingPlan(reached, holds_fleet=True, strict=strict)
 
 
 def test_soft_penalties_are_kept_if_they_need_no_more_routes_than_the_best_trial():
     tightest, midway = [[1, 2], [3, 4]], [[1], [2], [3, 4]]
     trials = [
-        Trial(Plan(midway, holds_fleet=True, strict=True), Outcome(100, midway)),
-        Trial(Plan(tightest, holds_fleet=True), Outcome(100.2, midway)),
-        Trial(Plan(tightest, holds_fleet=True, strict=True), Outcome(100.4, tightest)),
+        Trial(AnnealingPlan(midway, holds_fleet=True, strict=True), AnnealingOutcome(100, midway)),
+        Trial(AnnealingPlan(tightest, holds_fleet=True), AnnealingOutcome(100.2, midway)),
+        Trial(AnnealingPlan(tightest, holds_fleet=True, strict=True), AnnealingOutcome(100.4, tightest)),
     ]
     assert not plan_from(trials).strict
 
 
 def test_a_trial_without_a_feasible_solution_is_not_continued():
-    plan = Plan([[1], [2]])
-    assert plan_from([Trial(plan, Outcome(math.inf, [[1, 2]]))]) is plan
+    plan = AnnealingPlan([[1], [2]])
+    assert plan_from([Trial(plan, AnnealingOutcome(math.inf, [[1, 2]]))]) is plan
 
 
 def tight_and_far(customers):

@@ -27,13 +27,13 @@ from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
 from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
+    CurrentSolution,
     Floats,
     Indices,
     Ints,
     Model,
     MoveSettings,
     Penalties,
-    Solution,
 )
 
 _MOST_RETRIED = 6  # absent customers in one iteration, so that a large pool does not slow it down
@@ -41,7 +41,7 @@ _RUINS_NEAR_ABSENT = 0.2  # the share of ruins around an absent customer; the ot
 _SAME_WEIGHT = 1e-9  # a smaller relative difference is a rounding error
 
 
-class Pool(NamedTuple):
+class AbsentCustomers(NamedTuple):
     """The absent customers."""
 
     customers: Indices  # the first `size` are absent
@@ -56,7 +56,7 @@ def forbidding_penalties(model: Model) -> Penalties:
 
 
 @inlined
-def draw_retried(pool: Pool, rng: Rng) -> int:
+def draw_retried(pool: AbsentCustomers, rng: Rng) -> int:
     """Move a few absent customers, drawn at random, to the end of the pool. Returns how many."""
     retried: int = min(pool.size[0], _MOST_RETRIED)
     for last in range(pool.size[0] - 1, pool.size[0] - 1 - retried, -1):
@@ -69,7 +69,7 @@ def draw_retried(pool: Pool, rng: Rng) -> int:
 def insert_into_distant_route(
     model: Model,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     customer: int,
     longest_detour: float,
@@ -96,7 +96,7 @@ def insert_into_distant_route(
 
 
 @inlined
-def is_feasible(model: Model, solution: Solution, candidate: Candidate) -> bool:
+def is_feasible(model: Model, solution: CurrentSolution, candidate: Candidate) -> bool:
     """Without the triangle inequality, even a removal can make a route too long."""
     for row in range(candidate.rows[0]):
         old_duration = solution.routes.duration[candidate.original[row]]
@@ -111,10 +111,10 @@ def recreate_feasibly(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
-    pool: Pool,
+    pool: AbsentCustomers,
     removed: int,
     longest_detour: float,
     weight_allowed: float,
@@ -145,10 +145,10 @@ def place_absent_customers(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
-    pool: Pool,
+    pool: AbsentCustomers,
     temperature: float,
     longest_detour: float,
     iterations: int,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
-from cvrptui.methods.ruin_recreate.kernels.state import Floats, Model, Penalties, RouteTable
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Model, Penalties, RouteRows
 
 ADAPT_EVERY = 100  # iterations
 
@@ -21,7 +21,7 @@ class Adaptation(NamedTuple):
 
 
 @inlined
-def adapt_penalties(model: Model, penalties: Penalties, routes: RouteTable, adaptation: Adaptation) -> None:
+def adapt_penalties(model: Model, penalties: Penalties, routes: RouteRows, adaptation: Adaptation) -> None:
     for route in range(len(routes.size)):
         if routes.size[route] > 0:
             factor = adaptation.rise if overload_of(model, routes, route, 0, 0) > 0 else adaptation.fall

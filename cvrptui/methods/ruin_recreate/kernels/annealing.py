@@ -18,11 +18,11 @@ from cvrptui.methods.ruin_recreate.kernels.solution import breaks_a_limit, write
 from cvrptui.methods.ruin_recreate.kernels.state import (
     BestSolution,
     Candidate,
+    CurrentSolution,
     Indices,
     Model,
     MoveSettings,
     Penalties,
-    Solution,
 )
 from cvrptui.methods.ruin_recreate.kernels.swap_star import propose_swap_star
 from cvrptui.methods.ruin_recreate.kernels.two_opt import propose_two_opt
@@ -33,7 +33,7 @@ _NEUTRAL_MOVES_ACCEPTED = 0.1
 
 
 @inlined
-def keep_if_best(model: Model, solution: Solution, best: BestSolution) -> None:
+def keep_if_best(model: Model, solution: CurrentSolution, best: BestSolution) -> None:
     routes_used = solution.routes_used[0]
     if solution.violations[0] + solution.violations[1] > 0 or routes_used < model.min_routes:
         return
@@ -50,7 +50,7 @@ def try_exchanges(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
@@ -74,7 +74,7 @@ def try_ruin_and_recreate(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
@@ -93,7 +93,7 @@ def try_ruin_and_recreate(
 
 
 @inlined
-def keeps_the_fleet(model: Model, solution: Solution, candidate: Candidate) -> bool:
+def keeps_the_fleet(model: Model, solution: CurrentSolution, candidate: Candidate) -> bool:
     """Whether the candidate may have the routes that it opens, or do without those that it empties."""
     added = routes_added(solution, candidate)
     if added >= 0:
@@ -115,7 +115,7 @@ def anneal(
     penalties: Penalties,
     adaptation: Adaptation,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     best: BestSolution,

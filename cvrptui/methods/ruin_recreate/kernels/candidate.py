@@ -8,11 +8,11 @@ from cvrptui.methods.ruin_recreate.kernels.solution import (
     index_customers,
     penalised_length,
 )
-from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, Penalties, Solution
+from cvrptui.methods.ruin_recreate.kernels.state import Candidate, CurrentSolution, Model, Penalties
 
 
 @inlined
-def add_row(solution: Solution, candidate: Candidate, route: int) -> int:
+def add_row(solution: CurrentSolution, candidate: Candidate, route: int) -> int:
     """Give the candidate's next row the totals of a route of the solution, but no stops. Returns the row."""
     row: int = candidate.rows[0]
     candidate.rows[0] += 1
@@ -23,14 +23,14 @@ def add_row(solution: Solution, candidate: Candidate, route: int) -> int:
 
 
 @inlined
-def copy_to_candidate(solution: Solution, candidate: Candidate, route: int) -> int:
+def copy_to_candidate(solution: CurrentSolution, candidate: Candidate, route: int) -> int:
     row = add_row(solution, candidate, route)
     copy_stops(solution.routes, route, 0, candidate.routes, row, 0, solution.routes.size[route] + 2)
     return row
 
 
 @inlined
-def routes_added(solution: Solution, candidate: Candidate) -> int:
+def routes_added(solution: CurrentSolution, candidate: Candidate) -> int:
     """How many more routes the candidate uses than the solution. It is negative if it uses fewer."""
     added = 0
     for row in range(candidate.rows[0]):
@@ -39,7 +39,7 @@ def routes_added(solution: Solution, candidate: Candidate) -> int:
 
 
 @inlined
-def cost_change(model: Model, penalties: Penalties, solution: Solution, candidate: Candidate) -> float:
+def cost_change(model: Model, penalties: Penalties, solution: CurrentSolution, candidate: Candidate) -> float:
     """How much more the candidate costs than the solution, with penalties. It must have opened no route."""
     change = 0.0
     for row in range(candidate.rows[0]):
@@ -52,7 +52,7 @@ def cost_change(model: Model, penalties: Penalties, solution: Solution, candidat
 
 
 @inlined
-def accept_candidate(model: Model, solution: Solution, candidate: Candidate) -> None:
+def accept_candidate(model: Model, solution: CurrentSolution, candidate: Candidate) -> None:
     for row in range(candidate.rows[0]):
         route = candidate.original[row]
         count_route(model, solution, route, -1)

@@ -10,7 +10,13 @@ import numpy as np
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import add_row
 from cvrptui.methods.ruin_recreate.kernels.solution import copy_stops, count_legs, total_route
-from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, MoveSettings, RouteTable, Solution
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    Candidate,
+    CurrentSolution,
+    Model,
+    MoveSettings,
+    RouteRows,
+)
 
 _WINDOW = 5  # legs on each side of a removed string
 
@@ -23,7 +29,7 @@ def append_leg(candidate: Candidate, row: int, start: int, end: int, length: flo
 
 
 @inlined
-def list_legs(routes: RouteTable, candidate: Candidate, route: int, first: int, end: int) -> None:
+def list_legs(routes: RouteRows, candidate: Candidate, route: int, first: int, end: int) -> None:
     """Append a route's legs from `first` up to but not including `end`."""
     legs, row, new = candidate.legs, candidate.row_of[route], candidate.legs.total[0]
     stops, lengths = routes.stops[route], routes.legs[route]
@@ -37,7 +43,7 @@ def list_legs(routes: RouteTable, candidate: Candidate, route: int, first: int, 
 
 @inlined
 def open_window(
-    moves: MoveSettings, solution: Solution, candidate: Candidate, route: int, first: int, end: int
+    moves: MoveSettings, solution: CurrentSolution, candidate: Candidate, route: int, first: int, end: int
 ) -> None:
     """Give a route a row, and list its legs just before `first` and from `end` on."""
     routes, leg_count = solution.routes, count_legs(solution.routes, route)
@@ -50,7 +56,9 @@ def open_window(
 
 
 @inlined
-def list_leg(moves: MoveSettings, solution: Solution, candidate: Candidate, route: int, leg: int) -> int:
+def list_leg(
+    moves: MoveSettings, solution: CurrentSolution, candidate: Candidate, route: int, leg: int
+) -> int:
     """Make the route's window reach a leg that is not listed yet. Returns the leg's index in the list."""
     if not candidate.is_copied[route]:
         add_row(solution, candidate, route)
@@ -82,7 +90,7 @@ def insert_on_leg(model: Model, candidate: Candidate, leg: int, customer: int) -
 
 
 @inlined
-def rebuild_routes(model: Model, solution: Solution, candidate: Candidate) -> None:
+def rebuild_routes(model: Model, solution: CurrentSolution, candidate: Candidate) -> None:
     """Write out each row's stops. Inside its window they follow the listed legs, and outside they stay."""
     legs, old, new = candidate.legs, solution.routes, candidate.routes
     for leg in range(legs.total[0]):

@@ -11,7 +11,14 @@ import numpy as np
 
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.solution import breaks_a_limit
-from cvrptui.methods.ruin_recreate.kernels.state import BestSolution, Flags, Floats, Ints, Model, Solution
+from cvrptui.methods.ruin_recreate.kernels.state import (
+    BestSolution,
+    CurrentSolution,
+    Flags,
+    Floats,
+    Ints,
+    Model,
+)
 
 _ROUNDING_ERROR = 1e-12  # as a share of the best length
 
@@ -39,7 +46,7 @@ def part_of(parts: Parts, route: int) -> int:
 
 
 @inlined
-def find_parts(model: Model, solution: Solution, best: BestSolution, parts: Parts) -> None:
+def find_parts(model: Model, solution: CurrentSolution, best: BestSolution, parts: Parts) -> None:
     """Each route begins as a part, and each route of the best solution unites the parts that it visits."""
     routes = solution.routes
     for route in range(len(routes.size)):
@@ -75,7 +82,7 @@ def choose_parts(model: Model, best: BestSolution, parts: Parts) -> bool:
 
 
 @kernel
-def keep_better_parts(model: Model, solution: Solution, best: BestSolution, parts: Parts) -> None:
+def keep_better_parts(model: Model, solution: CurrentSolution, best: BestSolution, parts: Parts) -> None:
     """Improve the best solution with those parts of the current one that are feasible and cheaper."""
     find_parts(model, solution, best, parts)
     if not choose_parts(model, best, parts):

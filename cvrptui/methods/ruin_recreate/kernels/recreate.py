@@ -19,13 +19,13 @@ from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
+    CurrentSolution,
     Indices,
     LegList,
     Model,
     MoveSettings,
     Penalties,
-    RouteTable,
-    Solution,
+    RouteRows,
 )
 
 NOWHERE = -1
@@ -62,7 +62,7 @@ def sort_removed(model: Model, candidate: Candidate, rng: Rng, removed: int) -> 
 
 @inlined
 def added_overload_penalty(
-    model: Model, penalties: Penalties, routes: RouteTable, row: int, route: int, customer: int
+    model: Model, penalties: Penalties, routes: RouteRows, row: int, route: int, customer: int
 ) -> float:
     before = overload_of(model, routes, row, 0, 0)
     after = overload_of(model, routes, row, model.demand[customer], 1)
@@ -124,7 +124,7 @@ def cheapest_in_candidate(
 def cheapest_beside_neighbour(
     model: Model,
     penalties: Penalties,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     customer: int,
     bound: float,
@@ -165,7 +165,7 @@ def cheapest_beside_neighbour(
 
 
 @inlined
-def find_unused_route(solution: Solution, candidate: Candidate) -> int:
+def find_unused_route(solution: CurrentSolution, candidate: Candidate) -> int:
     for route in range(len(solution.routes.size)):
         if solution.routes.size[route] == 0 and not candidate.is_copied[route]:
             return route
@@ -177,7 +177,7 @@ def insert_cheapest(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
@@ -225,7 +225,7 @@ def recreate(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     removed: int,
@@ -251,7 +251,7 @@ def insert_missing(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     missing: Indices,

@@ -5,7 +5,7 @@ import numpy as np
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.legs import append_leg, open_window
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
-from cvrptui.methods.ruin_recreate.kernels.state import Candidate, Model, MoveSettings, Solution
+from cvrptui.methods.ruin_recreate.kernels.state import Candidate, CurrentSolution, Model, MoveSettings
 
 _MOST_PRESERVED = 12  # customers, in a window; more would make it long
 
@@ -13,7 +13,7 @@ _MOST_PRESERVED = 12  # customers, in a window; more would make it long
 @inlined
 def cut_out(
     model: Model,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     route: int,
     first: int,
@@ -54,7 +54,7 @@ def cut_out(
 def remove_string(
     model: Model,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,
@@ -84,7 +84,12 @@ def remove_string(
 
 @inlined
 def ruin(
-    model: Model, moves: MoveSettings, solution: Solution, candidate: Candidate, rng: Rng, seed_customer: int
+    model: Model,
+    moves: MoveSettings,
+    solution: CurrentSolution,
+    candidate: Candidate,
+    rng: Rng,
+    seed_customer: int,
 ) -> int:
     """Remove one string from each of a few routes near the seed. Returns the number of removed customers."""
     mean_route_size = (len(model.demand) - 1) / solution.routes_used[0]

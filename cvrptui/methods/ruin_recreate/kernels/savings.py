@@ -10,7 +10,7 @@ from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices, Ints
 BEFORE, AFTER, NO_SIDE = 0, 1, -1
 
 
-class PartialRoutes(NamedTuple):
+class LinkedRoutes(NamedTuple):
     """Routes as doubly linked lists. A route's totals are kept only at the customers at its two ends."""
 
     adjacent: Indices  # for each customer, the nodes BEFORE and AFTER it; in either order if undirected
@@ -28,7 +28,7 @@ class RouteLimits(NamedTuple):
 
 
 @inlined
-def side_at_depot(routes: PartialRoutes, customer: int, wanted: int) -> int:
+def side_at_depot(routes: LinkedRoutes, customer: int, wanted: int) -> int:
     """The side of a customer on which the depot is, or NO_SIDE. In a directed route only `wanted` counts."""
     if routes.adjacent[customer, wanted] == 0:
         return wanted
@@ -37,7 +37,7 @@ def side_at_depot(routes: PartialRoutes, customer: int, wanted: int) -> int:
 
 @kernel
 def merge_routes(
-    routes: PartialRoutes,
+    routes: LinkedRoutes,
     limits: RouteLimits,
     lasts: Indices,
     firsts: Indices,
@@ -71,7 +71,7 @@ def merge_routes(
 
 
 @kernel
-def write_merged_routes(routes: PartialRoutes, tour: Indices) -> None:
+def write_merged_routes(routes: LinkedRoutes, tour: Indices) -> None:
     """Write the routes as a giant tour, into an array of zeros."""
     filled = 0
     for head in range(1, len(routes.adjacent)):

@@ -8,22 +8,22 @@ import numpy as np
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.methods.ruin_recreate.kernels.state import (
     NO_STOP_LIMIT,
+    CurrentSolution,
     Indices,
     Model,
     Penalties,
-    RouteTable,
-    Solution,
+    RouteRows,
 )
 
 
 @inlined
-def count_legs(routes: RouteTable, row: int) -> int:
+def count_legs(routes: RouteRows, row: int) -> int:
     """As a signed number, so that it is safe to subtract from."""
     return int(np.int64(routes.size[row]) + 1)
 
 
 @inlined
-def overload_of(model: Model, routes: RouteTable, row: int, more_load: int, more_stops: int) -> int:
+def overload_of(model: Model, routes: RouteRows, row: int, more_load: int, more_stops: int) -> int:
     """A route's load above the capacity, if it took on this much more. Stops over the limit count too."""
     overload: int = max(routes.load[row] + more_load - model.capacity, 0)
     if model.max_stops != NO_STOP_LIMIT:
@@ -32,7 +32,7 @@ def overload_of(model: Model, routes: RouteTable, row: int, more_load: int, more
 
 
 @inlined
-def breaks_a_limit(model: Model, routes: RouteTable, row: int) -> bool:
+def breaks_a_limit(model: Model, routes: RouteRows, row: int) -> bool:
     return bool(overload_of(model, routes, row, 0, 0) > 0 or routes.duration[row] > model.max_duration)
 
 
@@ -42,7 +42,7 @@ def overload_penalty(penalties: Penalties, route: int, overload: int) -> float:
 
 
 @inlined
-def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row: int, route: int) -> float:
+def penalised_length(model: Model, penalties: Penalties, routes: RouteRows, row: int, route: int) -> float:
     """`route` is the route of the solution that the row holds, or would replace."""
     overload = overload_of(model, routes, row, 0, 0)
     overtime: float = max(routes.duration[row] - model.max_duration, 0.0)
@@ -51,7 +51,7 @@ def penalised_length(model: Model, penalties: Penalties, routes: RouteTable, row
 
 
 @inlined
-def count_stops(model: Model, routes: RouteTable, row: int) -> int:
+def count_stops(model: Model, routes: RouteRows, row: int) -> int:
     """The number of customers on a route, or 0 where there is no limit to count them for."""
     stop_count = 0
     if model.max_stops != NO_STOP_LIMIT:
@@ -61,7 +61,7 @@ def count_stops(model: Model, routes: RouteTable, row: int) -> int:
 
 
 @inlined
-def total_route(model: Model, routes: RouteTable, row: int) -> None:
+def total_route(model: Model, routes: RouteRows, row: int) -> None:
     """Work out a route's totals from its stops and legs."""
     load, length, service = 0, 0.0, 0.0
     for position in range(routes.size[row] + 1):
@@ -76,7 +76,7 @@ def total_route(model: Model, routes: RouteTable, row: int) -> None:
 
 
 @inlined
-def measure_route(model: Model, routes: RouteTable, row: int) -> None:
+def measure_route(model: Model, routes: RouteRows, row: int) -> None:
     """Work out a route's legs and totals from its stops."""
     stops = routes.stops[row]
     for position in range(routes.size[row] + 1):
@@ -86,7 +86,7 @@ def measure_route(model: Model, routes: RouteTable, row: int) -> None:
 
 @inlined
 def copy_stops(
-    source: RouteTable, row: int, first: int, target: RouteTable, target_row: int, to: int, count: int
+    source: RouteRows, row: int, first: int, target: RouteRows, target_row: int, to: int, count: int
 ) -> None:
     """Copy consecutive stops, each with the leg that leaves it."""
     for step in range(count):
@@ -96,7 +96,7 @@ def copy_stops(
 
 
 @inlined
-def copy_totals(source: RouteTable, row: int, target: RouteTable, target_row: int) -> None:
+def copy_totals(source: RouteRows, row: int, target: RouteRows, target_row: int) -> None:
     target.size[target_row] = source.size[row]
     target.stop_count[target_row] = source.stop_count[row]
     target.load[target_row] = source.load[row]
@@ -105,7 +105,7 @@ def copy_totals(source: RouteTable, row: int, target: RouteTable, target_row: in
 
 
 @inlined
-def count_route(model: Model, solution: Solution, route: int, sign: int) -> None:
+def count_route(model: Model, solution: CurrentSolution, route: int, sign: int) -> None:
     """Add a route to the solution's counts of routes and violations or, with a sign of -1, take it out."""
     routes = solution.routes
     solution.routes_used[0] += sign * (routes.size[route] > 0)
@@ -114,7 +114,7 @@ def count_route(model: Model, solution: Solution, route: int, sign: int) -> None
 
 
 @inlined
-def index_customers(model: Model, solution: Solution, route: int) -> None:
+def index_customers(model: Model, solution: CurrentSolution, route: int) -> None:
     """Note where each of a route's customers is."""
     load = 0
     for position in range(1, solution.routes.size[route] + 1):
@@ -126,7 +126,7 @@ def index_customers(model: Model, solution: Solution, route: int) -> None:
 
 
 @inlined
-def write_tour(solution: Solution, tour: Indices) -> None:
+def write_tour(solution: CurrentSolution, tour: Indices) -> None:
     """Write the solution as a giant tour, and fill the rest of the array with zeros."""
     routes, filled = solution.routes, 0
     for route in range(len(routes.size)):
@@ -139,7 +139,7 @@ def write_tour(solution: Solution, tour: Indices) -> None:
 
 
 @kernel
-def read_tour(model: Model, solution: Solution, tour: Indices) -> None:
+def read_tour(model: Model, solution: CurrentSolution, tour: Indices) -> None:
     """Make a giant tour the solution. It may leave customers out."""
     routes = solution.routes
     solution.routes_used[0] = solution.violations[0] = solution.violations[1] = 0

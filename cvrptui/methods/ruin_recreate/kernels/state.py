@@ -36,7 +36,7 @@ class Model(NamedTuple):
     last_movable: int  # nodes with higher numbers are fixed: a ruin never removes them
 
 
-class RouteTable(NamedTuple):
+class RouteRows(NamedTuple):
     """Routes, one in each row of every array."""
 
     stops: Indices  # the depot, the customers in order, and the depot again
@@ -48,10 +48,10 @@ class RouteTable(NamedTuple):
     duration: Floats  # length plus service times
 
 
-class Solution(NamedTuple):
+class CurrentSolution(NamedTuple):
     """The current solution. Its routes may be empty, overloaded or too long."""
 
-    routes: RouteTable
+    routes: RouteRows
     route_of: Indices  # for each customer, its row in `routes`
     position: Indices  # for each customer, its index in that row's stops; 0 while it is in no route
     load_through: Ints  # for each customer, its route's load up to and including it
@@ -85,7 +85,7 @@ class Candidate(NamedTuple):
     To reject the move is to forget the copies, which costs nothing.
     """
 
-    routes: RouteTable
+    routes: RouteRows
     legs: LegList  # in a ruin and recreate, these are up to date and the stops in `routes` are not
     rows: Indices  # one cell: the number of rows of `routes` in use
     original: Indices  # for each row, the route of the solution that it would replace
@@ -129,10 +129,10 @@ class MoveSettings(NamedTuple):
     lists_whole_routes: bool = False
 
 
-def empty_route_table(rows: int, nodes: int) -> RouteTable:
+def empty_route_rows(rows: int, nodes: int) -> RouteRows:
     # An odd width keeps the rows from competing for the same cache lines.
     width = (nodes + 1) | 17
-    return RouteTable(
+    return RouteRows(
         stops=np.zeros((rows, width), np.uint32),
         legs=np.zeros((rows, width)),
         size=np.zeros(rows, np.uint32),
@@ -143,10 +143,10 @@ def empty_route_table(rows: int, nodes: int) -> RouteTable:
     )
 
 
-def empty_solution(model: Model) -> Solution:
+def empty_solution(model: Model) -> CurrentSolution:
     nodes = len(model.demand)
-    return Solution(
-        routes=empty_route_table(model.max_routes, nodes),
+    return CurrentSolution(
+        routes=empty_route_rows(model.max_routes, nodes),
         route_of=np.zeros(nodes, np.uint32),
         position=np.zeros(nodes, np.uint32),
         load_through=np.zeros(nodes, np.int64),
@@ -158,7 +158,7 @@ def empty_solution(model: Model) -> Solution:
 def empty_candidate(model: Model) -> Candidate:
     nodes, rows = len(model.demand), model.max_routes
     return Candidate(
-        routes=empty_route_table(rows, nodes),
+        routes=empty_route_rows(rows, nodes),
         legs=LegList(
             start=np.zeros(nodes + rows, np.uint32),
             end=np.zeros(nodes + rows, np.uint32),

@@ -8,11 +8,11 @@ from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
 from cvrptui.methods.ruin_recreate.kernels.solution import count_legs, measure_route
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
+    CurrentSolution,
     Model,
     MoveSettings,
     Penalties,
-    RouteTable,
-    Solution,
+    RouteRows,
 )
 from cvrptui.methods.ruin_recreate.kernels.two_opt import overload_penalty_of_pair
 
@@ -21,7 +21,7 @@ _REACH = 6  # on a long route, only this many legs on each side of the leaving c
 
 
 @inlined
-def saving_without(model: Model, routes: RouteTable, route: int, position: int) -> float:
+def saving_without(model: Model, routes: RouteRows, route: int, position: int) -> float:
     before, after = routes.stops[route, position - 1], routes.stops[route, position + 1]
     saving: float = routes.legs[route, position - 1] + routes.legs[route, position]
     return saving - float(model.distance[before, after])
@@ -29,7 +29,7 @@ def saving_without(model: Model, routes: RouteTable, route: int, position: int) 
 
 @inlined
 def cheapest_instead_of(
-    model: Model, routes: RouteTable, route: int, leaving: int, customer: int, reach: int
+    model: Model, routes: RouteRows, route: int, leaving: int, customer: int, reach: int
 ) -> tuple[float, int]:
     """The least detour to a customer once the stop at a position has left, and the position that it takes."""
     stops, into, out_of = routes.stops[route], model.distance_into[customer], model.distance[customer]
@@ -49,7 +49,7 @@ def cheapest_instead_of(
 
 @inlined
 def replace_stop(
-    model: Model, solution: Solution, candidate: Candidate, leaving: int, customer: int, position: int
+    model: Model, solution: CurrentSolution, candidate: Candidate, leaving: int, customer: int, position: int
 ) -> None:
     """Copy the leaving customer's route to the candidate, without it and with the other at a position."""
     row = copy_to_candidate(solution, candidate, solution.route_of[leaving])
@@ -67,7 +67,7 @@ def propose_swap_star(
     model: Model,
     penalties: Penalties,
     moves: MoveSettings,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,

@@ -13,17 +13,17 @@ from cvrptui.methods.ruin_recreate.kernels.solution import measure_route, overlo
 from cvrptui.methods.ruin_recreate.kernels.state import (
     NO_STOP_LIMIT,
     Candidate,
+    CurrentSolution,
     Model,
     Penalties,
-    RouteTable,
-    Solution,
+    RouteRows,
 )
 
 _NEIGHBOURS = 10  # a move joins a customer to one of this many nearest neighbours
 
 
 @inlined
-def reverse_stops(routes: RouteTable, row: int, first: int, last: int) -> None:
+def reverse_stops(routes: RouteRows, row: int, first: int, last: int) -> None:
     stops = routes.stops
     while first < last:
         stops[row, first], stops[row, last] = stops[row, last], stops[row, first]
@@ -32,7 +32,7 @@ def reverse_stops(routes: RouteTable, row: int, first: int, last: int) -> None:
 
 
 @inlined
-def exchange_tails(routes: RouteTable, one: int, cut: int, other: int, other_cut: int, reverse: bool) -> None:
+def exchange_tails(routes: RouteRows, one: int, cut: int, other: int, other_cut: int, reverse: bool) -> None:
     """Swap the tails of two routes (2-opt*). With `reverse`, the other route is first turned round."""
     stops = routes.stops
     if reverse:
@@ -53,7 +53,7 @@ def exchange_tails(routes: RouteTable, one: int, cut: int, other: int, other_cut
 
 @inlined
 def exchange_keeps_stop_limit(
-    model: Model, routes: RouteTable, one: int, cut: int, other: int, other_cut: int, reverse: bool
+    model: Model, routes: RouteRows, one: int, cut: int, other: int, other_cut: int, reverse: bool
 ) -> bool:
     """A quick filter. It counts a contracted stretch as two stops, and leaves the rest to the penalties."""
     if model.max_stops == NO_STOP_LIMIT:
@@ -73,7 +73,7 @@ def overload_penalty_of_pair(
 @inlined
 def apply_two_opt(
     model: Model,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     one: int,
     cut: int,
@@ -97,7 +97,7 @@ def apply_two_opt(
 def propose_two_opt(
     model: Model,
     penalties: Penalties,
-    solution: Solution,
+    solution: CurrentSolution,
     candidate: Candidate,
     rng: Rng,
     customer: int,

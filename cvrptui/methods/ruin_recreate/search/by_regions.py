@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, Stage, stage_at
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, Stage, stage_at
 from cvrptui.methods.ruin_recreate.search.interleaving import interleave
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
@@ -35,15 +35,17 @@ class AnnealingByRegions:
         self._solution = solution
         self._regions = regions
 
-    def anneal(self, plans: Sequence[Plan], hot: float, until: float) -> Generator[None, None, list[Outcome]]:
+    def anneal(
+        self, plans: Sequence[AnnealingPlan], hot: float, until: float
+    ) -> Generator[None, None, list[AnnealingOutcome]]:
         context, solution, (plan,) = self._context, self._solution, plans
         solution.reset(plan.routes)
         yield from self._cool(plan, hot, until)
         solution.offer_to(context)
         cost = solution.length + context.problem.instance.vehicle_cost * len(solution)
-        return [Outcome(math.inf if solution.overtime else cost, solution.snapshot())]
+        return [AnnealingOutcome(math.inf if solution.overtime else cost, solution.snapshot())]
 
-    def _cool(self, plan: Plan, hot: float, until: float) -> Iterator[None]:
+    def _cool(self, plan: AnnealingPlan, hot: float, until: float) -> Iterator[None]:
         context, solution, regions = self._context, self._solution, self._regions
         customers, began = context.problem.instance.customers, context.share_spent
         per_customer = context.planned_iterations * (until - began) / customers

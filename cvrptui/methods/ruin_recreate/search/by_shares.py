@@ -11,7 +11,7 @@ import numpy as np
 from cvrptui.methods.ruin_recreate.kernels.state import Indices, Ints
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer, anneal_in_parallel
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, Stage, stage_at
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, Stage, stage_at
 from cvrptui.methods.ruin_recreate.search.whole import WholeAnnealing
 
 _ROUTES_PER_THREAD = 6  # with fewer, too many of the moves would lie between two shares
@@ -19,7 +19,7 @@ _ROUTES_PER_THREAD = 6  # with fewer, too many of the moves would lie between tw
 _SHARED_BELOW = 4000
 
 
-def is_worth_sharing(whole: WholeAnnealing, plan: Plan) -> bool:
+def is_worth_sharing(whole: WholeAnnealing, plan: AnnealingPlan) -> bool:
     """A least number of routes is a rule for the whole solution, which no thread could keep by itself."""
     threads = whole.context.task.threads
     can_be_shared = whole.model.min_routes == 1 and len(plan.routes) >= _ROUTES_PER_THREAD * threads
@@ -33,7 +33,9 @@ class AnnealingByShares:
         self._whole = whole
         self._joint = whole.annealers[0]  # holds the whole solution between the stages, and the best one
 
-    def anneal(self, plans: Sequence[Plan], hot: float, until: float) -> Generator[None, None, list[Outcome]]:
+    def anneal(
+        self, plans: Sequence[AnnealingPlan], hot: float, until: float
+    ) -> Generator[None, None, list[AnnealingOutcome]]:
         whole, joint, (plan,) = self._whole, self._joint, plans
         context, began = whole.context, whole.context.share_spent
         joint.use_penalties(strict=plan.strict)

@@ -35,7 +35,7 @@ _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 Job = Callable[[], object]
 
 
-class Incumbent(NamedTuple):
+class BestOffer(NamedTuple):
     """What is known of the best solution so far."""
 
     rank: tuple[float, ...]  # lower is better
@@ -55,7 +55,7 @@ class SearchContext:
         self.iterations = 0
         longest_slice = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
         self.slice_iterations = int(np.clip(self.planned_iterations / _FEWEST_SLICES, 50, longest_slice))
-        self.best = Incumbent((math.inf,), math.inf, 0, False, list)
+        self.best = BestOffer((math.inf,), math.inf, 0, False, list)
         # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
         # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
         constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
@@ -163,7 +163,7 @@ class SearchContext:
         fleet_miss = 0 if fleet.allows(route_count) else abs(route_count - (fleet.limit or 0))
         rank = (not feasible, fleet_miss, *fleet.rank(route_count, cost))
         if rank < self.best.rank:
-            self.best = Incumbent(rank, cost, route_count, feasible, build)
+            self.best = BestOffer(rank, cost, route_count, feasible, build)
             self._unreported = lambda: [route.tolist() for route in build()]
 
     def progress(self) -> Progress:

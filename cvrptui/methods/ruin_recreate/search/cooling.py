@@ -17,7 +17,7 @@ _QUENCH_TEMPERATURE = 0.4  # times the scheduled one
 _LATE_HASTE = 3  # how much faster the penalties adapt once all overload should be gone
 
 
-class Plan(NamedTuple):
+class AnnealingPlan(NamedTuple):
     """How to make one annealing."""
 
     routes: list[Indices]  # where it starts, in the problem's numbers
@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     strict: bool = False
 
 
-class Outcome(NamedTuple):
+class AnnealingOutcome(NamedTuple):
     cost: float  # infinite if no feasible solution was found
     routes: list[Indices]
 
@@ -36,7 +36,9 @@ class LongAnnealing(Protocol):
     @property
     def plans_at_once(self) -> int: ...
 
-    def anneal(self, plans: Sequence[Plan], hot: float, until: float) -> Generator[None, None, list[Outcome]]:
+    def anneal(
+        self, plans: Sequence[AnnealingPlan], hot: float, until: float
+    ) -> Generator[None, None, list[AnnealingOutcome]]:
         """Carry out the plans side by side, until a share of the budget is spent."""
 
 
@@ -53,7 +55,7 @@ class Stage(NamedTuple):
     def is_quench(self) -> bool:
         return self.share > _QUENCH_FROM
 
-    def holds_fleet(self, plan: Plan) -> bool:
+    def holds_fleet(self, plan: AnnealingPlan) -> bool:
         """Soft penalties may need another route to become feasible, so they are allowed one in the end."""
         return plan.holds_fleet and (plan.strict or self.share < _FLEET_HELD_UNTIL)
 

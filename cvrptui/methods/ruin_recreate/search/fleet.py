@@ -10,14 +10,18 @@ from itertools import count
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.absences import Pool, forbidding_penalties, place_absent_customers
+from cvrptui.methods.ruin_recreate.kernels.absences import (
+    AbsentCustomers,
+    forbidding_penalties,
+    place_absent_customers,
+)
 from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour, write_tour
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Floats,
     Indices,
     Model,
-    RouteTable,
+    RouteRows,
     empty_candidate,
     empty_solution,
 )
@@ -79,7 +83,7 @@ class PoolSearch:
         self._rng = new_rng(context.rng)
         read_tour(self._model, self._solution, tour)
         weight = _customer_sizes(self._model, self._solution.routes)
-        self._pool = Pool(
+        self._pool = AbsentCustomers(
             np.resize(absent, nodes), np.array([len(absent)]), weight, weight / _WEIGHT_DOUBLES_IN
         )
 
@@ -108,7 +112,7 @@ class PoolSearch:
         return tour
 
 
-def _customer_sizes(model: Model, routes: RouteTable) -> Floats:
+def _customer_sizes(model: Model, routes: RouteRows) -> Floats:
     """How much room each node takes: by its demand if load is scarce, and all alike if time or stops are."""
     vehicles = len(routes.size)
     load_used = float(routes.load.sum()) / model.capacity / vehicles

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import LongAnnealing, Outcome, Plan
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, LongAnnealing
 from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover
 
 # A short annealing makes a tight fleet look worse than a long one would. So in comparing the trials, each
@@ -21,11 +21,11 @@ _MUCH_HIGHER = 1.01  # times another trial's cost
 
 
 class Trial(NamedTuple):
-    plan: Plan
-    outcome: Outcome
+    plan: AnnealingPlan
+    outcome: AnnealingOutcome
 
 
-def plan_from(trials: list[Trial]) -> Plan:
+def plan_from(trials: list[Trial]) -> AnnealingPlan:
     """The plan that goes on from the best trial, with no more routes than that ended with.
 
     Soft penalties do better in a long annealing than in a short one. So strict ones are chosen only if soft
@@ -40,7 +40,7 @@ def plan_from(trials: list[Trial]) -> Plan:
         for soft, strict in permutations(trials, 2)
         if soft.plan.routes is strict.plan.routes and strict.plan.strict and not soft.plan.strict
     )
-    return Plan(best.outcome.routes, holds_fleet=True, strict=best.plan.strict and loses_packing)
+    return AnnealingPlan(best.outcome.routes, holds_fleet=True, strict=best.plan.strict and loses_packing)
 
 
 def try_fleet_sizes(
@@ -52,7 +52,7 @@ def try_fleet_sizes(
 ) -> Generator[None, None, list[Trial]]:
     """Anneal with any number of routes, and then with fewer than that came to. The best trial is first."""
 
-    def run_trials(plans: list[Plan]) -> Generator[None, None, list[Trial]]:
+    def run_trials(plans: list[AnnealingPlan]) -> Generator[None, None, list[Trial]]:
         trials = list[Trial]()
         for first in range(0, len(plans), annealing.plans_at_once):
             batch, until = plans[first : first + annealing.plans_at_once], context.share_spent + share_each
@@ -63,7 +63,7 @@ def try_fleet_sizes(
     fleet = context.problem.fleet
     is_packed = fleet.fewest or (fleet.limit is not None and not fleet.conventional)
     count = max(annealing.plans_at_once, 2 if is_packed else 1)
-    trials = yield from run_trials([Plan(routes, strict=number % 2 == 1) for number in range(count)])
+    trials = yield from run_trials([AnnealingPlan(routes, strict=number % 2 == 1) for number in range(count)])
     best = min((trial.outcome for trial in trials), key=lambda outcome: outcome.cost)
     if best.cost < math.inf and not (fleet.exact or fleet.fewest):
         smaller = yield from remover.find_smaller_fleets(best.routes)
@@ -72,10 +72,17 @@ def try_fleet_sizes(
     return sorted(trials, key=lambda trial: trial.outcome.cost + charge * len(trial.outcome.routes))
 
 
-def _plans_for(smaller: list[list[Indices]]) -> list[Plan]:
+def _plans_for(smaller: list[list[Indices]]) -> list[AnnealingPlan]:
     """Soft penalties can lose a packing that was hard to find, so the tightest is also tried with strict."""
     if not smaller:
         return []
     tightest, midway = smaller[-1], smaller[(len(smaller) - 1) // 2]
-    plans = [Plan(tightest, holds_fleet=True), Plan(tightest, holds_fleet=True, strict=True)]
-    return plans if midway is tightest else [*plans, Plan(midway, holds_fleet=True, strict=len(smaller) > 3)]
+    plans = [
+        AnnealingPlan(tightest, holds_fleet=True),
+        AnnealingPlan(tightest, holds_fleet=True, strict=True),
+    ]
+    return (
+        plans
+        if midway is tightest
+        else [*plans, AnnealingPlan(midway, holds_fleet=True, strict=len(smaller) > 3)]
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.savings import (
-    PartialRoutes,
+    LinkedRoutes,
     RouteLimits,
     merge_routes,
     write_merged_routes,
@@ -22,7 +22,7 @@ def savings_routes(costs: Costs) -> list[Indices]:
     problem, instance, fleet = costs.problem, costs.problem.instance, costs.problem.fleet
     nodes = np.arange(instance.customers + 1, dtype=np.uint32)
     from_depot, to_depot = costs.legs(0, nodes), costs.legs(nodes, 0)
-    routes = PartialRoutes(
+    routes = LinkedRoutes(
         adjacent=np.zeros((len(nodes), 2), np.uint32),
         other_end=nodes.copy(),
         load=instance.loads.demands.astype(np.int64),

@@ -9,7 +9,7 @@ import numpy as np
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.modelling.tours import NO_CUSTOMERS, join_routes
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan
 from cvrptui.methods.ruin_recreate.search.crossover import Child, Individual, make_individual
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.offspring import Offspring, improve_offspring
@@ -51,11 +51,13 @@ class MemeticSearch:
 
     def anneal_members(
         self, trials: list[Trial], size: int, share_each: float
-    ) -> Generator[None, None, list[Outcome]]:
+    ) -> Generator[None, None, list[AnnealingOutcome]]:
         """The trials' outcomes, and as many more as the population needs. Most follow the best trial."""
         context, best = self._context, trials[0]
         members = [trial.outcome for trial in trials[:size]]
-        other = Plan(best.plan.routes, strict=not best.plan.strict and context.problem.fleet.limit is None)
+        other = AnnealingPlan(
+            best.plan.routes, strict=not best.plan.strict and context.problem.fleet.limit is None
+        )
         plans = cycle([plan_from(trials), best.plan, best.plan, other])
         while len(members) < size:
             batch = list(islice(plans, self._search.plans_at_once))
@@ -63,7 +65,7 @@ class MemeticSearch:
             members += yield from self._search.anneal(batch, hot, context.share_spent + share_each)
         return members
 
-    def evolve(self, members: list[Outcome]) -> Iterator[None]:
+    def evolve(self, members: list[AnnealingOutcome]) -> Iterator[None]:
         """A single member is annealed again, one patch at a time."""
         context, began = self._context, self._context.share_spent
         individuals = [self._as_individual(cost, self._search.tour_of(routes)) for cost, routes in members]

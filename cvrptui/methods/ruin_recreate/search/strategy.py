@@ -17,7 +17,7 @@ from cvrptui.methods.ruin_recreate.modelling.tours import add_single_routes, joi
 from cvrptui.methods.ruin_recreate.search.by_regions import AnnealingByRegions, can_shed_overload
 from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares, is_worth_sharing
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import LongAnnealing, Outcome, Plan
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, LongAnnealing
 from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover, attempt_deadline
 from cvrptui.methods.ruin_recreate.search.fleet_size import plan_from, try_fleet_sizes
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
@@ -72,7 +72,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
 def _search_large_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
     remover = RouteRemover(context, solution, regions, regions.scale.overall)
     yield from remover.minimise_fleet()
-    annealing, plan = AnnealingByRegions(context, solution, regions), Plan(solution.snapshot())
+    annealing, plan = AnnealingByRegions(context, solution, regions), AnnealingPlan(solution.snapshot())
     has_short_routes = context.problem.instance.customers <= _SHORT_ROUTE * len(solution)
     has_time = context.iterations_per_customer >= _TRIALS_BY_REGIONS_FROM
     if has_short_routes and has_time and can_shed_overload(context):
@@ -113,7 +113,9 @@ def _share_of_a_trial(context: SearchContext, members: int) -> float:
     return share * (1 - context.share_spent)
 
 
-def _anneal_one_solution(whole: WholeAnnealing, plan: Plan) -> Generator[None, None, list[Outcome]]:
+def _anneal_one_solution(
+    whole: WholeAnnealing, plan: AnnealingPlan
+) -> Generator[None, None, list[AnnealingOutcome]]:
     context = whole.context
     until = _all_but(context, refining_share(context) or _REHEATING_SHARE)
     annealing: LongAnnealing = AnnealingByShares(whole) if is_worth_sharing(whole, plan) else whole

@@ -10,7 +10,7 @@ from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot, anneal_in_parallel
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Outcome, Plan, stage_at
+from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, stage_at
 from cvrptui.problem.feasibility import fewest_routes_bound
 
 _FEWEST_TEMPERATURES = 12  # that an annealing passes through
@@ -42,7 +42,9 @@ class WholeAnnealing:
     def plans_at_once(self) -> int:
         return len(self.annealers)
 
-    def anneal(self, plans: Sequence[Plan], hot: float, until: float) -> Generator[None, None, list[Outcome]]:
+    def anneal(
+        self, plans: Sequence[AnnealingPlan], hot: float, until: float
+    ) -> Generator[None, None, list[AnnealingOutcome]]:
         context, began, annealers = self.context, self.context.share_spent, self.annealers[: len(plans)]
         for annealer, plan in zip(annealers, plans, strict=True):
             annealer.use_penalties(strict=plan.strict)
@@ -69,7 +71,7 @@ class WholeAnnealing:
         longest_step = self.slice * self.context.job_iterations(threads) // self.context.slice_iterations
         return int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
 
-    def conclude(self, annealer: Annealer) -> Outcome:
+    def conclude(self, annealer: Annealer) -> AnnealingOutcome:
         """The outcome of an annealing. A last overload is mended, or all its gains might be lost."""
         context = self.context
         if not annealer.penalties.is_strict and annealer.is_worth_repairing(np.inf):
@@ -77,7 +79,7 @@ class WholeAnnealing:
             iterations = min(_REPAIR_ITERATIONS * self.model.last_movable, self.slice)
             annealer.repair(context.settings.end_temperature, context.take_iterations(iterations))
         self.offer(best := annealer.best())
-        return Outcome(self.cost_of(best), self.routes_of(best.tour))
+        return AnnealingOutcome(self.cost_of(best), self.routes_of(best.tour))
 
     def tour_of(self, routes: list[Indices]) -> Indices:
         """Routes of the problem as a giant tour of the model."""

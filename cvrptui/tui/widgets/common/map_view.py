@@ -7,7 +7,7 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
-from cvrptui.sketch.routes import RouteMap, Viewport
+from cvrptui.sketch.routes import RouteSketch, Viewport
 from cvrptui.tui.widgets.common.drawing import Drawing
 
 _ZOOM_STEP = 1.5
@@ -37,9 +37,9 @@ class MapView(Drawing, can_focus=True):
         viewport: Viewport
 
     viewport = Viewport()
-    _map: RouteMap | None = None
+    _map: RouteSketch | None = None
 
-    def show_map(self, route_map: RouteMap) -> None:
+    def show_map(self, route_map: RouteSketch) -> None:
         self._map = route_map
         self.set_viewport(self.viewport)
 
