@@ -1,1 +1,16 @@
-"""The Python that drives the kernels. Start reading at `strategy`."""
+"""The Python that drives the kernels. Start reading at `strategy`.
+
+Some obvious additions are left out, because they do not pay on the instances that the solver was tuned on:
+
+- Recombining routes by set partitioning gains about 0.02% in as much time again as the search took.
+- Or-opt gains little beside SWAP* and the ruin where routes are long, and loses where they are short.
+- Planning long routes on a coarse copy of the problem does no better than a higher start temperature.
+- A refinement that accepts slightly worse regions at first ends with higher costs.
+- Charging for unused capacity in long routes finds a small fleet, but loses as much on other instances.
+- A vectorised scan for the cheapest insertion is slower, since its distances lie scattered in memory.
+- Local temperatures, neighbours on the way to the depot, and going back to the last feasible solution after a
+  long infeasible spell make no clear difference.
+
+Two values are compromises. A higher start temperature is better at 100 customers, and a lower one at 10,000.
+Between 700 and 2,600 customers, neither searching whole nor by regions is clearly better.
+"""
