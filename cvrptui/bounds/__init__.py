@@ -8,3 +8,5 @@ These rules keep a bound true:
 - The problem's rules may be relaxed, but never tightened.
 - Nothing assumes that distances are symmetric, or that a direct leg is the shortest way.
 """
+
+DEFAULT_SECONDS = 30.0  # of `cvrptui bound` and `cvrptui.bound`
