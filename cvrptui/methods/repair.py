@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.modelling.costs import duration_limit
+from cvrptui.methods.length_limit import length_limit
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
 from cvrptui.problem.arrays import FloatArray, IntArray, Routes
 from cvrptui.problem.checker import check
@@ -114,7 +114,7 @@ def _relief(problem: Problem, route: IntArray, legs: FloatArray, detours: FloatA
     excesses_and_savings = [
         (no_road.sum(), no_road[:-1] + no_road[1:]),
         (int(demands.sum()) - instance.loads.capacity, demands),
-        (legs.sum() + service.sum() - duration_limit(problem), detours + service),
+        (legs.sum() + service.sum() - length_limit(problem.instance), detours + service),
         (len(route) - (instance.max_stops or len(route)), np.ones(len(route))),
     ]
     for excess, savings in excesses_and_savings:
@@ -180,7 +180,7 @@ class _PartialSolution:
         there = problem.distances(self._start[legs], customer)
         onward = problem.distances(customer, self._end[legs])
         detours = there + onward - self._length[legs]
-        too_long = self._duration[routes] + detours + service > duration_limit(problem)
+        too_long = self._duration[routes] + detours + service > length_limit(problem.instance)
         detours[too_long | (np.maximum(there, onward) >= problem.no_road_length)] = np.inf
         best = detours.argmin()
         if detours[best] == np.inf or detours[best] > most_detour:
@@ -211,7 +211,7 @@ def _insert_all(problem: Problem, solution: _PartialSolution, customers: Sequenc
     nodes = np.arange(instance.customers + 1)
     round_trips = problem.distances(0, nodes) + problem.distances(nodes, 0)
     has_roads = round_trips < problem.no_road_length
-    can_go_alone = has_roads & (round_trips + instance.service <= duration_limit(problem))
+    can_go_alone = has_roads & (round_trips + instance.service <= length_limit(problem.instance))
     waiting = sorted(customers, key=lambda customer: -round_trips[customer])
     neighbours = _nearest_neighbours(problem, waiting)
 

@@ -1,12 +1,12 @@
 """A problem as the papers' kernels see it: a full matrix, and the limits on routes."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.methods.base import Params
 from cvrptui.methods.compiling import inlined
+from cvrptui.methods.length_limit import length_limit
 from cvrptui.methods.rules import CLASSIC_RULES, RuleName
 from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.problem import Problem
@@ -17,9 +17,6 @@ MOST_CUSTOMERS = 3000
 PAPER_RULES: frozenset[RuleName] = CLASSIC_RULES | {"open_routes", "vehicle_cost"}
 
 Node = np.uint16  # unsigned, so that numba emits no check for a negative index
-
-# A route exactly at its limit may exceed it by a rounding error. The checker allows ten times as much.
-_LENGTH_SLACK = 1 + 1e-10
 
 
 class Limits(NamedTuple):
@@ -49,7 +46,7 @@ def problem_data(problem: Problem) -> ProblemData:
     distance[1:, 0] += instance.vehicle_cost / 2
     limits = Limits(
         capacity=instance.loads.capacity,
-        duration=(instance.max_distance or math.inf) * _LENGTH_SLACK + instance.vehicle_cost,
+        duration=length_limit(instance) + instance.vehicle_cost,
         service=instance.service_time,
         fewest_routes=(fleet.limit or 0) if fleet.exact else 0,
         most_routes=instance.customers if fleet.limit is None else fleet.limit,
@@ -69,7 +66,7 @@ def refusal(problem: Problem, params: Params) -> str | None:
     if instance.max_distance is not None:
         customers = np.arange(1, instance.customers + 1)
         alone = problem.distances(0, customers) + problem.distances(customers, 0) + instance.service_time
-        if too_far := customers[alone > instance.max_distance * _LENGTH_SLACK].tolist():
+        if too_far := customers[alone > length_limit(instance)].tolist():
             return f"a route to customer {too_far[0]} alone breaks the length limit. Raise the limit."
     return None
 

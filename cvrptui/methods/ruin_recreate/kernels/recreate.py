@@ -16,7 +16,7 @@ from cvrptui.methods.ruin_recreate.kernels.candidate import (
 )
 from cvrptui.methods.ruin_recreate.kernels.legs import insert_on_leg, list_leg, rebuild_routes
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
-from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
+from cvrptui.methods.ruin_recreate.kernels.solution import overload_of, overload_penalty
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
     CurrentSolution,
@@ -66,8 +66,7 @@ def added_overload_penalty(
 ) -> float:
     before = overload_of(model, routes, row, 0, 0)
     after = overload_of(model, routes, row, model.demand[customer], 1)
-    price: float = penalties.overload[route]
-    return price * (after - before) * (1 + penalties.convexity * (after + before))
+    return overload_penalty(penalties, route, before, after)
 
 
 @inlined
@@ -136,7 +135,7 @@ def cheapest_beside_neighbour(
     It relies on the surcharges that `cheapest_in_candidate` has worked out.
     """
     routes = solution.routes
-    room_needed = model.demand[customer] - model.capacity
+    room_needed = model.demand[customer] - model.limits.capacity
     hosts, most_penalty = np.uint64(0), max(bound, 0.0)
     for rank in range(1, min(neighbours, model.neighbours.shape[1])):
         neighbour = candidate.hosts[hosts] = model.neighbours[customer, rank]

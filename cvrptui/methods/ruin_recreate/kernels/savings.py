@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.overload import LoadLimits, overload_at
 from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices, Ints
 
 BEFORE, AFTER, NO_SIDE = 0, 1, -1
@@ -21,12 +22,6 @@ class LinkedRoutes(NamedTuple):
     directed: bool  # whether a route's length depends on its direction, so that it may not be turned round
 
 
-class RouteLimits(NamedTuple):
-    capacity: int
-    max_stops: int
-    max_duration: float
-
-
 @inlined
 def side_at_depot(routes: LinkedRoutes, customer: int, wanted: int) -> int:
     """The side of a customer on which the depot is, or NO_SIDE. In a directed route only `wanted` counts."""
@@ -38,7 +33,8 @@ def side_at_depot(routes: LinkedRoutes, customer: int, wanted: int) -> int:
 @kernel
 def merge_routes(
     routes: LinkedRoutes,
-    limits: RouteLimits,
+    limits: LoadLimits,
+    max_duration: float,
     lasts: Indices,
     firsts: Indices,
     savings: Floats,
@@ -59,7 +55,7 @@ def merge_routes(
         load = routes.load[last] + routes.load[first]
         stop_count = routes.stop_count[last] + routes.stop_count[first]
         duration = routes.duration[last] + routes.duration[first] - savings[pair]
-        if load <= limits.capacity and stop_count <= limits.max_stops and duration <= limits.max_duration:
+        if overload_at(limits, load, stop_count) == 0 and duration <= max_duration:
             routes.adjacent[last, last_side], routes.adjacent[first, first_side] = first, last
             head, tail = routes.other_end[last], routes.other_end[first]
             routes.other_end[head], routes.other_end[tail] = tail, head

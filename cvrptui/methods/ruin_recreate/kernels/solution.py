@@ -6,8 +6,8 @@ Outside the kernels a solution is a giant tour: each route's customers, followed
 import numpy as np
 
 from cvrptui.methods.compiling import inlined, kernel
+from cvrptui.methods.ruin_recreate.kernels.overload import limits_stops, overload_at
 from cvrptui.methods.ruin_recreate.kernels.state import (
-    NO_STOP_LIMIT,
     CurrentSolution,
     Indices,
     Model,
@@ -24,10 +24,10 @@ def count_legs(routes: RouteRows, row: int) -> int:
 
 @inlined
 def overload_of(model: Model, routes: RouteRows, row: int, more_load: int, more_stops: int) -> int:
-    """A route's load above the capacity, if it took on this much more. Stops over the limit count too."""
-    overload: int = max(routes.load[row] + more_load - model.capacity, 0)
-    if model.max_stops != NO_STOP_LIMIT:
-        overload += model.overload_per_stop * max(routes.stop_count[row] + more_stops - model.max_stops, 0)
+    """A route's overload, if it took on this much more."""
+    overload: int = overload_at(
+        model.limits, routes.load[row] + more_load, routes.stop_count[row] + more_stops
+    )
     return overload
 
 
@@ -37,8 +37,10 @@ def breaks_a_limit(model: Model, routes: RouteRows, row: int) -> bool:
 
 
 @inlined
-def overload_penalty(penalties: Penalties, route: int, overload: int) -> float:
-    return float(penalties.overload[route] * overload * (1 + penalties.convexity * overload))
+def overload_penalty(penalties: Penalties, route: int, before: int, after: int) -> float:
+    """What it costs to raise a route's overload. From none to x, that is price × (x + convexity × x²)."""
+    price: float = penalties.overload[route]
+    return price * (after - before) * (1 + penalties.convexity * (after + before))
 
 
 @inlined
@@ -47,14 +49,14 @@ def penalised_length(model: Model, penalties: Penalties, routes: RouteRows, row:
     overload = overload_of(model, routes, row, 0, 0)
     overtime: float = max(routes.duration[row] - model.max_duration, 0.0)
     length: float = routes.length[row]
-    return length + (overload_penalty(penalties, route, overload) + penalties.overtime * overtime)
+    return length + (overload_penalty(penalties, route, 0, overload) + penalties.overtime * overtime)
 
 
 @inlined
 def count_stops(model: Model, routes: RouteRows, row: int) -> int:
     """The number of customers on a route, or 0 where there is no limit to count them for."""
     stop_count = 0
-    if model.max_stops != NO_STOP_LIMIT:
+    if limits_stops(model.limits):
         for position in range(1, routes.size[row] + 1):
             stop_count += model.stop_count[routes.stops[row, position]]
     return stop_count

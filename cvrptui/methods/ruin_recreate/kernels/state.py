@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cvrptui.methods.ruin_recreate.kernels.overload import LoadLimits
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 # Unsigned, so that indexing with one compiles without a test for a negative index.
 Indices = NDArray[np.uint32]
-
-NO_STOP_LIMIT = 0
 
 
 class Model(NamedTuple):
@@ -26,10 +26,8 @@ class Model(NamedTuple):
     demand: Ints  # for each node
     service: Floats  # for each node, what a visit adds to its route's duration
     stop_count: Ints  # for each node, how many customers it stands for: 1, unless it is contracted
-    capacity: int
+    limits: LoadLimits
     max_duration: float  # of a route; infinite without a limit
-    max_stops: int  # on a route, or NO_STOP_LIMIT
-    overload_per_stop: int  # each stop over the limit counts as this much overload
     vehicle_cost: float
     min_routes: int
     max_routes: int

@@ -8,10 +8,10 @@ import numpy as np
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
+from cvrptui.methods.ruin_recreate.kernels.overload import limits_stops, load_only, overload_at
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
 from cvrptui.methods.ruin_recreate.kernels.solution import measure_route, overload_penalty
 from cvrptui.methods.ruin_recreate.kernels.state import (
-    NO_STOP_LIMIT,
     Candidate,
     CurrentSolution,
     Model,
@@ -56,18 +56,20 @@ def exchange_keeps_stop_limit(
     model: Model, routes: RouteRows, one: int, cut: int, other: int, other_cut: int, reverse: bool
 ) -> bool:
     """A quick filter. It counts a contracted stretch as two stops, and leaves the rest to the penalties."""
-    if model.max_stops == NO_STOP_LIMIT:
+    if not limits_stops(model.limits):
         return True
     new_size = cut + (other_cut if reverse else routes.size[other] - other_cut)
-    return bool(max(new_size, np.int64(routes.size[one]) + routes.size[other] - new_size) <= model.max_stops)
+    larger_size = max(new_size, np.int64(routes.size[one]) + routes.size[other] - new_size)
+    return bool(overload_at(model.limits, 0, larger_size) == 0)
 
 
 @inlined
 def overload_penalty_of_pair(
     model: Model, penalties: Penalties, one: int, load: int, other: int, other_load: int
 ) -> float:
-    penalty = overload_penalty(penalties, one, max(load - model.capacity, 0))
-    return penalty + overload_penalty(penalties, other, max(other_load - model.capacity, 0))
+    limits = load_only(model.limits)
+    penalty = overload_penalty(penalties, one, 0, overload_at(limits, load, 0))
+    return penalty + overload_penalty(penalties, other, 0, overload_at(limits, other_load, 0))
 
 
 @inlined

@@ -1,25 +1,21 @@
 """The lengths and durations of routes, as the search counts them."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cvrptui.methods.length_limit import length_limit
+from cvrptui.methods.ruin_recreate.kernels.overload import load_limits, measure_overload
 from cvrptui.methods.ruin_recreate.kernels.state import Flags, Floats, Indices
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
 from cvrptui.problem.problem import Problem
 
 
-def duration_limit(problem: Problem) -> float:
-    """The limit on a route's duration, with room for the rounding error of a route that is exactly at it."""
-    return (problem.instance.max_distance or math.inf) * (1 + 1e-12)
-
-
 class RouteMeasures(NamedTuple):
     length: Floats  # for each route
     overtime: Floats  # for each route, its duration above the limit
-    is_overloaded: Flags  # for each route, whether it is over the capacity or the limit on stops
+    is_overloaded: Flags  # for each route
 
 
 class Costs:
@@ -33,7 +29,8 @@ class Costs:
         instance, matrix = problem.instance, problem.instance.matrix
         self.problem = problem
         self.service = instance.service if instance.max_distance else np.zeros(instance.customers + 1)
-        self.max_duration = duration_limit(problem)
+        self.limits = load_limits(instance, instance.loads.demands[1:])
+        self.max_duration = length_limit(instance)
         self.missing_road_length = 0.0
         self.share_of_roads_missing = 0.0
         # Whether a stretch of customers is as long backwards as forwards. Unlike a route, it may be open.
@@ -63,7 +60,6 @@ class Costs:
         starts = np.cumsum(sizes) - sizes
         lengths = np.add.reduceat(self.legs_into(tour), starts)
         durations = lengths + np.add.reduceat(self.service[tour], starts)
-        instance = self.problem.instance
-        is_overloaded = np.add.reduceat(instance.loads.demands[tour], starts) > instance.loads.capacity
-        is_overloaded |= sizes - 1 > (instance.max_stops or math.inf)
+        loads = np.add.reduceat(self.problem.instance.loads.demands[tour], starts)
+        is_overloaded = measure_overload(self.limits, loads, sizes - 1) > 0
         return RouteMeasures(lengths, np.maximum(durations - self.max_duration, 0.0), is_overloaded)

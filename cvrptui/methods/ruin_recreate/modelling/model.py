@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.state import NO_STOP_LIMIT, Floats, Indices, Model
+from cvrptui.methods.ruin_recreate.kernels.overload import load_limits
+from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices, Model
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.neighbours import row_blocks, smallest_in_rows
 from cvrptui.problem.problem import Problem
@@ -37,10 +38,8 @@ def build_model(costs: Costs, nodes: Indices, movable: int, typical_leg: float, 
         demand=demand,
         service=costs.service[nodes],
         stop_count=(nodes != 0).astype(np.int64),
-        capacity=instance.loads.capacity,
+        limits=load_limits(instance, demand[1:]),
         max_duration=costs.max_duration,
-        max_stops=min(instance.max_stops, instance.customers) if instance.max_stops else NO_STOP_LIMIT,
-        overload_per_stop=max(int(demand[1:].mean()), 1),
         vehicle_cost=vehicle_cost_in_search(costs.problem, typical_leg),
         min_routes=route_counts[0],
         max_routes=route_counts[-1],

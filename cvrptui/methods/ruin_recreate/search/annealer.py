@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.annealing import anneal
+from cvrptui.methods.ruin_recreate.kernels.overload import measure_overload
 from cvrptui.methods.ruin_recreate.kernels.parts import empty_parts, keep_better_parts
 from cvrptui.methods.ruin_recreate.kernels.recreate import insert_missing
 from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour, write_tour
 from cvrptui.methods.ruin_recreate.kernels.state import (
-    NO_STOP_LIMIT,
     BestSolution,
     Floats,
     Indices,
@@ -167,11 +167,8 @@ class Annealer:
         self.penalties.current = usual
 
     def _overloads(self) -> Ints:
-        model, routes = self._model, self._solution.routes
-        overloads = np.maximum(routes.load - model.capacity, 0)
-        if model.max_stops != NO_STOP_LIMIT:
-            overloads += model.overload_per_stop * np.maximum(routes.stop_count - model.max_stops, 0)
-        return overloads
+        routes = self._solution.routes
+        return measure_overload(self._model.limits, routes.load, routes.stop_count)
 
     @property
     def penalty_of_routes(self) -> Floats:

@@ -115,9 +115,9 @@ class PoolSearch:
 def _customer_sizes(model: Model, routes: RouteRows) -> Floats:
     """How much room each node takes: by its demand if load is scarce, and all alike if time or stops are."""
     vehicles = len(routes.size)
-    load_used = float(routes.load.sum()) / model.capacity / vehicles
+    load_used = float(routes.load.sum()) / model.limits.capacity / vehicles
     time_used = float(routes.duration.sum()) / model.max_duration / vehicles
-    stops_used = float(routes.stop_count.sum()) / max(model.max_stops, 1) / vehicles
+    stops_used = model.limits.share_of_stops(float(routes.stop_count.sum())) / vehicles
     relative_demand = model.demand / max(float(model.demand[1 : model.last_movable + 1].mean()), 1.0)
     # The high power makes a limit count only if the routes are nearly at it.
     return load_used**8 * relative_demand + max(time_used, stops_used) ** 8 + 0.001

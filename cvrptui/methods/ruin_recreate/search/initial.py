@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.savings import (
-    LinkedRoutes,
-    RouteLimits,
-    merge_routes,
-    write_merged_routes,
-)
+from cvrptui.methods.length_limit import length_limit
+from cvrptui.methods.ruin_recreate.kernels.savings import LinkedRoutes, merge_routes, write_merged_routes
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
-from cvrptui.methods.ruin_recreate.modelling.costs import Costs, duration_limit
+from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder
 from cvrptui.methods.ruin_recreate.modelling.tours import split_tour
 
@@ -30,8 +26,7 @@ def savings_routes(costs: Costs) -> list[Indices]:
         duration=from_depot + to_depot + costs.service,
         directed=not costs.symmetric,
     )
-    max_stops = min(instance.max_stops or instance.customers, instance.customers)
-    limits = RouteLimits(instance.loads.capacity, max_stops, duration_limit(problem))
+    limits, longest = costs.limits, length_limit(instance)
     merges_left = instance.customers - (fleet.limit if fleet.exact and fleet.limit else 1)
     saved_on_vehicle = np.inf if fleet.fewest else instance.vehicle_cost
     for _ in range(_ROUNDS):
@@ -44,7 +39,7 @@ def savings_routes(costs: Costs) -> list[Indices]:
         pairs = np.flatnonzero((savings >= -saved_on_vehicle) & can_join.ravel())
         pairs = pairs[np.argsort(-savings[pairs], kind="stable")]
         lasts, firsts = ends[pairs // near.shape[1]], near.ravel()[pairs]
-        merges_left -= merge_routes(routes, limits, lasts, firsts, savings[pairs], merges_left)
+        merges_left -= merge_routes(routes, limits, longest, lasts, firsts, savings[pairs], merges_left)
         if len(ends) <= _NEIGHBOURS:  # every pair has been tried
             break
     tour = np.zeros(2 * len(nodes), np.uint32)

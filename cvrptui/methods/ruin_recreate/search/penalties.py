@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cvrptui.methods.ruin_recreate.kernels.adaptation import ADAPT_EVERY, Adaptation
-from cvrptui.methods.ruin_recreate.kernels.state import NO_STOP_LIMIT, Model, Penalties
+from cvrptui.methods.ruin_recreate.kernels.state import Model, Penalties
 from cvrptui.methods.ruin_recreate.search.cooling import INFEASIBLE_SHARE, Stage
 
 _ADAPTATION_RATE = 1e-4  # for each iteration
@@ -23,18 +23,16 @@ class AdaptivePenalties:
     def __init__(self, model: Model, typical_leg: float, *, strict: bool) -> None:
         self._model = model
         mean_demand = max(float(model.demand[1 : model.last_movable + 1].mean()), 1.0)
-        self._full_load = model.capacity
-        if model.max_stops != NO_STOP_LIMIT:
-            self._full_load = min(model.capacity, model.max_stops * model.overload_per_stop)
+        full_load = model.limits.full_load
         self._typical_leg = typical_leg
-        self._haulage = (2 * model.distance[0] + typical_leg) / self._full_load  # of a unit, to each node
+        self._haulage = (2 * model.distance[0] + typical_leg) / full_load  # of a unit, to each node
         if strict:
             overload = _STRICT_PENALTY * (typical_leg + model.vehicle_cost)
             overtime, reward = _strict_overtime_penalty(model, typical_leg), model.vehicle_cost
         else:
             # If overload cost less than it does to haul a unit from the depot, it would pay on every route.
             from_depot = model.distance[0]
-            haulage = 2 * float(np.median(from_depot[from_depot <= model.max_duration])) / self._full_load
+            haulage = 2 * float(np.median(from_depot[from_depot <= model.max_duration])) / full_load
             overload = _FIRST_PENALTY_IN_LEGS * typical_leg / mean_demand + _FIRST_PENALTY_IN_HAULS * haulage
             # With the whole reward, insertion would overload other routes rather than refill an empty one.
             overtime, reward = 2.0, min(model.vehicle_cost, typical_leg)

@@ -1,0 +1,15 @@
+"""The limit on a route's length, as the searches hold it."""
+
+import math
+
+from cvrptui.problem.checker import LENGTH_TOLERANCE
+from cvrptui.problem.instance import Instance
+
+# A route exactly at its limit may exceed it by a rounding error. A search allows only a part of what the
+# checker does, since the checker adds the legs in another order and must still accept the route.
+_MARGIN = LENGTH_TOLERANCE / 10
+
+
+def length_limit(instance: Instance) -> float:
+    """It bounds a route's length plus its service times, and is infinite if nothing does."""
+    return (instance.max_distance or math.inf) * (1 + _MARGIN)
