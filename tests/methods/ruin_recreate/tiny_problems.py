@@ -58,7 +58,8 @@ class TinyProblem:
     def cheapest_by_route_count(self):
         """For each number of routes with which all customers can be served, the least cost and its routes."""
         best_route = {}
-        for size in self.customers:
+        most_that_fit = np.count_nonzero(np.cumsum(sorted(self.demands[1:])) <= self.capacity)
+        for size in range(1, most_that_fit + 1):
             for route in permutations(self.customers, size):
                 cost, served = self.route_cost(route), frozenset(route)
                 if cost < best_route.get(served, (math.inf,))[0]:

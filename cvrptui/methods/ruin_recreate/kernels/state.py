@@ -29,6 +29,7 @@ class Model(NamedTuple):
     limits: LoadLimits
     max_duration: float  # of a route; infinite without a limit
     vehicle_cost: float
+    heavy_leg: float  # the unit of all that must outweigh any detour; see `Costs.heavy_leg`
     min_routes: int
     max_routes: int
     last_movable: int  # nodes with higher numbers are fixed: a ruin never removes them

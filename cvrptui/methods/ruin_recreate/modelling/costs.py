@@ -11,6 +11,9 @@ from cvrptui.methods.ruin_recreate.kernels.state import Flags, Floats, Indices
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
 from cvrptui.problem.problem import Problem
 
+_LONGEST_LEG_IN_HEAVY_LEGS = 250
+_HEAVIEST_LEG = 1e6  # in typical legs; with more, a sum that holds a bond would lose the short legs
+
 
 class RouteMeasures(NamedTuple):
     length: Floats  # for each route
@@ -33,6 +36,7 @@ class Costs:
         self.max_duration = length_limit(instance)
         self.missing_road_length = 0.0
         self.share_of_roads_missing = 0.0
+        self._longest_leg = 0.0
         # Whether a stretch of customers is as long backwards as forwards. Unlike a route, it may be open.
         self.reversible = matrix is None or bool(np.array_equal(matrix, matrix.T))
         self.symmetric = self.reversible and not instance.open_routes
@@ -43,6 +47,20 @@ class Costs:
             self.max_duration = min(self.max_duration, longest_route + float(self.service.sum()))
             self.missing_road_length = 2 * max(self.max_duration, longest_route)
             self.share_of_roads_missing = 1 - float(is_road.mean())
+
+    def note_longest_leg(self, routes: list[Indices]) -> None:
+        """Taken from a solution, since a huge entry elsewhere in a matrix may mean "forbidden"."""
+        legs = self.legs_into(join_routes(routes))
+        self._longest_leg = float(legs.max(where=legs != self.missing_road_length, initial=0.0))
+
+    def heavy_leg(self, typical_leg: float) -> float:
+        """The unit of all that must outweigh any detour: strict penalties, the dearest vehicle and the bond.
+
+        Mostly it is the typical leg. But among tight clusters that lie far apart, that is a step within a
+        cluster, while a rule may force a route from one cluster to another.
+        """
+        needed = self._longest_leg / _LONGEST_LEG_IN_HEAVY_LEGS
+        return min(max(needed, typical_leg), _HEAVIEST_LEG * typical_leg)
 
     def legs(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """The length of each leg between two arrays of nodes, which broadcast against each other."""

@@ -9,13 +9,13 @@ from cvrptui.methods.ruin_recreate.modelling.neighbours import row_blocks, small
 from cvrptui.problem.problem import Problem
 
 _NEIGHBOURS = 64
-# In typical legs. No move saves that much, so a dearer vehicle would change nothing but the rounding errors.
+# In heavy legs. No move saves that much, so a dearer vehicle would change nothing but the rounding errors.
 DEAREST_VEHICLE = 1000
 
 
-def vehicle_cost_in_search(problem: Problem, typical_leg: float) -> float:
+def vehicle_cost_in_search(problem: Problem, heavy_leg: float) -> float:
     """What the search charges for a route. Fewest vehicles first is the highest charge."""
-    dearest = DEAREST_VEHICLE * typical_leg
+    dearest = DEAREST_VEHICLE * heavy_leg
     if problem.fleet.exact:
         return 0.0
     return dearest if problem.fleet.fewest else min(problem.instance.vehicle_cost, dearest)
@@ -23,7 +23,7 @@ def vehicle_cost_in_search(problem: Problem, typical_leg: float) -> float:
 
 def build_model(costs: Costs, nodes: Indices, movable: int, typical_leg: float, route_counts: range) -> Model:
     """The model whose node i is the problem's nodes[i]. The depot comes first, and then the movable ones."""
-    instance = costs.problem.instance
+    instance, heavy_leg = costs.problem.instance, costs.heavy_leg(typical_leg)
     distance = np.empty((len(nodes), len(nodes)))
     for rows in row_blocks(len(nodes), len(nodes)):
         first_column = rows.start if costs.symmetric else 0  # the rest mirrors the rows above
@@ -40,7 +40,8 @@ def build_model(costs: Costs, nodes: Indices, movable: int, typical_leg: float, 
         stop_count=(nodes != 0).astype(np.int64),
         limits=load_limits(instance, demand[1:]),
         max_duration=costs.max_duration,
-        vehicle_cost=vehicle_cost_in_search(costs.problem, typical_leg),
+        vehicle_cost=vehicle_cost_in_search(costs.problem, heavy_leg),
+        heavy_leg=heavy_leg,
         min_routes=route_counts[0],
         max_routes=route_counts[-1],
         last_movable=movable,

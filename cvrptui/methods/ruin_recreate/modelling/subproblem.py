@@ -14,7 +14,7 @@ from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import split_tour
 
-BOND = 1e6  # in typical legs
+BOND = 1e6  # in heavy legs
 
 
 class Subproblem(NamedTuple):
@@ -46,7 +46,7 @@ def contract_tour(
     model_numbers = np.zeros(len(tour), np.uint32)
     model_numbers[positions] = np.arange(len(positions))
     model = build_model(costs, tour[positions], len(movable), typical_leg, route_counts)
-    _bond_stretches(costs, model, tour, heads, tails, BOND * typical_leg + 10 * costs.missing_road_length)
+    _bond_stretches(costs, model, tour, heads, tails, BOND * model.heavy_leg + 10 * costs.missing_road_length)
     is_interior = is_fixed & follows_fixed & precedes_fixed
     return Subproblem(model, model_numbers[~is_interior], tour[positions], tour, positions)
 

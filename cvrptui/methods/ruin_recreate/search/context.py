@@ -77,9 +77,10 @@ class SearchContext:
         self._pool = pool
         self._unreported: Callable[[], Routes] | None = None
 
-    def adjust_to_routes(self, routes: int) -> None:
-        """Suit the moves and the temperature to the number of routes in the initial solution."""
-        self._route_size = self.problem.instance.customers / routes
+    def adjust_to_routes(self, routes: list[Indices]) -> None:
+        """Suit the penalties, the moves and the temperature to the initial solution."""
+        self.costs.note_longest_leg(routes)
+        self._route_size = self.problem.instance.customers / len(routes)
         if self._route_size > _WINDOWS_ABOVE and self.moves.gives_up_early:
             self.moves = self.moves._replace(lists_whole_routes=False)
 

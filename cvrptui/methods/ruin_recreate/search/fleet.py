@@ -99,7 +99,9 @@ class PoolSearch:
         # The routes of a tiny problem recover from any detour.
         growth = np.inf if context.is_tiny else _DETOUR_GROWTH ** min(steps_before, 1000)
         # A detour as long as the bond would part a contracted stretch.
-        longest_detour = min(_FIRST_LONGEST_DETOUR * growth, BOND / 2) * self._typical_leg
+        longest_detour = min(
+            _FIRST_LONGEST_DETOUR * growth * self._typical_leg, BOND / 2 * self._model.heavy_leg
+        )
         made = place_absent_customers(
             self._model, self._penalties, self._moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,

@@ -13,7 +13,7 @@ _ROUTE_ADAPTATION_RATE = 3e-4  # likewise
 _FIRST_PENALTY_IN_LEGS, _FIRST_PENALTY_IN_HAULS = 2.5, 5  # a soft one starts at the sum of these
 _LOWEST_PENALTY, _HIGHEST_PENALTY = 0.2, 1e8  # times the initial penalty
 _CONVEXITY = 0.3  # by which the price of each unit grows with an overload of one mean demand
-_STRICT_PENALTY = 1e4  # in typical legs
+_STRICT_PENALTY = 1e4  # in heavy legs
 _LOWEST_ROUTE_PENALTY = 2  # times the cost of hauling a unit of demand on the route
 
 
@@ -27,7 +27,7 @@ class AdaptivePenalties:
         self._typical_leg = typical_leg
         self._haulage = (2 * model.distance[0] + typical_leg) / full_load  # of a unit, to each node
         if strict:
-            overload = _STRICT_PENALTY * (typical_leg + model.vehicle_cost)
+            overload = _STRICT_PENALTY * (max(model.heavy_leg, typical_leg) + model.vehicle_cost)
             overtime, reward = _strict_overtime_penalty(model, typical_leg), model.vehicle_cost
         else:
             # If overload cost less than it does to haul a unit from the depot, it would pay on every route.
@@ -79,7 +79,7 @@ class AdaptivePenalties:
 
 
 def _strict_overtime_penalty(model: Model, typical_leg: float) -> float:
-    return _STRICT_PENALTY * (1 + model.vehicle_cost / typical_leg)
+    return _STRICT_PENALTY * (max(model.heavy_leg / typical_leg, 1) + model.vehicle_cost / typical_leg)
 
 
 def _adapted(penalty: float, violated: int, iterations: int, initial: float) -> float:

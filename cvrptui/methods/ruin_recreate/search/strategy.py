@@ -57,7 +57,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     """Each phase is a generator that yields after every slice of work, and goes on until it is dropped."""
     problem = context.problem
     savings = savings_routes(context.costs)
-    context.adjust_to_routes(len(savings))
+    context.adjust_to_routes(savings)
     scale = measure_leg_scale(problem, savings)
     solution = _choose_initial_solution(context, savings)
     yield

@@ -88,7 +88,7 @@ class WholeAnnealing:
     def cost_of(self, solution: Snapshot) -> float:
         """The cost by which the search ranks it, with a heavy charge for each route over the limit."""
         over_limit = max(solution.routes - (self.context.problem.fleet.limit or solution.routes), 0)
-        surcharge = DEAREST_VEHICLE * self.typical_leg * over_limit
+        surcharge = DEAREST_VEHICLE * self.context.costs.heavy_leg(self.typical_leg) * over_limit
         return solution.length + self.model.vehicle_cost * solution.routes + surcharge
 
     def routes_of(self, tour: Indices) -> list[Indices]:
