@@ -6,8 +6,16 @@ from dataclasses import dataclass
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.text import format_cost
 
-# Costs that differ by less than this share are the same cost, added up in another order.
-COST_TOLERANCE = 1e-9
+_TOLERATED_SHARE = 1e-9
+_MOST_TOLERATED = 0.005  # too little to show in a printed cost, and so whole costs get no tolerance
+
+
+def cost_tolerance(cost: float, constant: float = 0.0) -> float:
+    """Costs that differ by no more are the same cost, added up in another order.
+
+    `constant` is a part of the cost that every solution pays. It earns only the last digit that it rounds.
+    """
+    return min(_TOLERATED_SHARE * (cost - constant) + 2 * math.ulp(cost), _MOST_TOLERATED)
 
 
 class FalseBoundError(RuntimeError):
@@ -42,18 +50,20 @@ class LowerBound:
     # Set when the fewest routes come first. `cost` then covers the solutions with at most this many routes,
     # which include the optimum. A solution with more routes may be cheaper.
     max_routes: int | None = None
+    constant: float = 0.0  # the part of `cost` that was set aside for vehicles that every solution needs
 
     def certify(self, cost: float, routes: int) -> Certificate:
         """Judge a solution that the checker has accepted under the same rules, the fleet's included."""
         if self.max_routes is not None and routes > self.max_routes:
             return Certificate(self.cost, None, optimal=False)
-        if cost < self.cost * (1 - COST_TOLERANCE) or routes < self.min_routes:
+        tolerance = cost_tolerance(self.cost, self.constant)
+        if self.cost - cost > max(tolerance, 2 * math.ulp(self.cost)) or routes < self.min_routes:
             raise FalseBoundError(
-                f"a checked solution of {routes} routes costs {cost:.12g}, but the bound says that none has "
-                f"fewer than {self.min_routes} routes or costs less than {self.cost:.12g}. "
+                f"a checked solution of {routes} routes costs {cost:.16g}, but the bound says that none has "
+                f"fewer than {self.min_routes} routes or costs less than {self.cost:.16g}. "
                 "This is a fault in cvrptui. Do not trust the bound, and please report it with the instance."
             )
-        if cost <= self.cost * (1 + COST_TOLERANCE):
+        if cost - self.cost <= tolerance:
             return Certificate(self.cost, 0.0, optimal=self.max_routes is None or routes == self.min_routes)
         return Certificate(self.cost, 100 * (cost / self.cost - 1) if self.cost > 0 else None, optimal=False)
 
@@ -78,11 +88,15 @@ class BoundReport:
 
 def format_lower_bound(bound: float) -> str:
     """Rounded down, so that the text promises no more than the number."""
+    if bound == math.floor(bound):
+        return format_cost(bound)
     # `format_cost` shows two decimals, or three digits of a cost below 1.
     decimals = 2 - math.floor(math.log10(bound)) if 0 < bound < 1 else 2
-    return format_cost(math.floor(bound * (1 + COST_TOLERANCE) * 10**decimals) / 10**decimals)
+    noise = min(cost_tolerance(bound), 1e-6)  # or a proven 1.40 would show as 1.39
+    return format_cost(math.floor((bound + noise) * 10**decimals) / 10**decimals)
 
 
 def format_certified_gap(gap: float) -> str:
     """Rounded up, so that the text promises no more than the number."""
-    return f"{math.ceil(round(gap * 100, 7)) / 100:.2f}%"
+    hundredths = max(math.ceil(round(gap * 100, 7)), int(gap > 0))
+    return f"{hundredths / 100:.2f}%"

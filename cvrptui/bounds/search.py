@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from cvrptui.bounds.certificate import BoundReport
+from cvrptui.bounds.dear_vehicles import has_dear_vehicles, with_vehicle_costs, without_vehicle_costs
 from cvrptui.bounds.model.network import build_network, fits_labelling
 from cvrptui.bounds.rings import Rings
 from cvrptui.bounds.standing import Standing
@@ -42,19 +43,27 @@ def compute_bound(
     and a cancelled search returns the best that it has.
     """
     watch = Watch(seconds, cancelled)
-    standing = Standing(problem, watch)
-    watch.report = lambda: on_progress(standing.report())
+    set_aside = has_dear_vehicles(problem)
+    standing = Standing(without_vehicle_costs(problem) if set_aside else problem, watch)
+
+    def report() -> BoundReport:
+        return with_vehicle_costs(standing.report(), problem) if set_aside else standing.report()
+
+    watch.report = lambda: on_progress(report())
     with compiling_off_the_clock(watch.clock, on_compile):
         try:
             _Search(standing, start, seed, on_compile).run()
-            standing.stage = (
-                "there is no solution" if standing.infeasible else "the bound has met the solution"
-            )
+            if standing.infeasible:
+                standing.stage = "there is no solution"
+            elif set_aside and not report().certificate.optimal:
+                standing.stage = "the bound has met the distance, but not the cost of the vehicles"
+            else:
+                standing.stage = "the bound has met the solution"
         except StopSearch as stop:
             standing.stage = str(stop)
-    report = standing.report()
-    on_progress(report)
-    return report
+    last = report()
+    on_progress(last)
+    return last
 
 
 class _Search:

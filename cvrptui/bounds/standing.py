@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvrptui.bounds.certificate import COST_TOLERANCE, BoundReport, LowerBound
+from cvrptui.bounds.certificate import BoundReport, LowerBound, cost_tolerance
 from cvrptui.bounds.watch import Watch
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
@@ -27,7 +27,7 @@ class Standing:
         self.cost: float | None = None
         self.bound = LowerBound(0.0, fewest_routes_bound(problem.instance))
         self.infeasible = False
-        self._whole_costs = _has_whole_costs(problem)
+        self._whole_costs = has_whole_costs(problem)
         self._ceiling = problem.most_cost_per_customer * problem.instance.customers
 
     def report(self) -> BoundReport:
@@ -46,7 +46,7 @@ class Standing:
         if self.cost is None:
             return self._ceiling
         least_saving = 1 - _WHOLE_MARGIN if self._whole_costs else 0.0
-        return self.cost - max(least_saving, self.cost * COST_TOLERANCE / 2)
+        return self.cost - max(least_saving, cost_tolerance(self.cost) / 2)
 
     @property
     def closed(self) -> bool:
@@ -81,7 +81,7 @@ class Standing:
         return math.floor(self.cutoff) + 1 if self._whole_costs and self.cutoff < 2**52 else self.cutoff
 
 
-def _has_whole_costs(problem: Problem) -> bool:
+def has_whole_costs(problem: Problem) -> bool:
     instance = problem.instance
     if instance.vehicle_cost % 1:
         return False

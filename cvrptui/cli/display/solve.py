@@ -4,7 +4,7 @@ import json
 
 from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.api.results.result import Result
-from cvrptui.bounds.certificate import COST_TOLERANCE
+from cvrptui.bounds.certificate import cost_tolerance
 from cvrptui.cli.display import summary
 from cvrptui.cli.output import say, show
 from cvrptui.experiment.execute.single import SingleRun
@@ -45,7 +45,7 @@ def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> 
     if found.cost is None or result.cost is None or result.status != "ok":
         return found.cost is not None
     # The same routes in another order may differ in the last digits of their cost.
-    found_rank = problem.fleet.rank(found.vehicles or 0, found.cost * (1 + COST_TOLERANCE))
+    found_rank = problem.fleet.rank(found.vehicles or 0, found.cost + cost_tolerance(found.cost))
     return found_rank < problem.fleet.rank(result.vehicles or 0, result.cost)
 
 
