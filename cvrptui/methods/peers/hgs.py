@@ -12,6 +12,7 @@ from cvrptui.methods.base import Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.methods.peers.refusals import missing_extra, too_large
 from cvrptui.methods.peers.scaling import enough_vehicles, loads_within, roads_of
+from cvrptui.methods.peers.seeds import seed_within
 from cvrptui.methods.rules import CLASSIC_RULES
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -22,6 +23,7 @@ _LARGEST_DEMAND = 100_000  # it refuses larger ones
 _LONGEST_LEG = 10_000
 # It overlooks an overload below 0.00001. Within this total, one unit is larger than that once scaled.
 _LARGEST_TOTAL_LOAD = 2**31
+_SEEDS = range(1, 2**31 - 1)  # its generator, minstd_rand, turns 0 and 2^31 - 1 into 1
 _TRACE_LINE = re.compile(r"It +(\d+) +\d+ \| T\(s\) ([\d.]+)(?: \| Feas \d+ ([\d.]+))?")
 
 
@@ -31,7 +33,7 @@ def _solve(task: Task, params: Params, reporter: Reporter) -> None:
     data = _data(task.problem)
     settings = hygese.AlgorithmParameters(
         timeLimit=task.budget.seconds,
-        seed=task.seed % 2**31,
+        seed=seed_within(task.seed, _SEEDS),
         useSwapStar="x_coordinates" in data,  # which sorts routes by their angle from the depot
         nbIterTraces=20,
     )

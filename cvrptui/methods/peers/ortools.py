@@ -10,8 +10,9 @@ from cvrptui.methods.base import Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.methods.peers.refusals import missing_extra, too_large
 from cvrptui.methods.peers.scaling import Roads, enough_vehicles, roads_of, whole_lengths
+from cvrptui.methods.peers.seeds import seed_within
 from cvrptui.methods.rules import MODELLED_RULES
-from cvrptui.problem.arrays import Routes
+from cvrptui.problem.arrays import IntArray, Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
@@ -40,7 +41,8 @@ def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
         routing_enums_pb2.LocalSearchMetaheuristic, params.metaheuristic.upper()
     )
     settings.time_limit.FromMilliseconds(max(1, round(1000 * min(task.budget.seconds or 0, 1e9))))
-    manager, model = _model(task.problem)
+    nodes = _order_nodes(task)
+    manager, model = _model(task.problem, nodes)
     successors = [model.NextVar(index) for index in range(model.Size())]
     lowest = None
 
@@ -50,7 +52,7 @@ def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
         if lowest is None or model.CostVar().Value() < lowest:
             lowest = model.CostVar().Value()
             reporter.report_later(
-                partial(_routes, manager, model, [variable.Value() for variable in successors])
+                partial(_routes, manager, model, nodes, [variable.Value() for variable in successors])
             )
         reporter.flush_if_due()
 
@@ -62,7 +64,18 @@ def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
         raise InputError(f"OR-Tools found no solution in {task.budget}")
 
 
-def _model(problem: Problem) -> tuple[Any, Any]:
+def _order_nodes(task: Task) -> IntArray:
+    """Its search is not random, but it tries its moves in the order of the nodes. So a seed shuffles those.
+
+    The default seed keeps the order of the file, and so gives the run that OR-Tools itself would make.
+    """
+    nodes = np.arange(task.problem.instance.customers + 1)
+    if task.seed != Task.seed:
+        np.random.default_rng(seed_within(task.seed, range(2**62))).shuffle(nodes[1:])
+    return nodes
+
+
+def _model(problem: Problem, nodes: IntArray) -> tuple[Any, Any]:
     """Open routes need nothing here, because the problem's distances back to the depot are 0.
 
     With a hard limit on the fleet or on the roads, OR-Tools often finds no first solution. So these are
@@ -74,19 +87,20 @@ def _model(problem: Problem) -> tuple[Any, Any]:
     lengths, vehicles = whole_lengths(problem, roads), _vehicles_to_offer(problem, roads)
     route_penalty = min(lengths.above_any_distance + lengths.vehicle_cost, _LARGEST_PENALTY)
     costs = np.where(roads.missing, min(2 * vehicles * route_penalty, _LARGEST_PENALTY), lengths.distances)
+    legs = np.ix_(nodes, nodes)
     manager = pywrapcp.RoutingIndexManager(len(costs), vehicles, 0)
     model = pywrapcp.RoutingModel(manager)
-    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs.tolist()))
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(costs[legs].tolist()))
 
     def add_limit(name: str, transit: int, limit: int | None) -> Any:
         model.AddDimension(transit, 0, limit, True, name)
         return model.GetDimensionOrDie(name)
 
     loads = instance.loads
-    add_limit("load", model.RegisterUnaryTransitVector(loads.demands.tolist()), loads.capacity)
+    add_limit("load", model.RegisterUnaryTransitVector(loads.demands[nodes].tolist()), loads.capacity)
     if lengths.durations is not None:
         durations = lengths.durations + np.array(lengths.service_times)[:, None]
-        add_limit("length", model.RegisterTransitMatrix(durations.tolist()), lengths.limit)
+        add_limit("length", model.RegisterTransitMatrix(durations[legs].tolist()), lengths.limit)
     must_use_all = fleet.exact and not fleet.conventional
     if instance.max_stops is not None or must_use_all:
         one_for_each_customer = model.RegisterUnaryTransitVector([0] + [1] * instance.customers)
@@ -110,13 +124,13 @@ def _vehicles_to_offer(problem: Problem, roads: Roads) -> int:
     return min(max(vehicles + _SPARE_VEHICLES, least), instance.customers)
 
 
-def _routes(manager: Any, model: Any, successors: list[int]) -> Routes:
+def _routes(manager: Any, model: Any, nodes: IntArray, successors: list[int]) -> Routes:
     routes: Routes = []
     for vehicle in range(model.vehicles()):
         routes.append([])
         index = successors[model.Start(vehicle)]
         while index < len(successors):  # the routes' ends are numbered last
-            routes[-1].append(manager.IndexToNode(index))
+            routes[-1].append(nodes.item(manager.IndexToNode(index)))
             index = successors[index]
     return routes
 

@@ -19,6 +19,7 @@ from cvrptui.methods.peers.scaling import (
     roads_of,
     whole_lengths,
 )
+from cvrptui.methods.peers.seeds import seed_within
 from cvrptui.methods.rules import MODELLED_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 _MOST_CUSTOMERS = 10_000
 _LARGEST_TOTAL_LOAD = 2**33  # leaves room to scale the lengths up to match, and to multiply by a penalty
+_SEEDS = range(2**32)
 _FLEET_MINIMISING_SHARE = 0.5  # the most of the budget that goes to finding the fewest vehicles
 
 # PyVRP charges from 0.1 to 100,000 for each unit by which a route breaks a limit. So the units are chosen
@@ -57,7 +59,7 @@ def _solve(task: Task, params: Params, reporter: Reporter) -> None:
                 best = solution
                 reporter.report_later(partial(_routes, solution))
 
-    data, seed, start = _problem_data(task.problem), task.seed % 2**32, None
+    data, seed, start = _problem_data(task.problem), seed_within(task.seed, _SEEDS), None
     settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Callbacks()))
     reporter.start()
     if fleet.fewest:
