@@ -118,9 +118,9 @@ def read_data_set(data: bytes) -> None:
 def read_tours(data: bytes) -> None:
     tours = parse_tours(data, "fuzzed")
     for index in range(len(tours)):
-        tours.cost_of(index)
         with suppress(InputError):
-            assert all(type(stop) is int for route in tours.routes_of(index) for stop in route)
+            for start in tours.starts_of(index):
+                assert all(type(stop) is int for route in start.routes for stop in route)
 
 
 def read_npz_member(data: bytes) -> None:

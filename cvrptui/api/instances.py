@@ -7,13 +7,14 @@ from typing import Any, Protocol, Unpack
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
+from cvrptui.formats.data_sets.named_arrays import in_single_precision
 from cvrptui.formats.data_sets.writing import write_data_set
 from cvrptui.formats.reading import instance_from_frame, with_matrix
 from cvrptui.library.finding import locate
 from cvrptui.library.generating import generate_set
 from cvrptui.library.loading import apply_rules, load_instance
 from cvrptui.problem.arguments.frames import is_frame
-from cvrptui.problem.arguments.values import as_number, as_whole_number
+from cvrptui.problem.arguments.values import as_number, as_switch, as_whole_number
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.instance import Instance
@@ -54,12 +55,14 @@ def generate_data_set(
     seed: int = 1,
     recipe: str = "uniform",
     out: str | os.PathLike[str] | None = None,
+    float32: bool = False,
     **choices: Any,
 ) -> DataSet:
     """Make `count` instances from a seed, and save them if `out` names an .npz or .pkl file.
 
     `generate_data_set(100, 10_000, seed=1234)` is the standard test set of learned solvers. The further
     keywords are the options of `cvrptui instances generate`, such as `capacity` and `route_size`.
+    `float32` rounds the numbers to single precision and saves them so, which RL4CO needs.
     """
     customers, count = as_whole_number(customers, "customers"), as_whole_number(count, "count")
     seed = seed if isinstance(seed, int) else as_whole_number(seed, "seed")  # a float would lose digits
@@ -67,8 +70,10 @@ def generate_data_set(
         if value is not None:
             choices[key] = _CHOICE_TYPES[key](value, key) if key in _CHOICE_TYPES else str(value)
     data_set = generate_set(customers, count, seed, str(recipe), **choices)
+    if as_switch(float32, "float32"):
+        data_set = in_single_precision(data_set, data_set.name)
     if out is not None:
-        write_data_set(as_path(out, "out"), data_set)
+        write_data_set(as_path(out, "out"), data_set, float32)
     return data_set
 
 

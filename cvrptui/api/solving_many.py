@@ -19,7 +19,7 @@ from cvrptui.api.data_sets import DataSetSource, as_data_set, locate_data_set
 from cvrptui.experiment.execute.outcome import BatchOutcome
 from cvrptui.experiment.execute.single import check_seed
 from cvrptui.experiment.plan.planned import Plan
-from cvrptui.formats.data_sets.writing import write_data_set
+from cvrptui.formats.data_sets.writing import write_without_loss
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
@@ -105,10 +105,7 @@ def _as_file(instances: object, scratch: Path, workspace: Path) -> Path:
     if isinstance(instances, str | os.PathLike):
         return locate_data_set(instances, workspace).absolute()
     data_set = as_data_set(instances)
-    has_one_size = data_set.customers.min() == data_set.customers.max()
-    file = scratch / f"{file_stem(data_set.name)}{'.npz' if has_one_size else '.pkl'}"
-    write_data_set(file, data_set)
-    return file
+    return write_without_loss(scratch, file_stem(data_set.name), data_set)
 
 
 def _tell_of_trouble(outcome: BatchOutcome, kept: bool) -> None:

@@ -11,6 +11,7 @@ from cvrptui.api.workspace import current_workspace
 from cvrptui.experiment.storage.history import open_batch
 from cvrptui.formats.data_sets.reader import read_selection
 from cvrptui.formats.data_sets.tours import as_tours, read_tours
+from cvrptui.problem.arguments.values import as_switch
 from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.signatures import refusing_wrong_arguments
@@ -67,30 +68,43 @@ def check_saved_tours(
 
 @refusing_wrong_arguments
 def export_labels(
-    batch: str | Path, out: str | Path, *, solver: str | None = None, data_set: str | None = None
+    batch: str | Path,
+    out: str | Path,
+    *,
+    solver: str | None = None,
+    data_set: str | None = None,
+    float32: bool = False,
 ) -> Labels:
     """Write the best valid solution of each instance of a batch, as labels for supervised training.
 
     `batch` is named as for `load_results`. The ending of `out` picks the form: .npz, .npy, .pkl, .json, .txt
     for LEHD's form, or none for a folder of .sol files. `solver` takes the solutions of that solver alone.
-    `data_set` says which is meant if the batch has several.
+    `data_set` says which is meant if the batch has several. `float32` writes the instances of an .npz file
+    in single precision, which RL4CO needs.
 
     An instance without a valid solution keeps its place in the file with an empty tour, and gives a warning.
     """
-    labels = export_batch(batch, out, solver, data_set, current_workspace())
+    labels = export_batch(batch, out, solver, data_set, current_workspace(), as_switch(float32, "float32"))
     if labels.missing:
         warn_caller(describe_missing(labels))
     return labels
 
 
 def export_batch(
-    batch: str | Path, out: str | Path, solver: str | None, data_set: str | None, workspace: Path
+    batch: str | Path,
+    out: str | Path,
+    solver: str | None,
+    data_set: str | None,
+    workspace: Path,
+    float32: bool,
 ) -> Labels:
     """What `export_labels` and the command share."""
     for name, value in {"solver": solver, "data_set": data_set}.items():
         if not isinstance(value, str | None):
             raise wrong_argument(name, "a name", value)
-    return export_best(open_batch(as_path(batch, "batch"), workspace), as_path(out, "out"), solver, data_set)
+    return export_best(
+        open_batch(as_path(batch, "batch"), workspace), as_path(out, "out"), solver, data_set, float32
+    )
 
 
 def describe_missing(labels: Labels) -> str:

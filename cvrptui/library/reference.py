@@ -125,11 +125,11 @@ def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | Non
 
 
 def _file_reference(problem: Problem) -> Reference | None:
-    """A data set's own cost, which assumes exact distances and a free fleet."""
+    """A data set's own cost, which assumes the set's own rounding and a free fleet."""
     instance, stated = problem.instance, problem.instance.reference_cost
     if stated is None or stated.fingerprint != instance.fingerprint or instance.metric != "euclidean":
         return None
-    if problem.rounding != "exact" or problem.fleet.exact or problem.fleet.fewest:
+    if problem.rounding != instance.rounding or problem.fleet.exact or problem.fleet.fewest:
         return None
     return file_reference(instance.name, stated.cost)
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cvrptui.problem.arguments.values import copy_as_floats
 from cvrptui.problem.arrays import LARGEST_VALUE, BoolArray, FloatArray, IntArray, Routes, hash_numbers
+from cvrptui.problem.conventions import Rounding
 from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.giant_tours import split_giant_tour
 from cvrptui.problem.instance import Instance, ReferenceCost, checked_instance, plain_fingerprint
@@ -18,7 +19,7 @@ from cvrptui.problem.text import counted
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DataSet:
-    """Instances with exact Euclidean distances and a free fleet, counted from 0. They may differ in size.
+    """Instances with Euclidean distances and a free fleet, counted from 0. They may differ in size.
 
     The nodes of all instances stand one after another, each instance's depot first. Instance i has the rows
     from `starts[i]` up to `starts[i + 1]`. An `Instance` is made only when it is asked for.
@@ -33,6 +34,10 @@ class DataSet:
     tours: Sequence[IntArray] | None = None  # the file's own solutions, as giant tours
     source_file: str = ""  # the absolute path that it was read from, if any
     warnings: tuple[str, ...] = ()  # what was guessed while reading
+    rounding: Rounding = "exact"
+    stated_names: Sequence[str] = ()  # what the file calls each instance, if anything
+    max_distances: FloatArray | None = None  # one for each instance; infinite for one without a limit
+    open_routes: BoolArray | None = None  # one for each instance
 
     def __post_init__(self) -> None:
         if not len(self):
@@ -129,18 +134,29 @@ class DataSet:
         index = self._position(index)
         demands, capacity, coordinates = self._data_of(index)
         cost = self.cost_of(index)
-        return checked_instance(
+        instance = checked_instance(
             demands=demands,
             capacity=capacity,
             coordinates=coordinates,
             name=self.name_of(index),
             source_file=self.source_file,
             warnings=self.warnings,
+            rounding=self.rounding,
+            stated_name=self.stated_names[index] if self.stated_names else "",
             reference_cost=None if cost is None else ReferenceCost(cost, self.fingerprint_of(index)),
         )
+        return self._with_rules(instance, index)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether coordinates, demands and capacities say all that there is to say about the instances."""
+        has_rules = self.max_distances is not None or self.open_routes is not None
+        return self.rounding == "exact" and not has_rules and not self.stated_names
 
     def fingerprint_of(self, index: int) -> str:
-        """That of `instance(index)`, without making it."""
+        """That of `instance(index)`. It takes no time in a plain set."""
+        if not self.is_plain:
+            return self._with_rules(Instance(*self._data_of(self._position(index))), index).fingerprint
         return plain_fingerprint(*self._data_of(self._position(index)))
 
     def cost_of(self, index: int) -> float | None:
@@ -155,7 +171,16 @@ class DataSet:
     @cached_property
     def digest(self) -> str:
         """A hash of the instances. The file's name, form and reference costs do not affect it."""
-        return hash_numbers([[len(self)], self.starts, self.capacities, self.demands, self.coordinates])
+        data = [self.starts, self.capacities, self.demands, self.coordinates]
+        rules = [rule for rule in (self.max_distances, self.open_routes) if rule is not None]
+        return hash_numbers([[len(self)], *data, *rules])
+
+    def _with_rules(self, instance: Instance, index: int) -> Instance:
+        if self.max_distances is not None and (limit := self.max_distances.item(index)) != np.inf:
+            instance = replace(instance, max_distance=limit)
+        if self.open_routes is not None and self.open_routes[index]:
+            instance = replace(instance, open_routes=True)
+        return instance
 
     def _data_of(self, index: int) -> tuple[FloatArray, float, FloatArray]:
         nodes = slice(self.starts.item(index), self.starts.item(index + 1))
@@ -189,7 +214,7 @@ class DataSet:
 
 
 def fits_in_data_set(instance: Instance) -> bool:
-    """Whether the instance would be the same problem in a data set, which has no rounding and no rules."""
+    """Whether the instance would be the same problem in a plain data set, without rounding or rules."""
     points = instance.coordinates
     if points is None or points.shape[1] != 2 or instance.vehicles is not None:
         return False

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cvrptui.experiment.scoring import mean_of, mean_of_all
+from cvrptui.formats.data_sets.best_start import best_start, describe_choice
 from cvrptui.formats.data_sets.tours import MissingTourError, SavedTours
-from cvrptui.formats.solution import WrittenSolution
 from cvrptui.library.loading import load_member
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.checker import check
@@ -32,6 +32,7 @@ class ToursAudit:
     missing: dict[str, str] = field(repr=False)  # why each such instance has no tour
     wrong_costs: dict[str, str] = field(repr=False)  # valid tours that do not cost what their file states
     costs: list[float | None] = field(repr=False)  # in the set's order; None without a valid tour
+    starts: int = 1  # the most tours that the file has for one instance; the best valid one counts
 
     @property
     def ok(self) -> bool:
@@ -48,6 +49,7 @@ class _Finding(NamedTuple):
     infeasible: str | None = None
     missing: str | None = None
     wrong_cost: str | None = None
+    starts: int = 1
 
 
 def audit_tours(
@@ -71,6 +73,7 @@ def audit_tours(
         missing=by_name(lambda finding: finding.missing),
         wrong_costs=by_name(lambda finding: finding.wrong_cost),
         costs=costs,
+        starts=max(finding.starts for finding in findings.values()),
     )
 
 
@@ -78,15 +81,17 @@ def _judge(data_set: DataSet, index: int, tours: SavedTours, first: int, options
     problem, reference = apply_conventions(load_member(data_set, index, options), options)
     key = index if tours.by_name else index - first, data_set.name_of(index)
     try:
-        routes = tours.routes_of(*key)
+        starts = tours.starts_of(*key)
     except MissingTourError as error:
         return _Finding(missing=str(error))
     except InputError as error:
         return _Finding(infeasible=str(error))
-    verdict, solution = check(problem, routes), WrittenSolution(routes, tours.cost_of(*key))
+    solution = best_start(problem, starts)
+    verdict = check(problem, solution.routes)
     if verdict.violations:
-        return _Finding(infeasible="; ".join(verdict.violations))
-    finding = _Finding(verdict.cost, reference.gap(verdict.cost) if reference else None)
+        choice = [describe_choice(len(starts), is_valid=False)] if len(starts) > 1 else []
+        return _Finding(infeasible="; ".join(choice + verdict.violations), starts=len(starts))
+    finding = _Finding(verdict.cost, reference.gap(verdict.cost) if reference else None, starts=len(starts))
     if solution.stated_cost is None or solution.agrees_with(verdict.cost):
         return finding
     stated = format_amount(solution.stated_cost)
@@ -97,6 +102,8 @@ def _lines(audit: ToursAudit) -> Iterator[str]:
     yield f"data set   {audit.data_set}: {audit.instances:,} checked"
     infeasible, missing = len(audit.infeasible), len(audit.missing)
     yield f"tours      {audit.valid:,} valid, {infeasible:,} infeasible, {missing:,} missing"
+    if audit.starts > 1:
+        yield f"starts     each tour is {describe_choice(audit.starts, is_valid=True)}"
     scope = "" if audit.mean_cost is not None else f" over the {audit.valid:,} valid only, not the whole set"
     if audit.mean_cost_of_valid is not None:
         yield f"mean cost  {audit.mean_cost_of_valid:.4f}{scope}"

@@ -134,3 +134,47 @@ def test_the_manual_leads_from_saved_tours_to_a_latex_table():
     mean_cost = cvrptui.check_tours("cvrp100.npz#0-3", "tours.npy").mean_cost
     assert re.search(rf"my-model & {mean_cost:.3f}", Path("table.tex").read_text(encoding="utf-8"))
     assert cvrptui.check_tours("labels.txt", "labels.npz").mean_cost < mean_cost
+
+
+def test_of_several_starts_the_best_valid_one_counts():
+    starts = np.array([[APART, TOGETHER, [1, 0, 0, 0]]] * 4)
+    np.save("starts.npy", starts)
+    done = run_command("check", "set.npz", "starts.npy")
+    assert done.returncode == 0
+    assert "the best valid one of 3 starts" in done.stdout
+    judged("starts")
+    rows = cvrptui.load_results("latest").sort("instance")
+    assert rows["cost"].to_list() == [12, 12, 12, 14]
+    assert set(rows["note"]) == {"the best valid one of 3 starts"}
+    mirrored = cvrptui.check_tours("set.npz", np.stack([starts, starts], axis=1))
+    assert (mirrored.starts, mirrored.costs) == (6, [12, 12, 12, 14])
+
+
+def test_each_start_is_held_to_its_own_stated_cost():
+    audit = cvrptui.check_tours(
+        "set.npz", {"actions": [[APART, TOGETHER]] * 4, "reward": [[-14, -12]] * 2 + [[-14, -11]] * 2}
+    )
+    assert (audit.valid, list(audit.wrong_costs)) == (4, ["set#2"])
+
+
+def test_starts_of_which_none_is_valid_are_infeasible():
+    audit = cvrptui.check_tours("set.npz", [[TOGETHER, [2, 1, 0, 0]]] * 4)
+    assert audit.infeasible["set#3"].startswith("none of 2 starts is valid; route 1 carries 2")
+
+
+def test_a_route_that_repeats_a_customer_is_no_further_start():
+    audit = cvrptui.check_tours("set.npz", [[[1, 2], [2]]] * 4)
+    assert (audit.valid, audit.starts) == (0, 1)
+
+
+def test_sets_and_labels_can_be_written_in_the_single_precision_of_rl4co():
+    generate = ["instances", "generate", "20", "--recipe", "uniform", "--count", "3", "--float32", "--out"]
+    assert run_command(*generate, "single.npz").returncode == 0
+    made = cvrptui.generate_data_set(20, 3, float32=True)
+    assert cvrptui.read_data_set("single.npz").digest == made.digest
+    judged("valid")
+    assert run_command("export", "latest", "--out", "labels.npz", "--float32").returncode == 0
+    for file in ("single.npz", "labels.npz"):
+        with np.load(file) as arrays:
+            assert {arrays[key].dtype.name for key in ("depot", "locs", "demand", "capacity")} == {"float32"}
+    assert "only for an .npz file" in run_command(*generate, "single.pkl").stderr

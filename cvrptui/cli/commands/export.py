@@ -27,6 +27,9 @@ def export(
     data_set: Annotated[
         str | None, typer.Option(metavar="NAME", help="The data set to export, if the batch has several.")
     ] = None,
+    float32: Annotated[
+        bool, typer.Option("--float32", help="Write an .npz file in single precision, which RL4CO needs.")
+    ] = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Write the best valid solution of each instance of a batch, as labels for supervised training.
@@ -36,7 +39,7 @@ def export(
     """
     from cvrptui.api.tours import describe_missing, export_batch
 
-    labels = export_batch(batch, out, solver, data_set, workspace)
+    labels = export_batch(batch, out, solver, data_set, workspace, float32)
     written = labels.instances - len(labels.missing)
     say(f"Wrote {counted(written, 'label')} to {out}. The mean cost is {labels.mean_cost:.4f}.")
     if labels.missing:

@@ -142,6 +142,9 @@ def generate(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default a file in instances/. '-' prints it.")
     ] = None,
+    float32: Annotated[
+        bool, typer.Option("--float32", help="Write an .npz file in single precision, which RL4CO needs.")
+    ] = False,
     workspace: WorkspaceOption = Path(),
 ) -> None:
     """Make an instance or a data set, and print its path.
@@ -161,7 +164,9 @@ def generate(
         "capacity": capacity,
     }
     if out and out.suffix.lower() in DATA_SET_SUFFIXES:
-        _save_data_set(out, customers, 1 if count is None else count, seed, recipe, choices)
+        _save_data_set(out, customers, 1 if count is None else count, seed, recipe, choices, float32)
+    elif float32:
+        raise InputError("with --float32, --out must name an .npz file.")
     elif count is not None:
         if out is None or out == Path("-") or (out.suffix and not out.is_dir()):
             raise InputError(
@@ -179,7 +184,7 @@ def generate(
 
 
 def _save_data_set(
-    path: Path, customers: int, count: int, seed: int, recipe: str, choices: dict[str, Any]
+    path: Path, customers: int, count: int, seed: int, recipe: str, choices: dict[str, Any], float32: bool
 ) -> None:
     from cvrptui.formats.atomic import make_folder
     from cvrptui.formats.data_sets.writing import write_data_set
@@ -187,7 +192,7 @@ def _save_data_set(
 
     data_set = generate_set(customers, count, seed, recipe, **choices)
     make_folder(path.parent)
-    write_data_set(path, data_set)
+    write_data_set(path, data_set, float32)
     for warning in data_set.warnings:
         say(f"warning: {warning} A folder of .vrp files, as with --out {path.stem}, keeps it too.")
 

@@ -6,6 +6,7 @@ from cvrptui.experiment.plan.planned import Run
 from cvrptui.experiment.plan.saved_tours import SolverTours
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunDetails, RunRow
+from cvrptui.formats.data_sets.best_start import best_start, describe_choice
 from cvrptui.formats.data_sets.tours import MissingTourError
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.external.saved_tours import check_saved_tour
@@ -17,7 +18,12 @@ def judge_saved_tour(run: Run, problem: Problem, saved: SolverTours) -> tuple[Ru
     tours, seconds = saved.tours, saved.seconds_each
     place = (saved.position(run.instance), run.instance.name)
     try:
-        attempt = check_saved_tour(problem, tours.routes_of(*place), tours.cost_of(*place), seconds or 0.0)
+        starts = tours.starts_of(*place)
+        best = best_start(problem, starts)
+        attempt = check_saved_tour(problem, best.routes, best.stated_cost, seconds or 0.0)
+        if len(starts) > 1:
+            choice = describe_choice(len(starts), attempt.status == "ok")
+            attempt.note = "; ".join(filter(None, [choice, attempt.note]))
     except MissingTourError as error:
         attempt = Attempt("no_tour", str(error))
         if seconds and (tours.by_name or not saved.has_place_for(run.instance)):

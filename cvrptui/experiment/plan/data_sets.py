@@ -57,7 +57,7 @@ def member_problem(data: DataSet, member: PlannedInstance) -> Problem:
 def plan_members(selection: SetSelection) -> list[PlannedInstance]:
     data, indices = selection.data, selection.indices
     first = _plan_member(selection, indices[0])
-    if not _is_as_in_file(first):
+    if not data.is_plain or not _is_as_in_file(first):
         return [first, *(_plan_member(selection, index) for index in indices[1:])]
     # Making an Instance of each would take seconds, and without options the file says all that is needed.
     customers = data.customers.tolist()

@@ -1,10 +1,8 @@
 """How a batch stores a data set's members: as a few lists in its manifest, and one copy of their data."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache
-from io import BytesIO
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, short_hash
+from cvrptui.formats.data_sets.own_form import pack_own_form, unpack_own_form
 from cvrptui.library.reference import FILE_SET, Reference
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.data_set import DataSet
 
 Record = dict[str, Any]
-
-_ARRAYS = ("coordinates", "demands", "starts", "capacities", "costs")
 
 
 def fold_plan(plan: Plan) -> Record:
@@ -46,18 +43,14 @@ def set_copy_path(folder: Path, file: str) -> Path:
 
 def pack_data_set(data: DataSet, indices: Sequence[int]) -> bytes:
     """Of the instances that are not among `indices` only the depot is kept, so that no index changes."""
-    arrays: dict[str, Any] = {name: array for name in _ARRAYS if (array := getattr(data, name)) is not None}
     wanted = np.zeros(len(data), dtype=bool)
     wanted[indices] = True
     if not wanted.all():
         nodes = np.repeat(wanted, data.customers + 1)
         nodes[data.starts[:-1]] = True
         starts = np.concatenate([[0], np.cumsum(data.customers * wanted + 1)])
-        arrays |= {"coordinates": data.coordinates[nodes], "demands": data.demands[nodes], "starts": starts}
-    rest = json.dumps({"name": data.name, "warnings": data.warnings})
-    packed = BytesIO()
-    np.savez(packed, rest=np.frombuffer(rest.encode(), np.uint8), **arrays)
-    return packed.getvalue()
+        data = replace(data, coordinates=data.coordinates[nodes], demands=data.demands[nodes], starts=starts)
+    return pack_own_form(data)
 
 
 def read_set_copy(path: Path) -> DataSet:
@@ -69,9 +62,7 @@ def read_set_copy(path: Path) -> DataSet:
 def _read_version(path: Path, version: tuple[int, ...]) -> DataSet:
     """`version` makes the cache miss once a continued batch has replaced the copy."""
     with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-        arrays = dict(stored)
-    rest = json.loads(arrays.pop("rest").tobytes())
-    return DataSet(rest["name"], **arrays, warnings=tuple(rest["warnings"]))
+        return unpack_own_form(stored)
 
 
 def _fold_members(members: list[PlannedInstance]) -> Record:

@@ -65,8 +65,8 @@ class Npz(Mapping[str, NDArray[Any]]):
         self._source = source
         try:
             self._archive = zipfile.ZipFile(io.BytesIO(data))
-        except Exception as error:  # a damaged directory raises errors of many kinds
-            raise self._damaged(error) from None
+        except Exception:  # a damaged directory raises errors of many kinds
+            raise self._damaged() from None
         self._members = {member.filename.removesuffix(".npy"): member for member in self._archive.infolist()}
         if any(name.endswith("/data.pkl") for name in self._members):
             raise InputError(
@@ -97,9 +97,9 @@ class Npz(Mapping[str, NDArray[Any]]):
         try:
             with self._archive.open(member) as stream:
                 data = read_at_most(stream, member.file_size + 1)
-        except Exception as error:
-            raise self._damaged(error) from None
+        except Exception:
+            raise self._damaged() from None
         return read_npy(data, f"{self._source}: {quoted(name)}")
 
-    def _damaged(self, error: Exception) -> InputError:
-        return InputError(f"{self._source}: this .npz file is damaged ({error!s:.80}). Get it again.")
+    def _damaged(self) -> InputError:
+        return InputError(f"{self._source}: this .npz file is damaged or cut short. Get it again.")

@@ -1,4 +1,7 @@
-"""The text form of LEHD (Luo et al., 2023): a line for each instance, with its cost and its solution."""
+"""The text form of LEHD (Luo et al., 2023): a line for each instance, with its cost and its solution.
+
+Its file of CVRPLIB's instances has each line as a Python list, which starts with the instance's name.
+"""
 
 import io
 import re
@@ -19,15 +22,19 @@ from cvrptui.problem.text import quoted
 # The depot's x tells it from a customer list whose first column is called depot.
 LEHD_START = re.compile(
     rb'(?:\xef\xbb\xbf)?[\s"]*+depot[ ",;\t]++[-+.\d][^\r\n]{1,100}?[ ",;\t]customer[ ",;\t]'
+    rb"""|(?:\xef\xbb\xbf)?\s*+\[\s*+['"]name['"]\s*+,[^\r\n]{1,200}?['"]depot['"]"""
 )
 
 _AS_PLAIN_COMMAS = bytes.maketrans(b';\t"', b",, ")  # for a file that a spreadsheet has saved
+_NAMED_LINE = re.compile(r"\[['\s]*+name['\s]*+,(?P<name>[^,]*+),(?P<fields>.*?)(?P<end>end['\s]*+)?\]?")
 _KEYWORDS = ("depot", "customer", "capacity", "demand", "cost", "node_flag")
 
 
 def read_lehd(data: bytes, name: str, source: str) -> DataSet:
-    records, costs, tours = [], [], []
-    for place, line in numbered_lines(data, source):
+    records, costs, tours, names = [], [], [], []
+    for place, text in numbered_lines(data, source):
+        stated_name, line = _split_name(text, place)
+        names.append(stated_name)
         fields = split_fields(line)
         if missing := [keyword for keyword in _KEYWORDS[:4] if keyword not in fields]:
             raise InputError(f"{place}: the line has no {missing[0]!r}. Is it cut short?")
@@ -37,10 +44,14 @@ def read_lehd(data: bytes, name: str, source: str) -> DataSet:
         records.append((depot, points.reshape(-1, 2), demands, capacity))
         costs.append(stated_cost(fields, place))
         tours.append(flagged_tour(fields.get("node_flag", ""), place))
+    # CVRPLIB's costs are for rounded distances, which is why they are whole.
+    is_rounded = any(names) and all(cost.is_integer() and cost > 0 for cost in costs)
     return replace(
         from_records(records, name, source),
         costs=None if np.isnan(costs).all() else np.array(costs),
         tours=tours if any(map(len, tours)) else None,
+        rounding="round" if is_rounded else "exact",
+        stated_names=tuple(names) if any(names) else (),
     )
 
 
@@ -81,9 +92,9 @@ def parse_numbers(text: str, place: str) -> FloatArray:
             return np.array(from_json(f"[{text}]"), dtype=np.float64)
     try:
         return np.array(text.split(","), dtype=np.float64)
-    except ValueError as error:
-        word = str(error).partition(": ")[2].strip("'")
-        raise InputError(f"{place}: {quoted(word)} is not a number.") from None
+    except ValueError:
+        word = next((word for word in text.split(",") if not _is_number(word)), text)
+        raise InputError(f"{place}: {quoted(word.strip())} is not a number.") from None
 
 
 def stated_cost(fields: dict[str, str], place: str) -> float:
@@ -104,6 +115,24 @@ def flagged_tour(text: str, place: str) -> IntArray:
             "flags of 0 or 1."
         )
     return tour_from_flags(order.astype(np.int32), flags.astype(np.int32))
+
+
+def _split_name(line: str, place: str) -> tuple[str, str]:
+    """The instance's name, if the line is a list that has one, and the rest as a plain line."""
+    named = _NAMED_LINE.fullmatch(line)
+    if named is None:
+        return "", line
+    if not named["end"] and not line.endswith("]"):
+        raise InputError(f"{place}: the line has no 'end'. Is it cut short?")
+    return named["name"].strip("' "), named["fields"].replace("'", "")
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
 
 
 def _whole_if_it_is(amount: float) -> float:

@@ -1,4 +1,4 @@
-"""The forms of RL4CO and BQ-NCO: an array for each part of the data, with a row for each instance."""
+"""The forms of RL4CO, RouteFinder, BQ-NCO, L2D and POMO: named arrays, with a row for each instance."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,32 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray, as_floats
+from cvrptui.formats.data_sets.rule_arrays import (
+    RULE_KEYS,
+    find_array,
+    refuse_backhauls,
+    refuse_unsupported_rules,
+    with_route_rules,
+)
+from cvrptui.formats.data_sets.shares import LARGEST_SHARE, with_capacities, with_shares_multiplied_out
+from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import quoted, quoted_list
+from cvrptui.problem.text import quoted_list
 
-COORDINATE_KEYS = ("locs", "coords", "loc")
-_DEMAND_KEYS = ("demand", "demands")
+_COORDINATE_KEYS = ("locs", "coords", "loc", "nodes", "node_xy", "depot_node_xy")
+_DEPOT_KEYS = ("depot", "depot_xy")
+_DEMAND_KEYS = ("demand", "demands", "demand_linehaul", "node_demand", "depot_node_demand")
 _CAPACITY_KEYS = ("capacity", "capacities", "vehicle_capacity")
 _COST_KEYS = ("tour_lens", "cost", "costs")
-# Arrays of richer problems. To leave them out would be to solve another problem without saying so.
-_UNSUPPORTED = {
-    "time_windows": "time windows",
-    "demand_backhaul": "backhauls",
-    "distance_limit": "length limits in the file",
-    "open_route": "open routes in the file",
-    "prize": "prizes",
-    "dist_matrices": "distance matrices in a data set",
-    "distance_matrix": "distance matrices in a data set",
+_UNSCALED_CAPACITY_KEYS = ("capacity_original",)
+# Solutions and their statistics, which say nothing about the problem.
+_SOLUTION_KEYS = ("tours", "routes", "dists", "times", "via_depots", "reorder")
+_KNOWN_KEYS = {
+    *_COORDINATE_KEYS,
+    *_DEPOT_KEYS,
+    *_DEMAND_KEYS,
+    *_CAPACITY_KEYS,
+    *_UNSCALED_CAPACITY_KEYS,
+    *_COST_KEYS,
+    *_SOLUTION_KEYS,
+    *RULE_KEYS,
 }
 
 
 def from_named_arrays(arrays: Mapping[Any, Any], name: str, source: str) -> DataSet:
-    for key, feature in _UNSUPPORTED.items():
-        if key in arrays:
-            raise InputError(f"{source}: it has the array {key!r}, but {feature} are not supported.")
-    points, demands = (_find(arrays, keys, source) for keys in (COORDINATE_KEYS, _DEMAND_KEYS))
+    refuse_unsupported_rules(arrays, source)
+    points, demands = (find_array(arrays, keys, source) for keys in (_COORDINATE_KEYS, _DEMAND_KEYS))
     if points is None or demands is None:
         raise InputError(
             f"{source}: a data set needs the arrays 'depot', 'locs' and 'demand', or 'coords' and 'demands'. "
@@ -41,14 +51,19 @@ def from_named_arrays(arrays: Mapping[Any, Any], name: str, source: str) -> Data
         raise InputError(
             f"{source}: the coordinates must have the shape (instances, nodes, 2), not {points.shape}."
         )
-    if (depots := _find(arrays, ("depot",), source)) is not None:
+    refuse_backhauls(demands, source)
+    if (depots := find_array(arrays, _DEPOT_KEYS, source)) is not None:
+        if depots.ndim == 3 and depots.shape[1] > 1 and depots.shape[2] == 2:
+            raise InputError(f"{source}: an instance has several depots, which are not supported.")
         if depots.shape not in ((len(points), 2), (len(points), 1, 2)):
-            raise InputError(f"{source}: 'depot' must have the shape {(len(points), 2)}, not {depots.shape}.")
+            raise InputError(
+                f"{source}: the depots must have the shape {(len(points), 2)}, not {depots.shape}."
+            )
         points = np.concatenate([depots.reshape(-1, 1, 2), points], axis=1)
     elif _ends_at_depot(points, demands):
         points, demands = points[:, :-1], demands[:, :-1]
-    capacities = _find(arrays, _CAPACITY_KEYS, source)
-    if capacities is None and demands.max(initial=0) > 1 + 1e-6:
+    capacities = find_array(arrays, _CAPACITY_KEYS, source)
+    if capacities is None and demands.max(initial=0) > LARGEST_SHARE:
         raise InputError(
             f"{source}: there is no array 'capacity', so demands must be shares of 1, but the largest is "
             f"{demands.max():g}. Save the capacity with them."
@@ -57,34 +72,50 @@ def from_named_arrays(arrays: Mapping[Any, Any], name: str, source: str) -> Data
         points,
         demands,
         1.0 if capacities is None else capacities,
-        costs=_find(arrays, _COST_KEYS, source),
+        costs=find_array(arrays, _COST_KEYS, source),
         name=name,
     )
-    return _with_own_tours(_with_shares_multiplied_out(data_set, source), arrays)
+    if unknown := [str(key) for key in arrays if key not in _KNOWN_KEYS]:
+        warning = f"{source}: these arrays are not used, nor any rule in them: {quoted_list(unknown)}."
+        data_set = replace(data_set, warnings=(warning,))
+    data_set = with_route_rules(_with_amounts(data_set, arrays, source), arrays, source)
+    return _with_own_tours(data_set, arrays)
 
 
-def to_named_arrays(data_set: DataSet, source: str) -> dict[str, Any]:
-    """RL4CO's form, in double precision so that nothing is lost."""
+def to_named_arrays(data_set: DataSet, source: str, float32: bool = False) -> dict[str, Any]:
+    """RL4CO's form. Double precision loses nothing, but RL4CO's models run only on `float32`."""
     if np.ptp(data_set.customers):
         raise InputError(f"{source}: an .npz file needs instances of one size. Save these as a .pkl file.")
+    if float32:
+        data_set = in_single_precision(data_set, source)
     points = data_set.coordinates.reshape(len(data_set), -1, 2)
-    return {
+    arrays = {
         "depot": points[:, 0],
         "locs": points[:, 1:],
         "demand": data_set.demands.reshape(len(data_set), -1)[:, 1:],
         "capacity": data_set.capacities,
     }
+    return {key: array.astype(np.float32) for key, array in arrays.items()} if float32 else arrays
 
 
-def _find(arrays: Mapping[Any, Any], keys: tuple[str, ...], source: str) -> FloatArray | None:
-    key = next((key for key in keys if key in arrays), None)
-    if key is None:
-        return None
-    value = arrays[key]
-    try:
-        return as_floats(value)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{source}: {quoted(key)} must be an array of numbers.") from None
+def in_single_precision(data_set: DataSet, source: str) -> DataSet:
+    if data_set.capacities.max() > 2**24:
+        raise InputError(f"{source}: float32 would round loads above 16,777,216. Save these without it.")
+    rounded: dict[str, Any] = {
+        name: getattr(data_set, name).astype(np.float32) for name in ("coordinates", "demands", "capacities")
+    }
+    return replace(data_set, **rounded)
+
+
+def _with_amounts(data_set: DataSet, arrays: Mapping[Any, Any], source: str) -> DataSet:
+    """RouteFinder states the capacity that it has divided by. In other files, shares can only be guessed."""
+    unscaled = find_array(arrays, _UNSCALED_CAPACITY_KEYS, source)
+    if unscaled is None:
+        return with_shares_multiplied_out(data_set, source)
+    if unscaled.size != len(data_set) or not ((unscaled > 0) & np.isfinite(unscaled)).all():
+        raise InputError(f"{source}: 'capacity_original' must have a number above 0 for each instance.")
+    shares = data_set.demands / np.repeat(data_set.capacities, data_set.customers + 1)
+    return with_capacities(data_set, shares, unscaled.ravel())
 
 
 def _with_own_tours(data_set: DataSet, arrays: Mapping[Any, Any]) -> DataSet:
@@ -104,19 +135,3 @@ def _ends_at_depot(points: FloatArray, demands: FloatArray) -> bool:
     if points.shape[1] < 2 or demands.shape != points.shape[:2]:
         return False
     return np.array_equal(points[:, 0], points[:, -1]) and not demands[:, -1].any()
-
-
-def _with_shares_multiplied_out(data_set: DataSet, source: str) -> DataSet:
-    """RL4CO's generator divides the demands by the capacity, and yet saves that capacity beside them."""
-    shares, capacities = data_set.demands, data_set.capacities
-    if shares.max() > 1 or capacities.min() <= 1 or (shares == np.floor(shares)).all():
-        return data_set
-    demands = shares * np.repeat(capacities, data_set.customers + 1)
-    one_vehicle_suffices = (np.add.reduceat(shares, data_set.starts[:-1]) <= capacities).all()
-    if not one_vehicle_suffices or np.abs(demands - demands.round()).max() > 1e-4:
-        return data_set
-    warning = (
-        f"{source}: the demands are read as shares of the capacity, since otherwise one vehicle would serve "
-        "every instance."
-    )
-    return replace(data_set, demands=demands.round(), warnings=(warning,))

@@ -11,8 +11,10 @@ from cvrptui.formats.containers.numpy_files import ZIP_START, Npz
 from cvrptui.formats.containers.pickles import PICKLE_START, read_pickle
 from cvrptui.formats.data_sets.lehd import LEHD_START, read_lehd
 from cvrptui.formats.data_sets.named_arrays import from_named_arrays
+from cvrptui.formats.data_sets.own_form import is_own_form, unpack_own_form
 from cvrptui.formats.data_sets.records import from_records
 from cvrptui.formats.data_sets.selection import selected_indices, split_selection
+from cvrptui.formats.data_sets.shares import with_shares_multiplied_out
 from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.limits import MAX_DATA_SET_BYTES
 from cvrptui.problem.data_set import DataSet
@@ -22,13 +24,14 @@ from cvrptui.problem.options import OPTIONS, ProblemOptions, options_for
 
 DATA_SET_SUFFIXES = (".pkl", ".pickle", ".npz")  # LEHD's .txt is told from other text by its first words
 
+_TORCH_SUFFIXES = (".pt", ".pth")  # refused, with advice on how to save such a set
 _SAMPLE_BYTES = 256
 
 
 def is_data_set(path: str | os.PathLike[str]) -> bool:
     """A quick look at the name and the first bytes. A selection, as in set.pkl#17, is passed over."""
     file = Path(split_selection(path).file)
-    if file.suffix.lower() in DATA_SET_SUFFIXES:
+    if file.suffix.lower() in DATA_SET_SUFFIXES + _TORCH_SUFFIXES:
         return True
     try:
         if not file.is_file():  # a pipe can be read only once
@@ -90,9 +93,14 @@ def parse_data_set(data: bytes, source: str) -> DataSet:
     """As `read_data_set`, for the content of a file that messages call `source`."""
     name = Path(source).stem
     if LEHD_START.match(data):
-        return read_lehd(data, name, source)
+        return with_shares_multiplied_out(read_lehd(data, name, source), source)
     if data.startswith(ZIP_START):
-        return from_named_arrays(Npz(data, source), name, source)
+        arrays = Npz(data, source)
+        return (
+            _from_own_form(arrays, name, source)
+            if is_own_form(arrays)
+            else from_named_arrays(arrays, name, source)
+        )
     if not PICKLE_START.match(data):
         raise InputError(
             f"{source}: this is not a data set. One is a pickle of protocol 2 to 5, an .npz file, or text "
@@ -102,8 +110,15 @@ def parse_data_set(data: bytes, source: str) -> DataSet:
     if isinstance(content, dict):
         return from_named_arrays(content, name, source)
     if isinstance(content, list | tuple):
-        return from_records(content, name, source)
+        return with_shares_multiplied_out(from_records(content, name, source), source)
     raise InputError(f"{source}: this pickle must hold a list of instances, not {type(content).__name__}.")
+
+
+def _from_own_form(arrays: Npz, name: str, source: str) -> DataSet:
+    try:
+        return replace(unpack_own_form(arrays), name=name)
+    except (ValueError, TypeError, LookupError):
+        raise InputError(f"{source}: this copy of a data set is damaged.") from None
 
 
 @lru_cache(maxsize=1)

@@ -39,15 +39,16 @@ def unwrap(entry: Any) -> SavedTour:
     return SavedTour(entry)
 
 
-def parse_tour(tour: Any, place: str) -> Routes:
-    """The routes, of which there are none if the tour is only padding. The checker judges their numbers."""
+def parse_starts(tour: Any, place: str) -> list[Routes]:
+    """The routes of the tour, or of each start if it has several. The checker judges their numbers.
+
+    A start that is only padding has no routes.
+    """
     if not is_sequence(tour):
         raise InputError(f"{place}: this is of the type {type(tour).__name__}. {_FORMS}")
-    if not len(tour) or not is_sequence(tour[0]):
-        return split_giant_tour(_nodes(tour, place))
-    if (flagged := _flagged_order(tour)) is not None:
-        return split_giant_tour(tour_from_flags(*flagged.T.astype(np.int64)).tolist())
-    return [route for part in tour for route in split_giant_tour(_nodes(part, place))]
+    if _depth(tour) > 2:  # starts that are lists of routes, or the starts of each mirror image of an instance
+        return [start for part in tour for start in _parse_rows(part, place)]
+    return _parse_rows(tour, place)
 
 
 def first_of(mapping: Mapping[Any, Any], keys: tuple[str, ...]) -> Any:
@@ -62,6 +63,31 @@ def finite_number(value: object) -> float | None:
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
         value = value.item()
     return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
+
+
+def _depth(tour: Any) -> int:
+    depth = 0
+    while is_sequence(tour) and len(tour):
+        depth, tour = depth + 1, tour[0]
+    return depth
+
+
+def _parse_rows(tour: Any, place: str) -> list[Routes]:
+    if not is_sequence(tour) or not len(tour) or not is_sequence(tour[0]):
+        return [split_giant_tour(_nodes(tour, place))]
+    if (flagged := _flagged_order(tour)) is not None:
+        return [split_giant_tour(tour_from_flags(*flagged.T.astype(np.int64)).tolist())]
+    rows = [_nodes(row, place) for row in tour]
+    if _are_starts(rows):
+        return list(map(split_giant_tour, rows))
+    return [[route for row in rows for route in split_giant_tour(row)]]
+
+
+def _are_starts(rows: list[list[int]]) -> bool:
+    """Each start visits every customer. Of the routes of one solution, no two can have most of them."""
+    visited = [set(row) - {0} for row in rows]
+    customers = len(set().union(*visited))
+    return sum(2 * len(each) > customers for each in visited) > 1
 
 
 def _nodes(values: Any, place: str) -> list[int]:

@@ -3,10 +3,9 @@
 A fault in one tour is raised only when that tour is asked for, so that the others still count.
 """
 
-import json
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,15 +25,16 @@ from cvrptui.formats.data_sets.tour_forms import (
     finite_number,
     first_of,
     is_sequence,
-    parse_tour,
+    parse_starts,
     unwrap,
 )
+from cvrptui.formats.data_sets.tour_text import parse_tour_text
 from cvrptui.formats.decoding import decode, read_bytes
-from cvrptui.formats.limits import MAX_DATA_SET_BYTES, MAX_NODES
-from cvrptui.formats.solution import read_solution
-from cvrptui.problem.arrays import Routes, as_floats
+from cvrptui.formats.limits import MAX_DATA_SET_BYTES
+from cvrptui.formats.solution import WrittenSolution, read_solution
+from cvrptui.problem.arrays import FloatArray, as_floats
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import counted, quoted, quoted_list
+from cvrptui.problem.text import counted, quoted_list
 
 _NUMBERED = re.compile(r"(|.*[#_-])([0-9]{1,18})")  # as in 17, set#17 or tour_0017
 
@@ -52,11 +52,11 @@ class SavedTours:
         entries: Sequence[Any],
         *,
         names: Sequence[str] | None = None,
-        costs: Sequence[float] | None = None,
+        costs: FloatArray | None = None,
         seconds: float | None = None,
         files: Sequence[Path] = (),
     ) -> None:
-        """An entry may be a function that reads it."""
+        """An entry may be a function that reads it. `costs` has a row for each entry."""
         self.source, self._entries, self._costs = source, entries, costs
         self.seconds = seconds  # the time that the file states for all of them
         self.files = list(files) or [Path(source)]
@@ -67,29 +67,23 @@ class SavedTours:
     def __len__(self) -> int:
         return len(self._entries)
 
-    def routes_of(self, index: int, name: str = "") -> Routes:
-        """Raises MissingTourError if there is no tour, and InputError if it cannot be read."""
+    def starts_of(self, index: int, name: str = "") -> list[WrittenSolution]:
+        """The instance's tour, or one for each start of a model that made several. Nothing has checked them.
+
+        Raises MissingTourError if there is no tour, and InputError if it cannot be read.
+        """
         position, instance = self._position(index, name), name or f"instance {index}"
         if position is None:
             raise MissingTourError(
                 f"{self.source} has {counted(len(self), 'tour')}, but none for {instance}."
             )
-        place, tour = f"{self.source}: the tour of {instance}", self._saved(position).tour
-        if tour is None or not (routes := parse_tour(tour, place)):
+        place, saved = f"{self.source}: the tour of {instance}", _open_entry(self._entries[position])
+        if saved.tour is None or not any(starts := parse_starts(saved.tour, place)):
             raise MissingTourError(f"{place} is empty.")
-        return routes
-
-    def cost_of(self, index: int, name: str = "") -> float | None:
-        """The cost that the file states, which nothing has checked."""
-        position = self._position(index, name)
-        if position is None:
-            return None
-        if self._costs is not None:
-            return finite_number(self._costs[position])
-        try:
-            return self._saved(position).cost
-        except InputError:
-            return None
+        costs = [saved.cost] if self._costs is None else list(map(finite_number, self._costs[position]))
+        if len(costs) != len(starts):  # only the best tour was kept, or only the best cost
+            costs = [min((cost for cost in costs if cost is not None), default=None)] * len(starts)
+        return list(map(WrittenSolution, starts, costs))
 
     def _position(self, index: int, name: str) -> int | None:
         if not self.by_name:
@@ -97,9 +91,6 @@ class SavedTours:
         if name and (position := self._by_stem.get(solution_stem(name))) is not None:
             return position
         return self._by_index.get(index) if "#" in name or not name else None
-
-    def _saved(self, position: int) -> SavedTour:
-        return _open_entry(self._entries[position])
 
 
 def read_tours(path: str | os.PathLike[str]) -> SavedTours:
@@ -119,7 +110,7 @@ def parse_tours(data: bytes, source: str) -> SavedTours:
     if lehd.LEHD_START.match(data) or b"node_flag," in data[: data.find(b"\n")]:
         lines = lehd.numbered_lines(data, source)
         return as_tours([partial(_read_lehd_line, line, place) for place, line in lines], source)
-    return as_tours(_parse_text(decode(data, source).text, source), source)
+    return as_tours(parse_tour_text(decode(data, source).text, source), source)
 
 
 def as_tours(content: Any, source: str) -> SavedTours:
@@ -150,8 +141,8 @@ def _as_entries(content: Any, source: str) -> Sequence[Any]:
 
 
 def _is_instance(entry: object) -> bool:
-    """Whether it looks like (depot, customers, demands, capacity)."""
-    if not isinstance(entry, list | tuple) or len(entry) != 4:
+    """Whether it looks like (depot, customers, demands, capacity), perhaps with more."""
+    if not isinstance(entry, list | tuple) or len(entry) < 4:
         return False
     return all(map(is_sequence, entry[:3])) and isinstance(entry[3], int | float)
 
@@ -173,31 +164,36 @@ def _from_mapping(content: Mapping[Any, Any], source: str) -> SavedTours:
     entries = _as_entries(tours, source)
     if not (is_sequence(names) and len(names) == len(entries) and all(type(n) is str for n in names)):
         names = None
-    costs = _numbers(content, COST_KEYS, (len(entries),), source)
-    if costs is None and (rewards := _numbers(content, REWARD_KEYS, (len(entries),), source)):
-        costs = [-reward for reward in rewards]
-    times = _numbers(content, TIME_KEYS, (1, len(entries)), source)
-    seconds = _total_seconds(entries) if times is None else _valid_seconds(sum(times))
+    costs = _rows_of_numbers(content, COST_KEYS, (len(entries),), source)
+    if (
+        costs is None
+        and (rewards := _rows_of_numbers(content, REWARD_KEYS, (len(entries),), source)) is not None
+    ):
+        costs = -rewards
+    times = _rows_of_numbers(content, TIME_KEYS, (1, len(entries)), source)
+    seconds = _total_seconds(entries) if times is None else _valid_seconds(float(times.sum()))
     return SavedTours(source, entries, names=names, costs=costs, seconds=seconds)
 
 
-def _numbers(
+def _rows_of_numbers(
     content: Mapping[Any, Any], keys: tuple[str, ...], counts: tuple[int, ...], source: str
-) -> list[float] | None:
-    """The numbers under the first of these keys, of which there must be one of `counts`."""
+) -> FloatArray | None:
+    """The numbers under the first of these keys, in one of `counts` rows. A row has one for each start."""
     key = next((key for key in keys if key in content), None)
     if key is None or (value := content[key]) is None:
         return None
     try:
-        numbers = as_floats(value).ravel()
+        numbers = as_floats(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{source}: {key!r} must be numbers.") from None
+    if numbers.ndim > 1 and numbers.size and len(numbers) == counts[-1]:
+        return numbers.reshape(len(numbers), -1)
     if numbers.size not in counts:
         raise InputError(
             f"{source}: {key!r} has {counted(numbers.size, 'number')}, but the file has "
             f"{counted(counts[-1], 'tour')}. Save one for each tour, or leave {key!r} out."
         )
-    return list(numbers.tolist())
+    return numbers.reshape(-1, 1)
 
 
 def _open_entry(entry: Any) -> SavedTour:
@@ -250,41 +246,3 @@ def _read_lehd_line(line: str, place: str) -> SavedTour:
     fields = lehd.split_fields(line)
     tour = lehd.flagged_tour(fields.get("node_flag", ""), place)
     return SavedTour(tour, finite_number(lehd.stated_cost(fields, place)))
-
-
-def _parse_text(text: str, source: str) -> Any:
-    """One JSON document, or else a line for each instance."""
-    if re.match(r"\s*+route\b", text, re.IGNORECASE):
-        raise InputError(
-            f"{source}: this is the solution of one instance. For many, name the folder of their .sol files."
-        )
-    if text.count("\n") > MAX_NODES:
-        raise InputError(f"{source}: this has more than the limit of {MAX_NODES:,} lines.")
-    named_json = source.lower().endswith(".json")
-    if re.match(r"\s*+[\[{]", text) or (named_json and text.strip()):
-        try:
-            return json.loads(text)
-        except (ValueError, RecursionError) as error:
-            if named_json and not str(error).startswith("Extra data"):  # which one on each line would be
-                raise InputError(f"{source}: this is not valid JSON: {error}.") from None
-    if heading := re.match(r'"?[^\W\d].*', text):  # taken for a tour, it would shift all the others
-        raise InputError(
-            f"{source}:1: {quoted(heading[0])} is not a tour. If it is a heading, put # before it."
-        )
-    return list(_line_readers(text, source))
-
-
-def _line_readers(text: str, source: str) -> Iterator[Callable[[], Any]]:
-    """A blank line stands for a missing tour, so that the later ones keep their indices."""
-    for number, line in enumerate(map(str.strip, text.rstrip().splitlines()), start=1):
-        if not line.startswith("#"):
-            yield partial(_parse_line, line, f"{source}:{number}")
-
-
-def _parse_line(line: str, place: str) -> Any:
-    if re.match(r"\{|\[\s*+\[", line):
-        try:
-            return json.loads(line)
-        except (ValueError, RecursionError):
-            raise InputError(f"{place}: this line is not valid JSON.") from None
-    return lehd.parse_numbers(",".join(re.findall(r"[^\s,;\[\]]+", line)), place)

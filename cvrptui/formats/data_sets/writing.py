@@ -15,8 +15,10 @@ from cvrptui.formats.atomic import make_folder, write_atomically
 from cvrptui.formats.containers.pickled_runs import without_frames
 from cvrptui.formats.data_sets.lehd import format_lehd_line
 from cvrptui.formats.data_sets.named_arrays import to_named_arrays
+from cvrptui.formats.data_sets.own_form import pack_own_form
 from cvrptui.formats.data_sets.records import to_records
 from cvrptui.formats.data_sets.selection import solution_stem
+from cvrptui.formats.data_sets.shares import looks_like_shares
 from cvrptui.formats.solution import format_solution
 from cvrptui.problem.arrays import IntArray, Routes
 from cvrptui.problem.data_set import DataSet, fits_in_data_set
@@ -32,13 +34,15 @@ class _Labels(NamedTuple):
     solutions: Sequence[Routes | None]
     costs: Sequence[float | None]
     target: str  # what messages call the file
+    float32: bool
 
 
-def write_data_set(path: str | os.PathLike[str], data_set: DataSet) -> None:
+def write_data_set(path: str | os.PathLike[str], data_set: DataSet, float32: bool = False) -> None:
     """As .npz in the form of RL4CO, or as .pkl in that of Kool et al."""
     suffix = Path(path).suffix.lower()
+    _require_npz_for(float32, path)
     if suffix == ".npz":
-        write_atomically(path, _npz_bytes(to_named_arrays(data_set, os.fspath(path))))
+        write_atomically(path, _npz_bytes(to_named_arrays(data_set, os.fspath(path), float32)))
     elif suffix in (".pkl", ".pickle"):
         write_atomically(path, _records_bytes(data_set))
     else:
@@ -47,17 +51,30 @@ def write_data_set(path: str | os.PathLike[str], data_set: DataSet) -> None:
         )
 
 
+def write_without_loss(folder: Path, stem: str, data_set: DataSet) -> Path:
+    """A file that reads back as this very set. It has one of the usual forms, if those can hold the set."""
+    if not data_set.is_plain or looks_like_shares(data_set):
+        path = folder / f"{stem}.npz"
+        write_atomically(path, pack_own_form(data_set))
+    else:
+        path = folder / f"{stem}{'.pkl' if np.ptp(data_set.customers) else '.npz'}"
+        write_data_set(path, data_set)
+    return path
+
+
 def write_labels(
     path: str | os.PathLike[str],
     instances: Sequence[Instance],
     solutions: Sequence[Routes | None],
     costs: Sequence[float | None],
+    float32: bool = False,
 ) -> None:
     """The suffix chooses the form, and a path without one is a folder of .sol files.
 
     An instance without a solution keeps its place in the file, so that the others keep their indices.
     """
-    labels, suffix = _Labels(instances, solutions, costs, os.fspath(path)), Path(path).suffix.lower()
+    _require_npz_for(float32, path)
+    labels, suffix = _Labels(instances, solutions, costs, os.fspath(path), float32), Path(path).suffix.lower()
     if not suffix or Path(path).is_dir():
         _write_folder(Path(path), labels)
     elif suffix in _LABEL_FORMATS:
@@ -67,6 +84,11 @@ def write_labels(
             f"{path}: labels are written as {', '.join(LABEL_SUFFIXES)}, or into a folder. Give the file one "
             "of these endings, or none for a folder of .sol files."
         )
+
+
+def _require_npz_for(float32: bool, path: str | os.PathLike[str]) -> None:
+    if float32 and Path(path).suffix.lower() != ".npz":
+        raise InputError(f"{path}: float32 is only for an .npz file. Give the file that ending.")
 
 
 def _records_bytes(data_set: DataSet) -> bytes:
@@ -107,7 +129,7 @@ def _as_npz(labels: _Labels) -> bytes:
     arrays: dict[str, Any] = {}
     instances = labels.instances
     if len({each.customers for each in instances}) == 1 and all(map(fits_in_data_set, instances)):
-        arrays = to_named_arrays(DataSet.from_instances(instances), labels.target)
+        arrays = to_named_arrays(DataSet.from_instances(instances), labels.target, labels.float32)
     return _npz_bytes(arrays | {"tours": _padded_tours(labels), "costs": np.array(labels.costs, dtype=float)})
 
 

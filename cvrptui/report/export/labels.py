@@ -24,7 +24,7 @@ class Labels:
     mean_cost: float | None  # of the solutions that were written
 
 
-def export_best(batch: Batch, path: Path, solver: str | None, data_set: str | None) -> Labels:
+def export_best(batch: Batch, path: Path, solver: str | None, data_set: str | None, float32: bool) -> Labels:
     """The best counted run of each instance. `solver` is a label, and None lets every solver compete."""
     instances = _choose_instances(batch, data_set)
     labels = [planned.label for planned in batch.plan.solvers]
@@ -42,6 +42,7 @@ def export_best(batch: Batch, path: Path, solver: str | None, data_set: str | No
         [_as_solved(batch.problem(instance)) for instance in instances],
         [batch.details(row.run).routes if row else None for row in best_runs],
         costs,
+        float32,
     )
     missing = [instance.name for instance, row in zip(instances, best_runs, strict=True) if row is None]
     return Labels(path, len(instances), missing, mean_of(costs))

@@ -164,7 +164,7 @@ def test_deep_nesting_is_refused_by_both_readers():
     with pytest.raises(InputError, match="an instance must be"):
         parse_data_set(data, "f")
     with pytest.raises(InputError, match="not a list of numbers"):
-        parse_tours(data, "f").routes_of(0)
+        parse_tours(data, "f").starts_of(0)
 
 
 def test_numpy_files_with_objects_or_false_sizes_are_refused():
@@ -200,5 +200,5 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(sample):
         with suppress(InputError):
             read += len(list(parse_data_set(bytes(data), "f")))
         with suppress(InputError):
-            read += len(parse_tours(bytes(data), "f").routes_of(0))
+            read += len(parse_tours(bytes(data), "f").starts_of(0))
     assert 0 < read < 400

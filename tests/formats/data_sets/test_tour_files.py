@@ -17,8 +17,13 @@ PADDED = np.array([[3, 1, 0, 2, 4, 0, 0], [0, 4, 0, 1, 0, 2, 3]])
 SET = DataSet.from_arrays(np.random.default_rng(1).random((3, 5, 2)), np.ones((3, 4)), 2)
 
 
+def only(tours, *place):
+    (start,) = tours.starts_of(*place)
+    return start
+
+
 def all_routes(tours):
-    return [tours.routes_of(index, f"set#{index}") for index in range(2)]
+    return [only(tours, index, f"set#{index}").routes for index in range(2)]
 
 
 @pytest.mark.parametrize(
@@ -66,15 +71,15 @@ def test_numpy_files(tmp_path):
     np.savez(tmp_path / "c.npz", actions=PADDED, reward=[-5.5, -6.5], time=12.0, note="unread")
     bare, unnamed, full = (read_tours(tmp_path / name) for name in ("a.npy", "b.npz", "c.npz"))
     assert all_routes(bare) == all_routes(unnamed) == all_routes(full) == ROUTES
-    assert (bare.seconds, bare.cost_of(1)) == (None, None)
-    assert (full.seconds, full.cost_of(1)) == (12, 6.5)
+    assert (bare.seconds, only(bare, 1).stated_cost) == (None, None)
+    assert (full.seconds, only(full, 1).stated_cost) == (12, 6.5)
 
 
 def test_the_results_of_kools_scripts_state_costs_and_time():
     results = [(np.float32(5.5), np.array(GIANT[0]), 3.0), (6.5, GIANT[1], 5.0), None]
     tours = parse_tours(pickle.dumps((results, 4)), "results.pkl")
     assert all_routes(tours) == ROUTES
-    assert [tours.cost_of(index) for index in range(4)] == [5.5, 6.5, None, None]
+    assert [only(tours, index).stated_cost for index in range(2)] == [5.5, 6.5]
     assert tours.seconds == 2
 
 
@@ -85,30 +90,30 @@ def test_a_folder_of_solution_files(tmp_path, names):
         (tmp_path / f"{name}.sol").write_text("\n".join([*lines, "Cost 7"]))
     tours = read_tours(tmp_path)
     assert all_routes(tours) == ROUTES
-    assert (tours.cost_of(1, "set#1"), len(tours.files)) == (7, len(names))
+    assert (only(tours, 1, "set#1").stated_cost, len(tours.files)) == (7, len(names))
     with pytest.raises(MissingTourError, match="none for A-n32-k5"):
-        tours.routes_of(0, "A-n32-k5")
+        tours.starts_of(0, "A-n32-k5")
 
 
 def test_a_bad_tour_is_reported_by_its_instance_and_spoils_no_other():
     tours = as_tours([None, [0, 0], [1, 2.5], [1, -1, 2], [[1], "x"], "1 2", [2, 1]], "tours")
     for index in (0, 1, 7):
         with pytest.raises(MissingTourError, match=f"instance {index}"):
-            tours.routes_of(index)
+            tours.starts_of(index)
     for index, cause in {2: "2.5 is not a", 3: "-1 is not a", 4: "not a list of numbers", 5: "str"}.items():
         with pytest.raises(InputError, match=f"set#{index}: .*{cause}") as raised:
-            tours.routes_of(index, f"set#{index}")
+            tours.starts_of(index, f"set#{index}")
         assert not isinstance(raised.value, MissingTourError)
-    assert tours.routes_of(6) == [[2, 1]]
+    assert only(tours, 6).routes == [[2, 1]]
 
 
 def test_a_blank_or_broken_line_keeps_the_later_indices():
     tours = parse_tours(b"\n1 two\n2 1\n", "tours.txt")
     with pytest.raises(MissingTourError):
-        tours.routes_of(0)
+        tours.starts_of(0)
     with pytest.raises(InputError, match=r"tours\.txt:2: 'two' is not a number"):
-        tours.routes_of(1)
-    assert tours.routes_of(2) == [[2, 1]]
+        tours.starts_of(1)
+    assert only(tours, 2).routes == [[2, 1]]
 
 
 @pytest.mark.parametrize(
@@ -133,10 +138,10 @@ def test_labels_read_back_and_a_missing_one_keeps_its_place(tmp_path, suffix):
     path = tmp_path / f"labels{suffix}"
     write_labels(path, list(SET), [ROUTES[0], None, ROUTES[1]], [5.25, None, 6.5])
     tours = read_tours(path)
-    assert [tours.routes_of(index, SET.name_of(index)) for index in (0, 2)] == ROUTES
-    assert [tours.cost_of(index) for index in (1, 2)] == [None, None if suffix == ".npy" else 6.5]
+    assert [only(tours, index, SET.name_of(index)).routes for index in (0, 2)] == ROUTES
+    assert only(tours, 2).stated_cost == (None if suffix == ".npy" else 6.5)
     with pytest.raises(MissingTourError):
-        tours.routes_of(1, "set#1")
+        tours.starts_of(1, "set#1")
     if suffix in (".npz", ".txt"):
         back = read_data_set(path)
         assert (back.digest, back.cost_of(0), back.cost_of(1)) == (SET.digest, 5.25, None)
