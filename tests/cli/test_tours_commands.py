@@ -157,6 +157,11 @@ def test_each_start_is_held_to_its_own_stated_cost():
     assert (audit.valid, list(audit.wrong_costs)) == (4, ["set#2"])
 
 
+def test_starts_are_ranked_under_the_rules_in_force():
+    starts = [[[2, 1, 0], [1, 2, 0], [1, 2, 9]]] * 4
+    assert cvrptui.check_tours("set.npz#0", starts, open_routes=True).costs == [8]
+
+
 def test_starts_of_which_none_is_valid_are_infeasible():
     audit = cvrptui.check_tours("set.npz", [[TOGETHER, [2, 1, 0, 0]]] * 4)
     assert audit.infeasible["set#3"].startswith("none of 2 starts is valid; route 1 carries 2")

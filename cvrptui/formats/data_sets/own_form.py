@@ -28,5 +28,6 @@ def pack_own_form(data: DataSet) -> bytes:
 
 def unpack_own_form(arrays: Mapping[str, Any]) -> DataSet:
     stored = json.loads(arrays["rest"].tobytes())
-    rest = {name: stored[name] for name in _REST if name in stored} | {"warnings": tuple(stored["warnings"])}
+    rest = {name: stored[name] for name in _REST if name in stored}
+    rest["warnings"] = tuple(rest["warnings"])
     return DataSet(**rest, **{name: arrays[name] for name in _ARRAYS if name in arrays})
