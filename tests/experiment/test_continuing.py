@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 import tomli_w
 from batches import MATRIX, STOPS, change_settings, stored_batch
+from made_up_batches import above_bks, labelled, made_up
 from pydantic import Field
 
 from cvrptui import InputError
@@ -16,6 +17,7 @@ from cvrptui.api.batches import plan_batch
 from cvrptui.experiment.execute.workload import remaining_runs
 from cvrptui.experiment.plan import instances
 from cvrptui.experiment.storage.batch import snapshot_path
+from cvrptui.experiment.storage.history import describe_batch
 from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.library import reference
 
@@ -96,6 +98,22 @@ def test_solvers_that_differ_only_in_label_keep_their_own_runs(tmp_path):
     batch = half_done(tmp_path, grid(solver=[first]))
     _, runs = continued(batch, grid(solver=[second, first]))
     assert [(run.solver.label, run.seed) for run in runs] == [("b", 1), ("b", 2), ("a", 2)]
+
+
+@pytest.mark.parametrize("labels", [("a", "renamed"), ("b", "a")])
+def test_a_solver_with_a_new_label_stays_in_the_history(tmp_path, labels):
+    def solvers(first, second):
+        return [{"use": "cws", "label": first}, *labelled(second)]
+
+    gaps = {"cws": 8, "ruin-recreate": 2}
+    batch = made_up(
+        tmp_path / "b", lambda run: above_bks(run, gaps[run.solver.method]), solver=solvers(*"ab")
+    )
+    keys = {"instances": ["E-n22-k4"], "seconds": 10, "seeds": [1], "solver": solvers(*labels)}
+    batch = stored_batch(batch.folder, keys, lambda run: "failed")  # no run is left to fail
+    listed = describe_batch(batch.folder).status
+    assert (listed.mean_gap, listed.counted, listed.bad) == (pytest.approx(5), 2, 0)
+    assert [row.solver for row in batch.rows.values()] == list(labels)
 
 
 OWN_SOLVERS = [{"use": "mine:solve"}, {"use": "command", "argv": ["{python}", "mine.py", "{instance}"]}]

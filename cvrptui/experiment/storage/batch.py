@@ -140,9 +140,7 @@ class Batch:
         values = upgrade_row(values, self.plan, run.instance, self._written_by)
         # Most text repeats from row to row, so sharing it saves much memory in a large batch.
         values |= {key: sys.intern(value) for key, value in values.items() if type(value) is str}
-        row = RunRow(**values)
-        if row.solver != run.solver.label:  # a label grows when the grid gains an axis
-            row = replace(row, solver=run.solver.label, variant=run.solver.variant)
+        row = relabel(RunRow(**values), run)
         self.rows[row.run] = row
         return row
 
@@ -182,6 +180,12 @@ class Batch:
             if row := self._add_row(values):
                 self.recovered[row.run] = details
         self._certify([], self.recovered)
+
+
+def relabel(row: RunRow, run: Run) -> RunRow:
+    """Under its solver's present label. A user may change that, and it grows with each axis of the grid."""
+    label, variant = run.solver.label, run.solver.variant
+    return row if row.solver == label else replace(row, solver=label, variant=variant)
 
 
 def snapshot_path(folder: Path, instance: PlannedInstance) -> Path:

@@ -24,6 +24,7 @@ from cvrptui.experiment.storage.batch import (
     MANIFEST_FILE,
     Batch,
     is_batch,
+    relabel,
     snapshot_path,
 )
 from cvrptui.experiment.storage.continuing.differences import require_continuable
@@ -62,7 +63,8 @@ class Store:
         self.owner: Owner | None = Owner.of(os.getpid())
         self.manifest_changed = False  # since its last copy in the journal
         self._journal = journal
-        self._tally: Tally | None = Tally(finished)  # None once the runs are over
+        relabelled = (relabel(row, run) for row in finished if (run := manifest.plan.run(row.run)))
+        self._tally: Tally | None = Tally(relabelled)  # None once the runs are over
         self._status: BatchStatus | None = None
         self._rescore_at = 0.0
 
