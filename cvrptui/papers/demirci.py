@@ -19,6 +19,7 @@ from cvrptui.papers.findings import (
 )
 from cvrptui.papers.prng_study import Study
 from cvrptui.papers.runs import Runs, best_known, mean_field
+from cvrptui.report.analysis.statistics import mean_ranks
 from cvrptui.report.tables.cells import number_cell, p_cell
 
 PUBLISHED = ("lehmer", "lcg", "mrg", "icg", "eicg")
@@ -146,7 +147,7 @@ def _study_sections(studies: dict[int, Study]) -> list[Section]:
             "Mean rank": rank,
         }
         for count, study in studies.items()
-        for prng, rank in zip(study.gaps, study.across_instances.mean_ranks, strict=True)
+        for prng, rank in zip(study.gaps, mean_ranks(study.by_instance), strict=True)
     ]
     pairs: list[Figures] = [
         {

@@ -12,10 +12,9 @@ from cvrptui.report.analysis.statistics import (
     ALPHA,
     POWER,
     Contest,
-    Friedman,
     Interval,
     contests,
-    friedman,
+    friedman_p,
     mean_interval,
     smallest_detectable,
 )
@@ -44,8 +43,9 @@ class Study:
         return mean_interval(self._samples[generator])
 
     @cached_property
-    def across_instances(self) -> Friedman:
-        return friedman(np.column_stack([gaps.mean(axis=1) for gaps in self.gaps.values()]))
+    def by_instance(self) -> FloatArray:
+        """The mean gaps, with a row for each instance and a column for each generator."""
+        return np.column_stack([gaps.mean(axis=1) for gaps in self.gaps.values()])
 
     @cached_property
     def pairwise(self) -> list[Contest]:
@@ -81,6 +81,6 @@ class Study:
         )
         return (
             f"After Holm's correction, {found or 'no generator differs from another'} (Friedman's p "
-            f"across instances: {p_cell(self.across_instances.p)}). A difference of {self.detectable:.2f} "
-            f"points of gap would have shown with a chance of {POWER:.0%}."
+            f"across instances: {p_cell(friedman_p(self.by_instance))}). A difference of "
+            f"{self.detectable:.2f} points of gap would have shown with a chance of {POWER:.0%}."
         )

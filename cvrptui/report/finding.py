@@ -7,8 +7,10 @@ from cvrptui.bounds.certificate import format_certified_gap
 from cvrptui.experiment.scoring import SolverTotal, Totals
 from cvrptui.problem.text import counted, format_cost, list_briefly
 from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.analysis.processor_time import is_far_more, processor_times
 from cvrptui.report.analysis.ranking import Ranking, order_by_gap, rank_solvers
 from cvrptui.report.analysis.statistics import Contest, fewest_pairs
+from cvrptui.report.tables.cells import format_run_time
 from cvrptui.report.tables.notes import name_target
 
 _SIMILAR_TIMES = 1.25  # of two solvers whose times differ by more than this factor, both times are given
@@ -71,17 +73,49 @@ def _compare_solvers(ranking: Ranking) -> str:
         return "There is no finding, because too few runs ended with a solution that can be compared."
     if len(gaps) == 1:
         return _describe_alone(totals, *gaps.popitem())
-    lead = _describe_lead(totals, gaps)
-    if all(contest.test.ties == contest.test.pairs for contest in ranking.contests):
-        return lead
-    return f"{lead} {state_certainty(ranking, next(iter(gaps)))}"
+    leaders = _find_leaders(totals, gaps)
+    all_tied = all(contest.test.ties == contest.test.pairs for contest in ranking.contests)
+    sentences = [
+        _describe_lead(totals, gaps, leaders),
+        _contrast_ranks(ranking, leaders[0]),
+        "" if all_tied else state_certainty(ranking, leaders[0]),
+        _flag_processor_time(totals, leaders[0]),
+    ]
+    return " ".join(filter(None, sentences))
 
 
-def _describe_lead(totals: Totals, gaps: Mapping[str, float]) -> str:
-    """`gaps` has the lowest first."""
+def _find_leaders(totals: Totals, gaps: Mapping[str, float]) -> list[str]:
+    """The solvers that share the lowest mean gap. `gaps` has the lowest first."""
     first, lowest = next(iter(gaps.items()))
     equal = (label for label, gap in gaps.items() if math.isclose(gap, lowest, abs_tol=1e-9))
-    leaders = [label for label in equal if label == first or not _borrows(totals, label)]
+    return [label for label in equal if label == first or not _borrows(totals, label)]
+
+
+def _contrast_ranks(ranking: Ranking, leader: str) -> str:
+    """The table of ranks may have another solver at its top than the one with the lowest mean gap."""
+    if not ranking.standings or (place := ranking.place(leader)) == 1:
+        return ""
+    return (
+        f"By mean rank, which ignores the size of a gap, {ranking.standings[0].solver} is first and "
+        f"{leader} is number {place} of {len(ranking.standings)}."
+    )
+
+
+def _flag_processor_time(totals: Totals, leader: str) -> str:
+    """Equal times by the clock can hide that the leader had more threads."""
+    times = processor_times(totals)
+    own = times.get(leader, 0.0)
+    if not (poorer := {label: seconds for label, seconds in times.items() if is_far_more(own, than=seconds)}):
+        return ""
+    theirs = format_run_time(max(poorer.values())) + (" or less" if len(poorer) > 1 else "")
+    return (
+        f"Note that {leader} had far more processor time than {_name_some(list(poorer))}: "
+        f"{format_run_time(own)} per run, against {theirs}."
+    )
+
+
+def _describe_lead(totals: Totals, gaps: Mapping[str, float], leaders: list[str]) -> str:
+    first, lowest = leaders[0], gaps[leaders[0]]
     who = f"{_name_some(leaders)} {'has' if len(leaders) == 1 else 'share'}"
     claim = f"{_name_instances(totals, first)}, {who} the lowest gap to {name_target(totals)}"
     second = next((label for label in gaps if label not in leaders), None)
@@ -134,8 +168,7 @@ def _describe_times(*totals: SolverTotal) -> tuple[str, str]:
     if len(times) < len(totals) or max(times) <= _SIMILAR_TIMES * min(times):
         return ("", "")
     first, second = (
-        (f"{time:.0f} s" if time >= 10 else f"{time:.2g} s" if time >= 0.001 else "under 1 ms")
-        + (" (as stated)" if total.time_is_stated else "")
+        format_run_time(time) + (" (as stated)" if total.time_is_stated else "")
         for time, total in zip(times, totals, strict=True)
     )
     return f" in {first} per run", f" in {second}"

@@ -4,7 +4,7 @@ import pytest
 from made_up_batches import TEN, above_bks, by_gaps, ended, in_memory, labelled
 
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.document import report_text
+from cvrptui.report.document import report_text, table_text
 from cvrptui.report.finding import state_finding
 
 
@@ -69,6 +69,51 @@ def test_a_lead_that_took_longer_says_so():
 
     text = state_finding(Analysis(in_memory(outcome, solver=labelled("slow", "quick"))))
     assert "1.00% in 60 s per run, against 2.00% in 0.5 s for quick" in text
+
+
+def test_a_leader_that_is_not_first_in_the_ranking_is_said_to_be_so():
+    # a is the worst on nine instances, and far the best on the tenth.
+    batch = batch_with(a=[2] * 9 + [0], b=[1] * 9 + [30], c=[1.5] * 9 + [31])
+    disagreement = "By mean rank, which ignores the size of a gap, b is first and a is number 3 of 3."
+    text = state_finding(Analysis(batch))
+    assert ("a has the lowest gap" in text, disagreement in text) == (True, True)
+    table = table_text(Analysis(batch), "ranking", "text", width=1000)
+    assert "The order is by mean rank" in table
+    assert "By mean gap, a would be first" in table
+    assert "By mean gap" not in table_text(Analysis(batch_with(a=[1], b=[2])), "ranking", "text")
+
+
+def test_among_many_solvers_the_one_that_the_finding_names_is_tested_against_all():
+    others = {f"s{number}": [5 + number] * 10 for number in range(8)}
+    text = finding(a=[2] * 9 + [0], b=[1] * 9 + [10.5], **others)
+    assert "a is better than s0, s1, s2 and 5 more" in text
+
+
+def with_processor_time(**seconds):
+    """The solvers take equally long by the clock, and the first does best."""
+
+    def outcome(run):
+        attempt = above_bks(run, list(seconds).index(run.solver.label))
+        attempt.cpu_seconds = seconds[run.solver.label]
+        return attempt
+
+    return Analysis(in_memory(outcome, solver=labelled(*seconds)))
+
+
+def test_a_lead_on_far_more_processor_time_is_flagged():
+    text = state_finding(with_processor_time(threaded=19, peer=18, single=10))
+    assert text.endswith("threaded had far more processor time than single: 19 s per run, against 10 s.")
+
+
+@pytest.mark.parametrize("table", ["ranking", "pairs"])
+@pytest.mark.parametrize(
+    ("a", "b", "flagged"),
+    [(40, 10, True), (10, 40, True), (10, 9, False), (0.004, 0.001, False), (9, None, False)],
+)
+def test_uneven_processor_time_is_noted_under_a_comparison(table, a, b, flagged):
+    analysis = with_processor_time(a=a, b=b)
+    assert ("Processor time is uneven" in table_text(analysis, table, "text", width=1000)) == flagged
+    assert ("processor time" in state_finding(analysis)) == (flagged and a > b)
 
 
 def test_without_a_rival_or_a_bks_there_is_a_cost_and_no_gap():

@@ -10,9 +10,10 @@ from scipy import stats
 from cvrptui.report.analysis.statistics import (
     contests,
     fewest_pairs,
-    friedman,
+    friedman_p,
     holm,
     mean_interval,
+    mean_ranks,
     paired_test,
     smallest_detectable,
 )
@@ -55,15 +56,22 @@ def test_infinity_loses_and_nan_drops_its_pair():
 
 def test_friedman_by_hand():
     # Rank sums of 4, 9 and 11 give 12 / (4 × 3 × 4) × 218 − 48.
-    result = friedman([[1, 2, 3], [10, 20, 30], [5, 9, 7], [0, 1, math.inf]])
-    assert result.mean_ranks == [1, 2.25, 2.75]
-    assert (result.statistic, result.p) == pytest.approx((6.5, math.exp(-6.5 / 2)))
+    scores = [[1, 2, 3], [10, 20, 30], [5, 9, 7], [0, 1, math.inf]]
+    assert mean_ranks(scores) == [1, 2.25, 2.75]
+    assert friedman_p(scores) == pytest.approx(math.exp(-6.5 / 2))
 
 
 def test_friedman_with_ties():
-    scores = np.random.default_rng(2).integers(0, 3, (12, 4))
-    assert friedman(scores)[1:] == pytest.approx(tuple(stats.friedmanchisquare(*scores.T)))
-    assert friedman(np.ones((5, 3))) == ([2, 2, 2], 0, 1)
+    # The rank sums are 1.5, 0 and 1.5 from their mean, and the single ranks' squared deviations add up to 3.
+    scores = [[0.1 + 0.2, 0.3, 1], [0, math.inf, math.inf]]
+    assert mean_ranks(scores) == [1.25, 2, 2.75]
+    assert friedman_p(scores) == pytest.approx(math.exp(-(2 * 4.5 / 3) / 2))
+    assert (friedman_p(np.ones((5, 3))), friedman_p(np.ones((5, 2)))) == (1, 1)
+
+
+def test_friedman_with_two_contenders():
+    # Seven wins, one loss and two ties give (7 − 1)² / 8.
+    assert friedman_p([[0, 1]] * 7 + [[1, 0], [2, 2], [3, 3]]) == pytest.approx(stats.chi2.sf(4.5, 1))
 
 
 def test_holm_by_hand():

@@ -11,9 +11,9 @@ import numpy as np
 
 from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent, mean_of
 from cvrptui.problem.arrays import FloatArray
-from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman
+from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman_p, mean_ranks
 
-_MOST_SOLVERS_ALL_PAIRS = 8  # with more, each is tested only against the leader
+_MOST_SOLVERS_ALL_PAIRS = 8  # with more, each is tested only against the one with the lowest mean gap
 _LOST_TIE = 1e-7  # added to a gap: enough to lose a tie, and too little to show in any figure
 
 
@@ -27,12 +27,24 @@ class Standing(NamedTuple):
 @dataclass(frozen=True)
 class Ranking:
     unit: Literal["instance", "seed"]  # what a block is
-    blocks: int  # those that every solver has run
+    gaps: FloatArray  # a row for each block that every solver has run, and a column for each solver
     skipped: int  # the other blocks
     standings: list[Standing]  # the best first; empty without any block
-    friedman_p: float | None
     contests: list[Contest]
     totals: Totals  # for the mean gaps
+
+    @property
+    def blocks(self) -> int:
+        return len(self.gaps)
+
+    def test_for_any_difference(self) -> float | None:
+        """Friedman's p, an approximation that needs several blocks. Two solvers have an exact test."""
+        return friedman_p(self.gaps) if len(self.standings) > 2 and self.blocks >= fewest_pairs() else None
+
+    def place(self, label: str) -> int:
+        """By mean rank, from 1. Solvers with the same mean rank share a place."""
+        ranks = {standing.solver: standing.mean_rank for standing in self.standings}
+        return 1 + sum(rank < ranks[label] for rank in ranks.values())
 
 
 def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
@@ -49,14 +61,14 @@ def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
     }
     table = np.column_stack(list(gaps.values()))
     complete = table[~np.isnan(table).any(axis=1)]
-    standings, p = _standings(list(gaps), complete) if len(complete) else ([], None)
+    standings = _standings(list(gaps), complete) if len(complete) else []
     # Of two solvers with the same mean rank, the one that failed less is listed first.
     standings.sort(key=lambda standing: (standing.mean_rank, totals.solvers[standing.solver].failures))
     order = [standing.solver for standing in standings] or list(gaps)
-    leader = order[0] if len(order) > _MOST_SOLVERS_ALL_PAIRS else None
+    leader = next(iter(order_by_gap(totals)), order[0]) if len(order) > _MOST_SOLVERS_ALL_PAIRS else None
     tests = contests({label: gaps[label] for label in order}, against=leader)
     skipped = len(table) - len(complete)
-    return Ranking("seed" if by_seed else "instance", len(complete), skipped, standings, p, tests, totals)
+    return Ranking("seed" if by_seed else "instance", complete, skipped, standings, tests, totals)
 
 
 def order_by_gap(totals: Totals) -> dict[str, float]:
@@ -93,13 +105,10 @@ def _worst_if_none(gap: float | None) -> float:
     return math.inf if gap is None else gap
 
 
-def _standings(labels: list[str], gaps: FloatArray) -> tuple[list[Standing], float | None]:
-    """`gaps` has a row for each block and a column for each solver. Also returns Friedman's p."""
-    test, solved = friedman(gaps), np.isfinite(gaps)
+def _standings(labels: list[str], gaps: FloatArray) -> list[Standing]:
+    """`gaps` has a row for each block and a column for each solver."""
+    solved = np.isfinite(gaps)
     first = solved & (gaps <= gaps.min(axis=1, keepdims=True) + 1e-9)
-    standings = map(
-        Standing, labels, test.mean_ranks, solved.sum(axis=0).tolist(), first.sum(axis=0).tolist()
+    return list(
+        map(Standing, labels, mean_ranks(gaps), solved.sum(axis=0).tolist(), first.sum(axis=0).tolist())
     )
-    # Friedman's p is an approximation that needs several blocks, and two solvers have an exact test.
-    testable = len(labels) > 2 and len(gaps) >= fewest_pairs()
-    return list(standings), test.p if testable else None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
-from scipy import special  # not scipy.stats, which takes a second to load, and every batch ends with a test
+from scipy import special  # scipy.stats takes a second to load, which a batch's summary can do without
 
 from cvrptui.problem.arrays import FloatArray
 
@@ -30,12 +30,6 @@ class Interval(NamedTuple):
     mean: float
     low: float
     high: float
-
-
-class Friedman(NamedTuple):
-    mean_ranks: list[float]  # 1 is the best
-    statistic: float
-    p: float
 
 
 class Paired(NamedTuple):
@@ -88,19 +82,23 @@ def smallest_detectable(differences: ArrayLike, alpha: float = ALPHA, power: flo
     return float(special.stdtrit(sample.size - 1, [1 - alpha / 2, power]).sum()) * _standard_error(sample)
 
 
-def friedman(scores: ArrayLike) -> Friedman:
-    """Whether the contenders (columns) differ over the blocks (rows), corrected for ties.
+def mean_ranks(scores: ArrayLike) -> list[float]:
+    """Of the contenders (columns) over the blocks (rows). 1 is the best, and an infinite score ranks last."""
+    return [float(mean) for mean in _rank_rows(scores).mean(axis=0)]
 
-    An infinite score ranks last.
-    """
-    ranks = _rank_rows(np.asarray(scores, dtype=np.float64).round(_DECIMALS))
-    contenders = ranks.shape[1]
-    centred = ranks - (contenders + 1) / 2
-    spread = float((centred**2).sum())
-    if not spread:
-        return Friedman(ranks.mean(axis=0).tolist(), 0.0, 1.0)
-    statistic = (contenders - 1) * float((centred.sum(axis=0) ** 2).sum()) / spread
-    return Friedman(ranks.mean(axis=0).tolist(), statistic, float(special.chdtrc(contenders - 1, statistic)))
+
+def friedman_p(scores: ArrayLike) -> float:
+    """Friedman's test of whether the mean ranks differ, corrected for ties."""
+    from scipy import stats
+
+    ranks = _rank_rows(scores)
+    if (ranks == ranks[:, :1]).all():  # SciPy would divide by zero
+        return 1.0
+    if (
+        ranks.shape[1] == 2
+    ):  # SciPy wants three. With two, the statistic is the χ² of the wins against a coin.
+        return float(stats.chisquare((ranks == 1).sum(axis=0)).pvalue)
+    return float(stats.friedmanchisquare(*ranks.T).pvalue)
 
 
 def paired_test(first: ArrayLike, second: ArrayLike, monotone: bool = False) -> Paired:
@@ -161,8 +159,9 @@ def holm_by_direction(tests: Sequence[Paired]) -> list[float]:
     return list(map(min, wins, losses))
 
 
-def _rank_rows(table: FloatArray) -> FloatArray:
+def _rank_rows(scores: ArrayLike) -> FloatArray:
     """The ranks within each row, from 1. Equal values share the mean of their ranks."""
+    table = np.asarray(scores, dtype=np.float64).round(_DECIMALS)
     cells = pl.DataFrame({"row": np.arange(len(table)).repeat(table.shape[1]), "value": table.ravel()})
     return cells.select(pl.col("value").rank().over("row")).to_numpy().reshape(table.shape)
 

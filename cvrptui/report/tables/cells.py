@@ -37,6 +37,11 @@ def seconds_cell(seconds: float | None) -> Cell:
     return number_cell(seconds, 2 if seconds is None or seconds < 100 else 0)
 
 
+def format_run_time(seconds: float) -> str:
+    """For a sentence."""
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.2g} s" if seconds >= 0.001 else "under 1 ms"
+
+
 def duration_cell(seconds: float, mark: str = "") -> Cell:
     """With a unit that suits its size."""
     return Valued.of(format_duration(seconds) + mark, seconds)

@@ -7,7 +7,8 @@ from cvrptui.experiment.scoring import InstanceScores, Totals
 from cvrptui.library.reference import FILE_SET
 from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell
+from cvrptui.report.analysis.processor_time import is_far_more, processor_times
+from cvrptui.report.tables.cells import BORROWED_MARK, cost_cell, format_run_time
 
 GAP = "A gap is how far a cost is above the best-known cost (BKS), in percent."
 COUNTED = "A run is counted if its solution keeps every rule, with a number of routes that the BKS allows."
@@ -76,6 +77,18 @@ def explain_certified(totals: Totals) -> list[str]:
 def explain_stated_times(totals: Totals) -> list[str]:
     labels = list_briefly(label for label, total in totals.solvers.items() if total.time_is_stated)
     return [f"The time of {labels} is as stated by the user, and was not measured here."] if labels else []
+
+
+def explain_uneven_times(totals: Totals) -> list[str]:
+    if not (times := processor_times(totals)):
+        return []
+    most, least = max(times, key=times.__getitem__), min(times, key=times.__getitem__)
+    if not is_far_more(times[most], than=times[least]):
+        return []
+    return [
+        f"Processor time is uneven: {most} had {format_run_time(times[most])} per run, "
+        f"and {least} {format_run_time(times[least])}."
+    ]
 
 
 def explain_means(totals: Totals) -> Iterator[str]:

@@ -3,11 +3,11 @@
 import math
 
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.ranking import Ranking
+from cvrptui.report.analysis.ranking import Ranking, order_by_gap
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs
 from cvrptui.report.render.table import Column, ReportTable, Row, Strong
 from cvrptui.report.tables.cells import interval_cell, mark_borrowed, number_cell, p_cell
-from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances
+from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances, explain_uneven_times
 from cvrptui.report.tables.totals_table import explain_gap_columns, gap_columns
 
 
@@ -24,16 +24,20 @@ def ranking_table(ranking: Ranking) -> ReportTable:
         ]
         for standing in ranking.standings
     ]
-    notes = [f"Ranks are by mean gap on each {unit}, and 1 is the best. Firsts include ties."]
+    notes = [
+        f"The order is by mean rank. On each {unit}, the lowest gap has rank 1. Firsts include ties.",
+        *_explain_other_leader(ranking),
+        *explain_uneven_times(totals),
+    ]
     if ranking.skipped:
         notes.append(f"Not ranked: {counted(ranking.skipped, unit)} that not every solver has run.")
     if any(standing.solved < blocks for standing in ranking.standings):
         notes.append("Where a solver has no counted run, it ranks last and loses.")
     notes += [*explain_common_instances(totals), *explain_gap_columns([totals])]
     notes += _explain_lacking_runs(ranking)
-    if ranking.friedman_p is not None:
-        verdict = "the solvers differ" if ranking.friedman_p <= ALPHA else "no difference is shown"
-        notes.append(f"Friedman's test gives a p of {p_cell(ranking.friedman_p)}: {verdict}.")
+    if (p := ranking.test_for_any_difference()) is not None:
+        verdict = "the solvers differ" if p <= ALPHA else "no difference is shown"
+        notes.append(f"Friedman's test gives a p of {p_cell(p)}: {verdict}.")
     elif len(ranking.standings) > 2:
         notes.append(f"Too little data for Friedman's test, which needs {counted(fewest_pairs(), unit)}.")
     headings = ("Mean rank", *gap_cells, "Firsts", "Solved")
@@ -60,6 +64,7 @@ def contests_table(ranking: Ranking) -> ReportTable:
         notes.append(f"Too little data: with fewer than {needed}, even winning them all would prove nothing.")
     if ranking.unit == "instance":
         notes += _explain_lacking_runs(ranking)
+    notes += explain_uneven_times(ranking.totals)
     headings = ("W/T/L", "A-B", "95% interval", "p")
     columns = [Column("A", False), Column("B", False), *map(Column, headings), Column("Better", False)]
     return ReportTable("Solver against solver", columns, rows, notes, keys=2, grouped=1)
@@ -81,6 +86,13 @@ def _uses_borrowed(ranking: Ranking, contest: Contest) -> bool:
     pair = {contest.first, contest.second}
     shared = (scores for scores in ranking.totals.instances if pair <= scores.solved_by)
     return ranking.unit == "instance" and any(s.scores[label].borrowed for s in shared for label in pair)
+
+
+def _explain_other_leader(ranking: Ranking) -> list[str]:
+    leader = next(iter(order_by_gap(ranking.totals)), None)
+    if leader is None or not ranking.standings or ranking.place(leader) == 1:
+        return []
+    return [f"By mean gap, {leader} would be first: a rank ignores how large a lead is, and a mean does not."]
 
 
 def _explain_lacking_runs(ranking: Ranking) -> list[str]:
