@@ -148,9 +148,10 @@ def _compare_pairs(pairs: list[tuple[float, ...]], what: str) -> tuple[Paired, s
     if not pairs:
         return test, NO_RUNS
     mean = test.difference.mean
+    equal = "equal to the cent" if any(0 < abs(cost - base) < CENT for cost, base in pairs) else "equal"
     evidence = (
         f"On average {abs(mean):.2f}% {'above' if mean > 0 else 'below'} {what}: lower in {test.wins}, "
-        f"equal in {test.ties} and higher in {test.losses} of {test.pairs} (p: {p_cell(test.p)})."
+        f"{equal} in {test.ties} and higher in {test.losses} of {test.pairs} (p: {p_cell(test.p)})."
     )
     if outside := sum(any(isinstance(cost, OutsideFleet) for cost in pair) for pair in pairs):
         evidence += f" In {outside} of them a solution is outside the fleet rule."

@@ -10,6 +10,7 @@ from cvrptui.papers.findings import (
     ClaimVerdict,
     Figures,
     Findings,
+    OutsideFleet,
     Section,
     gap,
     judge_beats,
@@ -116,11 +117,21 @@ def _judge_optima(rows: list[Figures]) -> ClaimVerdict:
     claim = "the mean of five runs is the optimum on as many instances as published"
     if not (figures := pick_numbers(rows, "Paper", "Our mean", "Our best", "BKS")):
         return ClaimVerdict(claim, None, NO_RUNS)
-    paper, mean, best = (sum(round(row[place]) <= row[3] for row in figures) for place in range(3))
+
+    def count_optima(heading: str, rounded: bool = False) -> int:
+        return sum(
+            not isinstance(cost, OutsideFleet) and (round(cost) if rounded else cost) <= optimum
+            for cost, optimum, _ in pick_numbers(rows, heading, "BKS", "Our mean")
+        )
+
+    paper, mean, best = map(count_optima, ("Paper", "Our mean", "Our best"))
+    sentences = [f"It is on {mean} of {len(figures)}, against {paper}; our best of five is on {best}."]
+    if (rounded := count_optima("Our mean", rounded=True)) != mean:
+        sentences.append(f"Rounded to whole numbers, as the paper prints its means, ours is on {rounded}.")
     errors = pick_numbers(rows, "Our %", "Paper %")
-    evidence = (
-        f"It is on {mean} of {len(figures)}, against {paper}; our best of five is on {best}. The mean "
-        f"error is {mean_of(ours for ours, _ in errors):.2f}%, "
+    sentences.append(
+        f"The mean error is {mean_of(ours for ours, _ in errors):.2f}%, "
         f"against {mean_of(theirs for _, theirs in errors):.2f}%."
     )
-    return ClaimVerdict(claim, mean >= paper, evidence)
+    # A published mean may be rounded too, so a count that only rounding reaches decides nothing.
+    return ClaimVerdict(claim, None if mean < paper <= rounded else mean >= paper, " ".join(sentences))

@@ -146,7 +146,7 @@ def _judge_agreement(claim: str, rows: list[Figures]) -> ClaimVerdict:
         return ClaimVerdict(claim, None, NO_RUNS)
     evidence = (
         f"{differences.count(0)} of {len(differences)} are equal, and ours differ by "
-        f"{min(differences):+.1f}% to {max(differences):+.1f}%."
+        f"{min(differences):+.2f}% to {max(differences):+.2f}%."
     )
     return ClaimVerdict(claim, max(map(abs, differences)) <= 2, evidence)
 
