@@ -9,6 +9,7 @@ import pytest
 from batches import prepare_file, write_grid
 
 import cvrptui
+from cvrptui.experiment.execute.workload import budget_finder
 from cvrptui.experiment.plan.grid import Grid, SolverKeys, parse_grid
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.storage.frames import RESULTS_SCHEMA
@@ -63,10 +64,11 @@ def test_the_example_grids_are_valid(name):
         assert prepare(parse_grid(tomllib.loads(example)), ROOT, ROOT).plan.run_count
 
 
-def test_the_repositorys_grid_is_the_papers_table():
+def test_the_repositorys_grid_needs_no_download_and_no_clock():
     plan = prepare_file(ROOT / "grid.toml", ROOT).plan
-    assert (len(plan.instances), plan.missing) == (9, ["E-n31-k7"])
+    assert (len(plan.instances), plan.missing) == (10, [])
     assert [solver.prng for solver in plan.solvers[:5]] == ["lehmer", "lcg", "mrg", "icg", "eicg"]
+    assert {budget.seconds for budget in map(budget_finder(plan), plan.runs())} == {None}
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,6 @@ Choice = TypeVar("Choice", bound=str)
 
 _FORMATS: "dict[str, Format]" = {".txt": "text", ".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
 _IMAGE_FORMATS: "list[ImageFormat]" = ["svg", "png", "pdf"]
-_NARROWEST = 40  # characters
 
 
 @dataclass(frozen=True)
@@ -82,6 +81,7 @@ def write_report(
         raise wrong_argument("table", "the name of a table", table)
 
     # Polars and SciPy are slow to load.
+    from cvrptui.papers import report_preface
     from cvrptui.report.analysis.batch_analysis import Analysis
     from cvrptui.report.document import relative_to_page, report_text, save_figures, table_text
     from cvrptui.report.finding import confess_false_bounds
@@ -90,7 +90,8 @@ def write_report(
     text = table_text(analysis, table, page_format, width) if table else None
     drawn = save_figures(analysis, folder, image_format) if folder else []
     if text is None:
-        text = report_text(analysis, page_format, width, drawn, relative_to_page(folder or Path(), file))
+        figure_folder, preface = relative_to_page(folder or Path(), file), report_preface(analysis.batch)
+        text = report_text(analysis, page_format, width, drawn, figure_folder, preface)
     if file:
         write_atomically(file, text + "\n")
     paths = [folder / figure.file_name for figure in drawn] if folder else []
@@ -157,6 +158,8 @@ def _choose(name: object, choices: list[Choice], what: str) -> Choice:
 
 
 def _check_width(width: object) -> int:
-    if not isinstance(width, Integral) or int(width) < _NARROWEST:
-        raise wrong_argument("width", f"a whole number of at least {_NARROWEST}", width)
+    from cvrptui.report.render.terminal import NARROWEST
+
+    if not isinstance(width, Integral) or int(width) < NARROWEST:
+        raise wrong_argument("width", f"a whole number of at least {NARROWEST}", width)
     return int(width)

@@ -1,7 +1,6 @@
 """Shows a batch's progress: with a bar on a terminal, in a few plain lines, or only its problems."""
 
 import sys
-import textwrap
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -21,10 +20,10 @@ from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.storage.status import LiveBound, LiveRun
 from cvrptui.library.reference import FILE_SET
 from cvrptui.problem.text import printable
+from cvrptui.report.render.terminal import summary_width, wrap_text
 
-_COMPILING_METHODS = "Compiling the methods. This is done once, and is not counted as run time."
+_COMPILING_METHODS = "Compiling the methods once. This is not counted as run time."
 _COMPILING_BOUNDS = "Compiling the search for lower bounds. This is done once."
-_WIDTH = 100
 _MOST_RUNS_LISTED = 40  # without a terminal, each run of so small a batch gets a line
 _MOST_RUNS_NAMED = 10  # failures and possible records, of any larger batch
 _MOST_NAMED_ALIKE = 2  # of one solver, with one status
@@ -66,9 +65,10 @@ class BatchProgress(BatchObserver):
         if self._quiet:
             return
         # The folder's name must stay in one piece, even if it has spaces.
-        *lines, last = textwrap.wrap(printable(workload), _WIDTH, break_on_hyphens=False)
+        width = summary_width()
+        *lines, last = wrap_text(workload, width).split("\n")
         place = f"Writing to {folder}"
-        say("\n".join([*lines, (" " if len(last) + len(place) < _WIDTH else "\n").join([last, place])]))
+        say("\n".join([*lines, (" " if len(last) + len(place) < width else "\n").join([last, place])]))
         if sys.stderr and sys.stderr.isatty():
             names = TextColumn("{task.description}", markup=False)
             columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), names)

@@ -1,6 +1,5 @@
-"""A reproduction's files, and its text for the terminal."""
+"""A reproduction's files, its text for the terminal, and its part of the batch's report."""
 
-import textwrap
 from typing import NamedTuple
 
 import polars as pl
@@ -13,9 +12,11 @@ from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.papers.catalogue import QUICK, find_paper
 from cvrptui.papers.findings import ClaimVerdict, Section
 from cvrptui.papers.runs import Runs
-from cvrptui.problem.text import counted, printable
+from cvrptui.problem.text import counted
+from cvrptui.report.document import Preface
 from cvrptui.report.render.escaping import for_markdown
-from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, to_markdown, to_text
+from cvrptui.report.render.table import to_markdown, to_text
+from cvrptui.report.render.terminal import MOST_LINES, TEXT_WIDTH, summary_width, wrap_text
 
 QUICK_NOTE = "This is a quick subset, with fewer instances or smaller budgets: its verdicts are only a hint."
 
@@ -62,10 +63,21 @@ def write_reproduction(batch: Batch) -> str:
     listed = "\n".join(f"- {for_markdown(str(verdict))}" for verdict in verdicts)
     page = [f"## {title}", *map(for_markdown, remarks), "### Verdicts", listed, *map(to_markdown, tables)]
     write_atomically(batch.folder / "reproduction.md", "\n\n".join(page) + "\n")
+    # The verdicts take more lines in a narrow terminal, which should not cost it the published values.
+    room = MOST_LINES * TEXT_WIDTH // summary_width()
     for shown in range(len(sections), 0, -1):
-        if len((text := _as_text(reproduction, shown)).splitlines()) <= MOST_LINES:
+        if len((text := _as_text(reproduction, shown)).splitlines()) <= room:
             return text
     return _as_text(reproduction, shown=0)
+
+
+def report_preface(batch: Batch) -> Preface | None:
+    """The verdicts and the tables with the published values. None unless the batch reproduces a paper."""
+    if not batch.plan.paper:
+        return None
+    title, remarks, sections, verdicts = build_reproduction(batch)
+    paragraphs = [f"This batch repeats the experiments of {title}.", *remarks, *map(str, verdicts)]
+    return Preface(paragraphs, [section.table() for section in sections])
 
 
 def full_reproduction_text(batch: Batch) -> str:
@@ -79,9 +91,10 @@ def _as_text(reproduction: Reproduction, shown: int) -> str:
     if more := len(sections) - shown:
         tables = counted(more, "more table" if shown else "table")
         remarks = [*remarks, f"The batch's reproduction.md has {tables}, which --full prints."]
-    head = "\n".join(_wrap_line(line) for line in [title, *remarks])
-    tail = "\n".join(["Verdicts", *(_wrap_line(f"- {verdict}", "  ") for verdict in verdicts)])
-    return "\n\n".join([head, *(to_text(section.table()) for section in sections[:shown]), tail])
+    width = summary_width()
+    head = "\n".join(wrap_text(line, width) for line in [title, *remarks])
+    tail = "\n".join(["Verdicts", *(wrap_text(f"- {verdict}", width, indent="  ") for verdict in verdicts)])
+    return "\n\n".join([head, *(to_text(section.table(), width) for section in sections[:shown]), tail])
 
 
 def _leave_undecided(verdict: ClaimVerdict) -> ClaimVerdict:
@@ -91,7 +104,3 @@ def _leave_undecided(verdict: ClaimVerdict) -> ClaimVerdict:
     return ClaimVerdict(
         verdict.claim, None, f"{verdict.evidence} The runs without a solution could change that."
     )
-
-
-def _wrap_line(line: str, indent: str = "") -> str:
-    return textwrap.fill(printable(line), TEXT_WIDTH, subsequent_indent=indent, break_on_hyphens=False)

@@ -11,7 +11,8 @@ from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.ranking import order_by_gap, rank_solvers
 from cvrptui.report.finding import confess_false_bounds, state_certainty, state_finding
 from cvrptui.report.render.page import FAULT
-from cvrptui.report.render.table import MOST_LINES, TEXT_WIDTH, Column, ReportTable, Row, to_text, wrap_text
+from cvrptui.report.render.table import Column, ReportTable, Row, to_text
+from cvrptui.report.render.terminal import MOST_LINES, summary_width, wrap_text
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.bks_table import bks_table, own_costs_table
 from cvrptui.report.tables.cells import seconds_cell
@@ -21,28 +22,29 @@ from cvrptui.report.tables.prng_table import prng_tables, varying_generators
 from cvrptui.report.tables.totals_table import brief_totals_table
 
 _MOST_COST_ROWS = 12  # with more, gaps say it in less room
-_LONGEST_CELL = 40
+_WIDEST_CELL = 0.4  # as a share of a line
 _FEWEST_ROWS = 3
-_NO_DIFFERENCE = "The differences between the generators could be chance: no paired test shows one."
+_NO_DIFFERENCE = "The generators may be equally good: no paired test shows a difference."
 
 
 def write_digest(analysis: Analysis) -> str:
-    finding = write_ending(analysis)
+    width = summary_width()
+    finding = write_ending(analysis, width)
     room = MOST_LINES - len(finding.splitlines()) - 1
     for tables in _choices(analysis):
-        text = _join(tables)
+        text = _join(tables, width)
         lines = text.splitlines()
-        if len(lines) <= room and max(map(len, lines)) <= TEXT_WIDTH:
+        if len(lines) <= room and max(map(cell_len, lines)) <= width:
             break
     else:
-        text = _cut_to_fit(tables[0], analysis.totals, room)
+        text = _cut_to_fit(tables[0], analysis.totals, room, width)
     return f"{text}\n\n{finding}"
 
 
-def write_ending(analysis: Analysis) -> str:
+def write_ending(analysis: Analysis, width: int) -> str:
     """In a terminal the end is what the user sees, so the finding comes after the tables."""
     faults = (f"{FAULT} {fault}" for fault in confess_false_bounds(analysis))
-    return "\n".join(map(wrap_text, [state_finding(analysis), *faults]))
+    return "\n".join(wrap_text(paragraph, width) for paragraph in [state_finding(analysis), *faults])
 
 
 def _choices(analysis: Analysis) -> Iterator[list[ReportTable]]:
@@ -67,16 +69,24 @@ def _choices(analysis: Analysis) -> Iterator[list[ReportTable]]:
 
 
 def _generator_tables(analysis: Analysis) -> list[ReportTable]:
-    """Each with a last note on whether the generator matters."""
-    walks, tables = analysis.walk_scoreboard, []
-    for solvers, table in zip(varying_generators(analysis.plan).values(), prng_tables(walks), strict=True):
+    """Each with a last note on whether the generator matters.
+
+    They have each run's best cost, like the tables beside them. The report has the ends of the walks.
+    """
+    scoreboard, tables = analysis.scoreboard, []
+    for solvers, table in zip(
+        varying_generators(analysis.plan).values(),
+        prng_tables(scoreboard, at_ends_of_walks=False),
+        strict=True,
+    ):
         names = {solver.label: str(solver.prng) for solver in solvers}
-        totals = walks.totals(list(names))
+        totals = scoreboard.totals(list(names))
         gaps = order_by_gap(totals)
         if len(set(gaps.values())) > 1:
-            leader, ranking, verdict = next(iter(gaps)), rank_solvers(walks, totals), _NO_DIFFERENCE
+            leader, ranking, verdict = next(iter(gaps)), rank_solvers(scoreboard, totals), _NO_DIFFERENCE
             if any(contest.winner for contest in ranking.contests):
-                verdict = f"{names[leader]} does best. {state_certainty(ranking, leader, names.__getitem__)}"
+                certainty = state_certainty(ranking, leader, names.__getitem__)
+                verdict = f"{names[leader]} has the lowest mean gap. {certainty}"
             table = replace(table, notes=[*table.notes, verdict])
         tables.append(table)
     return tables
@@ -105,37 +115,36 @@ def _shorten_headings(table: ReportTable, analysis: Analysis) -> ReportTable:
     if not set(names.values()).isdisjoint(table.headings):
         return table
     columns = [Column(names.get(heading, heading), numeric) for heading, numeric in table.columns]
-    return replace(table, columns=columns, title=f"{table.title} (a generator's name stands for {variant})")
+    legend = f"{solvers[0].prng} to {solvers[-1].prng} are {variant}"
+    return replace(table, columns=columns, title=f"{table.title} ({legend})")
 
 
-def _join(tables: Sequence[ReportTable]) -> str:
+def _join(tables: Sequence[ReportTable], width: int) -> str:
     """A note is given only once, below the first table that needs it."""
     texts: list[str] = []
     given: set[str] = set()
+    widest = int(_WIDEST_CELL * width)
     for table in tables:
         new_notes = [note for note in table.notes if note not in given]
         given.update(new_notes)
-        rows = [[cell and _shorten(cell) for cell in row] for row in table.rows]
-        columns = [Column(_shorten(heading), numeric) for heading, numeric in table.columns]
-        title = wrap_text(table.title)
-        texts.append(
-            title + "\n" + to_text(replace(table, title="", columns=columns, rows=rows, notes=new_notes))
-        )
+        rows = [[cell and _shorten(cell, widest) for cell in row] for row in table.rows]
+        columns = [Column(_shorten(heading, widest), numeric) for heading, numeric in table.columns]
+        texts.append(to_text(replace(table, columns=columns, rows=rows, notes=new_notes), width))
     return "\n\n".join(texts)
 
 
-def _shorten(name: str) -> str:
+def _shorten(name: str, widest: int) -> str:
     """The middle goes, because labels and file names tend to differ at their ends."""
-    if cell_len(printable(name)) <= _LONGEST_CELL:
+    if cell_len(printable(name)) <= widest:
         return name
-    name, kept = printable(name), _LONGEST_CELL // 2
+    name, kept = printable(name), widest // 2
     short = name
-    while cell_len(short) > _LONGEST_CELL:
+    while cell_len(short) > widest:
         short, kept = f"{name[:kept]}…{name[-kept:]}", kept - 1
     return short
 
 
-def _cut_to_fit(table: ReportTable, totals: Totals, room: int) -> str:
+def _cut_to_fit(table: ReportTable, totals: Totals, room: int, width: int) -> str:
     """For very many solvers: the rows of the best, and then as many of the notes as fit."""
     shown = max(room // 2 - 4, _FEWEST_ROWS)
     if len(table.rows) > shown:
@@ -143,6 +152,6 @@ def _cut_to_fit(table: ReportTable, totals: Totals, room: int) -> str:
         places = {label: place for place, label in enumerate(order_by_gap(totals))}
         order = sorted(table.rows, key=lambda row: places.get(str(row[0]), len(places)))
         table = replace(table, title=title, rows=order[:shown])
-    while table.notes and len(_join([table]).splitlines()) > room:
+    while table.notes and len(_join([table], width).splitlines()) > room:
         table = replace(table, notes=table.notes[:-1])
-    return _join([table])
+    return _join([table], width)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.formats.atomic import write_atomically
@@ -14,15 +15,23 @@ from cvrptui.report.render.figures import Figure, ImageFormat, charts, route_map
 from cvrptui.report.render.page import Page, render_page
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 from cvrptui.report.render.run_maps import RunMaps
-from cvrptui.report.render.table import TEXT_WIDTH, Format, render, to_text
+from cvrptui.report.render.table import Format, ReportTable, render, to_text
+from cvrptui.report.render.terminal import TEXT_WIDTH
 from cvrptui.report.tables.contents import TABLES, data_table, introduction, report_tables
 
 _MOST_MAPS = 2  # among the figures of an HTML page, where the others are a click away
 
 
-def render_report(batch: Batch, format: Format) -> str:
+class Preface(NamedTuple):
+    """What a higher layer puts before a report's own paragraphs and tables, such as a paper's verdicts."""
+
+    paragraphs: Sequence[str]
+    tables: Sequence[ReportTable]
+
+
+def render_report(batch: Batch, format: Format, preface: Preface | None = None) -> str:
     """The whole report, as the text of a file."""
-    return report_text(Analysis(batch), format) + "\n"
+    return report_text(Analysis(batch), format, preface=preface) + "\n"
 
 
 def report_text(
@@ -31,6 +40,7 @@ def report_text(
     width: int = TEXT_WIDTH,
     figures: Sequence[Figure] = (),
     figure_folder: Path = Path(),
+    preface: Preface | None = None,
 ) -> str:
     """As CSV it is the summary alone. Markdown and LaTeX point to the `figures`, and HTML draws its own."""
     if format == "csv":
@@ -41,6 +51,8 @@ def report_text(
         maps = RunMaps(analysis.batch, analysis.drawn_instances)
         paragraphs += [*remarks, *_explain_missing_maps(analysis, maps)]
     tables, finding, faults = report_tables(analysis), state_finding(analysis), confess_false_bounds(analysis)
+    if preface:
+        paragraphs, tables = [*preface.paragraphs, *paragraphs], [*preface.tables, *tables]
     page = Page(analysis.plan.title, paragraphs, tables, figures, figure_folder, finding, faults, maps)
     return render_page(page, format, width)
 

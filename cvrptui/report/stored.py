@@ -11,6 +11,7 @@ from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.summary import summarise
 from cvrptui.report.digest import write_digest, write_ending
 from cvrptui.report.render.table import ReportTable, to_markdown, to_text
+from cvrptui.report.render.terminal import summary_width
 from cvrptui.report.tables.bks_table import bks_table
 from cvrptui.report.tables.data_set_table import data_set_tables
 from cvrptui.report.tables.not_installed import add_not_installed
@@ -44,7 +45,8 @@ def full_tables(batch: Batch) -> str:
     tables = [bks_table(analysis.scoreboard), *_totals_tables(analysis)]
     if varying_generators(batch.plan):
         tables += prng_tables(analysis.walk_scoreboard)
-    return "\n\n".join([*map(to_text, tables), write_ending(analysis)])
+    width = summary_width()
+    return "\n\n".join([*(to_text(table, width) for table in tables), write_ending(analysis, width)])
 
 
 def _totals_tables(analysis: Analysis) -> list[ReportTable]:

@@ -1,12 +1,13 @@
 import polars as pl
 import pytest
-from made_up_batches import ended, in_memory
+from made_up_batches import ended, in_memory, made_up, words
 
 from cvrptui.api.batches import run_planned
+from cvrptui.api.reports import write_report
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.store import open_store
-from cvrptui.papers import PAPERS, build_reproduction, paper_grid
+from cvrptui.papers import PAPERS, build_reproduction, paper_grid, write_reproduction
 from cvrptui.papers.findings import OutsideFleet, Section, judge_beats, judge_reaches, total_row
 from cvrptui.report.render.table import to_text
 
@@ -83,6 +84,59 @@ def test_a_failed_run_leaves_the_verdicts_undecided():
         return next(verdict for verdict in verdicts if "within 2%" in verdict.claim).holds
 
     assert (within_two_percent("ok"), within_two_percent("timeout")) == (True, None)
+
+
+ILHAN = {"paper": "ilhan-quick", "instances": ["A-n32-k5"], "solver": [{"use": "population-sa"}], "seeds": 5}
+
+
+def best_of_five_is_optimal(last):
+    """The optimum of A-n32-k5 is 784, which is the published mean too."""
+    return lambda run: ended(run, last if run.seed == 5 else 784)
+
+
+@pytest.mark.parametrize(("last", "holds", "count"), [(784, True, 1), (785, None, 0), (789, False, 0)])
+def test_a_mean_just_above_the_optimum_is_not_the_optimum(last, holds, count):
+    verdict = build_reproduction(in_memory(best_of_five_is_optimal(last), **ILHAN)).verdicts[1]
+    assert verdict.holds is holds
+    assert verdict.evidence.startswith(f"It is on {count} of 1, against 1; our best of five is on 1.")
+    assert ("Rounded to whole numbers" in verdict.evidence) == (last == 785)
+
+
+def test_a_cost_with_too_many_routes_is_not_the_optimum():
+    def outcome(run):
+        attempt = ended(run, 780, extra_routes=1, status="fleet_missed")
+        attempt.error = None
+        return attempt
+
+    verdict = build_reproduction(in_memory(outcome, **ILHAN)).verdicts[1]
+    assert verdict.evidence.startswith("It is on 0 of 1, against 1; our best of five is on 0.")
+
+
+def test_a_verdict_says_when_costs_are_only_equal_to_the_cent():
+    rounded, exact = (
+        judge_reaches("it", [{"ours": ours, "theirs": 100}], "ours", "theirs", "them")
+        for ours in (100.004, 100)
+    )
+    assert "equal to the cent in 1" in rounded.evidence
+    assert "equal in 1" in exact.evidence
+
+
+@pytest.mark.parametrize("format", ["text", "md", "latex"])
+def test_the_report_on_a_reproduction_has_its_verdicts_and_the_published_values(format, tmp_path):
+    batch = made_up(tmp_path / "b", best_of_five_is_optimal(789), **ILHAN)
+    text = write_report(batch.folder, format=format, width=1000).text
+    assert "Not reproduced: the mean of five runs is the optimum" in text
+    assert "quick subset" in text
+    row = words(text.partition("Tables 2 to 4")[2].replace("|", "").replace("&", ""), "A-n32-k5")
+    assert row[1:3] == ["784", "785.0"]
+
+
+@pytest.mark.parametrize("width", [60, 80])
+def test_a_reproductions_summary_fits_the_terminal(width, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(width))
+    text = write_reproduction(made_up(tmp_path / "b", best_of_five_is_optimal(789), **ILHAN))
+    assert max(map(len, text.splitlines())) <= width
+    assert "785.0" in text
 
 
 def test_a_mistyped_paper_is_bad_input(cli):

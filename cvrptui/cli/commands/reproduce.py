@@ -27,14 +27,16 @@ def reproduce(
     from cvrptui.methods.cores import usable_cores
     from cvrptui.papers.catalogue import QUICK_CORE_SECONDS, find_paper
     from cvrptui.papers.writing import QUICK_NOTE
+    from cvrptui.report.render.terminal import summary_width, wrap_text
 
     chosen = find_paper(paper)
     prepared = plan_reproduction(paper, quick, workspace, out)
     if not quiet:
         cores = min(workers or usable_cores(), usable_cores())
         duration = format_duration((QUICK_CORE_SECONDS if quick else chosen.core_seconds) / cores)
-        say(f"Expect about {duration}, and up to a minute more if the methods are not yet compiled.")
-        say(QUICK_NOTE if quick else chosen.budget)
+        wait = f"Expect about {duration}, and up to a minute more if the methods are not yet compiled."
+        for paragraph in (wait, QUICK_NOTE if quick else chosen.budget):
+            say(wrap_text(paragraph, summary_width()))
     with BatchProgress(quiet, every_run=full) as progress:
         outcome = run_planned(prepared, workspace, out=out, workers=workers, observer=progress)
     is_new = out is None and workspace == Path()

@@ -58,13 +58,9 @@ def describe_workload(plan: Plan, runs: Iterable[Run], workers: int) -> str:
         text += f" ({plan.run_count - len(runs)} already done)"
     if timed:
         text += f", about {format_duration(max(sum(timed) / workers, max(timed)))}"
-    if untimed:
-        text += f" plus {counted(untimed, 'run')} that" if timed else ", which"
-        text += (
-            " ends by iterations or by its own rule"
-            if untimed == 1
-            else " end by iterations or by their own rule"
-        )
+    if timed and untimed:  # the duration leaves them out
+        ending = "ends by iterations or by its" if untimed == 1 else "end by iterations or by their"
+        text += f" plus {counted(untimed, 'run')} that {ending} own rule"
     if plan.bound_seconds:
         text += f". Then at most {counted(plan.bound_count, 'lower bound')}"
         text += f", of up to {format_duration(plan.bound_seconds)} each"

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_latex, for_markdown
 from cvrptui.report.render.figures import Figure
 from cvrptui.report.render.run_maps import RunMaps
-from cvrptui.report.render.table import Format, ReportTable, to_csv, to_latex, to_markdown, to_text, wrap_text
+from cvrptui.report.render.table import Format, ReportTable, to_csv, to_latex, to_markdown, to_text
 from cvrptui.report.render.templating import read_scripts, render_template
+from cvrptui.report.render.terminal import wrap_text
 
 _LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -53,7 +53,7 @@ def render_page(page: Page, format: Format, width: int) -> str:
 def _text_page(page: Page, width: int) -> str:
     blocks = ["\n".join(wrap_text(text, width) for text in texts) for texts in (page.lead, page.paragraphs)]
     tables = (to_text(table, width) for table in page.tables)
-    return "\n\n".join(filter(None, [printable(page.title), *blocks, *tables]))
+    return "\n\n".join(filter(None, [wrap_text(page.title, width), *blocks, *tables]))
 
 
 def _markdown_page(page: Page) -> str:

@@ -1,7 +1,6 @@
 """A table of plain text, never markup, and the functions that write it in each format."""
 
 import csv
-import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from io import StringIO
@@ -12,11 +11,10 @@ from rich.cells import cell_len
 from cvrptui.problem.text import printable
 from cvrptui.report.render.escaping import for_csv, for_latex, for_markdown
 from cvrptui.report.render.templating import render_template
+from cvrptui.report.render.terminal import TEXT_WIDTH, wrap_text
 
 Format = Literal["text", "md", "csv", "latex", "html"]
 
-TEXT_WIDTH = 100
-MOST_LINES = 46  # of a printed summary, so that with a batch's messages it fits on a screen of 60
 _LATEX_WIDTH = 150  # characters that still read well when scaled to a page's width
 _LATEX_ROWS = 45  # rows that fit on a page
 
@@ -93,12 +91,7 @@ def to_text(table: ReportTable, width: int = TEXT_WIDTH) -> str:
     """A table wider than `width` is cut between columns."""
     parts = ["\n".join(_text_lines(part)) for part in _cut_to_width(table, width)]
     notes = [wrap_text(note, width) for note in table.notes]
-    return "\n".join(filter(None, [printable(table.title), "\n\n".join(parts), *notes]))
-
-
-def wrap_text(paragraph: str, width: int = TEXT_WIDTH) -> str:
-    """For the terminal. Names such as E-n22-k4 stay in one piece."""
-    return textwrap.fill(printable(paragraph), width, break_on_hyphens=False)
+    return "\n".join(filter(None, [wrap_text(table.title, width), "\n\n".join(parts), *notes]))
 
 
 def to_markdown(table: ReportTable) -> str:
@@ -207,7 +200,7 @@ def _cut_to_width(table: ReportTable, most: int) -> Iterator[ReportTable]:
     widths = [width + 2 for width in _widths([head, *body, *totals])]
     keys = list(range(min(table.keys, len(widths))))
     # With very long keys, lines may run over: a part for each column would do little but repeat the keys.
-    room = max(most + 2 - sum(widths[place] for place in keys), most // 2)
+    room = max(most + 2 - sum(widths[place] for place in keys), most // 4)
     chosen: list[int] = []
     for place in range(len(keys), len(widths)):
         if chosen and sum(widths[taken] for taken in [*chosen, place]) > room:

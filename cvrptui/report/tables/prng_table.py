@@ -1,6 +1,7 @@
 """Instances against random number generators, for each solver whose generator varies.
 
-The scoreboard that these functions take has each Monte Carlo run at the end of its tree walk.
+As in the paper of Demirci et al., the stored tables and the report judge a Monte Carlo run by the end of its
+tree walk, so they pass a scoreboard that does.
 """
 
 from collections import defaultdict
@@ -44,12 +45,18 @@ def prng_frame(scoreboard: Scoreboard) -> pl.DataFrame:
     return pl.concat(frames, how="diagonal")
 
 
-def prng_tables(scoreboard: Scoreboard) -> list[ReportTable]:
+def prng_tables(scoreboard: Scoreboard, at_ends_of_walks: bool = True) -> list[ReportTable]:
+    """`at_ends_of_walks` says how the scoreboard judges the runs."""
     variants = varying_generators(scoreboard.plan)
-    return [_variant_table(scoreboard, variant, solvers) for variant, solvers in variants.items()]
+    return [
+        _variant_table(scoreboard, variant, solvers, at_ends_of_walks)
+        for variant, solvers in variants.items()
+    ]
 
 
-def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSolver]) -> ReportTable:
+def _variant_table(
+    scoreboard: Scoreboard, variant: str, solvers: list[PlannedSolver], at_ends_of_walks: bool
+) -> ReportTable:
     labels, seeds = [solver.label for solver in solvers], len(solvers[0].seeds)
     columns = [Column("Instance", False), Column("BKS"), *(Column(str(solver.prng)) for solver in solvers)]
     rows: list[Row] = []
@@ -60,7 +67,7 @@ def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSo
             rows.append([name, cost_cell(scores.bks), *_cost_cells(scores, labels)])
     totals = scoreboard.totals(solvers=labels)
     shown = [score for total in totals.solvers.values() for score in total.scores if score.shown]
-    walked = any(row.walk_cost is not None for score in shown for row in score.shown)
+    walked = at_ends_of_walks and any(row.walk_cost is not None for score in shown for row in score.shown)
     applies = {
         _WALK_NOTE: walked,
         notes.BRACKETS: not all(score.comparable for score in shown),
@@ -75,7 +82,8 @@ def _variant_table(scoreboard: Scoreboard, variant: str, solvers: list[PlannedSo
             explanations += [notes.COUNTED, *on_means]
         if len(totals.common_with_bks) < len(totals.common):
             explanations.append("The mean gap leaves out the instances without a BKS.")
-    title = f"{variant}: {f'mean cost of {seeds} seeds' if seeds > 1 else 'cost'} by generator"
+    cost = "final cost" if walked else "cost"
+    title = f"{variant}: {f'mean {cost} of {seeds} seeds' if seeds > 1 else cost} by generator"
     return ReportTable(title, columns, rows, explanations, totals=means, keys=2)
 
 

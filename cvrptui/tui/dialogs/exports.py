@@ -51,9 +51,14 @@ def make_pool_dialog(row: RunRow, pool: list[Alternative], workspace: Path) -> S
 
 def make_report_dialog(folder: Path, workspace: Path) -> SaveAs:
     def write(path: Path) -> None:
-        from cvrptui.report.document import render_report  # imported late, since Polars is slow to load
+        # Imported late, since Polars is slow to load.
+        from cvrptui.papers import report_preface
+        from cvrptui.report.document import render_report
 
-        write_atomically(path, render_report(Batch(folder), _REPORT_FORMATS[path.suffix.lower()]))
+        batch = Batch(folder)
+        write_atomically(
+            path, render_report(batch, _REPORT_FORMATS[path.suffix.lower()], report_preface(batch))
+        )
 
     stem, hint = f"exports/{file_stem(folder.name)}", "As cvrptui report writes it."
     return SaveAs(workspace, "Export the tables", stem, list(_REPORT_FORMATS), write, hint)
