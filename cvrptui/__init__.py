@@ -19,6 +19,7 @@ __all__ = [
     "RouteMap",
     "RunRow",
     "ToursAudit",
+    "VehicleType",
     "bound",
     "check",
     "check_tours",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from cvrptui.problem.data_set import DataSet
     from cvrptui.problem.errors import InputError
     from cvrptui.problem.instance import Instance
+    from cvrptui.problem.vehicles import VehicleType
     from cvrptui.report.audit import Audit
     from cvrptui.report.export.labels import Labels
     from cvrptui.report.tours_audit import ToursAudit
@@ -80,6 +82,7 @@ else:
         "problem.data_set": ("DataSet",),
         "problem.errors": ("InputError",),
         "problem.instance": ("Instance",),
+        "problem.vehicles": ("VehicleType",),
         "report.audit": ("Audit",),
         "report.export.labels": ("Labels",),
         "report.tours_audit": ("ToursAudit",),

@@ -11,14 +11,15 @@ import numpy as np
 
 from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.distances import distances
-from cvrptui.problem.feasibility import fewest_routes_bound, routes_needed, shortest_paths
+from cvrptui.problem.feasibility import fewest_routes_bound, routes_needed
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.reach import shortest_paths
 
 _SHARES = (0.0, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98)
 _SAMPLED_CUSTOMERS = 64  # that choose the share
 _MARGIN = 1e-10  # far more than the rounding errors of these sums
 _LEGS_AT_ONCE = 100_000
-_MOST_LOST_BY_ROUNDING = {"exact": 0.0, "ceil": 0.0, "round": 0.5, "trunc": 1.0}
+_MOST_LOST_BY_ROUNDING = {"exact": 0.0, "ceil": 0.0, "round": 0.5, "trunc": 1.0, "dimacs": 0.1}
 
 
 class Rings:

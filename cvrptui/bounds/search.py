@@ -10,6 +10,7 @@ from cvrptui.bounds.certificate import BoundReport
 from cvrptui.bounds.dear_vehicles import has_dear_vehicles, with_vehicle_costs, without_vehicle_costs
 from cvrptui.bounds.model.network import build_network, fits_labelling
 from cvrptui.bounds.rings import Rings
+from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.bounds.standing import Standing
 from cvrptui.bounds.watch import StopSearch, Watch
 from cvrptui.methods.attempt import Attempt
@@ -42,6 +43,7 @@ def compute_bound(
     `start` is a solution to begin with, as in `Task.start`. `on_progress` is called several times a second,
     and a cancelled search returns the best that it has.
     """
+    refuse_unbounded(problem)
     watch = Watch(seconds, cancelled)
     set_aside = has_dear_vehicles(problem)
     standing = Standing(without_vehicle_costs(problem) if set_aside else problem, watch)

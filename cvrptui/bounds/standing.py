@@ -9,6 +9,7 @@ from cvrptui.bounds.certificate import BoundReport, LowerBound, cost_tolerance
 from cvrptui.bounds.watch import Watch
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
+from cvrptui.problem.conventions import WHOLE_ROUNDINGS
 from cvrptui.problem.feasibility import fewest_routes_bound
 from cvrptui.problem.problem import Problem
 
@@ -85,7 +86,7 @@ def has_whole_costs(problem: Problem) -> bool:
     instance = problem.instance
     if instance.vehicle_cost % 1:
         return False
-    if problem.rounding != "exact":
+    if problem.rounding in WHOLE_ROUNDINGS:
         return True
     if instance.matrix is None:
         return instance.metric == "geo"

@@ -100,7 +100,7 @@ def store_solution(entry: Entry, instance: Instance, solution: WrittenSolution) 
     """Keep a solution that the checker confirms as best known. Otherwise, return the reason not to."""
     verdict = check(Problem(instance, entry.rounding, entry.fleet), solution.routes)
     if verdict.violations:
-        return verdict.violations[0]
+        return verdict.messages[0]
     if not _reaches_bks(entry, verdict.cost):
         return f"it costs {format_cost(verdict.cost)}, and the best known is {format_cost(entry.bks)}"
     path = _folder_for(entry.name) / f"{entry.name}.sol"

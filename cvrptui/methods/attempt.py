@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.solution import Solution
 
 # "no_tour" is for saved tours only: their file has none for the instance.
 Status = Literal["ok", "fleet_missed", "infeasible", "no_tour", "failed", "timeout", "cancelled"]
@@ -47,7 +48,8 @@ class Attempt:
     seconds: float = 0.0  # wall time of the search, without compiling and importing
     cpu_seconds: float | None = None  # processor time of all its threads and children, once it has ended
     iterations: int = 0
-    routes: Routes | None = None  # the best solution, which the last trace point describes
+    solution: Solution | None = None  # the best one, which the last trace point describes
+    left_out: int = 0  # how many required stops it does not serve
     distance: float | None = None  # its length, without the cost of its vehicles
     trace: list[TracePoint] = field(default_factory=list)  # every improvement, in order
     frames: list[Frame] = field(default_factory=list)  # a sample of the improvements, with their routes
@@ -61,6 +63,10 @@ class Attempt:
     @property
     def best(self) -> TracePoint | None:
         return self.trace[-1] if self.trace else None
+
+    @property
+    def routes(self) -> Routes | None:
+        return self.solution.customer_lists if self.solution else None
 
     def end(self, status: Status, error: str | None) -> None:
         self.status, self.error = status, error

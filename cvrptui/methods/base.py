@@ -8,9 +8,10 @@ from typing import Any, Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from cvrptui.methods.clock import Budget, Clock, Pacer
-from cvrptui.methods.rules import CLASSIC_RULES, RuleName, refuse_other_rules
+from cvrptui.methods.rules import CLASSIC_RULES, RuleName, is_plain, refuse_other_rules
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 
 class Params(BaseModel):
@@ -34,6 +35,8 @@ class Task:
     threads: int = 1
     clock: Clock = field(default_factory=Clock)
     log: Callable[[str], None] = lambda text: None  # adds a line to the run's log
+    # In place of `start` where the problem is not plain. It may lack customers, and break any rule.
+    start_solution: Solution | None = None
 
     def pacer(self) -> Pacer:
         return Pacer(self.budget, self.clock)
@@ -53,7 +56,7 @@ class Progress:
     iterations: int
     # The best solution, if it has changed. A method whose solutions are slow to build may give a function
     # instead. The caller calls it when it has time to check the result, at the latest after the last slice.
-    best: Routes | Callable[[], Routes] | None = None
+    best: Routes | Solution | Callable[[], Routes | Solution] | None = None
     # The next three need be given only once. If they are given again, the latest value counts.
     walk: Routes | None = None  # the solution at which a Monte Carlo tree walk ended
     alternatives: Callable[[], list[Routes]] | None = None  # a pool of solutions, fetched at the end
@@ -91,6 +94,8 @@ class Method(Generic[P]):
 
     def reason_to_refuse(self, problem: Problem, params: P) -> str | None:
         """Why it cannot take a problem on, or None. The text completes "METHOD cannot solve INSTANCE: "."""
+        if params.polish != "none" and not is_plain(problem):
+            return "2-opt knows nothing of times, pickups or kinds of vehicle. Leave the setting polish out."
         return refuse_other_rules(problem, self.rules) or self.refusal(problem, params)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from cvrptui.methods.base import Search
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 
 def avoiding_missing_roads(search: Search, problem: Problem) -> Search:
@@ -21,9 +22,11 @@ def avoiding_missing_roads(search: Search, problem: Problem) -> Search:
     with closing(search):
         for progress in search:
             best, walk, pool = progress.best, progress.walk, progress.alternatives
+            best = best() if callable(best) else best
             yield replace(
                 progress,
-                best=best and cut_at_missing_roads(problem, best() if callable(best) else best),
+                best=best
+                and cut_at_missing_roads(problem, Solution.of(problem.instance, best).customer_lists),
                 walk=walk and cut_at_missing_roads(problem, walk),
                 alternatives=pool and partial(_cut_pool, problem, pool),
             )

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.methods.base import Progress, Task
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker import check
+from cvrptui.problem.checker import Verdict, check
+from cvrptui.problem.feasibility import MORE_ROOM
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_cost
 
-_STATUS_ORDER = {"ok": 0, "fleet_missed": 1, "infeasible": 2}
 _CHECKING_SHARE = 0.01  # the most of the search time that goes to checking deferred solutions
 _CHECKS_ONLY_AT_END_BELOW = 0.05  # seconds; even one check would take a good part of so short a budget
 _MOST_FRAMES = 48
@@ -23,11 +24,12 @@ class Recorder:
         self._task = task
         self._attempt = attempt
         # A solution that is yet to be built and checked, with the time and iteration at which it was found.
-        self._deferred: tuple[Callable[[], Routes], float, int] | None = None
+        self._deferred: tuple[Callable[[], Routes | Solution], float, int] | None = None
         seconds = task.budget.seconds or math.inf
         self._next_check = seconds if seconds < _CHECKS_ONLY_AT_END_BELOW else 0.0
         self._alternatives: Callable[[], list[Routes]] | None = None
         self._violations: list[str] = []
+        self._best_rank: tuple[float, ...] = (math.inf,)
 
     def take(self, progress: Progress) -> None:
         now = self._task.clock.elapsed
@@ -56,11 +58,14 @@ class Recorder:
         self.offer(build(), found_at, iterations)
         return True
 
-    def offer(self, routes: Routes, seconds: float, iterations: int, claimed: float | None = None) -> None:
+    def offer(
+        self, routes: Routes | Solution, seconds: float, iterations: int, claimed: float | None = None
+    ) -> None:
         """Check a solution, and keep it unless it is worse than the best so far."""
         attempt, best = self._attempt, self._attempt.best
-        routes = [list(map(int, route)) for route in routes if len(route)]
-        verdict = check(self._task.problem, routes)
+        solution = Solution.of(self._task.problem.instance, routes).without_empty_routes()
+        verdict = check(self._task.problem, solution)
+        rank = self._rank(verdict)
         if claimed is not None and not any(
             _is_close(claimed, true) for true in (verdict.cost, verdict.distance)
         ):
@@ -68,17 +73,18 @@ class Recorder:
                 f"the solver stated {format_cost(claimed)} for a cost of {format_cost(verdict.cost)}"
             )
         point = TracePoint(seconds, iterations, verdict.cost, verdict.vehicles, verdict.status)
-        if best and self._is_tie(point, best):
+        if best and _is_tie(rank, self._best_rank):
             # The later of two equal solutions stays, so the result does not depend on which were checked.
             attempt.trace[-1] = best._replace(cost=point.cost, vehicles=point.vehicles)
-        elif best is None or self._rank(point) < self._rank(best):
+        elif best is None or rank < self._best_rank:
             attempt.trace.append(point)
-            self._keep_frame(Frame(seconds, verdict.cost, routes))
+            self._keep_frame(Frame(seconds, verdict.cost, solution.customer_lists))
         else:
             if verdict.faults and best.status != "infeasible":
                 attempt.note = f"an infeasible solution was passed over: {verdict.faults[0]}"
             return
-        attempt.routes, attempt.distance, self._violations = routes, verdict.distance, verdict.violations
+        attempt.solution, attempt.distance, attempt.left_out = solution, verdict.distance, verdict.left_out
+        self._best_rank, self._violations = rank, verdict.messages
 
     def conclude(self) -> None:
         """Give the attempt the checker's verdict, unless it already ended otherwise."""
@@ -93,20 +99,15 @@ class Recorder:
         reasons = self._violations[:3]
         if len(self._violations) > 3:
             reasons.append(f"and {len(self._violations) - 3} more")
+        fleet = self._task.problem.fleet
+        if attempt.best.status == "fleet_missed" and not fleet.exact:
+            reasons.append(f"search for longer, add a vehicle, {MORE_ROOM}")
         attempt.end(attempt.best.status, "; ".join(reasons) or None)
 
-    def _rank(self, point: TracePoint) -> tuple[int, int, int, float]:
-        """Lower is better: by status, then by how far it misses the fleet, then as the fleet ranks it."""
-        fleet, miss = self._task.problem.fleet, 0
-        # A user who has K vehicles is better off with K + 1 routes than with K + 2. Outside a benchmark's
-        # convention, a solution is left out of the tables however near it comes, so there the cost decides.
-        if point.status == "fleet_missed" and fleet.limit is not None and not fleet.conventional:
-            miss = abs(point.vehicles - fleet.limit)
-        return _STATUS_ORDER[point.status], miss, *fleet.rank(point.vehicles, point.cost)
-
-    def _is_tie(self, point: TracePoint, other: TracePoint) -> bool:
-        same_class = self._rank(point)[:-1] == self._rank(other)[:-1]
-        return same_class and math.isclose(point.cost, other.cost, rel_tol=1e-13)
+    def _rank(self, verdict: Verdict) -> tuple[float, ...]:
+        """Lower is better: by status, and then as the fleet ranks it."""
+        by_fleet = self._task.problem.fleet.rank(verdict.vehicles, verdict.cost, verdict.left_out)
+        return verdict.status == "infeasible", verdict.status == "fleet_missed", *by_fleet
 
     def _keep_frame(self, frame: Frame) -> None:
         """When there are too many frames, every second one is dropped."""
@@ -122,6 +123,10 @@ class Recorder:
         return Alternative(
             verdict.cost, verdict.vehicles, _balance(verdict.loads), _balance(verdict.lengths), routes
         )
+
+
+def _is_tie(rank: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    return rank[:-1] == other[:-1] and math.isclose(rank[-1], other[-1], rel_tol=1e-13)
 
 
 def _is_close(stated: float, true: float) -> bool:

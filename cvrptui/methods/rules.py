@@ -1,9 +1,12 @@
 """The route rules that a problem may have. A method honours each one, or refuses the problem by its name."""
 
+import math
 from collections.abc import Callable, Collection
 from typing import Literal, NamedTuple
 
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.vehicles import Vehicle
 
 RuleName = Literal[
     "fleet_limit",
@@ -15,6 +18,21 @@ RuleName = Literal[
     "fewest_routes",
     "exact_fleet",
     "missing_roads",
+    "time_windows",
+    "release_times",
+    "shifts",
+    "max_duration",
+    "travel_times",
+    "hourly_costs",
+    "vehicle_types",
+    "depots",
+    "skills",
+    "capacities",
+    "pickups",
+    "pickups_last",
+    "prizes",
+    "unserved",
+    "trips",
 ]
 
 
@@ -24,7 +42,7 @@ class Rule(NamedTuple):
 
 
 # A fleet size that is only a benchmark's convention is no rule: any method may try, and a miss is marked.
-RULES: dict[RuleName, Rule] = {
+_PLAIN: dict[RuleName, Rule] = {
     "fleet_limit": Rule(
         "a limit on the fleet (--fleet K)",
         lambda problem: (
@@ -58,11 +76,66 @@ RULES: dict[RuleName, Rule] = {
     "missing_roads": Rule("missing roads to or from the depot", lambda problem: problem.lacks_depot_roads),
 }
 
+
+def _of_instance(description: str, applies_to: Callable[[Instance], object]) -> Rule:
+    return Rule(description, lambda problem: bool(applies_to(problem.instance)))
+
+
+def _of_a_vehicle(description: str, applies_to: Callable[[Vehicle], object]) -> Rule:
+    return _of_instance(description, lambda instance: any(map(applies_to, instance.vehicle_of_type)))
+
+
+def _has_times_of_its_own(instance: Instance) -> bool:
+    """Whether knowing travel times changes what a plain rule means, or which roads there are."""
+    service_is_free = (
+        instance.has_travel_times and instance.max_distance is not None and instance.service.any()
+    )
+    return bool(service_is_free or (instance.times is not None and instance.times.max() == math.inf))
+
+
+# Under each of these, the order of a route's stops or its vehicle matters.
+_OF_REAL_FLEETS: dict[RuleName, Rule] = {
+    "time_windows": _of_instance("time windows", lambda instance: instance.time_windows is not None),
+    "release_times": _of_instance("release times", lambda instance: instance.release_times is not None),
+    "shifts": _of_a_vehicle(
+        "shifts (--shift)", lambda vehicle: vehicle.shift_start or vehicle.shift_end < math.inf
+    ),
+    "max_duration": _of_a_vehicle(
+        "a longest duration (--max-duration)", lambda vehicle: vehicle.max_duration < math.inf
+    ),
+    "travel_times": _of_instance("travel times apart from the distances", _has_times_of_its_own),
+    "hourly_costs": _of_a_vehicle(
+        "costs by time (--minimise time, or a cost per hour)",
+        lambda vehicle: vehicle.cost_per_minute or vehicle.cost_per_driving_minute,
+    ),
+    "vehicle_types": _of_instance(
+        "a table of vehicles (--vehicles)", lambda instance: instance.vehicle_types
+    ),
+    "depots": _of_instance("several depots", lambda instance: instance.depot_count > 1),
+    "skills": _of_instance(
+        "stops that only some vehicles may serve", lambda instance: not instance.may_serve.all()
+    ),
+    "capacities": _of_instance("several capacities", lambda instance: instance.further_capacities),
+    "pickups": _of_instance("pickups", lambda instance: instance.pickups is not None),
+    "pickups_last": _of_instance(
+        "pickups after the deliveries (--pickups-last)",
+        lambda instance: instance.pickups_last and instance.pickups is not None,
+    ),
+    "prizes": _of_instance("optional stops with prizes", lambda instance: instance.prizes is not None),
+    "unserved": _of_instance(
+        "stops that may be left out (--allow-unserved)", lambda instance: instance.allow_unserved
+    ),
+    "trips": _of_a_vehicle("several trips (--trips)", lambda vehicle: vehicle.trips > 1),
+}
+RULES = _PLAIN | _OF_REAL_FLEETS
+
+# Only for users' own solvers, which are told the rules and judged by the checker. A method of ours lists
+# what it honours, so that a new rule is refused until somebody teaches it.
 ALL_RULES: frozenset[RuleName] = frozenset(RULES)
 # What a TSPLIB file can ask for with VEHICLES, DISTANCE and SERVICE_TIME.
 CLASSIC_RULES: frozenset[RuleName] = frozenset({"fleet_limit", "max_distance"})
-# What our models for PyVRP and OR-Tools express. They are listed, so that a new rule is not claimed unseen.
-MODELLED_RULES: frozenset[RuleName] = CLASSIC_RULES | {
+# The rules of a problem with one depot, one kind of vehicle and no clock.
+PLAIN_RULES: frozenset[RuleName] = CLASSIC_RULES | {
     "service_times",
     "max_stops",
     "open_routes",
@@ -78,9 +151,16 @@ def rules_of(problem: Problem) -> list[RuleName]:
     return [name for name, rule in RULES.items() if rule.applies_to(problem)]
 
 
+def is_plain(problem: Problem) -> bool:
+    return PLAIN_RULES.issuperset(rules_of(problem))
+
+
+def describe_other_rules(problem: Problem, honoured: Collection[RuleName]) -> str:
+    """Each of the problem's rules that is not among `honoured`, by name. Empty if there is none."""
+    return " or ".join(RULES[name].description for name in rules_of(problem) if name not in honoured)
+
+
 def refuse_other_rules(problem: Problem, honoured: Collection[RuleName]) -> str | None:
-    """A refusal that names each of the problem's rules that is not among `honoured`, or None."""
-    unmet = [RULES[name].description for name in rules_of(problem) if name not in honoured]
-    if not unmet:
-        return None
-    return f"it cannot honour {' or '.join(unmet)}. Use ruin-recreate, which honours every rule."
+    """A method's reason to refuse a problem with a rule that is not among `honoured`, or None."""
+    unmet = describe_other_rules(problem, honoured)
+    return f"it cannot honour {unmet}. Use ruin-recreate, which honours every rule." if unmet else None

@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-Rounding = Literal["round", "exact", "ceil", "trunc"]
+Rounding = Literal["round", "exact", "ceil", "trunc", "dimacs"]  # the last cuts off after one decimal
 ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
+WHOLE_ROUNDINGS: tuple[Rounding, ...] = ("round", "ceil", "trunc")  # under which every leg is a whole number
+
+# A route that is exactly at a limit on its length or its times must not fail on the last bit of a float sum.
+LENGTH_TOLERANCE = 1e-9
 
 # What a user may ask for. The library decides what "auto" means for each instance.
 RoundingChoice = Literal["auto"] | Rounding
@@ -25,9 +29,15 @@ class Fleet:
             return True
         return routes == self.limit if self.exact else routes <= self.limit
 
-    def rank(self, routes: int, cost: float) -> tuple[int, float]:
-        """Of two solutions that this fleet allows, the one with the lower rank is better."""
-        return routes if self.fewest else 0, cost
+    def rank(self, routes: int, cost: float, left_out: int = 0) -> tuple[int, int, int, float]:
+        """Of two solutions whose routes keep the rules, the one with the lower rank is better.
+
+        `left_out` counts the required stops that it does not serve.
+        """
+        # A user who has K vehicles is better off with K + 1 routes than with K + 2. Outside a benchmark's
+        # convention, a solution is left out of the tables however near it comes, so there the cost decides.
+        miss = 0 if self.allows(routes) else 1 if self.conventional else abs(routes - (self.limit or 0))
+        return miss, left_out, routes if self.fewest else 0, cost
 
     def __str__(self) -> str:
         if self.limit is None:

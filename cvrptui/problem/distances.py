@@ -1,4 +1,4 @@
-"""Distances for the solvers. The checker computes its own, so that a fault here cannot go unseen."""
+"""Distances and travel times for the solvers. The checker computes its own, so that a fault here shows."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,9 +24,21 @@ def distances(instance: Instance, rounding: Rounding, origins: ArrayLike, target
     return lengths
 
 
+def travel_times(
+    instance: Instance, rounding: Rounding, origins: ArrayLike, targets: ArrayLike
+) -> FloatArray:
+    """As `distances`, in minutes. Where no travel times are known, a unit of distance stands for a minute."""
+    if instance.times is None:
+        return distances(instance, rounding, origins, targets) * instance.minutes_per_distance
+    origins, targets = np.asarray(origins, dtype=np.intp), np.asarray(targets, dtype=np.intp)
+    return np.where(origins == targets, 0.0, instance.times[origins, targets])
+
+
 def rounded(lengths: FloatArray, rounding: Rounding) -> FloatArray:
     if rounding == "exact":
         return lengths
+    if rounding == "dimacs":
+        return np.floor(lengths * 10 + 1e-9) / 10  # without the hair, a 2.3 that is stored low would be 2.2
     if rounding == "ceil":
         return np.ceil(lengths)
     return np.floor(lengths + 0.5 if rounding == "round" else lengths)

@@ -1,36 +1,61 @@
 """Refusing, with the reason, a problem that provably has no solution."""
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
 from cvrptui.problem.arrays import FloatArray, IntArray
-from cvrptui.problem.checker import LENGTH_TOLERANCE
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import counted, format_amount, format_cost
+from cvrptui.problem.reach import Reason, obstacles, shortest_paths
+from cvrptui.problem.text import counted, format_amount, list_briefly
+
+MORE_ROOM = "let vehicles reload with --trips, or plan as many stops as fit with --allow-unserved"
+_REMEDIES: dict[Reason, str] = {
+    "no vehicle with the skill": "Change the vehicles",
+    "too heavy": "Raise the capacity, split the order",
+    "no road": "Add a road to the matrix",
+    "too far": "Raise the limit (DISTANCE, --max-distance or --max-duration)",
+    "too late": "Widen its window or the shift",
+}
 
 
 def refuse_impossible(problem: Problem) -> None:
     instance, fleet = problem.instance, problem.fleet
-    if fleet.limit is not None:
+    _refuse_times_without_travel_times(instance)
+    if not instance.allow_unserved:
+        _refuse_stops_out_of_reach(problem)
+    if fleet.limit is not None or instance.vehicle_types:
         refuse_small_fleet(instance, fleet.limit)
-        if fleet.exact and fleet.limit > instance.customers:
-            raise InputError(
-                f"{instance.name}: {counted(instance.customers, 'customer')} cannot fill exactly "
-                f"{counted(fleet.limit, 'route')}, since none may be empty. Ask for fewer with --fleet."
-            )
-    if problem.lacks_depot_roads:
-        _refuse_cut_off_customer(problem)
-    if instance.max_distance is not None and instance.customers:
-        _refuse_far_customer(problem, instance.max_distance)
+    if fleet.exact and fleet.limit and fleet.limit > instance.customers:
+        raise InputError(
+            f"{instance.name}: {counted(instance.customers, 'customer')} cannot fill exactly "
+            f"{counted(fleet.limit, 'route')}, since none may be empty. Ask for fewer with --fleet."
+        )
 
 
-def refuse_small_fleet(instance: Instance, vehicles: int) -> None:
-    place = (
-        instance.origins.get("vehicles", instance.name) if vehicles == instance.vehicles else instance.name
-    )
+def refuse_small_fleet(instance: Instance, vehicles: int | None) -> None:
+    """`vehicles` limits the routes of all types together."""
+    if instance.allow_unserved:
+        return
+    if vehicles is not None and _has_one_size(instance):
+        cause = _lack_of_vehicles(instance, vehicles)
+    else:
+        cause = _lack_of_room(instance, vehicles)
+    if cause:
+        is_stated = vehicles == instance.vehicles
+        place = instance.origins.get("vehicles", instance.name) if is_stated else instance.name
+        raise InputError(f"{place}: {cause}, {MORE_ROOM}.")
+
+
+def _has_one_size(instance: Instance) -> bool:
+    """Whether every route can carry the capacity once, and every customer must be served."""
+    is_mixed = instance.vehicle_types or instance.further_capacities or instance.pickups is not None
+    return not is_mixed and instance.trips == 1 and instance.prizes is None and not instance.allow_unserved
+
+
+def _lack_of_vehicles(instance: Instance, vehicles: int) -> str | None:
     of_capacity, remedy = f"of capacity {format_amount(instance.capacity)}", "raise the capacity"
     if instance.fewest_vehicles > vehicles:
         total = format_amount(instance.demands.sum())
@@ -43,15 +68,55 @@ def refuse_small_fleet(instance: Instance, vehicles: int) -> None:
         cause = f"with at most {instance.max_stops} on a route, the customers need at least {needed} vehicles"
         remedy = "raise --max-stops"
     else:
-        return
-    raise InputError(
-        f"{place}: {cause}, but the fleet has {counted(vehicles, 'vehicle')}. "
-        f"Allow more with VEHICLES or --fleet, or {remedy}."
-    )
+        return None
+    fleet = counted(vehicles, "vehicle")
+    return f"{cause}, but the fleet has {fleet}. Allow more with VEHICLES or --fleet, {remedy}"
+
+
+def _lack_of_room(instance: Instance, vehicles: int | None) -> str | None:
+    available = sum(vehicle.available for vehicle in instance.vehicle_of_type)
+    limit = min(available, vehicles or math.inf)
+    for what, needed in _vehicles_needed(instance).items():
+        if needed > limit:
+            return f"the {what} do not fit in the fleet's {counted(int(limit), 'vehicle')}. Add a vehicle"
+    return None
+
+
+def _vehicles_needed(instance: Instance) -> dict[str, float]:
+    """For each total that the required stops come to, how many of the largest vehicles hold it."""
+    cargo, vehicles = instance.cargo, instance.vehicle_of_type
+    counts = [each.available for each in vehicles]
+    required = [node for node in instance.customer_nodes if instance.prize(node) == math.inf]
+
+    def fill(total: float, rooms: list[float]) -> float:
+        used = 0.0
+        for room, count in sorted(zip(rooms, counts, strict=True), reverse=True):
+            if total > 0 and room > 0:
+                taken = 1 if room == math.inf else min(count, -(-total // room))
+                used, total = used + taken, total - taken * room
+        return math.inf if total > 0 else used
+
+    needed = {counted(len(required), "stop"): fill(len(required), [each.max_stops for each in vehicles])}
+    for kind, capacities in enumerate(cargo.capacities.T.tolist()):
+        rooms = [
+            size and size * (each.trips if each.trips == math.inf else int(each.trips))
+            for size, each in zip(capacities, vehicles, strict=True)
+        ]
+        unit = f" {instance.load_names[kind]}" if instance.load_names else ""
+        for name, whole, amounts in (
+            ("deliveries", cargo.deliveries, instance.delivery_amounts),
+            ("pickups", cargo.pickups, instance.pickup_amounts),
+        ):
+            total = format_amount(math.fsum(amounts[required, kind]))
+            needed[f"{name} of {total}{unit}"] = fill(int(whole[required, kind].sum()), rooms)
+    return needed
 
 
 def fewest_routes_bound(instance: Instance) -> int:
     """No solution has fewer routes than this."""
+    if not _has_one_size(instance):
+        needed = 0 if instance.allow_unserved else max(_vehicles_needed(instance).values())
+        return int(min(needed, instance.customers))
     return max(instance.fewest_vehicles, _packing_bound(instance), _stops_bound(instance))
 
 
@@ -63,7 +128,7 @@ def routes_needed(instance: Instance, loads: IntArray, stops: IntArray) -> IntAr
 
 def _packing_bound(instance: Instance) -> int:
     """If a vehicle holds at most k of the m largest orders, they need m / k vehicles."""
-    ascending = np.sort(instance.loads.demands[1:])
+    ascending = np.sort(instance.loads.demands[instance.depot_count :])
     before = np.concatenate([[0], np.cumsum(ascending)])
     start = np.arange(len(ascending))
     fitting = np.searchsorted(before, before[:-1] + instance.loads.capacity, side="right") - 1 - start
@@ -74,36 +139,29 @@ def _stops_bound(instance: Instance) -> int:
     return -(-instance.customers // instance.max_stops) if instance.max_stops else 0
 
 
-def _refuse_cut_off_customer(problem: Problem) -> None:
-    there, back = paths_there_and_back(road_lengths(problem))
-    for lengths, direction in ((there, "from the depot to {}"), (back, "from {} back to the depot")):
-        if cut_off := np.flatnonzero(np.isinf(lengths)).tolist():
-            others = f" The same holds for {counted(len(cut_off) - 1, 'other stop')}." if cut_off[1:] else ""
-            raise InputError(
-                f"{problem.instance.name}: no road leads "
-                f"{direction.format(problem.instance.node_name(cut_off[0]))}, even by way of other stops."
-                f"{others} Add a road to the matrix, or remove the stop."
-            )
-
-
-def _refuse_far_customer(problem: Problem, max_distance: float) -> None:
-    instance = problem.instance
-    limit, service = max_distance * (1 + LENGTH_TOLERANCE), instance.service
-    nodes = np.arange(instance.customers + 1)
-    trips = problem.distances(0, nodes) + problem.distances(nodes, 0) + service
-    if trips.max() > limit and instance.matrix is not None:
-        # In a matrix, a way round by other customers can be shorter than the direct leg.
-        legs = road_lengths(problem) + service  # each leg with the service at its end
-        trips = np.add(*paths_there_and_back(legs))
-    farthest = int(trips[1:].argmax()) + 1
-    if trips[farthest] > limit:
-        place = instance.origins.get("max_distance", instance.name)
-        trip = f"a trip to {instance.node_name(farthest)}" + ("" if instance.open_routes else " and back")
-        length = format_cost(trips[farthest]) + (" with its service time" if service[farthest] else "")
-        raise InputError(
-            f"{place}: {trip} takes {length}, but the route length limit is {format_cost(max_distance)}. "
-            "Raise DISTANCE or --max-distance, or remove the customer."
+def _refuse_times_without_travel_times(instance: Instance) -> None:
+    is_paid_by_time = any(v.cost_per_minute or v.cost_per_driving_minute for v in instance.vehicle_of_type)
+    if not instance.has_travel_times and (instance.has_time_rules or is_paid_by_time):
+        raise OptionNeededError(
+            f"{instance.name}: time windows, shifts, durations and costs by the hour need travel times. Give "
+            "the distance that a vehicle covers in an hour with --speed, or a table of minutes with --times.",
+            "speed",
         )
+
+
+def _refuse_stops_out_of_reach(problem: Problem) -> None:
+    instance = problem.instance
+    stuck = {node: why for node, why in obstacles(problem).items() if instance.prize(node) == math.inf}
+    if not stuck:
+        return
+    first, *others = stuck
+    reason, detail = stuck[first]
+    place = instance.origins.get("max_distance", instance.name) if reason == "too far" else instance.name
+    also = f" Nor can any serve {list_briefly(map(instance.node_name, others))}." if others else ""
+    raise InputError(
+        f"{place}: no vehicle can serve {instance.node_name(first)}: {detail}.{also} "
+        f"{_REMEDIES[reason]}, or plan the other stops with --allow-unserved."
+    )
 
 
 def road_lengths(problem: Problem) -> FloatArray:
@@ -111,18 +169,6 @@ def road_lengths(problem: Problem) -> FloatArray:
     legs = problem.matrix()
     legs[legs >= problem.no_road_length] = np.inf
     return legs
-
-
-def shortest_paths(legs_from: Callable[[int], FloatArray], nodes: int) -> FloatArray:
-    """The length of the shortest path from the depot to each node, by Dijkstra's method."""
-    # scipy's version first copies a full matrix into a sparse one, which takes far longer than the search.
-    lengths, settled = np.full(nodes, np.inf), np.zeros(nodes, np.bool_)
-    lengths[0] = 0.0
-    for _ in range(nodes):
-        nearest = int(np.where(settled, np.inf, lengths).argmin())
-        settled[nearest] = True
-        np.minimum(lengths, lengths[nearest] + legs_from(nearest), out=lengths)
-    return lengths
 
 
 def paths_there_and_back(legs: FloatArray) -> tuple[FloatArray, FloatArray]:

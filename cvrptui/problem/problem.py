@@ -1,5 +1,6 @@
 """An instance together with the conventions in force."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,7 +18,10 @@ _ROWS_AT_ONCE = 256  # keeps the temporaries of a large matrix small
 
 @dataclass(frozen=True)
 class Problem:
-    """What a method solves and the checker judges."""
+    """What a method solves and the checker judges.
+
+    Its distances are those that the methods for plain problems see, with node 0 as the only depot.
+    """
 
     instance: Instance
     rounding: Rounding = "exact"
@@ -71,23 +75,54 @@ class Problem:
 
     def describe_rules(self) -> list[str]:
         """A phrase for each route rule in force, other than the capacity and the fleet."""
-        instance, rules = self.instance, []
-        if instance.open_routes:
-            rules.append("open routes")
-        if instance.vehicle_cost:
-            rules.append(f"a cost of {format_amount(instance.vehicle_cost)} for each vehicle")
-        if instance.max_distance is not None:
-            rules.append(f"routes of at most {format_amount(instance.max_distance)}")
-            if instance.service_times is not None:
-                rules[-1] += " with each stop's service time"
-            elif instance.service_time:
-                rules[-1] += f" with a service time of {format_amount(instance.service_time)}"
-        if instance.max_stops is not None:
-            rules.append(f"at most {counted(instance.max_stops, 'stop')} on a route")
-        return rules
+        return [*_describe_plain_rules(self.instance), *_describe_fleet_rules(self.instance)]
 
     @property
     def symmetric(self) -> bool:
         """Whether every route is as long backwards as forwards."""
         matrix = self.instance.matrix
         return not self.instance.open_routes and (matrix is None or bool(np.array_equal(matrix, matrix.T)))
+
+
+def _describe_plain_rules(instance: Instance) -> Iterator[str]:
+    if instance.open_routes:
+        yield "open routes"
+    if instance.vehicle_cost:
+        yield f"a cost of {format_amount(instance.vehicle_cost)} for each vehicle"
+    if instance.max_distance is not None:
+        service = ""
+        if instance.service_times is not None and not instance.has_travel_times:
+            service = " with each stop's service time"
+        elif instance.service_time and not instance.has_travel_times:
+            service = f" with a service time of {format_amount(instance.service_time)}"
+        yield f"routes of at most {format_amount(instance.max_distance)}{service}"
+    if instance.max_stops is not None:
+        yield f"at most {counted(instance.max_stops, 'stop')} on a route"
+
+
+def _describe_fleet_rules(instance: Instance) -> Iterator[str]:
+    if instance.vehicle_types:
+        yield counted(len(instance.vehicle_types), "kind") + " of vehicle"
+    if instance.depot_count > 1:
+        yield counted(instance.depot_count, "depot")
+    if instance.shift:
+        start, end = instance.shift
+        yield f"a shift from {instance.format_time(start)}" + (
+            f" to {instance.format_time(end)}" if end < np.inf else ""
+        )
+    if instance.max_duration:
+        yield f"routes that take at most {instance.format_span(instance.max_duration)}"
+    if instance.trips > 1:
+        yield "any number of trips" if instance.trips == np.inf else f"up to {instance.trips:.0f} trips"
+    if instance.further_capacities:
+        yield f"{1 + len(instance.further_capacities)} capacities"
+    phrases = {
+        "time windows": instance.time_windows is not None,
+        "release times": instance.release_times is not None,
+        "driving time as the cost": instance.minimise == "time",
+        "stops that only some vehicles serve": not instance.may_serve.all(),
+        "pickups" + " after the deliveries" * instance.pickups_last: instance.pickups is not None,
+        "prizes": instance.prizes is not None,
+        "stops may be left out": instance.allow_unserved,
+    }
+    yield from (phrase for phrase, holds in phrases.items() if holds)

@@ -36,6 +36,12 @@ def format_duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
+def format_clock(minutes: float) -> str:
+    """A time of day such as 08:30, with its seconds if it has any. The next day's hours go on from 24."""
+    hours, seconds = divmod(round(minutes * 60), 3600)
+    return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 

@@ -7,6 +7,7 @@ from cvrptui.formats.stop_names import number_stops
 from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
+from cvrptui.problem.checker.violations import Violation
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_amount, format_cost, printable
@@ -42,10 +43,13 @@ class Audit:
 def audit(problem: Problem, reference: Reference | None, solution: WrittenSolution) -> Audit:
     routes, unknown_names = number_stops(problem.instance, solution)
     solution = solution._replace(routes=routes)
-    strangers = [f"the instance has no stop named {name!r}, or not that many" for name in unknown_names]
+    strangers = [
+        Violation("unknown_stop", f"the instance has no stop named {name!r}, or not that many")
+        for name in unknown_names
+    ]
     verdicts = {rule: check(replace(problem, rounding=rule), solution.routes) for rule in ROUNDINGS}
     verdict, costs = verdicts[problem.rounding], {rule: each.cost for rule, each in verdicts.items()}
-    verdict = replace(verdict, faults=strangers + verdict.faults)
+    verdict = replace(verdict, violations=strangers + verdict.violations)
     return Audit(
         instance=problem.instance.name,
         customers=problem.instance.customers,
@@ -63,7 +67,7 @@ def audit(problem: Problem, reference: Reference | None, solution: WrittenSoluti
         bks=reference.bks if reference else None,
         gap=reference.gap(verdict.cost) if reference and not verdict.faults else None,
         comparable=not verdict.faults and (reference is None or reference.comparable(verdict.vehicles)),
-        violations=[*verdict.violations, *_misstatement(solution, costs, problem.rounding)],
+        violations=[*verdict.messages, *_misstatement(solution, costs, problem.rounding)],
         routes=solution.routes,
         loads=verdict.loads,
         lengths=verdict.lengths,

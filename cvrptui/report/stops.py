@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 import polars as pl
 
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker import leg_measure
+from cvrptui.problem.checker.legs import leg_measure
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount

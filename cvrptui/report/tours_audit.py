@@ -90,7 +90,7 @@ def _judge(data_set: DataSet, index: int, tours: SavedTours, first: int, options
     verdict = check(problem, solution.routes)
     if verdict.violations:
         choice = [describe_choice(len(starts), is_valid=False)] if len(starts) > 1 else []
-        return _Finding(infeasible="; ".join(choice + verdict.violations), starts=len(starts))
+        return _Finding(infeasible="; ".join(choice + verdict.messages), starts=len(starts))
     finding = _Finding(verdict.cost, reference.gap(verdict.cost) if reference else None, starts=len(starts))
     if solution.stated_cost is None or solution.agrees_with(verdict.cost):
         return finding

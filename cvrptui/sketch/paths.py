@@ -1,7 +1,6 @@
 """The paths and names that maps and exports show for a solution, which need not be feasible."""
 
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker import driven_path
 from cvrptui.problem.instance import Instance
 
 
@@ -12,7 +11,7 @@ def driven_paths(instance: Instance, routes: Routes) -> list[list[int]]:
     """
     last = instance.customers
     existing = ([int(stop) for stop in route if 1 <= stop <= last] for route in routes)
-    return [driven_path(instance, stops) if stops else [] for stops in existing]
+    return [[0, *stops, *([] if instance.open_routes else [0])] if stops else [] for stops in existing]
 
 
 def stop_name(instance: Instance, node: int) -> str:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from cvrptui.problem.checker import LENGTH_TOLERANCE, leg_measure
+from cvrptui.problem.checker import LENGTH_TOLERANCE
+from cvrptui.problem.checker.legs import leg_measure
 from cvrptui.problem.conventions import ROUNDINGS, Fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem

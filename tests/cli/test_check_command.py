@@ -28,7 +28,7 @@ def test_costs_under_each_rounding_and_a_cost_stated_under_another(check):
     result = json.loads(done.stdout)
     assert (done.returncode, result["status"], result["loads"]) == (1, "ok", [9, 6])
     assert result["costs"] == pytest.approx(
-        {"round": 20, "exact": 20.7614, "ceil": 24, "trunc": 20}, abs=1e-4
+        {"round": 20, "exact": 20.7614, "ceil": 24, "trunc": 20, "dimacs": 20.7}, abs=1e-4
     )
     assert "right with --rounding ceil" in result["violations"][0]
 

@@ -36,6 +36,24 @@ BINDING = {
     "exact_fleet": four_customers(Fleet(4, exact=True)),
     "missing_roads": _without_some_roads(),
 }
+# For each rule of real fleets, a problem that has it.
+WITH_FLEET_RULE = {
+    "time_windows": four_customers(speed=60, time_windows=[[0, 500]] * 5),
+    "release_times": four_customers(speed=60, release_times=[0, 0, 5, 0, 0]),
+    "shifts": four_customers(speed=60, shift=(0, 500)),
+    "max_duration": four_customers(speed=60, max_duration=500),
+    "travel_times": four_customers(speed=60, max_distance=135, service_time=2),
+    "hourly_costs": four_customers(speed=60, minimise="time"),
+    "vehicle_types": four_customers(vehicle_types=[{"count": 3}]),
+    "depots": Problem(Instance([0, 0, 6, 4, 4], 10, POINTS, depot_count=2)),
+    "skills": four_customers(needs=["", "cold", "", "", ""]),
+    "capacities": four_customers(further_demands=[[0], [1], [1], [1], [1]], further_capacities=[1]),
+    "pickups": four_customers(pickups=[0, 1, 0, 0, 9]),
+    "pickups_last": four_customers(pickups=[0, 1, 0, 0, 9], pickups_last=True),
+    "prizes": four_customers(prizes=[0, 1, 1, 1, 500]),
+    "unserved": four_customers(allow_unserved=True),
+    "trips": four_customers(trips=2),
+}
 
 
 def random_problem_with_rules(seed):
@@ -88,4 +106,4 @@ def optimum(problem):
                 routes = [order[a:b] for a, b in zip((0, *cuts), (*cuts, customers), strict=True)]
                 if routes == sorted(routes) and (verdict := check(problem, routes)).status == "ok":
                     ranks.append(problem.fleet.rank(verdict.vehicles, verdict.cost))
-    return min(ranks)[1]
+    return min(ranks)[-1]

@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 
 import pytest
-from rule_problems import BINDING, four_customers, optimum, random_problem_with_rules
+from rule_problems import BINDING, WITH_FLEET_RULE, four_customers, optimum, random_problem_with_rules
 from small_problems import NOT_OURS, PAPER_METHODS, run
 
 import cvrptui
+from cvrptui.bounds.rules import BOUNDED_RULES
+from cvrptui.bounds.search import compute_bound
 from cvrptui.methods.base import Method, Params
 from cvrptui.methods.common.two_opt import polish
 from cvrptui.methods.registry import find_method, method_names
@@ -19,7 +21,7 @@ from cvrptui.problem.problem import Problem
 SILENT = Method("silent", "It says nothing of rules.", Params, lambda task, params: iter(()))
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", BINDING)
 def test_each_rule_is_noticed_and_changes_the_optimum_of_its_problem(rule):
     assert rule in rules_of(BINDING[rule])
     assert optimum(BINDING[rule]) != optimum(four_customers())
@@ -39,11 +41,17 @@ def test_what_is_no_rule(problem):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_method_that_says_nothing_takes_only_the_classic_rules(rule):
-    reason = SILENT.reason_to_refuse(BINDING[rule], Params())
+    reason = SILENT.reason_to_refuse((BINDING | WITH_FLEET_RULE)[rule], Params())
     if rule in ("fleet_limit", "max_distance"):
         assert reason is None
     else:
         assert RULES[rule].description in reason
+
+
+@pytest.mark.parametrize("rule", sorted(RULES.keys() - BOUNDED_RULES))
+def test_a_bound_refuses_by_name_what_it_does_not_know(rule):
+    with pytest.raises(cvrptui.InputError, match=re.escape(RULES[rule].description)):
+        compute_bound(WITH_FLEET_RULE[rule], 1)
 
 
 def test_solve_refuses_before_it_runs_and_names_every_rule():
@@ -106,7 +114,7 @@ def test_the_solvers_command_lists_the_rules_that_a_method_refuses(cli):
 def test_the_manual_says_which_method_honours_which_rule():
     page = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
     columns = dict.fromkeys(PAPER_METHODS, 1) | {"pyvrp": 2, "ortools": 2, "hgs": 3, "ails": 4}
-    for rule in RULES:
+    for rule in BINDING:
         cells = re.search(rf"^\| `{rule}` \|(.*)", page, re.MULTILINE)[1].split("|")
         for name, column in columns.items():
             assert (cells[column].strip() == "yes") == (rule in find_method(name).rules), (rule, name)

@@ -9,7 +9,8 @@ import pytest
 from cvrptui.formats.reading import read_instance
 from cvrptui.formats.solution import read_solution
 from cvrptui.library.reference import apply_conventions
-from cvrptui.problem.checker import check, leg_measure
+from cvrptui.problem.checker import check
+from cvrptui.problem.checker.legs import leg_measure
 from cvrptui.problem.conventions import ROUNDINGS, Fleet
 from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.problem import Problem
@@ -34,7 +35,7 @@ def test_cost_loads_and_lengths():
 def test_every_violation_is_listed():
     verdict = check(rectangle(Fleet(1)), [[2, 3], [2, 0, -1, 4]])
     assert verdict.status == "infeasible"
-    assert verdict.violations == [
+    assert verdict.messages == [
         "customer 2 is visited 2 times",
         *(f"there is no customer {stop}: they are numbered from 1 to 3" for stop in (0, -1, 4)),
         "customer 1 is missing",
@@ -101,7 +102,7 @@ def test_the_published_solutions(cvrplib):
         assert reference.name == path.stem
         assert not reference.is_record(verdict.cost), path.stem
         if verdict.violations or not solution.agrees_with(verdict.cost):
-            wrong[path.stem] = verdict.violations or (solution.stated_cost, verdict.cost)
+            wrong[path.stem] = verdict.messages or (solution.stated_cost, verdict.cost)
         elif reference.set not in ("X", "AGS"):  # whose costs still improve
             assert reference.is_hit(verdict.cost), path.stem
     assert wrong == {

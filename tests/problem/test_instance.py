@@ -94,7 +94,9 @@ def test_a_customer_beyond_the_limit(geometry, shortest):
         return Problem(Instance([0, 1, 1], 5, max_distance=limit, service_time=1, **geometry))
 
     refuse_impossible(limited(shortest))
-    with pytest.raises(InputError, match=f"node 3 and back takes {shortest} with its service time"):
+    with pytest.raises(
+        InputError, match=f"node 3: a trip there and back takes {shortest} with its service time"
+    ):
         refuse_impossible(limited(shortest - 0.5))
 
 

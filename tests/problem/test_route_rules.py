@@ -37,8 +37,8 @@ def test_each_route_that_serves_a_customer_costs_a_vehicle():
 
 
 def test_a_limit_on_stops():
-    assert check(rectangle(max_stops=2), ROUTES).faults == []
-    assert check(rectangle(max_stops=1), ROUTES).faults == ["route 1 has 2 stops but the limit is 1"]
+    assert check(rectangle(max_stops=2), ROUTES).messages == []
+    assert check(rectangle(max_stops=1), ROUTES).messages == ["route 1 has 2 stops but the limit is 1"]
 
 
 @pytest.mark.parametrize(("limit", "status"), [(19, "ok"), (18.99, "infeasible")])
@@ -61,7 +61,9 @@ def test_a_fleet_reads_back_from_its_text(fleet):
 def test_a_leg_without_a_road_is_a_fault_and_costs_a_solver_more_than_any_solution():
     problem = roads([[0, 1, 2], [1, 0, NONE], [2, 3, 0]])
     assert check(problem, [[2, 1]]).status == "ok"
-    assert check(problem, [[1, 2]]).faults == ["route 1 drives from 'Mill' to 'Pool', where there is no road"]
+    assert check(problem, [[1, 2]]).messages == [
+        "route 1 drives from 'Mill' to 'Pool', where there is no road"
+    ]
     assert check(problem, [[1], [2]]).cost < problem.distances(1, 2) < math.inf
 
 
@@ -82,12 +84,12 @@ def test_other_rules_make_another_fingerprint():
     [
         (rectangle(Fleet(4, exact=True)), "3 customers cannot fill exactly 4 routes"),
         (rectangle(Fleet(1), max_stops=2), "need at least 2 vehicles"),
-        (rectangle(max_distance=12, service_times=[0, 0, 0, 5]), "node 4 and back takes 13"),
-        (roads([[0, 1, NONE], [1, 0, NONE], [2, 3, 0]]), "from the depot to 'Pool'"),
-        (roads([[0, 1, 2], [1, 0, 3], [NONE, NONE, 0]]), "from 'Pool' back to the depot"),
+        (rectangle(max_distance=12, service_times=[0, 0, 0, 5]), "node 4: a trip there and back takes 13"),
+        (roads([[0, 1, NONE], [1, 0, NONE], [2, 3, 0]]), "'Pool': no road leads there"),
+        (roads([[0, 1, 2], [1, 0, 3], [NONE, NONE, 0]]), "'Pool': no road leads back"),
         (
             roads([[0, 1, 50], [1, 0, 1], [1, 1, 0]], max_distance=6, service_time=2),
-            "'Pool' and back takes 7",
+            "'Pool': a trip there and back takes 7",
         ),
     ],
 )

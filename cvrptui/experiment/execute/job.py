@@ -56,7 +56,8 @@ class RunningJob:
     def apply(self, update: "Update") -> None:
         new, old = update.attempt, self.attempt
         trace = old.trace[: update.trace_from] + new.trace
-        self.attempt = replace(new, trace=trace, routes=new.routes if new.trace else old.routes, log=old.log)
+        solution = new.solution if new.trace else old.solution
+        self.attempt = replace(new, trace=trace, solution=solution, log=old.log)
         self.attempt.add_to_log(new.log)
         self.compiling, self.bound = update.compiling, update.bound
 
@@ -91,7 +92,9 @@ class UpdateMaker:
             return Update(replace(attempt, log=log), bound=bound)
         trace_from, self._points_sent = self._points_sent, len(attempt.trace)
         trace = attempt.trace[trace_from:]
-        changes = replace(attempt, trace=trace, routes=attempt.routes if trace else None, frames=[], log=log)
+        changes = replace(
+            attempt, trace=trace, solution=attempt.solution if trace else None, frames=[], log=log
+        )
         return Update(changes, trace_from, compiling, bound)
 
 

@@ -25,7 +25,8 @@ def rank_run(row: RunRow, fleet: Fleet) -> tuple[int, float] | None:
     """
     if row.status != "ok" or row.cost is None or row.vehicles is None:
         return None
-    return fleet.rank(row.vehicles, row.cost) if row.comparable or fleet.fewest else None
+    _, _, routes, cost = fleet.rank(row.vehicles, row.cost)
+    return (routes, cost) if row.comparable or fleet.fewest else None
 
 
 def best_known_routes(instance: PlannedInstance) -> int | None:

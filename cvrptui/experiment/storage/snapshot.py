@@ -1,7 +1,7 @@
 """A batch's own copy of an instance, so that it opens and runs whatever happens to the original."""
 
 import json
-from dataclasses import fields
+from dataclasses import asdict, fields
 from io import BytesIO
 from typing import Any
 
@@ -14,7 +14,7 @@ def pack_instance(instance: Instance) -> bytes:
     """An .npz file with the instance's arrays, and its other fields as JSON under the name `rest`."""
     values = {field.name: getattr(instance, field.name) for field in fields(instance)}
     arrays: dict[str, Any] = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-    rest = json.dumps({name: value for name, value in values.items() if name not in arrays})
+    rest = json.dumps({name: value for name, value in values.items() if name not in arrays}, default=asdict)
     packed = BytesIO()
     np.savez(packed, rest=np.frombuffer(rest.encode(), np.uint8), **arrays)
     return packed.getvalue()

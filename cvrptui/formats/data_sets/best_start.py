@@ -29,9 +29,9 @@ def describe_choice(starts: int, is_valid: bool) -> str:
     return f"the best valid one of {starts:,} starts" if is_valid else f"none of {starts:,} starts is valid"
 
 
-def _rank(problem: Problem, routes: Routes) -> tuple[float, float]:
+def _rank(problem: Problem, routes: Routes) -> tuple[float, ...]:
     tour = np.array(giant_tour(routes))
     if tour.min() < 0 or tour.max() > problem.instance.customers:
-        return np.inf, np.inf
+        return (np.inf,)
     distance = float(problem.distances(tour[:-1], tour[1:]).sum())
     return problem.fleet.rank(len(routes), distance + problem.instance.vehicle_cost * len(routes))

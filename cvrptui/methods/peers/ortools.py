@@ -11,7 +11,7 @@ from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.methods.peers.refusals import missing_extra, too_large
 from cvrptui.methods.peers.scaling import Roads, enough_vehicles, roads_of, whole_lengths
 from cvrptui.methods.peers.seeds import seed_within
-from cvrptui.methods.rules import MODELLED_RULES
+from cvrptui.methods.rules import PLAIN_RULES
 from cvrptui.problem.arrays import IntArray, Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -143,5 +143,5 @@ METHOD = Method(
     refusal=lambda problem, params: missing_extra("ortools") or too_large(problem, _MOST_CUSTOMERS),
     takes_iterations=False,
     grace_seconds=2.0,
-    rules=MODELLED_RULES,
+    rules=PLAIN_RULES,
 )

@@ -20,7 +20,7 @@ from cvrptui.methods.peers.scaling import (
     whole_lengths,
 )
 from cvrptui.methods.peers.seeds import seed_within
-from cvrptui.methods.rules import MODELLED_RULES
+from cvrptui.methods.rules import PLAIN_RULES
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -46,7 +46,7 @@ def _solve(task: Task, params: Params, reporter: Reporter) -> None:
     fleet = task.problem.fleet
     best: pyvrp.Solution | None = None
 
-    def rank(solution: pyvrp.Solution) -> tuple[int, float]:
+    def rank(solution: pyvrp.Solution) -> tuple[float, ...]:
         return fleet.rank(solution.num_routes(), solution.distance_cost() + solution.fixed_vehicle_cost())
 
     class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
@@ -177,5 +177,5 @@ METHOD = Method(
     in_child_process(_solve, "PyVRP"),
     refusal=lambda problem, params: missing_extra("pyvrp") or too_large(problem, _MOST_CUSTOMERS),
     grace_seconds=1.0,
-    rules=MODELLED_RULES,
+    rules=PLAIN_RULES,
 )

@@ -20,7 +20,7 @@ Then give the rule to the exhaustive search in tests/methods/ruin_recreate/tiny_
 from cvrptui.methods.base import Method
 from cvrptui.methods.ruin_recreate.search.strategy import run_search
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.rules import ALL_RULES
+from cvrptui.methods.rules import PLAIN_RULES
 
 METHOD = Method(
     name="ruin-recreate",
@@ -29,5 +29,5 @@ METHOD = Method(
     search=run_search,
     takes_start=True,
     takes_threads=True,
-    rules=ALL_RULES,
+    rules=PLAIN_RULES,
 )

@@ -31,6 +31,17 @@ def as_whole_number(value: Any, what: str) -> int:
     return int(number)
 
 
+def as_period(value: Any, what: str) -> tuple[float, float]:
+    """Two times in minutes, of which the second may be infinite."""
+    try:
+        start, end = map(float, value)
+    except _CONVERSION_ERRORS:
+        raise InputError(f"{what} must be two times in minutes, not {value!r:.80}.") from None
+    if not (0 <= start <= end and start < np.inf):
+        raise InputError(f"{what} must begin at 0 or later, and must not end before it begins.")
+    return start, end
+
+
 def as_switch(value: Any, what: str) -> bool:
     if not isinstance(value, int | np.bool_ | np.integer):
         raise InputError(f"{what} must be True or False, not {value!r:.80}.")
@@ -44,6 +55,16 @@ def as_texts(values: Any, what: str) -> tuple[str, ...]:
         raise InputError(f"{what} must be a list of texts, not {values!r:.80}.") from None
 
 
+def as_lists_of_texts(values: Any, what: str) -> tuple[tuple[str, ...], ...]:
+    """A single text counts as a list of one, and an empty one as an empty list."""
+    try:
+        return tuple(
+            tuple(filter(None, [cell])) if isinstance(cell, str) else as_texts(cell, what) for cell in values
+        )
+    except TypeError:
+        raise InputError(f"{what} must be a list of lists of texts, not {values!r:.80}.") from None
+
+
 def as_mapping(value: Any, what: str) -> Mapping[str, Any]:
     if value is not None and not isinstance(value, Mapping):
         raise InputError(f"{what} must be a dictionary, not {value!r:.80}.")
@@ -54,6 +75,14 @@ def as_array(values: Any, what: str) -> FloatArray:
     """A read-only copy, so that an instance's fingerprint and loads need to be computed only once."""
     array = copy_as_floats(values, what)
     return freeze(array, what, largest=array.max(initial=0.0))
+
+
+def as_limits(values: Any, what: str) -> FloatArray:
+    """As `as_array`, for numbers from 0 up that may be infinite."""
+    array = copy_as_floats(values, what)
+    if not (array >= 0).all():
+        raise InputError(f"{what} must hold numbers from 0 up, or inf.")
+    return freeze(array, what, largest=array.max(initial=0.0, where=array != np.inf))
 
 
 def copy_as_floats(values: Any, what: str) -> FloatArray:

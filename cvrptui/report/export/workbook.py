@@ -55,7 +55,7 @@ def _result_facts(problem: Problem, verdict: Verdict) -> Iterator[tuple[str, Val
     cost, distance = _with_few_decimals([verdict.cost, verdict.distance])
     yield "Instance", printable(problem.instance.name)
     yield "Status", verdict.status
-    for violation in verdict.violations[:_MOST_VIOLATIONS_LISTED]:
+    for violation in verdict.messages[:_MOST_VIOLATIONS_LISTED]:
         yield "Violation", violation
     if len(verdict.violations) > _MOST_VIOLATIONS_LISTED:
         yield "Further violations", len(verdict.violations) - _MOST_VIOLATIONS_LISTED

@@ -1,0 +1,12 @@
+"""The route rules under which a bound is known to be true. A problem with any other is refused."""
+
+from cvrptui.methods.rules import PLAIN_RULES, describe_other_rules
+from cvrptui.problem.errors import InputError
+from cvrptui.problem.problem import Problem
+
+BOUNDED_RULES = PLAIN_RULES
+
+
+def refuse_unbounded(problem: Problem) -> None:
+    if unmet := describe_other_rules(problem, BOUNDED_RULES):
+        raise InputError(f"{problem.instance.name}: no lower bound is offered for a problem with {unmet}.")
