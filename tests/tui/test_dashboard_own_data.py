@@ -21,7 +21,7 @@ from cvrptui.tui.model.folders import list_folder
 from cvrptui.tui.model.instances import list_instances
 from cvrptui.tui.model.option_fields import FIELDS, parse_fields
 from cvrptui.tui.model.saved_options import FILE_NAME, SavedOptions
-from cvrptui.tui.widgets.launch import solver_table
+from cvrptui.tui.widgets.launch import solver_picker
 
 ORDERS = "Kunde;Ost;Nord;[b]Menge[/];Notiz\nBäck;3;4;2;[red]früh\nLager;0;0;0;\nKiosk;6;8;2;\n"
 SHOPS = "name,x,y,demand\nDepot,0,0,0\nMill,3,4,2\nKiosk,6,8,2\n"
@@ -188,8 +188,10 @@ def test_a_folder_lists_likely_instances_before_other_files(tmp_path):
 
 @driven
 async def test_keys_wait_until_the_lists_have_loaded(workspace, launched, monkeypatch):
-    may_list, list_solvers = Event(), solver_table.list_solvers
-    monkeypatch.setattr(solver_table, "list_solvers", lambda folder: may_list.wait() and list_solvers(folder))
+    may_list, list_solvers = Event(), solver_picker.list_solvers
+    monkeypatch.setattr(
+        solver_picker, "list_solvers", lambda folder: may_list.wait() and list_solvers(folder)
+    )
     try:
         async with dashboard(workspace, first_screen="A-n33-k5") as user:
             await user.send("jrv")
