@@ -27,6 +27,7 @@ _PACKAGE_FOLDER = Path(__file__).parents[1]
 _KERNEL_IMPORT = re.compile(r"^\s*from cvrptui\.((?:methods|bounds)\.[\w.]+) import", re.MULTILINE)
 # No kernel uses anything from these modules, so a change to them need not compile every kernel again.
 _NEVER_COMPILED = {"methods.base", "methods.clock", "methods.kernel_cache", "methods.rules"}
+_COMPILER_OPTIONS = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _IMPORTED_AT = time.time()
 
@@ -95,7 +96,8 @@ def cache_folder(source: Path) -> Path | None:
     # After an edit or an upgrade under a running process, the text may not be that of the code it runs.
     if any(_IMPORTED_AT < path.stat().st_mtime <= time.time() for path in sources):
         return None
-    key = "".join(sorted(sources.values())) + os.environ.get("NUMBA_BOUNDSCHECK", "")
+    options = [f"{name}={os.environ[name]}" for name in _COMPILER_OPTIONS if name in os.environ]
+    key = "".join(sorted(sources.values()) + options)
     root = _cache_root()
     return root / _digest(key) if root else None
 

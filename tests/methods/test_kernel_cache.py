@@ -4,6 +4,7 @@ import importlib.util
 import os
 import sys
 import time
+from pathlib import Path
 
 import numba
 import pytest
@@ -57,6 +58,14 @@ def test_another_source_or_type_is_compiled_again(install):
     assert run(install()) == (42, "compiled")
     assert run(install(factor=3)) == (63, "compiled")
     assert run(install(), 0.25) == (0.5, "compiled")
+
+
+@pytest.mark.parametrize("option", ["NUMBA_BOUNDSCHECK", "NUMBA_OPT"])
+def test_kernels_that_were_compiled_for_debugging_are_kept_apart(root, option, monkeypatch):
+    folder_for, source = kernel_cache.cache_folder.__wrapped__, Path(__file__)
+    usual = folder_for(source)
+    monkeypatch.setenv(option, "1")
+    assert folder_for(source) != usual
 
 
 @pytest.mark.parametrize(
