@@ -12,6 +12,7 @@ from cvrptui.experiment.storage.bounds import BoundLog
 from cvrptui.experiment.storage.manifest import Manifest, Start, describe_machine, software
 from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.attempt import Attempt, TracePoint
+from cvrptui.problem.solution import Route, Solution
 
 AWKWARD = "=1+1 <script>a</script> \\input{x} $y_1$ & #50% |*b*| [l](u) ../../é漢\x1b[31m"
 TEN = ["A-n32-k5", "A-n33-k5", "A-n33-k6", "A-n34-k5", "A-n36-k5"]
@@ -51,7 +52,7 @@ def ended(run, *steps, extra_routes=0, status="ok", walk=None, routes=None):
         error=None if status == "ok" else f"it {status}",
         seconds=10.0,
         cpu_seconds=9.0,
-        routes=[list(range(1, run.instance.customers + 1))] if steps else None,
+        solution=Solution([Route(0, [list(range(1, run.instance.customers + 1))])]) if steps else None,
         trace=[TracePoint(seconds, 1, cost, vehicles, "ok") for seconds, cost in steps],
         walk_cost=walk,
         walk_vehicles=walk and vehicles,

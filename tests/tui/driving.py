@@ -17,6 +17,7 @@ from cvrptui.experiment.storage.bounds import BoundSearch
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.tui.app import Dashboard
 from cvrptui.tui.background import THREAD_NAME
 
@@ -116,7 +117,7 @@ def improving(problem: Problem, *solutions):
         status="ok",
         seconds=5.0,
         iterations=12_000,
-        routes=solutions[-1],
+        solution=Solution.of(problem.instance, solutions[-1]),
         trace=[TracePoint(seconds, 1, cost, len(routes), "ok") for seconds, cost, routes in steps],
         frames=[Frame(*step) for step in steps],
         alternatives=[Alternative(cost, len(routes), 0.9, 0.5, routes) for _, cost, routes in steps[::-1]],

@@ -17,6 +17,7 @@ from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import OPTIONS, check_options
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.tui.model.folders import list_folder
 from cvrptui.tui.model.instances import list_instances
 from cvrptui.tui.model.option_fields import FIELDS, parse_fields
@@ -115,9 +116,16 @@ async def test_the_form_asks_for_the_sheet_and_shows_errors_and_warnings(workspa
 async def test_a_benchmark_under_other_rules_has_no_bks_and_shows_its_distance(workspace):
     rules = {"open_routes": True, "vehicle_cost": 100}
     (workspace / FILE_NAME).write_text(json.dumps({"E-n22-k4": rules}))
-    verdict = check(Problem(cvrptui.read_instance("E-n22-k4", **rules), "round"), BEST)
+    problem = Problem(cvrptui.read_instance("E-n22-k4", **rules), "round")
+    verdict = check(problem, BEST)
     trace = [TracePoint(1.0, 1, verdict.cost, 4, "ok")]
-    attempt = Attempt("ok", seconds=2.0, routes=BEST, distance=verdict.distance, trace=trace)
+    attempt = Attempt(
+        "ok",
+        seconds=2.0,
+        solution=Solution.of(problem.instance, BEST),
+        distance=verdict.distance,
+        trace=trace,
+    )
     made_up(workspace / "runs" / "b", lambda run: attempt, **rules)
     cost, distance = f"{verdict.distance + 400:.0f}", f"{verdict.distance:.0f}"
     async with dashboard(workspace) as user:
