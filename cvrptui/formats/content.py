@@ -9,6 +9,7 @@ from cvrptui.formats.decoding import clean_pasted_text, decode, gunzip
 from cvrptui.formats.tables.frames import is_parquet, read_parquet
 from cvrptui.formats.tables.workbook import Workbook, is_workbook
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.text import quoted
 
 _JSON_START = re.compile(r"\s*+(?:\{|\[\s*+[\[{])")
 # Lines of comments, and the fences around code that was copied from a page.
@@ -42,7 +43,7 @@ def open_content(data: bytes, source: str, known_words: Sequence[str] = ()) -> C
     text, code_page = decode(data, source, known_words)
     text = clean_pasted_text(text)
     if _JSON_START.match(_NOT_JSON_LINE.sub("", text[:4096])):
-        return Json(_parse_json(_NOT_JSON_LINE.sub("", text), source), code_page)
+        return Json(parse_json(_NOT_JSON_LINE.sub("", text), source), code_page)
     return Text(text, code_page)
 
 
@@ -56,15 +57,17 @@ def encoding_warnings(content: Content, source: str, shown_texts: str) -> list[s
     return []
 
 
-def _parse_json(text: str, source: str) -> Any:
+def parse_json(text: str, source: str) -> Any:
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
+        rest = text[error.pos : error.pos + 20].partition("\n")[0]
+        where = f"at {quoted(rest)} in column {error.colno}" if rest else "since it ends too early"
         raise InputError(
-            f"{source}:{error.lineno}: this is not valid JSON ({error.msg}, at column {error.colno}). "
-            "From Python, write it with json.dump."
+            f"{source}:{error.lineno}: this is not valid JSON, {where}. Look for a lost comma or bracket, "
+            "and for single quotes. From Python, write it with json.dump."
         ) from None
     except (ValueError, RecursionError):
         raise InputError(
-            f"{source}: this JSON is nested too deeply, or has a number that is too long."
+            f"{source}: this is not valid JSON: it is nested too deeply, or has a number that is too long."
         ) from None

@@ -102,8 +102,8 @@ def gunzip(data: bytes, source: str) -> bytes:
             if size <= MAX_FILE_BYTES:
                 stream.rewind()
                 return stream.read()
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{source}: the gzip data is damaged ({error}). Get the file again.") from None
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{source}: the gzip data is damaged or cut short. Get the file again.") from None
     raise InputError(f"{source}: unpacks to more than the limit of {megabytes(MAX_FILE_BYTES)} for one file.")
 
 

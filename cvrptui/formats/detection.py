@@ -12,7 +12,8 @@ from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.reader import read_customer_list
 from cvrptui.formats.customers.sheets import choose_sheet
 from cvrptui.formats.draft import Draft, find_named_node
-from cvrptui.formats.json_models.reader import read_json_model
+from cvrptui.formats.json_models.reader import is_json_model, read_json_model
+from cvrptui.formats.matrices.alone import read_matrix_alone
 from cvrptui.formats.or_library import is_or_library, read_or_library
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table
@@ -48,6 +49,9 @@ _OTHER_FILES = {
 
 
 def read_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
+    # A matrix is looked for first, since labels such as "Depot" and "Shop" would pass for a list's header.
+    if not _has_format_of_its_own(content) and (draft := read_matrix_alone(content, source, options)):
+        return draft
     if header := find_customer_list(content, source, options):
         logging.getLogger(__name__).debug(
             "%s: a customer list with the columns %s", header.place, header.columns
@@ -67,7 +71,7 @@ def find_customer_list(content: Content, source: str, options: ProblemOptions) -
     match content:
         case Text(text, _):
             _refuse_other_files(text, source)
-            if any(recognises(text) for recognises, _ in _TEXT_FORMATS):
+            if _has_format_of_its_own(content):
                 return None
             return find_header(delimited_tables(text, source), options)
         case Json(document, _):
@@ -77,6 +81,12 @@ def find_customer_list(content: Content, source: str, options: ProblemOptions) -
             return find_header([frame_table(frame, source)], options)
         case workbook:
             return choose_sheet(workbook, options)
+
+
+def _has_format_of_its_own(content: Content) -> bool:
+    if isinstance(content, Json):
+        return is_json_model(content.document)
+    return isinstance(content, Text) and any(recognises(content.text) for recognises, _ in _TEXT_FORMATS)
 
 
 def _read_list(header: Header, options: ProblemOptions) -> Draft:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cvrptui.formats.tables.table import describe_place
+from cvrptui.formats.units import Measures
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import Rounding
 from cvrptui.problem.errors import InputError, OptionNeededError
@@ -32,6 +33,10 @@ class Draft:
     coordinates: FloatArray | None = None
     matrix: FloatArray | None = None
     matrix_rows: list[int] | None = None  # each node's row in a matrix without labels, if the file says
+    label_columns: dict[str, list[str]] | None = None  # those of a list that a matrix may be labelled by
+    chosen_labels: str = ""  # the header of the one that the user named
+    measures: Measures = field(default_factory=Measures)
+    service_needs_times: bool = False  # its format never adds service times to distances
     metric: Metric = "euclidean"
     rounding: Rounding = "exact"
     max_distance: float | None = None
@@ -75,7 +80,7 @@ class Draft:
             },
             source_file=source_file,
             warnings=self.warnings,
-            origins=self.origins,
+            origins=self.origins | self.measures.as_origins(),
         )
 
     def warn_once(self, warning: str) -> None:

@@ -42,17 +42,22 @@ def with_ascii_digits(cells: list[str]) -> list[str]:
 
 def without_shared_unit(cells: list[str]) -> list[str]:
     """Cells such as "4 kg" without their unit, provided that all have the same one."""
-    if not re.search(r"[^\W\deE]", "".join(cells)):
+    if not shared_unit(cells):
         return cells
+    return [match[1] if (match := _NUMBER_WITH_UNIT.fullmatch(cell)) else cell for cell in cells]
+
+
+def shared_unit(cells: list[str]) -> str:
+    """The unit that follows every number, such as "kg", or else nothing."""
+    if not re.search(r"[^\W\deE]", "".join(cells)):
+        return ""
     matches = [_NUMBER_WITH_UNIT.fullmatch(cell) for cell in cells]
     units = {
         match[2].lower() if match else ""
         for match, cell in zip(matches, cells, strict=True)
         if cell not in ("", "-", "0") and not is_no_road(cell)
     }
-    if len(units) > 1:
-        return cells
-    return [match[1] if match else cell for match, cell in zip(matches, cells, strict=True)]
+    return units.pop() if len(units) == 1 else ""
 
 
 def find_decimal_mark(cells: Iterable[str]) -> Mark | None:

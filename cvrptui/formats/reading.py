@@ -21,6 +21,8 @@ from cvrptui.formats.detection import find_customer_list, read_draft
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.matrices.reader import attach_matrix
 from cvrptui.formats.tables.workbook import Workbook
+from cvrptui.formats.unit_rules import convert_to_unit_of_legs
+from cvrptui.formats.units import KILOMETRES, Measures, without_units
 from cvrptui.problem.arguments.frames import is_frame
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.instance import Instance
@@ -73,16 +75,29 @@ def with_matrix(instance: Instance, matrix: Any, columns: Mapping[str, str] | No
         unit="node",
         coordinates=instance.coordinates,
         metric=instance.metric,
+        chosen_labels=(columns or {}).get("name", ""),
         extra_columns={header: list(cells) for header, cells in instance.extra_columns.items()},
-        origins=dict(instance.origins),
+        max_distance=instance.max_distance,
+        vehicle_cost=instance.vehicle_cost,
+        service_times=instance.service_times,
+        measures=Measures.from_origins(instance.origins),
+        origins=without_units(instance.origins),
         warnings=list(instance.warnings),
     )
     options = check_options({"matrix": matrix, "columns": columns}, instance.name)
     if "matrix" not in options:
         return instance
     attach_matrix(draft, options)
+    convert_to_unit_of_legs(draft, options)
     return replace(
-        instance, matrix=draft.matrix, rounding="exact", origins=draft.origins, warnings=tuple(draft.warnings)
+        instance,
+        matrix=draft.matrix,
+        rounding="exact",
+        max_distance=draft.max_distance,
+        vehicle_cost=draft.vehicle_cost,
+        service_times=draft.service_times,
+        origins=draft.origins | draft.measures.as_origins(),
+        warnings=tuple(draft.warnings),
     )
 
 
@@ -158,6 +173,9 @@ def _complete_draft(content: Content, source: str, options: ProblemOptions) -> D
         )
     if "matrix" in options:
         attach_matrix(draft, options)
+    elif draft.matrix is None and draft.metric == "great-circle":
+        draft.measures.legs = KILOMETRES
+    convert_to_unit_of_legs(draft, options)
     return draft
 
 

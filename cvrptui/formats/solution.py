@@ -1,13 +1,14 @@
-"""The one parser for solutions in files and in programs' output: .sol text, or the JSON of `solve`."""
+"""The one parser for solutions in files and in programs' output: .sol text, JSON, or LKH's tour."""
 
-import json
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from cvrptui.formats.content import parse_json
 from cvrptui.formats.decoding import clean_pasted_text, read_text
+from cvrptui.formats.lkh_tours import parse_lkh_tour
 from cvrptui.formats.numbers import parse_number
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
@@ -25,6 +26,7 @@ class WrittenSolution(NamedTuple):
     routes: Routes
     stated_cost: float | None = None
     stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
+    tour: list[int] | None = None  # LKH's, in place of `routes`: only the instance tells where routes end
 
     def agrees_with(self, cost: float) -> bool:
         """Whether the stated cost, if any, is `cost` to the digits that it was printed with."""
@@ -51,6 +53,9 @@ def parse_solution(text: str, source: str) -> WrittenSolution:
     text = clean_pasted_text(text)
     if text.lstrip().startswith("{"):
         return _parse_json(text, source)
+    if lkh := parse_lkh_tour(text, source):
+        tour, length = lkh
+        return WrittenSolution([], length, tour=tour)
     routes: Routes = []
     cost = None
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
@@ -200,10 +205,7 @@ def without_depot(route: list[int]) -> list[int]:
 
 
 def _parse_json(text: str, source: str) -> WrittenSolution:
-    try:
-        record = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid JSON: {error}.") from None
+    record = parse_json(text, source)
     routes, cost, names = record.get("routes"), record.get("cost"), record.get("names")
     if not _is_list_of_lists(routes, int):
         raise InputError(f'{source}: "routes" must be a list of lists of customer numbers.')

@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 
+from cvrptui.formats.lkh_tours import split_lkh_tour
 from cvrptui.formats.solution import WrittenSolution
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.instance import Instance
@@ -9,6 +10,8 @@ from cvrptui.problem.instance import Instance
 
 def number_stops(instance: Instance, solution: WrittenSolution) -> tuple[Routes, list[str]]:
     """The routes in the instance's numbers, and the names that it lacks. Namesakes are taken in order."""
+    if solution.tour:
+        return split_lkh_tour(solution.tour, _tsplib_ids(instance)), []
     if not solution.stop_names or _numbers_can_stand(instance, solution):
         return solution.routes, []
     unused: defaultdict[str, deque[int]] = defaultdict(deque)
@@ -24,6 +27,14 @@ def number_stops(instance: Instance, solution: WrittenSolution) -> tuple[Routes,
             else:
                 unknown.append(name)
     return routes, unknown
+
+
+def _tsplib_ids(instance: Instance) -> list[int]:
+    """Each node's number in its TSPLIB file, whose depot need not be first, or in one written for it."""
+    in_order = list(range(1, instance.customers + 2))
+    ids = instance.extra_columns.get("id", instance.labels or ())
+    is_tsplib = instance.stated_name or ".vrp" in instance.source_file.lower()
+    return list(map(int, ids)) if is_tsplib and set(ids) == set(map(str, in_order)) else in_order
 
 
 def _numbers_can_stand(instance: Instance, solution: WrittenSolution) -> bool:

@@ -6,6 +6,8 @@ from typing import Any
 
 from cvrptui.formats.data_sets.reader import member_with_options
 from cvrptui.formats.reading import read_instance
+from cvrptui.formats.unit_rules import service_unit_warnings
+from cvrptui.formats.units import without_origins_of
 from cvrptui.library.catalogue import identify
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.instance import Instance
@@ -25,6 +27,13 @@ def load_member(data_set: DataSet, index: int, options: ProblemOptions) -> Insta
 
 def apply_rules(instance: Instance, options: ProblemOptions) -> Instance:
     """The instance with the options' route rules in place of its own."""
+    instance = _with_rules(instance, options)
+    if doubts := [doubt for doubt in service_unit_warnings(instance) if doubt not in instance.warnings]:
+        return replace(instance, warnings=(*instance.warnings, *doubts))
+    return instance
+
+
+def _with_rules(instance: Instance, options: ProblemOptions) -> Instance:
     changes: dict[str, Any] = {
         rule: value
         for rule, value in options_for("rule", options).items()
@@ -42,5 +51,5 @@ def apply_rules(instance: Instance, options: ProblemOptions) -> Instance:
         changes["rounding"] = entry.rounding
     if not changes and len(warnings) == len(instance.warnings):
         return instance
-    origins = {key: place for key, place in instance.origins.items() if key not in changes}
+    origins = without_origins_of(changes, instance.origins)
     return replace(instance, **changes, warnings=tuple(warnings), origins=origins)

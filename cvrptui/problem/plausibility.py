@@ -4,15 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.arrays import BoolArray, FloatArray
 from cvrptui.problem.instance import Instance
-from cvrptui.problem.text import list_briefly
+from cvrptui.problem.text import counted, list_briefly
 
 # A node is far from the others if it is this many times as far from their middle as any of them.
 _FAR_CUSTOMER_FACTOR = 10
 _FAR_DEPOT_FACTOR = 50  # a depot often lies well outside the area that it serves
 _FEWEST_NODES_TO_COMPARE = 5
 _FAR_ON_UNIT_SPHERE = 0.1  # about 640 km
+_KILOMETRE_ON_UNIT_SPHERE = 1 / 6371
+_FAR_SHARE_OF_USUAL_LEG = 0.2  # a shorter leg may have been rounded to 0
+_LANDMARKS = 16  # about so many nodes show whether two stops are at one place
+_MOST_ZERO_LEGS = 200_000
 
 
 def doubts(instance: Instance) -> list[str]:
@@ -22,6 +26,11 @@ def doubts(instance: Instance) -> list[str]:
     found = list(_coordinate_doubts(instance) if instance.matrix is None else _matrix_doubts(instance))
     if not instance.demands.any():
         found.append(f"{instance.name}: every demand is 0, so the capacity limits nothing.")
+    elif idle := (np.flatnonzero(instance.demands[1:] == 0) + 1).tolist():
+        found.append(
+            f"{instance.name}: the routes visit {_names(instance, idle)}, though the demand there is 0. "
+            "Remove a stop that needs no visit."
+        )
     if instance.service_times is not None and instance.service.any() and instance.max_distance is None:
         found.append(
             f"{instance.name}: the service times are ignored, since routes have no length limit. "
@@ -42,6 +51,37 @@ def _matrix_doubts(instance: Instance) -> Iterator[str]:
             f"{source}: every distance to and from {_names(instance, blank)} is 0, so routes may use that as "
             "a free shortcut. Was an address not found?"
         )
+    elif legs := _false_zero_legs(instance, ~filled):
+        origin, target = map(instance.node_name, legs[0])
+        others = f" The same holds for {counted(len(legs) - 1, 'other leg')}." if legs[1:] else ""
+        yield (
+            f"{source}: the leg from {origin} to {target} is 0, though they are far apart, so routes may use "
+            f"it as a free shortcut.{others} Where there is no road, write inf."
+        )
+
+
+def _false_zero_legs(instance: Instance, is_zero: BoolArray) -> list[list[int]]:
+    """Stops at one place are 0 apart too. Others differ in their way back, other legs or coordinates."""
+    assert instance.matrix is not None
+    matrix = instance.matrix
+    np.fill_diagonal(is_zero, False)
+    legs = np.column_stack(np.unravel_index(np.flatnonzero(is_zero)[:_MOST_ZERO_LEGS], matrix.shape))
+    origins, targets = legs.T
+    to_landmarks = matrix[:, :: max(len(matrix) // _LANDMARKS, 1)]
+    lengths = to_landmarks[(to_landmarks > 0) & np.isfinite(to_landmarks)]
+    if not legs.size or not lengths.size:
+        return []
+    with np.errstate(invalid="ignore"):  # infinity less infinity
+        differences = np.nan_to_num(np.abs(to_landmarks[origins] - to_landmarks[targets]), posinf=0)
+    apart = np.maximum(np.median(differences, axis=1), np.nan_to_num(matrix[targets, origins], posinf=0))
+    are_far = apart > _FAR_SHARE_OF_USUAL_LEG * np.median(lengths)
+    if instance.coordinates is not None:
+        on_globe = instance.metric == "great-circle"
+        points = _on_unit_sphere(instance.coordinates) if on_globe else instance.coordinates
+        usual = np.median(np.linalg.norm(points - points[0], axis=1))
+        far = _KILOMETRE_ON_UNIT_SPHERE if on_globe else _FAR_SHARE_OF_USUAL_LEG * usual
+        are_far |= np.linalg.norm(points[origins] - points[targets], axis=1) > far
+    return list(legs[are_far].tolist())
 
 
 def _coordinate_doubts(instance: Instance) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Every case of tests/data/own-data gives the optimal cost, or the message, that expected.csv lists."""
+"""Every case of tests/data/own-data and untidy gives the optimal cost, or the message, in expected.csv."""
 
 import csv
 import json
@@ -11,12 +11,16 @@ from typer.testing import CliRunner
 from cvrptui.cli.app import app
 from cvrptui.problem.errors import InputError
 
-CASES = list(csv.DictReader((OWN_DATA / "expected.csv").read_text(encoding="utf-8").splitlines()))
+CASES = [
+    pytest.param(folder, case, id=f"{folder.name}/{case['file']} {case['options']}".strip())
+    for folder in (OWN_DATA, OWN_DATA.with_name("untidy"))
+    for case in csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines())
+]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']} {case['options']}".strip())
-def test_the_outcome_is_the_expected_one(case, monkeypatch):
-    monkeypatch.chdir(OWN_DATA)
+@pytest.mark.parametrize(("folder", "case"), CASES)
+def test_the_outcome_is_the_expected_one(folder, case, monkeypatch):
+    monkeypatch.chdir(folder)
     words = ["solve", case["file"], *shlex.split(case["options"]), "--iterations", "5000", "--json"]
     result = CliRunner().invoke(app, words)
     if case["exit"] == "2":
@@ -25,4 +29,5 @@ def test_the_outcome_is_the_expected_one(case, monkeypatch):
     else:
         assert result.exit_code == 0, result.exception
         assert case["message_has"] in " ".join(result.stderr.split())
-        assert json.loads(result.stdout)["cost"] == pytest.approx(float(case["cost"]), abs=0.005)
+        if case["cost"]:
+            assert json.loads(result.stdout)["cost"] == pytest.approx(float(case["cost"]), abs=0.005)

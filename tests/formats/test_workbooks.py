@@ -36,7 +36,7 @@ def zipped(parts):
     return data.getvalue()
 
 
-def ods(rows, more_xml=""):
+def ods(rows, more_xml="", last_row=""):
     """As LibreOffice saves it, with a million empty rows at the end."""
 
     def cell(value):
@@ -54,7 +54,7 @@ def ods(rows, more_xml=""):
             "META-INF/manifest.xml": "<manifest:manifest/>",
             "content.xml": "<office:document-content><office:body><office:spreadsheet>"
             '<table:table table:name="A">'
-            f"{body}{empty}{more_xml}</table:table></office:spreadsheet></office:body></office:document-content>",
+            f"{body}{last_row}{empty}{more_xml}</table:table></office:spreadsheet></office:body></office:document-content>",
         }
     )
 
@@ -186,3 +186,23 @@ def test_a_saved_result_is_no_instance(suffix, tmp_path):
         read(path.read_bytes())
     assert may_hold_instance(path) == (suffix == ".csv")
     assert all(map(may_hold_instance, [OWN_DATA / "vroom-input.json", OWN_DATA / "one-day.xlsx"]))
+
+
+@pytest.mark.parametrize(
+    ("last_cell", "message"),
+    [
+        (
+            '<table:table-cell table:formula="of:=NA()" office:value-type="string" office:string-value="" '
+            'calcext:value-type="error"><text:p>#N/A</text:p></table:table-cell>',
+            "the demand is '#N/A'",
+        ),
+        ("<table:covered-table-cell/>", "the cell under 'demand' is merged"),
+    ],
+    ids=["error", "merged"],
+)
+def test_errors_and_merged_cells_of_an_ods_file(last_cell, message):
+    number = '<table:table-cell office:value-type="float" office:value="1"{}/>'.format
+    span = ' table:number-columns-spanned="2"' if "covered" in last_cell else ""
+    row = f"<table:table-row>{number('') * 2}{number(span)}{last_cell}</table:table-row>"
+    with pytest.raises(InputError, match=f"row 10: {message}"):
+        parsed(ods(LIST, last_row=row), capacity=10)

@@ -1,6 +1,5 @@
 """Finding the depot of a customer list, or adding the one that --depot gives."""
 
-import re
 import shlex
 from contextlib import suppress
 
@@ -8,14 +7,15 @@ import numpy as np
 
 from cvrptui.formats.customers.places import parse_place
 from cvrptui.formats.customers.stops import Stops
+from cvrptui.formats.customers.vocabulary import DEPOT_WORD, is_depot_word
 from cvrptui.formats.draft import Draft, find_named_node
 from cvrptui.problem.arrays import BoolArray
 from cvrptui.problem.errors import InputError, OptionNeededError, suggestion
-from cvrptui.problem.text import fold_text, quoted
+from cvrptui.problem.text import fold_text, list_briefly, quoted
 
 _YES = {"1", "1.0", "1,0", "x", "y", "yes", "true", "t", "depot", "ja", "wahr", "oui", "vrai", "si", "✓"}
 _NO = {"", "0", "0.0", "0,0", "-", "n", "no", "false", "f", "nein", "falsch", "non", "faux"}
-_DEPOT_WORD = re.compile(r"(?<![a-z])(?:depot|depo|deposito|warehouse|lager|entrepot|almacen|hub)(?![a-z])")
+_SAME_PLACE_DEGREES = 1e-4  # about 10 m, since a place is often typed with fewer decimals
 _MOST_NAMES_TO_SUGGEST_FROM = 2000
 
 
@@ -38,7 +38,7 @@ def find_depot(stops: Stops, draft: Draft, without_demand: BoolArray | None) -> 
         is_clear = _is_called_depot(draft, depot) or (depot == 0 and without_demand is not None)
         if not is_clear and not _marked_rows(stops):
             _warn_of_guess(draft, depot, "because of a word in its name")
-        _warn_of_other_depots(stops, draft, depot)
+        _warn_of_other_depots(stops, draft, depot, without_demand)
         return depot
     empty = [] if without_demand is None else np.flatnonzero(without_demand).tolist()
     if empty[:1] != [0]:
@@ -48,13 +48,18 @@ def find_depot(stops: Stops, draft: Draft, without_demand: BoolArray | None) -> 
     return 0
 
 
-def choose_depot(stops: Stops, draft: Draft, wanted: str, *, has_matrix: bool) -> None:
-    """Make the row that --depot names the depot, or add a node at the place that it gives."""
+def choose_depot(
+    stops: Stops, draft: Draft, wanted: str, without_demand: BoolArray | None, *, has_matrix: bool
+) -> None:
+    """Make the row that --depot names the depot, or the row at the place that it gives, or a new node."""
     depot = find_named_node(wanted, [draft.names, draft.ids], draft.source)
-    _warn_of_other_depots(stops, draft, depot)
+    place = parse_place(wanted, on_globe=draft.metric == "great-circle") if depot is None else None
+    if place:
+        depot = _row_at(place, draft, without_demand)
+    _warn_of_other_depots(stops, draft, depot, without_demand)
     if depot is not None:
         draft.depot = depot
-    elif place := parse_place(wanted, on_globe=draft.metric == "great-circle"):
+    elif place:
         _add_depot(draft, "Depot", place)
     elif has_matrix and draft.coordinates is None:
         _add_depot(draft, wanted, None)  # the matrix may know a place that the list does not
@@ -71,12 +76,32 @@ def choose_depot(stops: Stops, draft: Draft, wanted: str, *, has_matrix: bool) -
         )
 
 
+def _row_at(place: list[float], draft: Draft, without_demand: BoolArray | None) -> int | None:
+    """The depot's own row lies at its place and has no demand. A customer next door has one."""
+    if draft.coordinates is None:
+        return None
+    offsets = np.abs(draft.coordinates - place).max(axis=1)
+    is_there = offsets <= (_SAME_PLACE_DEGREES if draft.metric == "great-circle" else 0)
+    rows = np.flatnonzero(is_there if without_demand is None else is_there & without_demand).tolist()
+    if not rows:
+        return None
+    row: int = min(rows, key=lambda node: (not _is_called_depot(draft, node), offsets[node]))
+    if without_demand is None and not _is_called_depot(draft, row):
+        draft.warnings.append(
+            f"{draft.place(row)}: {draft.node_name(row)} lies at the place of --depot, so it is the depot "
+            "and no customer. If it is both, repeat its row."
+        )
+    return row
+
+
 def _add_depot(draft: Draft, name: str, place: list[float] | None) -> None:
     """The new node comes first, which is also where a matrix without labels must have it."""
     draft.names = [name, *(draft.names or [""] * len(draft.lines))]
     draft.ids = draft.ids and ["", *draft.ids]
     draft.depot, draft.lines, draft.demands = 0, [0, *draft.lines], np.r_[0, draft.demands]
     draft.extra_columns = {header: ["", *cells] for header, cells in draft.extra_columns.items()}
+    if draft.label_columns is not None:
+        draft.label_columns = {header: ["", *cells] for header, cells in draft.label_columns.items()}
     if draft.service_times is not None:
         draft.service_times = np.r_[0, draft.service_times]
     if draft.coordinates is not None and place is not None:
@@ -95,8 +120,10 @@ def _marked_rows(stops: Stops) -> list[int]:
             )
     kinds = list(map(fold_text, stops.column("type") or []))
     marked = [node for node, flag in enumerate(flags) if flag in _YES]
-    typed = [node for node, kind in enumerate(kinds) if _DEPOT_WORD.fullmatch(kind.rstrip("0123456789 _-#"))]
-    return marked or typed
+    typed = [node for node, kind in enumerate(kinds) if DEPOT_WORD.fullmatch(kind.rstrip("0123456789 _-#"))]
+    demands = stops.column("demand") or []
+    words = set(filter(is_depot_word, set(demands)))
+    return marked or typed or [node for node, cell in enumerate(demands) if cell in words]
 
 
 def _named_rows(draft: Draft, without_demand: BoolArray | None) -> list[int]:
@@ -105,30 +132,31 @@ def _named_rows(draft: Draft, without_demand: BoolArray | None) -> list[int]:
     for labels in (draft.ids, draft.names):
         for node, name in enumerate(map(fold_text, labels or [])):
             may_be_depot = without_demand is None or without_demand[node]
-            if name == "depot" or (may_be_depot and _DEPOT_WORD.search(name)):
+            if name == "depot" or (may_be_depot and DEPOT_WORD.search(name)):
                 found[node] = found.get(node, "") + name
     exact = [node for node in found if without_demand is None and _is_called_depot(draft, node)]
     return sorted(exact or [node for node, name in found.items() if "depot" in name] or found)
 
 
 def _is_called_depot(draft: Draft, node: int) -> bool:
-    return any(
-        _DEPOT_WORD.fullmatch(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels
-    )
+    return any(DEPOT_WORD.fullmatch(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels)
 
 
-def _warn_of_other_depots(stops: Stops, draft: Draft, depot: int | None) -> None:
+def _warn_of_other_depots(
+    stops: Stops, draft: Draft, depot: int | None, without_demand: BoolArray | None
+) -> None:
     """Here a name must start like a depot's: "Warehouse 2" may be one, but hardly "Coffee Hub"."""
     others = set()
     with suppress(InputError):  # the column "depot" may hold something else, such as each stop's depot
         others.update(_marked_rows(stops))
-    for node in np.flatnonzero(draft.demands == 0).tolist():
-        if any(_DEPOT_WORD.match(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels):
+    for node in range(len(stops.rows)) if without_demand is None else np.flatnonzero(without_demand).tolist():
+        if any(DEPOT_WORD.match(fold_text(labels[node])) for labels in (draft.ids, draft.names) if labels):
             others.add(node)
-    for node in sorted(node for node in others if node != depot)[:3]:
+    if nodes := sorted(node for node in others if node != depot):
+        names, verb = list_briefly(map(draft.node_name, nodes)), "are each" if nodes[1:] else "is"
         draft.warnings.append(
-            f"{draft.place(node)}: {draft.node_name(node)} is visited like any stop, since several depots "
-            "are not supported. Remove its row if that is not meant."
+            f"{draft.place(nodes[0])}: {names} {verb} visited like any stop, since several depots are not "
+            "supported. Remove the row if that is not meant."
         )
 
 

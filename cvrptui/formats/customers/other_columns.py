@@ -26,6 +26,7 @@ _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
 _RESULT_HEADERS = ["route", "stop", "customer", "name", "demand", "load", "leg", "distance"]
 _PICKUP_TYPE = re.compile(r"pick[ _-]?up|backhaul|collection|abholung|recogida")
 _DEPOT_OF_STOP = re.compile("(?:depot|warehouse)(?:id|name|no|code)?")
+_MOST_NAMED = 20
 
 
 def is_own_result(headers: list[str]) -> bool:
@@ -62,6 +63,13 @@ def keep_columns(stops: Stops, consumed: Collection[int]) -> dict[str, list[str]
     return kept
 
 
+def label_columns(stops: Stops, numbers: Collection[int]) -> dict[str, list[str]]:
+    """The columns that a matrix could be labelled by: all but the `numbers`, even one without a header."""
+    titles = stops.header.row.cells
+    untitled = [column for column, title in enumerate(titles) if not title and column not in numbers]
+    return keep_columns(stops, numbers) | {f"({column + 1})": stops.cells(column) for column in untitled}
+
+
 def stated_capacity(stops: Stops, unused: Collection[int]) -> tuple[int, float] | None:
     """A column that gives every vehicle the same capacity, and that capacity."""
     for column in unused:
@@ -84,7 +92,8 @@ def unused_column_warnings(stops: Stops, unused: Collection[int]) -> Iterator[st
             "supported."
         )
     if others:
-        yield f"{header.place}: columns not used: {', '.join(map(quoted, others[:20]))}."
+        more = f" and {len(others) - _MOST_NAMED} more" if others[_MOST_NAMED:] else ""
+        yield f"{header.place}: columns not used: {', '.join(map(quoted, others[:_MOST_NAMED]))}{more}."
 
 
 def _possible_constraint(title: str, cells: list[str]) -> str:

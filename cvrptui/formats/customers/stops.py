@@ -1,14 +1,15 @@
 """The rows of a customer list that are stops, and the numbers in their columns."""
 
 import re
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
 from cvrptui.formats.customers.header import GLOBE, PLANE, Header
-from cvrptui.formats.customers.vocabulary import guess_role
+from cvrptui.formats.customers.vocabulary import guess_role, is_depot_word
 from cvrptui.formats.limits import MAX_NODES, has_too_many_rows
 from cvrptui.formats.numbers import (
     Mark,
@@ -18,12 +19,18 @@ from cvrptui.formats.numbers import (
     with_ascii_digits,
     without_shared_unit,
 )
-from cvrptui.formats.tables.table import Row, choose_decimal_mark, unify_decimal_marks
+from cvrptui.formats.tables.table import (
+    MergedRange,
+    Row,
+    choose_decimal_mark,
+    is_error_cell,
+    unify_decimal_marks,
+)
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.text import fold_text
+from cvrptui.problem.text import fold_text, list_briefly, quoted
 
-NO_AMOUNT = ("", "-")
+NO_AMOUNT = ("", "-", "–", "—")
 
 _MOST_ROWS_OF_TOTALS = 3  # a subtotal may stand above the total
 _TOTAL = re.compile(
@@ -42,6 +49,7 @@ _UNIT = re.compile(r"[(\[].*[)\]]|°|deg|degrees?|grad|dd|kgs?|t|tons?|lbs?|l|m|
 class Stops:
     header: Header
     rows: list[Row]
+    units: Row = field(default_factory=lambda: Row(0, []))  # the row of units below the header, if any
     warnings: list[str] = field(default_factory=list)
 
     def cells(self, column: int) -> list[str]:
@@ -58,8 +66,35 @@ class Stops:
 
     def amounts(self, role: str) -> list[str]:
         """The cells of a column of demands or times, with 0 for an empty one."""
-        cells = without_shared_unit(with_ascii_digits(self.column(role) or []))
-        return ["0" if cell in NO_AMOUNT else cell for cell in cells]
+        cells = with_ascii_digits(self.column(role) or [])
+        empty = {cell for cell in set(cells) if cell in NO_AMOUNT or is_depot_word(cell)}
+        return without_shared_unit(["0" if cell in empty else cell for cell in cells])
+
+    def refuse_merged_cells(self, columns: Collection[int]) -> None:
+        """A merged cell could hold the value of each of its rows, or that of all together."""
+        table = self.header.table
+        for merged, value, rows in self._merged_cells():
+            for row, column in product(rows, columns):
+                if column in merged.columns and (row.line, column) != (merged.lines[0], merged.columns[0]):
+                    raise InputError(
+                        f"{table.place(row.line)}: the cell under {quoted(self.header.row.cell(column))} is "
+                        f"merged with others, so {quoted(value)} could hold for each or for all together. "
+                        "Unmerge the cells, and give each its own value."
+                    )
+
+    def fill_merged_cells(self) -> None:
+        """A text that is merged down a column, such as the name above several orders, holds for each row."""
+        for merged, value, rows in self._merged_cells():
+            for row in rows:
+                row.cells[merged.columns[0]] = value
+
+    def _merged_cells(self) -> Iterator[tuple[MergedRange, str, list[Row]]]:
+        """Each range that starts in a stop's row and has a value, with that value and the stops' rows."""
+        lines = [row.line for row in self.rows] if self.header.table.merged else []
+        for merged in self.header.table.merged:
+            rows = self.rows[bisect_left(lines, merged.lines.start) : bisect_left(lines, merged.lines.stop)]
+            if rows and merged.columns and (value := rows[0].cell(merged.columns[0])):
+                yield merged, value, rows
 
     def parse_columns(self, cells: Mapping[str, list[str]], known_marks: set[Mark]) -> dict[str, FloatArray]:
         """Columns of numbers, by role. They are read together, since one may show another's decimal mark."""
@@ -79,7 +114,8 @@ def read_stops(header: Header) -> Stops:
     stops = Stops(header, _rows_below(header))
     if len(stops.rows) > 1 and _is_row_of_units(stops.rows[0], header):
         stops.warnings.append(f"{stops.place(0)}: the row of units is ignored.")
-        del stops.rows[0]
+        stops.units = stops.rows.pop(0)
+    _drop_stray_cells(stops)
     while len(stops.rows) > 1 and _is_footer(stops.rows[-1]):
         stops.warnings.append(f"{stops.place(-1)}: the note below the list is ignored.")
         del stops.rows[-1]
@@ -119,11 +155,41 @@ def _cells_of(row: Row, header: Header, *roles: str) -> list[str]:
 def _is_row_of_units(row: Row, header: Header) -> bool:
     """It has words where numbers belong. So that a stop is never dropped, they must also look like units."""
     words = [fold_text(cell) for cell in _cells_of(row, header, *PLANE, *GLOBE, "place", "demand")]
+    if any(is_error_cell(cell) or is_depot_word(cell) for cell in row.cells):
+        return False
     if any(re.search(r"\d", word) and not _UNIT.fullmatch(word) for word in words):
         return False
     labels = _cells_of(row, header, "name", "id")
     is_unnamed = bool(labels) and not any(label.strip("-") for label in labels)
     return (is_unnamed and any(words)) or any(_UNIT.fullmatch(word) or guess_role(word) for word in words)
+
+
+def _drop_stray_cells(stops: Stops) -> None:
+    """Scratch work below the list is set off by an empty row, and is too little to be a stop."""
+    rows, first_stray = stops.rows, len(stops.rows)
+    usual_step = rows[1].line - rows[0].line if len(rows) > 2 else 1  # some files have every other line empty
+    for position in range(len(rows) - 1, 0, -1):
+        if not _is_too_little_for_a_stop(rows[position], stops.header):
+            break
+        if rows[position].line - rows[position - 1].line > usual_step:
+            first_stray = position
+    if strays := [cell for row in rows[first_stray:] for cell in row.cells if cell]:
+        cells = list_briefly(map(quoted, strays))
+        stops.warnings.append(f"{stops.place(first_stray)}: what stands below the list is ignored: {cells}.")
+        del rows[first_stray:]
+
+
+def _is_too_little_for_a_stop(row: Row, header: Header) -> bool:
+    """A row with a place, or with a name and a demand, is a stop even if something is missing."""
+    filled = list(filter(None, row.cells))
+    if any(map(is_error_cell, filled)) or any(_cells_of(row, header, "place")):
+        return False
+    with_role = list(filter(None, _cells_of(row, header, *header.columns)))
+    if header.has_places():
+        return len(with_role) <= 1
+    if "demand" in header.columns:
+        return len(filled) == 1 or not with_role
+    return bool(header.columns) and not with_role and len(filled) == 1
 
 
 def _is_footer(row: Row) -> bool:

@@ -68,6 +68,10 @@ _TIME_WINDOW = re.compile(
     "|^(?:earliest|latest)|^(?:open|opening|close|closing)(?:time|s)?$"
 )
 _PICKUP = re.compile("^(?:pickup|backhaul)s?(?:demand|quantity|qty|amount)?$")
+_PLACE = re.compile(
+    "loc|site|place|addr|adres|post|zip|plz|node|customer|client|kunde|store|shop|stop|point|town|city|ort$|matrix"
+)
+DEPOT_WORD = re.compile(r"(?<![a-z])(?:depot|depo|deposito|warehouse|lager|entrepot|almacen|hub)(?![a-z])")
 
 
 def header_key(header: str) -> str:
@@ -86,6 +90,16 @@ def guess_role(header: str) -> tuple[str, float] | None:
     inside = _UNMISTAKABLE.search(key)
     role, rank = _ROLE_AND_RANK.get(inside[0] if inside else _PREFIX.sub("", key), ("", 0))
     return (role, rank + 0.5) if role else None
+
+
+def names_a_place(header: str) -> bool:
+    """Whether a column could say where a stop is, so that several orders may have the same cell."""
+    return _PLACE.search(header_key(header)) is not None
+
+
+def is_depot_word(cell: str) -> bool:
+    """Whether a cell says no more than "Depot" or "(warehouse)"."""
+    return DEPOT_WORD.fullmatch(fold_text(cell[:40]).strip("()[]<>*- ")) is not None
 
 
 def unsupported_constraint(header: str) -> str | None:

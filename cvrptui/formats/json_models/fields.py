@@ -1,5 +1,6 @@
 """Taking checked values out of parsed JSON. In each function, `place` says where the value stands."""
 
+import json
 import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ from cvrptui.formats.numbers import parse_plain_numbers
 from cvrptui.problem.arrays import LARGEST_VALUE
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
-from cvrptui.problem.text import quoted
+from cvrptui.problem.text import quoted, quoted_list
 
 T = TypeVar("T")
 
@@ -34,7 +35,7 @@ def number(value: Any, place: str, *, signed: bool = False) -> float:
     if isinstance(value, str) and (parsed := parse_plain_numbers([value.strip()])) is not None:
         value = parsed.item()  # some programs write every number as text
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < LARGEST_VALUE:
-        raise InputError(f"{place} must be a number below 2^53, not {value!r:.60}.")
+        raise InputError(f"{place} must be a number below 2^53, not {_as_written(value)}.")
     if value < 0 and not signed:
         raise InputError(f"{place} must not be negative, but it is {value}.")
     return float(value)
@@ -58,7 +59,7 @@ def limit(value: Any, place: str) -> float | None:
 
 def items(value: Any, place: str) -> list[Any]:
     if not isinstance(value, list):
-        raise InputError(f"{place} must be a list, not {value!r:.60}.")
+        raise InputError(f"{place} must be a list, not {_as_written(value)}.")
     if len(value) > MAX_NODES:
         raise InputError(f"{place} has more entries than the limit of {MAX_NODES:,} nodes.")
     return value
@@ -66,7 +67,7 @@ def items(value: Any, place: str) -> list[Any]:
 
 def record(value: Any, place: str) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise InputError(f"{place} must be an object with keys, not {value!r:.60}.")
+        raise InputError(f"{place} must be an object with keys, not {_as_written(value)}.")
     return value
 
 
@@ -89,8 +90,8 @@ def shared_value(values: Sequence[T], place: str) -> T:
     for value in values:
         if value != values[0]:
             raise InputError(
-                f"{place}: the vehicles differ ({values[0]!r:.60} and {value!r:.60}), and mixed fleets are "
-                "not supported. Give every vehicle the same."
+                f"{place}: the vehicles differ ({_as_written(values[0])} and {_as_written(value)}), and "
+                "mixed fleets are not supported. Give every vehicle the same."
             )
     return values[0]
 
@@ -116,8 +117,7 @@ def check_other_keys(fields: Mapping[str, Any], known: Collection[str], place: s
 
 
 def unused_key_warnings(keys: Collection[str], source: str) -> list[str]:
-    names = ", ".join(map(quoted, list(dict.fromkeys(keys))[:20]))
-    return [f"{source}: keys not used: {names}."] if keys else []
+    return [f"{source}: keys not used: {quoted_list(dict.fromkeys(keys))}."] if keys else []
 
 
 def great_circle_warnings(source: str, tool: str, options: ProblemOptions) -> list[str]:
@@ -131,3 +131,9 @@ def great_circle_warnings(source: str, tool: str, options: ProblemOptions) -> li
 def plain_key(key: str) -> str:
     """One spelling for "num_vehicles" and "NumVehicles"."""
     return re.sub("[^a-z]", "", key.lower())
+
+
+def _as_written(value: Any) -> str:
+    """A value as JSON spells it, cut short if it is long."""
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -6,11 +6,15 @@ import numpy as np
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.json_models import fields
-from cvrptui.formats.matrices.arrays import square_array
+from cvrptui.formats.matrices.arrays import fill_gaps, square_array
 from cvrptui.formats.matrices.cells import choose_measure
+from cvrptui.formats.matrices.json_matrices import keyed_square
+from cvrptui.formats.matrices.replies import is_keyed
+from cvrptui.formats.units import SOME_DISTANCE, SOME_TIME, measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.text import quoted
 
 # The dictionary has no fixed form. These are the usual keys for each thing, as `plain_key` spells them.
 _MATRICES = ("distancematrix", "distances", "timematrix", "durationmatrix", "costmatrix", "matrix")
@@ -31,7 +35,8 @@ def is_ortools(document: dict[str, Any]) -> bool:
 
 def read_ortools(document: dict[str, Any], source: str, options: ProblemOptions) -> Draft:
     model = _Model(document, source)
-    matrix = None if "matrix" in options else _matrix(model, options)
+    matrix_key = None if "matrix" in options else _matrix_key(model, options)
+    matrix = _matrix(model, matrix_key) if matrix_key else None
     locations = model.take(*_LOCATIONS)
     demands = model.take("demands", "demand")
     if demands is None and "demand" not in options:
@@ -45,7 +50,7 @@ def read_ortools(document: dict[str, Any], source: str, options: ProblemOptions)
         np.zeros(nodes) if demands is None else _node_values(model, demands, nodes, signed=True),
         [0] * nodes,
         depot=_depot(model, nodes),
-        ids=list(map(str, range(nodes))),
+        ids=model.labels or list(map(str, range(nodes))),
         matrix=matrix,
         origins={"matrix": source},
     )
@@ -54,6 +59,7 @@ def read_ortools(document: dict[str, Any], source: str, options: ProblemOptions)
         draft.names = list(map(str, _node_list(model, names, nodes)))
     _read_fleet(model, draft)
     _read_service_times(model, draft)
+    _note_measures(model, matrix_key, draft)
     draft.warnings += fields.unused_key_warnings(model.unused_keys(), source)
     return draft
 
@@ -63,6 +69,7 @@ class _Model:
 
     def __init__(self, document: dict[str, Any], source: str) -> None:
         self.document, self.source = document, source
+        self.labels: list[str] = []  # the nodes' keys, if the matrix is keyed by label
         self.used = {key for key in document if fields.plain_key(key) in ("name", "numlocations")}
 
     def keys(self, *spellings: str) -> list[str]:
@@ -78,6 +85,12 @@ class _Model:
     def place(self, key: str) -> str:
         return f"{self.source}: {key}"
 
+    def node(self, value: Any, key: str) -> int:
+        """A node that is given by its label, or else by its position."""
+        if str(value) in self.labels:
+            return self.labels.index(str(value))
+        return fields.whole_number(value, self.place(key))
+
     def vehicle_values(self, key: str) -> list[Any]:
         value = self.document[key]
         return value if isinstance(value, list) else [value]
@@ -90,30 +103,59 @@ class _Model:
         return fields.check_other_keys(self.document, {*self.used, *self.keys(*_CAPACITIES)}, self.source)
 
 
-def _matrix(model: _Model, options: ProblemOptions) -> FloatArray | None:
+def _matrix_key(model: _Model, options: ProblemOptions) -> str | None:
     """The examples minimise `distance_matrix`, so that is the default among several."""
     keys = model.keys(*_MATRICES)
     if not keys:
         return None
     key = keys[choose_measure(keys, {"distance": keys[0], **options.get("columns", {})}, model.source)]
     model.used.add(key)
-    return square_array(model.document[key], model.place(key))
+    return key
+
+
+def _matrix(model: _Model, key: str) -> FloatArray:
+    """A keyed matrix is put in the order of the other lists: that of the names, or of its keys' numbers."""
+    if not is_keyed(model.document[key]):
+        return square_array(model.document[key], model.place(key))
+    labels, matrix = keyed_square(model.document[key], model.place(key))
+    lists = [model.document[each] for each in model.keys(*_NAMES, *_LOCATIONS)]
+    namings = [list(map(str, names)) for names in lists if isinstance(names, list)]
+    if all(label.isdecimal() for label in labels):
+        namings.append(sorted(labels, key=lambda label: (len(label), label)))
+    model.labels = next((names for names in namings if sorted(names) == sorted(labels)), labels)
+    row_of = {label: row for row, label in enumerate(labels)}
+    rows = [row_of[label] for label in model.labels]
+    return fill_gaps(matrix[np.ix_(rows, rows)], model.place(key), rows)
+
+
+def _note_measures(model: _Model, matrix_key: str | None, draft: Draft) -> None:
+    """The keys tell distances from times, but state no units. Costs are those of the default matrix."""
+    measures, matrices = draft.measures, model.keys(*_MATRICES)
+    measures.legs = measure_named(matrix_key) if matrix_key else SOME_DISTANCE
+    measures.vehicle_cost = measure_named(matrices[0]) if matrices else SOME_DISTANCE
+    measures.max_distance, measures.service_times = SOME_DISTANCE, SOME_TIME
 
 
 def _count_nodes(model: _Model, demands: str | None, matrix: FloatArray | None, locations: str | None) -> int:
     if matrix is not None:
         return len(matrix)
     key = demands or locations or model.keys(*_MATRICES)[0]
-    return len(fields.items(model.document[key], model.place(key)))
+    values = model.document[key]
+    return len(values if isinstance(values, dict) else fields.items(values, model.place(key)))
 
 
 def _node_list(model: _Model, key: str, nodes: int) -> list[Any]:
-    values = fields.items(model.document[key], model.place(key))
-    if len(values) != nodes:
+    values = model.document[key]
+    if isinstance(values, dict):  # keyed like the matrix
+        labels = model.labels or list(map(str, range(nodes)))
+        for label in sorted(values.keys() ^ set(labels))[:1]:
+            raise InputError(f"{model.place(key)} and the matrix do not both have {quoted(label)}.")
+        return [values[label] for label in labels]
+    if len(fields.items(values, model.place(key))) != nodes:
         raise InputError(
             f"{model.place(key)} has {len(values)} entries, but there are {nodes} nodes with the depot."
         )
-    return values
+    return list(values)
 
 
 def _node_values(model: _Model, key: str, nodes: int, *, signed: bool = False) -> FloatArray:
@@ -125,9 +167,7 @@ def _depot(model: _Model, nodes: int) -> int:
     """`starts` and `ends` may give each vehicle's depot in place of `depot`."""
     found = [model.take("starts"), model.take("ends"), model.take("depot", "depotindex")]
     keys = [key for key in found if key]
-    depots = {
-        fields.whole_number(value, model.place(key)) for key in keys for value in model.vehicle_values(key)
-    }
+    depots = {model.node(value, key) for key in keys for value in model.vehicle_values(key)}
     if len(depots) > 1:
         raise InputError(
             f"{model.source}: {' and '.join(keys)}: there is more than one depot, which is not "
@@ -190,12 +230,13 @@ def _read_fleet(model: _Model, draft: Draft) -> None:
         draft.origins["max_distance"] = model.place(key)
     if key := model.take(*_FIXED_COSTS):
         draft.vehicle_cost = fields.number(model.fleet_value(key), model.place(key))
+        draft.origins["vehicle_cost"] = model.place(key)
 
 
 def _read_service_times(model: _Model, draft: Draft) -> None:
     """A limit on distance does not count time, so beside one the service times stay unused."""
     key = None if draft.max_distance else model.take(*_SERVICE_TIMES)
-    if key and isinstance(model.document[key], list):
+    if key and isinstance(model.document[key], list | dict):
         draft.service_times = _node_values(model, key, len(draft.demands))
     elif key:
         draft.service_times = np.full(

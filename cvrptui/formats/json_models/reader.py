@@ -21,6 +21,10 @@ _MODELS: list[tuple[Callable[[Document], bool], Callable[[Document, str, Problem
 ]
 
 
+def is_json_model(document: Any) -> bool:
+    return isinstance(document, dict) and ("routes" in document or any(fits(document) for fits, _ in _MODELS))
+
+
 def read_json_model(document: Any, source: str, options: ProblemOptions) -> Draft:
     keys = document if isinstance(document, dict) else {}
     for recognises, read in _MODELS:
@@ -28,11 +32,6 @@ def read_json_model(document: Any, source: str, options: ProblemOptions) -> Draf
             return read(keys, source, options)
     if "routes" in keys:
         raise InputError(f"{source}: this JSON holds routes, so it is a solution, not an instance.")
-    if isinstance(document, list) or keys.keys() & {"durations", "distances", "distance_matrix"}:
-        raise InputError(
-            f"{source}: this JSON is a matrix, not an instance. Give it with --matrix, beside a list of "
-            "stops."
-        )
     raise InputError(
         f"{source}: this JSON is none of the kinds that can be read: OR-Tools' data model, VROOM's input, "
         f"LoggiBUD, GeoJSON points or a list of records. Its keys are {quoted_list(keys) or 'none'}."

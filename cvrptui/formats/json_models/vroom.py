@@ -1,13 +1,16 @@
 """Reading VROOM's input: jobs, vehicles, and either matrices or coordinates."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.json_models import fields
+from cvrptui.formats.json_models.vroom_fleet import FLEET_KEYS, FleetValues, read_fleet_rules, shared_fleet
 from cvrptui.formats.matrices.arrays import square_array
 from cvrptui.formats.matrices.cells import choose_measure
+from cvrptui.formats.units import COST, METRES, SECONDS, UNKNOWN
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
@@ -16,10 +19,6 @@ _KEYS = ("jobs", "vehicles", "matrices", "matrix", "options")
 _JOB_KEYS = (
     "id", "description", "location", "location_index", "delivery", "amount", "pickup", "service", "setup",
     "skills",
-)  # fmt: skip
-# All vehicles must agree on these.
-_FLEET_KEYS = (
-    "capacity", "profile", "costs", "speed_factor", "max_tasks", "max_travel_time", "max_distance",
 )  # fmt: skip
 _VEHICLE_KEYS = (
     "id",
@@ -30,11 +29,9 @@ _VEHICLE_KEYS = (
     "end",
     "end_index",
     "skills",
-    *_FLEET_KEYS,
+    *FLEET_KEYS,
 )
-
-_SECONDS_PER_HOUR, _METRES_PER_KM = 3600, 1000
-_LIMITED_MEASURE = {"max_travel_time": "durations", "max_distance": "distances"}
+_MEASURES = {"durations": SECONDS, "distances": METRES, "costs": COST}
 
 
 class _Entry(NamedTuple):
@@ -56,10 +53,7 @@ def read_vroom(document: dict[str, Any], source: str, options: ProblemOptions) -
         for place, values in entries:
             unused += fields.check_other_keys(values, known, place)
     _refuse_lacking_skills(jobs, vehicles)
-    fleet = {
-        key: fields.shared_value([vehicle.values.get(key) for vehicle in vehicles], f"{source}: {key}")
-        for key in _FLEET_KEYS
-    }
+    fleet = shared_fleet([vehicle.values for vehicle in vehicles], source)
     demands, capacity = _loads(jobs, fleet["capacity"], source, options)
     depot, is_open = _depot(vehicles, source)
     nodes = [depot, *jobs]
@@ -79,8 +73,9 @@ def read_vroom(document: dict[str, Any], source: str, options: ProblemOptions) -
     )
     if any(draft.names or ()):
         draft.extra_columns["id"] = list(draft.ids or ())
-    measure = _read_distances(document, nodes, fleet, draft, options)
-    _read_route_rules(nodes, fleet, measure, draft)
+    _read_distances(document, nodes, fleet, draft, options)
+    read_fleet_rules(fleet, draft)
+    _read_service_times(nodes, draft)
     return draft
 
 
@@ -125,8 +120,7 @@ def _loads(
     if len(in_use) > 1:
         raise InputError(
             f'{source}: "delivery" and "capacity" have several dimensions, such as weight and volume, which '
-            "is "
-            "not supported. Keep the one that limits the routes."
+            "is not supported. Keep the one that limits the routes."
         )
     dimension = in_use.pop() if in_use else 0
     capacities = _numbers(_Entry(source, {"capacity": capacity}), "capacity")[dimension:]
@@ -163,39 +157,30 @@ def _depot(vehicles: list[_Entry], source: str) -> tuple[_Entry, bool]:
 
 
 def _read_distances(
-    document: dict[str, Any],
-    nodes: list[_Entry],
-    fleet: dict[str, Any],
-    draft: Draft,
-    options: ProblemOptions,
-) -> str:
-    """Returns what the distances measure: "durations", "distances" (metres), "costs" or "kilometres"."""
-    source, columns = draft.source, options.get("columns", {})
+    document: dict[str, Any], nodes: list[_Entry], fleet: FleetValues, draft: Draft, options: ProblemOptions
+) -> None:
+    source = draft.source
     matrices = _profile_matrices(document, fleet["profile"], source)
     has_matrix = bool(matrices) or "matrix" in options
     if not has_matrix or all(node.values.get("location") is not None for node in nodes):
         draft.coordinates, draft.metric = np.array(list(map(_coordinates, nodes))), "great-circle"
     if not has_matrix:
         draft.warnings += fields.great_circle_warnings(source, "VROOM", options)
-        return "kilometres"
-    preferred = (
-        "costs" if "costs" in matrices else "distances" if _rates(fleet, source)["distances"] else "durations"
-    )
-    if "matrix" in options:
+    elif "matrix" in options:
         if any(node.values.get("location_index") is not None for node in nodes):
             draft.matrix_rows = _location_indices(nodes)
-        return "distances" if columns.get("distance", "").lower().startswith("distance") else preferred
-    names = list(matrices)
-    default = preferred if names[1:] else names[0]
-    measure = names[choose_measure(names, {"distance": default, **columns}, source)]
-    matrix, indices = square_array(matrices[measure], f"{source}: {measure}"), _location_indices(nodes)
-    for node, index in zip(nodes, indices, strict=True):
-        if index >= len(matrix):
-            raise InputError(
-                f"{node.place}: the index is {index}, but the matrix has {len(matrix)} rows, from 0."
-            )
-    draft.matrix = matrix[np.ix_(indices, indices)]
-    return measure
+    else:
+        names = list(matrices)
+        preferred = "costs" if "costs" in names else "distances" if fleet["costs"]["per_km"] else "durations"
+        default = preferred if preferred in names else names[0]
+        name = names[choose_measure(names, {"distance": default, **options.get("columns", {})}, source)]
+        matrix, indices = square_array(matrices[name], f"{source}: {name}"), _location_indices(nodes)
+        for node, index in zip(nodes, indices, strict=True):
+            if index >= len(matrix):
+                raise InputError(
+                    f"{node.place}: the index is {index}, but the matrix has {len(matrix)} rows, from 0."
+                )
+        draft.matrix, draft.measures.legs = matrix[np.ix_(indices, indices)], _MEASURES.get(name, UNKNOWN)
 
 
 def _location_indices(nodes: list[_Entry]) -> list[int]:
@@ -208,7 +193,7 @@ def _location_indices(nodes: list[_Entry]) -> list[int]:
 def _profile_matrices(document: dict[str, Any], profile: Any, source: str) -> dict[str, Any]:
     if not document.get("matrices"):
         return {"durations": document["matrix"]} if document.get("matrix") else {}  # the older form
-    by_profile, name = fields.record(document["matrices"], f"{source}: matrices"), str(profile or "car")
+    by_profile, name = fields.record(document["matrices"], f"{source}: matrices"), str(profile)
     return fields.record(by_profile.get(name), f"{source}: matrices.{name[:60]}")
 
 
@@ -219,58 +204,24 @@ def _coordinates(node: _Entry) -> list[float]:
     return fields.degrees(location[1], location[0], node.place)
 
 
-def _rates(fleet: dict[str, Any], source: str) -> dict[str, float]:
-    """What a vehicle costs ("fixed"), and what one unit of each measure costs."""
-    costs = fields.record(fleet["costs"] or {}, f"{source}: costs")
-    fixed, per_hour, per_km, per_task_hour = (
-        fields.number(costs.get(key, default), f"{source}: costs.{key}")
-        for key, default in (
-            ("fixed", 0),
-            ("per_hour", _SECONDS_PER_HOUR),
-            ("per_km", 0),
-            ("per_task_hour", 0),
+def _read_service_times(nodes: list[_Entry], draft: Draft) -> None:
+    """VROOM's own limits count only travel. Service times are kept for a limit that the user may add."""
+    setups = np.array([sum(_numbers(node, "setup")) for node in nodes], dtype=float)
+    times = setups + [sum(_numbers(node, "service")) for node in nodes]
+    if not times.any():
+        return
+    if draft.max_distance is not None:
+        draft.warnings.append(f"{draft.source}: the service times are ignored, since no limit counts them.")
+        return
+    draft.service_times, draft.measures.service_times, draft.service_needs_times = times, SECONDS, True
+    places = [str(_either(node.values, "location_index", "location")) for node in nodes]
+    visits = Counter(places)
+    for node in [node for node in np.flatnonzero(setups).tolist() if visits[places[node]] > 1][:1]:
+        draft.warnings.append(
+            f"{draft.place(node)}: setup is counted for every job, whereas VROOM counts it once for "
+            "consecutive jobs at one place. A limit may therefore be reached sooner. Join such jobs into one."
         )
-    )
-    if (per_hour and per_km) or per_task_hour:
-        raise InputError(
-            f'{source}: "costs" that add up several measures are not supported. Keep either "per_hour" or '
-            '"per_km", and set the other rates to 0.'
-        )
-    rates = {"durations": per_hour / _SECONDS_PER_HOUR, "distances": per_km / _METRES_PER_KM}
-    return {"fixed": fixed, "costs": 1, "kilometres": per_km, **rates}
 
 
-def _read_route_rules(nodes: list[_Entry], fleet: dict[str, Any], measure: str, draft: Draft) -> None:
-    """A rule is taken over only if it can be stated in the unit of the distances."""
-    source, rates = draft.source, _rates(fleet, draft.source)
-    if fleet["speed_factor"] not in (None, 1):
-        raise fields.unsupported(source, "speed factors", "speed_factor")
-    if max_tasks := fields.limit(fleet["max_tasks"], f"{source}: max_tasks"):
-        draft.max_stops = int(max_tasks)
-    if rates["fixed"]:
-        if not rates.get(measure):
-            raise _in_another_unit(source, "costs.fixed", measure, "--vehicle-cost")
-        draft.vehicle_cost = rates["fixed"] / rates[measure]
-    for key, limited_measure in _LIMITED_MEASURE.items():
-        if (limit := fields.limit(fleet[key], f"{source}: {key}")) is None:
-            continue
-        if (key, measure) == ("max_distance", "kilometres"):
-            limit /= _METRES_PER_KM
-        elif measure != limited_measure:
-            raise _in_another_unit(source, key, measure, "--max-distance")
-        draft.max_distance, draft.origins["max_distance"] = limit, f"{source}: {key}"
-    # VROOM's own limits count only travel. Service times are kept for a limit that the user may add.
-    times = np.array(
-        [sum(_numbers(node, "service") + _numbers(node, "setup")) for node in nodes], dtype=float
-    )
-    if times.any() and draft.max_distance is None and measure == "durations":
-        draft.service_times = times
-    elif times.any():
-        draft.warnings.append(f"{source}: the service times are ignored, since no limit counts them.")
-
-
-def _in_another_unit(source: str, key: str, measure: str, flag: str) -> InputError:
-    return InputError(
-        f"{source}: {key} is not supported here, since the routes are measured in {measure}, which is "
-        f"another unit. Remove it, and use {flag} in that unit."
-    )
+def _either(values: dict[str, Any], key: str, other_key: str) -> Any:
+    return values.get(other_key) if values.get(key) is None else values[key]

@@ -13,14 +13,16 @@ from cvrptui.formats.numbers import (
     is_number,
     parse_distances,
 )
-from cvrptui.formats.tables.table import CellTable, choose_decimal_mark, unify_decimal_marks
+from cvrptui.formats.tables.table import CellTable, choose_decimal_mark, is_error_cell, unify_decimal_marks
+from cvrptui.formats.units import SOME_DISTANCE, SOME_TIME, measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 
 
 def is_distance(cell: str) -> bool:
-    return is_number(cell) or is_no_road(cell)
+    """Whether a cell stands where a distance does, even if a formula failed to give one."""
+    return is_number(cell) or is_no_road(cell) or is_error_cell(cell)
 
 
 def table_decimal_mark(table: CellTable, cells: Callable[[], Iterable[str]]) -> Mark | None:
@@ -53,6 +55,10 @@ def choose_measure(measures: Sequence[str], columns: Mapping[str, str], place: s
         spelled = list(map(spell, measures))
         if wanted is not None and spell(wanted.strip()) in spelled:
             return spelled.index(spell(wanted.strip()))
+    if (general := measure_named(wanted or "")) in (SOME_DISTANCE, SOME_TIME):  # "time" finds "durations"
+        alike = [index for index, name in enumerate(measures) if measure_named(name).kind == general.kind]
+        if len(alike) == 1:
+            return alike[0]
     fault = "there are several measures:" if wanted is None else f"there is no measure {quoted(wanted)}, only"
     raise OptionNeededError(
         f"{place}: {fault} {quoted_list(measures)}. Choose the one to minimise with --column distance=NAME.",

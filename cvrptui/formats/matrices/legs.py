@@ -13,9 +13,11 @@ from cvrptui.formats.matrices.cells import (
     read_distances,
     table_decimal_mark,
 )
-from cvrptui.formats.matrices.matching import label_key, match_labels, stop_keys
-from cvrptui.formats.numbers import without_shared_unit
+from cvrptui.formats.matrices.matching import complete_legs, match_labels
+from cvrptui.formats.matrices.namings import label_key, stop_keys
+from cvrptui.formats.numbers import shared_unit, without_shared_unit
 from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
+from cvrptui.formats.units import measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import fold_text, quoted
@@ -35,7 +37,7 @@ def find_leg_ends(table: CellTable, header: Row, draft: Draft) -> list[tuple[int
     titles = without_empty_end(header.cells[: MOST_LEG_COLUMNS + 1])
     if not 3 <= len(titles) <= MOST_LEG_COLUMNS:
         return []
-    ends = _ends_by_header(titles)
+    ends = ends_by_header(titles)
     if ends and len(titles) == 3:
         return ends
     top = [row for row in islice(table.rows(), MOST_LEG_COLUMNS + 20) if row.line > header.line]
@@ -61,34 +63,37 @@ def read_legs(table: CellTable, header: Row, draft: Draft, columns: Mapping[str,
         return (row for row in table.rows() if row.line > header.line)
 
     pairs = find_leg_ends(table, header, draft)
-    if not _ends_by_header(without_empty_end(header.cells)):
+    if not ends_by_header(without_empty_end(header.cells)):
         start_title, end_title = map(quoted, header.cells[:2])
         draft.warn_once(
             f"{table.place(header.line)}: each leg is taken to go from {start_title} to {end_title}."
         )
     measure = _measure_column(table, header, pairs, list(islice(body(), 100)), columns)
-    (start, end), node_of = _match_ends(table, header, pairs, body(), draft)
+    (start, end), place_of, places = _match_ends(table, header, pairs, body(), draft)
     width = len(without_empty_end(header.cells))
     origins, targets, cells, lines = [], [], [], []
     for row in body():
         if table.delimiter and any(row.cells[width:]):
             raise InputError(f"{table.place(row.line)}: this leg has more cells than the header has.")
-        origin, target = node_of.get(row.cell(start)), node_of.get(row.cell(end))
+        origin, target = place_of.get(row.cell(start)), place_of.get(row.cell(end))
         if origin is not None and target is not None and origin != target:
             origins.append(origin)
             targets.append(target)
             cells.append(row.cell(measure) or ("null" if table.starts_with_header else ""))
             lines.append(row.line)
+    draft.measures.legs = measure_named(f"{header.cells[measure]} {shared_unit(cells)}")
     cells = without_shared_unit(cells)
     distances = read_distances(cells, lines, table_decimal_mark(table, lambda: cells), table)
     matrix = np.full((len(draft.demands),) * 2, np.nan)
     matrix[origins[::-1], targets[::-1]] = distances[::-1]  # so that the first of repeated legs stays
     for leg in np.flatnonzero(matrix[origins, targets] != distances):
         raise InputError(f"{table.place(lines[leg])}: this leg has another distance above. Keep one.")
+    matrix = matrix[np.ix_(places, places)]
+    complete_legs(matrix, places)
     return matrix
 
 
-def _ends_by_header(headers: list[str]) -> list[tuple[int, int]]:
+def ends_by_header(headers: list[str]) -> list[tuple[int, int]]:
     titles = list(map(fold_text, headers))
     origins = [column for column, title in enumerate(titles) if _FROM.fullmatch(title)]
     targets = [column for column, title in enumerate(titles) if _TO.fullmatch(title)]
@@ -118,30 +123,36 @@ def _measure_column(
 
 def _match_ends(
     table: CellTable, header: Row, pairs: list[tuple[int, int]], rows: Iterator[Row], draft: Draft
-) -> tuple[tuple[int, int], dict[str, int]]:
-    """The first pair of columns whose labels are the stops', and the node that each label stands for."""
+) -> tuple[tuple[int, int], dict[str, int], list[int]]:
+    """The first pair of columns whose labels are the stops', and the place of each label and of each node."""
     first_lines: list[dict[str, int]] = [{} for _ in pairs]  # for each pair, where each label first stands
     for row in rows:
         for (start, end), line_of in zip(pairs, first_lines, strict=True):
             line_of.setdefault(row.cell(start), row.line)
             line_of.setdefault(row.cell(end), row.line)
     if not first_lines[0] and len(draft.demands) == 1:
-        return pairs[0], {}
+        return pairs[0], {}, [0]
     refusals = []
     for pair, line_of in zip(pairs, first_lines, strict=True):
         try:
-            return pair, _nodes_by_label(table, line_of or {"": header.line}, draft)
+            return pair, *_places(table, line_of or {"": header.line}, header.cells[pair[0]], draft)
         except InputError as refusal:
             refusals.append(refusal)
     raise refusals[0]
 
 
-def _nodes_by_label(table: CellTable, line_of: dict[str, int], draft: Draft) -> dict[str, int]:
-    """A place may be spelled in several ways, such as "Mill" and "MILL", unless those are different stops."""
+def _places(
+    table: CellTable, line_of: dict[str, int], title: str, draft: Draft
+) -> tuple[dict[str, int], list[int]]:
+    """A place has the number of one of its nodes.
+
+    It may be spelled in several ways, such as "Mill" and "MILL", unless those are different stops.
+    """
     own = {*(draft.ids or ()), *(draft.names or ())}
     main_spelling = {label_key(label): label for label in sorted(line_of, key=own.__contains__)}
     spelling = {label: label if label in own else main_spelling[label_key(label)] for label in line_of}
     labels = list(dict.fromkeys(spelling.values()))
-    indices = match_labels(labels, lambda index: table.place(line_of[labels[index]]), draft)
+    indices = match_labels(labels, lambda index: table.place(line_of[labels[index]]), draft, title)
     node_of = {labels[index]: node for node, index in enumerate(indices)}
-    return {label: node_of[main] for label, main in spelling.items() if main in node_of}
+    place_of = {label: node_of[main] for label, main in spelling.items() if main in node_of}
+    return place_of, [node_of[labels[index]] for index in indices]

@@ -8,10 +8,12 @@ import numpy as np
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
-from cvrptui.formats.matrices.matching import match_labels, match_unlabelled, wrong_size
+from cvrptui.formats.matrices.matching import complete_legs, match_labels, match_unlabelled, wrong_size
 from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
+from cvrptui.formats.units import measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.text import counted
 
 
 def read_square(table: CellTable, top: Row, draft: Draft) -> FloatArray:
@@ -40,7 +42,10 @@ class _Square:
         body = self.first_cells[self.has_header :]
         label_cells = int(self._has_row_labels(body))  # the cells of a row before its first distance
         headers = self._column_labels(len(body), label_cells)
-        rows, columns = self._match(body, bool(label_cells), headers)
+        has_corner = headers is not None and len(headers) < len(without_empty_end(self.top.cells))
+        corner = self.top.cells[0] if has_corner else ""
+        self.draft.measures.legs = measure_named(corner)
+        rows, columns = self._match(body, bool(label_cells), headers, corner)
         width = len(headers or body)
         nodes_of_row: dict[int, list[int]] = {}  # several stops may be at one place
         for node, position in enumerate(rows):
@@ -54,10 +59,13 @@ class _Square:
                 cells = row.cells[label_cells:]
                 self._check_width(row, cells, width, diagonal=columns[origin])
                 cells += [""] * (width - len(cells))
-                targets = [node for node, column in enumerate(columns) if cells[column] and node != origin]
+                targets = [
+                    node for node, column in enumerate(columns) if cells[column] and rows[node] != position
+                ]
                 distances = [cells[columns[node]] for node in targets]
                 lines = [row.line] * len(targets)
                 matrix[origin, targets] = read_distances(distances, lines, mark, self.table)
+        complete_legs(matrix, rows)
         return matrix
 
     def _rows(self) -> Iterator[Row]:
@@ -73,7 +81,9 @@ class _Square:
         if any(cell not in ("", "-") and not is_distance(cell) for cell in others):
             return True
         first_column = [row.cells[0] for row in self.first_cells[1:]]
-        if not is_distance(corner) and corner != "-" and others == first_column:
+        if [corner, *others] == first_column and widest == height:  # there is no cell above the labels
+            return True
+        if not is_distance(corner) and corner != "-" and sorted(others) == sorted(first_column):
             second_row = next(islice(self._rows(), 1, None), self.top)
             if corner or second_row.cell(1) not in ("", "-"):  # else it is symmetric, with no diagonal
                 return True
@@ -91,7 +101,7 @@ class _Square:
         if max(self.widths) != len(body) + 1:
             return False
         if len({row.cells[0] for row in body}) < len(body):
-            raise wrong_size(self.table.place(self.top.line), self.draft)
+            raise self._wrong_size()
         return True
 
     def _column_labels(self, height: int, label_cells: int) -> list[str] | None:
@@ -104,27 +114,31 @@ class _Square:
         )
         headers = headers[1:] if label_cells and not lacks_corner else headers
         if not headers or not height or (not label_cells and len(headers) != height):
-            raise wrong_size(self.table.place(self.top.line), self.draft)
+            raise self._wrong_size()
         return headers
 
     def _match(
-        self, body: list[Row], has_row_labels: bool, headers: list[str] | None
+        self, body: list[Row], has_row_labels: bool, headers: list[str] | None, corner: str
     ) -> tuple[list[int], list[int]]:
         """Each node's row and column. If only one of the two has labels, the other is in the same order."""
         columns = None
         if headers is not None:
-            columns = match_labels(headers, lambda _: self.table.place(self.top.line), self.draft)
+            columns = match_labels(headers, lambda _: self.table.place(self.top.line), self.draft, corner)
         if has_row_labels:
             labels = [row.cells[0] for row in body]
-            rows = match_labels(labels, lambda index: self.table.place(body[index].line), self.draft)
+            rows = match_labels(labels, lambda index: self.table.place(body[index].line), self.draft, corner)
         else:
             rows = columns or match_unlabelled(len(body), self.table.source, self.draft)
         return rows, columns or rows
+
+    def _wrong_size(self) -> InputError:
+        size = f"{counted(len(self.widths), 'row')} of up to {max(self.widths)} cells"
+        return wrong_size(self.table.place(self.top.line), self.draft, size)
 
     def _check_width(self, row: Row, cells: list[str], width: int, diagonal: int) -> None:
         """A short row must belong to a lower triangle. Otherwise a cell is lost, and the rest have moved."""
         filled = len(without_empty_end(cells))
         if filled > width:
-            raise wrong_size(self.table.place(row.line), self.draft)
+            raise wrong_size(self.table.place(row.line), self.draft, f"a row of {filled}")
         if len(cells) < width and filled not in (diagonal, diagonal + 1):
             raise InputError(f"{self.table.place(row.line)}: this row has {filled} distances, not {width}.")

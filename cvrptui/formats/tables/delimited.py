@@ -6,16 +6,19 @@ from collections.abc import Iterator
 from functools import partial
 
 from cvrptui.formats.limits import MAX_ROW_CHARACTERS
-from cvrptui.formats.tables.table import CellTable, Row
+from cvrptui.formats.tables.table import CellTable, Row, is_error_cell
 from cvrptui.problem.errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|", "，", " ")  # "，" is the full-width comma
 _COMMENT_STARTS = ("#", "```")
+_LONE_TAB = re.compile(r"[^\s,;] *+\t[ \t]*+[^\s,;]")
 _LINE = re.compile(r".*\n|.+")
 
 
 def delimited_tables(text: str, source: str) -> list[CellTable]:
     """The text read with each possible delimiter, the likeliest first. The caller sees which makes sense."""
+    if re.search(r"[,;] *+\t|\t[,;]", top := text[:65_536]) and not _LONE_TAB.search(top):
+        text = text.replace("\t", " ")  # these tabs only align what commas or semicolons separate
     return [
         CellTable(source, partial(_rows, text, delimiter, source), delimiter=delimiter, text=text)
         for delimiter in _DELIMITERS
@@ -33,13 +36,17 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
                     f"{source}:{line}: a quotation mark opens here and is not closed on this row."
                 )
             trimmed = [cell.strip() for cell in cells]
-            if any(trimmed) and not (trimmed[0].startswith(_COMMENT_STARTS) and not any(trimmed[1:])):
+            if any(trimmed) and not _is_comment(trimmed):
                 yield Row(line, trimmed)
             line = reader.line_num + 1
-    except csv.Error as error:
+    except csv.Error:
         raise InputError(
-            f"{source}:{line}: this row cannot be read ({error}). Is a quote left open?"
+            f"{source}:{line}: this row cannot be split into cells. Is a quote left open?"
         ) from None
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(_COMMENT_STARTS) and not any(cells[1:]) and not is_error_cell(cells[0])
 
 
 def _lines(text: str, delimiter: str, source: str) -> Iterator[str]:

@@ -50,9 +50,10 @@ def read_parquet(data: bytes, source: str) -> "pl.DataFrame":
                 f"{source}: unpacks to more than the limit of {megabytes(MAX_FILE_BYTES)} for one file."
             )
         return scan.collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        cause = str(error).partition("\n")[0][:200]
-        raise InputError(f"{source}: this parquet file cannot be read ({cause}). Write it again.") from None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise InputError(
+            f"{source}: this parquet file cannot be read. It may be cut short. Write it again."
+        ) from None
 
 
 def _unpacks_too_large(scan: "pl.LazyFrame") -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cvrptui.formats.numbers import Mark, find_decimal_mark
 
 _STORED_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")  # how a number cell appears: never with a final 0
+_ERROR_CELL = re.compile(r"#(?:N/?[AVD]|[A-ZÄÖÜ¡¿/0_]{3,14}[!?]|GETTING_DATA)|Err:\d{3}")
 
 
 class Row(NamedTuple):
@@ -16,6 +17,13 @@ class Row(NamedTuple):
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+
+class MergedRange(NamedTuple):
+    """Cells of a sheet that show one value, which the first of them holds."""
+
+    lines: range
+    columns: range
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class CellTable:
     sheet: str = ""  # its name in a workbook
     starts_with_header: bool = False  # as a frame does; in other tables the header has to be found
     geometry: tuple[tuple[str, int], ...] = ()  # the role and column of each coordinate, if the format says
+    merged: tuple[MergedRange, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def place(self, line: int) -> str:
@@ -39,6 +48,11 @@ def describe_place(source: str, unit: str, number: int) -> str:
     if not number:
         return source
     return f"{source}:{number}" if unit == "line" else f"{source}, {unit} {number}"
+
+
+def is_error_cell(cell: str) -> bool:
+    """Whether a spreadsheet's formula failed here, as with #N/A or #REF!, in any language."""
+    return _ERROR_CELL.fullmatch(cell) is not None
 
 
 def without_empty_end(cells: list[str]) -> list[str]:

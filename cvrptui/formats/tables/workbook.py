@@ -7,12 +7,18 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from cvrptui.formats.decoding import clean_pasted_text
-from cvrptui.formats.tables.table import CellTable, Row
-from cvrptui.formats.tables.workbook_checks import check_sheet_size, check_zipped_workbook
+from cvrptui.formats.tables.table import CellTable, MergedRange, Row
+from cvrptui.formats.tables.workbook_checks import (
+    check_sheet_size,
+    check_zipped_workbook,
+    explaining_zip_damage,
+)
+from cvrptui.formats.tables.workbook_marks import merged_ranges, with_errors_as_text
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 
 if TYPE_CHECKING:
+    import fastexcel
     import polars as pl
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -28,7 +34,13 @@ class Workbook:
         import fastexcel
 
         self.source = source
-        self._warnings = check_zipped_workbook(data, source) if data.startswith(_ZIP) else []
+        self._sheets: dict[str, tuple[CellTable, bool]] = {}
+        self._warnings: list[str] = []
+        self._merged: dict[str, list[MergedRange]] = {}
+        if data.startswith(_ZIP):
+            self._warnings = check_zipped_workbook(data, source)
+            with explaining_zip_damage(source):
+                self._merged, data = merged_ranges(data), with_errors_as_text(data)
         with self._explaining_damage():
             self._reader = fastexcel.read_excel(data)
             self.sheet_names: list[str] = self._reader.sheet_names
@@ -52,21 +64,38 @@ class Workbook:
         return [table for table, is_visible in map(self._read_sheet, self.sheet_names) if is_visible]
 
     def _read_sheet(self, name: str) -> tuple[CellTable, bool]:
-        cells, is_visible = self._load(name, "string")
+        if name not in self._sheets:
+            self._sheets[name] = self._convert_sheet(name)
+        return self._sheets[name]
+
+    def _convert_sheet(self, name: str) -> tuple[CellTable, bool]:
+        cells, sheet = self._load(name, "string")
         cells = _tidy(self._with_all_decimals(cells, name))
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
-        table = CellTable(source, partial(_rows, cells), "row", sheet=name, warnings=tuple(self._warnings))
-        return table, is_visible
+        merged, warnings = self._merged_in(sheet), tuple(self._warnings)
+        table = CellTable(source, partial(_rows, cells), "row", sheet=name, merged=merged, warnings=warnings)
+        return table, sheet.visible == "visible"
 
-    def _load(self, name: str, as_type: Literal["string", "float"]) -> tuple["pl.DataFrame", bool]:
+    def _merged_in(self, sheet: "fastexcel.ExcelSheet") -> tuple[MergedRange, ...]:
+        """The table counts its columns from the first filled one, since those before it are not read."""
+        margin = sheet.selected_columns[0].absolute_index if sheet.width else 0
+        return tuple(
+            MergedRange(lines, range(columns.start - margin, columns.stop - margin))
+            for lines, columns in self._merged.get(sheet.name, ())
+            if columns.start >= margin
+        )
+
+    def _load(
+        self, name: str, as_type: Literal["string", "float"]
+    ) -> tuple["pl.DataFrame", "fastexcel.ExcelSheet"]:
         import polars as pl
 
         with self._explaining_damage():
             # With skip_rows=0 the empty rows at the top are kept, so rows have the numbers that users see.
             sheet = self._reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=as_type)
             check_sheet_size(sheet.height, sheet.width, self.source)  # an .xls file has had no check yet
-            return pl.DataFrame(sheet) if sheet.width else pl.DataFrame(), sheet.visible == "visible"
+            return pl.DataFrame(sheet) if sheet.width else pl.DataFrame(), sheet
 
     def _with_all_decimals(self, cells: "pl.DataFrame", name: str) -> "pl.DataFrame":
         """fastexcel's text has at most nine decimals, and six times 0.166666667 would overload a truck."""
@@ -95,9 +124,8 @@ class Workbook:
             # A panic in the reader's Rust code arrives as a PanicException, which is no Exception.
             if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
                 raise
-            cause = str(error).partition("\n")[0][:200]
             raise InputError(
-                f"{self.source}: this cannot be read as an Excel workbook ({cause}). It may be damaged, or "
+                f"{self.source}: this cannot be read as an Excel workbook. It may be damaged, or "
                 "protected by a password. Save it again as .xlsx or CSV."
             ) from None
 

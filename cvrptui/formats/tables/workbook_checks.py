@@ -9,6 +9,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from operator import itemgetter
 
@@ -31,20 +32,25 @@ _HIDDEN_ROWS_NOTE = "some rows are hidden or filtered out. They are read like an
 _FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]{1,30})(\d{1,30})["'][^<>/]*+>""")
 _FORMULA_WITH_RESULT = re.compile(rb"</f><v>(?!0?<)")
 _HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^<>]*+)>")
+ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^<>]*+)>")
 _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,18})"')
 
 
 def check_zipped_workbook(data: bytes, source: str) -> list[str]:
     """Refuse what is no workbook, or is beyond the limits. Returns warnings."""
+    with explaining_zip_damage(source), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return _Inspection(archive, source).run()
+
+
+@contextmanager
+def explaining_zip_damage(source: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _Inspection(archive, source).run()
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        yield
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(
-            f"{source}: this is a damaged Excel workbook or zip archive ({error}). Save it or get it again."
+            f"{source}: this is a damaged Excel workbook or zip archive. Save it or get it again."
         ) from None
 
 
@@ -100,7 +106,7 @@ class _Inspection:
         for block in blocks:
             if cells := _FILLED_CELL.findall(block):
                 letters, numbers = set(map(itemgetter(0), cells)), set(map(itemgetter(1), cells))
-                rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
+                rows, columns = max(rows, *map(int, numbers)), max(columns, *map(column_number, letters))
             self.has_hidden_rows |= b"hidden=" in block and _HIDDEN_ROW.search(block) is not None
             if cells and b"</f>" in block:
                 self.has_formulas = True
@@ -114,18 +120,23 @@ class _Inspection:
             )
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     """A is 1, Z is 26 and AA is 27."""
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+def ods_repeats(attributes: bytes) -> int:
+    """How many rows or cells a tag stands for."""
+    repeated = _ODS_REPEATS.search(attributes)
+    return int(repeated[1]) if repeated else 1
 
 
 def _ods_sheet_sizes(blocks: Iterable[bytes]) -> list[tuple[int, int]]:
     """Each sheet's last filled row and column. In this format, one tag may stand for many rows or cells."""
     sizes, row, column = [(0, 0)], 0, 0
     for block in blocks:
-        for tag, attributes in _ODS_TAG.findall(block):
-            repeated = _ODS_REPEATS.search(attributes)
-            count = int(repeated[1]) if repeated else 1
+        for tag, attributes in ODS_TAG.findall(block):
+            count = ods_repeats(attributes)
             if tag == b"table":
                 sizes.append((0, 0))
                 row = 0

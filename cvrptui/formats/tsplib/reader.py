@@ -139,7 +139,7 @@ def _depot(file: Outline, nodes: NodeRows, demands: NodeRows) -> str:
     depots = list(dict.fromkeys(node_id(word) for word in words if word.upper() not in ("-1", "-1.0", "EOF")))
     if len(depots) > 1:
         raise InputError(
-            f"{place}: DEPOT_SECTION lists more than one depot ({quoted(' '.join(depots[:20]))}), "
+            f"{place}: DEPOT_SECTION lists more than one depot ({quoted(' '.join(depots))}), "
             "which is not supported. Keep the id of one."
         )
     if depots:

@@ -50,6 +50,11 @@ def _fleet_amount(file: Outline, key: str, draft: Draft, *, zero_allowed: bool =
             f"{file.place(section)}: vehicles of different kinds are not supported ({section}). "
             "Give every vehicle the same value."
         )
+    if stated is None and 0 < len(rows.lines) < (draft.vehicles or 0):
+        raise InputError(
+            f"{file.place(section)}: {section} lists {len(rows.lines)} of the {draft.vehicles} vehicles. "
+            f"List them all, or give one value for all as {key}."
+        )
     if draft.vehicles is None and rows.lines:
         draft.vehicles, draft.origins["vehicles"] = len(rows.lines), file.place(section)
     return values.pop() if values else None
@@ -64,15 +69,15 @@ def _read_service_times(file: Outline, draft: Draft) -> None:
     section = read_node_rows(file.source, file.parts["SERVICE_TIME_SECTION"], ("service time",))
     time_of = dict(zip(section.row_of, section.values[:, 0].tolist(), strict=True))
     time_of.pop(draft.ids[draft.depot], None)
-    distinct = {*time_of.values(), *([] if stated is None else [stated])}
-    if len(distinct) <= 1:
-        draft.service_time = max(distinct, default=0.0)
-        return
     for node in sorted(time_of.keys() - set(draft.ids))[:1]:
         line = section.lines[section.row_of[node]]
         raise InputError(f"{file.source}:{line}: {quoted(node)} has a service time, but no node has that id.")
-    draft.service_times = np.array([time_of.get(node, draft.service_time) for node in draft.ids])
-    draft.service_times[draft.depot] = draft.service_time = 0
+    times = np.array([time_of.get(node, draft.service_time) for node in draft.ids])
+    if len(distinct := np.unique(np.delete(times, draft.depot))) <= 1:
+        draft.service_time = float(distinct.max(initial=0))
+    else:
+        times[draft.depot] = draft.service_time = 0
+        draft.service_times = times
 
 
 def _read_length_limit(file: Outline, draft: Draft) -> None:

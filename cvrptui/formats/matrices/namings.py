@@ -1,0 +1,72 @@
+"""The columns of a list that the labels of a matrix could stand for."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cvrptui.formats.customers.vocabulary import guess_role, header_key, names_a_place
+from cvrptui.formats.draft import Draft
+from cvrptui.problem.text import fold_text
+
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_ORIGIN_PREFIX = re.compile("^(?:from|origin|orig|source|src|start|von)")
+_NEVER_A_PLACE = re.compile("priorit|^rank|^(?:vehicle|truck|driver|route|tour|floor|(?:week)?day)")
+
+
+class LabelColumn(NamedTuple):
+    header: str
+    cells: list[str]  # for each node
+    is_own: bool  # it holds the stops' names or ids
+
+    @property
+    def keys(self) -> list[str]:
+        return list(map(label_key, self.cells))
+
+    @property
+    def is_about_places(self) -> bool:
+        return self.is_own or names_a_place(self.header)
+
+    def is_called(self, title: str) -> bool:
+        """Whether the corner of a matrix, or a header such as "from_site", names this column."""
+        key = header_key(title)
+        return bool(title) and header_key(self.header) in (key, _ORIGIN_PREFIX.sub("", key))
+
+
+def label_key(label: str) -> str:
+    """One spelling for "Mill" and "MILL", and for 7, 007 and 7.0."""
+    whole = _WHOLE_NUMBER.fullmatch(label)
+    return whole[1] if whole else " ".join(fold_text(label).split())
+
+
+def label_columns(draft: Draft) -> Iterator[LabelColumn]:
+    """Where the depot's cell is empty, as when --depot added it, the column comes with each likely label."""
+    for column in _columns(draft):
+        yield column
+        if not column.cells[draft.depot]:
+            for label in filter(None, [(draft.names or column.cells)[draft.depot], "0"]):
+                yield with_depot_label(column, label, draft)
+
+
+def with_depot_label(column: LabelColumn, label: str, draft: Draft) -> LabelColumn:
+    return column._replace(cells=[*column.cells[: draft.depot], label, *column.cells[draft.depot + 1 :]])
+
+
+def stop_keys(draft: Draft) -> set[str]:
+    """Every label by which a matrix is likely to know a stop."""
+    return {key for column in label_columns(draft) if column.is_about_places for key in column.keys}
+
+
+def _columns(draft: Draft) -> Iterator[LabelColumn]:
+    others = draft.extra_columns if draft.label_columns is None else draft.label_columns
+    for header, cells in (("id", draft.ids), ("name", draft.names)):
+        if cells and not any(_agree(cells, other, draft.depot) for other in others.values()):
+            yield LabelColumn(header, cells, is_own=True)
+    for header, cells in others.items():
+        role, _ = guess_role(header) or ("", 0)
+        is_own = role in ("id", "name") or header == draft.chosen_labels or cells in (draft.ids, draft.names)
+        if is_own or not (role or _NEVER_A_PLACE.search(header_key(header))):
+            yield LabelColumn(header, cells, is_own)
+
+
+def _agree(one: list[str], other: list[str], depot: int) -> bool:
+    return one[:depot] == other[:depot] and one[depot + 1 :] == other[depot + 1 :] and len(one) > 1
