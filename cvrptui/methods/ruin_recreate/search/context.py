@@ -159,10 +159,8 @@ class SearchContext:
         self, length: float, route_count: int, build: Callable[[], list[Indices]], feasible: bool = True
     ) -> None:
         """Keep a solution if it is the best so far. `build` gives its routes, when they are needed."""
-        fleet = self.problem.fleet
         cost = length + self.problem.instance.vehicle_cost * route_count
-        fleet_miss = 0 if fleet.allows(route_count) else abs(route_count - (fleet.limit or 0))
-        rank = (not feasible, fleet_miss, *fleet.rank(route_count, cost))
+        rank = (not feasible, *self.problem.fleet.rank(route_count, cost))
         if rank < self.best.rank:
             self.best = BestOffer(rank, cost, route_count, feasible, build)
             self._unreported = lambda: [route.tolist() for route in build()]
