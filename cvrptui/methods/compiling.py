@@ -1,5 +1,6 @@
 """Decorators that compile kernels with numba, which is imported only when the first one runs."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -13,6 +14,14 @@ from cvrptui.methods.kernel_cache import KernelCache, cache_folder
 from cvrptui.problem.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# As plain Python, the kernels' small integers would overflow where compiled ones are widened.
+_COMPILER_IS_OFF = "it only runs compiled, and NUMBA_DISABLE_JIT turns the compiler off. Unset that variable."
+
+
+def compiler_refusal() -> str | None:
+    """Why no kernel can run, or None. It answers without importing numba."""
+    return _COMPILER_IS_OFF if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") else None
 
 
 def kernel(function: F) -> F:
@@ -51,9 +60,8 @@ class _Kernel:
         return self._dispatcher
 
     def _make_dispatcher(self, numba: Any) -> Any:
-        if numba.config.DISABLE_JIT:
-            # As plain Python, the kernels' small integers would overflow where compiled ones are widened.
-            raise InputError("NUMBA_DISABLE_JIT is set, but the solvers only run compiled. Unset it.")
+        if numba.config.DISABLE_JIT:  # numba's file of settings can do that too
+            raise InputError(_COMPILER_IS_OFF)
         dispatcher = numba.njit(
             self.py_func, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **self._options
         )

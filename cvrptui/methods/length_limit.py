@@ -2,7 +2,7 @@
 
 import math
 
-from cvrptui.problem.checker import LENGTH_TOLERANCE
+from cvrptui.problem.conventions import LENGTH_TOLERANCE
 from cvrptui.problem.instance import Instance
 
 # A route exactly at its limit may exceed it by a rounding error. A search allows only a part of what the

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numba
 import pytest
+from commands import run_command
 
 from cvrptui.methods import kernel_cache
 from cvrptui.problem.errors import InputError
@@ -103,7 +104,18 @@ def test_a_source_that_changed_under_the_process_is_not_cached(install, root):
     assert not root.exists()
 
 
-def test_running_without_the_compiler_is_refused(install, monkeypatch):
+def test_a_kernel_does_not_run_without_the_compiler(install, monkeypatch):
     monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
-    with pytest.raises(InputError, match=r"NUMBA_DISABLE_JIT is set.*Unset it"):
+    with pytest.raises(InputError, match="NUMBA_DISABLE_JIT"):
         install()(21)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["solve", "--solver", "cws"], ["bound"]], ids=" ".join)
+def test_a_command_is_refused_without_the_compiler(command, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    done = run_command(*command, "E-n22-k4")
+    assert (done.returncode, "NUMBA_DISABLE_JIT" in done.stderr, "Traceback" in done.stderr) == (
+        2,
+        True,
+        False,
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.base import Params
-from cvrptui.methods.compiling import inlined
+from cvrptui.methods.compiling import compiler_refusal, inlined
 from cvrptui.methods.length_limit import length_limit
 from cvrptui.methods.rules import CLASSIC_RULES, RuleName
 from cvrptui.problem.arrays import FloatArray, IntArray
@@ -68,7 +68,7 @@ def refusal(problem: Problem, params: Params) -> str | None:
         alone = problem.distances(0, customers) + problem.distances(customers, 0) + instance.service_time
         if too_far := customers[alone > length_limit(instance)].tolist():
             return f"a route to customer {too_far[0]} alone breaks the length limit. Raise the limit."
-    return None
+    return compiler_refusal()
 
 
 @inlined
@@ -83,6 +83,6 @@ def within_fleet(limits: Limits, routes: int) -> bool:
 
 @inlined
 def fleet_miss(limits: Limits, routes: int) -> int:
-    """By how many routes a solution misses the fleet. It must order solutions as the Recorder does."""
+    """By how many routes a solution misses the fleet. This is the first term of `Fleet.rank`, compiled."""
     miss = max(limits.fewest_routes - routes, routes - limits.most_routes, 0)
     return min(miss, 1) if limits.fleet_is_convention else miss
