@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from cvrptui.problem.checker.legs import leg_measure
@@ -59,15 +60,14 @@ def check(problem: Problem, solution: Solution | Sequence[Sequence[int]]) -> Ver
     instance = problem.instance
     routes, length_of = Solution.of(instance, solution).routes, leg_measure(instance, problem.rounding)
     schedules = [Schedule(instance, route, length_of) for route in routes]
-    visits = Counter(stop for route in routes for trip in route.trips for stop in trip)
+    visits = Counter(chain.from_iterable(trip for route in routes for trip in route.trips))
     unserved = [customer for customer in instance.customer_nodes if customer not in visits]
     prizes = {customer: instance.prize(customer) for customer in unserved}
     required = [customer for customer, prize in prizes.items() if prize == math.inf]
     used = Counter(route.vehicle_type for route in routes if any(route.trips))
 
     violations = list(_visit_violations(instance, visits, [] if instance.allow_unserved else required))
-    for number, schedule in enumerate(schedules, start=1):
-        violations += route_violations(instance, schedule, number)
+    violations += route_violations(instance, schedules)
     violations += _fleet_violations(problem, used)
     return Verdict(
         cost=math.fsum(schedule.running_cost for schedule in schedules)

@@ -59,15 +59,18 @@ class Schedule:
         self._instance, self._length_of = instance, length_of
         self.vehicle_type = route.vehicle_type
         self.vehicle = vehicle = instance.vehicle_of_type[route.vehicle_type]
+        self.trips: list[list[int]] = []
+        self.customers: list[int] = []
+        self.path: list[int] = []  # every node that it passes, with its depots. An unused vehicle has none
         first, end = instance.depot_count, len(instance.demands)
-        existing = ([stop for stop in trip if first <= stop < end] for trip in route.trips)
-        self.trips = [trip for trip in existing if trip]
-        self.customers = [customer for trip in self.trips for customer in trip]
-        # Every node that it passes, with its depots. An unused vehicle has none.
-        self.path = [node for trip in self.trips for node in (vehicle.depot.node, *trip)]
+        for given in route.trips:
+            if trip := [stop for stop in given if first <= stop < end]:
+                self.trips.append(trip)
+                self.customers += trip
+                self.path += vehicle.depot.node, *trip
         if self.path and vehicle.end:
             self.path.append(vehicle.end.node)
-        self.legs = [length_of(a, b) for a, b in pairwise(self.path)]
+        self.legs = list(map(length_of, self.path, self.path[1:]))
         self.distance = math.fsum(filter(math.isfinite, self.legs))  # JSON has no infinity
 
     @property

@@ -43,15 +43,24 @@ def exceeds(amount: float, limit: float) -> bool:
     return amount > limit * (1 + LENGTH_TOLERANCE)
 
 
-def route_violations(instance: Instance, schedule: Schedule, number: int) -> Iterator[Violation]:
-    if schedule.path:
-        for rule in (_roads, _loads, _sizes, _skills, _pickup_order, _times):
+def route_violations(instance: Instance, schedules: list[Schedule]) -> Iterator[Violation]:
+    is_in_force = {
+        _roads: instance.lacks_some_road,
+        _loads: True,
+        _sizes: True,
+        _skills: bool(instance.needs or instance.required_vehicles),
+        _pickup_order: instance.pickups_last,
+        _times: instance.has_time_rules,
+    }
+    rules = [rule for rule, holds in is_in_force.items() if holds]
+    for number, schedule in enumerate(schedules, start=1):
+        for rule in rules if schedule.path else ():
             for kind, message, _, stop in rule(instance, schedule):
                 yield Violation(kind, f"route {number} {message}", number, stop)
 
 
 def _roads(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    if instance.lacks_some_road and schedule.missing_road:
+    if schedule.missing_road:
         start, end = map(instance.node_name, schedule.missing_road)
         message = f"drives from {start} to {end}, where there is no road"
         yield Violation("no_road", message, stop=schedule.missing_road[1])
@@ -62,7 +71,7 @@ def _loads(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     cargo, first = instance.cargo, 0  # `first` is the trip's place in the path
     for number, trip in enumerate(schedule.trips, start=1):
         for kind, capacity in enumerate(cargo.capacities[schedule.vehicle_type].tolist()):
-            deliveries = [cargo.deliveries.item(stop, kind) for stop in trip]
+            deliveries = list(map(cargo.deliveries[:, kind].item, trip))
             loads = [sum(deliveries)]
             if instance.pickups is not None:
                 changes = (
@@ -99,8 +108,6 @@ def _sizes(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _skills(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    if not (instance.needs or instance.required_vehicles):
-        return
     for stop in schedule.customers:
         if not instance.may_serve[schedule.vehicle_type, stop]:
             lacking = sorted(set(instance.needs[stop] if instance.needs else ()) - schedule.vehicle.skills)
@@ -110,8 +117,6 @@ def _skills(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _pickup_order(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    if not instance.pickups_last:
-        return
     for trip in schedule.trips:
         for before, stop in pairwise([schedule.vehicle.depot.node, *trip]):
             if instance.breaks_pickup_order(before, stop):
@@ -124,8 +129,6 @@ def _pickup_order(instance: Instance, schedule: Schedule) -> Iterator[Violation]
 
 
 def _times(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    if not instance.has_time_rules:
-        return
     vehicle, clock = schedule.vehicle, instance.format_time
     for node, opening, timing in zip(schedule.path, schedule.openings, schedule.timings, strict=True):
         if exceeds(timing.start, opening.latest):
