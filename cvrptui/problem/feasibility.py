@@ -26,6 +26,7 @@ def refuse_impossible(problem: Problem) -> None:
     _refuse_times_without_travel_times(instance)
     if not instance.allow_unserved:
         _refuse_stops_out_of_reach(problem)
+        _refuse_pickups_without_deliveries(instance)
     if fleet.limit is not None or instance.vehicle_types:
         refuse_small_fleet(instance, fleet.limit)
     if fleet.exact and fleet.limit and fleet.limit > instance.customers:
@@ -162,6 +163,19 @@ def _refuse_stops_out_of_reach(problem: Problem) -> None:
         f"{place}: no vehicle can serve {instance.node_name(first)}: {detail}.{also} "
         f"{_REMEDIES[reason]}, or plan the other stops with --allow-unserved."
     )
+
+
+def _refuse_pickups_without_deliveries(instance: Instance) -> None:
+    customers = np.array(instance.customer_nodes, np.intp)
+    if (
+        instance.pickups_last
+        and instance.breaks_pickup_order(0, customers).all()
+        and any(instance.prize(node) == math.inf for node in instance.customer_nodes)
+    ):
+        raise InputError(
+            f"{instance.name}: every stop is a pickup, but with --pickups-last a route must begin with a "
+            "delivery. Leave that option out."
+        )
 
 
 def road_lengths(problem: Problem) -> FloatArray:

@@ -163,7 +163,16 @@ def _time_tests(problem: Problem, vehicle_type: int, ways: _Ways) -> Iterator[_T
     )
     windows = np.tile([0, np.inf], (nodes, 1)) if instance.time_windows is None else instance.time_windows
     released = 0.0 if instance.release_times is None else instance.release_times
-    arrivals = np.maximum(vehicle.earliest_departure, released) + there
+    departures = np.maximum(np.full(nodes, vehicle.earliest_departure), released)
+    yield _Test(
+        "too late",
+        _exceed(departures, vehicle.depot.closes),
+        lambda node: (
+            f"its vehicle could leave at {clock(departures[node])}, but the depot closes at "
+            f"{clock(vehicle.depot.closes)}"
+        ),
+    )
+    arrivals = departures + there
     yield _Test(
         "too late",
         _exceed(arrivals, windows[:, 1]),
@@ -172,6 +181,7 @@ def _time_tests(problem: Problem, vehicle_type: int, ways: _Ways) -> Iterator[_T
         ),
     )
     ends = np.maximum(arrivals, windows[:, 0]) + instance.service + back
+    ends = np.maximum(ends, vehicle.end.opens if vehicle.end else 0.0)
     yield _Test(
         "too late",
         _exceed(ends, vehicle.latest_end),

@@ -6,6 +6,7 @@ from itertools import accumulate, groupby
 from typing import Any, NamedTuple, Self
 
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 
 
@@ -33,6 +34,7 @@ class Solution(NamedTuple):
         Where vehicles may make several trips, their depot inside a route is a reload.
         """
         if isinstance(routes, Solution):
+            routes._refuse_unknown_types(instance)
             return routes
         vehicles, ends, found = instance.vehicle_of_type, _ends_of_types(instance), []
         for number, nodes in enumerate(routes):
@@ -41,6 +43,15 @@ class Solution(NamedTuple):
             trips = _split_at(stops, vehicle.depot.node) if vehicle.trips > 1 else [stops]
             found.append(Route(vehicle_type, trips))
         return cls(found)
+
+    def _refuse_unknown_types(self, instance: Instance) -> None:
+        types = range(len(instance.vehicle_of_type))
+        for number, route in enumerate(self.routes, start=1):
+            if route.vehicle_type not in types:
+                raise InputError(
+                    f"{instance.name}: route {number} has the vehicle type {route.vehicle_type!r}, but the "
+                    f"types are numbered from 0 to {types[-1]}."
+                )
 
     def by_vehicle(self, instance: Instance) -> Routes:
         """The lists of nodes from which `of` makes these routes, as far as there are vehicles for them."""

@@ -1,11 +1,21 @@
 """The vehicles and the depots of an instance. Every time is in minutes, counted from midnight."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, Literal, NamedTuple
 
-from cvrptui.problem.arguments.values import as_number, as_period, as_texts, as_whole_number, optional
+from cvrptui.problem.arguments.values import (
+    as_array,
+    as_name,
+    as_names,
+    as_number,
+    as_period,
+    as_whole_number,
+    optional,
+)
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.signatures import refusing_wrong_arguments
 
 ANYWHERE: Final = "anywhere"
 MINUTES_PER_HOUR = 60
@@ -53,19 +63,22 @@ class VehicleType:
     speed_factor: float = 1.0
 
     def __post_init__(self) -> None:
-        what = f"the vehicle type {self.name!r}" if self.name else "a vehicle type"
-        values = vars(self)
-        for key in ("count", "depot", "max_stops", *(["end"] if self.end != ANYWHERE else [])):
+        name, values = as_name(self.name, "a vehicle type's name"), vars(self)
+        what = f"the vehicle type {name!r}" if name else "a vehicle type"
+        for key in ("count", "max_stops"):
             values[key] = optional(as_whole_number, values[key], f"{what}: {key}")
-        for key in (*_RATES, "max_duration", "max_distance", "trips", "speed_factor"):
+        for key in ("cost_per_distance", "max_duration", "max_distance", "trips"):
             values[key] = optional(as_number, values[key], f"{what}: {key}")
-        amounts = self.capacities if hasattr(self.capacities, "__len__") else [self.capacities]
-        skills = [self.skills] if isinstance(self.skills, str) else self.skills
+        for key in ("fixed_cost", "cost_per_hour", "cost_per_driving_hour", "speed_factor"):
+            values[key] = as_number(values[key], f"{what}: {key}")
+        if self.end != ANYWHERE:
+            values["end"] = optional(as_whole_number, self.end, f'{what}: end, unless it is "{ANYWHERE}",')
         values.update(
-            name=str(self.name),
-            capacities=tuple(as_number(amount, f"{what}: a capacity") for amount in amounts),
+            name=name,
+            depot=as_whole_number(self.depot, f"{what}: depot"),
+            capacities=tuple(as_array(self.capacities, f"{what}: capacities").ravel().tolist()),
             shift=optional(as_period, self.shift, f"{what}: the shift"),
-            skills=tuple(sorted(set(as_texts(skills, f"{what}: skills")))),
+            skills=tuple(sorted(set(as_names(self.skills, f"{what}: skills")))),
         )
         if fault := self._fault():
             raise InputError(f"{what}: {fault}")
@@ -78,20 +91,23 @@ class VehicleType:
         for key in ("count", "max_stops", "max_duration", "max_distance", "speed_factor"):
             if values[key] is not None and not 0 < values[key] < math.inf:
                 return f"{key} must be a number above 0, not {values[key]:g}."
-        if not all(0 <= amount < math.inf for amount in self.capacities):
+        if min(self.capacities, default=0) < 0:
             return "a capacity must be a number from 0 up."
         return None if self.trips is None else trips_fault(self.trips)
 
+
+# The dataclass writes its own __init__, so that is wrapped afterwards.
+VehicleType.__init__ = refusing_wrong_arguments(VehicleType.__init__)  # type: ignore[method-assign]
 
 _RATES = ("fixed_cost", "cost_per_distance", "cost_per_hour", "cost_per_driving_hour")
 
 
 def as_vehicle_types(values: Any, what: str) -> tuple[VehicleType, ...]:
     """Each may be given as a dictionary of its fields."""
-    try:
-        return tuple(each if isinstance(each, VehicleType) else VehicleType(**each) for each in values)
-    except TypeError:
-        raise InputError(f"{what} must be a list of VehicleType, not {values!r:.80}.") from None
+    given = list(values) if isinstance(values, Iterable) else [values]
+    if not all(isinstance(each, VehicleType | Mapping) for each in given):
+        raise InputError(f"{what} must be a list of VehicleType, not {values!r:.80}.")
+    return tuple(each if isinstance(each, VehicleType) else VehicleType(**each) for each in given)
 
 
 def trips_fault(trips: float) -> str | None:

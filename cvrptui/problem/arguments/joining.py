@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import fold_text, quoted
 
 _BY_POSITION = "To join by position instead, pass arrays, as from .to_numpy()."
+_ONE_NUMBER_FOR_A_NODE = ("release_times", "prizes")
 
 
 class NodeData(NamedTuple):
@@ -34,12 +36,18 @@ class NodeData(NamedTuple):
     service_times: Any
     labels: Any
     extra_columns: Mapping[str, Any]
+    times: Any
+    number_rules: Mapping[str, Any]  # by the argument's name, such as "prizes"
+    text_rules: Mapping[str, Any]  # likewise
     warnings: Sequence[str] = ()
 
 
-def join_by_label(given: NodeData, name: str, metric: str) -> NodeData:
+def join_by_label(given: NodeData, name: str, metric: str, depot_count: int) -> NodeData:
     """The arguments in one order, with the depot first. The demands say which nodes there are."""
-    if not any(is_frame(value) or is_pandas(value) for value in (*given, *given.extra_columns.values())):
+    values = chain(
+        given, given.extra_columns.values(), given.number_rules.values(), given.text_rules.values()
+    )
+    if not any(is_frame(value) or is_pandas(value) for value in values):
         return given
     join = _Join(name)
     demands = split_labels(given.demands, f"{name}: demands", one_column=True)
@@ -48,11 +56,17 @@ def join_by_label(given: NodeData, name: str, metric: str) -> NodeData:
     demand_values = copy_as_floats(join.align(demands, "demands"), f"{name}: demands")
     labels = join.align_texts(given.labels, "labels")
     coordinates = join.align(_split_coordinates(given.coordinates, name, metric), "coordinates")
-    service_times = join.align(
-        split_labels(given.service_times, f"{name}: service times", one_column=True), "service times"
-    )
+    service_times = join.align_numbers(given.service_times, "service times", one_column=True)
     columns = {header: join.align_texts(cells, header) for header, cells in given.extra_columns.items()}
-    matrix = join.align_matrix(given.matrix)
+    matrix = join.align_matrix(given.matrix, "matrix")
+    times = join.align_matrix(given.times, "times")
+    number_rules = {
+        key: join.align_numbers(values, key, one_column=key in _ONE_NUMBER_FOR_A_NODE)
+        for key, values in given.number_rules.items()
+    }
+    text_rules = {
+        key: join.align(Labelled(cells, index_namings(cells)), key) for key, cells in given.text_rules.items()
+    }
     joined = NodeData(
         demand_values,
         coordinates,
@@ -60,9 +74,13 @@ def join_by_label(given: NodeData, name: str, metric: str) -> NodeData:
         service_times,
         join.own_labels(demand_values.size) if labels is None else labels,
         columns,
+        times,
+        number_rules,
+        text_rules,
         join.warnings,
     )
-    return _with_depot_first(joined, join.first_nodes)
+    # Vehicle types know their depots by position, so several depots stay where they are.
+    return _with_depot_first(joined, join.first_nodes) if depot_count == 1 else joined
 
 
 class _Join:
@@ -76,6 +94,9 @@ class _Join:
         rows = self._rows(argument.namings, what)
         return argument.values if rows is None else np.asarray(argument.values)[rows]
 
+    def align_numbers(self, values: Any, what: str, *, one_column: bool) -> Any:
+        return self.align(split_labels(values, f"{self.name}: {what}", one_column=one_column), what)
+
     def align_texts(self, values: Any, what: str) -> Any:
         if not is_pandas(values):
             return values
@@ -84,13 +105,13 @@ class _Join:
             self.namings.append(Naming(texts, "argument"))
         return texts
 
-    def align_matrix(self, matrix: Any) -> Any:
+    def align_matrix(self, matrix: Any, what: str) -> Any:
         if not is_frame(matrix):
             return matrix
-        values, namings = split_matrix(matrix, f"{self.name}: the matrix")
+        values, namings = split_matrix(matrix, f"{self.name}: the {what}")
         if values.shape[0] != values.shape[1]:
             return values  # the instance says which shape it needs
-        if (rows := self._rows(namings, "matrix")) is not None:
+        if (rows := self._rows(namings, what)) is not None:
             values = values[np.ix_(rows, rows)]
         self.warnings += close_gaps(values, self.name)
         return values
@@ -180,7 +201,11 @@ def _with_depot_first(nodes: NodeData, first_nodes: list[int]) -> NodeData:
     order = np.r_[depot, :depot, depot + 1 : len(demands)]
 
     def reorder(values: Any, axes: int = 1) -> Any:
-        array = None if values is None else np.asarray(values, dtype=object if axes == 1 else None)
+        array = (
+            None
+            if values is None
+            else np.asarray(values, dtype=object if axes == 1 or isinstance(values, list) else None)
+        )
         if array is None or array.shape[:axes] != (len(order),) * axes:
             return values  # the instance says which shape it needs
         return array[np.ix_(*[order] * axes)]
@@ -192,6 +217,9 @@ def _with_depot_first(nodes: NodeData, first_nodes: list[int]) -> NodeData:
         service_times=reorder(nodes.service_times),
         labels=reorder(nodes.labels),
         extra_columns={header: reorder(cells) for header, cells in nodes.extra_columns.items()},
+        times=reorder(nodes.times, axes=2),
+        number_rules={key: reorder(values) for key, values in nodes.number_rules.items()},
+        text_rules={key: reorder(cells) for key, cells in nodes.text_rules.items()},
     )
 
 

@@ -1,6 +1,6 @@
 """Converting single arguments. In each function, `what` is how an error names the argument."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,7 +34,7 @@ def as_whole_number(value: Any, what: str) -> int:
 def as_period(value: Any, what: str) -> tuple[float, float]:
     """Two times in minutes, of which the second may be infinite."""
     try:
-        start, end = map(float, value)
+        start, end = map(float, [value] if isinstance(value, str) else value)
     except _CONVERSION_ERRORS:
         raise InputError(f"{what} must be two times in minutes, not {value!r:.80}.") from None
     if not (0 <= start <= end and start < np.inf):
@@ -55,14 +55,30 @@ def as_texts(values: Any, what: str) -> tuple[str, ...]:
         raise InputError(f"{what} must be a list of texts, not {values!r:.80}.") from None
 
 
-def as_lists_of_texts(values: Any, what: str) -> tuple[tuple[str, ...], ...]:
-    """A single text counts as a list of one, and an empty one as an empty list."""
-    try:
-        return tuple(
-            tuple(filter(None, [cell])) if isinstance(cell, str) else as_texts(cell, what) for cell in values
-        )
-    except TypeError:
-        raise InputError(f"{what} must be a list of lists of texts, not {values!r:.80}.") from None
+def as_column(values: Any, what: str) -> Any:
+    """A list, array or series of any cells, as it is. None counts as an empty one."""
+    if values is None:
+        return ()
+    is_list = isinstance(values, Sequence) and not isinstance(values, str)
+    is_array = len(getattr(values, "shape", ())) > 0 and not hasattr(values, "columns")
+    if not (is_list or is_array):
+        raise InputError(f"{what} must be a list with an entry for each node, not {values!r:.80}.")
+    return values
+
+
+def as_name(value: Any, what: str) -> str:
+    """An empty cell gives "". A column of numbers with gaps holds floats, so 7.0 gives "7"."""
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise InputError(f"{what} must hold single names, not {value!r:.80}.")
+    if value is None or type(value).__name__ == "NAType" or value != value:  # pandas' NA, and NaN
+        return ""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def as_names(values: Any, what: str) -> tuple[str, ...]:
+    """A single name counts as a list of one, and an empty cell as an empty list."""
+    is_single = isinstance(values, str) or not isinstance(values, Iterable)
+    return tuple(filter(None, (as_name(each, what) for each in ([values] if is_single else values))))
 
 
 def as_mapping(value: Any, what: str) -> Mapping[str, Any]:
@@ -77,6 +93,12 @@ def as_array(values: Any, what: str) -> FloatArray:
     return freeze(array, what, largest=array.max(initial=0.0))
 
 
+def as_table(values: Any, what: str) -> FloatArray:
+    """As `as_array`, where a flat list is a single column."""
+    array = as_array(values, what)
+    return array[:, None] if array.ndim == 1 else array
+
+
 def as_limits(values: Any, what: str) -> FloatArray:
     """As `as_array`, for numbers from 0 up that may be infinite."""
     array = copy_as_floats(values, what)
@@ -86,6 +108,9 @@ def as_limits(values: Any, what: str) -> FloatArray:
 
 
 def copy_as_floats(values: Any, what: str) -> FloatArray:
+    # NumPy would turn dates and durations into counts of their own unit, such as nanoseconds.
+    if hasattr(values, "dtype") and np.asarray(values).dtype.kind in "mM":
+        raise InputError(f"{what} must hold numbers, not dates or durations. Convert them to minutes.")
     try:
         return np.array(values, dtype=np.float64, order="C")
     except _CONVERSION_ERRORS as error:

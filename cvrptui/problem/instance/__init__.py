@@ -11,12 +11,15 @@ from cvrptui.problem.arguments.joining import NodeData, join_by_label
 from cvrptui.problem.arguments.roads import as_matrix
 from cvrptui.problem.arguments.values import (
     as_array,
+    as_column,
     as_limits,
-    as_lists_of_texts,
     as_mapping,
+    as_name,
+    as_names,
     as_number,
     as_period,
     as_switch,
+    as_table,
     as_texts,
     as_whole_number,
     optional,
@@ -43,9 +46,9 @@ class Instance(InstanceData):
     Without `vehicle_types`, each depot has any number of vehicles that are alike. With them, `capacity` and
     the other rules for a route hold for each type that does not state its own.
 
-    The demands, coordinates, matrix, service times, labels and extra columns may come from pandas or Polars.
-    They are then joined by their labels, so they may be sorted or filtered differently. Lists and arrays are
-    taken in the order of the demands.
+    Every argument that has an entry for each node may come from pandas or Polars. Such arguments are joined
+    by their labels, so they may be sorted or filtered differently. Lists and arrays are taken in the order of
+    the demands.
     """
 
     @refusing_wrong_arguments
@@ -97,11 +100,33 @@ class Instance(InstanceData):
     ) -> None:
         name, origins = str(name), dict(as_mapping(origins, f"{name}: origins"))
         extra_columns = as_mapping(extra_columns, f"{name}: extra_columns")
-        nodes = join_by_label(
-            NodeData(demands, coordinates, matrix, service_times, labels, extra_columns), name, str(metric)
+        depot_count = as_whole_number(depot_count, f"{name}: depot_count")
+        number_rules = {
+            "time_windows": time_windows,
+            "release_times": release_times,
+            "further_demands": further_demands,
+            "pickups": pickups,
+            "prizes": prizes,
+        }
+        text_rules = {
+            "needs": as_column(needs, f"{name}: needs"),
+            "required_vehicles": as_column(required_vehicles, f"{name}: required_vehicles"),
+        }
+        given = NodeData(
+            demands,
+            coordinates,
+            matrix,
+            service_times,
+            labels,
+            extra_columns,
+            times,
+            number_rules,
+            text_rules,
         )
+        nodes = join_by_label(given, name, str(metric), depot_count)
+        rules = {**nodes.number_rules, **nodes.text_rules}
         distances, matrix_warnings = as_matrix(nodes.matrix, name, origins.get("matrix", name))
-        minutes, times_warnings = as_matrix(times, f"{name}: times", origins.get("times", name))
+        minutes, times_warnings = as_matrix(nodes.times, f"{name}: times", origins.get("times", name))
         vars(self).update(
             demands=as_array(nodes.demands, f"{name}: demands"),
             capacity=as_number(capacity, f"{name}: the capacity"),
@@ -132,29 +157,31 @@ class Instance(InstanceData):
             ),
             origins=origins,
             reference_cost=reference_cost,
-            depot_count=as_whole_number(depot_count, f"{name}: depot_count"),
+            depot_count=depot_count,
             vehicle_types=as_vehicle_types(vehicle_types, f"{name}: vehicle_types"),
             times=minutes,
             speed=optional(as_number, speed, f"{name}: speed"),
             time_is_distance=as_switch(time_is_distance, f"{name}: time_is_distance"),
             minimise=str(minimise),
-            time_windows=optional(as_limits, time_windows, f"{name}: time_windows"),
-            release_times=optional(as_array, release_times, f"{name}: release_times"),
+            time_windows=optional(as_limits, rules["time_windows"], f"{name}: time_windows"),
+            release_times=optional(as_array, rules["release_times"], f"{name}: release_times"),
             shift=optional(as_period, shift, f"{name}: the shift"),
             max_duration=optional(as_number, max_duration, f"{name}: max_duration"),
             trips=as_number(trips, f"{name}: trips"),
             reload_time=as_number(reload_time, f"{name}: reload_time"),
-            load_names=as_texts(load_names, f"{name}: load_names"),
-            further_demands=optional(as_array, further_demands, f"{name}: further_demands"),
+            load_names=as_names(load_names, f"{name}: load_names"),
+            further_demands=optional(as_table, rules["further_demands"], f"{name}: further_demands"),
             further_capacities=tuple(
                 as_array(further_capacities, f"{name}: further_capacities").ravel().tolist()
             ),
-            pickups=optional(as_array, pickups, f"{name}: pickups"),
+            pickups=optional(as_array, rules["pickups"], f"{name}: pickups"),
             pickups_last=as_switch(pickups_last, f"{name}: pickups_last"),
-            prizes=optional(as_limits, prizes, f"{name}: prizes"),
+            prizes=optional(as_limits, rules["prizes"], f"{name}: prizes"),
             allow_unserved=as_switch(allow_unserved, f"{name}: allow_unserved"),
-            needs=as_lists_of_texts(needs, f"{name}: needs"),
-            required_vehicles=as_texts(required_vehicles, f"{name}: required_vehicles"),
+            needs=tuple(as_names(cell, f"{name}: needs") for cell in rules["needs"]),
+            required_vehicles=tuple(
+                as_name(cell, f"{name}: required_vehicles") for cell in rules["required_vehicles"]
+            ),
         )
         if fault := next(faults_of(self), None):
             raise InputError(f"{name}: {fault}")
