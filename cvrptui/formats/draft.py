@@ -13,6 +13,8 @@ from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.loads import whole_loads
 from cvrptui.problem.text import fold_text, format_amount, quoted
 
+_MOST_NAMED = 20
+
 
 @dataclass
 class Draft:
@@ -34,6 +36,8 @@ class Draft:
     matrix: FloatArray | None = None
     matrix_rows: list[int] | None = None  # each node's row in a matrix without labels, if the file says
     label_columns: dict[str, list[str]] | None = None  # those of a list that a matrix may be labelled by
+    unused_columns: list[str] = field(default_factory=list)  # their headers, until a matrix finds a use
+    header_place: str = ""
     chosen_labels: str = ""  # the header of the one that the user named
     measures: Measures = field(default_factory=Measures)
     service_needs_times: bool = False  # its format never adds service times to distances
@@ -53,6 +57,7 @@ class Draft:
     def to_instance(self, name: str, source_file: str = "") -> Instance:
         """Check the demands while their lines are known, and move the depot to the front."""
         assert self.capacity is not None
+        self._name_unused_columns()
         self._drop_depot_demand()
         self._check_demands(self.capacity)
         order = np.r_[self.depot, : self.depot, self.depot + 1 : len(self.demands)]
@@ -104,6 +109,12 @@ class Draft:
         names, ids = self.names or blank, self.ids or blank
         labels = [names[node] or ids[node] or self._row(node) for node in order]
         return None if all(label == str(n) for n, label in enumerate(labels, start=1)) else labels
+
+    def _name_unused_columns(self) -> None:
+        if headers := self.unused_columns:
+            more = f" and {len(headers) - _MOST_NAMED} more" if headers[_MOST_NAMED:] else ""
+            names = ", ".join(map(quoted, headers[:_MOST_NAMED]))
+            self.warn_once(f"{self.header_place}: columns not used: {names}{more}.")
 
     def _drop_depot_demand(self) -> None:
         if demand := self.demands[self.depot]:

@@ -74,7 +74,7 @@ def test_a_column_with_one_fault_does_not_leave_the_labels_to_position(read):
 def test_amounts_and_priorities_are_no_labels(read):
     instance = read("name,priority,demand\nYard,0,0\nInn,2,2\nMill,1,1", square("012"))
     assert instance.matrix.tolist() == LEGS
-    assert "count its rows" in instance.warnings[-1]
+    assert "count its rows" in instance.warnings[0]
 
 
 @pytest.mark.parametrize("form", [square, legs, keyed, listed])
@@ -115,3 +115,30 @@ def test_a_matrix_without_list_or_labels_starts_at_the_depot(matrix):
     instance = parsed(matrix, capacity=2, demand=1)
     assert instance.matrix.tolist() == LEGS
     assert "is taken as the depot" in instance.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    ["Y,A,B\n0,1,2\n10,0,12\n20,21,0", "Y,0,1,2\nA,10,0,12\nB,20,21,0", square("YAB") + "\n\nfrom the map"],
+)
+def test_other_matrices_without_a_list(matrix):
+    instance = parsed(matrix, capacity=2, demand=1, depot="Y")
+    assert (instance.labels, instance.matrix.tolist()) == (("Y", "A", "B"), LEGS)
+
+
+def test_numbers_may_label_only_the_columns_of_places_that_stops_share(read):
+    assert read("site,demand\n1,0\n2,1\n3,1\n2,1", "1,2,3\n0,1,2\n10,0,12\n20,21,0").matrix.tolist() == SHARED
+
+
+def test_the_labels_may_be_the_numbers_within_ids(read):
+    assert read("id,demand\nDepot,0\nC2,1\nC1,1", square("012")).matrix.tolist() == SWAPPED
+
+
+def test_a_column_that_holds_the_labels_is_not_called_unused(read):
+    (warning,) = read("name,Point,demand\nYard,1,0\nInn,3,1\nMill,2,1", square("123")).warnings
+    assert "matched to the column 'Point'" in warning
+
+
+def test_an_added_depot_is_not_guessed_to_be_the_last_label(read):
+    with pytest.raises(InputError, match="nothing is labelled as 'Depot'"):
+        read("id,x,y,demand\n1,1,1,1\n2,2,2,1", square("123"), depot="0,0")

@@ -5,7 +5,7 @@ import re
 
 import openpyxl
 import pytest
-from samples import CLEAN, edited, parsed
+from samples import CLEAN, INPUTS, edited, parsed
 
 from cvrptui.formats.solution import parse_solution
 from cvrptui.formats.stop_names import number_stops
@@ -51,12 +51,21 @@ def test_merged_numbers_are_refused(merge, margin):
         parsed(workbook(merge, margin), capacity=9)
 
 
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [("error", "row 3: the demand is '#N/A'"), ("merged", "row 5: .* 'demand' is merged")],
+)
+def test_errors_and_merged_cells_of_an_xls_file(sheet, message):
+    with pytest.raises(InputError, match=message):
+        parsed(INPUTS.with_name("error-and-merged.xls").read_bytes(), capacity=9, sheet=sheet)
+
+
 def test_a_merged_text_holds_for_each_row():
     assert parsed(workbook("A3:A4"), capacity=9).labels == ("Yard", "Mill", "Mill")
     assert parsed(workbook("F3:F4", margin=1), capacity=9).extra_columns["note"] == ("", "a", "a")
 
 
-@pytest.mark.parametrize("below", ["\n,,,49", "\n\ncall Bob,,,\n,,7,", "\n,,0.5,"])
+@pytest.mark.parametrize("below", ["\n,,,49", "\n\ncall Bob,,,\n,,7,", "\n,,0.5,", "\n,,mean,2.5"])
 def test_scratch_work_below_the_list_is_named_and_ignored(below):
     instance = parsed(LIST + below, capacity=9)
     assert instance.labels == ("Yard", "Mill", "Inn")
@@ -69,7 +78,7 @@ def test_a_stop_that_lacks_something_is_no_scratch_work(below):
         parsed(LIST + below, capacity=9)
 
 
-@pytest.mark.parametrize("mark", ["(Depot)", "depot", "[Warehouse]"])
+@pytest.mark.parametrize("mark", ["(Depot)", "depot", "[Warehouse]", "Depot (start)"])
 def test_the_demand_cell_may_mark_the_depot(mark):
     instance = parsed(f"name,x,y,demand\nMill,1,0,2 kg\nYard,0,0,{mark}\nInn,2,0,3 kg", capacity=9)
     assert (instance.labels, instance.demands.tolist()) == (("Yard", "Mill", "Inn"), [0, 2, 3])

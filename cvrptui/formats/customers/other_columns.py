@@ -1,10 +1,11 @@
 """The columns of a customer list that have no role: which are refused, warned about, or just kept."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.customers.vocabulary import guess_role, header_key, unsupported_constraint
+from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import is_number, parse_number
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted, quoted_list
@@ -26,7 +27,6 @@ _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
 _RESULT_HEADERS = ["route", "stop", "customer", "name", "demand", "load", "leg", "distance"]
 _PICKUP_TYPE = re.compile(r"pick[ _-]?up|backhaul|collection|abholung|recogida")
 _DEPOT_OF_STOP = re.compile("(?:depot|warehouse)(?:id|name|no|code)?")
-_MOST_NAMED = 20
 
 
 def is_own_result(headers: list[str]) -> bool:
@@ -79,21 +79,18 @@ def stated_capacity(stops: Stops, unused: Collection[int]) -> tuple[int, float] 
     return None
 
 
-def unused_column_warnings(stops: Stops, unused: Collection[int]) -> Iterator[str]:
+def note_unused_columns(stops: Stops, unused: Collection[int], draft: Draft) -> None:
     header = stops.header
     by_constraint: dict[str, list[str]] = {}
     for column in unused:
         title = header.row.cells[column]
         by_constraint.setdefault(_possible_constraint(title, stops.cells(column)), []).append(title)
-    others = by_constraint.pop("", [])
+    draft.unused_columns, draft.header_place = by_constraint.pop("", []), header.place
     for what, titles in by_constraint.items():
-        yield (
+        draft.warnings.append(
             f"{header.place}: the routes do not keep to {quoted_list(titles)}, since {what} are not "
             "supported."
         )
-    if others:
-        more = f" and {len(others) - _MOST_NAMED} more" if others[_MOST_NAMED:] else ""
-        yield f"{header.place}: columns not used: {', '.join(map(quoted, others[:_MOST_NAMED]))}{more}."
 
 
 def _possible_constraint(title: str, cells: list[str]) -> str:

@@ -13,9 +13,9 @@ from cvrptui.formats.customers.other_columns import (
     is_own_result,
     keep_columns,
     label_columns,
+    note_unused_columns,
     refuse_unsupported_columns,
     stated_capacity,
-    unused_column_warnings,
 )
 from cvrptui.formats.customers.places import PlaceCells, find_places, read_degrees
 from cvrptui.formats.customers.stops import Stops, read_stops
@@ -179,7 +179,7 @@ def _handle_other_columns(stops: Stops, places: PlaceCells, draft: Draft, option
             f"{header.place}: a vehicle's capacity is taken to be {format_amount(draft.capacity)}, from the "
             f"column {quoted(header.row.cells[column])}. --capacity replaces it."
         )
-    draft.warnings += unused_column_warnings(stops, unused)
+    note_unused_columns(stops, unused, draft)
 
 
 def _refuse_empty_demand(stops: Stops, draft: Draft) -> None:

@@ -2,11 +2,10 @@
 
 import shlex
 from dataclasses import replace
-from itertools import islice
 
 from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.other_columns import is_own_result
-from cvrptui.formats.tables.table import CellTable
+from cvrptui.formats.tables.table import holds_a_table
 from cvrptui.formats.tables.workbook import Workbook
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
@@ -43,7 +42,7 @@ def likeliest_sheets(workbook: Workbook, options: ProblemOptions) -> list[Header
         return chosen
     (header,) = chosen
     # Such a sheet may list vehicles or depots, which the routes would then not respect.
-    if unread := [table.sheet for table in tables if table is not header.table and _holds_a_table(table)]:
+    if unread := [table.sheet for table in tables if table is not header.table and holds_a_table(table)]:
         warning = f"{workbook.source}: the stops are those of the sheet {quoted(header.table.sheet)}. "
         warning += f"Sheets not used for them: {quoted_list(unread)}."
         header = replace(header, table=replace(header.table, warnings=(*header.table.warnings, warning)))
@@ -55,7 +54,3 @@ def _completeness(header: Header, options: ProblemOptions) -> tuple[bool, bool, 
     needs_met = header.has_demands(options) + (header.has_places() or "matrix" in options)
     has_named_columns = header.named.keys() <= header.columns.keys()
     return is_own_result(header.row.cells), has_rows and has_named_columns, needs_met, bool(header.columns)
-
-
-def _holds_a_table(table: CellTable) -> bool:
-    return sum(len(list(filter(None, row.cells))) > 1 for row in islice(table.rows(), 20)) > 1

@@ -23,6 +23,7 @@ from cvrptui.formats.tables.table import (
     MergedRange,
     Row,
     choose_decimal_mark,
+    first_stray_row,
     is_error_cell,
     unify_decimal_marks,
 )
@@ -165,18 +166,18 @@ def _is_row_of_units(row: Row, header: Header) -> bool:
 
 
 def _drop_stray_cells(stops: Stops) -> None:
-    """Scratch work below the list is set off by an empty row, and is too little to be a stop."""
-    rows, first_stray = stops.rows, len(stops.rows)
-    usual_step = rows[1].line - rows[0].line if len(rows) > 2 else 1  # some files have every other line empty
-    for position in range(len(rows) - 1, 0, -1):
-        if not _is_too_little_for_a_stop(rows[position], stops.header):
-            break
-        if rows[position].line - rows[position - 1].line > usual_step:
-            first_stray = position
+    rows, header = stops.rows, stops.header
+    first_stray = first_stray_row(rows, lambda position: _is_too_little_for_a_stop(rows[position], header))
+    while first_stray > 1 and header.has_places() and _is_beside_the_list(rows[first_stray - 1], header):
+        first_stray -= 1
     if strays := [cell for row in rows[first_stray:] for cell in row.cells if cell]:
         cells = list_briefly(map(quoted, strays))
         stops.warnings.append(f"{stops.place(first_stray)}: what stands below the list is ignored: {cells}.")
         del rows[first_stray:]
+
+
+def _is_beside_the_list(row: Row, header: Header) -> bool:
+    return not any(_cells_of(row, header, *header.columns)) and len(list(filter(None, row.cells))) == 1
 
 
 def _is_too_little_for_a_stop(row: Row, header: Header) -> bool:
@@ -186,7 +187,9 @@ def _is_too_little_for_a_stop(row: Row, header: Header) -> bool:
         return False
     with_role = list(filter(None, _cells_of(row, header, *header.columns)))
     if header.has_places():
-        return len(with_role) <= 1
+        is_unnamed = not any(_cells_of(row, header, "name", "id"))
+        lacks_place = not any(re.search(r"\d", cell) for cell in _cells_of(row, header, *PLANE, *GLOBE))
+        return len(with_role) <= 1 or (is_unnamed and lacks_place)
     if "demand" in header.columns:
         return len(filled) == 1 or not with_role
     return bool(header.columns) and not with_role and len(filled) == 1

@@ -72,6 +72,7 @@ _PLACE = re.compile(
     "loc|site|place|addr|adres|post|zip|plz|node|customer|client|kunde|store|shop|stop|point|town|city|ort$|matrix"
 )
 DEPOT_WORD = re.compile(r"(?<![a-z])(?:depot|depo|deposito|warehouse|lager|entrepot|almacen|hub)(?![a-z])")
+_DEPOT_MARK = re.compile(rf"\W*{DEPOT_WORD.pattern}(?: ?\(\D*)?\W*")
 
 
 def header_key(header: str) -> str:
@@ -98,8 +99,8 @@ def names_a_place(header: str) -> bool:
 
 
 def is_depot_word(cell: str) -> bool:
-    """Whether a cell says no more than "Depot" or "(warehouse)"."""
-    return DEPOT_WORD.fullmatch(fold_text(cell[:40]).strip("()[]<>*- ")) is not None
+    """Whether a cell says little more than "Depot", as "(warehouse)" and "Depot (start)" do."""
+    return _DEPOT_MARK.fullmatch(fold_text(cell[:40])) is not None
 
 
 def unsupported_constraint(header: str) -> str | None:

@@ -17,7 +17,7 @@ from cvrptui.formats.matrices.reader import TOP_ROWS, attach_content, without_ma
 from cvrptui.formats.matrices.replies import find_matrices
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table
-from cvrptui.formats.tables.table import CellTable, without_empty_end
+from cvrptui.formats.tables.table import CellTable, holds_a_table, without_empty_end
 from cvrptui.problem.arguments.frames import collected
 from cvrptui.problem.errors import InputError, OptionNeededError, suggestion
 from cvrptui.problem.options import ProblemOptions
@@ -82,7 +82,7 @@ def _labels(content: Content, source: str, options: ProblemOptions) -> list[str]
             return _table_labels(frame_table(frame, source)) if may_be_square else []
         case workbook:
             sheets = [workbook.sheet(options["sheet"])] if "sheet" in options else workbook.visible_sheets()
-            labels = [_table_labels(without_margin(sheet)) for sheet in sheets if any(sheet.rows())]
+            labels = [_table_labels(without_margin(sheet)) for sheet in sheets if holds_a_table(sheet)]
             return labels[0] if labels and all(labels) else []
 
 
@@ -103,12 +103,24 @@ def _labels_below(table: CellTable, position: int, top: list[str]) -> list[str]:
         places = list(dict.fromkeys(place for leg in legs for place in leg))
         # A list of stops may have the hours "from" and "to", but those do not join every pair of places.
         return places if len(places) > 2 and 2 * len(set(legs)) >= len(places) * (len(places) - 1) else []
-    starts = [row.cells[0] for row in islice(below, min(len(top), MAX_MATRIX_NODES) + 1)]
+    rows = [row for row in islice(below, min(len(top), MAX_MATRIX_NODES) + 1) if any(row.cells[1:])]
+    starts = [row.cells[0] for row in rows]
+    if len(rows) == len(top) - 1 and all(map(is_distance, top)):
+        return _counted(top)
     if sorted(starts) in (sorted(top[1:]), sorted(top)) and len(set(starts)) == len(starts):
-        is_symmetric_and_unlabelled = is_distance(top[0]) and len(starts) < len(top)
-        if not is_symmetric_and_unlabelled:
-            return starts
-    return _counted(top) if len(starts) == len(top) - 1 and all(map(is_distance, top)) else []
+        return starts
+    if "demand" in roles or {"x", "y"} <= roles:
+        return []
+    # With labels on one side only, the zeros of the diagonal tell a matrix from a list.
+    if len(rows) == len(top) and _has_diagonal([row.cells for row in rows]):
+        return top
+    if len(rows) == len(top) - 2 and _has_diagonal([top[1:], *(row.cells[1:] for row in rows)]):
+        return [top[0], *starts]
+    return []
+
+
+def _has_diagonal(rows: list[list[str]]) -> bool:
+    return all(cells[n : n + 1] in (["0"], ["0.0"]) for n, cells in enumerate(rows))
 
 
 def _counted(places: Sequence[object]) -> list[str]:

@@ -1,13 +1,19 @@
 """Matching the labels of a matrix to the stops: by a column of the list, or else by position."""
 
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.matrices.namings import LabelColumn, label_columns, label_key, with_depot_label
+from cvrptui.formats.matrices.namings import (
+    LabelColumn,
+    label_columns,
+    label_key,
+    numbers_within,
+    with_depot_label,
+)
 from cvrptui.problem.arguments.roads import mirror_half
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
@@ -88,10 +94,9 @@ class _Matching:
         self.nodes, self.keys = len(draft.demands), list(map(label_key, labels))
         self.columns = list(label_columns(draft))
         self.by_position = _match_positions(self.keys) if len(labels) == self.nodes else None
-        if self.by_position:  # the depot may have the one number that no stop has
-            for column in [column for column in self.columns if not column.cells[draft.depot]]:
-                if len(spare := set(self.keys) - set(column.keys)) == 1:
-                    self.columns.append(with_depot_label(column, spare.pop(), draft))
+        if self.by_position:
+            self.columns += filter(None, [numbers_within(column, draft) for column in self.columns])
+            self.columns += list(self._with_spare_label(self.keys[self.by_position[draft.depot]]))
 
     def indices(self, title: str) -> list[int]:
         if self.draft.matrix_rows and self.keys == list(map(str, range(len(self.keys)))):
@@ -122,6 +127,17 @@ class _Matching:
                 return _Fit(column, [index_of[cell] for cell in cells])
         return None
 
+    def _with_spare_label(self, depot_position: str) -> Iterator[LabelColumn]:
+        """A depot with an empty cell has the one number that no stop has.
+
+        One that --depot added comes first, so any other number suggests that the labels count the rows.
+        """
+        is_added = not self.draft.lines[self.draft.depot]
+        for column in self.columns:
+            spare = [] if column.cells[self.draft.depot] else list(set(self.keys) - set(column.keys))
+            if len(spare) == 1 and (spare == [depot_position] or not is_added):
+                yield with_depot_label(column, spare[0], self.draft)
+
     def _is_likely(self, fit: _Fit) -> bool:
         """A few numbers that repeat, such as zones, are among the labels 1 to n by chance."""
         places = len(set(fit.indices))
@@ -131,6 +147,8 @@ class _Matching:
         return places > 1 and (fit.column.is_about_places or has_words)
 
     def _announced(self, fit: _Fit) -> list[int]:
+        if fit.column.header in self.draft.unused_columns:
+            self.draft.unused_columns.remove(fit.column.header)
         could_be_positions = _match_positions(self.keys) not in (None, fit.indices)
         if could_be_positions or not fit.column.is_own:
             self.draft.warn_once(

@@ -9,6 +9,7 @@ from cvrptui.formats.draft import Draft
 from cvrptui.problem.text import fold_text
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_NUMBERED = re.compile(r"(\D{1,20})(\d{1,9})")
 _ORIGIN_PREFIX = re.compile("^(?:from|origin|orig|source|src|start|von)")
 _NEVER_A_PLACE = re.compile("priorit|^rank|^(?:vehicle|truck|driver|route|tour|floor|(?:week)?day)")
 
@@ -51,6 +52,20 @@ def with_depot_label(column: LabelColumn, label: str, draft: Draft) -> LabelColu
     return column._replace(cells=[*column.cells[: draft.depot], label, *column.cells[draft.depot + 1 :]])
 
 
+def numbers_within(column: LabelColumn, draft: Draft) -> LabelColumn | None:
+    """The 3, 1, 2 of ids such as C3, C1, C2. None if they ascend, since then they agree with the rows."""
+    found = [_NUMBERED.fullmatch(cell) for cell in column.cells] if column.is_own else []
+    customers = [match for node, match in enumerate(found) if match and node != draft.depot]
+    numbers = [int(match[2]) for match in customers]
+    if (
+        len(numbers) < len(found) - 1
+        or len({match[1] for match in customers}) != 1
+        or numbers == sorted(numbers)
+    ):
+        return None
+    return column._replace(cells=[match[2] if match else "" for match in found])
+
+
 def stop_keys(draft: Draft) -> set[str]:
     """Every label by which a matrix is likely to know a stop."""
     return {key for column in label_columns(draft) if column.is_about_places for key in column.keys}
@@ -64,8 +79,14 @@ def _columns(draft: Draft) -> Iterator[LabelColumn]:
     for header, cells in others.items():
         role, _ = guess_role(header) or ("", 0)
         is_own = role in ("id", "name") or header == draft.chosen_labels or cells in (draft.ids, draft.names)
-        if is_own or not (role or _NEVER_A_PLACE.search(header_key(header))):
+        if is_own or _may_hold_labels(header, role):
             yield LabelColumn(header, cells, is_own)
+
+
+def _may_hold_labels(header: str, role: str) -> bool:
+    if role:  # an unused column "delivery" may hold the deliveries' numbers
+        return role == "place" or header_key(header) in ("delivery", "orders")
+    return names_a_place(header) or not _NEVER_A_PLACE.search(header_key(header))
 
 
 def _agree(one: list[str], other: list[str], depot: int) -> bool:

@@ -9,7 +9,8 @@ from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
 from cvrptui.formats.matrices.matching import complete_legs, match_labels, match_unlabelled, wrong_size
-from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
+from cvrptui.formats.matrices.namings import label_key, stop_keys
+from cvrptui.formats.tables.table import CellTable, Row, first_stray_row, without_empty_end
 from cvrptui.formats.units import measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
@@ -29,13 +30,20 @@ class _Square:
         self.nodes = len(draft.demands)
         self.first_cells: list[Row] = []  # each row with only its first cell
         self.widths: list[int] = []  # each row's number of cells, without empty ones at the end
-        for row in islice(self._rows(), MAX_MATRIX_NODES + 2):
+        self.height = MAX_MATRIX_NODES + 2
+        are_single = []
+        for row in self._rows():
+            are_single.append(len(row.cells) - row.cells.count("") == 1)
             self.first_cells.append(Row(row.line, row.cells[:1]))
             self.widths.append(len(without_empty_end(row.cells)))
         if len(self.widths) > MAX_MATRIX_NODES + 1:
             raise InputError(
                 f"{table.source}: more rows than the limit of {MAX_MATRIX_NODES:,} for a matrix."
             )
+        self.height = first_stray_row(self.first_cells, are_single.__getitem__)
+        if strays := self.first_cells[self.height :]:
+            draft.warn_once(f"{table.place(strays[0].line)}: what stands below the matrix is ignored.")
+        del self.first_cells[self.height :], self.widths[self.height :]
         self.has_header = self._has_header()
 
     def read(self) -> FloatArray:
@@ -69,7 +77,7 @@ class _Square:
         return matrix
 
     def _rows(self) -> Iterator[Row]:
-        return (row for row in self.table.rows() if row.line >= self.top.line)
+        return islice((row for row in self.table.rows() if row.line >= self.top.line), self.height)
 
     def _body(self) -> Iterator[Row]:
         return islice(self._rows(), int(self.has_header), None)
@@ -87,6 +95,9 @@ class _Square:
             second_row = next(islice(self._rows(), 1, None), self.top)
             if corner or second_row.cell(1) not in ("", "-"):  # else it is symmetric, with no diagonal
                 return True
+        if widest < self.nodes and height <= self.nodes and (widest == height - 1 or others == first_column):
+            # Several stops may share a place, so numbers that are all labels of stops are a header.
+            return bool(others) and set(map(label_key, others)) <= stop_keys(self.draft)
         if height == self.nodes + 1 and self.draft.matrix_rows is None:
             return widest <= height
         return height > self.nodes and (

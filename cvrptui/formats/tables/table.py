@@ -1,8 +1,9 @@
 """A table as rows of text cells, whatever file or frame it came from."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from cvrptui.formats.numbers import Mark, find_decimal_mark
@@ -53,6 +54,21 @@ def describe_place(source: str, unit: str, number: int) -> str:
 def is_error_cell(cell: str) -> bool:
     """Whether a spreadsheet's formula failed here, as with #N/A or #REF!, in any language."""
     return _ERROR_CELL.fullmatch(cell) is not None
+
+
+def holds_a_table(table: CellTable) -> bool:
+    """As opposed to a sheet of notes."""
+    return sum(len(list(filter(None, row.cells))) > 1 for row in islice(table.rows(), 20)) > 1
+
+
+def first_stray_row(rows: Sequence[Row], is_stray: Callable[[int], bool]) -> int:
+    """Where scratch work starts, which an empty row sets off from the table. Without any, `len(rows)`."""
+    usual_step = rows[1].line - rows[0].line if len(rows) > 2 else 1  # some files have every other line empty
+    first = len(rows)
+    for position in takewhile(is_stray, range(len(rows) - 1, 0, -1)):
+        if rows[position].line - rows[position - 1].line > usual_step:
+            first = position
+    return first
 
 
 def without_empty_end(cells: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from cvrptui.formats.tables.workbook_checks import (
     check_zipped_workbook,
     explaining_zip_damage,
 )
-from cvrptui.formats.tables.workbook_marks import merged_ranges, with_errors_as_text
+from cvrptui.formats.tables.workbook_marks import ErrorCells, merged_ranges, with_errors_as_text, xls_marks
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 
@@ -37,10 +37,17 @@ class Workbook:
         self._sheets: dict[str, tuple[CellTable, bool]] = {}
         self._warnings: list[str] = []
         self._merged: dict[str, list[MergedRange]] = {}
+        self._errors: dict[str, ErrorCells] = {}
         if data.startswith(_ZIP):
             self._warnings = check_zipped_workbook(data, source)
             with explaining_zip_damage(source):
                 self._merged, data = merged_ranges(data), with_errors_as_text(data)
+        elif marks := xls_marks(data):
+            self._merged, self._errors = marks
+        else:
+            self._warnings.append(
+                f"{source}: errors and merged cells are read as empty. Save it as .xlsx to have them checked."
+            )
         with self._explaining_damage():
             self._reader = fastexcel.read_excel(data)
             self.sheet_names: list[str] = self._reader.sheet_names
@@ -71,18 +78,21 @@ class Workbook:
     def _convert_sheet(self, name: str) -> tuple[CellTable, bool]:
         cells, sheet = self._load(name, "string")
         cells = _tidy(self._with_all_decimals(cells, name))
+        # The table's columns count from the first filled one, since those before it are not read.
+        margin = sheet.selected_columns[0].absolute_index if sheet.width else 0
+        for (row, column), error in self._errors.get(name, {}).items():
+            if row < cells.height and 0 <= column - margin < cells.width:
+                cells[row, column - margin] = error
         logging.getLogger(__name__).debug("%s: the sheet %r has the shape %s", self.source, name, cells.shape)
         source = f"{self.source}, sheet {quoted(name)}" if len(self.sheet_names) > 1 else self.source
-        merged, warnings = self._merged_in(sheet), tuple(self._warnings)
+        merged, warnings = self._merged_in(name, margin), tuple(self._warnings)
         table = CellTable(source, partial(_rows, cells), "row", sheet=name, merged=merged, warnings=warnings)
         return table, sheet.visible == "visible"
 
-    def _merged_in(self, sheet: "fastexcel.ExcelSheet") -> tuple[MergedRange, ...]:
-        """The table counts its columns from the first filled one, since those before it are not read."""
-        margin = sheet.selected_columns[0].absolute_index if sheet.width else 0
+    def _merged_in(self, name: str, margin: int) -> tuple[MergedRange, ...]:
         return tuple(
             MergedRange(lines, range(columns.start - margin, columns.stop - margin))
-            for lines, columns in self._merged.get(sheet.name, ())
+            for lines, columns in self._merged.get(name, ())
             if columns.start >= margin
         )
 

@@ -10,6 +10,8 @@ from posixpath import basename
 from cvrptui.formats.tables.table import MergedRange
 from cvrptui.formats.tables.workbook_checks import ODS_TAG, column_number, ods_repeats
 
+ErrorCells = dict[tuple[int, int], str]  # by row and column, both counted from 0
+
 _XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(["'])""")
 _ODS_ERROR = re.compile(rb'<table:table-cell [^<>]*calcext:value-type="error"[^<>]*>')
 _ODS_VALUE = re.compile(rb' office:(?:string-value|value|value-type)="[^"]*"')
@@ -55,6 +57,31 @@ def merged_ranges(data: bytes) -> dict[str, list[MergedRange]]:
             sheet.get("name", ""): _xlsx_ranges(read(files.get(sheet.get("id"), "")))
             for sheet in _elements(read("workbook.xml"), "sheet")
         }
+
+
+def xls_marks(data: bytes) -> tuple[dict[str, list[MergedRange]], dict[str, ErrorCells]] | None:
+    """The merged ranges and the errors of each sheet of an .xls file. None if xlrd cannot read it."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+        )
+    except Exception:  # it has no one kind of error for a damaged file
+        return None
+    merged, errors = {}, {}
+    for sheet in book.sheets():
+        merged[sheet.name] = [
+            MergedRange(range(top + 1, bottom + 1), range(left, right))
+            for top, bottom, left, right in sheet.merged_cells
+        ]
+        errors[sheet.name] = {
+            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+    return merged, errors
 
 
 def _holds_cells(name: str) -> bool:

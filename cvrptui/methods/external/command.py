@@ -15,6 +15,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from cvrptui.formats.decoding import decode, read_at_most
 from cvrptui.formats.limits import MAX_MATRIX_NODES
+from cvrptui.formats.lkh_tours import split_lkh_tour
 from cvrptui.formats.solution import SolutionStream, WrittenSolution, parse_solution
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
 from cvrptui.methods.external.program import Program
@@ -132,6 +133,9 @@ class _SolutionFile:
         if finished or text.lstrip().startswith("{"):
             with suppress(InputError):  # as for a file with several solutions, which the stream can read
                 solution = parse_solution(text, self._path.name)
+                if solution.tour:  # through the nodes of the TSPLIB file that the program was given
+                    routes = split_lkh_tour(solution.tour, range(1, self._customers + 2))
+                    solution = WrittenSolution(routes)  # its length may be scaled
                 if sum(map(len, solution.routes)) <= self._customers:
                     return [solution]
         lines = text.split("\n")
