@@ -29,8 +29,8 @@ def convert_to_unit_of_legs(draft: Draft, options: ProblemOptions) -> None:
 
 
 def service_unit_warnings(instance: Instance) -> Iterator[str]:
-    """Under a limit, service times are added to the legs."""
-    if instance.max_distance is None or not instance.service.any():
+    """Under a limit and without travel times, service times are added to the legs."""
+    if instance.max_distance is None or instance.has_travel_times or not instance.service.any():
         return
     measures = Measures.from_origins(instance.origins)
     legs, service = measures.legs, measures.service_times

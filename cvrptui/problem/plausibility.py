@@ -26,7 +26,7 @@ def doubts(instance: Instance) -> list[str]:
     found = list(_coordinate_doubts(instance) if instance.matrix is None else _matrix_doubts(instance))
     if not instance.demands.any():
         found.append(f"{instance.name}: every demand is 0, so the capacity limits nothing.")
-    elif idle := (np.flatnonzero(instance.demands[1:] == 0) + 1).tolist():
+    elif idle := _stops_without_load(instance):
         found.append(
             f"{instance.name}: the routes visit {_names(instance, idle)}, though the demand there is 0. "
             "Remove a stop that needs no visit."
@@ -37,6 +37,11 @@ def doubts(instance: Instance) -> list[str]:
             "Give one with --max-distance."
         )
     return found
+
+
+def _stops_without_load(instance: Instance) -> list[int]:
+    has_load = instance.delivery_amounts.any(axis=1) | instance.pickup_amounts.any(axis=1)
+    return [node for node in np.flatnonzero(~has_load).tolist() if node in instance.customer_nodes]
 
 
 def _matrix_doubts(instance: Instance) -> Iterator[str]:

@@ -90,6 +90,11 @@ def test_a_program_may_write_what_a_solution_file_may_hold(text, destination):
     assert (attempt.status, attempt.routes, attempt.note) == ("ok", [[1], [2, 3]], None)
 
 
+def test_a_program_may_write_lkhs_tour_file():
+    attempt = shell('echo "$1" > "$2"', "TOUR_SECTION\n1\n2\n5\n3\n4\n-1\nEOF", "{solution}")
+    assert (attempt.status, attempt.routes) == ("ok", [[1], [2, 3]])
+
+
 def test_a_false_cost_is_replaced_and_noted():
     attempt = shell('printf "$1"', BEST.replace("8", "5"))
     assert (attempt.status, attempt.best.cost, attempt.note) == (
