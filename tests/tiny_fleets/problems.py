@@ -52,6 +52,7 @@ class _Maker(Random):
         self.depots = self.choice([2, 2, 3]) if self.chance(0.35) else 1
         self.kinds_of_load = self.choice([2, 2, 3]) if self.chance(0.25) else 1
         self.divisor = 10 if self.chance(0.25) else 1  # makes amounts such as 0.1 + 0.2
+        self.has_open_routes = self.chance(0.15)
         self.is_timed = self.random() < 0.75
 
     def chance(self, share):
@@ -68,9 +69,8 @@ class _Maker(Random):
         return self.randint(least, most) / self.divisor
 
     def problem(self):
-        fields = self.distances() | self.loads() | self.limits(0.12)
+        fields = self.distances() | self.loads() | self.limits(0.12) | {"open_routes": self.has_open_routes}
         fields |= self.some(
-            open_routes=(0.12, True),
             vehicle_cost=(0.2, self.randint(1, 30)),
             service_time=(0.2, self.randint(1, 6)),
             allow_unserved=(0.25, True),
@@ -156,6 +156,9 @@ class _Maker(Random):
         )
 
     def depot_window(self):
+        # Such hours matter to a route that ends elsewhere than it began.
+        if self.random() < (0.6 if self.depots > 1 or self.has_open_routes else 0):
+            return self.choice([(0, self.randint(5, 35)), (self.randint(40, 90), math.inf)])
         return self.choice([0, 0, self.randint(0, 30)]), self.choice([math.inf, self.randint(70, 140)])
 
     def window(self):
@@ -189,7 +192,7 @@ class _Maker(Random):
                     for _ in range(self.kinds_of_load)
                 ],
             ),
-            end=(0.3, self.choice(["anywhere", *range(self.depots)])),
+            end=(0.7 if self.depots > 1 else 0.2, self.choice(["anywhere", *range(self.depots)])),
             fixed_cost=(0.4, self.randint(1, 30)),
             cost_per_distance=(0.4, self.choice([0, 0.5, 0.8, 1.3, 2])),
             trips=(0.4 * self.has_trips, self.choice([1, 2, 3, math.inf])),
