@@ -24,6 +24,7 @@ from cvrptui.methods.clock import Clock
 from cvrptui.methods.external.program import Program, cpu_seconds_of
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.solution import Solution
 
 _SENDING_SHARE = 0.005  # the most of the search time that goes to sending deferred solutions
 _LONGEST_SILENCE_SECONDS = 0.5
@@ -38,7 +39,9 @@ class Reporter:
         self.clock = Clock()
         self.iterations = 0
         self._stream = stream
-        self._deferred: tuple[Callable[[], Routes], float] | None = None  # with the time it was found
+        self._deferred: tuple[Callable[[], Routes | Solution], float] | None = (
+            None  # with the time it was found
+        )
         self._next_send = 0.0
 
     def start(self) -> None:
@@ -46,10 +49,12 @@ class Reporter:
         self.send(stage="searching", cpu_seconds=_own_cpu_seconds())
         self.clock = Clock()
 
-    def report(self, routes: Routes, found_at: float | None = None) -> None:
-        self.send(best=routes, found_at=self.clock.elapsed if found_at is None else found_at)
+    def report(self, routes: Routes | Solution, found_at: float | None = None) -> None:
+        """Lists of customers are single trips, by vehicles of the first type."""
+        best = routes.as_json() if isinstance(routes, Solution) else routes
+        self.send(best=best, found_at=self.clock.elapsed if found_at is None else found_at)
 
-    def report_later(self, build: Callable[[], Routes]) -> None:
+    def report_later(self, build: Callable[[], Routes | Solution]) -> None:
         """For a solver that improves too often to report each time. It must call `flush_if_due` often."""
         self._deferred = (build, self.clock.elapsed)
 
@@ -107,7 +112,7 @@ def _relay_messages(
             if "error" in message:
                 raise InputError(message["error"])
             if "best" in message:
-                yield Progress(iterations, message["best"], found_at=message["found_at"])
+                yield Progress(iterations, Solution.from_json(message["best"]), found_at=message["found_at"])
             if "stage" in message:
                 stage, stage_clock = message["stage"], Clock()
                 cpu_at_stage[stage] = message["cpu_seconds"]

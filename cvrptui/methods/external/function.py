@@ -20,9 +20,10 @@ from cvrptui.methods.base import AnyMethod, Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
 from cvrptui.methods.external.sources import find_top_module, module_sources
 from cvrptui.methods.rules import ALL_RULES
-from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Route, Solution
 
 ENTRY_POINT_GROUP = "cvrptui.solvers"
 
@@ -103,16 +104,31 @@ def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
         if solution is None:
             reporter.flush_if_due()
         else:
-            reporter.report(_routes(solution))
+            reporter.report(_solution(task.problem.instance, solution))
         if reporter.clock.elapsed >= seconds:
             break
     reporter.flush()
 
 
-def _routes(solution: Any) -> Routes:
+def _solution(instance: Instance, answer: Any) -> Solution:
+    """What the function gave, with Python's own whole numbers in place of numpy's or torch's."""
     try:
-        return [without_depot(list(map(operator.index, route))) for route in solution]
-    except TypeError:
+        if not isinstance(answer, Solution):
+            return Solution.of(instance, [without_depot(_numbers(route)) for route in answer])
+        routes = [Route(operator.index(kind), list(map(_numbers, trips))) for kind, trips in answer.routes]
+    except (TypeError, ValueError):
         raise InputError(
-            f"a solution must be a list of routes, each a list of customer numbers, not {solution!r:.80}"
+            "a solution must be a list of routes, each a list of customer numbers, or a Solution of Routes, "
+            f"not {answer!r:.80}"
         ) from None
+    types = len(instance.vehicle_of_type)
+    for route in routes:
+        if route.vehicle_type not in range(types):
+            raise InputError(
+                f"there is no vehicle type {route.vehicle_type}: they are numbered from 0 to {types - 1}"
+            )
+    return Solution(routes)
+
+
+def _numbers(stops: Any) -> list[int]:
+    return list(map(operator.index, stops))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cvrptui.problem.arrays import BoolArray, FloatArray
+from cvrptui.problem.conventions import WHOLE_ROUNDINGS
 from cvrptui.problem.loads import Loads
 from cvrptui.problem.problem import Problem
 
@@ -58,15 +59,19 @@ def roads_of(problem: Problem) -> Roads:
     lengths = problem.matrix()
     missing = lengths >= problem.no_road_length
     lengths[missing] = 0
-    # A median, so that a huge number by which a user forbids a leg does not count.
+    return Roads(lengths, missing, typical_leg(lengths))
+
+
+def typical_leg(lengths: FloatArray) -> float:
+    """A median, so that a huge number by which a user forbids a leg does not count."""
     sample = lengths[:: len(lengths) // 200 + 1]
-    return Roads(lengths, missing, float(np.median(sample[sample > 0])) if sample.any() else 1.0)
+    return float(np.median(sample[sample > 0])) if sample.any() else 1.0
 
 
 def whole_lengths(problem: Problem, roads: Roads, least_scale: float = 1.0) -> WholeLengths:
     instance, limit = problem.instance, problem.instance.max_distance
     has_decimals = (
-        (problem.rounding == "exact" and (roads.lengths % 1).any())
+        (problem.rounding not in WHOLE_ROUNDINGS and (roads.lengths % 1).any())
         or (limit is not None and (instance.service % 1).any())
         or instance.vehicle_cost % 1
     )
@@ -80,8 +85,8 @@ def whole_lengths(problem: Problem, roads: Roads, least_scale: float = 1.0) -> W
     vehicle_cost = min(round(instance.vehicle_cost * scale), lengths.above_any_distance, LARGEST_WHOLE)
     if limit is None:
         return lengths._replace(vehicle_cost=vehicle_cost)
-    durations = _round_up(scaled)
-    service_times = _round_up(np.minimum(instance.service * scale, LARGEST_WHOLE)).tolist()
+    durations = round_up(scaled)
+    service_times = round_up(np.minimum(instance.service * scale, LARGEST_WHOLE)).tolist()
     longest_route = len(durations) * int(durations.max()) + sum(service_times)
     return lengths._replace(
         vehicle_cost=vehicle_cost,
@@ -95,7 +100,7 @@ def power_of_ten_above(value: float) -> float:
     return float(10.0 ** math.ceil(math.log10(value)))
 
 
-def _round_up(values: FloatArray) -> WholeArray:
+def round_up(values: FloatArray) -> WholeArray:
     # Rounding first keeps the float noise of 0.07 * 100 from being rounded up to 8.
     return np.ceil(values.round(6)).astype(np.int64)
 

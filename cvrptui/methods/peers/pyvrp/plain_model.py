@@ -1,14 +1,10 @@
-"""PyVRP (Wouda, Lan and Kool, 2024), with its default settings."""
+"""PyVRP's data for a plain problem."""
 
 import math
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cvrptui.methods.base import Method, Params, Task
-from cvrptui.methods.external.child_process import Reporter, in_child_process
-from cvrptui.methods.peers.refusals import missing_extra, too_large
 from cvrptui.methods.peers.scaling import (
     LARGEST_WHOLE,
     Roads,
@@ -19,74 +15,36 @@ from cvrptui.methods.peers.scaling import (
     roads_of,
     whole_lengths,
 )
-from cvrptui.methods.peers.seeds import seed_within
-from cvrptui.methods.rules import PLAIN_RULES
-from cvrptui.problem.arrays import Routes
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Route, Solution
 
 if TYPE_CHECKING:
-    from pyvrp import ProblemData, Solution
-    from pyvrp.stop import StoppingCriterion
+    import pyvrp
+    from pyvrp import ProblemData
 
-_MOST_CUSTOMERS = 10_000
 _LARGEST_TOTAL_LOAD = 2**33  # leaves room to scale the lengths up to match, and to multiply by a penalty
-_SEEDS = range(2**32)
-_FLEET_MINIMISING_SHARE = 0.5  # the most of the budget that goes to finding the fewest vehicles
 
 # PyVRP charges from 0.1 to 100,000 for each unit by which a route breaks a limit. So the units are chosen
 # to keep what a broken limit could gain within this range, for each unit.
+USUAL_MAX_PENALTY = 100_000.0
 _LEAST_GAIN_PER_UNIT = 0.001
 _MOST_GAIN_PER_UNIT = 10_000
 
 
-def _solve(task: Task, params: Params, reporter: Reporter) -> None:
-    import pyvrp
+class PlainModel:
+    max_penalty = USUAL_MAX_PENALTY
 
-    fleet = task.problem.fleet
-    best: pyvrp.Solution | None = None
+    def __init__(self, problem: Problem) -> None:
+        self.data = _problem_data(problem)
+        self.minimises_fleet = problem.fleet.fewest
 
-    def rank(solution: pyvrp.Solution) -> tuple[float, ...]:
-        return fleet.rank(solution.num_routes(), solution.distance_cost() + solution.fixed_vehicle_cost())
+    def keeps_to_open_legs(self, solution: "pyvrp.Solution") -> bool:
+        return True  # a missing road makes a solution infeasible for PyVRP itself
 
-    class Callbacks(pyvrp.IteratedLocalSearchCallbacks):
-        def on_start(self, ils: pyvrp.IteratedLocalSearch) -> None:
-            self.on_best(ils.initial_solution)
-
-        def on_best(self, solution: pyvrp.Solution) -> None:
-            nonlocal best
-            if solution.is_feasible() and (best is None or rank(solution) <= rank(best)):
-                best = solution
-                reporter.report_later(partial(_routes, solution))
-
-    data, seed, start = _problem_data(task.problem), seed_within(task.seed, _SEEDS), None
-    settings = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Callbacks()))
-    reporter.start()
-    if fleet.fewest:
-        pyvrp.minimise_fleet(data, _stop_at(_FLEET_MINIMISING_SHARE, task, reporter), seed, settings)
-        if best is not None:
-            data = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=best.num_routes())])
-            start = pyvrp.Solution(data, [[stop - 1 for stop in route] for route in _routes(best)])
-    stop = _stop_at(1.0, task, reporter)
-    pyvrp.solve(data, stop, seed, collect_stats=False, params=settings, initial_solution=start)
-    reporter.flush()
-    if best is None:
-        raise InputError(f"PyVRP found no feasible solution in {task.budget}")
-
-
-def _stop_at(share: float, task: Task, reporter: Reporter) -> "StoppingCriterion":
-    """PyVRP's stopping criterion for a share of the budget. It is called once for each iteration."""
-    seconds = share * (task.budget.seconds or math.inf)
-    iterations = share * (task.budget.iterations or math.inf)
-
-    def stop(best_cost: float) -> bool:
-        if reporter.iterations >= iterations or reporter.clock.elapsed >= seconds:
-            return True
-        reporter.flush_if_due()
-        reporter.iterations += 1
-        return False
-
-    return stop
+    def read(self, solution: "pyvrp.Solution") -> Solution:
+        return Solution(
+            [Route(0, [[stop.idx + 1 for stop in route if stop.is_client()]]) for route in solution.routes()]
+        )
 
 
 def _problem_data(problem: Problem) -> "ProblemData":
@@ -164,18 +122,3 @@ def _durations(roads: Roads, lengths: WholeLengths, gain: int) -> tuple[WholeArr
 def _unit_for(gain: float) -> int:
     """How large the smallest violation of a limit must be, for its penalty to outweigh `gain`."""
     return max(1, math.ceil(gain / _MOST_GAIN_PER_UNIT))
-
-
-def _routes(solution: "Solution") -> Routes:
-    return [[stop.idx + 1 for stop in route if stop.is_client()] for route in solution.routes()]
-
-
-METHOD = Method(
-    "pyvrp",
-    "Peer: PyVRP's iterated local search (C++)",
-    Params,
-    in_child_process(_solve, "PyVRP"),
-    refusal=lambda problem, params: missing_extra("pyvrp") or too_large(problem, _MOST_CUSTOMERS),
-    grace_seconds=1.0,
-    rules=PLAIN_RULES,
-)
