@@ -27,9 +27,10 @@ _MODULES = {
     "hgs": "peers.hgs",
     "ails": "peers.ails",
     "ortools": "peers.ortools",
+    "vroom": "peers.vroom",
     "command": "external.command",
 }
-_PEERS_WITH_ONE_REPORT = ("hgs", "ails")
+_PEERS_WITH_ONE_REPORT = ("hgs", "ails", "vroom")
 
 
 def method_names() -> list[str]:

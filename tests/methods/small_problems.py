@@ -12,7 +12,7 @@ from cvrptui.problem.conventions import ROUNDINGS, Fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
-NOT_OURS = {"pyvrp", "hgs", "ails", "ortools", "command"}
+NOT_OURS = {"pyvrp", "hgs", "ails", "ortools", "vroom", "command"}
 
 # The papers' methods, with settings that end each in milliseconds.
 PAPER_METHODS = {

@@ -113,8 +113,8 @@ def test_the_solvers_command_lists_the_rules_that_a_method_refuses(cli):
 
 def test_the_manual_says_which_method_honours_which_rule():
     page = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
-    columns = dict.fromkeys(PAPER_METHODS, 1) | {"pyvrp": 2, "ortools": 2, "hgs": 3, "ails": 4}
-    for rule in BINDING:
+    columns = dict.fromkeys(PAPER_METHODS, 1) | {"pyvrp": 2, "ortools": 3, "vroom": 4, "hgs": 5, "ails": 6}
+    for rule in RULES:
         cells = re.search(rf"^\| `{rule}` \|(.*)", page, re.MULTILINE)[1].split("|")
         for name, column in columns.items():
             assert (cells[column].strip() == "yes") == (rule in find_method(name).rules), (rule, name)

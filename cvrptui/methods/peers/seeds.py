@@ -1,6 +1,11 @@
-"""Fitting a seed into the range that a peer takes."""
+"""Makes different seeds give a peer different runs."""
 
 import hashlib
+
+import numpy as np
+
+from cvrptui.methods.base import Task
+from cvrptui.problem.arrays import IntArray
 
 
 def seed_within(seed: int, distinct: range) -> int:
@@ -11,3 +16,15 @@ def seed_within(seed: int, distinct: range) -> int:
     if seed in distinct:
         return seed
     return distinct[int.from_bytes(hashlib.sha256(str(seed).encode()).digest()) % len(distinct)]
+
+
+def order_nodes(task: Task) -> IntArray:
+    """Shuffles the customers, for a search that is not random but tries its moves in their order.
+
+    The default seed keeps the order of the file, and so gives the run that the peer itself would make.
+    """
+    nodes = np.arange(len(task.problem.instance.demands))
+    if task.seed != Task.seed:
+        random = np.random.default_rng(seed_within(task.seed, range(2**62)))
+        random.shuffle(nodes[task.problem.instance.depot_count :])
+    return nodes

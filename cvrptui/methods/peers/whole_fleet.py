@@ -177,7 +177,7 @@ class WholeFleet:
         )
 
     def _choose_cost_scale(self) -> float:
-        """The least multiple of the lengths' scale at which every price is whole, or large enough to round."""
+        """The least multiple of the lengths' scale at which each price is whole, or can be rounded."""
         vehicles, prizes = self.instance.vehicle_of_type, self.instance.prizes
         rates = np.ravel(list(map(self._rates, vehicles)))
         amounts = np.append([vehicle.fixed_cost for vehicle in vehicles], [] if prizes is None else prizes)

@@ -11,6 +11,7 @@ from cvrptui.methods.base import Params, Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.external.child_process import Reporter
 from cvrptui.methods.peers import hgs, ortools, pyvrp
+from cvrptui.methods.peers.seeds import order_nodes
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
 
@@ -47,7 +48,7 @@ def test_seeds_change_the_first_moves_of_ortools():
     from ortools.constraint_solver import pywrapcp
 
     def after_ten_moves(seed):
-        _, model = ortools._model(PROBLEM, ortools._order_nodes(Task(PROBLEM, seed)))
+        model = ortools.PlainRouting(PROBLEM, order_nodes(Task(PROBLEM, seed))).model
         settings = pywrapcp.DefaultRoutingSearchParameters()
         settings.solution_limit = 10
         return model.SolveWithParameters(settings).ObjectiveValue()

@@ -30,11 +30,11 @@ DEMANDS = [0, 0.1, 0.2, 0.1, 0.1, 0.1]
 # Tiny decimals, and a limit that rules out the routes that would be best without it.
 LIMITED = cvrptui.Instance(DEMANDS, 0.5, POINTS / 100, max_distance=0.026, service_time=0.002)
 ONE_WAY = cvrptui.Instance(DEMANDS, 0.3, matrix=np.random.default_rng(1).integers(1, 10**7, (6, 6)))
-PEERS = ["pyvrp", "hgs", "ails", "ortools"]
+PEERS = ["pyvrp", "hgs", "ails", "ortools", "vroom"]
 
 
 def solve_quickly(peer, problem):
-    """The checker's verdict. PyVRP and OR-Tools run in this process, which saves starting one each time."""
+    """The checker's verdict. Most run in this process, which saves starting one each time."""
     method = find_method(peer)
     task = Task(problem, budget=Budget(iterations=300) if peer == "pyvrp" else Budget(seconds=0.2))
     if peer in ("hgs", "ails"):
@@ -52,7 +52,7 @@ def assert_optimal(peer, problem):
     assert (verdict.status, verdict.cost) == ("ok", pytest.approx(optimum(problem)))
 
 
-@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize("peer", ["pyvrp", "hgs", "ails", "ortools"])  # VROOM ends when its searches do
 def test_a_peer_uses_its_budget_on_a_benchmark(peer):
     result = cvrptui.solve("E-n22-k4", peer, seconds=0.5, fleet="free")
     assert result.status == "ok", result.log
@@ -63,7 +63,10 @@ def test_a_peer_uses_its_budget_on_a_benchmark(peer):
 
 @pytest.mark.parametrize(
     ("peer", "instance"),
-    [*product(["pyvrp", "hgs", "ortools"], [LIMITED]), *product(["pyvrp", "ortools"], [ONE_WAY])],
+    [
+        *product(["pyvrp", "hgs", "ortools", "vroom"], [LIMITED]),
+        *product(["pyvrp", "ortools", "vroom"], [ONE_WAY]),
+    ],
 )
 def test_a_peer_finds_the_optimum_with_tiny_decimals_or_one_way_roads(peer, instance):
     assert_optimal(peer, Problem(instance))
@@ -73,7 +76,7 @@ def test_that_limit_binds():
     assert optimum(Problem(LIMITED)) > optimum(Problem(cvrptui.Instance(DEMANDS, 0.5, POINTS / 100)))
 
 
-@pytest.mark.parametrize(("peer", "rule"), list(product(PEERS, RULES)))
+@pytest.mark.parametrize(("peer", "rule"), list(product(PEERS, BINDING)))
 def test_a_peer_finds_the_optimum_under_a_rule_or_names_it(peer, rule):
     method = find_method(peer)
     if reason := method.reason_to_refuse(BINDING[rule], method.params()):
