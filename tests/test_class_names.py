@@ -16,6 +16,6 @@ def test_no_two_classes_share_a_name():
         # A nested class, such as a widget's message, goes by its owner's name too.
         for name in re.findall(r"^class (\w+)", file.read_text(encoding="utf-8"), re.MULTILINE):
             files_of[name].append(str(file.relative_to(PACKAGE)))
-    assert files_of["Instance"] == ["problem/instance.py"]
+    assert files_of["Instance"] == ["problem/instance/__init__.py"]
     shared = {name: files for name, files in files_of.items() if len(files) > 1 and name not in STILL_SHARED}
     assert not shared

@@ -109,9 +109,10 @@ def test_estimated_legs_are_named():
         ({"Yard": {"Mill": 1, "Inn": 2}, "Mill": {"Yard": 1}}, "no distance from 'Mill' to 'Inn'"),
         ([[0, 1, 2], [1, 0], [2, 1, 0]], "row 2 has 2 distances, but row 1 has 3"),
         ([[0, 1, 2], [1, 0, "far"], [2, 1, 0]], "row 2 has 'far', which is not a number"),
+        ([[0, 1, 2], {"Inn": 1}, [2, 1, 0]], "row 2 is no list of numbers"),
         ([[0, 1], [1, 0]], "needs 3 rows of 3 distances, but it has 2 rows"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_refusals(reply, message):
     with pytest.raises(InputError, match=message):

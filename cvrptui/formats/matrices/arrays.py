@@ -46,12 +46,17 @@ def as_square(values: Any, source: str) -> FloatArray:
 
 def _check_rows(values: Any, source: str) -> None:
     """Nested lists may hold anything, and numpy's refusal would not say where."""
-    for number, row in enumerate(values if isinstance(values, list) else (), start=1):
+    rows = values if isinstance(values, list) else [values] if isinstance(values, str | dict) else []
+    for number, row in enumerate(rows, start=1):
+        if isinstance(row, str | dict | int | float | None):
+            raise InputError(
+                f"{source}: a matrix must be a list of rows, but row {number} is no list of numbers."
+            )
         if not isinstance(row, list):
             continue
-        if isinstance(values[0], list) and len(row) != len(values[0]):
+        if isinstance(rows[0], list) and len(row) != len(rows[0]):
             raise InputError(
-                f"{source}: row {number} has {len(row)} distances, but row 1 has {len(values[0])}."
+                f"{source}: row {number} has {len(row)} distances, but row 1 has {len(rows[0])}."
             )
         for cell in row if {str, list, dict} & set(map(type, row)) else ():
             if isinstance(cell, list | dict) or (isinstance(cell, str) and not _is_float(cell)):
