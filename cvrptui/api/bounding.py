@@ -14,6 +14,7 @@ from cvrptui.api.solutions import SolutionSource, as_solution, pose_problem
 from cvrptui.api.workspace import current_workspace
 from cvrptui.bounds import DEFAULT_SECONDS
 from cvrptui.bounds.certificate import BoundReport, solved_despite_proof
+from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.experiment.execute.single import SingleRun, check_seed
 from cvrptui.experiment.execute.start import fit_start
 from cvrptui.library.reference import Reference
@@ -61,6 +62,7 @@ class BoundSearch:
     seconds: float
     start: Routes | None = field(repr=False)
     seed: int
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def prepare(
@@ -75,20 +77,24 @@ class BoundSearch:
         warn: Callable[[str], None],
     ) -> Self:
         seconds, seed = check_bound_seconds(seconds, "seconds"), check_seed(as_builtin(seed))
-        problem, reference = pose_problem(instance, options, workspace, warn)
+        problem, reference, warnings = pose_problem(instance, options, workspace, warn)
+        refuse_unbounded(problem)
         routes = None
         if start is not None:
             routes, repairs = fit_start(problem, as_solution(start, "start"))
             for repair in repairs:
                 warn(repair)
-        return cls(problem, reference, seconds, routes, seed)
+            warnings += repairs
+        return cls(problem, reference, seconds, routes, seed, warnings)
 
     @classmethod
     def after(cls, single: SingleRun, solved: Result, seconds: float) -> Self:
         """The search that follows a solver's run, and starts from its routes if they keep every rule."""
         valid = solved.routes is not None and check(single.problem, solved.routes).status == "ok"
         start = solved.routes if valid else None
-        return cls(single.problem, single.run.instance.reference, seconds, start, single.run.seed)
+        return cls(
+            single.problem, single.run.instance.reference, seconds, start, single.run.seed, single.warnings
+        )
 
     def run(
         self,
@@ -117,7 +123,7 @@ class BoundSearch:
         return report, ctrl_c.pressed
 
     def result(self, report: BoundReport, cancelled: bool = False) -> BoundResult:
-        return BoundResult.of(report, self.problem, self.reference, cancelled)
+        return BoundResult.of(report, self.problem, self.reference, cancelled, self.warnings)
 
     def certify(self, solved: Result, report: BoundReport, cancelled: bool = False) -> Result:
         """For a search made by `after`: the solver's result, with the bound's fields for its own routes."""

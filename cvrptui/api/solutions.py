@@ -11,13 +11,14 @@ from cvrptui.api.results.route_map import RouteMap
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
 from cvrptui.formats.solution import WrittenSolution, read_solution
-from cvrptui.formats.stop_names import number_stops
+from cvrptui.formats.stop_names import match_solution
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
 from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.report.audit import Audit, audit
+from cvrptui.report.plan import is_real_fleet
 
 # A solution file, an earlier result, or routes of customers' numbers or names.
 SolutionSource = str | os.PathLike[str] | RoutedResult | Iterable[Iterable[int]] | Iterable[Iterable[str]]
@@ -40,8 +41,8 @@ def check_solution(
     warn: Callable[[str], None],
 ) -> Audit:
     """What `check` and the command share."""
-    problem, reference = pose_problem(instance, options, workspace, warn)
-    return audit(problem, reference, as_solution(solution, "solution"))
+    problem, reference, warnings = pose_problem(instance, options, workspace, warn)
+    return audit(problem, reference, as_solution(solution, "solution"), warnings)
 
 
 @refusing_wrong_arguments
@@ -49,16 +50,15 @@ def draw(
     instance: InstanceSource, solution: SolutionSource = (), **options: Unpack[ProblemOptions]
 ) -> RouteMap:
     """A map of the customers, and of a solution's routes if one is given."""
-    problem, _ = pose_problem(instance, options, current_workspace(), warn_caller)
-    routes, unknown_names = number_stops(problem.instance, as_solution(solution, "solution"))
-    customers = problem.instance.customers
+    problem, _, _ = pose_problem(instance, options, current_workspace(), warn_caller)
+    matched, unknown_names, _ = match_solution(problem.instance, as_solution(solution, "solution"))
+    customers = problem.instance.customer_nodes
     if unknown_names:
         raise InputError(f"{problem.instance.name} has no stop named {unknown_names[0]!r} to draw.")
-    if unknown := [stop for route in routes for stop in route if not 1 <= stop <= customers]:
-        raise InputError(
-            f"There is no customer {unknown[0]} to draw: they are numbered from 1 to {customers}."
-        )
-    return RouteMap(problem, routes)
+    if unknown := [stop for route in matched.customer_lists for stop in route if stop not in customers]:
+        numbers = f"they are numbered from {customers.start} to {customers.stop - 1}"
+        raise InputError(f"There is no customer {unknown[0]} to draw: {numbers}.")
+    return RouteMap(problem, matched if is_real_fleet(problem) else matched.customer_lists)
 
 
 def as_solution(source: SolutionSource, name: str) -> WrittenSolution:
@@ -91,9 +91,10 @@ def _customer_number(stop: Any) -> int:
 
 def pose_problem(
     source: InstanceSource, options: ProblemOptions, workspace: Path, warn: Callable[[str], None]
-) -> tuple[Problem, Reference | None]:
+) -> tuple[Problem, Reference | None, list[str]]:
     options = check_options(options)
     problem, reference = apply_conventions(as_instance(source, options, workspace), options)
-    for warning in problem_warnings(problem):
+    warnings = problem_warnings(problem)
+    for warning in warnings:
         warn(warning)
-    return problem, reference
+    return problem, reference, warnings

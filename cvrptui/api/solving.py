@@ -12,6 +12,7 @@ from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.results.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
+from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.methods.attempt import Attempt
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
@@ -52,6 +53,8 @@ def solve(
     options = check_options(ours | {"rounding": rounding, "fleet": fleet})
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
     single = prepare_solve(instance, settings, keys, options, seed=seed, start=start, workspace=workspace)
+    if bound is not None:
+        refuse_unbounded(single.problem)
     for warning in single.warnings:
         warn_caller(warning)
     result = run_solve(single)
@@ -99,5 +102,7 @@ def run_solve(
         trace=attempt.trace,
         alternatives=attempt.alternatives,
         log=attempt.log,
+        warnings=single.warnings,
         problem=single.problem,
+        driven=attempt.solution,
     )

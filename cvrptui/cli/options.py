@@ -50,9 +50,10 @@ StartOption = Annotated[
     ),
 ]
 RoutesOutOption = Annotated[
-    Path | None,
+    list[Path] | None,
     typer.Option(
-        metavar="FILE", help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf."
+        metavar="FILE",
+        help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf. Repeatable.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

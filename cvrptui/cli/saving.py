@@ -1,5 +1,6 @@
 """The --out of `solve` and `bound`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from cvrptui.api.results.routed import RoutedResult
@@ -8,20 +9,25 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.problem import Problem
 
+_OPTIONS_THAT_NAME_FILES = ("matrix", "times", "vehicles")
 
-def check_out(out: Path | None, problem: Problem, options: ProblemOptions) -> None:
+
+def check_out(files: Sequence[Path], problem: Problem, options: ProblemOptions) -> None:
     """Refuse a file that cannot be written, before any time is spent on the search."""
-    if out is None:
+    if not files:
         return
     from cvrptui.report.export import check_export
 
-    for source in map(Path, filter(None, (problem.instance.source_file, options.get("matrix")))):
-        if out.exists() and source.exists() and out.samefile(source):
-            raise InputError(f"--out would overwrite the input {source}. Choose another file.")
-    check_export(out, problem)
+    named = [problem.instance.source_file, *map(options.get, _OPTIONS_THAT_NAME_FILES)]
+    sources = [Path(source) for source in named if source and isinstance(source, str | Path)]
+    for out in files:
+        for source in sources:
+            if out.exists() and source.exists() and out.samefile(source):
+                raise InputError(f"--out would overwrite the input {source}. Choose another file.")
+        check_export(out, problem)
 
 
-def save_routes(result: RoutedResult, out: Path | None) -> None:
-    if out and result.routes is not None:
+def save_routes(result: RoutedResult, files: Sequence[Path]) -> None:
+    for out in dict.fromkeys(files if result.routes is not None else ()):
         result.save(out)
         say(f"Saved {out}")

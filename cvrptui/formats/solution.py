@@ -10,6 +10,7 @@ from cvrptui.formats.content import parse_json
 from cvrptui.formats.decoding import clean_pasted_text, read_text
 from cvrptui.formats.lkh_tours import parse_lkh_tour
 from cvrptui.formats.numbers import parse_number
+from cvrptui.formats.written_vehicles import WrittenVehicle, vehicles_in_plan
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import format_amount, quoted
@@ -20,6 +21,10 @@ _COST = re.compile(r"(?:total[ _])?cost\b[\s:=]*+(.*)", re.IGNORECASE)
 _STOP = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 _BROKEN_ROUTE = re.compile(r"[\d\[]|route\b|route\d", re.IGNORECASE)
 _FORM = "A route is written as in 'Route #1: 3 1 2'."
+_MOST_VEHICLES = 1_000_000  # a higher number after "Route" is some id, and no vehicle's place
+# Solvers that need whole numbers multiply each leg by 10 or 1,000, and one set of benchmarks states hundreds.
+# Beside each scale is the share of the cost by which rounding the multiplied legs may change it.
+_NOISE_BY_SCALE = {10.0: 0.0, 1000.0: 1e-5, 0.01: 0.0}
 
 
 class WrittenSolution(NamedTuple):
@@ -27,15 +32,26 @@ class WrittenSolution(NamedTuple):
     stated_cost: float | None = None
     stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
     tour: list[int] | None = None  # LKH's, in place of `routes`: only the instance tells where routes end
+    vehicles: list[WrittenVehicle] | None = None  # one for each route, if JSON gives them
+    route_numbers: list[int] | None = None  # if a .sol file skips some, which are then unused vehicles
 
-    def agrees_with(self, cost: float) -> bool:
+    def agrees_with(self, cost: float, noise: float = 0.0) -> bool:
         """Whether the stated cost, if any, is `cost` to the digits that it was printed with."""
         if self.stated_cost is None:
             return True
         decimals = -int(Decimal(format_amount(self.stated_cost)).as_tuple().exponent)
         # Beyond two decimals, published costs carry the rounding errors of single precision.
-        noise = min(0.01, 1e-5 * abs(cost))
+        noise += min(0.01, 1e-5 * abs(cost))
         return abs(cost - self.stated_cost) <= 0.5 * 10.0**-decimals + noise
+
+    def scale_of(self, cost: float) -> float | None:
+        """The factor by which the stated cost is `cost`, if it is 1 or one that fleets' benchmarks use."""
+        scales = {1.0: 0.0} | _NOISE_BY_SCALE
+        # A small whole number is no evidence of hundreds: 3 would stand for anything from 250 to 350.
+        if self.stated_cost is not None and self.stated_cost < 100:
+            del scales[0.01]
+        fitting = (by for by, share in scales.items() if self.agrees_with(by * cost, share * by * cost))
+        return next(fitting, None)
 
 
 class _RouteLine(NamedTuple):
@@ -57,12 +73,13 @@ def parse_solution(text: str, source: str) -> WrittenSolution:
         tour, length = lkh
         return WrittenSolution([], length, tour=tour)
     routes: Routes = []
-    cost = None
+    cost, numbers = None, []
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         place = f"{source}:{number}"
         parsed = _parse_line(line, place)
         if isinstance(parsed, _RouteLine):
             routes.append(parsed.stops)
+            numbers.append(parsed.number or 0)
         elif parsed is not None:
             if cost is not None:
                 raise InputError(f"{place}: a second Cost. Keep one solution in a file.")
@@ -71,13 +88,20 @@ def parse_solution(text: str, source: str) -> WrittenSolution:
             raise InputError(f"{place}: {quoted(line)} cannot be read. {_FORM}")
     if not routes and cost != 0:
         raise InputError(f"{source}: there are no routes in this file. {_FORM}")
-    return WrittenSolution(routes, cost)
+    return WrittenSolution(routes, cost, route_numbers=_numbers_with_gaps(numbers))
 
 
 def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
-    used = (route for route in routes if len(route))
-    lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(used, start=1)]
+    """Route k is driven by vehicle k, so an empty route is written if a later one is used."""
+    end = max((number for number, route in enumerate(routes, start=1) if len(route)), default=0)
+    lines = [" ".join([f"Route #{place + 1}:", *map(str, routes[place])]) for place in range(end)]
     return "\n".join([*lines, f"Cost {format_amount(cost)}", ""])
+
+
+def _numbers_with_gaps(numbers: list[int]) -> list[int] | None:
+    """None where the routes' order says as much, or the numbers cannot be vehicles'."""
+    are_places = len(set(numbers)) == len(numbers) and all(0 < number <= _MOST_VEHICLES for number in numbers)
+    return numbers if are_places and numbers != list(range(1, len(numbers) + 1)) else None
 
 
 class SolutionStream:
@@ -213,7 +237,8 @@ def _parse_json(text: str, source: str) -> WrittenSolution:
     # Another tool's "names" may mean something else, so they count only if there is one for each stop.
     names_fit = _is_list_of_lists(names, str) and list(map(len, names)) == list(map(len, routes))
     stated_cost = None if cost is None else parse_number(str(cost), f"{source}: the cost")
-    return WrittenSolution(routes, stated_cost, names if names_fit else None)
+    vehicles = vehicles_in_plan(record.get("plan"), routes)
+    return WrittenSolution(routes, stated_cost, names if names_fit else None, vehicles=vehicles)
 
 
 def _is_list_of_lists(value: object, kind: type) -> bool:

@@ -1,6 +1,7 @@
 """Completes and repairs a start solution, such as yesterday's routes with today's customers."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,26 +31,15 @@ def repair_start(problem: Problem, routes: Routes) -> RepairedStart:
     """
     if not check(problem, routes).faults:
         return RepairedStart(routes, [])
-    cleaned, unknown, repeated = _drop_unknown_and_repeated(problem.instance.customers, routes)
+    cleaned, changes = drop_unknown_and_repeated(problem, routes)
     listed = {customer for route in cleaned for customer in route}
     missing = [customer for customer in range(1, problem.instance.customers + 1) if customer not in listed]
-    trimmed = [_trim_route(problem, np.array(route)) for route in cleaned]
+    trimmed = [_trim_route(problem, np.array(route)) for route in cleaned if route]
     ejected = sorted(listed.difference(*(route.tolist() for route in trimmed)))
     solution = _PartialSolution(problem, [route for route in trimmed if len(route)])
     routes_before = solution.route_count
     stranded = _insert_all(problem, solution, missing + ejected)
-
-    def named(customers: list[int]) -> str:
-        return list_briefly([_customer_name(problem, customer) for customer in customers])
-
-    changes = []
-    if unknown:
-        numbers = list_briefly([str(stop) for stop in unknown])
-        changes.append(f"Dropped {counted(len(unknown), 'stop')} that the instance does not have: {numbers}.")
-    if repeated:
-        changes.append(
-            f"Kept only the first visit to {counted(len(repeated), 'customer')}: {named(repeated)}."
-        )
+    named = partial(_name_customers, problem)
     if ejected:
         changes.append(
             f"Moved {counted(len(ejected), 'customer')} whose route broke a rule: {named(ejected)}."
@@ -63,13 +53,14 @@ def repair_start(problem: Problem, routes: Routes) -> RepairedStart:
     return RepairedStart(solution.routes(), changes)
 
 
-def _customer_name(problem: Problem, customer: int) -> str:
-    """The user's own name for a customer, or else its number as a solution file has it."""
-    return problem.instance.node_name(customer) if problem.instance.labels else str(customer)
+def _name_customers(problem: Problem, customers: list[int]) -> str:
+    """By the user's own names, or else by their numbers as a solution file has them."""
+    return list_briefly(map(problem.instance.node_name if problem.instance.labels else str, customers))
 
 
-def _drop_unknown_and_repeated(customers: int, routes: Routes) -> tuple[Routes, list[int], list[int]]:
-    """The routes with only the first visit to each customer, the unknown stops, and the repeated ones."""
+def drop_unknown_and_repeated(problem: Problem, routes: Routes) -> tuple[Routes, list[str]]:
+    """The same number of routes, with only the first visit to each customer, and sentences that say so."""
+    customers = problem.instance.customer_nodes
     seen: set[int] = set()
     unknown: set[int] = set()
     repeated: set[int] = set()
@@ -77,14 +68,21 @@ def _drop_unknown_and_repeated(customers: int, routes: Routes) -> tuple[Routes, 
     for route in routes:
         cleaned.append([])
         for stop in map(int, route):
-            if not 1 <= stop <= customers:
+            if stop not in customers:
                 unknown.add(stop)
             elif stop in seen:
                 repeated.add(stop)
             else:
                 seen.add(stop)
                 cleaned[-1].append(stop)
-    return [route for route in cleaned if route], sorted(unknown), sorted(repeated)
+    changes = []
+    if unknown:
+        numbers = list_briefly(map(str, sorted(unknown)))
+        changes.append(f"Dropped {counted(len(unknown), 'stop')} that the instance does not have: {numbers}.")
+    if repeated:
+        names = _name_customers(problem, sorted(repeated))
+        changes.append(f"Kept only the first visit to {counted(len(repeated), 'customer')}: {names}.")
+    return cleaned, changes
 
 
 def _trim_route(problem: Problem, route: IntArray) -> IntArray:

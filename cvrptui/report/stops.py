@@ -1,71 +1,91 @@
 """A solution as a table of stops in driving order, from which the exports and `Result.stops` are made."""
 
-import math
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from itertools import accumulate, pairwise
 
 import polars as pl
 
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker.legs import leg_measure
+from cvrptui.problem.checker import check
+from cvrptui.problem.checker.schedule import Visit
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import format_amount
+from cvrptui.problem.solution import Solution
+from cvrptui.report.plan import is_real_fleet, load_kinds, tidy, vehicle_name
 from cvrptui.sketch.layout import latitudes_and_longitudes
-from cvrptui.sketch.paths import driven_paths, stop_name
 
-_DECIMALS = 6  # of distances and times
+TIMES_OF_DAY = ("earliest", "latest", "arrival", "start", "departure")  # the columns that hold them
 
 
-def stops_frame(problem: Problem, routes: Routes) -> pl.DataFrame:
-    """A row for each stop, from the depot on and back to it unless routes are open.
+def stops_frame(problem: Problem, routes: Solution | Routes, *, in_minutes: bool = False) -> pl.DataFrame:
+    """A row for each visit of the checker's schedules, with the columns that docs/solutions.md describes.
 
-    The columns are `route` (from 1), `stop` (0 at the start), `customer` (0 for the depot), `name`,
-    `demand`, `load`, `leg` and `distance`; the coordinates, if any; `service` and `time` where there are
-    service times; and last the user's other columns, as text. `load`, `distance` and `time` are the route's
-    totals on leaving that stop. `leg` is null where there is no road.
+    Times of day are text such as 08:30, unless they are asked for `in_minutes`.
     """
-    instance = problem.instance
-    paths = [path for path in driven_paths(instance, routes) if path]
-    nodes = [node for path in paths for node in path]
-    measure = leg_measure(instance, problem.rounding)
-    legs = [[0.0, *(measure(a, b) for a, b in pairwise(path))] for path in paths]
-    columns = [
-        pl.Series("route", [number for number, path in enumerate(paths, start=1) for _ in path], pl.Int64),
-        pl.Series("stop", [order for path in paths for order in range(len(path))], pl.Int64),
+    instance, with_vehicles = problem.instance, is_real_fleet(problem)
+    used = [schedule for schedule in check(problem, routes).schedules if schedule.path]
+    numbers = [number for number, schedule in enumerate(used, start=1) for _ in schedule.path]
+    visits = [visit for schedule in used for visit in schedule.visits]
+    nodes = [visit.node for visit in visits]
+    columns = [pl.Series("route", numbers, pl.Int64)]
+    if with_vehicles:
+        columns.append(_text_column("vehicle", (vehicle_name(instance, used[n - 1], n) for n in numbers)))
+        columns.append(pl.Series("trip", [visit.trip for visit in visits], pl.Int64))
+    columns += [
+        pl.Series("stop", [order for schedule in used for order in range(len(schedule.path))], pl.Int64),
         pl.Series("customer", nodes, pl.Int64),
-        _text_column("name", (stop_name(instance, node) for node in nodes)),
-        pl.Series("demand", instance.demands[nodes]),
-        pl.Series("load", [load for path in paths for load in _loads_so_far(instance, path)], pl.Float64),
-        _length_column("leg", legs),
-        _length_column("distance", map(_totals_so_far, legs)),
+        _text_column("name", (instance.stop_name(node) for node in nodes)),
+        *(_time_columns(instance, visits, in_minutes) if instance.has_travel_times else ()),
+        *_load_columns(instance, visits, with_vehicles),
+        _figure_column("leg", (visit.leg for visit in visits)),
+        _figure_column("distance", (visit.distance for visit in visits)),
         *_coordinate_columns(instance, nodes),
     ]
-    if instance.service.any():
-        durations = ((instance.service[path] + leg).tolist() for path, leg in zip(paths, legs, strict=True))
+    if instance.service.any() and not instance.has_travel_times:
         columns.append(pl.Series("service", instance.service[nodes]))
-        columns.append(_length_column("time", map(_totals_so_far, durations)))
-    headers = _distinct_headers(instance.extra_columns, taken=[column.name for column in columns])
-    for header, cells in zip(headers, instance.extra_columns.values(), strict=True):
-        columns.append(_text_column(header, (cells[node] for node in nodes)))
+        columns.append(_figure_column("time", (visit.departure for visit in visits)))
+    columns += users_columns(instance, nodes, taken=[column.name for column in columns])
     return pl.DataFrame({column.name: column for column in columns})
 
 
-def _loads_so_far(instance: Instance, path: list[int]) -> Iterator[float]:
-    """What `Instance.load_of` gives for each beginning of the path, without adding it up anew each time."""
-    for total in accumulate(map(Decimal, instance.demands[path].tolist())):
-        yield float(format_amount(float(total)))
+def users_columns(instance: Instance, nodes: list[int], taken: list[str]) -> Iterator[pl.Series]:
+    """The user's other columns, as text, under headers that differ from those `taken`."""
+    headers = _distinct_headers(instance.extra_columns, taken)
+    for header, cells in zip(headers, instance.extra_columns.values(), strict=True):
+        yield _text_column(header, (cells[node] for node in nodes))
 
 
-def _totals_so_far(lengths: list[float]) -> Iterator[float]:
-    """A leg without a road adds nothing, as in the checker's lengths."""
-    return accumulate(length if math.isfinite(length) else 0.0 for length in lengths)
+def _time_columns(instance: Instance, visits: list[Visit], in_minutes: bool) -> Iterator[pl.Series]:
+    def times_of_day(header: str, times: Iterable[float | None]) -> pl.Series:
+        column = _figure_column(header, times)
+        if in_minutes or not instance.has_clock:
+            return column
+        return _text_column(header, ("" if time is None else instance.format_time(time) for time in column))
+
+    if instance.time_windows is not None:
+        windows = [instance.window(visit.node) for visit in visits]
+        yield times_of_day("earliest", (earliest or None for earliest, _ in windows))
+        yield times_of_day("latest", (latest for _, latest in windows))
+    yield times_of_day("arrival", (visit.arrival for visit in visits))
+    yield _figure_column("waiting", (visit.waiting for visit in visits))
+    yield times_of_day("start", (visit.start for visit in visits))
+    yield _figure_column("service", (visit.departure - visit.start for visit in visits))
+    yield times_of_day("departure", (visit.departure for visit in visits))
 
 
-def _length_column(header: str, by_route: Iterable[Iterable[float]]) -> pl.Series:
-    lengths = (float(length) for route in by_route for length in route)
-    return pl.Series(header, [round(x, _DECIMALS) if math.isfinite(x) else None for x in lengths], pl.Float64)
+def _load_columns(instance: Instance, visits: list[Visit], with_on_board: bool) -> Iterator[pl.Series]:
+    kinds, nodes = load_kinds(instance), [visit.node for visit in visits]
+    for kind, name in enumerate(kinds):
+        ending = _valid_unicode(f"_{name}") if len(kinds) > 1 else ""
+        yield pl.Series(f"demand{ending}", instance.delivery_amounts[nodes, kind])
+        if instance.pickups is not None:
+            yield pl.Series(f"pickup{ending}", instance.pickup_amounts[nodes, kind])
+        yield pl.Series(f"load{ending}", [visit.delivered[kind] for visit in visits], pl.Float64)
+        if with_on_board:
+            yield pl.Series(f"on_board{ending}", [visit.on_board[kind] for visit in visits], pl.Float64)
+
+
+def _figure_column(header: str, figures: Iterable[float | None]) -> pl.Series:
+    return pl.Series(header, [None if figure is None else tidy(figure) for figure in figures], pl.Float64)
 
 
 def _text_column(header: str, cells: Iterable[str]) -> pl.Series:

@@ -9,10 +9,11 @@ from rich.text import Text
 
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, Routes
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.solution import Solution
 from cvrptui.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.look import Look, series_letter
-from cvrptui.sketch.paths import driven_paths
+from cvrptui.sketch.paths import driven_paths, stops_off
 
 # Below a map without coordinates goes the longest of these that fits.
 _DERIVED_LABELS = (
@@ -51,9 +52,9 @@ class Viewport:
 @dataclass(frozen=True)
 class RouteSketch:
     instance: Instance
-    routes: Routes | None = None
+    routes: Solution | Routes | None = None
     highlight: int | None = None  # the index of a route
-    against: Routes | None = None  # another solution: the edges that it lacks are marked
+    against: Solution | Routes | None = None  # another solution: the edges that it lacks are marked
     viewport: Viewport = Viewport()
 
     def draw(self, width: int, height: int, look: Look) -> list[Text]:
@@ -61,14 +62,16 @@ class RouteSketch:
         canvas = Canvas(width, height - 1 if derived else height, look)
         places = _positions_in_dots(points, canvas, self.viewport)
         room = _cells_per_node(places[canvas.inside(places)])
-        legs = _list_legs(self.instance, self.routes or [])
+        paths, depots = driven_paths(self.instance, self.routes or []), self.instance.depot_count
+        legs = _list_legs(paths, depots)
         if not len(legs.route):
-            _draw_customers(canvas, places[1:], room)
+            _draw_customers(canvas, places[depots:], room)
         elif self.against is not None:
             _draw_differences(canvas, places, legs, _absent_from(self.against, self.instance, legs))
         else:
             _draw_routes(canvas, places, legs, self.highlight, room)
-        canvas.marks(places[:1], look.pick("■", "@"), canvas.ink("bold"))
+        _draw_left_out(canvas, places, *stops_off(self.instance, paths), room)
+        canvas.marks(places[:depots], look.pick("■", "@"), canvas.ink("bold"))
         if not derived:
             return canvas.rows()
         label = next((label for label in _DERIVED_LABELS if len(label) <= width), "")
@@ -77,7 +80,7 @@ class RouteSketch:
 
 def sketch_routes(
     instance: Instance,
-    routes: Routes | None,
+    routes: Solution | Routes | None,
     width: int,
     height: int,
     *,
@@ -94,9 +97,10 @@ def sketch_routes(
     return Text("\n", no_wrap=True).join(rows)
 
 
-def count_differing_edges(instance: Instance, routes: Routes, against: Routes) -> int:
+def count_differing_edges(instance: Instance, routes: Solution | Routes, against: Solution | Routes) -> int:
     """The number of legs of `routes` that `against` drives in neither direction."""
-    return int(_absent_from(against, instance, _list_legs(instance, routes)).sum())
+    legs = _list_legs(driven_paths(instance, routes), instance.depot_count)
+    return int(_absent_from(against, instance, legs).sum())
 
 
 class _Legs(NamedTuple):
@@ -105,28 +109,29 @@ class _Legs(NamedTuple):
     origin: IntArray  # the node that it leaves
     target: IntArray  # the node that it reaches
     route: IntArray  # the index of the route that drives it
+    depots: int  # so many of the first nodes are depots
 
     @property
     def between_customers(self) -> BoolArray:
-        return np.asarray((self.origin != 0) & (self.target != 0))
+        return np.asarray((self.origin >= self.depots) & (self.target >= self.depots))
 
 
-def _list_legs(instance: Instance, routes: Routes) -> _Legs:
-    paths = driven_paths(instance, routes)
+def _list_legs(paths: list[list[int]], depots: int) -> _Legs:
     origins = np.fromiter(chain.from_iterable(path[:-1] for path in paths), np.intp)
     targets = np.fromiter(chain.from_iterable(path[1:] for path in paths), np.intp)
     counts = np.array([max(len(path) - 1, 0) for path in paths], dtype=np.intp)
-    return _Legs(origins, targets, np.repeat(np.arange(len(paths)), counts))
+    return _Legs(origins, targets, np.repeat(np.arange(len(paths)), counts), depots)
 
 
-def _absent_from(other: Routes, instance: Instance, legs: _Legs) -> BoolArray:
+def _absent_from(other: Solution | Routes, instance: Instance, legs: _Legs) -> BoolArray:
     """Which of the legs the other solution drives in neither direction."""
 
     def edge_numbers(of: _Legs) -> IntArray:
         low, high = np.minimum(of.origin, of.target), np.maximum(of.origin, of.target)
-        return np.asarray(low * (instance.customers + 1) + high)
+        return np.asarray(low * len(instance.demands) + high)
 
-    return ~np.isin(edge_numbers(legs), edge_numbers(_list_legs(instance, other)))
+    others = _list_legs(driven_paths(instance, other), legs.depots)
+    return ~np.isin(edge_numbers(legs), edge_numbers(others))
 
 
 def _positions_in_dots(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray:
@@ -166,8 +171,8 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
     solid = legs.between_customers if highlight is None else legs.route == highlight
     fading = highlight is not None or count > _MOST_ROUTES_FULLY_COLOURED
     line_inks = np.where(solid | (not fading), inks, canvas.ink(look.faint))
-    stops = (legs.target != 0) & (solid | (highlight is None))
-    canvas.dots(places[1:], canvas.ink(look.faint))
+    stops = (legs.target >= legs.depots) & (solid | (highlight is None))
+    canvas.dots(places[legs.depots :], canvas.ink(look.faint))
     for chosen, dotted in ((shown & ~solid, True), (solid, False)):
         canvas.lines(
             places[legs.origin[chosen]], places[legs.target[chosen]], line_inks[chosen], dotted=dotted
@@ -180,6 +185,16 @@ def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int
         canvas.marks(places[legs.target[marked]], letters, inks[marked])
     elif room >= _CELLS_FOR_A_MARK:
         canvas.marks(places[legs.target[stops]], "•", inks[stops])
+
+
+def _draw_left_out(
+    canvas: Canvas, places: FloatArray, required: list[int], optional: list[int], room: float
+) -> None:
+    """On a crowded map, the optional stops remain faint dots."""
+    look = canvas.look
+    if room >= _CELLS_FOR_A_MARK:
+        canvas.marks(places[optional], look.pick("×", "*"), canvas.ink(look.axis))
+    canvas.marks(places[required], look.pick("×", "*"), canvas.ink(f"bold {look.alert}"))
 
 
 def _draw_differences(canvas: Canvas, places: FloatArray, legs: _Legs, differs: BoolArray) -> None:

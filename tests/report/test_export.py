@@ -240,7 +240,7 @@ def test_a_cut_line_takes_the_short_way_of_every_leg(longitudes):
     assert min(map(len, parts)) >= 2
 
 
-@pytest.mark.parametrize(("open_routes", "points"), [(False, 3), (True, 2)])
+@pytest.mark.parametrize(("open_routes", "points"), [(False, 4), (True, 2)])
 def test_a_map_draws_the_way_back_only_if_it_is_driven(open_routes, points):
     svg = ElementTree.fromstring(route_map_svg(changed(open_routes=open_routes), ROUTES))
     depot_legs = [element.get("d").split() for element in svg.iter() if element.get("opacity")]

@@ -1,6 +1,6 @@
 """What `cvrptui.bound` returns."""
 
-from dataclasses import InitVar, asdict, dataclass
+from dataclasses import InitVar, asdict, dataclass, field
 from typing import Any, Literal, Self
 
 from cvrptui.api.results.routed import RoutedResult
@@ -9,6 +9,7 @@ from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 BoundStatus = Literal["ok", "cancelled", "infeasible", "no_solution"]
 
@@ -40,10 +41,19 @@ class BoundResult(RoutedResult):
     seconds: float
     stage: str  # why the search ended, or what it was doing then
     routes: Routes | None
+    warnings: list[str] = field(default_factory=list)  # about the data, and about repairs to the start
     problem: InitVar[Problem | None] = None
+    driven: InitVar[Solution | None] = None
 
     @classmethod
-    def of(cls, report: BoundReport, problem: Problem, reference: Reference | None, cancelled: bool) -> Self:
+    def of(
+        cls,
+        report: BoundReport,
+        problem: Problem,
+        reference: Reference | None,
+        cancelled: bool,
+        warnings: list[str],
+    ) -> Self:
         verdict = None if report.routes is None else check(problem, report.routes)
         certificate = report.certificate
         return cls(
@@ -66,12 +76,13 @@ class BoundResult(RoutedResult):
             seconds=report.seconds,
             stage=report.stage,
             routes=report.routes,
+            warnings=warnings,
             problem=problem,
         )
 
     def as_json(self) -> dict[str, Any]:
         """What `bound --json` prints."""
-        return asdict(self)
+        return asdict(self) | self._plan_as_json()
 
     def _describe_status(self) -> str:
         return self.status

@@ -10,6 +10,7 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.methods.attempt import Alternative, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,12 +26,15 @@ class Result(RunRow, RoutedResult):
     log: str = field(repr=False)
     # The search for a lower bound, if one was asked for. Its routes may be better than the solver's.
     bound: BoundResult | None = field(default=None, repr=False)
+    warnings: list[str] = field(default_factory=list)  # about the data, and about repairs to the start
     problem: InitVar[Problem | None] = None
+    driven: InitVar[Solution | None] = None
 
     def as_json(self) -> dict[str, Any]:
         """What `solve --json` prints."""
         nested = {"params": json.loads(self.params), "stats": json.loads(self.stats), "routes": self.routes}
-        return self.as_dict() | nested | ({"bound": self.bound.as_json()} if self.bound else {})
+        bound = {"bound": self.bound.as_json()} if self.bound else {}
+        return self.as_dict() | nested | self._plan_as_json() | {"warnings": self.warnings} | bound
 
     def _describe_status(self) -> str:
         return f"{self.status} ({self.error})"

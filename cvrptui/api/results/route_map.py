@@ -8,6 +8,7 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
+from cvrptui.problem.solution import Solution
 
 _IMAGE_SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -17,7 +18,7 @@ class RouteMap:
     """A notebook shows it as an image, and `print` draws it in characters."""
 
     problem: Problem
-    routes: Routes = field(repr=False)
+    routes: Solution | Routes = field(repr=False)
 
     @property
     def svg(self) -> str:

@@ -51,7 +51,7 @@ def bound(
     search = BoundSearch.prepare(
         instance, seconds, options, start=start, seed=seed, workspace=workspace, warn=warn
     )
-    check_out(out, search.problem, options)
+    check_out(out or [], search.problem, options)
 
     def conclude(report: "BoundReport | None") -> None:
         if report is None:
@@ -59,7 +59,7 @@ def bound(
             return
         result = search.result(report, stop.requested())
         show_bound(search, result, as_json)
-        save_routes(result, out)
+        save_routes(result, out or [])
 
     with StopRequest(abrupt=True) as stop:
         with BoundTicker(search.seconds, stop, keep=conclude) as ticker:

@@ -73,6 +73,7 @@ def solve(
     """Solve one instance, and show the result, its gap and a sketch of the routes."""
     from cvrptui.api.bounding import BoundSearch, check_bound_seconds
     from cvrptui.api.solving import prepare_solve, run_solve
+    from cvrptui.bounds.rules import refuse_unbounded
     from cvrptui.cli.display.solve import advise_on_bound, show_result
     from cvrptui.cli.display.ticker import SolveTicker
     from cvrptui.cli.saving import check_out, save_routes
@@ -82,16 +83,20 @@ def solve(
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
     bound = None if bound is None else check_bound_seconds(bound, "--bound")
     single = prepare_solve(instance, table, keys, options, seed=seed, start=start, workspace=workspace)
-    check_out(out, single.problem, options)
+    files = out or []
+    check_out(files, single.problem, options)
+    if bound is not None:
+        refuse_unbounded(single.problem)
     for warning in single.warnings:
         warn(warning)
 
     def conclude(result: "Result") -> None:
         show_result(single, result, as_json, ascii_only)
-        save_routes(result, out)
+        save_routes(result, files)
         bound_fell_through = bound and not result.bound
         if not (as_json or bound_fell_through):
-            saved = out if out and result.routes and out.suffix.lower() in (".sol", ".json") else None
+            readable = (file for file in files if file.suffix.lower() in (".sol", ".json"))
+            saved = next(readable, None) if result.routes else None
             advise_on_bound(single.problem, result, format_bound_command(instance, options, workspace, saved))
 
     with StopRequest(abrupt=True) as stop:

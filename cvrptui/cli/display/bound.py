@@ -22,7 +22,7 @@ def show_bound(search: BoundSearch, result: BoundResult, as_json: bool) -> None:
         summary.show_facts(
             summary.problem_facts(search.problem)
             | {"status": result.status}
-            | summary.cost_facts(result)
+            | summary.cost_facts(result, search.problem)
             | summary.gap_facts(result, search.reference)
             | summary.bound_facts(result, result)
             | {"search": f"{result.seconds:.2f} s, {result.stage}"}

@@ -5,13 +5,18 @@ import json
 from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.api.results.result import Result
 from cvrptui.bounds.certificate import cost_tolerance
+from cvrptui.bounds.rules import BOUNDED_RULES
 from cvrptui.cli.display import summary
-from cvrptui.cli.output import say, show
+from cvrptui.cli.output import say, show, warn
 from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.experiment.execute.wording import record_notice
 from cvrptui.experiment.results import ended_badly
+from cvrptui.methods.rules import rules_of
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import format_cost, printable
+from cvrptui.problem.text import counted, format_cost, list_briefly, printable
+from cvrptui.report.plan import UnservedStop, is_real_fleet
+from cvrptui.report.plan_text import describe_unserved
+from cvrptui.report.render.terminal import summary_width
 
 
 def show_result(single: SingleRun, result: Result, as_json: bool, ascii_only: bool) -> None:
@@ -19,8 +24,11 @@ def show_result(single: SingleRun, result: Result, as_json: bool, ascii_only: bo
         show(json.dumps(result.as_json()))
     else:
         summary.show_facts(_facts(single, result))
-        if result.routes and result.status != "infeasible":
-            summary.show_routes(single.problem.instance, result.routes, ascii_only)
+    if result.routes is not None and result.status != "infeasible":
+        if not as_json:
+            _show_routes(single.problem, result, ascii_only)
+        if result.unserved:
+            _show_unserved(result.unserved, as_json)
     if result.error and result.status != "cancelled":
         say(f"{'error' if ended_badly(result) else 'warning'}: {result.status}: {result.error}")
     if result.status in ("failed", "timeout") and result.log:
@@ -33,12 +41,32 @@ def advise_on_bound(problem: Problem, result: Result, bound_command: str) -> Non
     """Point to `cvrptui bound` where it has better routes, or where nothing else can judge these."""
     found = result.bound
     if found is None:
-        if result.bks is None and result.status == "ok":
+        if result.bks is None and result.status == "ok" and BOUNDED_RULES.issuperset(rules_of(problem)):
             say(printable(f"This instance has no best-known cost. For a certified gap: {bound_command}"))
     elif _has_better_routes(found, result, problem):
-        better = summary.cost_facts(found)["cost"] + (", which is optimal" if found.optimal else "")
+        better = summary.cost_facts(found, problem)["cost"] + (", which is optimal" if found.optimal else "")
         note = f"these are the routes of {result.solver}. The search for the bound found better ones"
         say(printable(f"note: {note}: {better}. To get such routes: {bound_command}"))
+
+
+def _show_routes(problem: Problem, result: Result, ascii_only: bool) -> None:
+    if result.routes:
+        summary.show_sketch(problem.instance, result.map.routes, ascii_only)
+    if is_real_fleet(problem):
+        summary.show_plan(problem.instance, result.plan)
+    else:
+        summary.list_routes(problem.instance, result.routes or [])
+
+
+def _show_unserved(unserved: list[UnservedStop], as_json: bool) -> None:
+    """Whoever sends the result to a file still hears of the required stops that are left out."""
+    reasons = describe_unserved(unserved, summary_width())
+    if as_json:
+        say(reasons)
+        return
+    show(f"\n{reasons}")
+    if required := [repr(stop["name"]) for stop in unserved if stop["prize"] is None]:
+        warn(f"the plan leaves out {counted(len(required), 'required stop')}: {list_briefly(required)}.")
 
 
 def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> bool:
@@ -52,7 +80,7 @@ def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> 
 def _facts(single: SingleRun, result: Result) -> summary.Facts:
     facts = summary.problem_facts(single.problem)
     facts |= {"solver": f"{result.solver}, seed {result.seed}", "status": result.status}
-    facts |= summary.cost_facts(result)
+    facts |= summary.cost_facts(result, single.problem)
     if result.walk_cost is not None:
         facts["walk"] = f"{format_cost(result.walk_cost)} at the end of the tree walk"
     facts |= summary.gap_facts(result, single.run.instance.reference)

@@ -12,8 +12,11 @@ from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import counted, format_cost, printable
-from cvrptui.report.audit import describe_cost
+from cvrptui.report.plan import PlannedRoute, is_real_fleet
+from cvrptui.report.plan_text import describe_cost, itinerary, plan_table
+from cvrptui.report.render.terminal import summary_width
 from cvrptui.sketch import sketch_routes, unicode_supported
 
 Facts = dict[str, str]  # a line of text under each name
@@ -32,10 +35,12 @@ def problem_facts(problem: Problem) -> Facts:
     return facts | ({"rules": ", ".join(rules)} if rules else {})
 
 
-def cost_facts(result: Result | BoundResult) -> Facts:
+def cost_facts(result: Result | BoundResult, problem: Problem) -> Facts:
     if result.cost is None or result.distance is None:
         return {}
-    return {"cost": describe_cost(result.cost, result.distance, result.vehicles or 0)}
+    return {
+        "cost": describe_cost(result.cost, result.distance, result.vehicles or 0, not is_real_fleet(problem))
+    }
 
 
 def gap_facts(result: Result | BoundResult, reference: Reference | None) -> Facts:
@@ -82,8 +87,7 @@ def _describe_certificate(result: Result | BoundResult, found: BoundResult) -> s
     return f"at most {gap} above the lowest cost with {counted(vehicles, 'route')}, {proof}"
 
 
-def show_routes(instance: Instance, routes: Routes, ascii_only: bool) -> None:
-    """A sketch, and unless there are many, the stops of each route."""
+def show_sketch(instance: Instance, routes: Solution | Routes, ascii_only: bool) -> None:
     columns, lines = shutil.get_terminal_size()
     console = Console(width=columns)
     sketch = sketch_routes(
@@ -97,7 +101,13 @@ def show_routes(instance: Instance, routes: Routes, ascii_only: bool) -> None:
     with console.capture() as drawn:
         console.print(sketch, crop=True, no_wrap=True)
     show("\n" + "\n".join(line.rstrip() for line in drawn.get().splitlines()) + "\n")
-    list_routes(instance, routes)
+
+
+def show_plan(instance: Instance, plan: list[PlannedRoute]) -> None:
+    """A line for each route, after its stops unless there are many."""
+    if plan and instance.customers <= _MOST_STOPS_LISTED:
+        show("\n".join(itinerary(route, summary_width()) for route in plan) + "\n")
+    show(plan_table(plan, summary_width()))
 
 
 def list_routes(instance: Instance, routes: Routes) -> None:

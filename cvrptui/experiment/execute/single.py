@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from cvrptui.experiment.execute.start import fit_start
+from cvrptui.experiment.execute.start import fit_fleet_start, fit_start
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.instances import plan_instance
 from cvrptui.experiment.plan.planned import Run
@@ -20,12 +20,14 @@ from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.precompiling import second_core_helping
 from cvrptui.methods.registry import DEFAULT_METHOD
+from cvrptui.methods.rules import is_plain
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class SingleRun:
     budget: Budget
     start: Routes | None
     warnings: list[str]  # what the user should hear first, with any repairs to the start solution
+    start_solution: Solution | None = None  # in place of `start`, where the problem is not plain
 
     @classmethod
     def prepare(
@@ -65,13 +68,18 @@ class SingleRun:
         require_fit(table, params, problem)
         run = Run(planned, plan_solver(table, params, table.keys, [seed]), seed)
         routes: Routes | None = None
+        solution: Solution | None = None
         repairs: list[str] = []
         if start is not None:
             if not table.method.takes_start:
                 raise InputError(f"{table.method.name} builds its own solutions and cannot start from one.")
-            routes, repairs = fit_start(problem, start)
+            if is_plain(problem):
+                routes, repairs = fit_start(problem, start)
+            else:
+                solution, repairs = fit_fleet_start(problem, start)
         budget = effective_budget(table.method, params, run.budget, instance.customers)
-        return cls(run, table.method, params, problem, budget, routes, [*problem_warnings(problem), *repairs])
+        warnings = [*problem_warnings(problem), *repairs]
+        return cls(run, table.method, params, problem, budget, routes, warnings, solution)
 
     def execute(
         self,
@@ -79,7 +87,14 @@ class SingleRun:
         on_compile: Callable[[], None] = lambda: None,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> tuple[RunRow, Attempt]:
-        task = Task(self.problem, self.run.seed, self.budget, self.start, self.run.solver.threads)
+        task = Task(
+            self.problem,
+            self.run.seed,
+            self.budget,
+            self.start,
+            self.run.solver.threads,
+            start_solution=self.start_solution,
+        )
         with second_core_helping(self.method) as start_helper:
 
             def compiling() -> None:

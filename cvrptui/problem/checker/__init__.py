@@ -89,9 +89,15 @@ def _visit_violations(instance: Instance, visits: Counter[int], missing: list[in
             numbers = f"they are numbered from {customers.start} to {customers.stop - 1}"
             yield Violation("unknown_stop", f"there is no customer {stop}: {numbers}")
         elif count > 1:
-            yield Violation("repeated_stop", f"customer {stop} is visited {count} times", stop=stop)
+            yield Violation("repeated_stop", _about(instance, stop, f"is visited {count} times"), stop=stop)
     for customer in missing:
-        yield Violation("missing_stop", f"customer {customer} is missing", stop=customer)
+        yield Violation("missing_stop", _about(instance, customer, "is missing"), stop=customer)
+
+
+def _about(instance: Instance, customer: int, fault: str) -> str:
+    """By its number in a .sol file, and by the user's name for it."""
+    name = f" ({instance.node_name(customer)})" if instance.labels else ""
+    return f"customer {customer} {fault}{name}"
 
 
 def _fleet_violations(problem: Problem, used: Counter[int]) -> Iterator[Violation]:

@@ -40,6 +40,10 @@ class Visit(NamedTuple):
     delivered: Amounts  # so far, on all trips
     on_board: Amounts  # on leaving
 
+    @property
+    def waiting(self) -> float:
+        return self.start - self.arrival
+
 
 class Opening(NamedTuple):
     """When the service at one stop may begin, and how long it takes."""
@@ -82,6 +86,14 @@ class Schedule:
     def duration(self) -> float:
         """From leaving to the end, with service and waiting."""
         return self.timings[-1].departure - self.timings[0].departure if self.path else 0.0
+
+    @property
+    def most_on_board(self) -> Amounts:
+        return tuple(map(max, zip(*(visit.on_board for visit in self.visits), strict=True)))
+
+    @property
+    def waiting(self) -> float:
+        return math.fsum(timing.waiting for timing in self.timings)
 
     @property
     def driving_time(self) -> float:

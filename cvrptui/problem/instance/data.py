@@ -195,9 +195,13 @@ class InstanceData:
         """Whether a leg has no distance or no travel time."""
         return self.has_missing_roads or (self.times is not None and bool(self.times.max() == np.inf))
 
+    def stop_name(self, node: int) -> str:
+        """The user's own name for a node, or else its id in a TSPLIB file."""
+        return self.labels[node] if self.labels and 0 <= node < len(self.labels) else str(node + 1)
+
     def node_name(self, node: int) -> str:
-        """What a message calls a node: the user's name for it, or else its id in a TSPLIB file."""
-        label = self.labels[node] if self.labels else str(node + 1)
+        """What a message calls a node."""
+        label = self.stop_name(node)
         return f"node {label}" if label.isdecimal() else repr(label)
 
     @property

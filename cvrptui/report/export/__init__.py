@@ -11,10 +11,12 @@ from typing import Any
 
 from cvrptui.formats.atomic import write_atomically
 from cvrptui.formats.solution import format_solution
+from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 from cvrptui.sketch.layout import latitudes_and_longitudes
 
@@ -46,42 +48,49 @@ def check_export(path: str | os.PathLike[str], problem: Problem) -> None:
 
 
 def export_solution(
-    path: str | os.PathLike[str], problem: Problem, routes: Routes, record: Mapping[str, Any] | None = None
+    path: str | os.PathLike[str],
+    problem: Problem,
+    routes: Solution | Routes,
+    record: Mapping[str, Any] | None = None,
 ) -> None:
     """Every cost, load and length in the file is the checker's.
 
     `record` holds the run's other fields, such as its solver and seed, for JSON and the workbook's summary.
     """
     check_export(path, problem)
-    file = Path(path)
-    _log.debug("writing %d routes to %s", len(routes), file)
-    write_atomically(file, _file_content(file.suffix.lower(), problem, routes, record or {}))
+    file, solution = Path(path), Solution.of(problem.instance, routes).without_empty_routes()
+    _log.debug("writing %d routes to %s", len(solution.routes), file)
+    if record is None or "warnings" not in record:
+        record = {**(record or {}), "warnings": problem_warnings(problem)}
+    write_atomically(file, _file_content(file.suffix.lower(), problem, solution, record))
 
 
-def _file_content(suffix: str, problem: Problem, routes: Routes, record: Mapping[str, Any]) -> str | bytes:
+def _file_content(
+    suffix: str, problem: Problem, solution: Solution, record: Mapping[str, Any]
+) -> str | bytes:
     match suffix:
         case ".sol":
-            return format_solution(routes, check(problem, routes).cost)
+            return format_solution(solution.by_vehicle(problem.instance), check(problem, solution).cost)
         case ".json":
             from cvrptui.report.export.json_record import format_json
 
-            return format_json(problem, routes, record)
+            return format_json(problem, solution, record)
         case ".csv":
             from cvrptui.report.export.stop_list import format_csv
 
-            return format_csv(problem, routes)
+            return format_csv(problem, solution)
         case ".xlsx":
             from cvrptui.report.export.workbook import format_workbook
 
-            return format_workbook(problem, routes, record)
+            return format_workbook(problem, solution, record)
         case ".geojson":
             from cvrptui.report.export.geojson import format_geojson
 
-            return format_geojson(problem, routes)
+            return format_geojson(problem, solution)
         case _:
             from cvrptui.report.render.route_map import route_map
 
-            return route_map(problem, routes, title=None, format=suffix[1:])
+            return route_map(problem, solution, title=None, format=suffix[1:])
 
 
 def _reason_not_to_write(file: Path, instance_file: str) -> str | None:

@@ -1,4 +1,4 @@
-"""A solution as GeoJSON (RFC 7946): a line for each route, then the depot, then a point for each stop."""
+"""A solution as GeoJSON (RFC 7946): a line for each route, then a point for each depot and each stop."""
 
 import json
 import math
@@ -6,28 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.problem.arrays import Routes
-from cvrptui.problem.checker import check
+from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
+from cvrptui.report.plan import PlannedRoute, is_real_fleet, plan_of, unserved_of
 from cvrptui.report.stops import stops_frame
 from cvrptui.sketch.layout import latitudes_and_longitudes
-from cvrptui.sketch.paths import driven_paths, stop_name
 
 Position = list[float]  # longitude, latitude
 Feature = dict[str, Any]
 
 
-def format_geojson(problem: Problem, routes: Routes) -> str:
-    instance = problem.instance
+def format_geojson(problem: Problem, solution: Solution) -> str:
+    instance, verdict = problem.instance, check(problem, solution)
     positions = _positions(instance)
-    depot = _feature("Point", positions[0], {"customer": 0, "name": stop_name(instance, 0), "depot": True})
-    stops = [
-        _feature("Point", positions[stop["customer"]], stop)
-        for stop in stops_frame(problem, routes).drop("latitude", "longitude").iter_rows(named=True)
-        if stop["customer"] != 0
+    visits = stops_frame(problem, solution).drop("latitude", "longitude").iter_rows(named=True)
+    points: list[dict[str, Any]] = [
+        *(
+            {"customer": node, "name": instance.stop_name(node), "depot": True}
+            for node, *_ in instance.depots
+        ),
+        *(visit for visit in visits if visit["customer"] >= instance.depot_count),
     ]
-    features = [*_route_features(problem, routes, positions), depot, *stops]
+    if is_real_fleet(problem):
+        points += ({**stop, "unserved": True} for stop in unserved_of(problem, verdict))
+    features = _route_features(problem, verdict, positions)
+    features += (_feature("Point", positions[point["customer"]], point) for point in points)
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
@@ -59,26 +64,44 @@ def _positions(instance: Instance) -> list[Position]:
     return positions
 
 
-def _route_features(problem: Problem, routes: Routes, positions: list[Position]) -> list[Feature]:
-    verdict = check(problem, routes)
-    features: list[Feature] = []
-    paths = driven_paths(problem.instance, routes)
-    for path, load, length in zip(paths, verdict.loads, verdict.lengths, strict=True):
-        if not path:
-            continue
+def _route_features(problem: Problem, verdict: Verdict, positions: list[Position]) -> list[Feature]:
+    features, with_vehicles = list[Feature](), is_real_fleet(problem)
+    for route in plan_of(problem.instance, verdict):
+        schedule = verdict.schedules[route["route"] - 1]
         properties = {
-            "route": len(features) + 1,
-            "stops": len(path) - path.count(0),
-            "load": load,
-            "distance": length,
-            "cost": length + problem.instance.vehicle_cost,
+            "route": route["route"],
+            "stops": len(schedule.customers),
+            "load": schedule.load,
+            "distance": schedule.distance,
+            "cost": schedule.cost,
+            **(_vehicle_properties(route) if with_vehicles else {}),
         }
-        parts = cut_at_date_line([positions[node] for node in path])
+        parts = cut_at_date_line([positions[node] for node in schedule.path])
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], properties))
         else:
             features.append(_feature("MultiLineString", parts, properties))
     return features
+
+
+def _vehicle_properties(route: PlannedRoute) -> dict[str, Any]:
+    properties: dict[str, Any] = {
+        "vehicle": route["vehicle"],
+        "trips": route["trips"],
+        "loads": route["loads"],
+    }
+    if route["duration"] is None:
+        return properties
+    first, *_, last = route["stops"]
+    leaves, ends = (
+        stop["clock"]["departure"] if "clock" in stop else stop["departure"] for stop in (first, last)
+    )
+    return properties | {
+        "leaves": leaves,
+        "ends": ends,
+        "duration": route["duration"],
+        "waiting": route["waiting"],
+    }
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> Feature:

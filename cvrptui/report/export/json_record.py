@@ -4,15 +4,15 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
-from cvrptui.sketch.paths import stop_name
+from cvrptui.problem.solution import Solution
+from cvrptui.report.plan import plan_of, unserved_of
 
 
-def format_json(problem: Problem, routes: Routes, record: Mapping[str, Any]) -> str:
+def format_json(problem: Problem, solution: Solution, record: Mapping[str, Any]) -> str:
     """The fields of `record`, with the checker's figures in place of any that it has itself."""
-    instance, verdict = problem.instance, check(problem, routes)
+    instance, verdict, routes = problem.instance, check(problem, solution), solution.customer_lists
     defaults = {
         "instance": instance.name,
         "customers": instance.customers,
@@ -27,7 +27,9 @@ def format_json(problem: Problem, routes: Routes, record: Mapping[str, Any]) -> 
         "routes": [list(map(int, route)) for route in routes],
         "loads": verdict.loads,
         "lengths": verdict.lengths,
+        "plan": plan_of(instance, verdict),
+        "unserved": unserved_of(problem, verdict),
     }
     if instance.labels:
-        checked["names"] = [[stop_name(instance, stop) for stop in route] for route in routes]
+        checked["names"] = [[instance.stop_name(stop) for stop in route] for route in routes]
     return json.dumps({**defaults, **record, **checked}, default=str) + "\n"

@@ -13,6 +13,7 @@ _ROOM_FOR_FILTER_BUTTON = 3
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")  # 1.200 is 1200 in much of Europe
 _MOST_WHOLE_DIGITS = 9  # longer runs of digits are phone numbers and article codes
+_MINUTES_PER_DAY = 24 * 60
 _MOST_DIGITS = 15  # a spreadsheet keeps no more
 
 
@@ -23,7 +24,13 @@ class Number(NamedTuple):
     decimals: int
 
 
-Value = str | float | Number | None
+class TimeOfDay(NamedTuple):
+    """A time that a spreadsheet can calculate with. It is shown to the minute."""
+
+    minutes: float
+
+
+Value = str | float | Number | TimeOfDay | None
 
 
 class Sheet:
@@ -43,6 +50,12 @@ class Sheet:
             shown = self._write_cell(column, value, style)
             self._widths[column] = max(self._widths.get(column, 0), cell_len(shown))
         self._rows += 1
+
+    def add_remark(self, label: str, text: str) -> None:
+        """A row whose text may be long. It runs on over the empty cells beside it, and widens no column."""
+        widths = dict(self._widths)
+        self.add_row([label, text], align="left")
+        self._widths = widths
 
     def add_header(self, headers: Sequence[str]) -> None:
         self.add_row(headers, bold=True, bottom=1, bg_color="#E7ECF2")
@@ -70,6 +83,9 @@ class Sheet:
             pattern = f"{0:.{value.decimals}f}"  # such as 0.00
             self._sheet.write_number(*cell, value.value, self._format(style, pattern))
             return f"{value.value:.{value.decimals}f}"
+        if isinstance(value, TimeOfDay):
+            self._sheet.write_number(*cell, value.minutes / _MINUTES_PER_DAY, self._format(style, "[hh]:mm"))
+            return "00:00"
         if not isinstance(value, str):
             self._sheet.write_number(*cell, value, self._format(style))
             return f"{value:.10g}"

@@ -3,15 +3,15 @@
 import csv
 from io import StringIO
 
-from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_amount
 from cvrptui.report.render.escaping import for_csv
 from cvrptui.report.stops import stops_frame
 
 
-def format_csv(problem: Problem, routes: Routes) -> str:
-    stops, buffer = stops_frame(problem, routes), StringIO()
+def format_csv(problem: Problem, solution: Solution) -> str:
+    stops, buffer = stops_frame(problem, solution), StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(for_csv, stops.columns))
     writer.writerows(map(_format_cell, row) for row in stops.iter_rows())

@@ -1,4 +1,4 @@
-"""A solution as an Excel workbook: a summary, and a sheet of stops in driving order."""
+"""A solution as an Excel workbook: a summary, the stops in driving order, and any that are left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from io import BytesIO
@@ -8,53 +8,78 @@ import polars as pl
 import xlsxwriter
 
 from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
-from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
+from cvrptui.problem.checker.schedule import Schedule
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import counted, printable
-from cvrptui.report.export.sheets import Number, Sheet, Value, Workbook, as_numbers_if_plain
-from cvrptui.report.stops import stops_frame
+from cvrptui.report.export.sheets import Number, Sheet, TimeOfDay, Value, Workbook, as_numbers_if_plain
+from cvrptui.report.plan import is_real_fleet, load_kinds, tidy, unserved_of, vehicle_name
+from cvrptui.report.stops import TIMES_OF_DAY, stops_frame, users_columns
 
 _STOPS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 _MOST_VIOLATIONS_LISTED = 20
 
 
-def format_workbook(problem: Problem, routes: Routes, record: Mapping[str, Any]) -> bytes:
-    stops, content = stops_frame(problem, routes), BytesIO()
+def format_workbook(problem: Problem, solution: Solution, record: Mapping[str, Any]) -> bytes:
+    verdict, content = check(problem, solution), BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        _add_summary(workbook, problem, check(problem, routes), stops, record)
-        _add_stops(workbook, problem, stops)
+        _add_summary(workbook, problem, verdict, record)
+        _add_stops(workbook, problem.instance, stops_frame(problem, solution, in_minutes=True))
+        if verdict.unserved and is_real_fleet(problem):
+            _add_unserved(workbook, problem, verdict)
     return content.getvalue()
 
 
-def _add_summary(
-    workbook: Workbook, problem: Problem, verdict: Verdict, stops: pl.DataFrame, record: Mapping[str, Any]
-) -> None:
+def _add_summary(workbook: Workbook, problem: Problem, verdict: Verdict, record: Mapping[str, Any]) -> None:
     sheet = Sheet(workbook, "Summary")
-    for label, value in [*_result_facts(problem, verdict), *_rule_facts(problem), *_run_facts(record)]:
-        if value is not None:
+    facts = [*_result_facts(problem, verdict, record["warnings"]), *_rule_facts(problem), *_run_facts(record)]
+    for label, value in facts:
+        if label in ("Warning", "Violation", "Route rules") and isinstance(value, str):
+            sheet.add_remark(label, value)
+        elif value is not None:
             sheet.add_row([label, value], align="left")
-    # A route's last row holds its totals.
-    last_rows = stops.unique("route", keep="last", maintain_order=True)
-    totals = {
-        "Route": last_rows["route"].to_list(),
-        "Stops": (last_rows["stop"] - (0 if problem.instance.open_routes else 1)).to_list(),
-        "Load": last_rows["load"].to_list(),
-        "Distance": _with_few_decimals(last_rows["distance"].to_list()),
-    }
-    if problem.instance.service.any():
-        totals["Time"] = _with_few_decimals(last_rows["time"].to_list())
+    schedules = [schedule for schedule in verdict.schedules if schedule.path]
+    totals = list((_fleet_totals if is_real_fleet(problem) else _plain_totals)(problem.instance, schedules))
     sheet.add_row()
-    sheet.add_header(list(totals))
-    for row in zip(*totals.values(), strict=True):
-        sheet.add_row(row, align="left")
+    sheet.add_header(["Route", *(header for header, _ in totals)])
+    for number, row in enumerate(zip(*(cells for _, cells in totals), strict=True), start=1):
+        sheet.add_row([number, *row], align="left")
     sheet.fit_columns()
 
 
-def _result_facts(problem: Problem, verdict: Verdict) -> Iterator[tuple[str, Value]]:
+def _plain_totals(instance: Instance, schedules: list[Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
+    yield "Stops", [len(each.customers) for each in schedules]
+    yield "Load", [each.load for each in schedules]
+    yield "Distance", _with_few_decimals([tidy(each.distance) for each in schedules])
+    if instance.service.any():
+        yield "Time", _with_few_decimals([tidy(each.duration) for each in schedules])
+
+
+def _fleet_totals(instance: Instance, schedules: list[Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
+    names = (vehicle_name(instance, each, number) for number, each in enumerate(schedules, start=1))
+    yield "Vehicle", list(map(printable, names))
+    yield "Trips", [len(each.trips) for each in schedules]
+    yield "Stops", [len(each.customers) for each in schedules]
+    for kind, name in enumerate(load_kinds(instance)):
+        yield f"Most {printable(name)}", [each.most_on_board[kind] for each in schedules]
+    if instance.has_travel_times:
+        unit = ", min" if instance.has_clock else ""
+        yield "Leaves", _times(instance, [tidy(each.timings[0].departure) for each in schedules])
+        yield "Ends", _times(instance, [tidy(each.timings[-1].departure) for each in schedules])
+        yield f"Duration{unit}", _with_few_decimals([tidy(each.duration) for each in schedules])
+        yield f"Waiting{unit}", _with_few_decimals([tidy(each.waiting) for each in schedules])
+    yield "Distance", _with_few_decimals([tidy(each.distance) for each in schedules])
+    yield "Cost", _with_few_decimals([tidy(each.cost) for each in schedules])
+
+
+def _result_facts(problem: Problem, verdict: Verdict, warnings: list[str]) -> Iterator[tuple[str, Value]]:
     cost, distance = _with_few_decimals([verdict.cost, verdict.distance])
     yield "Instance", printable(problem.instance.name)
     yield "Status", verdict.status
+    for warning in warnings:
+        yield "Warning", printable(warning)
     for violation in verdict.messages[:_MOST_VIOLATIONS_LISTED]:
         yield "Violation", violation
     if len(verdict.violations) > _MOST_VIOLATIONS_LISTED:
@@ -63,6 +88,7 @@ def _result_facts(problem: Problem, verdict: Verdict) -> Iterator[tuple[str, Val
     yield "Distance", distance
     yield "Routes", verdict.vehicles
     yield "Customers", problem.instance.customers
+    yield "Left out", len(verdict.unserved) or None
 
 
 def _rule_facts(problem: Problem) -> Iterator[tuple[str, Value]]:
@@ -70,7 +96,7 @@ def _rule_facts(problem: Problem) -> Iterator[tuple[str, Value]]:
     instance = problem.instance
     in_kilometres = instance.matrix is None and instance.metric in ("great-circle", "geo")
     yield "Unit of distance", "km, as the crow flies" if in_kilometres else None
-    yield "Capacity", instance.capacity
+    yield "Capacity", None if instance.vehicle_types or instance.further_capacities else instance.capacity
     yield "Fleet", str(problem.fleet)
     yield "Rounding", problem.rounding
     yield "Route rules", ", ".join(problem.describe_rules()) or None
@@ -98,14 +124,16 @@ def _bound_facts(record: Mapping[str, Any]) -> Iterator[tuple[str, Value]]:
     yield "Proven optimal", "yes" if record.get("optimal") else "no"
 
 
-def _add_stops(workbook: Workbook, problem: Problem, stops: pl.DataFrame) -> None:
+def _add_stops(workbook: Workbook, instance: Instance, stops: pl.DataFrame) -> None:
     """Rows that do not fit on the sheet "Stops" go on to "Stops 2", and so on."""
-    first_of_the_users = stops.width - len(problem.instance.extra_columns)
+    first_of_the_users = stops.width - len(instance.extra_columns)
     columns: list[Sequence[Value]] = []
     for place, column in enumerate(stops.get_columns()):
         if place >= first_of_the_users:
             columns.append(as_numbers_if_plain(column.to_list()))
-        elif column.name in ("leg", "distance", "time"):
+        elif column.name in TIMES_OF_DAY:
+            columns.append(_times(instance, column.to_list()))
+        elif column.name in ("leg", "distance", "time", "waiting"):
             columns.append(_with_few_decimals(column.to_list()))
         else:
             columns.append(column.to_list())
@@ -117,6 +145,32 @@ def _add_stops(workbook: Workbook, problem: Problem, stops: pl.DataFrame) -> Non
             sheet.add_row(rows[place], top=1 if starts_route[place] else 0)  # a line between routes
         sheet.keep_header_in_view()
         sheet.fit_columns()
+
+
+def _add_unserved(workbook: Workbook, problem: Problem, verdict: Verdict) -> None:
+    instance, unserved = problem.instance, unserved_of(problem, verdict)
+    columns: dict[str, Sequence[Value]] = {
+        "customer": verdict.unserved,
+        "name": [printable(stop["name"]) for stop in unserved],
+        "reason": [stop["reason"] for stop in unserved],
+        "detail": [printable(stop["detail"]) for stop in unserved],
+    }
+    if instance.prizes is not None:
+        columns["prize"] = [stop["prize"] for stop in unserved]
+    for column in users_columns(instance, verdict.unserved, taken=list(columns)):
+        columns[column.name] = as_numbers_if_plain(column.to_list())
+    sheet = Sheet(workbook, "Left out")
+    sheet.add_header(list(columns))
+    for row in zip(*columns.values(), strict=True):
+        sheet.add_row(row)
+    sheet.keep_header_in_view()
+    sheet.fit_columns()
+
+
+def _times(instance: Instance, times: Sequence[float | None]) -> list[Value]:
+    if not instance.has_clock:
+        return _with_few_decimals(times)
+    return [None if minutes is None else TimeOfDay(minutes) for minutes in times]
 
 
 def _with_few_decimals(lengths: Sequence[float | None]) -> list[Value]:

@@ -80,6 +80,7 @@ def _lay_out(name: str, instance: Instance) -> dict[str, Any]:
         "note": DERIVED_NOTE if derived else "",
         "height": height,
         "radius": round(dot_radius(len(points)), 1),
+        "depots": instance.depot_count,
         "points": pixels.round().astype(int).tolist(),
         "runs": [],
     }

@@ -13,7 +13,7 @@ function addShape(name, attributes) {
 }
 
 function drawRun(key) {
-  const [{ points, radius, height }, run] = runsByKey.get(key);
+  const [{ points, depots, radius, height }, run] = runsByKey.get(key);
   const addLine = (nodes, stroke, opacity) =>
     addShape("path", { d: `M${nodes.map((node) => points[node]).join(" ")}`, stroke, opacity, "stroke-width": radius / 2 });
   const addDots = (nodes, stroke) =>
@@ -23,12 +23,19 @@ function drawRun(key) {
   drawing.setAttribute("aria-label", run.title);
   addDots([...points.keys()], "#999");
   run.paths.forEach((path, number) => {
-    const stops = path.filter((node) => node !== 0);
-    addLine(path, maps.colours[number], 0.3); // so that the legs to and from the depot stay faint
-    addLine(stops, maps.colours[number], 1);
-    addDots(stops, maps.colours[number]);
+    const trips = [];
+    for (const node of path) node < depots ? trips.push([]) : trips.at(-1).push(node);
+    addLine(path, maps.colours[number], 0.3); // so that the legs to and from a depot stay faint
+    for (const trip of trips.filter((stops) => stops.length)) addLine(trip, maps.colours[number], 1);
+    addDots(trips.flat(), maps.colours[number]);
   });
-  addShape("rect", { x: points[0][0] - 6, y: points[0][1] - 6, width: 12, height: 12, fill: "black", stroke: "white" });
+  const visited = new Set(run.paths.flat());
+  const leftOut = points.filter((_, node) => node >= depots && !visited.has(node));
+  const arm = 1.5 * radius;
+  const cross = ([x, y]) => `M${x - arm},${y - arm}L${x + arm},${y + arm}M${x + arm},${y - arm}L${x - arm},${y + arm}`;
+  if (leftOut.length) addShape("path", { d: leftOut.map(cross).join(""), stroke: "#d00000", "stroke-width": radius / 2 });
+  for (const [x, y] of points.slice(0, depots))
+    addShape("rect", { x: x - 6, y: y - 6, width: 12, height: 12, fill: "black", stroke: "white" });
 }
 
 function openMap(key) {
