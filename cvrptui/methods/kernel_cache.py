@@ -45,7 +45,6 @@ class KernelCache:
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         from numba.core.compiler import CompileResult
 
-        target_context.refresh()
         try:
             stored = self._file(signature, target_context).read_bytes()
         except OSError:
@@ -57,6 +56,9 @@ class KernelCache:
             parts = pickle.loads(code)
         except (ImportError, AttributeError):  # the class of an argument has moved to another module
             return None
+        # This readies all of the compiler, which is slow. Only code that calls numba's runtime needs it.
+        if b"NRT_" in code:
+            target_context.refresh()
         return CompileResult._rebuild(target_context, *parts)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
