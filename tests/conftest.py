@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from commands import run_command
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -43,12 +44,19 @@ def cvrplib():
 
 
 @pytest.fixture
+def command(tmp_path, monkeypatch):
+    """Run a command in an empty workspace, in this process. That is a second or two quicker than `cli`."""
+    monkeypatch.chdir(tmp_path)
+    return run_command
+
+
+@pytest.fixture
 def cli(tmp_path):
-    """Run the real command in an empty workspace."""
+    """Run a command in an empty workspace, as a process of its own."""
 
     def run(*arguments, **options):
-        command = [sys.executable, "-m", "cvrptui", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+        words = [sys.executable, "-m", "cvrptui", *map(str, arguments)]
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
         assert "unexpected error" not in done.stderr, done.stderr
         assert "--debug" in arguments or "Traceback" not in done.stderr, done.stderr
         return done

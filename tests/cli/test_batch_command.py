@@ -43,26 +43,26 @@ def test_a_batch_writes_the_folder_of_the_design(cli, tmp_path):
     assert set(repeated) == set(results.columns)
 
 
-def test_a_grid_that_grew_runs_only_the_new_runs(cli, tmp_path):
-    assert cli("batch", write_grid(tmp_path), "--out", "out").returncode == 0
+def test_a_grid_that_grew_runs_only_the_new_runs(command, tmp_path):
+    assert command("batch", write_grid(tmp_path), "--out", "out").returncode == 0
     grown = write_grid(
         tmp_path, instances=["E-n13-k4", "E-n22-k4"], seeds=2, solver=[{**QUICK, "prng": ["lehmer", "lcg"]}]
     )
-    dry = cli("batch", grown, "--out", "out", "--dry-run")
+    dry = command("batch", grown, "--out", "out", "--dry-run")
     assert len(dry.stdout.splitlines()) == 7 + 1
-    assert cli("batch", grown, "--out", "out").stderr.count("/8]") == 7
-    assert cli("batch", grown, "--out", "fresh").returncode == 0
+    assert command("batch", grown, "--out", "out").stderr.count("/8]") == 7
+    assert command("batch", grown, "--out", "fresh").returncode == 0
     assert outcomes(load_results(tmp_path / "out")) == outcomes(load_results(tmp_path / "fresh"))
 
 
-def test_a_grid_that_would_change_finished_runs_is_refused(cli, tmp_path):
+def test_a_grid_that_would_change_finished_runs_is_refused(command, tmp_path):
     (tmp_path / "stops.csv").write_text(STOPS)
     keys = {"instances": ["stops.csv"], "capacity": 2, "seeds": 2}
-    assert cli("batch", write_grid(tmp_path, **keys), "--out", "out").returncode == 0
+    assert command("batch", write_grid(tmp_path, **keys), "--out", "out").returncode == 0
     before = {path: path.read_bytes() for path in (tmp_path / "out").glob("*.*") if path.name != ".lock"}
 
     def refusal(**changes):
-        done = cli("batch", write_grid(tmp_path, **keys | changes), "--out", "out")
+        done = command("batch", write_grid(tmp_path, **keys | changes), "--out", "out")
         assert done.returncode == 2
         return done.stderr
 
@@ -74,10 +74,10 @@ def test_a_grid_that_would_change_finished_runs_is_refused(cli, tmp_path):
     assert {path: path.read_bytes() for path in before} == before
 
 
-def test_out_never_takes_over_a_folder_of_other_files(cli, tmp_path):
+def test_out_never_takes_over_a_folder_of_other_files(command, tmp_path):
     grid = write_grid(tmp_path)
     text = grid.read_text()
-    assert cli("batch", grid, "--out", ".").returncode == 2
+    assert command("batch", grid, "--out", ".").returncode == 2
     assert grid.read_text() == text
 
 
@@ -93,15 +93,17 @@ def test_a_missed_gate_is_named_even_in_quiet_mode(cli, tmp_path):
     assert (missed.returncode, "worst_gap" in missed.stderr, "mean_gap" in missed.stderr) == (1, True, False)
 
 
-def test_a_gap_that_is_not_comparable_passes_no_gate(cli, tmp_path):
+def test_a_gap_that_is_not_comparable_passes_no_gate(command, tmp_path):
     gates = {"mean_gap": 50, "all_valid": True}
-    done = cli("batch", write_grid(tmp_path, instances=["E-n30-k3"], solver=[{"use": "cws"}], gates=gates))
+    done = command(
+        "batch", write_grid(tmp_path, instances=["E-n30-k3"], solver=[{"use": "cws"}], gates=gates)
+    )
     assert done.returncode == 1
     assert "all_valid: 1 run not ok" in done.stderr
     assert "mean_gap: 1 run without a comparable gap" in done.stderr
 
 
-def test_a_dry_run_gives_the_duration_and_writes_nothing(cli, tmp_path):
-    done = cli("batch", write_grid(tmp_path, seeds=4, seconds=30), "--dry-run", "--workers", 2)
+def test_a_dry_run_gives_the_duration_and_writes_nothing(command, tmp_path):
+    done = command("batch", write_grid(tmp_path, seeds=4, seconds=30), "--dry-run", "--workers", 2)
     assert done.stdout.splitlines()[-1] == "4 runs on 2 workers, about 60 s."
     assert not (tmp_path / "runs").exists()

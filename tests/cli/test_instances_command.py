@@ -9,8 +9,8 @@ from cvrptui.library.generating import generate
 from cvrptui.library.store import installed
 
 
-def test_list(cli):
-    rows = [line.split() for line in cli("instances", "list", "E-n3[01]*").stdout.splitlines()[2:]]
+def test_list(command):
+    rows = [line.split() for line in command("instances", "list", "E-n3[01]*").stdout.splitlines()[2:]]
     assert [(row[0], row[4], row[-1]) for row in rows] == [
         ("E-n30-k3", "534", "yes"),
         ("E-n31-k7", "379", "no"),
@@ -27,18 +27,18 @@ def test_fetch_keeps_what_it_got_and_reports_the_rest(cli, monkeypatch):
     assert "CMT1" in installed()
 
 
-def test_import(cli, tmp_path):
-    assert cli("instances", "import", ".").returncode == 2
+def test_import(command, tmp_path):
+    assert command("instances", "import", ".").returncode == 2
     (tmp_path / "CMT1.vrp").write_bytes(CMT1)
-    assert cli("instances", "import", ".").returncode == 0
-    [listed] = json.loads(cli("instances", "list", "CMT", "--installed", "--json").stdout)
+    assert command("instances", "import", ".").returncode == 0
+    [listed] = json.loads(command("instances", "list", "CMT", "--installed", "--json").stdout)
     assert (listed["name"], listed["bks"]) == ("CMT1", 524.61)
 
 
-def test_generate_does_not_overwrite_another_instance(cli, tmp_path):
+def test_generate_does_not_overwrite_another_instance(command, tmp_path):
     depots = ("central", "eccentric")
     paths = [
-        cli("instances", "generate", 30, "--seed", 5, "--depot", depot).stdout.strip() for depot in depots
+        command("instances", "generate", 30, "--seed", 5, "--depot", depot).stdout.strip() for depot in depots
     ]
     for path, depot in zip(paths, depots, strict=True):
         assert read_instance(tmp_path / path).fingerprint == generate(30, 5, depot=depot).fingerprint

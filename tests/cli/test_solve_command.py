@@ -16,24 +16,28 @@ def test_it_shows_the_result_the_gap_and_a_sketch(cli):
     assert cli("solve", "E-n13-k4", "--solver", "cws", "--ascii").stdout.isascii()
 
 
-def test_a_free_fleet_that_beats_the_optimum_is_no_record(cli):
-    result = json.loads(cli("solve", "E-n30-k3", "--fleet", "free", "--iterations", 20_000, "--json").stdout)
+def test_a_free_fleet_that_beats_the_optimum_is_no_record(command):
+    result = json.loads(
+        command("solve", "E-n30-k3", "--fleet", "free", "--iterations", 20_000, "--json").stdout
+    )
     assert (result["status"], result["cost"], result["vehicles"]) == ("ok", 503, 4)
     assert (result["comparable"], result["hit"], result["record"]) == (False, False, False)
 
 
 @pytest.mark.parametrize(("fleet", "code"), [("auto", 0), ("3", 1)])
-def test_a_missed_fleet_is_said_and_fails_where_the_limit_is_the_users(cli, fleet, code):
-    done = cli("solve", "E-n30-k3", "--solver", "cws", "--fleet", fleet, "--json")
+def test_a_missed_fleet_is_said_and_fails_where_the_limit_is_the_users(command, fleet, code):
+    done = command("solve", "E-n30-k3", "--solver", "cws", "--fleet", fleet, "--json")
     assert (done.returncode, json.loads(done.stdout)["status"]) == (code, "fleet_missed")
     assert "4 routes" in done.stderr
 
 
-def test_a_saved_solution_is_a_warm_start(cli):
-    saved = json.loads(cli("solve", "A-n80-k10", "--iterations", 50_000, "--out", "a.sol", "--json").stdout)
-    warm = json.loads(cli("solve", "A-n80-k10", "--iterations", 1, "--start", "a.sol", "--json").stdout)
+def test_a_saved_solution_is_a_warm_start(command):
+    saved = json.loads(
+        command("solve", "A-n80-k10", "--iterations", 50_000, "--out", "a.sol", "--json").stdout
+    )
+    warm = json.loads(command("solve", "A-n80-k10", "--iterations", 1, "--start", "a.sol", "--json").stdout)
     assert warm["cost"] <= saved["cost"]
-    repaired = cli("solve", "A-n32-k5", "--iterations", 1000, "--fleet", "free", "--start", "a.sol")
+    repaired = command("solve", "A-n32-k5", "--iterations", 1000, "--fleet", "free", "--start", "a.sol")
     assert (repaired.returncode, "the start solution" in repaired.stderr) == (0, True)
 
 
@@ -48,15 +52,15 @@ def test_a_saved_solution_is_a_warm_start(cli):
         (["E-n22-k4", "--out", "routes.xyz"], ".sol"),
     ],
 )
-def test_bad_input_exits_with_2(cli, arguments, named):
-    done = cli("solve", *arguments)
+def test_bad_input_exits_with_2(command, arguments, named):
+    done = command("solve", *arguments)
     assert (done.returncode, done.stdout, named in done.stderr) == (2, "", True)
 
 
-def test_out_does_not_overwrite_the_input(cli, tmp_path):
+def test_out_does_not_overwrite_the_input(command, tmp_path):
     text = "name,x,y,demand\ndepot,0,0,0\na,3,4,1\n"
     (tmp_path / "stops.csv").write_text(text)
-    assert cli("solve", "stops.csv", "--capacity", 1, "--out", "stops.csv").returncode == 2
+    assert command("solve", "stops.csv", "--capacity", 1, "--out", "stops.csv").returncode == 2
     assert (tmp_path / "stops.csv").read_text() == text
 
 

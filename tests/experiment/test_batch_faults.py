@@ -25,11 +25,11 @@ from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.status import read_status
 
 
-def test_a_killed_batch_opens_leaves_no_worker_and_continues_to_the_same_results(cli, tmp_path):
+def test_a_killed_batch_opens_leaves_no_worker_and_continues_to_the_same_results(command, tmp_path):
     def grid_of(seeds, *more):
         return write_grid(tmp_path, instances=["E-n51-k5"], solver=[{**QUICK, "seeds": seeds}, *more])
 
-    assert cli("batch", grid_of(40), "--out", "calm", "--workers", 1).returncode == 0
+    assert command("batch", grid_of(40), "--out", "calm", "--workers", 1).returncode == 0
     out, stored = tmp_path / "rough", 0
     for seeds in (15, 30):
         # The endless run keeps the batch going until it is killed, however late that is.
@@ -43,7 +43,7 @@ def test_a_killed_batch_opens_leaves_no_worker_and_continues_to_the_same_results
         assert Batch(out).status().state == "unfinished"
         with (out / "journal.log").open("ab") as journal:
             journal.write(b'12345678\t{"instance":"E-n5')  # as if the kill had come mid-write
-    last = cli("batch", grid_of(40), "--out", out)
+    last = command("batch", grid_of(40), "--out", out)
     assert last.returncode == 0
     assert last.stderr.count("/40]") == 40 - stored
     assert outcomes(load_results(out)) == outcomes(load_results(tmp_path / "calm"))
@@ -111,14 +111,14 @@ def test_a_stop_keeps_the_best_solutions_so_far(tmp_path, stop, code):
     assert len(list((tmp_path / "out" / "solutions").iterdir())) == 2
 
 
-def test_a_folder_takes_one_batch_and_a_workspace_many(cli, tmp_path):
+def test_a_folder_takes_one_batch_and_a_workspace_many(command, tmp_path):
     grid = write_grid(tmp_path, seeds=3, solver=[ENDLESS])
     with started(tmp_path, "batch", grid, "--out", "runs/held", "--workers", 1) as batch:
         (first,) = wait_for_solutions(tmp_path / "runs/held")
-        second = cli("batch", grid, "--out", "runs/held")
+        second = command("batch", grid, "--out", "runs/held")
         assert (second.returncode, "Another batch is running" in second.stderr) == (2, True)
-        assert cli("batch", write_grid(tmp_path, "other.toml")).returncode == 0
-        listing = cli("runs").stdout
+        assert command("batch", write_grid(tmp_path, "other.toml")).returncode == 0
+        listing = command("runs").stdout
         assert "running" in listing
         assert "finished" in listing
 
@@ -130,9 +130,9 @@ def test_a_folder_takes_one_batch_and_a_workspace_many(cli, tmp_path):
     assert load_results(held.folder).select("seed", "status").rows() == [(1, "cancelled"), (2, "cancelled")]
 
 
-def test_a_write_that_fails_midway_damages_nothing(cli, tmp_path):
+def test_a_write_that_fails_midway_damages_nothing(cli, command, tmp_path):
     grid = write_grid(tmp_path, seeds=30)
-    assert cli("batch", grid, "--out", "whole").returncode == 0
+    assert command("batch", grid, "--out", "whole").returncode == 0
     full = cli(
         "batch",
         grid,
@@ -143,7 +143,7 @@ def test_a_write_that_fails_midway_damages_nothing(cli, tmp_path):
     assert (full.returncode, "Cannot write to out: File too large" in full.stderr) == (2, True)
     assert 0 < load_results(tmp_path / "out").height < 30
     assert Batch(tmp_path / "out").damage is None
-    assert cli("batch", grid, "--out", "out").returncode == 0
+    assert command("batch", grid, "--out", "out").returncode == 0
     assert outcomes(load_results(tmp_path / "out")) == outcomes(load_results(tmp_path / "whole"))
 
 

@@ -86,14 +86,14 @@ def older_release(folder):
     return {"PYTHONPATH": os.pathsep.join([str(folder), *sys.path])}
 
 
-def test_it_streams_survives_a_lost_worker_and_gives_the_local_results(cli, cluster, tmp_path):
+def test_it_streams_survives_a_lost_worker_and_gives_the_local_results(command, cluster, tmp_path):
     doomed, _ = cluster.add_worker(), cluster.add_worker()
     (tmp_path / "stops.csv").write_text("name,x,y,demand\ndepot,0,0,0\na,3,4,1\nb,6,8,1\n")
     slow = {"use": "binary-cws-mcs", "rollouts": 3000, "instances": ["E-n76-k10"], "seeds": 2}
     grid = write_grid(
         tmp_path, instances=["E-n76-k10", {"use": "stops.csv", "capacity": 2}], solver=[slow, QUICK]
     )
-    assert cli("batch", grid, "--out", "local").returncode == 0
+    assert command("batch", grid, "--out", "local").returncode == 0
     with started(tmp_path, "batch", grid, "--out", "far", "--cluster", cluster.address) as batch:
         live = wait_for_solutions(tmp_path / "far", count=2)
         assert all(run.details.routes for run in live)

@@ -11,7 +11,7 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 
 CUSTOMERS = 240
-ITERATIONS = 2000 * CUSTOMERS
+ITERATIONS = 1000 * CUSTOMERS
 
 
 def scattered(fleet=Fleet(), **rules):  # noqa: B008 (a fleet is frozen)
@@ -23,7 +23,7 @@ def scattered(fleet=Fleet(), **rules):  # noqa: B008 (a fleet is frozen)
 
 @pytest.fixture
 def refined(monkeypatch):
-    """The routes as they were after each step of the refinement. It gets most of the budget."""
+    """The routes as they were after each step of the refinement. It gets most of a short budget."""
     steps = []
 
     def watch(context, solution, regions):
@@ -33,6 +33,7 @@ def refined(monkeypatch):
 
     monkeypatch.setattr(strategy, "refine", watch)
     monkeypatch.setattr(refining, "_SHARE", 0.97)
+    monkeypatch.setattr(refining, "_BUDGET_FROM", ITERATIONS / CUSTOMERS)
     return steps
 
 
