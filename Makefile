@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST = .venv-lowest
 PIP_INSTALL = -m pip install --quiet --disable-pip-version-check
+# The tests start hundreds of processes. Without stored bytecode, each would compile the package anew.
+PYTEST = env -u PYTHONDONTWRITEBYTECODE $(1)/bin/pytest -q -n auto --dist loadfile
 
-.PHONY: run dashboard test test-lowest lint docs hooks bench bench-bounds bench-solvers
+.PHONY: run dashboard test test-quick test-lowest lint docs hooks bench bench-bounds bench-solvers
 
 run: $(VENV)/.core
 	@$(BIN)/cvrptui batch grid.toml
@@ -13,13 +15,17 @@ dashboard: $(VENV)/.core
 	@$(BIN)/cvrptui
 
 test: $(VENV)/.dev
-	@$(BIN)/pytest -q -n auto --dist loadfile
+	@$(call PYTEST,$(VENV))
+
+# Leaves out what tests/tiers.py lists as slow.
+test-quick: $(VENV)/.dev
+	@$(call PYTEST,$(VENV)) -m "not slow"
 
 # Shows that the lowest versions which pyproject.toml allows really work. pip cannot choose them, but uv can.
 test-lowest: | $(LOWEST)/bin/uv
 	@echo "Installing the lowest allowed versions into $(LOWEST)."
 	@$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --upgrade --editable '.[dev]'
-	@$(LOWEST)/bin/pytest -q -n auto --dist loadfile
+	@$(call PYTEST,$(LOWEST))
 
 lint: $(VENV)/.dev
 	@$(BIN)/ruff check .

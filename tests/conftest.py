@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from commands import run_command
 from hypothesis import HealthCheck, settings
+from tiers import is_slow
 
 settings.register_profile(
     "quick",
@@ -17,6 +18,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out by `make test-quick`; see tests/tiers.py")
+
+
+def pytest_itemcollected(item):
+    if is_slow(item):
+        item.add_marker("slow")
 
 
 @pytest.fixture(autouse=True, scope="session")
