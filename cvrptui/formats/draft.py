@@ -1,6 +1,8 @@
 """An instance as its file has it, and the last steps that all readers share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +14,27 @@ from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.loads import whole_loads
 from cvrptui.problem.text import fold_text, format_amount, quoted
+from cvrptui.problem.vehicles import Objective, VehicleType
 
 _MOST_NAMED = 20
+
+# The fields that a draft shares with `Instance`: with an entry for each node, for each leg, and the others.
+_NODE_FIELDS = (
+    *("demands", "coordinates", "service_times", "time_windows", "release_times", "further_demands"),
+    *("pickups", "prizes", "needs", "required_vehicles"),
+)
+_LEG_FIELDS = ("matrix", "times")
+_SHARED_FIELDS = (
+    *("capacity", "stated_name", "metric", "rounding", "max_distance", "service_time", "max_stops"),
+    *("open_routes", "vehicle_cost", "vehicles", "warnings", "speed", "time_is_distance", "minimise"),
+    *("shift", "max_duration", "trips", "reload_time", "load_names", "further_capacities", "pickups_last"),
+    "allow_unserved",
+)
 
 
 @dataclass
 class Draft:
-    """What a reader returns. Nodes are in file order, with the depot anywhere among them.
+    """What a reader returns. Nodes are in file order, with the depots anywhere among them.
 
     The fields without a comment are those of `Instance`.
     """
@@ -53,39 +69,55 @@ class Draft:
     extra_columns: dict[str, list[str]] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    further_depots: list[int] = field(default_factory=list)  # their positions; they will follow `depot`
+    vehicle_types: list[VehicleType] = field(default_factory=list)  # `depot` and `end` are positions here
+    times: FloatArray | None = None
+    speed: float | None = None
+    time_is_distance: bool = False
+    minimise: Objective = "distance"
+    time_windows: FloatArray | None = None
+    release_times: FloatArray | None = None
+    shift: tuple[float, float] | None = None
+    max_duration: float | None = None
+    trips: float = 1
+    reload_time: float = 0.0
+    load_names: list[str] = field(default_factory=list)
+    further_demands: FloatArray | None = None
+    further_capacities: list[float] = field(default_factory=list)
+    pickups: FloatArray | None = None
+    pickups_last: bool = False
+    prizes: FloatArray | None = None
+    allow_unserved: bool = False
+    needs: list[tuple[str, ...]] = field(default_factory=list)
+    required_vehicles: list[str] = field(default_factory=list)
+
+    @property
+    def depots(self) -> list[int]:
+        return list(dict.fromkeys([self.depot, *self.further_depots]))
+
+    @property
+    def has_travel_times(self) -> bool:
+        return self.times is not None or self.speed is not None or self.time_is_distance
 
     def to_instance(self, name: str, source_file: str = "") -> Instance:
-        """Check the demands while their lines are known, and move the depot to the front."""
+        """Check the demands while their lines are known, and move the depots to the front."""
         assert self.capacity is not None
         self._name_unused_columns()
-        self._drop_depot_demand()
+        self._drop_depot_loads()
         self._check_demands(self.capacity)
-        order = np.r_[self.depot, : self.depot, self.depot + 1 : len(self.demands)]
-        matrix = self.matrix if self.matrix is None or not self.depot else self.matrix[np.ix_(order, order)]
+        depots = self.depots
+        order = [*depots, *(node for node in range(len(self.demands)) if node not in depots)]
         return Instance(
-            self.demands[order],
-            self.capacity,
-            None if self.coordinates is None else self.coordinates[order],
-            matrix,
             name=name,
-            stated_name=self.stated_name,
-            metric=self.metric,
-            rounding=self.rounding,
-            max_distance=self.max_distance,
-            service_time=self.service_time,
-            service_times=None if self.service_times is None else self.service_times[order],
-            max_stops=self.max_stops,
-            open_routes=self.open_routes,
-            vehicle_cost=self.vehicle_cost,
-            vehicles=self.vehicles,
-            labels=self._labels(order.tolist()),
-            extra_columns={
-                header: [cells[self.depot], *cells[: self.depot], *cells[self.depot + 1 :]]
-                for header, cells in self.extra_columns.items()
-            },
             source_file=source_file,
-            warnings=self.warnings,
+            depot_count=len(depots),
+            labels=self._labels(order),
+            vehicle_types=[_with_depots_first(kind, depots) for kind in self.vehicle_types],
+            extra_columns={header: _reordered(cells, order) for header, cells in self.extra_columns.items()},
             origins=self.origins | self.measures.as_origins(),
+            **{key: _reordered(getattr(self, key), order) for key in _NODE_FIELDS},
+            **{key: _reordered_both_ways(getattr(self, key), order) for key in _LEG_FIELDS},
+            **{key: getattr(self, key) for key in _SHARED_FIELDS},
         )
 
     def warn_once(self, warning: str) -> None:
@@ -116,18 +148,23 @@ class Draft:
             names = ", ".join(map(quoted, headers[:_MOST_NAMED]))
             self.warn_once(f"{self.header_place}: columns not used: {names}{more}.")
 
-    def _drop_depot_demand(self) -> None:
-        if demand := self.demands[self.depot]:
-            place = self.place(self.depot)
-            self.warnings.append(f"{place}: the depot's demand is ignored (it is {format_amount(demand)}).")
-            self.demands[self.depot] = 0
+    def _drop_depot_loads(self) -> None:
+        loads = (("demand", self.demands), ("demand", self.further_demands), ("pickup", self.pickups))
+        for depot, (what, amounts) in product(self.depots, loads):
+            if amounts is not None and amounts[depot].any():
+                given = ", ".join(map(format_amount, amounts[depot].ravel().tolist()))
+                self.warnings.append(f"{self.place(depot)}: the depot's {what} is ignored (it is {given}).")
+                amounts[depot] = 0
 
     def _check_demands(self, capacity: float) -> None:
-        for node in np.flatnonzero((self.demands < 0) | (self.demands > capacity)).tolist():
+        # With vehicle types or stops that may be left out, feasibility.py judges what fits.
+        must_fit = not (self.vehicle_types or self.allow_unserved or self.prizes is not None)
+        for node in np.flatnonzero((self.demands < 0) | ((self.demands > capacity) & must_fit)).tolist():
             start, demand = f"{self.place(node)}: {self.node_name(node)}", self.demands[node]
             if demand < 0:
                 raise InputError(
-                    f"{start} has the negative demand {format_amount(demand)}. Pickups are not supported."
+                    f"{start} has the negative demand {format_amount(demand)}. If it is a pickup, give its "
+                    "amount in a column or section of pickups."
                 )
             if not _fits_but_for_noise(demand, capacity, self.source):
                 raise OptionNeededError(
@@ -152,6 +189,21 @@ def find_named_node(wanted: str, namings: list[list[str] | None], source: str) -
             if nodes:
                 return nodes[0]
     return None
+
+
+def _reordered(values: Any, order: list[int]) -> Any:
+    if isinstance(values, np.ndarray):
+        return values[order]
+    return values and [values[node] for node in order]
+
+
+def _reordered_both_ways(legs: FloatArray | None, order: list[int]) -> FloatArray | None:
+    return legs if legs is None or order == sorted(order) else legs[np.ix_(order, order)]
+
+
+def _with_depots_first(kind: VehicleType, depots: list[int]) -> VehicleType:
+    end = depots.index(kind.end) if isinstance(kind.end, int) else kind.end
+    return replace(kind, depot=depots.index(kind.depot), end=end)
 
 
 def _fits_but_for_noise(demand: float, capacity: float, source: str) -> bool:
