@@ -175,3 +175,17 @@ def test_bad_input_is_refused_before_the_search(script, arguments, named):
     received = script()
     done = run_command(*arguments, *SHOPS)
     assert (done.returncode, named in done.stderr, received) == (2, True, {})
+
+
+@pytest.mark.parametrize("command", [("bound",), ("solve", "--solver", "cws", "--bound", 1)])
+def test_warnings_are_in_the_json_and_the_workbook_and_every_file_is_written(command, script):
+    script((LowerBound(1), [[1]]))
+    Path("due.csv").write_text("name,x,y,demand,deadline\nDepot,0,0,0,\nMill,300,0,4,9:00\n")
+    files = ("--out", "a.xlsx", "--out", "a.json", "--out", "a.sol")
+    done = run_command(command[0], "due.csv", *command[1:], "--capacity", 10, "--json", *files)
+    [warning] = json.loads(done.stdout)["warnings"]
+    assert ("deadline" in warning, warning in done.stderr) == (True, True)
+    assert json.loads(Path("a.json").read_text())["warnings"] == [warning]
+    assert ("Warning", warning) in [row[:2] for row in openpyxl.load_workbook("a.xlsx")["Summary"].values]
+    checked = run_command("check", "due.csv", "a.sol", "--capacity", 10, "--json")
+    assert json.loads(checked.stdout)["warnings"] == [warning]
