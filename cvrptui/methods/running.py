@@ -11,6 +11,7 @@ from cvrptui.methods.clock import Budget, Clock
 from cvrptui.methods.compiling import compiling_off_the_clock
 from cvrptui.methods.missing_roads import avoiding_missing_roads
 from cvrptui.methods.recorder import Recorder
+from cvrptui.methods.rules import is_plain
 from cvrptui.problem.errors import InputError
 
 
@@ -75,7 +76,12 @@ def _search(
     seconds, iterations = task.budget.seconds, task.budget.iterations
     has_solution = False
     search = method.search(task, params)
-    if task.problem.instance.has_missing_roads and "missing_roads" not in method.rules:
+    # A method that takes real fleets keeps off missing roads by itself, since a cut would need a vehicle.
+    if (
+        task.problem.instance.has_missing_roads
+        and "missing_roads" not in method.rules
+        and is_plain(task.problem)
+    ):
         search = avoiding_missing_roads(search, task.problem)
     with closing(search):
         for progress in search:

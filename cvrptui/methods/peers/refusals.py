@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from cvrptui.methods.peers.whole_fleet import service_adds_to_length
+from cvrptui.methods.peers.fleet_scales import service_adds_to_length
 from cvrptui.methods.rules import PLAIN_RULES, RULES, RuleName, describe_other_rules, rules_of
 from cvrptui.problem.problem import Problem
 

@@ -57,7 +57,9 @@ def _model(whole: WholeFleet, vehicles: list[WholeVehicle], customers: list[int]
 
     # A huge number by which a user forbids a leg would shrink all other costs to nothing.
     costs = {
-        vehicle.profile: whole.leg_costs(vehicle.profile).clip(max=1000 * whole.typical_cost(vehicle))
+        vehicle.profile._replace(barred=()): whole.leg_costs(vehicle.profile).clip(
+            max=1000 * whole.typical_cost(vehicle)
+        )
         for vehicle in whole.vehicles
     }
     most_cost = sum(vehicle.fixed_cost for vehicle in vehicles)
@@ -81,7 +83,7 @@ def _model(whole: WholeFleet, vehicles: list[WholeVehicle], customers: list[int]
                 number,
                 start=vehicle.depot,
                 end=vehicle.end,
-                profile=names[vehicle.profile],
+                profile=names[vehicle.profile._replace(barred=())],
                 capacity=cargo.capacities[vehicle.vehicle_type].tolist(),
                 skills=restricted.difference(vehicle.profile.barred),
                 time_window=window(vehicle.earliest_departure, vehicle.latest_end),
@@ -119,5 +121,5 @@ METHOD = Method(
     takes_iterations=False,
     # It builds its first solutions whatever its budget, and ending it would lose all.
     grace_seconds=600.0,
-    rules=PLAIN_RULES - {"fewest_routes", "exact_fleet"} | COMMON_FLEET_RULES,
+    rules=PLAIN_RULES - {"fewest_routes", "exact_fleet", "missing_roads"} | COMMON_FLEET_RULES,
 )

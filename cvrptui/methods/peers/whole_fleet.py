@@ -4,19 +4,18 @@ Whatever limits a route is rounded against the solver, so a solution that fits i
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvrptui.methods.peers.scaling import LARGEST_WHOLE, WholeArray, power_of_ten_above, round_up, typical_leg
+from cvrptui.methods.peers.fleet_scales import FleetScales, has_length_limit, service_adds_to_length
+from cvrptui.methods.peers.scaling import LARGEST_WHOLE, WholeArray, round_up, typical_leg
 from cvrptui.methods.rules import RuleName
 from cvrptui.problem.arrays import BoolArray, FloatArray
 from cvrptui.problem.distances import distances, travel_times
-from cvrptui.problem.instance import Instance
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.vehicles import Vehicle
 
 NO_LIMIT = 2**63 - 1
 # What every peer that is built on this honours.
@@ -35,8 +34,6 @@ COMMON_FLEET_RULES: frozenset[RuleName] = frozenset(
     }
 )
 
-_LEAST_ROUNDED_RATE = 1000  # so a rate that has to be rounded keeps three digits
-_LARGEST_RATE_FACTOR = 10**6
 _OUTWEIGHED_ROUTES = 20  # what comes before the cost is worth so many of the dearest routes to one customer
 
 
@@ -70,11 +67,7 @@ class WholeVehicle(NamedTuple):
 
 
 class WholeFleet:
-    """Lengths, times and costs each have a scale of their own.
-
-    Where they have many decimals, a typical leg gets at least `resolution` units. The matrices have one node
-    more than the instance, `anywhere`, at which open routes end for free.
-    """
+    """The matrices have one node more than the instance, `anywhere`, at which open routes end for free."""
 
     def __init__(self, problem: Problem, resolution: int = 100_000) -> None:
         self.problem = problem
@@ -82,19 +75,17 @@ class WholeFleet:
         self.anywhere = len(instance.demands)
         self._clock_holds_length = service_adds_to_length(instance)
         self._lengths, self._times, self._closed = _legs(problem)
-        self._length_scale = self._choose_length_scale(resolution)
-        self._time_scale = self._choose_time_scale(resolution)
-        self.cost_scale = self._choose_cost_scale()
-        self.limits_length = _has_length_limit(instance) and not self._clock_holds_length
-        scaled = self._lengths * self._length_scale
+        self.scales = FleetScales(instance, self._lengths, self._times, resolution)
+        self.limits_length = has_length_limit(instance) and not self._clock_holds_length
+        scaled = self._lengths * self.scales.length
         self.lengths = _up(scaled) if self.limits_length else _up(np.rint(scaled))
         self.typical_length, self.typical_time = (
             typical_leg(scaled),
-            typical_leg(self._times) * self._time_scale,
+            typical_leg(self._times) * self.scales.time,
         )
 
         opens, closes = np.transpose([instance.window(node) for node in range(self.anywhere)])
-        self.latest = [_down(time * self._time_scale) for time in closes.tolist()]
+        self.latest = [_down(time * self.scales.time) for time in closes.tolist()]
         earliest = self._whole_times(opens)
         # Rounding may turn a narrow window inside out. Its service then begins early and lasts longer.
         self.earliest: list[int] = np.minimum(earliest, self.latest).tolist()
@@ -104,7 +95,13 @@ class WholeFleet:
         self.reload_time = int(self._whole_times(0 if self._clock_holds_length else instance.reload_time))
 
         vehicles = map(self._whole_vehicle, range(len(instance.vehicle_of_type)))
-        self.vehicles = [v for v in vehicles if v.earliest_departure <= v.latest_departure]
+        self.vehicles = [
+            v
+            for v in vehicles
+            if v.earliest_departure <= v.latest_departure and v.earliest_end <= v.latest_end
+        ]
+        if not self.vehicles:
+            raise InputError("no vehicle has a shift during which its depot is open")
         self.has_time_limits = instance.has_time_rules or any(v.latest_end < NO_LIMIT for v in self.vehicles)
 
     def durations(self, profile: Profile) -> WholeArray:
@@ -133,7 +130,7 @@ class WholeFleet:
 
         They stand in for the ranking of solutions: by required stops left out, then by routes, then by cost.
         """
-        prizes = np.array([self.instance.prize(node) for node in range(self.anywhere)]) * self.cost_scale
+        prizes = np.array([self.instance.prize(node) for node in range(self.anywhere)]) * self.scales.cost
         # The longest leg does not count in full, since it may be a huge number by which a user forbids it.
         legs = 2 * min(max(self.lengths.max() / self.typical_length, 1), 100)
         standing = max(self.earliest) + max(self.service)
@@ -162,82 +159,35 @@ class WholeFleet:
         return offered
 
     def _whole_times(self, minutes: ArrayLike) -> WholeArray:
-        return _up(np.multiply(minutes, self._time_scale))
-
-    def _choose_length_scale(self, resolution: int) -> float:
-        return _scale_for([self._lengths], resolution / typical_leg(self._lengths))
-
-    def _choose_time_scale(self, resolution: int) -> float:
-        instance = self.instance
-        stated = [instance.service, instance.time_windows, instance.release_times, instance.reload_time]
-        stated += [(v.shift_start, v.shift_end, v.max_duration) for v in instance.vehicle_of_type]
-        legs = [self._times / speed for speed in set(map(self._speed_factor, instance.vehicle_of_type))]
-        return _scale_for(
-            [each for each in stated if each is not None] + legs, resolution / typical_leg(self._times)
-        )
-
-    def _choose_cost_scale(self) -> float:
-        """The least multiple of the lengths' scale at which each price is whole, or can be rounded."""
-        vehicles, prizes = self.instance.vehicle_of_type, self.instance.prizes
-        rates = np.ravel(list(map(self._rates, vehicles)))
-        amounts = np.append([vehicle.fixed_cost for vehicle in vehicles], [] if prizes is None else prizes)
-        scale = self._length_scale
-        while scale < _LARGEST_RATE_FACTOR * self._length_scale:
-            is_fine = scale * typical_leg(self._lengths) >= _LEAST_ROUNDED_RATE * 10
-            small = rates[rates * scale < _LEAST_ROUNDED_RATE]
-            if _is_whole(small * scale) and (is_fine or _is_whole(amounts * scale)):
-                break
-            scale *= 10
-        return scale
-
-    def _rates(self, vehicle: Vehicle) -> tuple[float, float, float]:
-        """The true cost of one whole unit of length, of driving time and of duration."""
-        per_distance, per_driving_minute = vehicle.cost_per_distance, vehicle.cost_per_driving_minute
-        if self.instance.times is None:  # driving time is then in proportion to the distance
-            per_distance += per_driving_minute * self.instance.minutes_per_distance / vehicle.speed_factor
-            per_driving_minute = 0.0
-        return (
-            per_distance / self._length_scale,
-            per_driving_minute / self._time_scale,
-            vehicle.cost_per_minute / self._time_scale,
-        )
-
-    def _speed_factor(self, vehicle: Vehicle) -> float:
-        return 1.0 if self._clock_holds_length else vehicle.speed_factor
+        return _up(np.multiply(minutes, self.scales.time))
 
     def _whole_vehicle(self, vehicle_type: int) -> WholeVehicle:
         instance, vehicle = self.instance, self.instance.vehicle_of_type[vehicle_type]
-        per_length, per_driving_time, per_time = (round(r * self.cost_scale) for r in self._rates(vehicle))
+        per_length, per_driving_time, per_time = (
+            round(r * self.scales.cost) for r in self.scales.rates(vehicle)
+        )
         is_barred = ~instance.may_serve[vehicle_type] | np.greater(self.release, self.latest)
         barred = tuple(node for node in instance.customer_nodes if is_barred[node])
         end_by = vehicle.max_distance if self._clock_holds_length else vehicle.latest_end
-        latest_end = _down(end_by * self._time_scale)
+        speed_factor = 1.0 if self._clock_holds_length else vehicle.speed_factor
+        latest_end = _down(end_by * self.scales.time)
         return WholeVehicle(
             vehicle_type=vehicle_type,
             available=int(min(vehicle.available, self.problem.fleet.limit or math.inf, instance.customers)),
-            profile=Profile(self._speed_factor(vehicle), per_length, per_driving_time, barred),
+            profile=Profile(speed_factor, per_length, per_driving_time, barred),
             depot=vehicle.depot.node,
             end=vehicle.end.node if vehicle.end else self.anywhere,
             earliest_departure=int(self._whole_times(vehicle.earliest_departure)),
             latest_departure=min(self.latest[vehicle.depot.node], latest_end),
             earliest_end=self.earliest[vehicle.end.node] if vehicle.end else 0,
             latest_end=latest_end,
-            max_duration=_down(vehicle.max_duration * self._time_scale),
-            max_length=_down(vehicle.max_distance * self._length_scale) if self.limits_length else NO_LIMIT,
+            max_duration=_down(vehicle.max_duration * self.scales.time),
+            max_length=_down(vehicle.max_distance * self.scales.length) if self.limits_length else NO_LIMIT,
             max_stops=_down(vehicle.max_stops),
             trips=int(min(vehicle.trips, instance.customers)),
-            fixed_cost=min(round(vehicle.fixed_cost * self.cost_scale), LARGEST_WHOLE),
+            fixed_cost=min(round(vehicle.fixed_cost * self.scales.cost), LARGEST_WHOLE),
             cost_per_time=per_time,
         )
-
-
-def service_adds_to_length(instance: Instance) -> bool:
-    """So it does without travel times. A peer's clock then has to hold the length limit."""
-    return _has_length_limit(instance) and not instance.has_travel_times and bool(instance.service.any())
-
-
-def _has_length_limit(instance: Instance) -> bool:
-    return any(vehicle.max_distance < math.inf for vehicle in instance.vehicle_of_type)
 
 
 def _legs(problem: Problem) -> tuple[FloatArray, FloatArray, BoolArray]:
@@ -250,20 +200,6 @@ def _legs(problem: Problem) -> tuple[FloatArray, FloatArray, BoolArray]:
     if instance.pickups_last:
         closed |= instance.breaks_pickup_order(nodes[:, None], nodes)
     return np.pad(lengths, (0, 1)), np.pad(times, (0, 1)), np.pad(closed, (0, 1))
-
-
-def _scale_for(values: Iterable[ArrayLike], fine_enough: float) -> float:
-    """The least power of ten that makes all the values whole, or else the first that is `fine_enough`."""
-    finest = power_of_ten_above(fine_enough)
-    scale = 1.0 if finest >= 1e-3 else finest  # only huge numbers are scaled down
-    for each in values:
-        while scale < finest and not _is_whole(np.multiply(each, scale)):
-            scale *= 10
-    return scale
-
-
-def _is_whole(values: FloatArray) -> bool:
-    return bool((values.round(6) == np.rint(values)).all())
 
 
 def _up(values: FloatArray) -> WholeArray:

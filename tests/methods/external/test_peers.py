@@ -172,3 +172,7 @@ def test_without_the_extra_the_message_says_how_to_install_it(peer, monkeypatch)
     monkeypatch.setattr(refusals, "find_spec", lambda name: None)
     with pytest.raises(cvrptui.InputError, match=r"pip install 'cvrptui\[peers\]'"):
         cvrptui.solve("E-n22-k4", peer)
+
+
+def test_hgs_takes_legs_of_one_decimal():
+    assert_optimal("hgs", Problem(cvrptui.Instance(DEMANDS, 0.3, POINTS * 3), "dimacs"))

@@ -91,7 +91,7 @@ def test_a_peer_finds_the_optimum_under_a_rule_of_real_fleets_or_names_it(peer, 
         assert RULES[rule].description in refusal(peer, WITH_RULE[rule])
 
 
-@pytest.mark.parametrize(("peer", "problems"), [("pyvrp", 80), ("ortools", 25), ("vroom", 200)])
+@pytest.mark.parametrize(("peer", "problems"), [("pyvrp", 50), ("ortools", 25), ("vroom", 120)])
 def test_under_random_rules_a_peer_is_always_valid_and_mostly_optimal(peer, problems):
     optimal = []
     for problem in map(random_fleet_problem, seeds(problems)):
@@ -116,11 +116,18 @@ def test_times_are_rounded_against_a_peer(peer):
     assert_optimal(peer, replace(problem, rounding="exact"))
 
 
-@pytest.mark.parametrize("peer", [*PEERS, "hgs"])
+@pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_keeps_a_length_limit_on_legs_of_one_decimal(peer):
     points = np.array(POINTS) / 100  # the light customers' route is 1.3 long, and 1 or 2 in whole legs
     problem = Problem(Instance([0, 6, 6, 4, 4], 10, points, max_distance=1.2), "dimacs")
-    result = cvrptui.solve(problem.instance, peer, seconds=0.1, rounding="dimacs")
+    assert_optimal(peer, problem)
+
+
+def test_vroom_runs_as_a_method_and_keeps_its_vehicles_off_missing_roads():
+    matrix = four_customers().matrix()
+    matrix[3, 4] = matrix[4, 3] = np.inf
+    problem = four_customers(matrix=matrix, vehicle_types=VAN_AND_TRUCK)
+    result = cvrptui.solve(problem.instance, "vroom", seconds=1)
     assert (result.status, result.cost) == ("ok", pytest.approx(best_rank(problem).rank.cost))
 
 

@@ -80,11 +80,11 @@ def _stop_at(share: float, task: Task, reporter: Reporter) -> "StoppingCriterion
 
 
 def _refusal(problem: Problem, params: Params) -> str | None:
-    if (
-        reason := missing_extra("pyvrp")
-        or too_large(problem, _MOST_CUSTOMERS)
-        or refuse_combinations(problem)
-    ):
+    # Vehicles that differ in where they may go or in their speed each need matrices of their own.
+    speeds = [vehicle.speed_factor for vehicle in problem.instance.vehicle_of_type]
+    profiles = len(set(zip(map(bytes, problem.instance.may_serve), speeds, strict=True)))
+    most = int(_MOST_CUSTOMERS / math.sqrt(profiles))
+    if reason := missing_extra("pyvrp") or too_large(problem, most) or refuse_combinations(problem):
         return reason
     for vehicle in problem.instance.vehicle_of_type:
         if vehicle.max_stops < math.inf and vehicle.trips > 1:  # stops are a load, which a reload resets

@@ -98,13 +98,13 @@ class FleetModel:
         ):
             units_in_one = amounts[-1].max() / true_capacity if true_capacity else 1.0
             # Its own reader scales loads along with costs, which keeps its penalties in their range.
-            kinds.append(_scaled_loads(*amounts, max(self._whole.cost_scale / units_in_one, least_unit)))
+            kinds.append(_scaled_loads(*amounts, max(self._whole.scales.cost / units_in_one, least_unit)))
         if any(vehicle.max_stops < math.inf for vehicle in instance.vehicle_of_type):
             limits = np.array(
                 [min(v.max_stops, instance.customers) for v in instance.vehicle_of_type], np.int64
             )
             each = np.ones(len(instance.demands), np.int64)
-            kinds.append(_scaled_loads(each, 0 * each, limits, max(self._whole.cost_scale, least_unit)))
+            kinds.append(_scaled_loads(each, 0 * each, limits, max(self._whole.scales.cost, least_unit)))
         deliveries, pickups, capacities = (np.transpose(part).tolist() for part in zip(*kinds, strict=True))
         return deliveries, pickups, capacities
 
