@@ -2,12 +2,18 @@
 
 import numpy as np
 
+from cvrptui.methods.rules import PLAIN_RULES, describe_other_rules
+
+HONOURED = PLAIN_RULES - {"exact_fleet"}
+
 
 def solve(problem, seconds, seed, noise=0.2):
     """Yields each improvement. It is stopped at a yield once its time is up."""
     instance, fleet = problem.instance, problem.fleet
-    if instance.has_missing_roads or (fleet.exact and not fleet.conventional):
-        raise ValueError("this example cannot honour missing roads or an exact number of routes")
+    if unmet := describe_other_rules(problem, HONOURED):
+        raise ValueError(f"this example cannot honour {unmet}")
+    if instance.has_missing_roads:
+        raise ValueError("this example cannot honour missing roads")
     # With open routes, the matrix already has 0 for the way back to the depot.
     rng, distance, best = np.random.default_rng(seed), problem.matrix(), None
     savings = distance[1:, :1] + distance[:1, 1:] - distance[1:, 1:]

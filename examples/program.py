@@ -10,7 +10,14 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-ROUNDINGS = {"round": lambda d: math.floor(d + 0.5), "exact": float, "ceil": math.ceil, "trunc": math.floor}
+ROUNDINGS = {
+    "round": lambda d: math.floor(d + 0.5),
+    "exact": float,
+    "ceil": math.ceil,
+    "trunc": math.floor,
+    "dimacs": lambda d: math.floor(10 * d + 1e-9) / 10,
+}
+SECTIONS = {"NODE_COORD_SECTION", "DEMAND_SECTION", "SERVICE_TIME_SECTION", "DEPOT_SECTION"}
 
 
 def read(path):
@@ -29,6 +36,8 @@ def read(path):
         sys.exit("this example cannot honour a limit on the length of a route")
     if "--fleet" in header.get("COMMENT", ""):
         sys.exit("this example cannot honour fewest vehicles first, or an exact number of routes")
+    if unknown := sections.keys() - SECTIONS:
+        sys.exit(f"this example cannot honour {', '.join(sorted(unknown))}")
     demands = [demand for (demand,) in sections["DEMAND_SECTION"]]
     return header, sections["NODE_COORD_SECTION"], demands
 

@@ -111,14 +111,16 @@ class SolutionStream:
     look like the looser forms of a route, so those are passed over once it prints the standard form.
     """
 
-    def __init__(self, customers: int, log: Callable[[str], None] = lambda text: None) -> None:
-        self._customers = customers
+    def __init__(
+        self, customers: int, log: Callable[[str], None] = lambda text: None, depots: int = 1
+    ) -> None:
+        self._customers, self._depots = customers, range(depots)
         self._log = log
         self._prints_standard_routes = False
         self._start_solution()
 
     def _start_solution(self) -> None:
-        self._routes: Routes = []
+        self._routes: list[_RouteLine] = []
         self._stop_count = 0
         self._visited: set[int] = set()
         self._last_number = -1
@@ -145,7 +147,7 @@ class SolutionStream:
         # A solution that has every customer need not wait for a Cost line, which may never come.
         if self._stop_count >= self._customers and self._routes and not self._returned:
             self._returned = True
-            found.append(WrittenSolution(list(self._routes)))
+            found.append(self._written(None))
         return found
 
     def _is_final_cost(self, line: str) -> bool:
@@ -171,25 +173,29 @@ class SolutionStream:
             # Where the numbers started again, an incomplete solution had ended after all.
             current = self._routes[self._renumbered_at :]
             self._start_solution()
-            for stops in current:
-                self._add_route(_RouteLine(None, stops, route.standard))
+            for earlier in current:
+                self._add_route(earlier)
         self._add_route(route)
         return ended
 
     def _add_route(self, route: _RouteLine) -> None:
         if route.number is not None:
             self._last_number = route.number
-        if route.stops:
-            self._routes.append(route.stops)
-            self._stop_count += len(route.stops)
-            self._visited.update(route.stops)
+        if customers := [stop for stop in route.stops if stop not in self._depots]:  # a depot is a reload
+            self._routes.append(route)
+            self._stop_count += len(customers)
+            self._visited.update(customers)
             self._returned = False
 
     def _end_solution(self, stated_cost: float | None) -> list[WrittenSolution]:
         worth_returning = self._routes and (stated_cost is not None or not self._returned)
-        ended = [WrittenSolution(self._routes, stated_cost)] if worth_returning else []
+        ended = [self._written(stated_cost)] if worth_returning else []
         self._start_solution()
         return ended
+
+    def _written(self, stated_cost: float | None) -> WrittenSolution:
+        numbers = _numbers_with_gaps([route.number or 0 for route in self._routes])
+        return WrittenSolution([route.stops for route in self._routes], stated_cost, route_numbers=numbers)
 
 
 def _parse_output_line(line: str) -> WrittenSolution | _RouteLine | float | None:

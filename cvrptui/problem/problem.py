@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import Fleet, Rounding
-from cvrptui.problem.distances import distances
+from cvrptui.problem.distances import distances, travel_times
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import counted, format_amount
 
@@ -18,10 +18,7 @@ _ROWS_AT_ONCE = 256  # keeps the temporaries of a large matrix small
 
 @dataclass(frozen=True)
 class Problem:
-    """What a method solves and the checker judges.
-
-    Its distances are those that the methods for plain problems see, with node 0 as the only depot.
-    """
+    """What a method solves and the checker judges."""
 
     instance: Instance
     rounding: Rounding = "exact"
@@ -34,12 +31,16 @@ class Problem:
         """
         lengths = distances(self.instance, self.rounding, origins, targets)
         if self.instance.open_routes:
-            lengths = np.where(np.asarray(targets) == 0, 0.0, lengths)
+            lengths = np.where(np.asarray(targets) < self.instance.depot_count, 0.0, lengths)
         return np.minimum(lengths, self.no_road_length) if self.instance.has_missing_roads else lengths
+
+    def travel_times(self, origins: ArrayLike, targets: ArrayLike) -> FloatArray:
+        """The minutes that each leg takes at a speed factor of 1. They are infinite without a road."""
+        return travel_times(self.instance, self.rounding, origins, targets)
 
     def matrix(self) -> FloatArray:
         """All distances, in a new array: 8 bytes for every pair of nodes."""
-        nodes = np.arange(self.instance.customers + 1)
+        nodes = np.arange(len(self.instance.demands))
         matrix = np.empty((len(nodes), len(nodes)))
         for first in range(0, len(nodes), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)

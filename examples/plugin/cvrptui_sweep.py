@@ -2,15 +2,19 @@
 
 import numpy as np
 
+from cvrptui.methods.rules import describe_other_rules
+
+HONOURED = {"fleet_limit", "max_stops", "open_routes", "vehicle_cost"}
+
 
 def solve(problem, seconds, seed):
-    instance, fleet = problem.instance, problem.fleet
+    instance = problem.instance
     if instance.coordinates is None:
         raise ValueError("this example needs coordinates")
-    if instance.max_distance is not None or instance.has_missing_roads:
-        raise ValueError("this example cannot honour a limit on the length of a route, or missing roads")
-    if fleet.fewest or (fleet.exact and not fleet.conventional):
-        raise ValueError("this example cannot honour fewest vehicles first, or an exact number of routes")
+    if unmet := describe_other_rules(problem, HONOURED):
+        raise ValueError(f"this example cannot honour {unmet}")
+    if instance.has_missing_roads:
+        raise ValueError("this example cannot honour missing roads")
     x, y = (instance.coordinates[1:, :2] - instance.coordinates[0, :2]).T
     demands, capacity, _ = instance.loads
     routes, load = [[]], 0

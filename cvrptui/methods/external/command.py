@@ -17,18 +17,22 @@ from cvrptui.formats.decoding import decode, read_at_most
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.lkh_tours import split_lkh_tour
 from cvrptui.formats.solution import SolutionStream, WrittenSolution, parse_solution
+from cvrptui.formats.stop_names import match_solution
 from cvrptui.methods.base import Method, Params, Progress, Search, Task
+from cvrptui.methods.external.problem_file import problem_text
 from cvrptui.methods.external.program import Program
 from cvrptui.methods.external.program_input import (
     EXPLICIT_MATRIX,
     PLACEHOLDERS,
     RESERVED_PLACEHOLDERS,
+    RULES_IN_INSTANCE_FILE,
     distance_type,
     instance_text,
 )
 from cvrptui.methods.external.sources import command_sources
-from cvrptui.methods.rules import ALL_RULES
+from cvrptui.methods.rules import ALL_RULES, describe_other_rules
 from cvrptui.problem.errors import InputError, suggestion
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import file_stem
 
@@ -55,7 +59,7 @@ class CommandParams(Params):
     def _check_placeholders(self) -> Self:
         settings = self.model_extra or {}
         used = _placeholders_in(self.argv)
-        known = list(dict.fromkeys([*RESERVED_PLACEHOLDERS, *PLACEHOLDERS, *settings]))
+        known = list(dict.fromkeys([*RESERVED_PLACEHOLDERS, "problem", *PLACEHOLDERS, *settings]))
         for name in sorted(used.difference(known)):
             hint = suggestion(name, known).rstrip(".")
             raise ValueError(
@@ -74,29 +78,36 @@ class CommandParams(Params):
 def _search(task: Task, params: CommandParams) -> Search:
     problem = task.problem
     with tempfile.TemporaryDirectory(prefix="cvrptui-", ignore_cleanup_errors=True) as scratch:
-        instance_file = Path(scratch, f"{file_stem(problem.instance.name)}.vrp")
+        stem = file_stem(problem.instance.name)
+        instance_file, problem_file = Path(scratch, f"{stem}.vrp"), Path(scratch, f"{stem}.json")
         solution_file = Path(scratch, "best.sol")
         with task.clock.paused():
-            instance_file.write_text(instance_text(problem, as_matrix=_needs_matrix(problem, params)))
+            if _is_told("instance", params):
+                instance_file.write_text(instance_text(problem, as_matrix=_needs_matrix(problem, params)))
+            if _is_told("problem", params):
+                problem_file.write_text(problem_text(problem))
         values = {name: value_for(task) for name, value_for in PLACEHOLDERS.items()}
-        argv = _fill_placeholders(params, {**values, "instance": instance_file, "solution": solution_file})
+        paths = {"instance": instance_file, "problem": problem_file, "solution": solution_file}
+        argv = _fill_placeholders(params, {**values, **paths})
         with Program(argv, task.log, task.clock.add_cpu_seconds, Path(params.folder)) as program:
-            file = _SolutionFile(solution_file, problem.instance.customers)
+            file = _SolutionFile(solution_file, problem.instance)
             yield from _collect_solutions(task, program, file, params.argv[0])
 
 
 def _collect_solutions(task: Task, program: Program, file: "_SolutionFile", name: str) -> Search:
     """Yield what the program prints or writes until it ends, and end it if it overruns its budget."""
-    output, seconds = SolutionStream(task.problem.instance.customers, task.log), task.budget.seconds or 0.0
+    instance, seconds = task.problem.instance, task.budget.seconds or 0.0
+    output = SolutionStream(instance.customers, task.log, instance.depot_count)
     signals = [(seconds + _TERMINATE_SECONDS, signal.SIGTERM), (seconds + _KILL_SECONDS, signal.SIGKILL)]
     stopped = solved = False
     while not program.ended:
         lines = program.read()
         # A program that we stopped may have been halfway through printing, so its last lines do not count.
         finished, now = program.ended and not stopped, task.clock.elapsed
-        for solution in output.feed(lines, finished) + file.read_if_changed(finished):
+        for written in output.feed(lines, finished) + file.read_if_changed(finished):
             solved = True
-            yield Progress(0, solution.routes, claimed_cost=solution.stated_cost, found_at=now)
+            solution = match_solution(instance, written._replace(stop_names=None)).solution
+            yield Progress(0, solution, claimed_cost=written.stated_cost, found_at=now)
         if signals and not program.ended and now >= signals[0][0]:
             task.log(f"Still running {now - seconds:.1f} s past its budget: sent {signals[0][1].name}.")
             program.send(signals.pop(0)[1])
@@ -112,9 +123,9 @@ def _collect_solutions(task: Task, program: Program, file: "_SolutionFile", name
 class _SolutionFile:
     """The file at {solution}. A program may write each improvement over the last, or after it."""
 
-    def __init__(self, path: Path, customers: int) -> None:
+    def __init__(self, path: Path, instance: Instance) -> None:
         self._path = path
-        self._customers = customers
+        self._customers, self._depots = instance.customers, instance.depot_count
         self._version: tuple[int, int] | None = None  # its time and size when it was last read
 
     def read_if_changed(self, finished: bool) -> list[WrittenSolution]:
@@ -136,10 +147,14 @@ class _SolutionFile:
                 if solution.tour:  # through the nodes of the TSPLIB file that the program was given
                     routes = split_lkh_tour(solution.tour, range(1, self._customers + 2))
                     solution = WrittenSolution(routes)  # its length may be scaled
-                if sum(map(len, solution.routes)) <= self._customers:
+                if (
+                    sum(stop >= self._depots for route in solution.routes for stop in route)
+                    <= self._customers
+                ):
                     return [solution]
         lines = text.split("\n")
-        return SolutionStream(self._customers).feed(lines if finished else lines[:-1], finished)
+        stream = SolutionStream(self._customers, depots=self._depots)
+        return stream.feed(lines if finished else lines[:-1], finished)
 
 
 def _placeholders_in(argv: list[str]) -> set[str]:
@@ -159,11 +174,22 @@ def _fill_placeholders(params: CommandParams, values: dict[str, object]) -> list
 
 def _needs_matrix(problem: Problem, params: CommandParams) -> bool:
     """Whether {distance_type} will tell the program that the file holds its distances."""
-    told = "distance_type" in _placeholders_in(params.argv) - set(params.model_extra or {})
-    return told and distance_type(problem) == EXPLICIT_MATRIX
+    return _is_told("distance_type", params) and distance_type(problem) == EXPLICIT_MATRIX
+
+
+def _is_told(placeholder: str, params: CommandParams) -> bool:
+    """Whether argv has the placeholder, and no setting of the user's fills it."""
+    return placeholder in _placeholders_in(params.argv) - set(params.model_extra or {})
 
 
 def _refusal(problem: Problem, params: CommandParams) -> str | None:
+    if not _is_told("problem", params):
+        if untold := describe_other_rules(problem, RULES_IN_INSTANCE_FILE):
+            return (
+                f"{{instance}} cannot tell it of {untold}. Have it read {{problem}}, which states every rule."
+            )
+    elif len(problem.instance.demands) > MAX_MATRIX_NODES:
+        return f"{{problem}} holds a matrix, and the limit for one is {MAX_MATRIX_NODES:,} nodes."
     if _needs_matrix(problem, params) and problem.instance.customers >= MAX_MATRIX_NODES:
         return (
             "{distance_type} can describe these distances only as a matrix, and the limit for one is "

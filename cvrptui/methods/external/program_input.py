@@ -9,22 +9,27 @@ import numpy as np
 
 from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.methods.base import Task
+from cvrptui.methods.rules import PLAIN_RULES, rules_of
 from cvrptui.problem.arguments.roads import USUAL_NO_ROAD
 from cvrptui.problem.distances import distances
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount
 
+# What {instance} can state. A program learns any other rule only from {problem}.
+RULES_IN_INSTANCE_FILE = PLAIN_RULES
+
 # The distance types of the DIMACS challenge.
 EXACT_EUCLIDEAN, ROUNDED_EUCLIDEAN, EXPLICIT_MATRIX = range(3)
 
-# The two paths, {instance} and {solution}, are made by the run itself.
+# The paths {instance}, {problem} and {solution} are made by the run itself.
 PLACEHOLDERS: dict[str, Callable[[Task], object]] = {
     "python": lambda task: sys.executable,
     "seconds": lambda task: format_amount(round(task.budget.seconds or 0.0, 6)),
     "whole_seconds": lambda task: max(1, math.ceil(round(task.budget.seconds or 0.0, 6))),
     "seed": lambda task: task.seed,
     "rounding": lambda task: task.problem.rounding,
+    "rules": lambda task: ",".join(rules_of(task.problem)),
     "distance_type": lambda task: distance_type(task.problem),
     "vehicles": lambda task: task.problem.fleet.limit or task.problem.instance.customers,
     "min_vehicles": lambda task: task.problem.fleet.limit if task.problem.fleet.exact else 0,
