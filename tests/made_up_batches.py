@@ -42,7 +42,7 @@ def labelled(*labels):
     return [{"use": "ruin-recreate", "label": label} for label in labels]
 
 
-def ended(run, *steps, extra_routes=0, status="ok", walk=None, routes=None):
+def ended(run, *steps, extra_routes=0, status="ok", walk=None, routes=None, left_out=0):
     """`steps` are (seconds, cost) pairs, or just a last cost."""
     reference = run.instance.reference
     vehicles = routes or ((reference and reference.fleet.limit) or 4) + extra_routes
@@ -53,7 +53,7 @@ def ended(run, *steps, extra_routes=0, status="ok", walk=None, routes=None):
         seconds=10.0,
         cpu_seconds=9.0,
         solution=Solution([Route(0, [list(range(1, run.instance.customers + 1))])]) if steps else None,
-        trace=[TracePoint(seconds, 1, cost, vehicles, "ok") for seconds, cost in steps],
+        trace=[TracePoint(seconds, 1, cost, vehicles, "ok", left_out) for seconds, cost in steps],
         walk_cost=walk,
         walk_vehicles=walk and vehicles,
     )

@@ -4,18 +4,8 @@ import math
 from dataclasses import dataclass
 
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.conventions import cost_tolerance
 from cvrptui.problem.text import format_cost
-
-_TOLERATED_SHARE = 1e-9
-_MOST_TOLERATED = 0.005  # too little to show in a printed cost, and so whole costs get no tolerance
-
-
-def cost_tolerance(cost: float, constant: float = 0.0) -> float:
-    """Costs that differ by no more are the same cost, added up in another order.
-
-    `constant` is a part of the cost that every solution pays. It earns only the last digit that it rounds.
-    """
-    return min(_TOLERATED_SHARE * (cost - constant) + 2 * math.ulp(cost), _MOST_TOLERATED)
 
 
 class FalseBoundError(RuntimeError):

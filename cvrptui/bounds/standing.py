@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvrptui.bounds.certificate import BoundReport, LowerBound, cost_tolerance
+from cvrptui.bounds.certificate import BoundReport, LowerBound
 from cvrptui.bounds.watch import Watch
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
-from cvrptui.problem.conventions import WHOLE_ROUNDINGS
+from cvrptui.problem.conventions import WHOLE_ROUNDINGS, cost_tolerance
 from cvrptui.problem.feasibility import fewest_routes_bound
 from cvrptui.problem.problem import Problem
 

@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 
 from cvrptui.bounds.certificate import format_certified_gap
+from cvrptui.experiment.execute.wording import describe_left_out
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.scoring import Scoreboard, Totals, gap_percent, mean_of
-from cvrptui.experiment.scoring.counting import best_known_routes
+from cvrptui.experiment.scoring.counting import best_known_tier, rank_run
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
 
@@ -39,7 +40,7 @@ def distinct_overall_gap(batch: Batch, totals: Totals) -> float | None:
     # Scoring a large batch again is slow. It is needless after a failure, which leaves no figure to judge,
     # and where every run enters the totals as it is.
     has_all = len(totals.common) == len(totals.instances) and not totals.set_apart
-    if any(total.failures for total in totals.solvers.values()) or (has_all and not _has_fewest(batch)):
+    if any(total.failures for total in totals.solvers.values()) or (has_all and not _has_tiers(batch)):
         return None
     scoreboard = _score_for_gates(batch)
     if _unended_fault(batch) or _lacking_gap_fault(scoreboard):
@@ -49,8 +50,10 @@ def distinct_overall_gap(batch: Batch, totals: Totals) -> float | None:
     return None if same else gap
 
 
-def _has_fewest(batch: Batch) -> bool:
-    return any(instance.fleet.fewest for instance in batch.plan.instances)
+def _has_tiers(batch: Batch) -> bool:
+    return any(
+        each.fleet.fewest or (each.reference and each.reference.left_out) for each in batch.plan.instances
+    )
 
 
 def _overall_gap(scoreboard: Scoreboard) -> float | None:
@@ -68,14 +71,16 @@ def _score_for_gates(batch: Batch) -> Scoreboard:
 
 
 def _cap_at_best_known(row: RunRow, instance: PlannedInstance) -> RunRow:
-    """Under `fleet = "fewest"`, give a gap of 0 to a run with fewer routes than the best-known solution.
+    """Give a gap of 0 to a run that beats the best-known solution by its stops served or its fewer routes.
 
     Left as it is, that run would become the instance's new best, and the runs that only match the best-known
     solution would stop counting. One very good run would then make the batch miss its gate.
     """
-    routes = best_known_routes(instance)
-    if routes and instance.reference and row.vehicles and row.vehicles < routes:
-        return replace(row, vehicles=routes, cost=instance.reference.bks)
+    rank, reference = rank_run(row, instance.fleet), instance.reference
+    if rank and reference and (known := best_known_tier(instance, rank[0])) and rank[0] < known:
+        return replace(
+            row, left_out=known.left_out, vehicles=known.routes or row.vehicles, cost=reference.bks
+        )
     return row
 
 
@@ -161,4 +166,6 @@ def _limit_fault(gap: float | None, limit: float, where: str = "") -> str | None
 
 def _describe(row: RunRow) -> str:
     cause = counted(row.vehicles or 0, "route") if row.status == "ok" else row.status
+    if row.status == "ok" and row.left_out:
+        cause = describe_left_out(row.left_out)
     return f"{row.name} ({cause})"

@@ -14,8 +14,10 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
     """The row of a run. `status` is used while the attempt has not ended, and so has none of its own."""
     instance, solver, best, reference = run.instance, run.solver, attempt.best, run.instance.reference
     feasible = best if best and best.status != "infeasible" else None
-    comparable = feasible is not None and (reference is None or reference.comparable(feasible.vehicles))
-    counted = best if best and solution_counts(best.status, best.vehicles, reference) else None
+    comparable = feasible is not None and (
+        reference is None or reference.comparable(feasible.vehicles, feasible.left_out)
+    )
+    counted = best if best and solution_counts(best, reference) else None
     walk_cost, walk_vehicles = attempt.walk_cost, attempt.walk_vehicles
     return RunRow(
         instance=instance.name,
@@ -33,6 +35,7 @@ def make_row(run: Run, attempt: Attempt, budget: Budget, status: RowStatus = "ru
         distance=attempt.distance,
         conventional_fleet=instance.fleet.conventional,
         vehicles=best.vehicles if best else None,
+        left_out=best.left_out if best else None,
         bks=reference.bks if reference else None,
         gap=reference.gap(feasible.cost) if reference and feasible else None,
         comparable=comparable,

@@ -8,6 +8,7 @@ from cvrptui.bounds.certificate import Certificate, LowerBound
 from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import file_stem
 
 # A run that ended with one of these statuses is tried again when its batch is continued.
@@ -65,6 +66,7 @@ class RunRow:
     timing: Timing = "measured"
     data_set: str | None = None
     data_set_index: int | None = None
+    left_out: int | None = None  # the required stops that its solution does not serve
     # A batch stores its bounds apart from its runs, and fills these in as it is read.
     lower_bound: float | None = None
     certified_gap: float | None = None
@@ -86,22 +88,35 @@ _row_values = attrgetter(*ROW_FIELDS)
 class RunDetails:
     """The bulky part of a run's record, which is read only when asked for."""
 
-    routes: Routes | None = None
+    solution: Solution | None = None
     trace: list[TracePoint] = field(default_factory=list)
     frames: list[Frame] = field(default_factory=list)
     alternatives: list[Alternative] = field(default_factory=list)
     log: str = ""
 
+    @property
+    def routes(self) -> Routes | None:
+        return self.solution.customer_lists if self.solution else None
+
     @classmethod
     def of(cls, attempt: Attempt) -> Self:
-        return cls(attempt.routes, attempt.trace, attempt.frames, attempt.alternatives, attempt.log)
+        return cls(attempt.solution, attempt.trace, attempt.frames, attempt.alternatives, attempt.log)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "routes": self.solution.as_json() if self.solution else None,
+            "trace": self.trace,
+            "frames": [(seconds, cost, solution.as_json()) for seconds, cost, solution in self.frames],
+            "alternatives": self.alternatives,
+            "log": self.log,
+        }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         return cls(
-            data["routes"],
+            None if data["routes"] is None else Solution.from_json(data["routes"]),
             [TracePoint(*point) for point in data["trace"]],
-            [Frame(*frame) for frame in data["frames"]],
+            [Frame(seconds, cost, Solution.from_json(routes)) for seconds, cost, routes in data["frames"]],
             [Alternative(*alternative) for alternative in data["alternatives"]],
             data["log"],
         )

@@ -9,7 +9,7 @@ from cvrptui.formats.reading import instance_name
 from cvrptui.formats.solution import read_solution
 from cvrptui.library.catalogue import Entry, entries_with_same_data, entry_named, identify
 from cvrptui.problem.checker import Verdict, check
-from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding
+from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding, cost_tolerance
 from cvrptui.problem.distances import distances
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.feasibility import refuse_impossible, refuse_small_fleet
@@ -37,6 +37,7 @@ class Reference:
     bks: float
     optimal: bool
     fleet: Fleet
+    left_out: int = 0  # how many required stops its solution does not serve
 
     @property
     def title(self) -> str:
@@ -51,8 +52,8 @@ class Reference:
         """In percent."""
         return 100 * (cost - self.bks) / self.bks
 
-    def comparable(self, vehicles: int) -> bool:
-        return self.fleet.allows(vehicles)
+    def comparable(self, vehicles: int, left_out: int = 0) -> bool:
+        return self.fleet.allows(vehicles) and left_out <= self.left_out
 
     def is_hit(self, cost: float) -> bool:
         """Whether a comparable solution of this cost is as good as the best known, or better."""
@@ -68,7 +69,7 @@ class Reference:
         if self.set == FILE_SET:
             return _SINGLE_PRECISION_SUM * self.bks
         if self.set == OWN_SET and round(self.bks, 2) != self.bks:
-            return 1e-9 * self.bks  # it has all its digits
+            return cost_tolerance(self.bks)  # it has all its digits
         return 0.05 if self.set == "Golden" and self.bks >= 10_000 else 0.01 - 1e-9
 
 
@@ -145,7 +146,8 @@ def _solution_reference(problem: Problem) -> Reference | None:
         return None  # `problem_warnings` gives the reason
     # Where the fewest routes come first, only solutions with as many routes compete on cost.
     fleet = Fleet(verdict.vehicles, exact=True) if problem.fleet.fewest else Fleet()
-    return Reference(path.name, OWN_SET, verdict.cost, optimal=False, fleet=fleet) if verdict.cost else None
+    reference = Reference(path.name, OWN_SET, verdict.cost, False, fleet, verdict.left_out)
+    return reference if verdict.cost else None
 
 
 def _solution_beside(instance: Instance) -> Path | None:

@@ -18,6 +18,7 @@ class TracePoint(NamedTuple):
     cost: float
     vehicles: int
     status: Status  # the checker's verdict on that solution
+    left_out: int = 0  # how many required stops it does not serve
 
 
 class Frame(NamedTuple):
@@ -25,7 +26,7 @@ class Frame(NamedTuple):
 
     seconds: float
     cost: float
-    routes: Routes
+    solution: Solution
 
 
 class Alternative(NamedTuple):

@@ -7,6 +7,7 @@ from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.methods.base import Progress, Task
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import Verdict, check
+from cvrptui.problem.conventions import is_same_cost
 from cvrptui.problem.feasibility import MORE_ROOM
 from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_cost
@@ -72,13 +73,15 @@ class Recorder:
             attempt.note = (
                 f"the solver stated {format_cost(claimed)} for a cost of {format_cost(verdict.cost)}"
             )
-        point = TracePoint(seconds, iterations, verdict.cost, verdict.vehicles, verdict.status)
+        point = TracePoint(
+            seconds, iterations, verdict.cost, verdict.vehicles, verdict.status, verdict.left_out
+        )
         if best and _is_tie(rank, self._best_rank):
             # The later of two equal solutions stays, so the result does not depend on which were checked.
             attempt.trace[-1] = best._replace(cost=point.cost, vehicles=point.vehicles)
         elif best is None or rank < self._best_rank:
             attempt.trace.append(point)
-            self._keep_frame(Frame(seconds, verdict.cost, solution.customer_lists))
+            self._keep_frame(Frame(seconds, verdict.cost, solution))
         else:
             if verdict.faults and best.status != "infeasible":
                 attempt.note = f"an infeasible solution was passed over: {verdict.faults[0]}"
@@ -126,7 +129,7 @@ class Recorder:
 
 
 def _is_tie(rank: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    return rank[:-1] == other[:-1] and math.isclose(rank[-1], other[-1], rel_tol=1e-13)
+    return rank[:-1] == other[:-1] and is_same_cost(rank[-1], other[-1])
 
 
 def _is_close(stated: float, true: float) -> bool:

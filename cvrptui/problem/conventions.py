@@ -1,5 +1,6 @@
-"""How distances are rounded, and how many routes a solution may have."""
+"""How distances are rounded, when two costs are the same, and how many routes a solution may have."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -13,6 +14,21 @@ LENGTH_TOLERANCE = 1e-9
 # What a user may ask for. The library decides what "auto" means for each instance.
 RoundingChoice = Literal["auto"] | Rounding
 FleetChoice = str | int  # "auto", "free", "fewest", "exactly K", or the most vehicles allowed
+
+_TOLERATED_SHARE = 1e-9
+_MOST_TOLERATED = 0.005  # too little to show in a printed cost, and so whole costs get no tolerance
+
+
+def cost_tolerance(cost: float, constant: float = 0.0) -> float:
+    """Costs that differ by no more are the same cost, added up in another order.
+
+    `constant` is a part of the cost that every solution pays. It earns only the last digit that it rounds.
+    """
+    return min(_TOLERATED_SHARE * (cost - constant) + 2 * math.ulp(cost), _MOST_TOLERATED)
+
+
+def is_same_cost(cost: float, other: float) -> bool:
+    return abs(cost - other) <= cost_tolerance(max(cost, other))
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ _ROUTES_NOTE = (
     "Where the fewest routes come first, the run with more routes is the worse whatever it costs, and its "
     "pair is in no mean."
 )
+_STOPS_NOTE = (
+    "The run that leaves out more required stops is the worse whatever it costs, and its pair is in no mean."
+)
 _ON_AVERAGE_NOTE = (
     "Worse on average: the test does not show that the runs are worse, but their losses are over ten times "
     "their gains."
@@ -88,7 +91,9 @@ def _solvers_table(changes: Changes) -> ReportTable:
     ]
     if any(change.verdict == "worse on average" for change in changes.solvers):
         notes.append(_ON_AVERAGE_NOTE)
-    if any(pair.added_routes for change in changes.solvers for pair in change.pairs):
+    if any(pair.added.left_out for change in changes.solvers for pair in change.pairs):
+        notes.append(_STOPS_NOTE)
+    if any(pair.added.routes for change in changes.solvers for pair in change.pairs):
         notes.append(_ROUTES_NOTE)
     return ReportTable(
         "Solvers", [Column("Solver", False), *map(Column, headings), Column("New is", False)], rows, notes
@@ -106,13 +111,13 @@ def _instances_table(changes: Changes) -> ReportTable:
             groups[pair.new.instance, change.name].append(pair)
     changed = [_instance_row(*names, pairs) for names, pairs in groups.items() if any(map(_differs, pairs))]
     changed.sort(key=lambda entry: -entry[0])
-    other_routes = {names: pairs for names, pairs in groups.items() if any(p.added_routes for p in pairs)}
+    other_tiers = {names: pairs for names, pairs in groups.items() if any(any(p.added) for p in pairs)}
     notes = ["Means are over the pairs in which both runs are counted."]
     if len(changed) > _MOST_CHANGES_LISTED:
         notes.append(f"These are the {_MOST_CHANGES_LISTED} largest of {len(changed)} changes.")
     notes += (
-        f"{solver} on {instance}: {_describe_added_routes(pairs)}."
-        for (instance, solver), pairs in islice(other_routes.items(), _MOST_CHANGES_LISTED)
+        f"{solver} on {instance}: {_describe_added(pairs)}."
+        for (instance, solver), pairs in islice(other_tiers.items(), _MOST_CHANGES_LISTED)
     )
     headings = ("Old mean", "New mean", "Cost %", "Old counted", "New counted")
     return ReportTable(
@@ -128,20 +133,28 @@ def _differs(pair: Pair) -> bool:
     return not math.isclose(*pair.scores, abs_tol=1e-9)
 
 
-def _describe_added_routes(pairs: list[Pair]) -> str:
-    more, fewer = sum(p.added_routes > 0 for p in pairs), sum(p.added_routes < 0 for p in pairs)
-    return f"more routes in {more} and fewer in {fewer} of {counted(len(pairs), 'run')}"
+def _describe_added(pairs: list[Pair]) -> str:
+    changes = {
+        "stops left out": [pair.added.left_out for pair in pairs],
+        "routes": [pair.added.routes for pair in pairs],
+    }
+    return "; ".join(
+        f"more {what} in {sum(n > 0 for n in added)} and fewer in {sum(n < 0 for n in added)} of "
+        + counted(len(pairs), "run")
+        for what, added in changes.items()
+        if any(added)
+    )
 
 
 def _instance_row(instance: str, solver: str, pairs: list[Pair]) -> tuple[float, Row]:
     """The size of the change, by which rows are sorted, and the row. A lost run or route is the largest."""
     counts = [f"{sum(side)}/{len(pairs)}" for side in zip(*(pair.counted for pair in pairs), strict=True)]
-    measured = [pair for pair in pairs if all(pair.counted) and not pair.added_routes]
+    measured = [pair for pair in pairs if all(pair.counted) and not any(pair.added)]
     if not measured:
         return math.inf, [instance, solver, None, None, None, *counts]
     old, new = mean_of(pair.old.cost for pair in measured), mean_of(pair.new.cost for pair in measured)
     change = gap_percent(new, old)
-    only_costs_differ = counts[0] == counts[1] and not any(pair.added_routes for pair in pairs)
+    only_costs_differ = counts[0] == counts[1] and not any(any(pair.added) for pair in pairs)
     size = abs(change) if change is not None and only_costs_differ else math.inf
     means = [mean_cell(mean, measured[0].old.cost) for mean in (old, new)]
     return size, [instance, solver, *means, number_cell(change, 3), *counts]

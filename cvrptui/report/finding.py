@@ -1,7 +1,8 @@
 """What a batch shows, in a sentence or two: who is best, by how much, and how sure that is."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 
 from cvrptui.bounds.certificate import format_certified_gap
 from cvrptui.experiment.scoring import SolverTotal, Totals
@@ -27,6 +28,7 @@ def state_finding(analysis: Analysis) -> str:
             sentences.append(f"{name}: {_compare_solvers(rank_solvers(analysis.scoreboard, totals))}")
     else:
         sentences.append(_compare_solvers(analysis.ranking))
+    sentences += _describe_stops_left_out(analysis.totals)
     if names := analysis.proven_infeasible:
         sentences.append(f"It is proven that no solution keeps every rule on {_name_some(names)}.")
     return " ".join(sentences)
@@ -82,6 +84,16 @@ def _compare_solvers(ranking: Ranking) -> str:
         _flag_processor_time(totals, leaders[0]),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _describe_stops_left_out(totals: Totals) -> Iterator[str]:
+    """A cost would mislead without a word of the required stops that it does not cover."""
+    best_runs = filter(None, (scores.best_run for scores in totals.instances))
+    if counts := [f"{row.left_out} on {row.instance}" for row in best_runs if row.left_out]:
+        yield f"Even the best run leaves out required stops: {_name_some(counts)}."
+    if runs := Counter(row.solver for scores in totals.instances for row in scores.serving_too_few):
+        whose = _name_some([f"{count} of {label}" for label, count in runs.items()])
+        yield f"Runs that leave out more required stops than the best solution are not counted: {whose}."
 
 
 def _find_leaders(totals: Totals, gaps: Mapping[str, float]) -> list[str]:

@@ -119,7 +119,9 @@ def improving(problem: Problem, *solutions):
         iterations=12_000,
         solution=Solution.of(problem.instance, solutions[-1]),
         trace=[TracePoint(seconds, 1, cost, len(routes), "ok") for seconds, cost, routes in steps],
-        frames=[Frame(*step) for step in steps],
+        frames=[
+            Frame(seconds, cost, Solution.of(problem.instance, routes)) for seconds, cost, routes in steps
+        ],
         alternatives=[Alternative(cost, len(routes), 0.9, 0.5, routes) for _, cost, routes in steps[::-1]],
     )
 

@@ -4,7 +4,6 @@ import json
 
 from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.api.results.result import Result
-from cvrptui.bounds.certificate import cost_tolerance
 from cvrptui.bounds.rules import BOUNDED_RULES
 from cvrptui.cli.display import summary
 from cvrptui.cli.output import say, show, warn
@@ -12,6 +11,7 @@ from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.experiment.execute.wording import record_notice
 from cvrptui.experiment.results import ended_badly
 from cvrptui.methods.rules import rules_of
+from cvrptui.problem.conventions import cost_tolerance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_cost, list_briefly, printable
 from cvrptui.report.plan import UnservedStop, is_real_fleet

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from cvrptui.bounds.certificate import BoundReport
+from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.experiment.execute.dispatching import POLL_SECONDS, Dispatcher
 from cvrptui.experiment.execute.job import BoundJob, RunningJob, WorkerPool, pack_problem
 from cvrptui.experiment.execute.local.pool import LocalPool
@@ -61,7 +62,8 @@ def add_bound(
     It changes nothing in `batch`, so another thread may use that meanwhile. The next `refresh` reads the
     bound. Returns None if it was cancelled before it had one, and raises InputError if it fails.
     """
-    job, packed = _make_job(batch, instance, seconds), pack_problem(batch.problem(instance))
+    refuse_unbounded(problem := batch.problem(instance))
+    job, packed = _make_job(batch, instance, seconds), pack_problem(problem)
     with closing(LocalPool(1)) as pool:
         pool.submit(job, lambda: packed)
         running, reported, was_compiling = pool.running[job.key], None, False

@@ -160,4 +160,4 @@ def _describe_live(run: Run, running: RunningJob) -> LiveRun:
     row = make_row(run, attempt, job.budget, "compiling" if running.compiling else "running")
     step = len(attempt.trace) // _LIVE_TRACE_POINTS + 1
     trace = attempt.trace[:-1:step] + attempt.trace[-1:]
-    return LiveRun.model_construct(row=row, details=RunDetails(attempt.routes, trace))
+    return LiveRun.model_construct(row=row, details=RunDetails(attempt.solution, trace))

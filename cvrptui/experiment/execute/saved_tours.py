@@ -41,4 +41,4 @@ def record_with_time(run: Run, attempt: Attempt, seconds: float | None) -> tuple
         seconds=seconds,
         seconds_to_best=seconds if attempt.best else None,
     )
-    return row, RunDetails(attempt.routes, [] if seconds is None else attempt.trace)
+    return row, RunDetails(attempt.solution, [] if seconds is None else attempt.trace)

@@ -2,19 +2,25 @@
 
 from cvrptui.experiment.results import RunRow
 from cvrptui.library.reference import OWN_SET
-from cvrptui.problem.text import format_cost
+from cvrptui.problem.text import counted, format_cost
 
 
 def describe_run(row: RunRow) -> str:
     parts: list[str] = [row.status]
     if row.cost is not None:
         parts.append(f"cost {format_cost(row.cost)}")
+    if row.left_out:
+        parts.append(describe_left_out(row.left_out))
     if row.gap is not None:
         parts.append(f"gap {row.gap:.2f}%" if row.comparable else f"gap [{row.gap:.2f}%]")
     if row.seconds is not None:
         parts.append(f"{row.seconds:.2f} s as stated" if row.timing == "stated" else f"{row.seconds:.2f} s")
     remarks = [row.error if row.error != row.status else None, row.note, record_notice(row)]
     return f"{row.name}: " + "; ".join([", ".join(parts), *filter(None, remarks)])
+
+
+def describe_left_out(stops: int) -> str:
+    return f"{counted(stops, 'stop')} left out"
 
 
 def record_notice(row: RunRow) -> str | None:

@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.experiment.plan.data_sets import Problems
 from cvrptui.experiment.plan.digests import digests_by_path
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid
@@ -86,7 +87,9 @@ def prepare(
         },
     )
     _log.debug("%s has %d instances and %d solvers", where, len(plan.instances), len(plan.solvers))
-    examined = (instances.problems[instance.name] for instance in _representatives(plan.instances))
+    examined = [instances.problems[instance.name] for instance in _representatives(plan.instances)]
+    if plan.bound_seconds:
+        _require_bounds(examined, where)
     warnings = [warning for problem in examined for warning in problem_warnings(problem)]
     warnings += (
         f"{solver.label}: {', '.join(solver.sources)} is gone, so no more of its tours can be checked."
@@ -121,6 +124,14 @@ def require_fit(table: SolverTable, params: Params, problem: Problem) -> None:
     """Raise InputError if the method refuses the problem, for one of its rules or for its size."""
     if reason := table.method.reason_to_refuse(problem, params):
         raise InputError(f"{table.name} cannot solve {problem.instance.name}: {reason}")
+
+
+def _require_bounds(problems: list[Problem], where: str) -> None:
+    try:
+        for problem in problems:
+            refuse_unbounded(problem)
+    except InputError as error:
+        raise InputError(f"{where}: {error} Run it without bounds.") from None
 
 
 def _attach_tours(

@@ -1,7 +1,8 @@
 """Which runs count, and how they are averaged. Every table, gate and view takes its figures from here.
 
     counting.py    the rules for a single run
-    instances.py   the runs of each solver on one instance, and their means
+    score.py       the runs of one solver on one instance, and their means
+    instances.py   all solvers on one instance, and which of their runs count
     totals.py      the means over instances, on which solvers are compared
     scoreboard.py  all of that for a batch, kept up to date as runs end
     curves.py      a run's best cost over time
@@ -10,6 +11,7 @@ docs/reports.md states the same rules for users.
 """
 
 from cvrptui.experiment.scoring.counting import (
+    Tier,
     at_end_of_walk,
     gap_percent,
     is_solved,
@@ -17,7 +19,8 @@ from cvrptui.experiment.scoring.counting import (
     solution_counts,
 )
 from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far, counted_curve
-from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of, mean_of_all
+from cvrptui.experiment.scoring.instances import InstanceScores
+from cvrptui.experiment.scoring.score import LEFT_OUT, Score, mean_of, mean_of_all
 from cvrptui.experiment.scoring.scoreboard import Scoreboard
 from cvrptui.experiment.scoring.totals import SolverTotal, Totals, largest_comparable_group
 
@@ -28,6 +31,7 @@ __all__ = [
     "Score",
     "Scoreboard",
     "SolverTotal",
+    "Tier",
     "Totals",
     "at_end_of_walk",
     "best_so_far",

@@ -1,16 +1,32 @@
 """The rules that judge a single run, without looking at the other runs of its batch."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.results import RunRow
 from cvrptui.library.reference import Reference
+from cvrptui.methods.attempt import TracePoint
 from cvrptui.problem.conventions import Fleet
 
 
-def solution_counts(status: str, vehicles: int, reference: Reference | None) -> bool:
-    """Whether a solution keeps every rule, with a number of routes that the best-known cost allows."""
-    return status == "ok" and (reference is None or reference.comparable(vehicles))
+class Tier(NamedTuple):
+    """What comes before the cost. The lower tier wins, and only within a tier are costs compared."""
+
+    left_out: int = 0  # required stops
+    routes: int = 0  # 0 unless the fewest routes come first
+
+
+def tier_of(fleet: Fleet, vehicles: int, left_out: int) -> Tier:
+    _, left_out, routes, _ = fleet.rank(vehicles, 0.0, left_out)
+    return Tier(left_out, routes)
+
+
+def solution_counts(point: TracePoint, reference: Reference | None) -> bool:
+    """Whether a solution keeps every rule, and can be compared with the best-known cost."""
+    return point.status == "ok" and (
+        reference is None or reference.comparable(point.vehicles, point.left_out)
+    )
 
 
 def is_solved(row: RunRow) -> bool:
@@ -18,21 +34,23 @@ def is_solved(row: RunRow) -> bool:
     return row.status in ("ok", "fleet_missed") and row.cost is not None
 
 
-def rank_run(row: RunRow, fleet: Fleet) -> tuple[int, float] | None:
+def rank_run(row: RunRow, fleet: Fleet) -> tuple[Tier, float] | None:
     """The lower of two ranks is the better run. None for a run that cannot count, which is worse than any.
 
-    Where the fewest routes come first, the rank orders any numbers of routes, so none is ruled out here.
+    A run that differs from the best-known solution in its tier is not ruled out here, but ordered by it.
     """
     if row.status != "ok" or row.cost is None or row.vehicles is None:
         return None
-    _, _, routes, cost = fleet.rank(row.vehicles, row.cost)
-    return (routes, cost) if row.comparable or fleet.fewest else None
+    tier = tier_of(fleet, row.vehicles, row.left_out or 0)
+    return (tier, row.cost) if row.comparable or any(tier) else None
 
 
-def best_known_routes(instance: PlannedInstance) -> int | None:
-    """The routes of the best-known solution, where the fewest routes come first and their number is known."""
+def best_known_tier(instance: PlannedInstance, best_found: Tier) -> Tier | None:
+    """The tier of the best-known solution. A cost alone is taken to have as many routes as the best found."""
     reference = instance.reference
-    return reference.fleet.limit if reference and instance.fleet.fewest else None
+    if reference is None:
+        return None
+    return tier_of(instance.fleet, reference.fleet.limit or best_found.routes, reference.left_out)
 
 
 def gap_percent(cost: float | None, target: float | None) -> float | None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cvrptui.experiment.results import RunRow, ended_badly
-from cvrptui.experiment.scoring.instances import LEFT_OUT, InstanceScores, Score, mean_of, mean_of_all
+from cvrptui.experiment.scoring.instances import InstanceScores
+from cvrptui.experiment.scoring.score import LEFT_OUT, Score, mean_of, mean_of_all
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A batch as Polars frames, and the parquet files that hold them."""
 
+import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from io import BytesIO
@@ -21,7 +22,7 @@ _TYPES |= {kind | None: dtype for kind, dtype in _TYPES.items()}
 _RUN_COLUMNS: Schema = {"instance": pl.String, "solver": pl.String, "seed": pl.Int64, "run": pl.String}
 
 ROW_SCHEMA: Schema = {name: _TYPES.get(kind, pl.String) for name, kind in RunRow.__annotations__.items()}
-RESULTS_SCHEMA: Schema = {**ROW_SCHEMA, "routes": _ROUTES}
+RESULTS_SCHEMA: Schema = {**ROW_SCHEMA, "solution": pl.String, "routes": _ROUTES}
 TRACE_SCHEMA: Schema = {
     **_RUN_COLUMNS,
     "seconds": pl.Float64,
@@ -29,6 +30,7 @@ TRACE_SCHEMA: Schema = {
     "cost": pl.Float64,
     "vehicles": pl.Int64,
     "status": pl.String,
+    "left_out": pl.Int64,
     "gap": pl.Float64,
 }
 ALTERNATIVES_SCHEMA: Schema = {
@@ -116,11 +118,17 @@ def _frame(records: list[tuple[Any, ...]], schema: Schema) -> pl.DataFrame:
     return frame.with_columns(pl.col("routes").str.json_decode(_ROUTES))
 
 
+def _vehicles_and_trips(details: RunDetails) -> str | None:
+    """The whole solution as JSON, unless its lists of customers say it all."""
+    whole = details.solution.as_json() if details.solution else None
+    return None if whole == details.routes else json.dumps(whole)
+
+
 def _records(name: str, row: RunRow, details: RunDetails) -> list[tuple[Any, ...]]:
     """The rows that one run adds to the parquet file of that name."""
     run = (row.instance, row.solver, row.seed, row.run)
     if name == RESULTS_FILE:
-        return [(*row.as_dict().values(), details.routes)]
+        return [(*row.as_dict().values(), _vehicles_and_trips(details), details.routes)]
     if name == "trace.parquet":
         return [
             (*run, *point, None if point.status == "infeasible" else gap_percent(point.cost, row.bks))

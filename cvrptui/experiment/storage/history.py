@@ -32,7 +32,7 @@ def batch_folders(workspace: Path) -> list[Path]:
 def describe_batch(folder: Path) -> BatchListing:
     """Uses the totals in status.json if they can be trusted, and otherwise reads the whole journal."""
     status = read_status(folder)
-    if status and (status.owner is None or status.state == "running") and _has_current_format(folder):
+    if status and (status.owner is None or status.state == "running") and _has_current_totals(folder):
         return BatchListing(folder, status)
     try:
         return BatchListing(folder, Batch(folder).status())
@@ -92,9 +92,11 @@ def delete_batch(folder: Path) -> None:
         raise InputError(f"Cannot delete {folder}: {error.strerror}.") from None
 
 
-def _has_current_format(folder: Path) -> bool:
+def _has_current_totals(folder: Path) -> bool:
+    """Format 1 worked out the totals in status.json by other rules."""
     try:
         with (folder / MANIFEST_FILE).open("rb") as manifest:
-            return b'"format_version": %d,' % FORMAT_VERSION in manifest.read(64)
+            start = manifest.read(64)
     except OSError:
         return False
+    return any(b'"format_version": %d,' % version in start for version in range(2, FORMAT_VERSION + 1))

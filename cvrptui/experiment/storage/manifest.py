@@ -14,7 +14,7 @@ from cvrptui.experiment.plan.planned import Plan
 from cvrptui.experiment.storage.members import fold_plan, unfold_plan
 from cvrptui.methods.cores import usable_cores
 
-FORMAT_VERSION = 2  # migrations.py reads the older ones
+FORMAT_VERSION = 3  # migrations.py reads the older ones
 
 _PACKAGES = (
     "numba",

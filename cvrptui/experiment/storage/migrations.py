@@ -1,8 +1,9 @@
 """All that is needed to open and continue batches of an older format.
 
 Format 2 added a problem's options and route rules, digests of files, and the row fields `distance`,
-`cpu_seconds`, `conventional_fleet` and `version`. Stored records are upgraded as they are read, and the
-journal's lines are never rewritten.
+`cpu_seconds`, `conventional_fleet` and `version`. Format 3 added the rules of real fleets, a route's vehicle
+and trips, and `left_out` in rows and traces. Stored records are upgraded as they are read, and the journal's
+lines are never rewritten.
 """
 
 import tomllib
@@ -35,7 +36,9 @@ def upgrade_manifest(stored: Record) -> Record:
 
 
 def upgrade_row(stored: Record, plan: Plan, instance: PlannedInstance, version: str | None) -> Record:
-    """Fill in the fields that a row of format 1 lacks. `version` is that of the cvrptui that wrote it."""
+    """Fill in the fields that an older row lacks. `version` is that of the cvrptui that wrote it."""
+    if "left_out" not in stored and stored["cost"] is not None and stored["status"] != "infeasible":
+        stored = stored | {"left_out": 0}
     if stored.get("version") is not None:
         return stored
     return stored | {

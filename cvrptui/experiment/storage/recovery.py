@@ -1,5 +1,6 @@
 """Gets runs back from a batch's parquet files when its journal is damaged."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ import polars as pl
 from cvrptui.bounds.certificate import Certificate
 from cvrptui.experiment.results import ROW_FIELDS, RunDetails
 from cvrptui.methods.attempt import Alternative, TracePoint
+from cvrptui.problem.solution import Solution
 
 _JOURNAL_FIELDS = [name for name in ROW_FIELDS if name not in Certificate.__annotations__]
 
@@ -24,9 +26,10 @@ def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[s
         traces[point.pop("run")].append(TracePoint(**point))
     for alternative in _read(folder / "alternatives.parquet", ("run", *Alternative._fields), but_not):
         pools[alternative.pop("run")].append(Alternative(**alternative))
-    for row in _read(folder / "results.parquet", ("routes", *_JOURNAL_FIELDS), but_not):
-        routes = row.pop("routes")
-        yield row, RunDetails(routes, traces[row["run"]], alternatives=pools[row["run"]])
+    for row in _read(folder / "results.parquet", ("routes", "solution", *_JOURNAL_FIELDS), but_not):
+        routes, whole = row.pop("routes"), row.pop("solution", None)
+        solution = None if routes is None else Solution.from_json(json.loads(whole) if whole else routes)
+        yield row, RunDetails(solution, traces[row["run"]], alternatives=pools[row["run"]])
 
 
 def _read(path: Path, columns: tuple[str, ...], but_not: Collection[str]) -> list[dict[str, Any]]:

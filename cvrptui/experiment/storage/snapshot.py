@@ -30,9 +30,9 @@ def unpack_instance(packed: bytes) -> Instance:
     # warns of both. Stored runs were costed with the matrix as it is here, so that is put back.
     values = {field.name: getattr(checked, field.name) for field in fields(checked)}
     values["warnings"] = tuple(rest["warnings"])
-    if "matrix" in arrays:
-        values["matrix"] = arrays["matrix"]
-        values["matrix"].flags.writeable = False
+    for name in arrays.keys() & {"matrix", "times"}:
+        values[name] = arrays[name]
+        values[name].flags.writeable = False
     instance = object.__new__(Instance)
     vars(instance).update(values)
     return instance

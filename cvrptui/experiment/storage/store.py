@@ -38,6 +38,7 @@ from cvrptui.formats.atomic import remove_abandoned_parts, write_atomically
 from cvrptui.formats.solution import format_solution
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 _LOCK_FILE = ".lock"
 _SHARE_OF_TIME_FOR_SCORING = 0.005
@@ -75,13 +76,13 @@ class Store:
     def add(self, run: Run, row: RunRow, details: RunDetails) -> RunRow:
         """Store a run that has ended. Returns its row, with the fields that depend on the batch filled in."""
         file = None
-        if details.routes is not None and row.cost is not None and run.instance.data_set is None:
+        if details.solution and row.cost is not None and run.instance.data_set is None:
             file = solution_file(run)
-            _replace_file(self.folder / file, format_solution(details.routes, row.cost))
+            _write_solution(self.folder / file, self.problems[row.instance], details.solution, row.cost)
         convention = self.manifest.plan.fleet_is_convention(run.instance)
         values = row.as_dict()
         values.update(solution_file=file, conventional_fleet=convention)
-        self._journal.append(values, vars(details))
+        self._journal.append(values, details.as_json())
         row = RunRow(**values)
         assert self._tally
         self._tally.add(row)
@@ -149,7 +150,7 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
                 manifest,
                 prepared.problems,
                 journal,
-                _restore_finished_runs(earlier, journal) if earlier else [],
+                _restore_finished_runs(earlier, journal, prepared.problems) if earlier else [],
             )
             if earlier and (seconds := manifest.plan.bound_seconds):
                 problems = manifest.plan.instances_by_problem
@@ -196,21 +197,28 @@ def _write_plan_files(folder: Path, prepared: Prepared) -> None:
         )
 
 
-def _restore_finished_runs(earlier: Batch, journal: JournalWriter) -> list[RunRow]:
+def _restore_finished_runs(
+    earlier: Batch, journal: JournalWriter, problems: Mapping[str, Problem]
+) -> list[RunRow]:
     """Put back any of their journal lines and solution files that were lost, and return their rows."""
     # A batch that counts as running was just launched for this process, so its cancel requests are current.
     status = read_status(earlier.folder)
     if status is None or status.state != "running":
         shutil.rmtree(earlier.folder / CANCEL_FOLDER, ignore_errors=True)
     for key, details in earlier.recovered.items():
-        journal.append(with_bound(earlier.rows[key], None).as_dict(), vars(details))
+        journal.append(with_bound(earlier.rows[key], None).as_dict(), details.as_json())
     finished = [row for _, row in earlier.finished_runs()]
     for row in finished:
         if row.solution_file and row.cost is not None:
             path = earlier.folder / "solutions" / Path(row.solution_file).name
-            if not (path.exists() and path.stat().st_size):
-                _replace_file(path, format_solution(earlier.details(row.run).routes or [], row.cost))
+            is_lost = not (path.exists() and path.stat().st_size)
+            if is_lost and (solution := earlier.details(row.run).solution):
+                _write_solution(path, problems[row.instance], solution, row.cost)
     return finished
+
+
+def _write_solution(path: Path, problem: Problem, solution: Solution, cost: float) -> None:
+    _replace_file(path, format_solution(solution.by_vehicle(problem.instance), cost))
 
 
 def _replace_file(path: Path, text: str) -> None:

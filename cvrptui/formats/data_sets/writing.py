@@ -108,8 +108,19 @@ def _npz_bytes(arrays: dict[str, Any]) -> bytes:
     return stream.getvalue()
 
 
+def _require_one_tour(labels: _Labels) -> None:
+    for instance in labels.instances:
+        vehicle, *other_kinds = instance.vehicle_of_type
+        if other_kinds or instance.depot_count > 1 or vehicle.trips > 1:
+            raise InputError(
+                f"{labels.target}: this form holds one tour for each instance, which cannot show the "
+                f"vehicles, depots or trips of {instance.name}. Write .json or a folder of .sol files."
+            )
+
+
 def _padded_tours(labels: _Labels) -> IntArray:
     """Padded with 0. The row of an instance without a solution is all 0."""
+    _require_one_tour(labels)
     width = max(len(giant_tour(routes or [])) for routes in labels.solutions)
     tours = np.zeros((len(labels.solutions), width), dtype=np.int32)
     for row, routes in zip(tours, labels.solutions, strict=True):
@@ -134,6 +145,7 @@ def _as_npz(labels: _Labels) -> bytes:
 
 
 def _as_pickle(labels: _Labels) -> bytes:
+    _require_one_tour(labels)
     tours = [None if routes is None else giant_tour(routes) for routes in labels.solutions]
     names = [instance.name for instance in labels.instances]
     return pickle.dumps({"names": names, "tours": tours, "costs": list(labels.costs)}, _PICKLE_PROTOCOL)

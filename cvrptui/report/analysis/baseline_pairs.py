@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from operator import sub
 from typing import NamedTuple
 
 from cvrptui.experiment.plan.planned import PlannedSolver, Run
 from cvrptui.experiment.results import RunRow, ended_badly
-from cvrptui.experiment.scoring import gap_percent, rank_run
+from cvrptui.experiment.scoring import Tier, gap_percent, rank_run
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.text import list_briefly
@@ -26,22 +27,25 @@ class Pair(NamedTuple):
         return rank_run(self.old, self.fleet) is not None, rank_run(self.new, self.fleet) is not None
 
     @property
-    def added_routes(self) -> int:
-        """How many more routes the new run has, where both runs count and the fewest routes come first."""
+    def added(self) -> Tier:
+        """How many more stops the new run leaves out and, where those come first, routes it has.
+
+        Both are 0 unless both runs count.
+        """
         old, new = rank_run(self.old, self.fleet), rank_run(self.new, self.fleet)
-        return new[0] - old[0] if old and new else 0
+        return Tier(*map(sub, new[0], old[0])) if old and new else Tier()
 
     @property
     def scores(self) -> tuple[float, float]:
         """The new and the old cost, in percent above the old.
 
-        A run scores infinity if it does not count, or if it loses by its number of routes.
+        A run scores infinity if it does not count, or if it loses by its tier.
         """
         old_counts, new_counts = self.counted
         if not (old_counts and new_counts):
             return 0.0 if new_counts else math.inf, 0.0 if old_counts else math.inf
-        if added := self.added_routes:
-            return (math.inf, 0.0) if added > 0 else (0.0, math.inf)
+        if any(added := self.added):
+            return (math.inf, 0.0) if added > Tier() else (0.0, math.inf)
         rise = gap_percent(self.new.cost, self.old.cost)
         return math.inf if rise is None else rise, 0.0
 

@@ -47,13 +47,14 @@ class SolverChange:
     def mean_rise(self) -> float:
         """The mean rise in cost, in percent.
 
-        It is infinite if a run stopped counting. Where the fewest routes come first, a change in their
-        total outweighs any change in cost, and makes it infinite in that direction.
+        It is infinite if a run stopped counting. A change in the total of stops left out, or else of routes
+        where the fewest come first, outweighs any change in cost, and makes it infinite in that direction.
         """
         if any(pair.counted == (True, False) for pair in self.pairs):
             return math.inf
-        if added_routes := sum(pair.added_routes for pair in self.pairs):
-            return math.copysign(math.inf, added_routes)
+        added = [pair.added for pair in self.pairs]
+        if change := sum(tier.left_out for tier in added) or sum(tier.routes for tier in added):
+            return math.copysign(math.inf, change)
         if any(pair.old.cost == 0 != pair.new.cost and all(pair.counted) for pair in self.pairs):
             return math.inf  # no percentage measures a rise from zero
         mean = self.contest.test.difference.mean

@@ -37,13 +37,10 @@ def export_best(batch: Batch, path: Path, solver: str | None, data_set: str | No
     if not any(best_runs):
         raise InputError(f"{batch.folder} has no valid solution to export. `cvrptui report` says why.")
     costs = [row.cost if row else None for row in best_runs]
-    write_labels(
-        path,
-        [_as_solved(batch.problem(instance)) for instance in instances],
-        [batch.details(row.run).routes if row else None for row in best_runs],
-        costs,
-        float32,
-    )
+    solved = [_as_solved(batch.problem(instance)) for instance in instances]
+    solutions = [batch.details(row.run).solution if row else None for row in best_runs]
+    routes = [each and each.by_vehicle(instance) for each, instance in zip(solutions, solved, strict=True)]
+    write_labels(path, solved, routes, costs, float32)
     missing = [instance.name for instance, row in zip(instances, best_runs, strict=True) if row is None]
     return Labels(path, len(instances), missing, mean_of(costs))
 

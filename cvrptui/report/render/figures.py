@@ -62,9 +62,9 @@ def route_maps(analysis: Analysis, format: ImageFormat) -> Iterator[Figure]:
     """The best counted solution of each instance that is drawn."""
     for number, scores in enumerate(analysis.drawn_instances, start=1):
         instance, row = scores.instance, scores.best_run
-        if row and row.cost is not None and (routes := analysis.batch.details(row.run).routes):
-            title = f"{instance.name}: {format_cost(row.cost)}, {counted(len(routes), 'route')}"
-            image = route_map(analysis.batch.problem(instance), routes, title, format)
+        if row and row.cost is not None and (solution := analysis.batch.details(row.run).solution):
+            title = f"{instance.name}: {format_cost(row.cost)}, {counted(len(solution.routes), 'route')}"
+            image = route_map(analysis.batch.problem(instance), solution, title, format)
             # The number keeps apart names that differ only in what a file name cannot hold.
             file_name = f"routes-{number}-{file_stem(instance.name)}.{format}"
             yield Figure(file_name, f"{title}, by {row.solver}.", image)

@@ -7,6 +7,7 @@ draws. That takes a tenth of the room of an image for each run.
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from cvrptui.experiment.execute.wording import describe_left_out
 from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring import InstanceScores
 from cvrptui.experiment.storage.batch import Batch
@@ -45,8 +46,8 @@ class RunMaps:
         if size > self._room:
             self.is_full = True
             return
-        routes = self._batch.details(row.run).routes
-        if not routes:
+        solution = self._batch.details(row.run).solution
+        if not (solution and solution.routes):
             return
         if is_new:
             try:
@@ -54,8 +55,9 @@ class RunMaps:
             except InputError:  # its copy is damaged, which the table of conventions says
                 return
             self.instances[row.instance] = _lay_out(row.instance, self._data[row.instance])
-        paths = list(filter(None, driven_paths(self._data[row.instance], routes)))
+        paths = list(filter(None, driven_paths(self._data[row.instance], solution)))
         title = f"{row.solver}, seed {row.seed}: {format_cost(cost)}, {counted(len(paths), 'route')}"
+        title += f", {describe_left_out(row.left_out)}" if row.left_out else ""
         title += "" if row.status == "ok" else f" ({row.status})"
         run = {"key": row.run, "title": printable(title), "paths": paths}
         self.instances[row.instance]["runs"].append(run)

@@ -20,6 +20,7 @@ CERTIFIED = (
     "from a lower bound, a cost that no solution can beat, and not from a best-known cost."
 )
 BRACKETS = "[ ] Not comparable: it has more or fewer routes than the BKS or the fleet rule allows."
+_FEWER_STOPS = "[ ] Not comparable: it leaves out more required stops than the best, or has too many routes."
 FEWER_RUNS = (
     "(k/n) Only k of n runs are behind the value. The rest failed, are missing or are not comparable."
 )
@@ -38,8 +39,9 @@ def explain_marks(instances: Sequence[InstanceScores]) -> Iterator[str]:
 
 
 def explain_brackets(instances: Sequence[InstanceScores]) -> Iterator[str]:
-    if any(score.shown and not score.comparable for scores in instances for score in scores.scores.values()):
-        yield BRACKETS
+    scored = (score for scores in instances for score in scores.scores.values())
+    if bracketed := [row for score in scored if not score.comparable for row in score.shown]:
+        yield _FEWER_STOPS if any(row.left_out for row in bracketed) else BRACKETS
     if any(scores.instance.fleet.fewest for scores in instances):
         yield _MORE_ROUTES
 
@@ -166,10 +168,14 @@ def _has_files_own_cost(scores: InstanceScores) -> bool:
 def _describe_records(scores: InstanceScores) -> Iterator[str]:
     name, reference = scores.instance.name, scores.instance.reference
     if reference and scores.bks is None and (best := scores.best_run):
-        yield (
-            f"Possible record: {best.solver} needs {counted(best.vehicles or 0, 'route')} on {name}, where "
-            f"the best-known solution has {reference.fleet.limit}."
-        )
+        if (best.left_out or 0) < reference.left_out:
+            feat, known = (
+                f"leaves out {counted(best.left_out or 0, 'stop')}",
+                f"leaves out {reference.left_out}",
+            )
+        else:
+            feat, known = f"needs {counted(best.vehicles or 0, 'route')}", f"has {reference.fleet.limit}"
+        yield f"Possible record: {best.solver} {feat} on {name}, where the best-known solution {known}."
     for label, score in scores.scores.items():
         if score.records:
             yield (

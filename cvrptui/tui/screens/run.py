@@ -250,7 +250,7 @@ class RunView(View):
         if moment:
             other = (
                 f"Replay {frames.index(moment) + 1}/{len(frames)}, at {format_duration(moment.seconds)}",
-                moment.routes,
+                moment.solution.customer_lists,
             )
         elif self.tab == "pool" and self.pool.current:
             other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
