@@ -80,7 +80,8 @@ def audit(
         vehicles=verdict.vehicles,
         bks=reference.bks if reference else None,
         gap=reference.gap(verdict.cost) if reference and not verdict.faults else None,
-        comparable=not verdict.faults and (reference is None or reference.comparable(verdict.vehicles, verdict.left_out)),
+        comparable=not verdict.faults
+        and (reference is None or reference.comparable(verdict.vehicles, verdict.left_out)),
         violations=[*verdict.messages, *_misstatement(written, verdict.cost, scales, problem.rounding)],
         routes=solution.customer_lists,
         loads=verdict.loads,

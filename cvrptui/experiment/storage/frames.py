@@ -22,7 +22,7 @@ _TYPES |= {kind | None: dtype for kind, dtype in _TYPES.items()}
 _RUN_COLUMNS: Schema = {"instance": pl.String, "solver": pl.String, "seed": pl.Int64, "run": pl.String}
 
 ROW_SCHEMA: Schema = {name: _TYPES.get(kind, pl.String) for name, kind in RunRow.__annotations__.items()}
-RESULTS_SCHEMA: Schema = {**ROW_SCHEMA, "solution": pl.String, "routes": _ROUTES}
+RESULTS_SCHEMA: Schema = {**ROW_SCHEMA, "vehicle_trips": pl.String, "routes": _ROUTES}
 TRACE_SCHEMA: Schema = {
     **_RUN_COLUMNS,
     "seconds": pl.Float64,

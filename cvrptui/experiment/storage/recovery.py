@@ -26,8 +26,8 @@ def stored_runs(folder: Path, but_not: Collection[str]) -> Iterator[tuple[dict[s
         traces[point.pop("run")].append(TracePoint(**point))
     for alternative in _read(folder / "alternatives.parquet", ("run", *Alternative._fields), but_not):
         pools[alternative.pop("run")].append(Alternative(**alternative))
-    for row in _read(folder / "results.parquet", ("routes", "solution", *_JOURNAL_FIELDS), but_not):
-        routes, whole = row.pop("routes"), row.pop("solution", None)
+    for row in _read(folder / "results.parquet", ("routes", "vehicle_trips", *_JOURNAL_FIELDS), but_not):
+        routes, whole = row.pop("routes"), row.pop("vehicle_trips", None)
         solution = None if routes is None else Solution.from_json(json.loads(whole) if whole else routes)
         yield row, RunDetails(solution, traces[row["run"]], alternatives=pools[row["run"]])
 
