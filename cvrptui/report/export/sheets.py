@@ -51,12 +51,6 @@ class Sheet:
             self._widths[column] = max(self._widths.get(column, 0), cell_len(shown))
         self._rows += 1
 
-    def add_remark(self, label: str, text: str) -> None:
-        """A row whose text may be long. It runs on over the empty cells beside it, and widens no column."""
-        widths = dict(self._widths)
-        self.add_row([label, text], align="left")
-        self._widths = widths
-
     def add_header(self, headers: Sequence[str]) -> None:
         self.add_row(headers, bold=True, bottom=1, bg_color="#E7ECF2")
 
@@ -65,6 +59,9 @@ class Sheet:
         self._sheet.freeze_panes(1, 0)
         self._sheet.autofilter(0, 0, self._rows - 1, max(self._widths))
         self._sheet.repeat_rows(0)
+        self.print_one_page_wide()
+
+    def print_one_page_wide(self) -> None:
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
 

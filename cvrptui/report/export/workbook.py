@@ -36,16 +36,15 @@ def _add_summary(workbook: Workbook, problem: Problem, verdict: Verdict, record:
     sheet = Sheet(workbook, "Summary")
     facts = [*_result_facts(problem, verdict, record["warnings"]), *_rule_facts(problem), *_run_facts(record)]
     for label, value in facts:
-        if label in ("Warning", "Violation", "Route rules") and isinstance(value, str):
-            sheet.add_remark(label, value)
-        elif value is not None:
-            sheet.add_row([label, value], align="left")
+        if value is not None:
+            sheet.add_row([label, value], align="left", valign="top", text_wrap=True)
     schedules = [schedule for schedule in verdict.schedules if schedule.path]
     totals = list((_fleet_totals if is_real_fleet(problem) else _plain_totals)(problem.instance, schedules))
     sheet.add_row()
     sheet.add_header(["Route", *(header for header, _ in totals)])
     for number, row in enumerate(zip(*(cells for _, cells in totals), strict=True), start=1):
         sheet.add_row([number, *row], align="left")
+    sheet.print_one_page_wide()
     sheet.fit_columns()
 
 

@@ -42,6 +42,7 @@ class _Marks(NamedTuple):
 
 
 class _Drawing(NamedTuple):
+    bare_stops: list[list[float]]  # every customer, on a map without routes
     routes: list[_DrawnRoute]
     depots: _Marks
     left_out: list[_Marks]
@@ -67,7 +68,6 @@ def route_map_svg(problem: Problem, routes: Solution | Routes, title: str | None
         margin=_MARGIN,
         header=_HEADER,
         radius=dot_radius(len(points)),
-        customers=pixels[problem.instance.depot_count :].tolist(),
         drawing=_lay_out(problem.instance, routes, pixels),
     )
     return svg + "\n"
@@ -78,8 +78,7 @@ def _plot_map(problem: Problem, routes: Solution | Routes, title: str | None, fo
     title = printable(_default_title(problem, routes) if title is None else title)
     with new_figure(7.2, 7.2) as axes:
         radius, drawing = dot_radius(len(points)), _lay_out(problem.instance, routes, points)
-        customers = points[problem.instance.depot_count :]
-        axes.plot(*customers.T, "o", color="#999", markersize=radius, markeredgewidth=0)
+        axes.plot(*np.transpose(drawing.bare_stops), "o", color="#999", markersize=radius, markeredgewidth=0)
         for route in drawing.routes:
             style = {"color": route.colour, "linewidth": radius / 3}
             for legs in route.depot_legs:
@@ -125,6 +124,7 @@ def _lay_out(instance: Instance, routes: Solution | Routes, points: FloatArray) 
 
     left_out = zip((_REQUIRED_COLOUR, _OPTIONAL_COLOUR), stops_off(instance, paths), strict=True)
     return _Drawing(
+        [] if paths else points[len(depots) :].tolist(),
         [_drawn_route(route_colour(number), path, len(depots), points) for number, path in enumerate(paths)],
         marks("black", depots, named=len(depots) > 1),
         [marks(colour, nodes, named=True) for colour, nodes in left_out if nodes],
