@@ -1,6 +1,7 @@
 """Writes rows of values on the sheets of an Excel workbook, so that text stays text."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ Workbook = Any  # XlsxWriter's, which has no type annotations
 
 _NARROWEST, _WIDEST = 8, 50  # characters in a column
 _ROOM_FOR_FILTER_BUTTON = 3
+_LINE_HEIGHT = 15  # points
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")  # 1.200 is 1200 in much of Europe
 _MOST_WHOLE_DIGITS = 9  # longer runs of digits are phone numbers and article codes
@@ -50,6 +52,13 @@ class Sheet:
             shown = self._write_cell(column, value, style)
             self._widths[column] = max(self._widths.get(column, 0), cell_len(shown))
         self._rows += 1
+
+    def add_fact(self, label: str, value: Value) -> None:
+        """A long text is wrapped. Not every spreadsheet makes its row higher unasked."""
+        lines = len(textwrap.wrap(value, _WIDEST - _NARROWEST)) if isinstance(value, str) else 1
+        if lines > 1:
+            self._sheet.set_row(self._rows, lines * _LINE_HEIGHT)
+        self.add_row([label, value], align="left", valign="top", text_wrap=True)
 
     def add_header(self, headers: Sequence[str]) -> None:
         self.add_row(headers, bold=True, bottom=1, bg_color="#E7ECF2")

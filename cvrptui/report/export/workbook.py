@@ -37,7 +37,7 @@ def _add_summary(workbook: Workbook, problem: Problem, verdict: Verdict, record:
     facts = [*_result_facts(problem, verdict, record["warnings"]), *_rule_facts(problem), *_run_facts(record)]
     for label, value in facts:
         if value is not None:
-            sheet.add_row([label, value], align="left", valign="top", text_wrap=True)
+            sheet.add_fact(label, value)
     schedules = [schedule for schedule in verdict.schedules if schedule.path]
     totals = list((_fleet_totals if is_real_fleet(problem) else _plain_totals)(problem.instance, schedules))
     sheet.add_row()
