@@ -95,6 +95,8 @@ def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
     """Route k is driven by vehicle k, so an empty route is written if a later one is used."""
     end = max((number for number, route in enumerate(routes, start=1) if len(route)), default=0)
     lines = [" ".join([f"Route #{place + 1}:", *map(str, routes[place])]) for place in range(end)]
+    if cost and not lines:  # every stop is left out, and a file with only a cost would look cut off
+        lines = ["Route #1:"]
     return "\n".join([*lines, f"Cost {format_amount(cost)}", ""])
 
 

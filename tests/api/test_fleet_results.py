@@ -135,6 +135,14 @@ def test_a_fleet_benchmark_may_state_its_cost_at_another_scale(stated, scale):
     assert (not cvrptui.check(cvrptui.Instance(*data), "a.sol").violations) == (scale == 1)
 
 
+def test_a_plan_that_leaves_out_every_stop_comes_back():
+    kiosk = fleet_day(("North", "South", "Kiosk"))
+    result = cvrptui.solve(kiosk, start=[[]])
+    result.save("a.sol")
+    audit = cvrptui.check(kiosk, "a.sol")
+    assert (result.plan, audit.cost, audit.violations) == ([], 3, [])
+
+
 def test_a_bound_is_refused_before_the_search(command, tasks):
     done = command("solve", "--bound", 1)
     assert (done.returncode, "no lower bound" in done.stderr, tasks) == (2, True, [])

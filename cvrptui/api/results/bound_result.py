@@ -80,9 +80,8 @@ class BoundResult(RoutedResult):
             problem=problem,
         )
 
-    def as_json(self) -> dict[str, Any]:
-        """What `bound --json` prints."""
-        return asdict(self) | self._plan_as_json()
+    def _record(self) -> dict[str, Any]:
+        return asdict(self)
 
     def _describe_status(self) -> str:
         return self.status

@@ -30,11 +30,10 @@ class Result(RunRow, RoutedResult):
     problem: InitVar[Problem | None] = None
     driven: InitVar[Solution | None] = None
 
-    def as_json(self) -> dict[str, Any]:
-        """What `solve --json` prints."""
+    def _record(self) -> dict[str, Any]:
         nested = {"params": json.loads(self.params), "stats": json.loads(self.stats), "routes": self.routes}
         bound = {"bound": self.bound.as_json()} if self.bound else {}
-        return self.as_dict() | nested | self._plan_as_json() | {"warnings": self.warnings} | bound
+        return self.as_dict() | nested | {"warnings": self.warnings} | bound
 
     def _describe_status(self) -> str:
         return f"{self.status} ({self.error})"

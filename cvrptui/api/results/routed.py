@@ -73,7 +73,7 @@ class RoutedResult(ABC):
         """Write the routes as `--out` does. The file's extension picks the format."""
         from cvrptui.report.export import export_solution
 
-        export_solution(as_path(path, "path"), *self._problem_and_routes(), self.as_json())
+        export_solution(as_path(path, "path"), *self._problem_and_routes(), self._record())
 
     def solution(self) -> WrittenSolution:
         """The routes with their stops' and vehicles' names, by which they can be matched to another day's."""
@@ -85,9 +85,15 @@ class RoutedResult(ABC):
         vehicles = vehicles_in_plan(self.plan, routes) if is_real_fleet(problem) else None
         return WrittenSolution(routes, stop_names=names, vehicles=vehicles)
 
-    @abstractmethod
     def as_json(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
+        names = self.solution().stop_names if self._verdict else None
+        named = {"names": names} if names else {}
+        return self._record() | named | {"plan": self.plan, "unserved": self.unserved}
+
+    @abstractmethod
+    def _record(self) -> dict[str, Any]:
+        """Its fields as plain data, without what follows from the routes."""
 
     @abstractmethod
     def _describe_status(self) -> str:
@@ -99,10 +105,6 @@ class RoutedResult(ABC):
     @cached_property
     def _verdict(self) -> Verdict | None:
         return None if vars(self)["driven"] is None else check(*self._problem_and_routes())
-
-    def _plan_as_json(self) -> dict[str, Any]:
-        names = self.solution().stop_names if self._verdict else None
-        return ({"names": names} if names else {}) | {"plan": self.plan, "unserved": self.unserved}
 
     def _problem_and_routes(self) -> tuple[Problem, Solution]:
         problem, driven = vars(self)["problem"], vars(self)["driven"]
