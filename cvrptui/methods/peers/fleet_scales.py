@@ -22,7 +22,12 @@ class FleetScales:
     def __init__(self, instance: Instance, lengths: FloatArray, times: FloatArray, resolution: int) -> None:
         self._instance, vehicles = instance, instance.vehicle_of_type
         self.length = _scale_for([lengths], resolution / typical_leg(lengths))
-        stated = [instance.service, instance.time_windows, instance.release_times, instance.reload_time]
+        stated: list[ArrayLike | None] = [
+            instance.service,
+            instance.time_windows,
+            instance.release_times,
+            instance.reload_time,
+        ]
         stated += [(vehicle.shift_start, vehicle.shift_end, vehicle.max_duration) for vehicle in vehicles]
         legs = [times / speed for speed in {vehicle.speed_factor for vehicle in vehicles}]
         self.time = _scale_for(

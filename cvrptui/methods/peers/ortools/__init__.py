@@ -58,7 +58,9 @@ def _solve(task: Task, params: OrToolsParams, reporter: Reporter) -> None:
     model.SolveWithParameters(settings)
     reporter.flush()
     if lowest is None:
-        raise InputError(f"OR-Tools found no solution in {task.budget}")
+        may_insert = params.first_solution != "parallel_cheapest_insertion"
+        advice = ". Try the setting first_solution=parallel_cheapest_insertion." if may_insert else ""
+        raise InputError(f"OR-Tools found no solution in {task.budget}{advice}")
 
 
 def _read(routing: PlainRouting | FleetRouting, successors: list[int]) -> Solution:

@@ -93,12 +93,12 @@ class FleetModel:
         least_unit = math.ceil(2 * self._gain / self.max_penalty)
         true_capacities = np.max([vehicle.capacities for vehicle in instance.vehicle_of_type], axis=0)
         kinds = []
-        for *amounts, true_capacity in zip(
-            *(array.T for array in instance.cargo), true_capacities, strict=True
-        ):
-            units_in_one = amounts[-1].max() / true_capacity if true_capacity else 1.0
+        for kind, true_capacity in enumerate(true_capacities):
+            delivered, picked_up, room = (amounts[:, kind].astype(np.int64) for amounts in instance.cargo)
+            units_in_one = room.max() / true_capacity if true_capacity else 1.0
             # Its own reader scales loads along with costs, which keeps its penalties in their range.
-            kinds.append(_scaled_loads(*amounts, max(self._whole.scales.cost / units_in_one, least_unit)))
+            unit = max(self._whole.scales.cost / units_in_one, least_unit)
+            kinds.append(_scaled_loads(delivered, picked_up, room, unit))
         if any(vehicle.max_stops < math.inf for vehicle in instance.vehicle_of_type):
             limits = np.array(
                 [min(v.max_stops, instance.customers) for v in instance.vehicle_of_type], np.int64
