@@ -183,12 +183,10 @@ def _is_told(placeholder: str, params: CommandParams) -> bool:
 
 
 def _refusal(problem: Problem, params: CommandParams) -> str | None:
-    if not _is_told("problem", params):
-        if untold := describe_other_rules(problem, RULES_IN_INSTANCE_FILE):
-            return (
-                f"{{instance}} cannot tell it of {untold}. Have it read {{problem}}, which states every rule."
-            )
-    elif len(problem.instance.demands) > MAX_MATRIX_NODES:
+    untold = describe_other_rules(problem, RULES_IN_INSTANCE_FILE)
+    if untold and (_is_told("instance", params) or not _is_told("problem", params)):
+        return f"{{instance}} cannot state {untold}. Put {{problem}} in its place, which states every rule."
+    if _is_told("problem", params) and len(problem.instance.demands) > MAX_MATRIX_NODES:
         return f"{{problem}} holds a matrix, and the limit for one is {MAX_MATRIX_NODES:,} nodes."
     if _needs_matrix(problem, params) and problem.instance.customers >= MAX_MATRIX_NODES:
         return (

@@ -72,7 +72,7 @@ def _with_conventions(problem: Problem, as_matrix: bool) -> Instance:
     """
     instance, fleet, matrix = problem.instance, problem.fleet, problem.instance.matrix
     if as_matrix:
-        nodes = np.arange(instance.customers + 1)
+        nodes = np.arange(len(instance.demands))
         matrix = np.array([distances(instance, problem.rounding, node, nodes) for node in nodes])
     # Few programs can read "inf", but a number marks a missing road only if no solution is that long.
     if matrix is not None and problem.no_road_length <= USUAL_NO_ROAD:

@@ -83,6 +83,7 @@ def test_a_program_that_would_not_learn_a_rule_is_refused(rule):
         )
 
     assert RULES[rule].description in reason("{instance}")
+    assert RULES[rule].description in reason("{instance},{problem}")
     assert reason("{problem}") is None
 
 
