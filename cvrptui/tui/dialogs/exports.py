@@ -22,15 +22,13 @@ _REPORT_FORMATS: dict[str, Format] = {
 }
 
 
-def make_solution_dialog(solution: ShownSolution, workspace: Path) -> SaveAs:
+def make_solution_dialog(shown: ShownSolution, workspace: Path) -> SaveAs:
     def write(path: Path) -> None:
-        row = solution.row
+        row = shown.row
         record = row.as_dict() | {"params": json.loads(row.params), "stats": json.loads(row.stats)}
-        export_solution(path, solution.problem, solution.routes, record)
+        export_solution(path, shown.problem, shown.solution, record)
 
-    stem = (
-        f"exports/{file_stem(solution.row.instance)}_{file_stem(solution.title.replace(', seed ', '_seed'))}"
-    )
+    stem = f"exports/{file_stem(shown.row.instance)}_{file_stem(shown.title.replace(', seed ', '_seed'))}"
     hint = "XLSX and CSV list every stop. GeoJSON needs latitudes and longitudes."
     return SaveAs(workspace, "Export the solution", stem, SUFFIXES, write, hint)
 

@@ -25,7 +25,7 @@ from cvrptui.tui.display.formatting import format_rules, shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
-from cvrptui.tui.model.inspection import Inspection, inspect_instance
+from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet, inspect_instance
 from cvrptui.tui.model.instances import InstanceEntry
 from cvrptui.tui.model.option_fields import FIELDS, parse_fields
 from cvrptui.tui.widgets.common.drawing import Drawing
@@ -225,8 +225,8 @@ class InstanceForm(Dialog[Answer]):
         if found.error:
             lines.insert(0, styled_lines(f"✗ {shorten(found.error)}", "error"))
         elif found.problem:
-            vehicles = counted(found.problem.instance.fewest_vehicles, "vehicle")
-            rules = format_rules(found.problem)
-            ready = StyledText(f"✓ Ready to run. The demand needs {vehicles}.", "success")
-            lines.insert(0, styled_line(ready, f" Rules: {rules}." if rules else ""))
+            instance, rules, ready = found.problem.instance, format_rules(found.problem), "✓ Ready to run."
+            if demand_sizes_fleet(instance):
+                ready += f" The demand needs {counted(instance.fewest_vehicles, 'vehicle')}."
+            lines.insert(0, styled_line(StyledText(ready, "success"), f" Rules: {rules}." if rules else ""))
         self._messages.show(Content("\n").join(lines))

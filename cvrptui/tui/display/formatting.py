@@ -65,9 +65,13 @@ def format_certified(gap: float | None, optimal: bool = False) -> StyledText:
 
 
 def format_outcome(row: RunRow) -> list[str | StyledText]:
-    """A run's cost and gaps, for a panel's border."""
+    """A run's cost, its gaps and the required stops that it leaves out, for a panel's border."""
     gaps = (format_gap(row.gap, row.comparable), format_certified(row.certified_gap, row.optimal))
-    return [format_optional_cost(row.cost), *(StyledText(f"  {text}", tone) for text, tone in gaps if text)]
+    remarks = (*gaps, StyledText(f"{row.left_out} left out" if row.left_out else "", "warning"))
+    return [
+        format_optional_cost(row.cost),
+        *(StyledText(f"  {text}", tone) for text, tone in remarks if text),
+    ]
 
 
 def format_time(row: RunRow) -> str:

@@ -28,7 +28,7 @@ def format_percent(gap: float) -> str:
 def make_route_map(tracked: TrackedBatch, entry: RunEntry) -> DrawFunction:
     def draw(width: int, height: int, look: Look) -> list[Text]:
         instance = tracked.problem(entry.run.instance).instance
-        return RouteSketch(instance, tracked.details(entry).routes).draw(width, height, look)
+        return RouteSketch(instance, tracked.details(entry).solution).draw(width, height, look)
 
     return draw
 
@@ -60,6 +60,8 @@ def make_convergence_chart(
         if before_valid:
             early = _make_curve(before_valid, valid[0].seconds if valid else end, row.bks)
             label = "with more routes" if fleet.fewest and valid else "not yet valid"
+            if valid and before_valid[-1].left_out > valid[0].left_out:
+                label = "with fewer stops"
             curves.insert(0, early._replace(label=label, dotted=True))
         format_y, floor = (format_percent, 0) if row.bks else (_format_axis_cost, None)
         level = None

@@ -1,4 +1,4 @@
-"""The texts of the run view: its headline and its Details tab."""
+"""The texts of the run view: its headline, a route's stops and its Details tab."""
 
 import json
 
@@ -6,11 +6,14 @@ from textual.content import Content
 
 from cvrptui.bounds.certificate import format_lower_bound
 from cvrptui.experiment.execute.launching import repeat_command
+from cvrptui.experiment.execute.wording import describe_left_out
 from cvrptui.experiment.results import RunRow
 from cvrptui.library.reference import Reference
+from cvrptui.problem.checker.schedule import Schedule, Visit
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.text import format_cost, format_duration
+from cvrptui.problem.text import format_clock, format_cost, format_duration
+from cvrptui.report.plan import is_real_fleet
 from cvrptui.tui.display.formatting import (
     format_certified,
     format_optional_cost,
@@ -20,6 +23,7 @@ from cvrptui.tui.display.formatting import (
     format_time,
 )
 from cvrptui.tui.display.styled_text import StyledText, labelled_values, styled_line
+from cvrptui.tui.model.route_rows import name_stop
 from cvrptui.tui.model.settings import format_value
 from cvrptui.tui.model.tracked_batch import RunEntry
 
@@ -36,6 +40,8 @@ def make_headline(row: RunRow, problem: Problem | None) -> Content:
     headline = styled_line(row.instance).stylize("bold") + styled_line(
         f"  {row.solver}", StyledText(f"  seed {row.seed}  ", "muted"), format_run_state(row)
     )
+    if row.left_out:
+        headline += styled_line(StyledText(f"  {describe_left_out(row.left_out)}", "warning"))
     if row.cost is not None and row.distance is not None and row.distance != row.cost:
         headline += styled_line(
             StyledText("  cost ", "muted"),
@@ -46,6 +52,24 @@ def make_headline(row: RunRow, problem: Problem | None) -> Content:
     if rules := format_rules(problem) if problem else "":
         headline += Content("\n") + styled_line(StyledText("Rules: ", "muted"), StyledText(rules, "accent"))
     return headline
+
+
+def describe_itinerary(problem: Problem, schedule: Schedule) -> str:
+    """A real fleet's route is told with its depots, and with the time at which each service begins."""
+    if is_real_fleet(problem):
+        stops = [_describe_visit(problem, visit) for visit in schedule.visits]
+    else:
+        stops = [name_stop(problem, stop) for stop in schedule.customers]
+    return " → ".join(stops) + ("" if schedule.vehicle.end else ", and the route ends there")
+
+
+def _describe_visit(problem: Problem, visit: Visit) -> str:
+    instance, name = problem.instance, name_stop(problem, visit.node)
+    if not instance.has_travel_times:
+        return name
+    time = format_clock(int(visit.start)) if instance.has_clock else f"at {format_cost(visit.start)}"
+    waiting = round(visit.waiting) if instance.has_clock else round(visit.waiting, 2)
+    return f"{name} {time}" + (f" (waited {instance.format_span(waiting)})" if waiting else "")
 
 
 def describe_run(entry: RunEntry, command: str, warnings: list[str]) -> Content:

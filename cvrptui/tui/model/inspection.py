@@ -26,6 +26,12 @@ class Inspection:
     needed_role: str = ""  # the role of the column that would
 
 
+def demand_sizes_fleet(instance: Instance) -> bool:
+    """Whether the demand and one capacity tell how many vehicles it takes at least."""
+    may_skip = instance.allow_unserved or instance.prizes is not None
+    return not (instance.vehicle_types or instance.further_capacities or instance.trips > 1 or may_skip)
+
+
 def inspect_instance(path: Path, options: ProblemOptions, workspace: Path) -> Inspection:
     found, options = Inspection(), with_absolute_paths(options, workspace)
     try:

@@ -18,7 +18,7 @@ from cvrptui.library.store import installed_xml
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, with_absolute_paths
-from cvrptui.tui.model.inspection import Inspection, inspect_instance
+from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet, inspect_instance
 
 OPENED_SET = "opened"  # for the files that were opened from anywhere
 
@@ -119,7 +119,8 @@ class InstanceEntry:
         self.customers = found.instance.customers if found.instance else self.customers
         self.tightness = None
         if found.instance and not found.error:
-            self.capacity, self.tightness = found.instance.capacity, found.instance.tightness
+            self.capacity = max(vehicle.capacities[0] for vehicle in found.instance.vehicle_of_type)
+            self.tightness = found.instance.tightness if demand_sizes_fleet(found.instance) else None
         if not self.is_plain_benchmark:
             self.bks = found.reference.bks if found.reference else None
         return found.instance

@@ -3,7 +3,7 @@
 Every figure comes from `experiment.scoring`, so it is the one that the report shows.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
@@ -216,8 +216,13 @@ def _make_total_rows(totals: Totals, columns: dict[str, str], suffix: str) -> li
             for column, total in solvers.items()
         }
     left_out = {column: total.left_out for column, total in solvers.items()}
-    for name, causes in (("Failed", BAD), ("Off fleet", ("non_comparable",))):
-        counts = {column: sum(runs[cause] for cause in causes) for column, runs in left_out.items()}
+    too_few = Counter(columns.get(row.solver) for each in totals.instances for row in each.serving_too_few)
+    uncounted = {
+        "Failed": {column: sum(runs[cause] for cause in BAD) for column, runs in left_out.items()},
+        "Off fleet": {column: runs["non_comparable"] - too_few[column] for column, runs in left_out.items()},
+        "Fewer stops": {column: too_few[column] for column in solvers},
+    }
+    for name, counts in uncounted.items():
         if any(counts.values()):
             rows[name] = {column: TotalCell(runs=count) for column, count in counts.items()}
     return [PivotRow(name + suffix, None, cells) for name, cells in rows.items()]

@@ -7,6 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import Static
 
+from cvrptui.problem.conventions import is_same_cost
 from cvrptui.problem.text import counted, format_cost
 from cvrptui.sketch.routes import RouteSketch, count_differing_edges
 from cvrptui.tui.display.formatting import format_outcome
@@ -38,12 +39,16 @@ class CompareView(View):
     def on_mount(self) -> None:
         left, right = self._pairs[0]
         instance, saving = left.problem.instance, left.verdict.cost - right.verdict.cost
-        edges = [count_differing_edges(instance, own.routes, other.routes) for own, other in self._pairs]
-        lower = "cheaper" if instance.vehicle_cost else "shorter"
+        edges = [count_differing_edges(instance, own.solution, other.solution) for own, other in self._pairs]
+        lower = (
+            "shorter" if all(own.verdict.cost == own.verdict.distance for own in (left, right)) else "cheaper"
+        )
         costs = f"the {'right' if saving > 0 else 'left'} is {format_cost(abs(saving))} {lower}"
         if left.problem.rounding != right.problem.rounding:
             costs = f"the roundings differ ({left.problem.rounding}, {right.problem.rounding})"
-        elif abs(saving) < 1e-9:
+        elif more := left.verdict.left_out - right.verdict.left_out:
+            costs = f"the {'right' if more > 0 else 'left'} serves {counted(abs(more), 'more required stop')}"
+        elif is_same_cost(left.verdict.cost, right.verdict.cost):
             costs = "the costs are equal"
         differing = (
             f"{counted(edges[0], 'edge')} only left, {edges[1]} only right"
@@ -70,7 +75,7 @@ class CompareView(View):
         for view, (own, other) in zip(self.query(MapView), self._pairs, strict=True):
             view.show_map(
                 RouteSketch(
-                    own.problem.instance, own.routes, against=other.routes if self._differences else None
+                    own.problem.instance, own.solution, against=other.solution if self._differences else None
                 )
             )
 

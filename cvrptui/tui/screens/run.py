@@ -1,4 +1,4 @@
-"""One run: its routes, settings, pool and log, and a replay of its improvements."""
+"""One run: its routes and their times, its settings, pool and log, and a replay of its improvements."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,6 @@ from typing import ClassVar, NamedTuple
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container
 from textual.widgets import Static
 
 from cvrptui.bounds.certificate import LowerBound
@@ -16,6 +15,7 @@ from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_duration
 from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
@@ -23,19 +23,17 @@ from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
 from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
 from cvrptui.tui.display.run_description import describe_run, format_command, make_headline
-from cvrptui.tui.display.styled_text import set_titles, styled_line, styled_lines
+from cvrptui.tui.display.styled_text import set_titles, styled_lines
 from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.compare import CompareView
 from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
-from cvrptui.tui.widgets.common.bars import TabBar
 from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.map_view import MAP_KEYS, MapView
 from cvrptui.tui.widgets.common.text_panel import TextPanel
-from cvrptui.tui.widgets.run.pool_table import PoolTable
-from cvrptui.tui.widgets.run.routes_panel import RoutesPanel
+from cvrptui.tui.widgets.run.run_tabs import RunTabs
 from cvrptui.tui.widgets.table.table import RowTable
 
 _ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
@@ -54,13 +52,19 @@ class _Loaded(NamedTuple):
 
 class RunView(View):
     ABOUT = (
-        "Move through the routes to highlight one. The wheel zooms the map, and dragging pans it. In the "
+        "Move through the routes to highlight one. The wheel zooms the map, and dragging pans it. Full "
+        "is the largest share of a capacity that is in use. On the map, × is a stop that is left out. In the "
         "pool, Loads and Lengths give the smallest route's load and length as a share of the largest's. A "
         "solution is of class A within 0.1% of the BKS, of class B within 2%, and otherwise of class C."
     )
     AUTO_FOCUS = "#routes"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("v", "next_tab(1)", "View", tooltip="The next view: routes, details, pool, log"),
+        Binding(
+            "v",
+            "next_tab(1)",
+            "View",
+            tooltip="The next view: routes, times, stops left out, details, pool, log",
+        ),
         Binding("V", "next_tab(-1)", "View", show=False, tooltip="The previous view"),
         Binding("c", "cancel", "Cancel", tooltip="Cancel the run, keeping its best so far"),
         Binding("p", "replay", "Replay", tooltip="Replay the improvements, or pause"),
@@ -73,18 +77,20 @@ class RunView(View):
         *MAP_KEYS,
         Binding("m", "mark", "Compare", tooltip="Mark the solution, to compare it with the next one marked"),
         Binding("a", "again", "Run again", tooltip="Run this one again, as a new batch"),
-        Binding("slash", "filter", "Filter", show=False, tooltip="Find the route that has a stop"),
+        Binding(
+            "slash", "filter", "Filter", show=False, tooltip="Find the route that has a stop or a vehicle"
+        ),
         Binding("y", "copy", "Copy command", tooltip="Copy the command that repeats the run"),
     ]
 
     def __init__(self, session: Session, tracked: TrackedBatch, entry: RunEntry) -> None:
         super().__init__(session)
-        self.tracked, self.entry, self.tab = tracked, entry, "routes"
+        self.tracked, self.entry = tracked, entry
         self.details = RunDetails()
         self.solution: ShownSolution | None = None  # the one on the map
         self.frame: int | None = None  # the improvement being replayed
         self.playing = False
-        self.routes, self.pool = RoutesPanel(self.appearance), PoolTable(self.appearance)
+        self.tabs = RunTabs(self.appearance)
         self.map = MapView(self.appearance, id="map")
         self._loaded: _Loaded | None = None
         self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
@@ -97,14 +103,7 @@ class RunView(View):
 
     def compose_body(self) -> ComposeResult:
         yield Static(id="headline")
-        with Container(id="side"):
-            yield TabBar("screen.show_tab")
-            with Container(id="panes"):
-                yield self.routes
-                yield self.pool
-                yield TextPanel(id="log")
-                yield TextPanel(id="details")
-            yield TextPanel("Stops", id="stops")
+        yield self.tabs
         yield self.map
         yield Drawing(self.appearance, id="curve")
 
@@ -124,19 +123,18 @@ class RunView(View):
             **dict.fromkeys(_ACTIONS_ON_A_SOLUTION, self.solution is not None),
             **dict.fromkeys(("replay", "step"), bool(self.details.frames)),
             "cancel": self._may_change,
-            "export_pool": self.tab == "pool",
+            "export_pool": self.tabs.tab == "pool",
         }
         return applies[action] if action in applies else super().check_action(action, parameters)
 
     def action_next_tab(self, step: int) -> None:
-        tabs = list(self._tabs)
-        self.action_show_tab(tabs[(tabs.index(self.tab) + step) % len(tabs)])
+        offered = self.tabs.offered
+        self.action_show_tab(offered[(offered.index(self.tabs.tab) + step) % len(offered)])
 
     def action_show_tab(self, tab: str) -> None:
-        self.tab, self.frame, self.playing = tab, None, False
-        self.query_one(TabBar).show(self._tabs, tab)
-        for name in ("routes", "details", "pool", "log"):
-            self.query_one(f"#{name}").set_class(name != tab, "-hidden")
+        self.frame, self.playing = None, False
+        self.tabs.show_tab(tab)
+        self.set_class(tab == "timeline", "-timeline")
         self.set_focus(self.query_one(f"#{tab}"))
         self._choose_solution()
         self._highlight_route()
@@ -186,16 +184,6 @@ class RunView(View):
         """Whether the run is still waiting or running."""
         return self.tracked.state == "running" and not (self.entry.record and not self.entry.live)
 
-    @property
-    def _tabs(self) -> dict[str, str]:
-        offered = {
-            "routes": True,
-            "details": True,
-            "pool": self.details.alternatives,
-            "log": self.details.log,
-        }
-        return {tab: tab.title() for tab, wanted in offered.items() if wanted}
-
     def _with_solution(self, action: Callable[[ShownSolution], object]) -> None:
         if self.solution:
             action(self.solution)
@@ -212,7 +200,7 @@ class RunView(View):
             self._loaded,
         )
         best = earlier.best if earlier else None
-        if details.routes is not None and not (best and (best.routes, best.bound) == (details.routes, bound)):
+        if details.solution and not (best and (best.solution, best.bound) == (details.solution, bound)):
             best = ShownSolution.of(self.tracked, self.entry)
         if earlier:
             return earlier._replace(details=details, best=best, bound=bound)
@@ -230,8 +218,8 @@ class RunView(View):
             headline.update(text)
         self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
         self.query_one("#log", TextPanel).show(styled_lines(details.log))
-        self.query_one(TabBar).show(self._tabs, self.tab)
-        self.pool.show_pool(details.alternatives, row.bks)
+        self.tabs.offer(details, best)
+        self.tabs.pool.show_pool(details.alternatives, row.bks)
         if best is None:
             self.map.show(make_route_map(self.tracked, self.entry))
         self._choose_solution()
@@ -245,15 +233,16 @@ class RunView(View):
 
     @on(RowTable.Moved, "#pool")
     def _choose_solution(self) -> None:
-        frames, other = self.details.frames, None
+        frames = self.details.frames
+        other: tuple[str, Solution | Routes] | None = None
         moment = None if self.frame is None else frames[self.frame]
         if moment:
             other = (
                 f"Replay {frames.index(moment) + 1}/{len(frames)}, at {format_duration(moment.seconds)}",
-                moment.solution.customer_lists,
+                moment.solution,
             )
-        elif self.tab == "pool" and self.pool.current:
-            other = f"Alternative {self.pool.current[0]}", self.pool.current[1].routes
+        elif self.tabs.tab == "pool" and self.tabs.pool.current:
+            other = f"Alternative {self.tabs.pool.current[0]}", self.tabs.pool.current[1].routes
         curve, bound = self.query_one("#curve", Drawing), self.tracked.bound(self.entry)
         curve.show(
             make_convergence_chart(self.entry, self.details.trace, bound, moment.seconds if moment else None)
@@ -261,7 +250,7 @@ class RunView(View):
         set_titles(curve, ["Gap against time" if self.entry.row.bks else "Cost against time"])
         self._show_on_map(other)
 
-    def _show_on_map(self, other: tuple[str, Routes] | None) -> None:
+    def _show_on_map(self, other: tuple[str, Solution | Routes] | None) -> None:
         """Show the best solution, or `other`: the title and routes of an alternative or a replayed frame."""
 
         def show(solution: ShownSolution) -> None:
@@ -269,18 +258,16 @@ class RunView(View):
                 return
             self.solution = solution
             set_titles(self.map, [other[0] if other else "Best solution"], format_outcome(solution.row))
-            self.routes.show_solution(solution)
+            self.tabs.show_solution(solution)
             self._highlight_route()
             self.update_key_bar()
 
         if self._loaded and (best := self._loaded.best):
             self._checking.submit(lambda: best.with_routes(*other) if other else best, show)
 
-    @on(RowTable.Moved, "#routes")
+    @on(RowTable.Moved, "#routes, #timeline, #unserved")
     def _highlight_route(self) -> None:
-        route = self.routes.current.number if self.routes.current and self.tab == "routes" else None
-        if self.solution:
-            self.map.show_map(RouteSketch(self.solution.problem.instance, self.solution.routes, route))
-        stops = self.query_one("#stops", TextPanel)
-        stops.display = route is not None
-        stops.show(styled_line(self.routes.describe_itinerary()))
+        if shown := self.solution:
+            route = self.tabs.route.number if self.tabs.route else None
+            self.map.show_map(RouteSketch(shown.problem.instance, shown.solution, route))
+        self.tabs.describe_highlighted()

@@ -28,6 +28,15 @@ def make_run_columns(entries: list[RunEntry]) -> list[Column[RunEntry]]:
     # Guessing the costs' width from the BKS keeps the columns still when the first results come in.
     cost_width = max_width_of([format_optional_cost(2 * max(known_costs, default=49999.99))], "Cost")
     columns = [*_make_name_columns(entries), _cost_column(cost_width)]
+    if any(row.left_out for row in rows):
+        columns.append(
+            _number_column(
+                "Left out",
+                8,
+                lambda row: StyledText(str(row.left_out or ""), "warning"),
+                lambda row: row.left_out,
+            )
+        )
     if any(row.distance not in (None, row.cost) for row in rows):
         columns.append(
             _number_column(

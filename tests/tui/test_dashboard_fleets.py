@@ -1,0 +1,30 @@
+from driving import WIDE, dashboard, driven
+from made_up_fleet import fleet_batch
+
+
+@driven
+async def test_a_run_shows_its_vehicles_their_days_and_the_stops_left_out(tmp_path, monkeypatch):
+    fleet_batch(tmp_path / "work" / "runs" / "fleet", monkeypatch)
+    async with dashboard(tmp_path / "work") as user:
+        await user.do("2", r"Cost +Left out(?s:.*) 340 +1 (?s:.*) 220 +3 ")
+        await user.do("\rj", "South 08:00 → School")
+        await user.matches_snapshot("fleet-routes")
+        await user.do("v", r"Hotel 10:30 \(waited 65 min\)")
+        await user.matches_snapshot("fleet-timeline")
+        await user.do("Aj", r"- driving  # service  \. waiting  R reloading(?s:.*)North 08:00 > Bakery")
+        await user.matches_snapshot("fleet-timeline-ascii")
+        await user.do("v", "Piano +too heavy(?s:.*)it needs 50 but a vehicle")
+        await user.do(",", "Replay 1/2(?s:.*)Kiosk +no room left")
+
+
+@driven
+async def test_a_cheaper_run_that_serves_fewer_stops_is_not_called_better(tmp_path, monkeypatch):
+    fleet_batch(tmp_path / "work" / "runs" / "fleet", monkeypatch)
+    async with dashboard(tmp_path / "work", WIDE) as user:
+        await user.do("2", "Left out")
+        await user.do("m", "Marked")
+        await user.do("jm", "the left serves 2 more required stops")
+        await user.do("\x1bk\r", r"Vehicle +Stops +Trips +Load +Full +Length +Cost")
+        await user.see(r"lorry +2 +1 +11 +55% .* 120 +220")
+        await user.do("v", "driving(?s:.*)Best solution.*Cost against time")
+        print(user.screen)
