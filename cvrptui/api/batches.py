@@ -14,6 +14,7 @@ from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
 from cvrptui.experiment.execute.runner import execute_batch
 from cvrptui.experiment.plan.grid import parse_grid, read_grid
+from cvrptui.experiment.plan.instances import InstanceLoader
 from cvrptui.experiment.plan.planning import MOST_RUNS, Prepared
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch, is_batch
 from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_batch
@@ -95,12 +96,19 @@ def load_trace(batch: StrPath) -> "pl.DataFrame":
 
 
 def plan_batch(
-    grid: StrPath | Mapping[str, Any], workspace: Path, out: Path | None, where: str = "the grid"
+    grid: StrPath | Mapping[str, Any],
+    workspace: Path,
+    out: Path | None,
+    where: str = "the grid",
+    loader: InstanceLoader | None = None,
 ) -> Prepared:
-    """Check a grid, and list its runs. Nothing is written. `where` is how errors name a dict."""
+    """Check a grid, and list its runs. Nothing is written.
+
+    For a dict, `where` is how errors name it, and `loader` may stand in for its files.
+    """
     if isinstance(grid, Mapping):
         parsed = parse_grid(_as_toml_data(grid, where.removeprefix("the ")), where)
-        return prepare_batch(GridSource(parsed, Path(), where), workspace, out)
+        return prepare_batch(GridSource(parsed, Path(), where, loader=loader), workspace, out)
     if not isinstance(grid, str | os.PathLike):
         raise wrong_argument("grid", "a TOML file's path or a dict", grid)
     path = as_path(grid, "grid")

@@ -80,6 +80,6 @@ def _from_list(items: Sequence[Any]) -> DataSet:
         if not fits_in_data_set(instance):
             raise InputError(
                 f"Item {index} of the list, {instance.name}, has distances, a rounding or rules of its own, "
-                "which a data set cannot hold. Pass rules that all share as keywords, or use run_batch."
+                "which a data set cannot hold. Pass rules that all share as keywords."
             )
     return DataSet.from_instances(items, _NAME)

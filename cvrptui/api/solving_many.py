@@ -5,7 +5,7 @@ import tempfile
 import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,7 @@ from cvrptui.api.arguments import as_builtin, warn_caller
 from cvrptui.api.batches import plan_batch, run_planned
 from cvrptui.api.bounding import check_bound_seconds
 from cvrptui.api.calling.batch_observer import CountingObserver, ProgressArgument
+from cvrptui.api.calling.given_instances import GivenInstances
 from cvrptui.api.calling.own_settings import split_keywords
 from cvrptui.api.calling.run_arguments import RunArguments
 from cvrptui.api.data_sets import DataSetSource, as_data_set, locate_data_set
@@ -21,8 +22,9 @@ from cvrptui.experiment.execute.single import check_seed
 from cvrptui.experiment.plan.planned import Plan
 from cvrptui.formats.data_sets.writing import write_without_loss
 from cvrptui.methods.registry import DEFAULT_METHOD
-from cvrptui.problem.data_set import DataSet
+from cvrptui.problem.data_set import DataSet, fits_in_data_set
 from cvrptui.problem.errors import InputError
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.problem.text import counted, file_stem
@@ -54,9 +56,10 @@ def solve_many(
     """Solve many instances on all cores, and return a frame with a row for each, in the order given.
 
     `instances` is a data set's file, such as "set.pkl" or "set.pkl#0-99", a `DataSet`, a dict of arrays named
-    as in an .npz file, or a list of `Instance`s or of (depot, customers, demands, capacity). It may also be
-    an array of coordinates of the shape (N, n + 1, 2), with each depot first. Then `demands` has the shape
-    (N, n) or (N, n + 1), and `capacity` is one number or one for each instance.
+    as in an .npz file, a list of `Instance`s, each under its own rules, or a list of (depot, customers,
+    demands, capacity). It may also be an array of coordinates of the shape (N, n + 1, 2), with each depot
+    first. Then `demands` has the shape (N, n) or (N, n + 1), and `capacity` is one number or one for each
+    instance.
 
     `seconds` or `iterations` is the budget of each instance. Further keywords are the problem's options, the
     solver's settings and `bound`, as for `solve`. `workers`, `cluster`, `progress` and `stop` are those of
@@ -78,10 +81,11 @@ def solve_many(
     table["seeds"] = [check_seed(as_builtin(seed))]
 
     with tempfile.TemporaryDirectory(prefix="cvrptui-") as scratch:
-        file = _as_file(instances, Path(scratch), arguments.workspace)
-        grid = {"title": "solve-many", "instances": [file], "solver": [table], **options}
+        loader = _loader_for_misfits(instances, arguments.workspace)
+        uses = list(loader.by_use) if loader else [_as_file(instances, Path(scratch), arguments.workspace)]
+        grid = {"title": "solve-many", "instances": uses, "solver": [table], **options}
         arguments = replace(arguments, out=arguments.out or Path(scratch, "batch"))
-        prepared = plan_batch(grid, arguments.workspace, arguments.out, where="solve_many")
+        prepared = plan_batch(grid, arguments.workspace, arguments.out, "solve_many", loader)
         if "seeds" in settings or prepared.plan.run_count != len(prepared.plan.instances):
             raise InputError(
                 "solve_many makes one run for each instance. For lists of values, use run_batch."
@@ -98,6 +102,13 @@ def _from_arrays(coordinates: Any, demands: ArrayLike, capacity: ArrayLike | Non
     if capacity is None:
         raise InputError("The demands need a capacity. If they are shares of a vehicle, give capacity=1.")
     return DataSet.from_arrays(coordinates, demands, capacity)
+
+
+def _loader_for_misfits(instances: object, workspace: Path) -> GivenInstances | None:
+    """None unless it is a list of instances that no data set can hold. A data set is far quicker to plan."""
+    is_list = isinstance(instances, list | tuple) and all(isinstance(each, Instance) for each in instances)
+    given = cast(list[Instance], instances) if is_list else []
+    return None if all(map(fits_in_data_set, given)) else GivenInstances(given, workspace)
 
 
 def _as_file(instances: object, scratch: Path, workspace: Path) -> Path:
@@ -127,7 +138,7 @@ def _in_input_order(results: "pl.DataFrame", plan: Plan) -> "pl.DataFrame":
 
     planned = pl.DataFrame(
         {
-            "index": [instance.index for instance in plan.instances],
+            "index": [n if each.index is None else each.index for n, each in enumerate(plan.instances)],
             "instance": [instance.name for instance in plan.instances],
         }
     )

@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 
 from cvrptui.bounds.certificate import format_certified_gap
-from cvrptui.experiment.execute.wording import describe_left_out
 from cvrptui.experiment.plan.planned import PlannedInstance
-from cvrptui.experiment.results import RunRow, ended_badly
+from cvrptui.experiment.results import RunRow, describe_left_out, ended_badly
 from cvrptui.experiment.scoring import Scoreboard, Totals, gap_percent, mean_of
 from cvrptui.experiment.scoring.counting import best_known_tier, rank_run
 from cvrptui.experiment.storage.batch import Batch

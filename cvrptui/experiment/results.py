@@ -9,7 +9,7 @@ from cvrptui.experiment.plan.planned import Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.solution import Solution
-from cvrptui.problem.text import file_stem
+from cvrptui.problem.text import counted, file_stem
 
 # A run that ended with one of these statuses is tried again when its batch is continued.
 UNFINISHED: tuple[Status, ...] = ("failed", "timeout", "cancelled")
@@ -125,6 +125,10 @@ class RunDetails:
 def ended_badly(row: RunRow) -> bool:
     """Missing a benchmark's conventional fleet is a finding. Missing the user's own limit is a failure."""
     return row.status in BAD or (row.status == "fleet_missed" and not row.conventional_fleet)
+
+
+def describe_left_out(stops: int) -> str:
+    return f"{counted(stops, 'stop')} left out"
 
 
 def with_bound(row: RunRow, bound: LowerBound | None) -> RunRow:

@@ -36,7 +36,7 @@ class Timeline:
 
     def legend(self, look: Look) -> str:
         shown = (activity for activity in _GLYPHS if self._has_reloads or activity != "reloading")
-        return "  ".join(f"{look.pick(*_GLYPHS[activity])} {activity}" for activity in shown)
+        return "   ".join(f"{activity} {2 * look.pick(*_GLYPHS[activity])}" for activity in shown)
 
     def caption(self, width: int) -> str:
         if not self._instance.has_clock:

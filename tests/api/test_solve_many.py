@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from made_up_fleet import FLEET
 
 import cvrptui
 from cvrptui.api.data_sets import as_data_set
@@ -88,10 +89,21 @@ def test_every_form_in_memory_is_the_same_data_set():
         (ARRAYS, {"solver": print}, "module:function"),
         ("E-n13-k4", {}, "is one instance"),
         (["E-n13-k4"], {}, "run_batch"),
-        ([cvrptui.Instance([0, 1], 1, [[0, 0], [1, 1]], open_routes=True)], {}, "rules of its own"),
+        ([FLEET], {"solver": "cws"}, "cannot honour time windows"),
     ],
 )
 def test_bad_input_is_refused_before_anything_runs(instances, keywords, named):
     with pytest.raises(cvrptui.InputError, match=named):
         cvrptui.solve_many(instances, **keywords, out="kept")
     assert not Path("kept").exists()
+
+
+def test_instances_with_rules_of_their_own_are_solved_and_continued():
+    there_and_back = cvrptui.Instance([0, 1], 1, matrix=[[0, 3], [4, 0]])
+    one_way = cvrptui.Instance([0, 1], 1, [[0, 0], [3, 4]], open_routes=True)
+    first = cvrptui.solve_many([there_and_back, one_way], iterations=1, workers=1, progress=False, out="kept")
+    assert first.select("index", "instance", "cost").rows() == [(0, "instance-0", 7), (1, "instance-1", 5)]
+    again = cvrptui.solve_many([there_and_back, one_way], iterations=1, workers=1, progress=False, out="kept")
+    assert again.equals(first)
+    with pytest.warns(UserWarning, match="the batch's own copy is used"):
+        assert cvrptui.run_batch("kept/grid.toml", out="kept").results["cost"].to_list() == [7, 5]

@@ -11,7 +11,7 @@ async def test_a_run_shows_its_vehicles_their_days_and_the_stops_left_out(tmp_pa
         await user.matches_snapshot("fleet-routes")
         await user.do("v", r"Hotel 10:30 \(waited 65 min\)")
         await user.matches_snapshot("fleet-timeline")
-        await user.do("Aj", r"- driving  # service  \. waiting  R reloading(?s:.*)North 08:00 > Bakery")
+        await user.do("Aj", r"driving -- +service ## +waiting \.\. +reloading RR(?s:.*)North 08:00 > Bakery")
         await user.matches_snapshot("fleet-timeline-ascii")
         await user.do("v", "Piano +too heavy(?s:.*)it needs 50 but a vehicle")
         await user.do(",", "Replay 1/2(?s:.*)Kiosk +no room left")
@@ -27,4 +27,3 @@ async def test_a_cheaper_run_that_serves_fewer_stops_is_not_called_better(tmp_pa
         await user.do("\x1bk\r", r"Vehicle +Stops +Trips +Load +Full +Length +Cost")
         await user.see(r"lorry +2 +1 +11 +55% .* 120 +220")
         await user.do("v", "driving(?s:.*)Best solution.*Cost against time")
-        print(user.screen)

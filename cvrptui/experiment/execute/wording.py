@@ -1,8 +1,8 @@
 """The line that tells a user how a run has ended."""
 
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, describe_left_out
 from cvrptui.library.reference import OWN_SET
-from cvrptui.problem.text import counted, format_cost
+from cvrptui.problem.text import format_cost
 
 
 def describe_run(row: RunRow) -> str:
@@ -17,10 +17,6 @@ def describe_run(row: RunRow) -> str:
         parts.append(f"{row.seconds:.2f} s as stated" if row.timing == "stated" else f"{row.seconds:.2f} s")
     remarks = [row.error if row.error != row.status else None, row.note, record_notice(row)]
     return f"{row.name}: " + "; ".join([", ".join(parts), *filter(None, remarks)])
-
-
-def describe_left_out(stops: int) -> str:
-    return f"{counted(stops, 'stop')} left out"
 
 
 def record_notice(row: RunRow) -> str | None:

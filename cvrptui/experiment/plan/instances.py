@@ -19,6 +19,7 @@ from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.instance.fingerprint import rule_digests
 from cvrptui.problem.options import OPTIONS, ProblemOptions, with_absolute_paths
 from cvrptui.problem.problem import Problem
 
@@ -93,7 +94,8 @@ def digests_by_role(files: dict[str, Path]) -> dict[str, str]:
 def plan_instance(instance: Instance, entry: InstanceTable) -> tuple[PlannedInstance, Problem]:
     """Decide an instance's rounding, fleet and best-known cost."""
     problem, reference = apply_conventions(instance, entry.options)
-    return plan_problem(entry.name or instance.name, entry.use, entry.options, problem, reference), problem
+    planned = plan_problem(entry.name or instance.name, entry.use, entry.options, problem, reference)
+    return planned.model_copy(update={"rule_digests": rule_digests(instance)}), problem
 
 
 def expand_entries(grid: Grid, loader: InstanceLoader) -> list[InstanceTable]:

@@ -18,9 +18,14 @@ from cvrptui.problem.vehicles import Vehicle
 
 
 def fingerprint_of(instance: InstanceData) -> str:
-    tagged = [f"{tag}={hash_numbers([numbers])}" for tag, numbers in _tagged_parts(instance)]
+    tagged = [f"{tag}={digest}" for tag, digest in rule_digests(instance).items()]
     untagged = hash_numbers(_untagged_parts(instance))
     return hashlib.sha256(" ".join([untagged, *tagged]).encode()).hexdigest()[:16] if tagged else untagged
+
+
+def rule_digests(instance: InstanceData) -> dict[str, str]:
+    """A hash of each rule of real fleets that is set, by its tag."""
+    return {tag: hash_numbers([numbers]) for tag, numbers in _tagged_parts(instance)}
 
 
 def plain_fingerprint(demands: FloatArray, capacity: float, coordinates: FloatArray) -> str:

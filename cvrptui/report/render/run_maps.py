@@ -7,8 +7,7 @@ draws. That takes a tenth of the room of an image for each run.
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cvrptui.experiment.execute.wording import describe_left_out
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, describe_left_out
 from cvrptui.experiment.scoring import InstanceScores
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError

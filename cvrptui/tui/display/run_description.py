@@ -6,8 +6,7 @@ from textual.content import Content
 
 from cvrptui.bounds.certificate import format_lower_bound
 from cvrptui.experiment.execute.launching import repeat_command
-from cvrptui.experiment.execute.wording import describe_left_out
-from cvrptui.experiment.results import RunRow
+from cvrptui.experiment.results import RunRow, describe_left_out
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker.schedule import Schedule, Visit
 from cvrptui.problem.errors import InputError

@@ -17,6 +17,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_duration
+from cvrptui.report.plan import is_real_fleet
 from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
@@ -219,6 +220,7 @@ class RunView(View):
         self.query_one("#details", TextPanel).show(describe_run(self.entry, command, warnings))
         self.query_one("#log", TextPanel).show(styled_lines(details.log))
         self.tabs.offer(details, best)
+        self.set_class(problem is not None and is_real_fleet(problem), "-fleet")
         self.tabs.pool.show_pool(details.alternatives, row.bks)
         if best is None:
             self.map.show(make_route_map(self.tracked, self.entry))

@@ -9,6 +9,15 @@ from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 
+# For the tags of a fingerprint that would not explain themselves.
+_RULE_WORDS = {
+    "times": "travel times",
+    "service": "service times",
+    "depot_count": "depots",
+    "vehicle_types": "vehicles",
+    "may_serve": "which vehicles may serve a stop",
+}
+
 
 def require_continuable(batch: Batch, plan: Plan) -> None:
     """Raise InputError, naming the difference, if the plan would change a finished run."""
@@ -88,7 +97,10 @@ def _describe_instance_change(old: PlannedInstance, new: PlannedInstance) -> str
     changed = [
         path for role, path in files.items() if old.file_digests.get(role) != new.file_digests.get(role)
     ]
-    return f"the data of {old.name} has changed in {' or '.join(changed) or new.use}"
+    before, after = old.rule_digests, new.rule_digests
+    rules = [_RULE_WORDS.get(tag, tag) for tag in before | after if before.get(tag) != after.get(tag)]
+    which = f" ({', '.join(rules).replace('_', ' ')})" if rules else ""
+    return f"the data of {old.name} has changed in {' or '.join(changed) or new.use}{which}"
 
 
 def _describe_solver_change(old: PlannedSolver, old_plan: Plan, plan: Plan) -> str:

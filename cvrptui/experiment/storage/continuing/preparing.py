@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cvrptui import __version__
 from cvrptui.experiment.plan.grid import Grid
+from cvrptui.experiment.plan.instances import InstanceLoader
 from cvrptui.experiment.plan.planned import Plan
 from cvrptui.experiment.plan.planning import Prepared, prepare
 from cvrptui.experiment.storage.batch import is_batch, read_manifest
@@ -24,6 +25,7 @@ class GridSource(NamedTuple):
     where: str = "the grid"  # how an error message names it
     title: str = "batch"  # used unless the grid has a title
     from_batch: Path | None = None  # the stored batch whose own grid this is
+    loader: InstanceLoader | None = None  # for instances that come from no file
 
 
 def prepare_batch(source: GridSource, workspace: Path, out: Path | None) -> Prepared:
@@ -32,14 +34,14 @@ def prepare_batch(source: GridSource, workspace: Path, out: Path | None) -> Prep
     continuing = out is not None and is_batch(out)
     folder = out if continuing else source.from_batch
     if folder is None:
-        return prepare(*arguments)
+        return prepare(*arguments, loader=source.loader)
     manifest = read_manifest(folder)
     loader = StoredInstanceLoader(workspace, source.base, folder, manifest, continuing)
     if not continuing:
         prepared = prepare(*arguments, loader=loader)
         return replace(prepared, warnings=prepared.warnings + list(dict.fromkeys(loader.notices)))
     matcher = SolverMatcher(manifest.plan.solvers)
-    prepared = prepare(*arguments, loader=loader, match_solvers=matcher.match)
+    prepared = prepare(*arguments, loader=source.loader or loader, match_solvers=matcher.match)
     plan, bks_notices = _keep_best_known_costs(prepared.plan, manifest.plan)
     notices = [*_version_notice(manifest), *loader.notices, *bks_notices, *matcher.notices]
     return replace(prepared, plan=plan, warnings=prepared.warnings + list(dict.fromkeys(notices)))
