@@ -6,8 +6,10 @@ A new text format is one more entry in `_TEXT_FORMATS`. A JSON format is one in 
 import logging
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from cvrptui.formats.content import Content, Frame, Json, Text
+from cvrptui.formats.cordeau import is_cordeau, read_cordeau
 from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.reader import read_customer_list
 from cvrptui.formats.customers.sheets import choose_sheet
@@ -15,6 +17,7 @@ from cvrptui.formats.draft import Draft, find_named_node
 from cvrptui.formats.json_models.reader import is_json_model, read_json_model
 from cvrptui.formats.matrices.alone import read_matrix_alone
 from cvrptui.formats.or_library import is_or_library, read_or_library
+from cvrptui.formats.solomon import is_solomon, read_solomon
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table
 from cvrptui.formats.tables.records import json_table
@@ -28,6 +31,8 @@ from cvrptui.problem.text import format_amount, quoted
 # For each text format, a function that recognises it and one that reads it. Other text is a customer list.
 _TEXT_FORMATS: list[tuple[Callable[[str], bool], Callable[[str, str, ProblemOptions], Draft]]] = [
     (is_tsplib, read_tsplib),
+    (is_solomon, read_solomon),
+    (is_cordeau, read_cordeau),
     (is_or_library, read_or_library),
 ]
 
@@ -42,9 +47,6 @@ _OTHER_FILES = {
         "this is a data set, which is read only from an unpacked file. Name one instance, as in set.txt#0"
     ),
     r"\A\s*+Route *+#?\d": "this is a solution, not an instance",
-    r"^[ \t]*+(?:NUMBER[ \t]++CAPACITY|CUST NO\.[ \t]++XCOORD)": (
-        "this is Solomon's format, and time windows are not supported"
-    ),
 }
 
 
@@ -132,12 +134,15 @@ def _apply_list_options(draft: Draft, options: ProblemOptions) -> None:
                 "node's id or name.",
                 "depot",
             )
+        if draft.further_depots:
+            raise InputError(f"{draft.source}: it has several depots, so --depot cannot replace them.")
         draft.depot = depot
+        draft.vehicle_types = [replace(kind, depot=depot) for kind in draft.vehicle_types]
     if "demand" in options:
         if draft.demands.any():
             demand = format_amount(options["demand"])
             draft.warnings.append(f"{draft.source}: --demand {demand} replaces the file's own demands.")
         draft.demands[:] = options["demand"]
-        draft.demands[draft.depot] = 0
+        draft.demands[draft.depots] = 0
     if options.get("columns", {}).keys() - {"distance"}:
         draft.warnings.append(f"{draft.source}: this is no customer list, so --column has no effect.")

@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.limits import MAX_NODES, has_too_many_rows
+from cvrptui.formats.number_rows import worded_rows
 from cvrptui.formats.numbers import parse_numbers
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
@@ -27,18 +27,14 @@ def is_or_library(text: str) -> bool:
 
 
 def read_or_library(text: str, source: str, options: ProblemOptions) -> Draft:
-    if has_too_many_rows(text):
-        raise InputError(f"{source}: more rows than the limit of {MAX_NODES:,} nodes.")
-    rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    (top_line, top), (depot_line, depot), *customers = rows
+    (top_line, top), (depot_line, depot), *customers = worded_rows(text, source)
     place = f"{source}:{top_line}"
     stated, capacity, limit, service_time = parse_numbers(top, ".", lambda _: f"{place}: a value").tolist()
     for line, words in customers:
         if len(words) != 3:
             raise InputError(
                 f"{source}:{line}: a customer in OR-Library's vrpnc format has an x, a y and a demand, but "
-                f"this is {quoted(' '.join(words))}. Cordeau's similar format, for several depots, periods "
-                "or time windows, is not supported."
+                f"this is {quoted(' '.join(words))}."
             )
     if len(customers) != stated:
         raise InputError(

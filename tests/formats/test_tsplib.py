@@ -119,12 +119,11 @@ def test_weight_types(weight_type, point, length):
 
 
 REFUSED = [
-    (edited("CVRP", "VRPTW"), ":2: TYPE is 'VRPTW', and time windows are not supported"),
+    (edited("CVRP", "VRPTW"), ":2: TYPE is 'VRPTW', but there is no TIME_WINDOW_SECTION"),
     (edited("CVRP", "TSP"), "travelling salesman"),
-    (with_section("CAPACITY_SECTION\n1 10\n2 14"), ":24: vehicles of different kinds"),
-    (with_keyword("VEHICLES_MAX_RELOADS : 2"), ":4: VEHICLES_MAX_RELOADS is not supported"),
-    (with_keyword("DISTANCE: 90\nVEHICLES_MAX_DISTANCE: 80\nSERVICE_TIME: 1"), ":5: separate limits"),
-    (with_section("BACKHAUL_SECTION\n2\n-1"), ":24: pickups and backhauls"),
+    (with_section("CAPACITY_SECTION\n1 10\n2 14"), ":24: CAPACITY_SECTION contradicts CAPACITY"),
+    (with_keyword("VEHICLES_MAX_RELOADS : 2"), ":4: VEHICLES_MAX_RELOADS needs a VEHICLES_RELOAD"),
+    (with_section("BACKHAUL_SECTION\n2\n-1"), ":25: a row of BACKHAUL_SECTION"),
     (with_section("COLOUR_SECTION\n2 1"), ":24: COLOUR_SECTION is not supported"),
     (with_keyword("MAX_DURATION : 90"), ":4: MAX_DURATION is not supported"),
     (with_keyword("DISTANSE : 90"), "Did you mean DISTANCE?"),
@@ -153,7 +152,7 @@ REFUSED = [
     (with_matrix("LOWER_ROW", "1 2 3 4 -5 6"), "row 2, column 4 is negative"),
     (with_matrix("LOWER_ROWS", "1"), "Did you mean 'LOWER_ROW'?"),
     (with_matrix("LOWER_ROW", "1 2 3 4 5 6", "1 0\n30 1\n20 1\n40 1"), "which row of the matrix is whose"),
-    ("C101\n\nVEHICLE\nNUMBER     CAPACITY\n  25         200\n", ":4: this is Solomon's format"),
+    ("C101\n\nVEHICLE\nNUMBER     CAPACITY\n  25         200\n", ": this is Solomon's format"),
     ("Route #1: 1 2\nCost 5", "a solution, not an instance"),
     ('{"nodes": []}', "JSON"),
     (" \n", "empty"),
@@ -247,5 +246,3 @@ def test_or_library_files():
     assert (free.max_distance, free.service_time) == (None, 0)
     with pytest.raises(InputError, match=":1: the first line says 3 customers, but the file has 1"):
         parsed("3 10 200 10\n5 5\n1 2 4")
-    with pytest.raises(InputError, match=r":3: .* several depots"):
-        parsed("2 4 50 2\n0 80\n0 80\n1 37 52 0 7 1 4 1 2 4 8")

@@ -19,8 +19,6 @@ MESSAGES = {
     "row-missing.vrp": ":6: NODE_COORD_SECTION has no row for node 5",
     "id-twice.vrp": ":11: node 4 is in NODE_COORD_SECTION twice",
     "not-a-number.vrp": ":11: the x of node 5 is 'nan'",
-    "two-depots.vrp": ":24: DEPOT_SECTION lists more than one depot",
-    "time-windows.vrp": ":24: time windows are not supported",
     "huge-dimension.vrp": ":3: DIMENSION 2000000000 is above the limit of 2,000,000",
     "web-page.vrp": ":1: this is a web page, not an instance",
 }

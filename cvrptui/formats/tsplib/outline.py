@@ -6,34 +6,46 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from cvrptui.formats.numbers import parse_number
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted
 
+# Each has a section too, with a row for each vehicle.
+VEHICLE_AMOUNTS = (
+    "CAPACITY", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE",
+    "VEHICLES_MAX_DURATION", "VEHICLES_MAX_STOPS", "VEHICLES_MAX_RELOADS",
+)  # fmt: skip
+# These are only sections, whose rows list nodes.
+VEHICLE_NODES = ("VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT", "VEHICLES_ALLOWED_CLIENTS")
 _SETTINGS = {
-    "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES", "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT", "VEHICLES_MAX_DISTANCE", "VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST",
-    "VEHICLES_MAX_STOPS",
+    "TYPE", "DIMENSION", "DISTANCE", "SERVICE_TIME", "VEHICLES", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT",
+    *VEHICLE_AMOUNTS,
 }  # fmt: skip
 _DESCRIPTIONS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "EDGE_DATA_FORMAT"}
 _SECTIONS = {
     "NODE_COORD_SECTION", "DEMAND_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION",
-    "SERVICE_TIME_SECTION", "CAPACITY_SECTION", "VEHICLES_MAX_DISTANCE_SECTION",
-    "VEHICLES_MAX_DURATION_SECTION", "VEHICLES_FIXED_COST_SECTION",
+    "SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION", "RELEASE_TIME_SECTION", "BACKHAUL_SECTION",
+    "PRIZE_SECTION", *(f"{key}_SECTION" for key in (*VEHICLE_AMOUNTS, *VEHICLE_NODES)),
 }  # fmt: skip
 _KNOWN = _SETTINGS | _DESCRIPTIONS | _SECTIONS | {"EOF"}
-_ALIASES = {"VEHICLE_CAPACITY": "CAPACITY", "MAX_VEHICLES": "VEHICLES", "NUM_VEHICLES": "VEHICLES"}
+_ALIASES = {
+    "VEHICLE_CAPACITY": "CAPACITY",
+    "MAX_VEHICLES": "VEHICLES",
+    "NUM_VEHICLES": "VEHICLES",
+    "LINEHAUL_SECTION": "DEMAND_SECTION",
+    "TIME_WINDOWS_SECTION": "TIME_WINDOW_SECTION",
+}
 # Problems that are not supported, by a pattern that their keywords or their TYPE contain.
 _OTHER_PROBLEMS = {
-    "TIME_WINDOW|TW$|READY_TIME|DUE_|RELEASE": "time windows",
-    "PICKUP|BACKHAUL|PDP|VRPB|VRPM?S?PD": "pickups and backhauls",
-    "MDVRP|DEPOTS|VEHICLES_DEPOT": "problems with more than one depot",
-    "CAPACITIES|HF?VRP|VEHICLES_.*COST": "vehicles of different kinds",
-    "PRIZE": "optional customers",
+    "PICKUP_AND_DELIVERY|PDP": "paired pickups and deliveries",
+    "BREAK": "drivers' breaks",
+    "MUTUALLY_EXCLUSIVE|^GVRP": "groups of which one customer is served",
     "FIXED_EDGES|EDGE_DATA_SECTION": "fixed edges and edge lists",
     "^A?TSP": "travelling salesman problems",
 }
 _SOUNDS_LIKE_A_CONSTRAINT = re.compile(
     "_SECTION|CAPACIT|DISTANCE|DURATION|LENGTH|VEHICLE|TRUCK|SALESMEN|DEPOT|SERVICE|DEMAND|SCALE"
+    "|TIME_WINDOW|TW$|READY_TIME|DUE_|RELEASE|PICKUP|BACKHAUL|PRIZE"
 )
 # Possessive repeats (*+) keep matching linear. They are used on single characters only, since Python
 # before 3.11.5 matches possessive groups wrongly.
@@ -68,7 +80,23 @@ class Outline:
     warnings: list[str] = field(default_factory=list)
 
     def place(self, key: str) -> str:
-        return f"{self.source}:{self.parts[key].line}" if key in self.parts else self.source
+        """Where the keyword stands, or else its section."""
+        part = self.parts.get(key) or self.parts.get(f"{key}_SECTION")
+        return f"{self.source}:{part.line}" if part else self.source
+
+    def amount(self, key: str, *, zero_allowed: bool = False) -> float | None:
+        if key not in self.parts:
+            return None
+        value = parse_number(self.parts[key].text, f"{self.place(key)}: {key}")
+        if value < 0 or (value == 0 and not zero_allowed):
+            raise InputError(f"{self.place(key)}: {key} must be above 0, not {value:g}.")
+        return value
+
+    def count(self, key: str) -> int | None:
+        value = self.amount(key)
+        if value is not None and not value.is_integer():
+            raise InputError(f"{self.place(key)}: {key} must be a whole number, not {value:g}.")
+        return None if value is None else int(value)
 
     def word(self, key: str) -> str | None:
         """A keyword's value in capitals with underscores, so that "euc 2d" is EUC_2D."""

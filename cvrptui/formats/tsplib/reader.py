@@ -1,4 +1,4 @@
-"""Reading TSPLIB's format, which CVRPLIB uses."""
+"""Reading TSPLIB's format, which CVRPLIB uses, and its VRPLIB dialect for real fleets."""
 
 import re
 from typing import cast, get_args
@@ -7,8 +7,10 @@ import numpy as np
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_NODES
-from cvrptui.formats.tsplib.outline import Outline, read_outline, unsupported_problem
-from cvrptui.formats.tsplib.rules import read_count, read_rules
+from cvrptui.formats.tsplib.fleet import read_fleet
+from cvrptui.formats.tsplib.outline import Outline, read_outline
+from cvrptui.formats.tsplib.problem_type import read_problem_type
+from cvrptui.formats.tsplib.rules import read_customer_rules
 from cvrptui.formats.tsplib.sections import NodeRows, node_id, read_node_rows, read_weight_matrix
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import ROUNDINGS, Rounding
@@ -32,15 +34,13 @@ WEIGHT_TYPES: dict[str, tuple[Metric, Rounding, int]] = {
     "GEO": ("geo", "round", 2),
     "EXPLICIT": ("euclidean", "exact", 2),
 }
-_TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "CVRPD", "DVRP", "AVRP", "VRP", "")
-_OPEN_TYPES = ("OVRP", "COVRP", "OCVRP", "AOVRP", "DOVRP")
 # The COMMENT in which our writer states what TSPLIB has no keyword for.
-_OWN_COMMENT = re.compile(r"cvrptui metric=(\S+) rounding=(\S+)")
+_OWN_COMMENT = re.compile(r"cvrptui(?: metric=(\S+) rounding=(\S+))?( time=distance)?")
 
 
 def read_tsplib(text: str, source: str, options: ProblemOptions) -> Draft:
     file = read_outline(text, source)
-    _check_type(file)
+    problem_type = read_problem_type(file)
     dimension = _dimension(file)
     weight_type = _weight_type(file)
     metric, rounding, axes = WEIGHT_TYPES[weight_type]
@@ -48,48 +48,40 @@ def read_tsplib(text: str, source: str, options: ProblemOptions) -> Draft:
     if "DEMAND_SECTION" not in file.parts:
         raise InputError(f"{source}: there is no DEMAND_SECTION. Is the file cut short, or not a CVRP?")
     demands = read_node_rows(source, file.parts["DEMAND_SECTION"], ("demand",))
-    depot = _depot(file, points or demands, demands)
-    ids = _ids(file, points, demands, depot, dimension)
+    depots = _depots(file, points or demands, demands)
+    ids = _ids(file, points, demands, depots, dimension)
     if weight_type == "EXPLICIT":
         ids = _in_matrix_order(file, ids)
     lines = [*demands.lines, 0]
-    rows = [demands.row_of.get(node, -1) for node in ids]  # only the depot may lack a row
+    rows = [demands.row_of.get(node, -1) for node in ids]  # only a depot may lack a row
     draft = Draft(
         source,
         np.append(demands.values, 0)[rows],
         [lines[row] for row in rows],
-        ids.index(depot),
+        ids.index(depots[0]),
         ids,
+        further_depots=list(map(ids.index, depots[1:])),
         stated_name=file.parts["NAME"].text.strip()[:200] if "NAME" in file.parts else "",
         names=[points.names.get(node, "") for node in ids] if points and points.names else None,
         coordinates=None if points is None else _in_order(points, ids),
         matrix=read_weight_matrix(file, len(ids)) if weight_type == "EXPLICIT" else None,
         metric=metric,
         rounding=rounding,
-        open_routes=file.word("TYPE") in _OPEN_TYPES,
+        open_routes=problem_type.open_routes,
+        pickups_last=problem_type.pickups_last,
         origins={"matrix": source},
         warnings=file.warnings,
     )
     if draft.names:
         draft.extra_columns["id"] = ids
-    read_rules(file, draft)
     _apply_own_comment(file, draft)
+    read_customer_rules(file, draft)
+    read_fleet(file, draft)
     return draft
 
 
-def _check_type(file: Outline) -> None:
-    kind = file.word("TYPE")
-    if kind is None or kind in _TYPES + _OPEN_TYPES:
-        return
-    problem = unsupported_problem(kind[:60])
-    cause = f"{problem} are not supported" if problem else "this kind of problem is not supported"
-    raise InputError(
-        f"{file.place('TYPE')}: TYPE is {quoted(kind)}, and {cause}. cvrptui solves the TYPEs CVRP and OVRP."
-    )
-
-
 def _dimension(file: Outline) -> int | None:
-    dimension = read_count(file, "DIMENSION")
+    dimension = file.count("DIMENSION")
     if dimension is not None and dimension > MAX_NODES:
         raise InputError(
             f"{file.place('DIMENSION')}: DIMENSION {dimension} is above the limit of {MAX_NODES:,} nodes."
@@ -133,52 +125,47 @@ def _points(file: Outline, weight_type: str, axes: int, needed: bool) -> NodeRow
     return read_node_rows(file.source, part, ("x", "y", "z")[:axes], named=True)
 
 
-def _depot(file: Outline, nodes: NodeRows, demands: NodeRows) -> str:
+def _depots(file: Outline, nodes: NodeRows, demands: NodeRows) -> list[str]:
     place, part = file.place("DEPOT_SECTION"), file.parts.get("DEPOT_SECTION")
     words = [word for _, row in part.rows() for word in row.partition("#")[0].split()] if part else []
     depots = list(dict.fromkeys(node_id(word) for word in words if word.upper() not in ("-1", "-1.0", "EOF")))
-    if len(depots) > 1:
-        raise InputError(
-            f"{place}: DEPOT_SECTION lists more than one depot ({quoted(' '.join(depots))}), "
-            "which is not supported. Keep the id of one."
-        )
     if depots:
-        return depots[0]
+        return depots
     first = next(iter(nodes.row_of), None)
     empty = [node for node, row in demands.row_of.items() if not demands.values[row, 0]]
     if first is None or first not in empty:
         raise InputError(f"{place}: no depot is named. Add a DEPOT_SECTION with the depot's id, then -1.")
     if len(empty) > 1:
         file.warnings.append(f"{place}: no DEPOT_SECTION names the depot, so it is the first node, {first}.")
-    return first
+    return [first]
 
 
 def _ids(
-    file: Outline, points: NodeRows | None, demands: NodeRows, depot: str, dimension: int | None
+    file: Outline, points: NodeRows | None, demands: NodeRows, depots: list[str], dimension: int | None
 ) -> list[str]:
     """All nodes in file order, once the sections and DIMENSION agree on them."""
     ids = list((points or demands).row_of)
     if points is not None:
-        _check_all_in(file, points, demands, None)
-        _check_all_in(file, demands, points, depot)
-    elif depot not in demands.row_of and dimension == len(ids) + 1:
-        ids.insert(0, depot)
+        _check_all_in(file, points, demands, [])
+        _check_all_in(file, demands, points, depots)
+    elif dimension == len(ids) + len(unlisted := [node for node in depots if node not in demands.row_of]):
+        ids = unlisted + ids
     if dimension is not None and dimension != len(ids):
         key = (points or demands).key
         raise InputError(
             f"{file.place('DIMENSION')}: DIMENSION is {dimension}, but {key} has {len(ids)} nodes"
             f"{_first_gap(ids, dimension)}. DIMENSION counts the depot too."
         )
-    if depot not in ids:
+    for depot in sorted(set(depots).difference(ids))[:1]:
         raise InputError(
             f"{file.place('DEPOT_SECTION')}: the depot is {quoted(depot)}, but no node has that id."
         )
     return ids
 
 
-def _check_all_in(file: Outline, section: NodeRows, other: NodeRows, optional: str | None) -> None:
+def _check_all_in(file: Outline, section: NodeRows, other: NodeRows, optional: list[str]) -> None:
     for node, row in other.row_of.items():
-        if node not in section.row_of and node != optional:
+        if node not in section.row_of and node not in optional:
             raise InputError(
                 f"{file.place(section.key)}: {section.key} has no row for node {node}, "
                 f"which {other.key} lists on line {other.lines[row]}. Add the row."
@@ -212,6 +199,7 @@ def _in_order(section: NodeRows, ids: list[str]) -> FloatArray:
 
 def _apply_own_comment(file: Outline, draft: Draft) -> None:
     found = _OWN_COMMENT.match(file.parts["COMMENT"].text.strip()) if "COMMENT" in file.parts else None
+    draft.time_is_distance = bool(found and found[3])
     if found and found[1] in get_args(Metric) and found[2] in ROUNDINGS:
         if draft.matrix is not None:
             draft.metric = cast(Metric, found[1])

@@ -48,7 +48,9 @@ def node_id(word: str) -> str:
     return str(int(whole[1])) if whole else word
 
 
-def read_node_rows(source: str, part: Part, columns: tuple[str, ...], *, named: bool = False) -> NodeRows:
+def read_node_rows(
+    source: str, part: Part, columns: tuple[str, ...], *, named: bool = False, of: str = "node"
+) -> NodeRows:
     """`columns` names the numbers after each id. With `named`, a name may follow them."""
     names: dict[str, str] = {}
     row_of: dict[str, int] = {}
@@ -67,24 +69,40 @@ def read_node_rows(source: str, part: Part, columns: tuple[str, ...], *, named: 
             names[node_id(word)] = values.pop().strip().strip("\"'")
         if len(values) != width:
             raise InputError(
-                f"{source}:{line}: a row of {part.key} holds a node's id and its {' and '.join(columns)}, "
+                f"{source}:{line}: a row of {part.key} holds a {of}'s id and its {' and '.join(columns)}, "
                 f"with spaces between them, but this is {quoted(row.strip())}."
             )
         earlier = row_of.setdefault(node_id(word), len(lines))
         if earlier != len(lines):
             raise InputError(
-                f"{source}:{line}: node {word} is in {part.key} twice, here and on line {lines[earlier]}. "
-                "Give each node its own id."
+                f"{source}:{line}: {of} {word} is in {part.key} twice, here and on line {lines[earlier]}. "
+                f"Give each {of} its own id."
             )
         lines.append(line)
         cells += values
 
     def place(cell: int) -> str:
         row, column = divmod(cell, width)
-        return f"{source}:{lines[row]}: the {columns[column]} of node {list(row_of)[row]}"
+        return f"{source}:{lines[row]}: the {columns[column]} of {of} {list(row_of)[row]}"
 
     numbers = parse_numbers(cells, decimal_mark_or_point(cells), place)
     return NodeRows(part.key, row_of, lines, numbers.reshape(-1, width), names)
+
+
+def read_id_lists(source: str, part: Part) -> dict[str, tuple[int, list[str]]]:
+    """By each vehicle's id, its line and the words after the id."""
+    lists: dict[str, tuple[int, list[str]]] = {}
+    for line, row in part.rows():
+        word, *others = row.partition("#")[0].split()
+        if word == "-1" and not others:
+            continue
+        earlier, _ = lists.setdefault(node_id(word), (line, others))
+        if earlier != line:
+            raise InputError(
+                f"{source}:{line}: vehicle {quoted(word)} is in {part.key} twice, here and on line "
+                f"{earlier}. Give each vehicle one row."
+            )
+    return lists
 
 
 def read_weight_matrix(file: Outline, nodes: int) -> FloatArray:
