@@ -18,6 +18,21 @@ from cvrptui.problem.instance import Instance
 DATA = Path(__file__).with_name("data")
 
 XML_SET, XML_CUSTOMERS, XML_COUNT = "XML", 100, 10_000
+# The sets of instances with time windows, mixed fleets and the other rules of real fleets.
+FLEET_SETS = (
+    "Solomon",
+    "GH200",
+    "GH400",
+    "GH600",
+    "GH800",
+    "GH1000",
+    "HFVRP",
+    "MDVRPTW",
+    "MTVRPTWR",
+    "PCVRPTW",
+    "SDVRPTW",
+    "VRPB",
+)
 
 
 class _NamedInSet(Protocol):

@@ -27,3 +27,13 @@ async def test_a_cheaper_run_that_serves_fewer_stops_is_not_called_better(tmp_pa
         await user.do("\x1bk\r", r"Vehicle +Stops +Trips +Load +Full +Length +Cost")
         await user.see(r"lorry +2 +1 +11 +55% .* 120 +220")
         await user.do("v", "driving(?s:.*)Best solution.*Cost against time")
+
+
+@driven
+async def test_a_set_of_the_catalogue_is_one_row_that_stands_for_its_instances(tmp_path, monkeypatch):
+    monkeypatch.setattr("cvrptui.tui.model.instances.FLEET_SETS", ["A"])
+    async with dashboard(tmp_path) as user:
+        await user.do("/A-n32-k5\r", r"A ▸ +27×79(?s:.*)27 instances × ruin-recreate")
+        assert "A-n33" not in user.screen
+        await user.do("\rj", r"A-n33-k5 × ruin-recreate")
+        await user.do(" \x1b", r"1 selected(?s:.*)A ▸(?s:.*)A-n33-k5 × ruin-recreate")

@@ -1,6 +1,7 @@
 """The instances on offer, with their options and with what reading their files has shown."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from typing import Any
 from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
 from cvrptui.formats.data_sets.selection import with_selection
 from cvrptui.formats.reading import instance_name
-from cvrptui.library.catalogue import XML_SET
+from cvrptui.library.catalogue import FLEET_SETS
 from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings, member_listings
 from cvrptui.library.loading import load_instance
 from cvrptui.library.store import installed_xml
@@ -60,8 +61,13 @@ class InstanceEntry:
 
     @property
     def is_data_set(self) -> bool:
-        """Whether it is one file with many instances. The catalogue's XML set has a file for each."""
-        return self.listing.is_set and self.listing.set != XML_SET
+        """Whether it is one file with many instances. A set of the catalogue has a file for each."""
+        return self.listing.is_set and self.listing.set in _OWN_SETS
+
+    @property
+    def is_folder(self) -> bool:
+        """Whether it only stands in the list for its members, which are always listed with it."""
+        return self.listing.is_set and self.listing.set in FLEET_SETS
 
     @property
     def file_entry(self) -> "InstanceEntry":
@@ -104,7 +110,8 @@ class InstanceEntry:
         """Read the file and note what it shows. Returns an instance to draw, if there is one."""
         path = self.instance_path
         if path is None:
-            self.examined, self.instance_count = True, len(installed_xml())
+            self.examined = True
+            self.instance_count = self.instance_count if self.is_folder else len(installed_xml())
             return None
         found = self._inspect(path, workspace)
         self.examined, self.warnings, self.needed_option = True, found.warnings, found.needed_option
@@ -148,8 +155,10 @@ def list_instances(
 
     An entry in `known` is reused if nothing about it changed.
     """
-    by_use = {_use_of(listing, workspace): listing for listing in listings(workspace)}
-    names, opened = {listing.name for listing in by_use.values()}, {}
+    offered = listings(workspace)
+    rows, folded = _fold_fleet_sets(offered)
+    by_use = {_use_of(listing, workspace): listing for listing in rows}
+    names, opened = {listing.name for listing in offered}, {}
     for use in saved:
         if use.startswith(("/", "./")):
             opened[use] = _make_listing(workspace / use, names)
@@ -165,13 +174,30 @@ def list_instances(
         for use, listing in (opened | by_use).items()
     ]
     entries.sort(key=lambda entry: (entry.listing.set not in _OWN_SETS, entry.listing.path is None))
-    sets = [entry for entry in entries if entry.use in with_members and entry.listing.is_set]
-    return entries + [reuse(member) for entry in sets for member in _list_members(entry, saved)]
+    sets = [
+        entry for entry in entries if entry.is_folder or (entry.use in with_members and entry.listing.is_set)
+    ]
+    return entries + [reuse(member) for entry in sets for member in _list_members(entry, saved, folded)]
 
 
-def _list_members(parent: InstanceEntry, saved: Mapping[str, ProblemOptions]) -> list[InstanceEntry]:
+def _fold_fleet_sets(offered: list[Listing]) -> tuple[list[Listing], dict[str, list[Listing]]]:
+    """The rows, and the members of each set that got one row because they would drown the others."""
+    rows: list[Listing] = []
+    folded = defaultdict[str, list[Listing]](list)
+    for listing in offered:
+        (folded[listing.set] if listing.set in FLEET_SETS else rows).append(listing)
+    for name, members in folded.items():
+        folder = next((member.path.parent for member in members if member.path), None)
+        customers = max(member.customers or 0 for member in members)
+        rows.append(Listing(name, name, customers, None, folder, is_set=True, instances=len(members)))
+    return rows, folded
+
+
+def _list_members(
+    parent: InstanceEntry, saved: Mapping[str, ProblemOptions], folded: Mapping[str, list[Listing]]
+) -> list[InstanceEntry]:
     try:
-        members = member_listings(parent.listing)
+        members = folded[parent.name] if parent.is_folder else member_listings(parent.listing)
     except InputError as error:
         parent.error = _without_file_name(str(error), parent.listing.path)
         return []

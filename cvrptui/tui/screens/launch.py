@@ -48,7 +48,7 @@ class LaunchView(View):
     MARKS: ClassVar[dict[str, str]] = {
         "Tight": "How full the fewest possible vehicles would be",
         "*": "You have given this instance options",
-        "▸": "A data set: enter opens it, and esc closes it",
+        "▸": "A set of instances: enter opens it, and esc closes it",
     }
     AUTO_FOCUS = "#instances"
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -29,7 +29,7 @@ class InstancePicker(PickTable[InstanceEntry]):
 
     def __init__(self, appearance: Appearance, workspace: Path, saved: SavedOptions) -> None:
         super().__init__(
-            appearance, "Instances", lambda entry: entry.use, _search_text, lambda entry: entry.error
+            appearance, "Instances", lambda entry: entry.use, self._list_names, lambda entry: entry.error
         )
         self._workspace, self._saved = workspace, saved
         self._open_set: str | None = None  # its `use`
@@ -40,7 +40,16 @@ class InstancePicker(PickTable[InstanceEntry]):
     @property
     def picked(self) -> list[InstanceEntry]:
         """A set that is ticked takes in its members."""
-        return [entry for entry in super().picked if not (entry.parent and entry.parent.use in self.ticked)]
+        picked = [entry for entry in super().picked if not (entry.parent and entry.parent.use in self.ticked)]
+        return [each for entry in picked for each in (self._members(entry) if entry.is_folder else [entry])]
+
+    def _members(self, folder: InstanceEntry) -> list[InstanceEntry]:
+        return [entry for entry in self.listed if entry.parent is folder]
+
+    def _list_names(self, entry: InstanceEntry) -> str:
+        """The filter finds a folder by any of its instances."""
+        members = self._members(entry) if entry.is_folder else []
+        return " ".join([entry.name, entry.listing.set, *(member.name for member in members)])
 
     def open_set(self, use: str | None) -> None:
         """None closes the one that is open."""
@@ -123,10 +132,6 @@ def _make_columns(name_width: int) -> list[Column[InstanceEntry]]:
 def _sort_by_name(entry: InstanceEntry) -> object:
     """A set lists its members in order, and they are too many to sort by their names at a key's notice."""
     return entry.index if entry.parent else natural_order(entry.name)
-
-
-def _search_text(entry: InstanceEntry) -> str:
-    return f"{entry.name} {entry.listing.set}"
 
 
 def _name_cell(entry: InstanceEntry) -> StyledText:
