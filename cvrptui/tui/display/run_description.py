@@ -5,11 +5,9 @@ import json
 from textual.content import Content
 
 from cvrptui.bounds.certificate import format_lower_bound
-from cvrptui.experiment.execute.launching import repeat_command
 from cvrptui.experiment.results import RunRow, describe_left_out
 from cvrptui.library.reference import Reference
 from cvrptui.problem.checker.schedule import Schedule, Visit
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_clock, format_cost, format_duration
 from cvrptui.report.plan import is_real_fleet
@@ -25,13 +23,6 @@ from cvrptui.tui.display.styled_text import StyledText, labelled_values, styled_
 from cvrptui.tui.model.route_rows import name_stop
 from cvrptui.tui.model.settings import format_value
 from cvrptui.tui.model.tracked_batch import RunEntry
-
-
-def format_command(entry: RunEntry) -> str:
-    try:
-        return repeat_command(entry.run)
-    except InputError as error:  # the method is not installed here
-        return f"# {error}"
 
 
 def make_headline(row: RunRow, problem: Problem | None) -> Content:

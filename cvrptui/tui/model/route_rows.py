@@ -12,7 +12,7 @@ from cvrptui.report.plan import is_real_fleet
 class RouteRow(NamedTuple):
     number: int | None  # from 0; None for the row of all routes, as is `schedule`
     schedule: Schedule | None
-    vehicle: str  # empty where all vehicles are alike
+    vehicle: str  # its name, or else its depot's; empty where all vehicles are alike
     stops: int
     trips: int
     loads: Amounts  # the most that is on board
@@ -33,8 +33,9 @@ def list_route_rows(problem: Problem, verdict: Verdict) -> list[RouteRow]:
 
     def name_vehicle(schedule: Schedule) -> str:
         if instance.vehicle_types:
-            return schedule.vehicle.name
-        return f"from {name_stop(problem, schedule.vehicle.depot.node)}" if instance.depot_count > 1 else ""
+            name = schedule.vehicle.name
+            return f"kind {name}" if name.isdecimal() else name
+        return name_stop(problem, schedule.vehicle.depot.node) if instance.depot_count > 1 else ""
 
     routes = [
         RouteRow(
@@ -68,5 +69,7 @@ def list_route_rows(problem: Problem, verdict: Verdict) -> list[RouteRow]:
 
 def name_stop(problem: Problem, node: int) -> str:
     """The user's own name, or else its number in a .sol file."""
-    labels = problem.instance.labels
-    return labels[node] if labels else str(node)
+    labels, depots = problem.instance.labels, problem.instance.depot_count
+    if labels:
+        return labels[node]
+    return str(node) if node >= depots else f"depot {node}" if depots > 1 else "depot"

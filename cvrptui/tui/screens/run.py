@@ -2,19 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from cvrptui.bounds.certificate import LowerBound
 from cvrptui.experiment.results import RunDetails
-from cvrptui.library.reference import problem_warnings
 from cvrptui.problem.arrays import Routes
-from cvrptui.problem.errors import InputError
-from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_duration
 from cvrptui.report.plan import is_real_fleet
@@ -23,8 +19,9 @@ from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
 from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
-from cvrptui.tui.display.run_description import describe_run, format_command, make_headline
+from cvrptui.tui.display.run_description import describe_run, make_headline
 from cvrptui.tui.display.styled_text import set_titles, styled_lines
+from cvrptui.tui.model.loaded_run import LoadedRun, load_run
 from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
@@ -38,17 +35,6 @@ from cvrptui.tui.widgets.run.run_tabs import RunTabs
 from cvrptui.tui.widgets.table.table import RowTable
 
 _ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
-
-
-class _Loaded(NamedTuple):
-    """What the view reads in the background."""
-
-    details: RunDetails
-    best: ShownSolution | None
-    command: str  # repeats the run
-    problem: Problem | None  # None if the batch's copy of the instance is damaged
-    warnings: list[str]
-    bound: LowerBound | None
 
 
 class RunView(View):
@@ -93,7 +79,7 @@ class RunView(View):
         self.playing = False
         self.tabs = RunTabs(self.appearance)
         self.map = MapView(self.appearance, id="map")
-        self._loaded: _Loaded | None = None
+        self._loaded: LoadedRun | None = None
         self._reading, self._checking = BackgroundQueue(self), BackgroundQueue(self)
 
     @property
@@ -192,26 +178,12 @@ class RunView(View):
     def _load(self) -> None:
         self._reading.submit(self._read, self._show_details, self.map.show)
 
-    def _read(self) -> _Loaded:
+    def _read(self) -> LoadedRun:
         if self._may_change or self.tracked.has_new_bounds:
             self.tracked.refresh()
-        details, bound, earlier = (
-            self.tracked.details(self.entry),
-            self.tracked.bound(self.entry),
-            self._loaded,
-        )
-        best = earlier.best if earlier else None
-        if details.solution and not (best and (best.solution, best.bound) == (details.solution, bound)):
-            best = ShownSolution.of(self.tracked, self.entry)
-        if earlier:
-            return earlier._replace(details=details, best=best, bound=bound)
-        try:
-            problem = self.tracked.problem(self.entry.run.instance)
-        except InputError:  # the map says why, and the run's error and log are still worth showing
-            return _Loaded(details, best, format_command(self.entry), None, [], bound)
-        return _Loaded(details, best, format_command(self.entry), problem, problem_warnings(problem), bound)
+        return load_run(self.tracked, self.entry, self._loaded)
 
-    def _show_details(self, loaded: _Loaded) -> None:
+    def _show_details(self, loaded: LoadedRun) -> None:
         self._loaded, self.details, row = loaded, loaded.details, self.entry.row
         details, best, command, problem, warnings, _ = loaded
         headline, text = self.query_one("#headline", Static), make_headline(row, problem)
