@@ -18,7 +18,7 @@ _METER_WIDTH = 10
 _LONGEST_NAME = 20
 
 
-class RouteList(RowTable[RouteRow]):
+class RouteRowTable(RowTable[RouteRow]):
     """A table with a row for each route, which the filter finds by its vehicle or any of its stops."""
 
     def __init__(self, appearance: Appearance, id: str) -> None:
@@ -52,7 +52,7 @@ class RouteList(RowTable[RouteRow]):
         return StyledText(f"{series_letter(row.number)} {row.number + 1}", self._route_colour(row))
 
 
-class RoutesPanel(RouteList):
+class RoutesPanel(RouteRowTable):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "routes")
 

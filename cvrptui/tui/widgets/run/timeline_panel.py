@@ -8,11 +8,11 @@ from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.route_rows import RouteRow
 from cvrptui.tui.model.solution import ShownSolution
-from cvrptui.tui.widgets.run.routes_panel import RouteList
+from cvrptui.tui.widgets.run.routes_panel import RouteRowTable
 from cvrptui.tui.widgets.table.columns import Column, width_needed
 
 
-class TimelinePanel(RouteList):
+class TimelinePanel(RouteRowTable):
     def __init__(self, appearance: Appearance) -> None:
         super().__init__(appearance, "timeline")
         self._timeline: Timeline | None = None
