@@ -15,6 +15,7 @@ SLOW = (
     "methods/paper_methods/test_every_paper_method.py::test_no_kernel_leaves_its_arrays",
     "methods/ruin_recreate/test_far_clusters.py",
     "methods/ruin_recreate/test_long_annealings.py",
+    "methods/ruin_recreate/test_real_fleets.py",
     "methods/ruin_recreate/test_refining.py",
     "methods/ruin_recreate/test_route_rules_at_size.py",
     "methods/ruin_recreate/test_ruin_recreate.py",

@@ -81,10 +81,15 @@ def inlined_function_type(function: Callable[..., Any]) -> Any:
 
 def _as_parameter(argument: Any) -> Any:
     """One type for all short integers and constants, so that a step is compiled only once."""
-    if type(argument) is types.NamedTuple:
+    if type(argument) is types.NamedTuple and not _is_plain_value(argument):
         return _WholeTuple(argument)
     argument = types.unliteral(argument)
     return types.int64 if isinstance(argument, types.Integer) and argument.bitwidth < 64 else argument
+
+
+def _is_plain_value(fields: Any) -> bool:
+    """A few numbers, which a step may return or replace with others of their kind."""
+    return len(fields) <= 4 and not any(isinstance(field, types.Array) for field in fields)
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:

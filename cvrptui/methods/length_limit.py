@@ -1,7 +1,9 @@
 """The limit on a route's length, as the searches hold it."""
 
 import math
+from typing import TypeVar
 
+from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import LENGTH_TOLERANCE
 from cvrptui.problem.instance import Instance
 
@@ -9,7 +11,14 @@ from cvrptui.problem.instance import Instance
 # checker does, since the checker adds the legs in another order and must still accept the route.
 _MARGIN = LENGTH_TOLERANCE / 10
 
+Limit = TypeVar("Limit", float, FloatArray)
+
+
+def with_margin(limit: Limit) -> Limit:
+    """A limit on a length or a time, as a search holds it."""
+    return limit * (1 + _MARGIN)
+
 
 def length_limit(instance: Instance) -> float:
     """It bounds a route's length plus its service times, and is infinite if nothing does."""
-    return (instance.max_distance or math.inf) * (1 + _MARGIN)
+    return with_margin(instance.max_distance or math.inf)

@@ -1,6 +1,9 @@
 """Finding each customer's nearest neighbours, without a full matrix where there are coordinates."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from cvrptui.methods.ruin_recreate.kernels.state import Floats, Indices
 from cvrptui.problem.problem import Problem
@@ -15,7 +18,7 @@ def row_blocks(rows: int, columns: int) -> list[slice]:
     return [slice(first, min(first + step, rows)) for first in range(0, max(rows, 1), step)]
 
 
-def smallest_in_rows(table: Floats, count: int, own_columns: Indices) -> Indices:
+def smallest_in_rows(table: NDArray[np.floating[Any]], count: int, own_columns: Indices) -> Indices:
     """The columns of each row's `count` smallest values, in rising order of value.
 
     Ties go to the columns that follow the row's own, so that customers at one address do not all choose the

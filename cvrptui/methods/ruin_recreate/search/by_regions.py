@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
+from cvrptui.methods.ruin_recreate.run import Job
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
 from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, Stage, stage_at
 from cvrptui.methods.ruin_recreate.search.interleaving import interleave
 from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_overloads

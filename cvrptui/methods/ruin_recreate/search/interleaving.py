@@ -7,7 +7,8 @@ and is resumed when the job is done. The searches take turns in a fixed order, s
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from cvrptui.methods.ruin_recreate.search.context import Job, SearchContext
+from cvrptui.methods.ruin_recreate.run import Job
+from cvrptui.methods.ruin_recreate.search.context import SearchContext
 
 
 def interleave(

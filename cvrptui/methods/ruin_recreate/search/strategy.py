@@ -41,16 +41,13 @@ _SHORT_ROUTE = 12  # customers; removing a longer route leaves detours that a se
 _MOST_SURPLUS_ROUTES = 20  # that a given start may have over the savings solution, where routes must go
 
 
-def run_search(task: Task, settings: Settings) -> Search:
+def search_plain_problem(task: Task, settings: Settings) -> Search:
     if task.problem.instance.customers > TREE_ABOVE:
         with task.clock.paused():
             import_module("scipy.spatial")
     with ThreadPoolExecutor(task.threads) as pool:
         context = SearchContext(task, settings, pool)
-        for _ in _run_phases(context):
-            yield context.progress()
-            if context.finished:
-                return
+        yield from context.follow(_run_phases(context))
 
 
 def _run_phases(context: SearchContext) -> Iterator[None]:
