@@ -1,6 +1,7 @@
 """Reporting on a batch, and comparing it with a baseline."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path
@@ -31,6 +32,7 @@ class Report:
     text: str = field(repr=False)
     figures: list[Path]  # the image files that were written
     faults: list[str] = field(default_factory=list)  # the lower bounds that a run has disproved, in words
+    caveats: list[str] = field(default_factory=list)  # such as batches that had different budgets
 
     def __str__(self) -> str:
         return self.text
@@ -51,11 +53,13 @@ class Comparison:
 
 @refusing_wrong_arguments
 def write_report(
-    batch: str | Path,
+    batch: str | Path | Sequence[str | Path],
     out: str | Path | None = None,
     *,
     format: str | None = None,
     table: str | None = None,
+    solver: str | Sequence[str] = (),
+    reference: str | None = None,
     figures: str | Path | None = None,
     figure_format: str | None = None,
     width: int = 120,
@@ -63,10 +67,12 @@ def write_report(
 ) -> Report:
     """Make the report on a batch, as `cvrptui report` does, and save it if `out` names a file.
 
-    `batch` is a batch folder, its name under runs/ in the `workspace`, or "latest". `format` is "text",
-    "md", "csv", "latex" or "html"; by default it follows from the ending of `out`, or is text. `table` asks
-    for one table alone, such as "totals". `figures` is a folder to write the figures to, as "svg", "png" or
-    "pdf". `width` is the line length of the text format. Bad input raises `InputError`.
+    `batch` is a batch folder, its name under runs/ in the `workspace`, or "latest". A list of these makes
+    one report over them all. `solver` names the solvers to keep, and `reference` the one against which each
+    other is tested. `format` is "text", "md", "csv", "latex" or "html"; by default it follows from the ending
+    of `out`, or is text. `table` asks for one table alone, such as "totals". `figures` is a folder to write
+    the figures to, as "svg", "png" or "pdf". `width` is the line length of the text format. Bad input raises
+    `InputError`.
     """
     file = None if out is None else as_path(out, "out")
     folder = None if figures is None else as_path(figures, "figures")
@@ -86,8 +92,8 @@ def write_report(
     from cvrptui.report.document import relative_to_page, report_text, save_figures, table_text
     from cvrptui.report.finding import confess_false_bounds
 
-    analysis = Analysis(_open(batch, "batch", workspace))
-    text = table_text(analysis, table, page_format, width) if table else None
+    analysis = Analysis(_open_combined(batch, solver, reference, workspace))
+    text = table_text(analysis, table, page_format, width, file and file.stem) if table else None
     drawn = save_figures(analysis, folder, image_format) if folder else []
     if text is None:
         figure_folder, preface = relative_to_page(folder or Path(), file), report_preface(analysis.batch)
@@ -95,7 +101,7 @@ def write_report(
     if file:
         write_atomically(file, text + "\n")
     paths = [folder / figure.file_name for figure in drawn] if folder else []
-    return Report(text, paths, confess_false_bounds(analysis))
+    return Report(text, paths, confess_false_bounds(analysis), analysis.caveats)
 
 
 @refusing_wrong_arguments
@@ -139,6 +145,21 @@ def compare_batches(
 def _open(batch: object, argument: str, workspace: object) -> Batch:
     folder = current_workspace() if workspace is None else as_path(workspace, "workspace")
     return open_batch(as_path(batch, argument), folder)
+
+
+def _open_combined(batch: object, solver: object, reference: object, workspace: object) -> Batch:
+    from cvrptui.report.analysis.combined_batch import CombinedBatch
+
+    names = batch if isinstance(batch, list | tuple) and batch else [batch]
+    chosen = [solver] if isinstance(solver, str) else solver
+    if not (isinstance(chosen, list | tuple) and all(isinstance(name, str) for name in chosen)):
+        raise wrong_argument("solver", "a solver's label or a list of them", solver)
+    if not isinstance(reference, str | None):
+        raise wrong_argument("reference", "a solver's label", reference)
+    batches = [_open(name, "batch", workspace) for name in names]
+    if len(batches) == 1 and not chosen and reference is None:
+        return batches[0]
+    return CombinedBatch(batches, chosen, reference)
 
 
 def _choose_format(name: object, file: Path | None) -> "Format":

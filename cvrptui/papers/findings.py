@@ -9,7 +9,8 @@ import polars as pl
 
 from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.report.analysis.statistics import ALPHA, Paired, paired_test
-from cvrptui.report.render.table import Cell, Column, ReportTable
+from cvrptui.report.render.cell import Cell
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables.cells import cost_cell, mark_cell, number_cell, p_cell
 from cvrptui.report.tables.notes import BRACKETS
 

@@ -9,8 +9,9 @@ from cvrptui.experiment.scoring import gap_percent, mean_of
 from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.baseline_pairs import Pair
 from cvrptui.report.analysis.comparison import Changes
+from cvrptui.report.render.cell import Row, Strong
 from cvrptui.report.render.page import Page
-from cvrptui.report.render.table import Column, ReportTable, Row, Strong
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables.cells import mean_cell, number_cell
 from cvrptui.report.tables.provenance import environment
 from cvrptui.report.tables.ranking import contest_cells

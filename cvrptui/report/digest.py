@@ -10,8 +10,9 @@ from cvrptui.problem.text import printable
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.analysis.ranking import order_by_gap, rank_solvers
 from cvrptui.report.finding import confess_false_bounds, state_certainty, state_finding
+from cvrptui.report.render.cell import Row
 from cvrptui.report.render.page import FAULT
-from cvrptui.report.render.table import Column, ReportTable, Row, to_text
+from cvrptui.report.render.table import Column, ReportTable, to_text
 from cvrptui.report.render.terminal import MOST_LINES, summary_width, wrap_text
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.bks_table import bks_table, own_costs_table
@@ -114,7 +115,7 @@ def _shorten_headings(table: ReportTable, analysis: Analysis) -> ReportTable:
     names = {solver.label: str(solver.prng) for solver in solvers}
     if not set(names.values()).isdisjoint(table.headings):
         return table
-    columns = [Column(names.get(heading, heading), numeric) for heading, numeric in table.columns]
+    columns = [Column(names.get(heading, heading), numeric) for heading, numeric, _ in table.columns]
     legend = f"{solvers[0].prng} to {solvers[-1].prng} are {variant}"
     return replace(table, columns=columns, title=f"{table.title} ({legend})")
 
@@ -128,7 +129,7 @@ def _join(tables: Sequence[ReportTable], width: int) -> str:
         new_notes = [note for note in table.notes if note not in given]
         given.update(new_notes)
         rows = [[cell and _shorten(cell, widest) for cell in row] for row in table.rows]
-        columns = [Column(_shorten(heading, widest), numeric) for heading, numeric in table.columns]
+        columns = [Column(_shorten(heading, widest), numeric) for heading, numeric, _ in table.columns]
         texts.append(to_text(replace(table, columns=columns, rows=rows, notes=new_notes), width))
     return "\n\n".join(texts)
 

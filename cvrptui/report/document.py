@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,12 +13,12 @@ from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.finding import confess_false_bounds, state_finding
 from cvrptui.report.render.figures import Figure, ImageFormat, charts, route_maps
-from cvrptui.report.render.page import Page, render_page
+from cvrptui.report.render.page import Page, render_page, render_table
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 from cvrptui.report.render.run_maps import RunMaps
-from cvrptui.report.render.table import Format, ReportTable, render, to_text
+from cvrptui.report.render.table import Format, ReportTable
 from cvrptui.report.render.terminal import TEXT_WIDTH
-from cvrptui.report.tables.contents import TABLES, data_table, introduction, report_tables
+from cvrptui.report.tables.contents import TABLES, build_tables, data_table, introduction, report_tables
 
 _MOST_MAPS = 2  # among the figures of an HTML page, where the others are a click away
 
@@ -44,7 +45,7 @@ def report_text(
 ) -> str:
     """As CSV it is the summary alone. Markdown and LaTeX point to the `figures`, and HTML draws its own."""
     if format == "csv":
-        return render(data_table(analysis), format)
+        return render_table(data_table(analysis), format)
     paragraphs, maps = introduction(analysis), None
     if format == "html":
         figures, remarks = _embedded_figures(analysis)
@@ -57,16 +58,17 @@ def report_text(
     return render_page(page, format, width)
 
 
-def table_text(analysis: Analysis, name: str, format: Format, width: int = TEXT_WIDTH) -> str:
-    """One table of the report, without a page around it."""
+def table_text(
+    analysis: Analysis, name: str, format: Format, width: int = TEXT_WIDTH, label: str | None = None
+) -> str:
+    """One table of the report, without a page around it. So its notes carry the report's caveats."""
     if name not in TABLES:
         raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")
-    tables = TABLES[name](analysis)
+    tables = build_tables(analysis, name, label)
     if not tables:
         raise InputError(f"{analysis.batch.folder} has nothing to put in the table {name!r}.")
-    return "\n\n".join(
-        to_text(table, width) if format == "text" else render(table, format) for table in tables
-    )
+    tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, *analysis.caveats])
+    return "\n\n".join(render_table(table, format, width) for table in tables)
 
 
 def save_figures(analysis: Analysis, folder: Path, format: ImageFormat) -> list[Figure]:

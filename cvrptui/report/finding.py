@@ -25,7 +25,9 @@ def state_finding(analysis: Analysis) -> str:
     elif 1 < len(analysis.data_sets) <= _MOST_NAMED and analysis.without_data_sets is None:
         # A learned solver often has a model for each set, so there may be nothing to compare across sets.
         for name, totals in analysis.data_sets.items():
-            sentences.append(f"{name}: {_compare_solvers(rank_solvers(analysis.scoreboard, totals))}")
+            sentences.append(
+                f"{name}: {_compare_solvers(rank_solvers(analysis.scoreboard, totals, analysis.reference))}"
+            )
     else:
         sentences.append(_compare_solvers(analysis.ranking))
     sentences += _describe_stops_left_out(analysis.totals)
@@ -68,6 +70,27 @@ def state_certainty(ranking: Ranking, leader: str, name_of: Callable[[str], str]
     return f"The lead could be chance: no paired test on {basis} shows that {name} is better."
 
 
+def state_against_reference(ranking: Ranking) -> str:
+    """What the tests say when each solver was tested only against the reference."""
+    contests, reference = ranking.contests, ranking.reference
+    blocks = max(contest.test.pairs for contest in contests)
+    if not any(contest.enough_data for contest in contests):
+        needed = counted(fewest_pairs(len(contests)), ranking.unit)
+        return (
+            f"Any difference from {reference} could be chance: a test would need {needed}, and has {blocks}."
+        )
+    better = [contest.first for contest in contests if contest.winner == contest.first]
+    worse = [contest.first for contest in contests if contest.winner == reference]
+    unsure = [contest.first for contest in contests if contest.winner is None]
+    clauses = [
+        f"{_name_some(names)} {'is' if len(names) == 1 else 'are'} {verdict}"
+        for names, verdict in ((better, "better"), (worse, "worse"))
+        if names
+    ]
+    clauses += [f"the difference of {_name_some(unsure)} could be chance"] if unsure else []
+    return f"In paired tests against {reference} on {counted(blocks, ranking.unit)}, {'; '.join(clauses)}."
+
+
 def _compare_solvers(ranking: Ranking) -> str:
     totals = ranking.totals
     gaps = order_by_gap(totals)
@@ -77,10 +100,13 @@ def _compare_solvers(ranking: Ranking) -> str:
         return _describe_alone(totals, *gaps.popitem())
     leaders = _find_leaders(totals, gaps)
     all_tied = all(contest.test.ties == contest.test.pairs for contest in ranking.contests)
+    certainty = (
+        state_against_reference(ranking) if ranking.reference else state_certainty(ranking, leaders[0])
+    )
     sentences = [
         _describe_lead(totals, gaps, leaders),
         _contrast_ranks(ranking, leaders[0]),
-        "" if all_tied else state_certainty(ranking, leaders[0]),
+        "" if all_tied else certainty,
         _flag_processor_time(totals, leaders[0]),
     ]
     return " ".join(filter(None, sentences))

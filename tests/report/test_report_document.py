@@ -84,7 +84,7 @@ def test_the_html_page_is_whole_in_itself(batch):
     html = render_report(batch, "html")
     assert "<script>a" not in html
     assert set(re.findall(r'(?:src|href)="(data:|.)', html)) == {"#", "data:"}
-    assert [ElementTree.fromstring(image).tag[-3:] for image in images(html)] == ["svg"] * 5
+    assert [ElementTree.fromstring(image).tag[-3:] for image in images(html)] == ["svg"] * 7
 
 
 def test_without_the_plot_extra_the_page_keeps_its_maps(batch, monkeypatch, tmp_path):
@@ -117,8 +117,8 @@ def test_a_batch_without_a_solution_has_a_report(tmp_path, status):
 def test_the_command_writes_latex_with_figures_inside_their_folder(batch, cli, tmp_path):
     assert cli("report", batch.folder, "--out", "paper.tex", "--figures", "my figures").returncode == 0
     figures = sorted(tmp_path.rglob("*.pdf"))
-    assert [path.parent.name for path in figures] == ["my figures"] * 5
-    assert (tmp_path / "paper.tex").read_text().count("includegraphics") == 5
+    assert [path.parent.name for path in figures] == ["my figures"] * 7
+    assert (tmp_path / "paper.tex").read_text().count("includegraphics") == 7
     if shutil.which("pdflatex"):
         subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper.tex"], cwd=tmp_path, check=True)
 

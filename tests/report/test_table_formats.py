@@ -8,10 +8,12 @@ from made_up_batches import AWKWARD
 from markdown_it import MarkdownIt
 
 from cvrptui.problem.text import printable
+from cvrptui.report.render.cell import Strong
 from cvrptui.report.render.escaping import for_csv, for_latex
 from cvrptui.report.render.figures import Figure
-from cvrptui.report.render.page import Page, render_page
-from cvrptui.report.render.table import Column, ReportTable, Strong, render, to_latex, to_text
+from cvrptui.report.render.latex import to_latex
+from cvrptui.report.render.page import Page, render_page, render_table
+from cvrptui.report.render.table import Column, ReportTable, to_text
 
 SMALL = ReportTable(
     "Costs",
@@ -63,8 +65,8 @@ def test_a_wide_table_is_cut_between_columns_and_loses_nothing():
 
 
 def test_csv_rows_are_complete():
-    assert render(SMALL, "csv") == "Name,Cost\n漢字,5\n漢字,-10\nb,\nAll,-5"
-    assert list(csv.reader(render(NAMED, "csv").split("\n")))[1] == ["'" + printable(AWKWARD)]
+    assert render_table(SMALL, "csv") == "Name,Cost\n漢字,5\n漢字,-10\nb,\nAll,-5"
+    assert list(csv.reader(render_table(NAMED, "csv").split("\n")))[1] == ["'" + printable(AWKWARD)]
 
 
 @pytest.mark.parametrize("text", ["=A1", " =A1", "+cmd", "-2+3", "@SUM(1)"])
@@ -74,14 +76,14 @@ def test_a_formula_stays_text_in_csv(text):
 
 @pytest.mark.parametrize("format", ["md", "html"])
 def test_names_come_back_whole_from_a_parser(format):
-    text = render(NAMED, format)
+    text = render_table(NAMED, format)
     page = Parsed(MarkdownIt().enable(["table", "strikethrough"]).render(text) if format == "md" else text)
     assert page.tags <= {"h3", "div", "table", "thead", "tbody", "tr", "th", "td", "p"}
     assert page.texts == [printable(AWKWARD)] * 3 + [NAMED.rows[1][0], printable(AWKWARD)]
 
 
 def test_an_html_table():
-    assert render(SMALL, "html").split("\n") == [
+    assert render_table(SMALL, "html").split("\n") == [
         "<h3>Costs</h3>",
         '<div class="table"><table>',
         "<thead>",
@@ -105,8 +107,8 @@ def test_a_page_escapes_every_text_and_holds_each_table():
     html = render_page(Page(AWKWARD, [AWKWARD], [NAMED, SMALL], [figure]), "html", 0)
     assert html.count("<script") == 1  # the page's own
     assert Parsed(html).texts.count(printable(AWKWARD)) == 9
-    assert render(NAMED, "html") in html
-    assert render(SMALL, "html") in html
+    assert render_table(NAMED, "html") in html
+    assert render_table(SMALL, "html") in html
 
 
 def test_text_cannot_drive_a_terminal():

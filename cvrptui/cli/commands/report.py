@@ -21,11 +21,19 @@ FileOption = Annotated[
 
 
 def report(
-    batch: Annotated[str, typer.Argument(metavar="BATCH", help=BATCH_HELP)],
+    batches: Annotated[
+        list[str], typer.Argument(metavar="BATCH...", help=f"{BATCH_HELP} Several make one report.")
+    ],
+    solver: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this solver, or this pattern. Repeatable.")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Test each solver against this one alone.")
+    ] = None,
     format: FormatOption = None,
     out: FileOption = None,
     table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Only this table, such as results, totals or pairs.")
+        str | None, typer.Option(metavar="NAME", help="Only this table, such as wide, totals or pairs.")
     ] = None,
     figures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write the figures here. Needs the plot extra.")
@@ -35,20 +43,25 @@ def report(
     ] = None,
     workspace: WorkspaceOption = Path(),
 ) -> None:
-    """Tables, significance tests and figures for a batch, fit to publish."""
+    """Tables, significance tests and figures for one batch or several, fit to publish."""
     from cvrptui.api.reports import write_report
 
     written = write_report(
-        batch,
+        batches,
         out,
         format=format,
         table=table,
+        solver=solver or (),
+        reference=reference,
         figures=figures,
         figure_format=figure_format,
         width=text_width(),
         workspace=workspace,
     )
     print_page(written.text, out)
+    if out or format == "csv":  # otherwise the user has just read them
+        for caveat in written.caveats:
+            say(f"warning: {caveat}")
     if figures:
         say(f"Wrote {counted(len(written.figures), 'figure')} to {figures}")
     for fault in written.faults:

@@ -18,7 +18,8 @@ _BORROWED_NOTE = "Not measured: a solver that lacks runs enters it with a rival'
 def runs(workspace: WorkspaceOption = Path()) -> None:
     """List the workspace's batches, the newest first."""
     from cvrptui.experiment.storage.history import list_batches
-    from cvrptui.report.render.table import Cell, Column, ReportTable, to_text
+    from cvrptui.report.render.cell import Cell
+    from cvrptui.report.render.table import Column, ReportTable, to_text
     from cvrptui.report.tables.cells import BORROWED_MARK
 
     listings = list_batches(workspace)

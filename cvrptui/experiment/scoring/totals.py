@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cvrptui.experiment.results import RunRow, ended_badly
+from cvrptui.experiment.scoring.counting import gap_percent
 from cvrptui.experiment.scoring.instances import InstanceScores
 from cvrptui.experiment.scoring.score import LEFT_OUT, Score, mean_of, mean_of_all
 
@@ -33,6 +34,16 @@ class SolverTotal:
     def main_gaps(self) -> Sequence[float]:
         """For a single figure: the gaps to the BKS or, only without any, those to the best cost found."""
         return self.gaps or self.gaps_to_best_found
+
+    @property
+    def main_gap(self) -> float | None:
+        return mean_of(self.main_gaps)
+
+    @property
+    def main_gap_of_best_runs(self) -> float | None:
+        """As `main_gap`, with the best run on each instance in place of the mean."""
+        scores = [score for score in self.compared if score.bks is not None] or self.compared
+        return mean_of(gap_percent(score.best_cost, score.target) for score in scores)
 
     @property
     def mean_cost(self) -> float | None:

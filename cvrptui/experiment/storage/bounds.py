@@ -72,6 +72,11 @@ class BoundLog:
             problems.add(search.problem)
         return problems
 
+    def include(self, other: "BoundLog") -> None:
+        """Take in the searches of another batch, without storing them."""
+        for problem, searches in other._searches.items():
+            self._searches[problem] += searches
+
     def append(self, search: BoundSearch, routes: Routes | None, log: str) -> None:
         with FileLock(self._folder / _LOCK_FILE), closing(JournalWriter(self._folder / BOUNDS_FILE)) as file:
             file.append(asdict(search), {"routes": routes, "log": log})

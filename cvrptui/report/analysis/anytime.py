@@ -1,6 +1,7 @@
 """How good each run was along the way: the primal integral, and gap against time."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ _COST_BEFORE_FIRST_SOLUTION = 1.1
 _POINTS_ON_CURVE = 120
 _END_OF_RUN = 0.9  # reports that all come after this share of a run's time count as one
 
+OverSeeds = Callable[..., FloatArray]  # such as np.mean, given the runs' gaps and the axis of the seeds
+
 
 class Curve(NamedTuple):
     """One solver's line in a figure. Each y holds from its x until the next."""
@@ -31,6 +34,15 @@ class Curve(NamedTuple):
     solver: str
     x: list[float]
     y: list[float]
+
+
+class Band(NamedTuple):
+    """Around a solver's curve: the same curve for the best seed on each instance, and for the worst."""
+
+    solver: str
+    x: list[float]
+    low: list[float]
+    high: list[float]
 
 
 class GapCurves(NamedTuple):
@@ -89,7 +101,19 @@ class Anytime:
             zip(history.times, history.costs, strict=True), history.target, history.horizon
         )
 
-    def gap_curves(self, totals: Totals) -> GapCurves:
+    def seconds_to_gap(self, row: RunRow, gap: float) -> float:
+        """When a run first came within that many percent of its target. Infinite if it never did."""
+        if (history := self._history(row)) is None:
+            return math.inf
+        goal = history.target * (1 + gap / 100 + 1e-9)
+        reached = (at for at, cost in zip(history.times, history.costs, strict=True) if cost <= goal)
+        return next(reached, history.times[-1] if row.hit else math.inf)  # a BKS may be listed rounded down
+
+    def gap_bands(self, totals: Totals) -> list[Band]:
+        lows, highs = (self.gap_curves(totals, over_seeds).curves for over_seeds in (np.min, np.max))
+        return [Band(*low, high.y) for low, high in zip(lows, highs, strict=True)]
+
+    def gap_curves(self, totals: Totals, over_seeds: OverSeeds = np.mean) -> GapCurves:
         """Each line ends at its solver's mean gap, and starts once all the runs behind it have a solution.
 
         Where instances have different time budgets, time is in percent of the instance's longest.
@@ -99,7 +123,7 @@ class Anytime:
         relative = len(set(filter(None, budgets))) > 1
         units = [self._longest_horizon(scores) / 100 if relative else 1.0 for scores in instances]
         curves = (
-            self._mean_curve(label, [scores.scores[label] for scores in instances], units)
+            self._mean_curve(label, [scores.scores[label] for scores in instances], units, over_seeds)
             for label, total in totals.solvers.items()
             if total.compared
         )
@@ -118,7 +142,9 @@ class Anytime:
         horizons = (run.horizon for score in scores.scores.values() for run in self._histories_of(score))
         return max(horizons, default=1.0)
 
-    def _mean_curve(self, label: str, scores: Sequence[Score], units: Sequence[float]) -> Curve | None:
+    def _mean_curve(
+        self, label: str, scores: Sequence[Score], units: Sequence[float], over_seeds: OverSeeds
+    ) -> Curve | None:
         """`units` has, for each instance, the seconds that make one unit of the time axis."""
         histories = list(map(self._histories_of, scores))
         if not histories or not all(histories):
@@ -129,7 +155,7 @@ class Anytime:
         moments = np.geomspace(max(first, last / 1e4, 1e-9), max(last, 1e-9), _POINTS_ON_CURVE)
         gaps = np.zeros(_POINTS_ON_CURVE)
         for score, runs, unit in zip(scores, histories, units, strict=True):
-            gaps += sum(_gaps_at(run, moments * unit) for run in runs) / len(runs)
+            gaps += over_seeds([_gaps_at(run, moments * unit) for run in runs], 0)
             # A solver that failed on some seeds may enter the totals with a higher gap than the mean of its
             # other runs. Shift the curve by as much, so that it ends at the figure in the totals.
             gaps += (score.compared_gap or 0.0) - (score.target_gap or 0.0)

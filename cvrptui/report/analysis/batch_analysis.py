@@ -10,6 +10,7 @@ from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, at_en
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.anytime import Anytime, Curve, GapCurves, bound_gap
+from cvrptui.report.analysis.combined_batch import CombinedBatch
 from cvrptui.report.analysis.distributions import Box, gap_boxes, performance_profile, time_boxes
 from cvrptui.report.analysis.ranking import Ranking, rank_solvers
 from cvrptui.report.analysis.summary import summarise
@@ -27,6 +28,13 @@ class Analysis:
         self.rows = [row for _, row in batch.ended_runs() if only is None or row.instance in only]
         self.scoreboard = Scoreboard(self.plan, self.rows, only)
         self._only = only
+        # The solver against which each other is tested, if the user has named one.
+        self.reference = batch.reference if isinstance(batch, CombinedBatch) else None
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What a reader of any of its tables must know."""
+        return list(self.batch.state_caveats()) if isinstance(self.batch, CombinedBatch) else []
 
     @cached_property
     def without_data_sets(self) -> "Analysis | None":
@@ -82,7 +90,7 @@ class Analysis:
 
     @cached_property
     def ranking(self) -> Ranking:
-        return rank_solvers(self.scoreboard, self.totals)
+        return rank_solvers(self.scoreboard, self.totals, self.reference)
 
     @cached_property
     def gap_curves(self) -> GapCurves:
@@ -106,11 +114,14 @@ class Analysis:
         return time_boxes(self.totals)
 
     @property
+    def one_report_note(self) -> str | None:
+        labels = ", ".join(self.anytime.reporting_only_once)
+        return f"Left out, since they report only once or as they end: {labels}." if labels else None
+
+    @property
     def gap_curves_note(self) -> str | None:
         """For a caption: what the gap curves leave out, and where they show something else than usual."""
-        sentences = []
-        if labels := self.anytime.reporting_only_once:
-            sentences.append(f"Left out, since they report only once or as they end: {', '.join(labels)}.")
+        sentences = [self.one_report_note] if self.one_report_note else []
         with_bks = bool(self.totals.common_with_bks)
         if labels := [label for label, total in self.totals.solvers.items() if total.borrows(with_bks)]:
             sentences.append(

@@ -51,7 +51,7 @@ def performance_profile(scoreboard: Scoreboard) -> list[Curve]:
     for label, sample in samples.items():
         excesses, weights = sample.T
         steps = np.unique(excesses[np.isfinite(excesses)])
-        x = np.unique([0.0, *_thin_out(steps), widest])
+        x = np.unique([0.0, *thin_out(steps), widest])
         shares = np.concatenate([[0.0], np.cumsum(weights)]) / len(instances)
         curves.append(Curve(label, x.tolist(), shares[np.searchsorted(excesses, x, "right")].tolist()))
     return curves
@@ -92,10 +92,10 @@ def _box(solver: str, sample: list[float]) -> Box:
     lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
     inside = (values >= lower - 1.5 * (upper - lower)) & (values <= upper + 1.5 * (upper - lower))
     low, high = min(float(values[inside][0]), lower), max(float(values[inside][-1]), upper)
-    outliers = _thin_out(np.unique(values[~inside])).tolist()
+    outliers = thin_out(np.unique(values[~inside])).tolist()
     return Box(solver, low, lower, median, upper, high, outliers, len(values))
 
 
-def _thin_out(ascending: FloatArray) -> FloatArray:
+def thin_out(ascending: FloatArray) -> FloatArray:
     """No more values than a figure can show, with the lowest and the highest among them."""
     return np.unique(np.concatenate([ascending[:: len(ascending) // _MOST_POINTS + 1], ascending[-1:]]))

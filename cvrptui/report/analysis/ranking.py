@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent, mean_of
+from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, gap_percent
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.report.analysis.statistics import Contest, contests, fewest_pairs, friedman_p, mean_ranks
 
@@ -32,6 +32,7 @@ class Ranking:
     standings: list[Standing]  # the best first; empty without any block
     contests: list[Contest]
     totals: Totals  # for the mean gaps
+    reference: str | None = None  # the solver that the user chose to test each other against
 
     @property
     def blocks(self) -> int:
@@ -47,8 +48,8 @@ class Ranking:
         return 1 + sum(rank < ranks[label] for rank in ranks.values())
 
 
-def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
-    """Ranks the solvers of `totals`, on its instances."""
+def rank_solvers(scoreboard: Scoreboard, totals: Totals, reference: str | None = None) -> Ranking:
+    """Ranks the solvers of `totals`, on its instances. With a `reference`, each is tested only against it."""
     instances = totals.instances
     solvers = [solver for solver in scoreboard.plan.solvers if solver.label in totals.solvers]
     by_seed = len(instances) == 1
@@ -66,15 +67,16 @@ def rank_solvers(scoreboard: Scoreboard, totals: Totals) -> Ranking:
     standings.sort(key=lambda standing: (standing.mean_rank, totals.solvers[standing.solver].failures))
     order = [standing.solver for standing in standings] or list(gaps)
     leader = next(iter(order_by_gap(totals)), order[0]) if len(order) > _MOST_SOLVERS_ALL_PAIRS else None
-    tests = contests({label: gaps[label] for label in order}, against=leader)
+    reference = reference if reference in gaps else None  # it may not run on these instances
+    tests = contests({label: gaps[label] for label in order}, against=reference or leader)
     skipped = len(table) - len(complete)
-    return Ranking("seed" if by_seed else "instance", complete, skipped, standings, tests, totals)
+    return Ranking("seed" if by_seed else "instance", complete, skipped, standings, tests, totals, reference)
 
 
 def order_by_gap(totals: Totals) -> dict[str, float]:
     """The solvers that have a mean gap, the lowest first. Without any BKS, gaps are to the best found."""
     solvers, with_bks = totals.solvers, bool(totals.common_with_bks)
-    gaps = {label: gap for label, total in solvers.items() if (gap := mean_of(total.main_gaps)) is not None}
+    gaps = {label: gap for label, total in solvers.items() if (gap := total.main_gap) is not None}
     # A mean that is borrowed from a rival equals the rival's, but is the worse of the two. So is
     # an equal mean with more failures.
     order = sorted(

@@ -101,6 +101,14 @@ def friedman_p(scores: ArrayLike) -> float:
     return float(stats.friedmanchisquare(*ranks.T).pvalue)
 
 
+def critical_difference(contenders: int, blocks: int) -> float:
+    """Nemenyi's test: two mean ranks differ significantly if they are at least this far apart."""
+    from scipy import stats
+
+    quantile = float(stats.studentized_range.ppf(1 - ALPHA, contenders, math.inf))
+    return quantile * math.sqrt(contenders * (contenders + 1) / (12 * blocks))
+
+
 def paired_test(first: ArrayLike, second: ArrayLike, monotone: bool = False) -> Paired:
     """An infinite score loses to any finite one, but stays out of the mean. A NaN drops its pair.
 

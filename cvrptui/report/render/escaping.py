@@ -48,11 +48,14 @@ def for_csv(text: str) -> str:
 def for_latex(text: str) -> str:
     """Letters that pdflatex cannot set are spelled as code points, so that the file always compiles."""
     text = printable(text)
-    if text.startswith("-") and _NUMBER.fullmatch(text):
-        text = "−" + text[1:]
     # An empty group keeps pairs such as -- from joining into one sign.
     pieces = re.split(r"(?<=-)(?=-)|(?<=,)(?=,)|(?<=')(?=')", text)
     return "{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+
+
+def latex_label(kind: str, name: str) -> str:
+    """Empty without a name."""
+    return rf"\label{{{kind}:{re.sub('[^A-Za-z0-9]+', '-', name)}}}" if name else ""
 
 
 def _latex_character(character: str) -> str:

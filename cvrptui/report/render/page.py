@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from cvrptui.report.render.escaping import for_latex, for_markdown
+from cvrptui.report.render.escaping import for_latex, for_markdown, latex_label
 from cvrptui.report.render.figures import Figure
+from cvrptui.report.render.latex import to_latex
 from cvrptui.report.render.run_maps import RunMaps
-from cvrptui.report.render.table import Format, ReportTable, to_csv, to_latex, to_markdown, to_text
+from cvrptui.report.render.table import Format, ReportTable, to_csv, to_html, to_markdown, to_text
 from cvrptui.report.render.templating import read_scripts, render_template
-from cvrptui.report.render.terminal import wrap_text
+from cvrptui.report.render.terminal import TEXT_WIDTH, wrap_text
 
 _LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -48,6 +49,13 @@ def render_page(page: Page, format: Format, width: int) -> str:
     if format == "csv":
         return "\n\n".join(map(to_csv, page.tables))
     return {"md": _markdown_page, "latex": _latex_page, "html": _html_page}[format](page)
+
+
+def render_table(table: ReportTable, format: Format, width: int = TEXT_WIDTH) -> str:
+    """One table without a page around it, and without a final newline."""
+    if format == "text":
+        return to_text(table, width)
+    return {"md": to_markdown, "csv": to_csv, "latex": to_latex, "html": to_html}[format](table)
 
 
 def _text_page(page: Page, width: int) -> str:
@@ -92,7 +100,7 @@ def _latex_figure(page: Page, figure: Figure) -> str | None:
         [
             r"\begin{figure}[!htbp]\centering",
             rf"\includegraphics[width=0.85\linewidth,height=0.42\textheight,keepaspectratio]{{{path}}}",
-            rf"\caption{{{for_latex(figure.caption)}}}",
+            rf"\caption{{{for_latex(figure.caption)}}}" + latex_label("fig", Path(path).stem),
             r"\end{figure}",
         ]
     )

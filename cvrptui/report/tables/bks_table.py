@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from cvrptui.experiment.scoring import Score, Scoreboard
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.render.table import Cell, Column, ReportTable, Row
+from cvrptui.report.render.cell import Cell, Row
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     bound_cell,

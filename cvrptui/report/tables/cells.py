@@ -5,7 +5,7 @@ import math
 from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
 from cvrptui.experiment.scoring import InstanceScores, Score, SolverTotal
 from cvrptui.problem.text import format_cost, format_duration
-from cvrptui.report.render.table import Cell, Remark, Strong, Valued, bracketed
+from cvrptui.report.render.cell import Cell, Numeral, Remark, Strong, Valued, bracketed, reword, value_of
 
 NOT_INSTALLED = Remark("not installed")
 BORROWED_MARK = "†"
@@ -13,11 +13,11 @@ _MEAN_COST_DIGITS = 5  # as in the field's 15.563
 
 
 def number_cell(value: float | None, decimals: int = 2) -> Cell:
-    return None if value is None else f"{value:z.{decimals}f}"
+    return None if value is None else Numeral.of(f"{value:z.{decimals}f}", value)
 
 
 def cost_cell(cost: float | None) -> Cell:
-    return None if cost is None else format_cost(cost)
+    return None if cost is None else Numeral.of(format_cost(cost), cost)
 
 
 def mean_cell(mean: float | None, sample_cost: float | None) -> Cell:
@@ -75,7 +75,7 @@ def target_cell(scores: InstanceScores) -> Cell:
     """The BKS or, with an asterisk, the best cost found."""
     if scores.target is None:
         return None
-    return format_cost(scores.target) + ("*" if scores.bks is None else "")
+    return Numeral.of(format_cost(scores.target) + ("*" if scores.bks is None else ""), scores.target)
 
 
 def mark_cell(cell: Cell, comparable: bool, best: bool = False) -> Cell:
@@ -83,13 +83,13 @@ def mark_cell(cell: Cell, comparable: bool, best: bool = False) -> Cell:
     if cell is None:
         return None
     if not comparable:
-        return bracketed(cell)
-    return Strong(cell) if best else cell
+        return reword(cell, bracketed(cell))
+    return Strong.of(cell, value_of(cell)) if best else cell
 
 
 def mark_borrowed(cell: Cell, borrowed: bool) -> Cell:
     """Marks a figure in which a rival's mean stands in for the solver's own."""
-    return cell + BORROWED_MARK if cell and borrowed else cell
+    return reword(cell, cell + BORROWED_MARK) if cell and borrowed else cell
 
 
 def mean_gap_cell(total: SolverTotal, decimals: int = 3) -> Cell:
@@ -99,4 +99,4 @@ def mean_gap_cell(total: SolverTotal, decimals: int = 3) -> Cell:
 def add_run_count(cell: Cell, score: Score) -> Cell:
     """Appends "(2/3)" where fewer runs are behind the value than were planned."""
     shown, planned = len(score.shown), len(score.seeds)
-    return cell if shown == planned else f"{cell or ''} ({shown}/{planned})".lstrip()
+    return cell if shown == planned else reword(cell or "", f"{cell or ''} ({shown}/{planned})".lstrip())

@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from cvrptui.problem.text import counted
+from cvrptui.experiment.storage.batch import Batch
+from cvrptui.problem.text import counted, list_briefly
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.render.table import Cell, Column, ReportTable
+from cvrptui.report.analysis.combined_batch import CombinedBatch
+from cvrptui.report.render.cell import Cell
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes, provenance
 from cvrptui.report.tables.bks_table import bks_table
 from cvrptui.report.tables.data_set_table import data_set_tables, failures_tables
@@ -23,6 +26,7 @@ from cvrptui.report.tables.totals_table import (
     totals_by_size,
     totals_table,
 )
+from cvrptui.report.tables.wide_table import wide_table
 
 # In the order of the report. To add a table, write a function that gives a `ReportTable`, list it here, and
 # describe it in docs/reports.md. An entry gives no table where the batch has nothing to put in it.
@@ -39,14 +43,22 @@ TABLES: dict[str, Callable[[Analysis], list[ReportTable]]] = {
     "machine": lambda a: [provenance.machine_table(a.batch)],
     "prng": lambda a: prng_tables(a.walk_scoreboard) if varying_generators(a.plan) else [],
     "gaps": lambda a: [gaps_table(a.scoreboard, a.totals)] if len(a.plan.solvers) > 1 else [],
+    "wide": lambda a: [wide_table(a.scoreboard, a.totals)],
     "certified": lambda a: certified_tables(a.totals),
     "results": lambda a: [bks_table(a.scoreboard, a.anytime)],
     "failures": lambda a: failures_tables(a.totals),
 }
-_BY_INSTANCE = ("prng", "gaps", "certified", "results")
+_BY_INSTANCE = ("prng", "gaps", "wide", "certified", "results")
 _DEFINITIONS = (notes.GAP, notes.FILES_OWN, notes.COUNTED)
 # The columns that the CSV report has gained stand last, so that a script finds the others in their places.
 _ADDED_COLUMNS = ["cpu_seconds", "no_tour", "lower_bound", "certified_gap", "optimal"]
+
+
+def build_tables(analysis: Analysis, name: str, label: str | None = None) -> list[ReportTable]:
+    """Those of one entry of `TABLES`, labelled with its name unless a `label` is given."""
+    label = label or name
+    tables = enumerate(TABLES[name](analysis), start=1)
+    return [replace(table, label=label if number == 1 else f"{label}-{number}") for number, table in tables]
 
 
 def report_tables(analysis: Analysis) -> list[ReportTable]:
@@ -55,13 +67,14 @@ def report_tables(analysis: Analysis) -> list[ReportTable]:
     unwanted = {
         "sets": len(set(map(set_name, instances))) < 2,
         "sizes": len(set(map(size_class, instances))) < 2,
+        "wide": True,
         "failures": True,
     }
     tables = []
-    for name, build in TABLES.items():
+    for name in TABLES:
         source = analysis.without_data_sets if name in _BY_INSTANCE else analysis
         if source and not unwanted.get(name):
-            tables += build(source)
+            tables += build_tables(source, name)
     # The introduction gives the definitions once for all the tables.
     return [replace(t, notes=[note for note in t.notes if note not in _DEFINITIONS]) for t in tables]
 
@@ -71,11 +84,13 @@ def introduction(analysis: Analysis) -> list[str]:
     plan, batch, ended = analysis.plan, analysis.batch, len(analysis.rows)
     definitions = [notes.GAP, *notes.explain_references(analysis.totals.instances), notes.COUNTED]
     lines = [
-        f"The batch has {counted(len(plan.solvers), 'solver')}, {counted(len(plan.instances), 'instance')} "
-        f"and {counted(plan.run_count, 'run')}, and began on {batch.manifest.created:%Y-%m-%d}. "
+        f"{_name_source(batch)} {counted(len(plan.solvers), 'solver')}, "
+        f"{counted(len(plan.instances), 'instance')} and {counted(plan.run_count, 'run')}, "
+        f"and began on {batch.manifest.created:%Y-%m-%d}. "
         f"{' '.join(definitions)} "
         f"Counted: {sum(total.counted for total in analysis.totals.solvers.values())} of {plan.run_count}."
     ]
+    lines += analysis.caveats
     if ended < plan.run_count:
         lines.append(f"The batch is incomplete: only {ended} of its {plan.run_count} runs have ended.")
     if len(versions := Counter(row.version for row in analysis.rows)) > 1:
@@ -88,6 +103,12 @@ def introduction(analysis: Analysis) -> list[str]:
     if analysis.data_sets:
         lines.append("For the rows of a data set's instances, ask for --table results, gaps or failures.")
     return lines + ([batch.damage] if batch.damage else [])
+
+
+def _name_source(batch: Batch) -> str:
+    if not isinstance(batch, CombinedBatch) or len(batch.parts) == 1:
+        return "The batch has"
+    return f"The experiment joins the batches {list_briefly(batch.parts, 10)}. It has"
 
 
 def data_table(analysis: Analysis) -> ReportTable:

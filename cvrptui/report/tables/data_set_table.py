@@ -7,7 +7,8 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring import Score, SolverTotal, Totals, mean_of
 from cvrptui.problem.text import list_briefly
 from cvrptui.report.analysis.statistics import mean_interval
-from cvrptui.report.render.table import Cell, Column, ReportTable, Row
+from cvrptui.report.render.cell import Cell, Row
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     duration_cell,

@@ -1,9 +1,10 @@
 """Instances against solvers, with a mean gap in each cell: the table that most papers print."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, Totals
-from cvrptui.report.render.table import Cell, Column, ReportTable, Row
+from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard, SolverTotal, Totals
+from cvrptui.report.render.cell import Cell, Row, value_of
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     add_run_count,
@@ -33,14 +34,10 @@ def gaps_table(scoreboard: Scoreboard, totals: Totals, brief: bool = False) -> R
         for name, scores in listed
     ]
     means: list[Row] = [
-        [
-            _name_mean(heading, totals) if brief else _MEAN_ROWS[heading],
-            "",
-            *map(cell, totals.solvers.values()),
-        ]
+        [_name_mean(heading, totals) if brief else _MEAN_ROWS[heading], "", *_mean_cells(totals, cell)]
         for heading, cell in gap_columns([totals], decimals=2 if brief else 3).items()
     ]
-    explanations = [notes.GAP, *notes.explain_marks(totals.instances), *_explain_counts(totals)]
+    explanations = [notes.GAP, *notes.explain_marks(totals.instances), *explain_counts(totals)]
     runs = _best_runs([scores for _, scores in listed], labels)
     return ReportTable("Mean gap to the BKS, %", columns, rows, explanations, means, _KEYS, runs=runs)
 
@@ -57,9 +54,22 @@ def certified_tables(totals: Totals) -> list[ReportTable]:
         for scores in instances
     ]
     means = [["Mean", "", *map(mean_certified_cell, totals.solvers.values())]]
-    explanations = [*(notes.explain_certified(totals) or [notes.CERTIFIED]), *_explain_counts(totals)]
+    explanations = [*(notes.explain_certified(totals) or [notes.CERTIFIED]), *explain_counts(totals)]
     title = "Certified gap: at most this far above the optimum"
     return [ReportTable(title, columns, rows, explanations, means, _KEYS, runs=_best_runs(instances, labels))]
+
+
+def find_lowest(means: Mapping[str, float | None]) -> set[str]:
+    """The solvers that share the lowest of these means. Nobody leads where there is no other."""
+    known = {label: round(mean, 9) for label, mean in means.items() if mean is not None}
+    lowest = min(known.values()) if len(known) > 1 else None
+    return {label for label, mean in known.items() if mean == lowest}
+
+
+def _mean_cells(totals: Totals, cell_of: Callable[[SolverTotal], Cell]) -> list[Cell]:
+    cells = {label: cell_of(total) for label, total in totals.solvers.items()}
+    lowest = find_lowest({label: value_of(cell) for label, cell in cells.items()})
+    return [mark_cell(cell, comparable=True, best=label in lowest) for label, cell in cells.items()]
 
 
 def _name_mean(heading: str, totals: Totals) -> str:
@@ -85,7 +95,7 @@ def _certified_cell(score: Score, _leads: bool) -> Cell:
     return certified_cell(score.certified_gap, score.optimal)
 
 
-def _explain_counts(totals: Totals) -> list[str]:
+def explain_counts(totals: Totals) -> list[str]:
     scores = [score for total in totals.solvers.values() for score in total.scores]
     fewer_runs = [notes.FEWER_RUNS] if any(len(s.shown) < len(s.seeds) for s in scores) else []
     explanations = [*fewer_runs, *notes.explain_means(totals)]

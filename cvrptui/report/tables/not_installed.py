@@ -7,7 +7,7 @@ import polars as pl
 from cvrptui.experiment.plan.planned import Plan
 from cvrptui.experiment.scoring import InstanceScores, Scoreboard
 from cvrptui.library.catalogue import entry_named
-from cvrptui.report.render.table import Row
+from cvrptui.report.render.cell import Row
 from cvrptui.report.tables.cells import NOT_INSTALLED, cost_cell
 
 

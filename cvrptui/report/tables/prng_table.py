@@ -10,7 +10,8 @@ import polars as pl
 
 from cvrptui.experiment.plan.planned import Plan, PlannedSolver
 from cvrptui.experiment.scoring import InstanceScores, Score, Scoreboard
-from cvrptui.report.render.table import Cell, Column, ReportTable, Row
+from cvrptui.report.render.cell import Cell, Row
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import add_run_count, cost_cell, mark_cell, mean_cell, mean_gap_cell
 from cvrptui.report.tables.not_installed import add_not_installed, in_grid_order, not_installed_row

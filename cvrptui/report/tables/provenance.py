@@ -12,7 +12,8 @@ from cvrptui.library.reference import FILE_SET, OWN_SET
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted
-from cvrptui.report.render.table import Column, ReportTable, Row
+from cvrptui.report.render.cell import Row
+from cvrptui.report.render.table import Column, ReportTable
 
 _MOST_PROBLEMS = 20
 

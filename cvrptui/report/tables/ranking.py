@@ -5,7 +5,8 @@ import math
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.ranking import Ranking, order_by_gap
 from cvrptui.report.analysis.statistics import ALPHA, Contest, fewest_pairs
-from cvrptui.report.render.table import Column, ReportTable, Row, Strong
+from cvrptui.report.render.cell import Row, Strong
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables.cells import interval_cell, mark_borrowed, number_cell, p_cell
 from cvrptui.report.tables.notes import explain_borrowed, explain_common_instances, explain_uneven_times
 from cvrptui.report.tables.totals_table import explain_gap_columns, gap_columns
@@ -46,28 +47,46 @@ def ranking_table(ranking: Ranking) -> ReportTable:
 
 
 def contests_table(ranking: Ranking) -> ReportTable:
+    if ranking.reference:
+        return _reference_table(ranking, ranking.reference)
     rows: list[Row] = [
         [
             contest.first,
             contest.second,
             *contest_cells(contest, _uses_borrowed(ranking, contest)),
-            _verdict(contest),
+            _verdict(contest, "A", "B"),
         ]
         for contest in ranking.contests
     ]
     notes = [
         f"W/T/L: A's wins, ties and losses by {ranking.unit}. A-B: the mean difference in gap, with its 95% "
-        "interval. p: Wilcoxon's signed-rank test, two-sided, with Holm's correction."
+        "interval. p: Wilcoxon's signed-rank test, two-sided, with Holm's correction.",
+        *_explain_contests(ranking),
     ]
-    if not all(contest.enough_data for contest in ranking.contests):
-        needed = counted(fewest_pairs(len(ranking.contests)), ranking.unit)
-        notes.append(f"Too little data: with fewer than {needed}, even winning them all would prove nothing.")
-    if ranking.unit == "instance":
-        notes += _explain_lacking_runs(ranking)
-    notes += explain_uneven_times(ranking.totals)
     headings = ("W/T/L", "A-B", "95% interval", "p")
     columns = [Column("A", False), Column("B", False), *map(Column, headings), Column("Better", False)]
     return ReportTable("Solver against solver", columns, rows, notes, keys=2, grouped=1)
+
+
+def _reference_table(ranking: Ranking, reference: str) -> ReportTable:
+    """The table of an ablation: the reference, and below it each other solver's difference from it."""
+    totals, gap_cells = ranking.totals, gap_columns([ranking.totals])
+    gaps = {label: [cell(total) for cell in gap_cells.values()] for label, total in totals.solvers.items()}
+    rows: list[Row] = [[reference, *gaps[reference], "", "", "", "", "reference"]]
+    for contest in sorted(ranking.contests, key=lambda contest: list(gaps).index(contest.first)):
+        figures = contest_cells(contest, _uses_borrowed(ranking, contest))
+        rows.append([contest.first, *gaps[contest.first], *figures, _verdict(contest, "better", "worse")])
+    notes = [
+        f"W/T/L: wins, ties and losses against the reference, by {ranking.unit}. Difference: in mean gap, "
+        "with its 95% interval. p: Wilcoxon's signed-rank test, two-sided, with Holm's correction for "
+        f"{counted(len(ranking.contests), 'test')}.",
+        *explain_common_instances(totals),
+        *explain_gap_columns([totals]),
+        *_explain_contests(ranking),
+    ]
+    headings = (*gap_cells, "W/T/L", "Difference", "95% interval", "p")
+    columns = [Column("Solver", False), *map(Column, headings), Column("Verdict", False)]
+    return ReportTable(f"Each solver against {reference}", columns, rows, notes)
 
 
 def contest_cells(contest: Contest, borrowed: bool = False) -> Row:
@@ -79,6 +98,16 @@ def contest_cells(contest: Contest, borrowed: bool = False) -> Row:
         interval_cell(low, high),
         p_cell(contest.p_holm) if contest.enough_data else None,
     ]
+
+
+def _explain_contests(ranking: Ranking) -> list[str]:
+    notes = []
+    if not all(contest.enough_data for contest in ranking.contests):
+        needed = counted(fewest_pairs(len(ranking.contests)), ranking.unit)
+        notes.append(f"Too little data: with fewer than {needed}, even winning them all would prove nothing.")
+    if ranking.unit == "instance":
+        notes += _explain_lacking_runs(ranking)
+    return notes + explain_uneven_times(ranking.totals)
 
 
 def _uses_borrowed(ranking: Ranking, contest: Contest) -> bool:
@@ -103,7 +132,7 @@ def _explain_lacking_runs(ranking: Ranking) -> list[str]:
     return notes
 
 
-def _verdict(contest: Contest) -> str:
+def _verdict(contest: Contest, if_first_wins: str, if_second_wins: str) -> str:
     if contest.winner is not None:
-        return Strong("A" if contest.winner == contest.first else "B")
+        return Strong(if_first_wins if contest.winner == contest.first else if_second_wins)
     return "not shown" if contest.enough_data else "too little data"

@@ -7,7 +7,8 @@ from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.scoring import Scoreboard, SolverTotal, Totals
 from cvrptui.problem.text import counted
 from cvrptui.report.analysis.anytime import Anytime
-from cvrptui.report.render.table import Cell, Column, ReportTable, Row
+from cvrptui.report.render.cell import Cell, Row
+from cvrptui.report.render.table import Column, ReportTable
 from cvrptui.report.tables import notes
 from cvrptui.report.tables.cells import (
     mark_borrowed,
