@@ -13,6 +13,7 @@ from cvrptui.api.results.result import Result
 from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
 from cvrptui.bounds.rules import refuse_unbounded
+from cvrptui.experiment.execute.preferences import NO_PREFERENCES, Preferences
 from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.methods.attempt import Attempt
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
@@ -41,18 +42,33 @@ def solve(
     Further keywords are the problem's options, such as `capacity`, `matrix` and `open_routes`, and the
     solver's settings. `start` may be partial or out of date, and is repaired with a warning.
 
+    `change_cost=C` counts C against each stop that leaves its route of the start, and `lock` lists routes of
+    the start that stay as they are. `balance=True` makes the longest route as short as possible.
+
     `bound=S` then spends up to S seconds on a lower bound, and fills in `lower_bound`, `certified_gap` and
     `optimal`. The routes stay the solver's own. Any better ones that this finds are in the result's `bound`.
 
     Bad input raises `InputError`. A solver that fails gives a result whose `status` and `error` say so.
     """
     workspace = current_workspace()
-    ours, settings = split_keywords(settings, [*OPTIONS, "bound"], solver, workspace, "solve")
+    ours, settings = split_keywords(
+        settings, [*OPTIONS, *Preferences._fields, "bound"], solver, workspace, "solve"
+    )
     bound = ours.pop("bound", None)
     bound = None if bound is None else check_bound_seconds(bound, "bound")
+    preferences = Preferences.checked(*(ours.pop(name, None) for name in Preferences._fields))
     options = check_options(ours | {"rounding": rounding, "fleet": fleet})
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
-    single = prepare_solve(instance, settings, keys, options, seed=seed, start=start, workspace=workspace)
+    single = prepare_solve(
+        instance,
+        settings,
+        keys,
+        options,
+        seed=seed,
+        start=start,
+        workspace=workspace,
+        preferences=preferences,
+    )
     if bound is not None:
         refuse_unbounded(single.problem)
     for warning in single.warnings:
@@ -73,6 +89,7 @@ def prepare_solve(
     seed: int,
     start: SolutionSource | None,
     workspace: Path,
+    preferences: Preferences = NO_PREFERENCES,
 ) -> SingleRun:
     """Read and validate everything. `keys` has the solver's name, budget and threads, or None for each."""
     table = {**settings, **{key: value for key, value in keys.items() if value is not None}}
@@ -83,6 +100,7 @@ def prepare_solve(
         options=options,
         start=None if start is None else as_solution(start, "start"),
         workspace=workspace,
+        preferences=preferences,
     )
 
 

@@ -35,8 +35,15 @@ class Task:
     threads: int = 1
     clock: Clock = field(default_factory=Clock)
     log: Callable[[str], None] = lambda text: None  # adds a line to the run's log
-    # In place of `start` where the problem is not plain. It may lack customers, and break any rule.
+    # In place of `start` where the problem is not plain, or one of the three preferences below is set. It may
+    # lack customers, and break any rule, but it has no empty route and no more routes than vehicles.
     start_solution: Solution | None = None
+    # Counted in the search for each stop of `start_solution` that is served by another route.
+    change_cost: float = 0.0
+    # Places in `start_solution.routes`. These routes keep the rules, and stay exactly as they are.
+    locked_routes: tuple[int, ...] = ()
+    # The longest route comes before the cost: see `Verdict.longest_route`. The fleet is then limited.
+    balance: bool = False
 
     def pacer(self) -> Pacer:
         return Pacer(self.budget, self.clock)
@@ -83,6 +90,7 @@ class Method(Generic[P]):
     # Any reason other than a route rule not to take a problem on, such as its size. It must be quick.
     refusal: Callable[[Problem, P], str | None] = lambda problem, params: None
     takes_start: bool = False
+    takes_preferences: bool = False  # a task's `change_cost`, `locked_routes` and `balance`
     takes_threads: bool = False
     takes_iterations: bool = True
     # A solver that keeps its own time may go on for this many seconds past its budget.

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.methods.base import Progress, Task
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.changes import moved_stops
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import is_same_cost
 from cvrptui.problem.feasibility import MORE_ROOM
@@ -14,6 +15,7 @@ from cvrptui.problem.text import format_cost
 
 _CHECKING_SHARE = 0.01  # the most of the search time that goes to checking deferred solutions
 _CHECKS_ONLY_AT_END_BELOW = 0.05  # seconds; even one check would take a good part of so short a budget
+_LENGTH_DECIMALS = 6  # routes that are this alike in length are equally long
 _MOST_FRAMES = 48
 _MOST_FRAME_STOPS = 200_000  # in all frames together
 
@@ -66,7 +68,8 @@ class Recorder:
         attempt, best = self._attempt, self._attempt.best
         solution = Solution.of(self._task.problem.instance, routes).without_empty_routes()
         verdict = check(self._task.problem, solution)
-        rank = self._rank(verdict)
+        self._require_locked_routes(solution)
+        rank = self._rank(solution, verdict)
         if claimed is not None and not any(
             _is_close(claimed, true) for true in (verdict.cost, verdict.distance)
         ):
@@ -107,10 +110,19 @@ class Recorder:
             reasons.append(f"search for longer, add a vehicle, {MORE_ROOM}")
         attempt.end(attempt.best.status, "; ".join(reasons) or None)
 
-    def _rank(self, verdict: Verdict) -> tuple[float, ...]:
-        """Lower is better: by status, and then as the fleet ranks it."""
-        by_fleet = self._task.problem.fleet.rank(verdict.vehicles, verdict.cost, verdict.left_out)
-        return verdict.status == "infeasible", verdict.status == "fleet_missed", *by_fleet
+    def _rank(self, solution: Solution, verdict: Verdict) -> tuple[float, ...]:
+        """Lower is better: by status, and then as the fleet ranks it, with the task's preferences."""
+        task = self._task
+        *by_fleet, cost = task.problem.fleet.rank(verdict.vehicles, verdict.cost, verdict.left_out)
+        if task.change_cost and task.start_solution:
+            cost += task.change_cost * len(moved_stops(task.start_solution, solution))
+        longest = round(verdict.longest_route(task.problem.instance), _LENGTH_DECIMALS) if task.balance else 0
+        return verdict.status == "infeasible", verdict.status == "fleet_missed", *by_fleet, longest, cost
+
+    def _require_locked_routes(self, solution: Solution) -> None:
+        start = self._task.start_solution
+        if start and any(start.routes[place] not in solution.routes for place in self._task.locked_routes):
+            raise RuntimeError("the solver changed a locked route")
 
     def _keep_frame(self, frame: Frame) -> None:
         """When there are too many frames, every second one is dropped."""

@@ -59,6 +59,22 @@ def solve(
     options: ProblemOptions,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to put on the instance.")] = None,
     start: StartOption = None,
+    change_cost: Annotated[
+        float | None,
+        typer.Option(metavar="C", help="With --start, count C against each stop that changes its route."),
+    ] = None,
+    lock: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROUTE", help="Keep this route of --start as it is, by number or vehicle. Repeatable."
+        ),
+    ] = None,
+    balance: Annotated[
+        bool,
+        typer.Option(
+            "--balance", help="With the vehicles given, make the longest route as short as possible."
+        ),
+    ] = False,
     bound: Annotated[
         float | None,
         typer.Option(
@@ -77,12 +93,16 @@ def solve(
     from cvrptui.cli.display.solve import advise_on_bound, show_result
     from cvrptui.cli.display.ticker import SolveTicker
     from cvrptui.cli.saving import check_out, save_routes
+    from cvrptui.experiment.execute.preferences import Preferences
     from cvrptui.experiment.results import ended_badly
 
     table = dict(map(_parse_setting, settings or []))
     keys = {"use": solver, "seconds": seconds, "iterations": iterations, "threads": threads}
     bound = None if bound is None else check_bound_seconds(bound, "--bound")
-    single = prepare_solve(instance, table, keys, options, seed=seed, start=start, workspace=workspace)
+    preferences = Preferences.checked(change_cost, lock, balance)
+    single = prepare_solve(
+        instance, table, keys, options, seed=seed, start=start, workspace=workspace, preferences=preferences
+    )
     files = out or []
     check_out(files, single.problem, options)
     if bound is not None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from cvrptui.experiment.execute.preferences import NO_PREFERENCES, Preferences
 from cvrptui.experiment.execute.start import fit_fleet_start, fit_start
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.instances import plan_instance
@@ -41,7 +42,9 @@ class SingleRun:
     budget: Budget
     start: Routes | None
     warnings: list[str]  # what the user should hear first, with any repairs to the start solution
-    start_solution: Solution | None = None  # in place of `start`, where the problem is not plain
+    start_solution: Solution | None = None  # in place of `start`, as `Task` describes
+    locked_routes: tuple[int, ...] = ()
+    preferences: Preferences = NO_PREFERENCES
 
     @classmethod
     def prepare(
@@ -53,6 +56,7 @@ class SingleRun:
         options: ProblemOptions,
         start: WrittenSolution | None,
         workspace: Path,
+        preferences: Preferences = NO_PREFERENCES,
     ) -> Self:
         """`solver` is a table as in a grid, budget included. Raises InputError before anything runs."""
         check_seed(seed)
@@ -66,20 +70,24 @@ class SingleRun:
         params = next(table.expand())
         planned, problem = plan_instance(instance, entry)
         require_fit(table, params, problem)
+        preferences.refuse_unfit(problem, table.method, has_start=start is not None)
         run = Run(planned, plan_solver(table, params, table.keys, [seed]), seed)
         routes: Routes | None = None
         solution: Solution | None = None
+        locked: tuple[int, ...] = ()
         repairs: list[str] = []
         if start is not None:
             if not table.method.takes_start:
                 raise InputError(f"{table.method.name} builds its own solutions and cannot start from one.")
-            if is_plain(problem):
+            if is_plain(problem) and not preferences.flags:
                 routes, repairs = fit_start(problem, start)
             else:
-                solution, repairs = fit_fleet_start(problem, start)
+                solution, locked, repairs = fit_fleet_start(problem, start, preferences.lock)
         budget = effective_budget(table.method, params, run.budget, instance.customers)
         warnings = [*problem_warnings(problem), *repairs]
-        return cls(run, table.method, params, problem, budget, routes, warnings, solution)
+        return cls(
+            run, table.method, params, problem, budget, routes, warnings, solution, locked, preferences
+        )
 
     def execute(
         self,
@@ -94,6 +102,9 @@ class SingleRun:
             self.start,
             self.run.solver.threads,
             start_solution=self.start_solution,
+            change_cost=self.preferences.change_cost,
+            locked_routes=self.locked_routes,
+            balance=self.preferences.balance,
         )
         with second_core_helping(self.method) as start_helper:
 
