@@ -12,7 +12,7 @@ import numpy as np
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.listed_fleet import set_fleet, with_allowed_stops
-from cvrptui.formats.number_rows import WordedRow, count_in, number_table, worded_rows
+from cvrptui.formats.number_rows import WordedRow, check_windows, count_in, number_table, worded_rows
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import quoted
@@ -87,7 +87,7 @@ def _read_nodes(nodes: list[WordedRow], source: str, has_windows: bool, first_de
         coordinates=table[:, 1:3],
         service_times=table[:, 3] if table[:, 3].any() else None,
         time_is_distance=has_windows,
-        time_windows=table[:, 7:] if has_windows else None,
+        time_windows=check_windows(nodes, table[:, 7:], source) if has_windows else None,
     )
 
 

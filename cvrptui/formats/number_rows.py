@@ -45,6 +45,12 @@ def number_table(rows: Sequence[WordedRow], columns: Sequence[str], source: str)
     return numbers.reshape(-1, len(columns))
 
 
+def check_windows(rows: Sequence[WordedRow], windows: FloatArray, source: str) -> FloatArray:
+    for row in (windows[:, 0] > windows[:, 1]).nonzero()[0].tolist():
+        raise InputError(f"{source}:{rows[row].line}: the time window ends before it begins.")
+    return windows
+
+
 def count_in(row: WordedRow, value: float, what: str, source: str) -> int:
     if value < 1 or not value.is_integer():
         raise InputError(f"{source}:{row.line}: the {what} must be a whole number above 0, not {value:g}.")

@@ -10,7 +10,7 @@ from itertools import dropwhile
 import numpy as np
 
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.number_rows import WordedRow, count_in, number_table, worded_rows
+from cvrptui.formats.number_rows import WordedRow, check_windows, count_in, number_table, worded_rows
 from cvrptui.formats.numbers import is_number
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
@@ -43,7 +43,7 @@ def read_solomon(text: str, source: str, options: ProblemOptions) -> Draft:
         stated_name="" if is_solomon(first_line) or first_line.upper() == "VEHICLE" else first_line[:200],
         coordinates=table[:, 1:3],
         time_is_distance=True,
-        time_windows=table[:, 4:6],
+        time_windows=check_windows(nodes, table[:, 4:6], source),
         service_times=table[:, 6],
     )
     if table[0, 6]:

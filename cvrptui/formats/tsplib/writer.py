@@ -1,37 +1,64 @@
 """Writing TSPLIB's format, in the order and spelling that the strictest readers expect."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from cvrptui.formats.limits import MAX_MATRIX_NODES
+from cvrptui.formats.tsplib.fleet_writer import fleet_keywords, fleet_sections, unstatable_rules
 from cvrptui.formats.tsplib.reader import WEIGHT_TYPES
+from cvrptui.formats.tsplib.rules import NO_DEADLINE
 from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.distances import distances
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
-from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import file_stem
 
 _NOT_IN_TSPLIB = ("FLOOR_2D", "EXACT_2D", "EXPLICIT")
+_FIRST_KEYWORDS = ("CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES")
 
 
 def format_instance(instance: Instance, command: str = "") -> str:
-    """The text of a .vrp file that reads back equal, but for the labels.
+    """The text of a .vrp file that reads back equal, but for the labels. A rule that it cannot state is refused.
 
     Great-circle distances become a full matrix, and a missing road is written as inf. A rounding that
     TSPLIB cannot name goes in the COMMENT, and so does the cvrptui `command` that made the instance.
     """
+    if rules := unstatable_rules(instance):
+        raise InputError(f"{instance.name}: a .vrp file cannot state {' or '.join(rules)}.")
     weight_type = _weight_type(instance)
     lines = list(_header(instance, weight_type, command))
     if weight_type == "EXPLICIT":
         lines += ["EDGE_WEIGHT_SECTION", *map(_format_row, _matrix(instance))]
     if instance.coordinates is not None:
         lines += ["NODE_COORD_SECTION", *_numbered_rows(instance.coordinates)]
-    lines += ["DEMAND_SECTION", *_numbered_rows(instance.demands[:, None])]
+    for key, values in _node_sections(instance):
+        lines += [key, *_numbered_rows(values.reshape(len(values), -1))]
+    for key, rows in fleet_sections(instance):
+        lines += [key, *(_format_row(np.array([number, *row])) for number, row in enumerate(rows, start=1))]
+    depots = [str(depot.node + 1) for depot in instance.depots]
+    return "\n".join([*lines, "DEPOT_SECTION", *depots, "-1", "EOF", ""])
+
+
+def _node_sections(instance: Instance) -> Iterator[tuple[str, FloatArray]]:
+    yield "DEMAND_SECTION", instance.demands
+    if instance.pickups is not None:
+        yield "BACKHAUL_SECTION", instance.pickups
     if instance.service_times is not None:
-        lines += ["SERVICE_TIME_SECTION", *_numbered_rows(instance.service[:, None])]
-    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
+        yield "SERVICE_TIME_SECTION", instance.service
+    if instance.time_windows is not None:
+        yield "TIME_WINDOW_SECTION", np.minimum(instance.time_windows, NO_DEADLINE)
+    if instance.release_times is not None:
+        yield "RELEASE_TIME_SECTION", instance.release_times
+    if instance.prizes is not None:
+        yield "PRIZE_SECTION", np.where(np.isinf(instance.prizes), 0, instance.prizes)
+
+
+def _problem_type(instance: Instance) -> str:
+    is_open = not any(vehicle.end for vehicle in instance.vehicle_of_type)
+    has_backhauls = instance.pickups_last and instance.pickups is not None
+    kind = "O" * is_open + "VRPB" if has_backhauls else "OVRP" if is_open else "CVRP"
+    return kind + "TW" * (instance.time_windows is not None)
 
 
 def _weight_type(instance: Instance) -> str:
@@ -50,23 +77,21 @@ def _header(instance: Instance, weight_type: str, command: str) -> Iterator[str]
     # Some readers skip exactly three lines, so the COMMENT is always there.
     yield f"NAME : {file_stem(instance.name)}"
     conventions = [] if implied else [f"metric={instance.metric}", f"rounding={instance.rounding}"]
+    if instance.has_travel_times and instance.time_windows is None and instance.release_times is None:
+        conventions.append("time=distance")
     yield " ".join(["COMMENT : cvrptui", *conventions, *command.split()])
-    yield f"TYPE : {'OVRP' if instance.open_routes else 'CVRP'}"
-    yield f"DIMENSION : {instance.customers + 1}"
+    yield f"TYPE : {_problem_type(instance)}"
+    yield f"DIMENSION : {len(instance.demands)}"
     yield f"EDGE_WEIGHT_TYPE : {weight_type}"
     if weight_type == "EXPLICIT":
         yield "EDGE_WEIGHT_FORMAT : FULL_MATRIX"
         if instance.coordinates is not None and instance.coordinates.shape[1] == 3:
             yield "NODE_COORD_TYPE : THREED_COORDS"
-    yield f"CAPACITY : {_format_number(instance.capacity)}"
-    rules = {
-        "DISTANCE": instance.max_distance,
-        "SERVICE_TIME": instance.service_time if instance.service_times is None else None,
-        "VEHICLES": instance.vehicles,
-        "VEHICLES_FIXED_COST": instance.vehicle_cost,
-        "VEHICLES_MAX_STOPS": instance.max_stops,
-    }
-    yield from (f"{key} : {_format_number(value)}" for key, value in rules.items() if value)
+    rules = fleet_keywords(instance)
+    if instance.service_time and instance.service_times is None:
+        rules["SERVICE_TIME"] = instance.service_time
+    for key in dict.fromkeys([*filter(rules.__contains__, _FIRST_KEYWORDS), *rules]):
+        yield f"{key} : {_format_number(rules[key])}"
 
 
 def _matrix(instance: Instance) -> FloatArray:
@@ -77,7 +102,8 @@ def _matrix(instance: Instance) -> FloatArray:
             f"{instance.name}: a .vrp file needs a matrix for {instance.metric} distances, "
             f"and the limit for one is {MAX_MATRIX_NODES:,} nodes."
         )
-    return Problem(replace(instance, open_routes=False), "exact").matrix()  # with the ways back
+    nodes = np.arange(len(instance.demands))
+    return np.array([distances(instance, "exact", node, nodes) for node in nodes])
 
 
 def _numbered_rows(rows: FloatArray) -> Iterator[str]:
