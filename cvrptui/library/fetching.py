@@ -14,7 +14,7 @@ from cvrptui.library.store import (
     has_outdated_solution,
     installed_file,
     is_intact,
-    store_instance,
+    store_entry,
     store_solution,
     writable_folder,
 )
@@ -71,8 +71,8 @@ def _fetch_instance(entry: Entry, mirrors: Sequence[str], downloader: Downloader
         except InputError as error:
             faults.append(str(error))
         else:
-            if entry in entries_with_same_data(instance):
-                store_instance(entry.name, decode(data, address).text)
+            if entry in entries_with_same_data(instance, text := decode(data, address).text):
+                store_entry(entry, text)
                 return Outcome(entry.name, "added", _fetch_solution(entry, instance, mirrors, downloader))
             faults.append(f"{address}: the data does not match the catalogue's fingerprint.")
     return Outcome(entry.name, "failed", " ".join(faults))

@@ -15,7 +15,17 @@ from cvrptui.formats.reading import (
     instance_name,
     may_hold_instance,
 )
-from cvrptui.library.catalogue import XML_SET, asks_for_xml, entries, entry_named, xml_entries
+from cvrptui.library.catalogue import (
+    FLEET_SETS,
+    XML_SET,
+    asks_for_xml,
+    entries,
+    entry_named,
+    fleet_entries,
+    matching,
+    refuse_ambiguous,
+    xml_entries,
+)
 from cvrptui.library.store import installed, installed_file, installed_xml, stored_solution
 from cvrptui.problem.errors import InputError, suggestion
 
@@ -52,11 +62,12 @@ def locate(name_or_path: str | os.PathLike[str], workspace: Path, base: Path | N
     file, selection = split_selection(wanted)
     if selection:
         return Path(f"{locate(file, workspace, base)}#{selection}")
+    refuse_ambiguous(stem)
     if entry := entry_named(stem):
         if installed_path := installed_file(entry):
             return installed_path
         raise NotInstalledError(entry.name)
-    catalogue = xml_entries() if asks_for_xml(wanted) else entries()
+    catalogue = xml_entries() if asks_for_xml(wanted) else (*entries(), *fleet_entries())
     raise _not_found_error(wanted, direct, [*known, *(entry.name for entry in catalogue)])
 
 
@@ -64,6 +75,8 @@ def expand(pattern: str, workspace: Path, base: Path | None = None) -> list[str]
     """The instances that a name, path or pattern stands for, each as a name or path that `locate` takes."""
     if pattern.upper() == XML_SET and pattern not in _named_files(workspace):
         pattern += "100_*"
+    if _is_fleet_set(pattern, workspace, base):
+        return [entry.name for entry in matching(pattern, fleet_entries())]
     if not re.search(r"[*?\[]", pattern) or _is_file(_relative_to(base, pattern)):
         return [_canonical_name(pattern, workspace, base)]
     files = (installed_xml() if asks_for_xml(pattern) else {}) | _named_files(workspace)
@@ -75,6 +88,9 @@ def expand(pattern: str, workspace: Path, base: Path | None = None) -> list[str]
         # A pattern stands for the XML instances that are installed, since few people have all 10,000.
         # If it matches none of those, it stands for the catalogue's, so that the user hears what to fetch.
         names = _matching_names(pattern, [entry.name for entry in xml_entries()])
+    if not names and not paths and not _names_a_suffix(pattern):
+        # Only then does it reach the real fleets, or X-* would take in the backhaul instances too.
+        names = [entry.name for entry in matching(pattern, fleet_entries())]
     # A file in `base` whose name is also matched counts once.
     stems = {instance_name(path).lower() for path in paths}
     matches = {path: _relative_to(base, path) for path in paths}
@@ -115,15 +131,24 @@ def _is_file(path: Path) -> bool:
         return False
 
 
+def _is_fleet_set(name: str, workspace: Path, base: Path | None) -> bool:
+    return name.lower() in map(str.lower, FLEET_SETS) and not (
+        _is_file(_relative_to(base, name)) or name in _named_files(workspace)
+    )
+
+
 def _canonical_name(name: str, workspace: Path, base: Path | None) -> str:
     """The name as the library spells it, or as given for any other file. An unknown name is refused."""
     try:
         path = locate(name, workspace, base)
     except NotInstalledError as error:
         return error.name
-    entry = entry_named(path.stem)
-    in_library = path == (installed_file(entry) if entry else installed().get(path.stem))
-    return path.stem if in_library and path != _relative_to(base, name) else name
+    if path == _relative_to(base, name):
+        return name
+    entry = entry_named(f"{path.parent.name}/{path.stem}") or entry_named(path.stem)
+    if entry and path == installed_file(entry):
+        return entry.name
+    return path.stem if path == installed().get(path.stem) else name
 
 
 def _matching_names(pattern: str, names: list[str]) -> list[str]:

@@ -7,12 +7,13 @@ from cvrptui.formats.decoding import decode
 from cvrptui.formats.reading import instance_name, parse_instance
 from cvrptui.formats.solution import parse_solution
 from cvrptui.library.bundles import open_bundle
-from cvrptui.library.catalogue import Entry, entry_named, identify
+from cvrptui.library.catalogue import Entry, entries_named, identify
 from cvrptui.library.finding import has_instance_suffix, natural_order
 from cvrptui.library.store import (
     Outcome,
     files_by_lower_name,
     is_intact,
+    store_entry,
     store_instance,
     store_solution,
     unused_name,
@@ -31,10 +32,12 @@ def import_instances(path: Path) -> Iterator[Outcome]:
     with open_bundle(path) as bundle:
         # The folder is listed once, or importing 10,000 files would take quadratic time.
         stored = files_by_lower_name(writable_folder())
+        # Sets share names, so a solution beside its instance comes before one in another folder.
         solutions = {
-            instance_name(source).lower(): read
+            key: read
             for source, read in bundle.items()
             if source.lower().endswith(".sol")
+            for key in _solution_keys(source)
         }
         for source in sorted(bundle, key=natural_order):
             if not has_instance_suffix(PurePath(source)):
@@ -48,10 +51,16 @@ def import_instances(path: Path) -> Iterator[Outcome]:
                 must_be_one = source.lower().removesuffix(".gz").endswith(".vrp")
                 yield Outcome(instance_name(source), "failed" if must_be_one else "skipped", str(error))
                 continue
-            if entry := identify(instance):
-                yield _store_catalogue_instance(entry, instance, text, solutions.get(instance.name.lower()))
+            if entry := identify(instance, text):
+                solution = next(filter(None, map(solutions.get, _solution_keys(source))), None)
+                yield _store_catalogue_instance(entry, instance, text, solution)
             else:
                 yield _store_other_instance(instance, text, stored)
+
+
+def _solution_keys(source: str) -> tuple[str, str]:
+    name = instance_name(source).lower()
+    return f"{PurePath(source).parent}/{name}", name
 
 
 def _store_catalogue_instance(
@@ -59,8 +68,8 @@ def _store_catalogue_instance(
 ) -> Outcome:
     present = is_intact(entry)
     if not present:
-        store_instance(entry.name, text)
-    remarks = [] if instance.name == entry.name else [f"from {instance.name}"]
+        store_entry(entry, text)
+    remarks = [] if instance.name == entry.file_stem else [f"from {instance.name}"]
     if read_solution:
         source = f"{instance.name}.sol"
         try:
@@ -75,7 +84,7 @@ def _store_catalogue_instance(
 def _store_other_instance(instance: Instance, text: str, stored: dict[str, Path]) -> Outcome:
     """Never under a catalogue name, and never over another instance. A new file is added to `stored`."""
     stem, remark = file_stem(instance.name), "not in the catalogue"
-    if entry := entry_named(stem):
+    for entry in entries_named(stem)[:1]:
         stem, remark = f"{stem}-edited", f"its data is not that of the catalogue's {entry.name}"
     name = unused_name(stem, text, stored)
     if name.lower() in stored:

@@ -1,5 +1,6 @@
 """The list of instances on offer: the workspace's files, imported ones and the catalogue."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,6 +11,7 @@ import numpy as np
 from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
 from cvrptui.formats.reading import count_customers, read_instance
 from cvrptui.library.catalogue import (
+    FLEET_SETS,
     XML_COUNT,
     XML_CUSTOMERS,
     XML_SET,
@@ -17,12 +19,13 @@ from cvrptui.library.catalogue import (
     asks_for_xml,
     entries,
     entry_named,
+    fleet_entries,
     identify,
     select_by_name,
     xml_entries,
 )
 from cvrptui.library.finding import has_suffix, natural_order, workspace_files
-from cvrptui.library.store import installed, installed_xml, xml_folder
+from cvrptui.library.store import installed, installed_fleets, installed_xml, xml_folder
 from cvrptui.problem.conventions import Fleet, Rounding
 from cvrptui.problem.errors import InputError
 
@@ -44,21 +47,43 @@ class Listing:
     capacity: float | None = None  # None for a customer list, which needs one given
     optimal: bool = False
     rounding: Rounding | None = None  # what "auto" means for it
-    fleet: str | None = None
-    is_set: bool = False  # it stands for many instances: a data set, or the catalogue's XML set
+    fleet: str | None = None  # None also where only its file tells
+    is_set: bool = False  # it stands for many instances: a data set, or a set of the catalogue
     instances: int | None = None  # how many, if it is a set and that is quick to tell
 
 
 def listings(workspace: Path) -> list[Listing]:
     """The workspace's files, then imported ones, then the catalogue. A data set is one row, and so is XML."""
     library, own = installed(), workspace_files(workspace)
-    imported = {name: path for name, path in library.items() if not entry_named(name) and name not in own}
+    imported = {name: path for name, path in library.items() if not _is_of_cvrplib(name) and name not in own}
+    files, taken = installed_fleets(), own | imported
     return [
         *(_file_listing(name, WORKSPACE_SET, path) for name, path in own.items()),
         *(_file_listing(name, IMPORTED_SET, imported[name]) for name in sorted(imported, key=natural_order)),
         *(_entry_listing(e.name, e.set, library.get(e.name), e) for e in entries() if e.name not in own),
         _xml_listing(library),
+        *(
+            _entry_listing(e.name, e.set, files.get(e.name), e)
+            for e in fleet_entries()
+            if e.name not in taken
+        ),
     ]
+
+
+def fold_fleet_sets(offered: list[Listing]) -> tuple[list[Listing], dict[str, list[Listing]]]:
+    """The rows, and the members of each set that got one row because they would drown the others."""
+    rows: list[Listing] = []
+    folded = defaultdict[str, list[Listing]](list)
+    for listing in offered:
+        (folded[listing.set] if listing.set in FLEET_SETS else rows).append(listing)
+    for name, members in folded.items():
+        folder = next((member.path.parent for member in members if member.path), None)
+        customers = max(member.customers or 0 for member in members)
+        rounding, count = members[0].rounding, len(members)
+        rows.append(
+            Listing(name, name, customers, None, folder, rounding=rounding, is_set=True, instances=count)
+        )
+    return rows, folded
 
 
 def member_listings(listing: Listing) -> list[Listing]:
@@ -85,14 +110,22 @@ def member_listings(listing: Listing) -> list[Listing]:
 
 
 def select_listings(words: Iterable[str], workspace: Path) -> list[Listing]:
-    """The rows that names, patterns and sets pick out. A word that starts with XML picks among that set."""
-    *rows, xml = listings(workspace)
+    """The rows that names, patterns and sets pick out. "all" has one row for each of the folded sets."""
+    rows, folded = fold_fleet_sets(listings(workspace))
+    members = [member for group in folded.values() for member in group]
+    unfolded = [row for row in rows if row.set not in folded]
+    xml = next(row for row in rows if row.is_set and row.set == XML_SET)
     picked: dict[Listing, None] = {}
     for word in words:
-        picked |= dict.fromkeys(
-            select_by_name(word, rows + (member_listings(xml) if asks_for_xml(word) else [xml]))
-        )
+        among = rows if word.lower() == "all" else unfolded
+        if asks_for_xml(word):
+            among = [row for row in among if row != xml] + member_listings(xml)
+        picked |= dict.fromkeys(select_by_name(word, among, members))
     return list(picked)
+
+
+def _is_of_cvrplib(name: str) -> bool:
+    return (entry := entry_named(name)) is not None and entry.set not in FLEET_SETS
 
 
 def _xml_listing(library: dict[str, Path]) -> Listing:
@@ -115,7 +148,7 @@ def _xml_listing(library: dict[str, Path]) -> Listing:
 
 
 def _entry_listing(name: str, group: str, path: Path | None, entry: Entry) -> Listing:
-    conventions = (entry.rounding, str(entry.fleet))
+    conventions = (entry.rounding, entry.fleet and str(entry.fleet))
     return Listing(name, group, entry.customers, entry.bks, path, entry.capacity, entry.optimal, *conventions)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from cvrptui.formats.reading import instance_name
 from cvrptui.formats.solution import read_solution
-from cvrptui.library.catalogue import Entry, entries_with_same_data, entry_named, identify
+from cvrptui.formats.stop_names import match_solution
+from cvrptui.library.catalogue import Entry, entries_named, entries_with_same_data, identify
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding, cost_tolerance
 from cvrptui.problem.distances import distances
@@ -21,6 +22,7 @@ from cvrptui.problem.text import format_cost
 
 OWN_SET = "own"  # the set of a best-known cost that the user gave
 FILE_SET = "file"  # the set of a reference cost that a data set states for its own instance
+_BEATEN_SET = "SDVRPTW"  # its published solutions are good ones, but better are known
 
 # The share of their length by which rounding may change legs from the depot before it earns a warning.
 _TOLERATED_DISTORTION = 0.05
@@ -46,6 +48,8 @@ class Reference:
             return "your best known"
         if self.set == FILE_SET:
             return "the file's own reference"
+        if self.set == _BEATEN_SET:
+            return "the published solution"
         return "the optimum" if self.optimal else "the best known"
 
     def gap(self, cost: float) -> float:
@@ -61,7 +65,7 @@ class Reference:
 
     def is_record(self, cost: float) -> bool:
         """A data set's costs come from one run of one solver, so beating them sets no record."""
-        return self.set != FILE_SET and cost < self.bks - self._precision
+        return self.set not in (FILE_SET, _BEATEN_SET) and cost < self.bks - self._precision
 
     @property
     def _precision(self) -> float:
@@ -94,6 +98,11 @@ def apply_conventions(
     return problem, reference or _solution_reference(problem)
 
 
+def catalogue_cost(entry: Entry) -> Reference:
+    """Its best-known cost under its own conventions."""
+    return Reference(entry.name, entry.set, entry.bks, entry.optimal, entry.fleet or Fleet())
+
+
 def file_reference(name: str, cost: float) -> Reference:
     """The cost that a data set states for its instance of this name."""
     return Reference(name, FILE_SET, cost, optimal=False, fleet=Fleet())
@@ -112,6 +121,8 @@ def problem_warnings(problem: Problem) -> list[str]:
 
 
 def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | None:
+    if own and own.fleet is None:
+        return _real_fleet_reference(problem, own)
     # The catalogue's matrices hold whole numbers, which no rounding changes.
     any_rounding, fleet = problem.instance.matrix is not None, problem.fleet
     holding = [
@@ -122,7 +133,19 @@ def _catalogue_reference(problem: Problem, own: Entry | None) -> Reference | Non
         and (not fleet.exact or entry.exact_routes == fleet.limit)
     ]
     best = max(holding, key=lambda entry: (entry.exact_routes == fleet.limit, entry == own), default=None)
-    return None if best is None else Reference(best.name, best.set, best.bks, best.optimal, best.fleet)
+    return None if best is None else catalogue_cost(best)
+
+
+def _real_fleet_reference(problem: Problem, entry: Entry) -> Reference | None:
+    """Both kinds of record assume the vehicles that the file states."""
+    fleet, record = problem.fleet, entry.fewest_routes
+    if fleet.exact or fleet.limit != problem.instance.vehicles:
+        return None
+    if not fleet.fewest:
+        return catalogue_cost(entry) if problem.rounding == entry.rounding else None
+    if record is None or problem.rounding != "exact":
+        return None
+    return Reference(entry.name, entry.set, record.distance, False, Fleet(record.vehicles, exact=True))
 
 
 def _file_reference(problem: Problem) -> Reference | None:
@@ -160,8 +183,8 @@ def _solution_beside(instance: Instance) -> Path | None:
     path = Path(instance.source_file).with_name(f"{stem}.sol")
     if (
         not path.is_file()
-        or entry_named(path.stem)
-        or entry_named(instance.stated_name)
+        or entries_named(path.stem)
+        or entries_named(instance.stated_name)
         or entries_with_same_data(instance)
     ):
         return None
@@ -170,17 +193,18 @@ def _solution_beside(instance: Instance) -> Path | None:
 
 def _check_solution_file(problem: Problem, path: Path) -> Verdict:
     solution = read_solution(path)
-    verdict = check(problem, solution.routes)
+    verdict = check(problem, match_solution(problem.instance, solution).solution)
     if verdict.violations:
         raise InputError(f"{path}: {verdict.violations[0]}.")
-    if not solution.agrees_with(verdict.cost):
+    if solution.scale_of(verdict.cost) is None:
         raise InputError(f"{path}: its routes cost {format_cost(verdict.cost)}, which is not what it states.")
     return verdict
 
 
 def _fleet(instance: Instance, entry: Entry | None, choice: FleetChoice) -> Fleet:
     if choice == "auto":
-        return replace(entry.fleet, conventional=entry.fleet.exact) if entry else Fleet(instance.vehicles)
+        customary = entry.fleet if entry else None
+        return replace(customary, conventional=customary.exact) if customary else Fleet(instance.vehicles)
     if choice == "fewest":
         return Fleet(instance.vehicles, fewest=True)
     return Fleet(choice) if isinstance(choice, int) else Fleet.parse(choice)

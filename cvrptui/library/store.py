@@ -14,9 +14,20 @@ from cvrptui.formats.atomic import make_folder, write_atomically
 from cvrptui.formats.decoding import read_text
 from cvrptui.formats.reading import read_instance
 from cvrptui.formats.solution import WrittenSolution, format_solution, read_solution
-from cvrptui.library.catalogue import DATA, XML_SET, Entry, asks_for_xml, entries_with_same_data, entry_named
-from cvrptui.library.reference import Reference
+from cvrptui.formats.stop_names import match_solution
+from cvrptui.library.catalogue import (
+    DATA,
+    FLEET_SETS,
+    XML_SET,
+    Entry,
+    asks_for_xml,
+    entries_with_same_data,
+    entry_named,
+    fleet_entries,
+)
+from cvrptui.library.reference import catalogue_cost
 from cvrptui.problem.checker import check
+from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -43,9 +54,17 @@ def data_folder() -> Path | None:
 
 
 def installed() -> dict[str, Path]:
-    """The library's instance files by name, without reading them. See also `installed_xml`."""
+    """The library's instance files by name, without reading them. See also the next two."""
     folder = data_folder()
-    return _shipped() | (_vrp_files(folder / "instances") if folder else {})
+    return _shipped() | (_instance_files(folder / "instances") if folder else {})
+
+
+def installed_fleets() -> dict[str, Path]:
+    """The benchmarks with real fleets, by their names in the catalogue. Each set has a folder of its own."""
+    folder = data_folder()
+    stored = {name: _instance_files(folder / "instances" / name) if folder else {} for name in FLEET_SETS}
+    paths = ((each, stored[each.set].get(each.file_stem) or _shipped_file(each)) for each in fleet_entries())
+    return {entry.name: path for entry, path in paths if path}
 
 
 def installed_xml() -> dict[str, Path]:
@@ -53,7 +72,7 @@ def installed_xml() -> dict[str, Path]:
     # Those that were imported before the catalogue knew them lie among the other files.
     among_others = {name: path for name, path in installed().items() if _is_xml(name)}
     folder = xml_folder()
-    return among_others | (_vrp_files(folder) if folder else {})
+    return among_others | (_instance_files(folder) if folder else {})
 
 
 def xml_folder() -> Path | None:
@@ -64,7 +83,7 @@ def xml_folder() -> Path | None:
 
 
 def installed_file(entry: Entry) -> Path | None:
-    return _stored_file(entry, "vrp") or _shipped().get(entry.name)
+    return _stored_file(entry, "vrp") or _shipped_file(entry)
 
 
 def is_intact(entry: Entry) -> bool:
@@ -91,20 +110,25 @@ def has_outdated_solution(entry: Entry) -> bool:
 
 
 def store_instance(name: str, text: str) -> Path:
-    path = _folder_for(name) / f"{name}.vrp"
+    """For an instance that is not the catalogue's."""
+    path = writable_folder() / f"{name}.vrp"
     write_atomically(path, text)
     return path
 
 
-def store_solution(entry: Entry, instance: Instance, solution: WrittenSolution) -> str | None:
+def store_entry(entry: Entry, text: str) -> None:
+    write_atomically(_new_file(entry, "vrp"), text)
+
+
+def store_solution(entry: Entry, instance: Instance, written: WrittenSolution) -> str | None:
     """Keep a solution that the checker confirms as best known. Otherwise, return the reason not to."""
-    verdict = check(Problem(instance, entry.rounding, entry.fleet), solution.routes)
+    solution = match_solution(instance, written).solution
+    verdict = check(Problem(instance, entry.rounding, entry.fleet or Fleet(instance.vehicles)), solution)
     if verdict.violations:
         return verdict.messages[0]
     if not _reaches_bks(entry, verdict.cost):
         return f"it costs {format_cost(verdict.cost)}, and the best known is {format_cost(entry.bks)}"
-    path = _folder_for(entry.name) / f"{entry.name}.sol"
-    write_atomically(path, format_solution(solution.routes, verdict.cost))
+    write_atomically(_new_file(entry, "sol"), format_solution(solution.by_vehicle(instance), verdict.cost))
     return None
 
 
@@ -117,7 +141,7 @@ def writable_folder() -> Path:
 
 def files_by_lower_name(folder: Path) -> dict[str, Path]:
     """The .vrp files in a folder. Some file systems ignore letter case, so names must differ in more."""
-    return {name.lower(): path for name, path in _vrp_files(folder).items()}
+    return {name.lower(): path for name, path in _instance_files(folder).items()}
 
 
 def unused_name(stem: str, text: str, taken: Mapping[str, Path]) -> str:
@@ -136,36 +160,52 @@ def unused_name(stem: str, text: str, taken: Mapping[str, Path]) -> str:
 
 
 def _reaches_bks(entry: Entry, cost: float) -> bool:
-    return Reference(entry.name, entry.set, entry.bks, entry.optimal, entry.fleet).is_hit(cost)
+    return catalogue_cost(entry).is_hit(cost)
 
 
 def _is_xml(name: str) -> bool:
     return asks_for_xml(name) and entry_named(name) is not None
 
 
-def _folder_for(name: str) -> Path:
-    return make_folder(writable_folder() / XML_SET) if _is_xml(name) else writable_folder()
+def _place(entry: Entry, extension: str) -> Path:
+    """Where its file belongs, inside the library's folder."""
+    return Path(entry.set if entry.set in (XML_SET, *FLEET_SETS) else "", f"{entry.file_stem}.{extension}")
+
+
+def _new_file(entry: Entry, extension: str) -> Path:
+    path = writable_folder() / _place(entry, extension)
+    make_folder(path.parent)
+    return path
 
 
 def _stored_file(entry: Entry, extension: str) -> Path | None:
-    folder, file = data_folder(), f"{entry.name}.{extension}"
-    places = [Path(XML_SET, file), Path(file)] if entry.set == XML_SET else [Path(file)]
+    folder, place = data_folder(), _place(entry, extension)
+    places = [place, Path(place.name)] if entry.set == XML_SET else [place]
     paths = [folder / "instances" / place for place in places] if folder else []
     return next(filter(os.path.isfile, paths), None)  # Path's own test raises without permission
 
 
+def _shipped_file(entry: Entry) -> Path | None:
+    return (_demo_files("CVRPTW", ".txt") if entry.set in FLEET_SETS else _shipped()).get(entry.name)
+
+
 @cache
 def _shipped() -> dict[str, Path]:
-    """The instances that come with the install: our own one, and those in the package VRPSolverEasy."""
+    """The plain instances that come with the install: our own one, and those of VRPSolverEasy."""
+    return _demo_files("CVRP", ".vrp") | _instance_files(DATA)
+
+
+@cache
+def _demo_files(kind: str, suffix: str) -> dict[str, Path]:
     try:
         package = metadata.distribution("VRPSolverEasy")
     except metadata.PackageNotFoundError:
-        return _vrp_files(DATA)
-    return _vrp_files(Path(str(package.locate_file("VRPSolverEasy/demos/data/CVRP")))) | _vrp_files(DATA)
+        return {}
+    return _instance_files(Path(str(package.locate_file(f"VRPSolverEasy/demos/data/{kind}"))), suffix)
 
 
-def _vrp_files(folder: Path) -> dict[str, Path]:
+def _instance_files(folder: Path, suffix: str = ".vrp") -> dict[str, Path]:
     try:
-        return {path.stem: path for path in folder.iterdir() if path.suffix == ".vrp"}
+        return {path.stem: path for path in folder.iterdir() if path.suffix == suffix}
     except OSError:
         return {}

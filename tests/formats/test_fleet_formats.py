@@ -140,7 +140,11 @@ def as_a_file_can_state_it(instance):
         instance,
         vehicle_types=[replace(kind, **plain) for kind in instance.vehicle_types],
         time_is_distance=instance.has_travel_times,
-        **{"times": None, "speed": None, "minimise": "distance", "shift": None, "reload_time": 0},
+        times=None,
+        speed=None,
+        minimise="distance",
+        shift=None,
+        reload_time=0,
         allow_unserved=False,
         prizes=None if instance.prizes is None else instance.prizes + 1,
     )

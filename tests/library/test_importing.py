@@ -101,10 +101,10 @@ def test_a_large_index_is_refused_before_it_is_parsed(pack, monkeypatch):
 def test_a_solid_archive_is_unpacked_once_and_the_library_listed_once(tmp_path):
     files = {f"{number}.vrp": edited(": 10", f": {10 + number}") for number in reversed(range(30))}
     archive = seven_zipped(tmp_path / "all.7z", files)
-    unpack, list_folder = py7zr.py7zr.Worker.decompress, store._vrp_files
+    unpack, list_folder = py7zr.py7zr.Worker.decompress, store._instance_files
     with (
         patch.object(py7zr.py7zr.Worker, "decompress", autospec=True, side_effect=unpack) as unpacked,
-        patch.object(store, "_vrp_files", side_effect=list_folder) as listed,
+        patch.object(store, "_instance_files", side_effect=list_folder) as listed,
     ):
         assert set(statuses(archive).values()) == {"added"}
     assert (unpacked.call_count, listed.call_count) == (30, 1)

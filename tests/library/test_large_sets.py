@@ -91,7 +91,7 @@ def test_xml_is_reached_only_by_words_that_start_with_it(tmp_path):
     assert len({entry.fingerprint for entry in xml_entries()}) == len(select_entries(["xml"])) == 10_000
     assert len(select_entries(["XML100_1111_0*", "E-n13-k4"])) == 10
     assert {entry.set for entry in select_entries(["X*"])} == {"X", "XL"}
-    assert len(select_entries(["all"])) == len(listings(tmp_path)) - 1 == 376
+    assert len(select_entries(["all"])) == len(listings(tmp_path)) - 857 - 1 == 376
     assert [row.name for row in select_listings([FIRST_XML.lower()], tmp_path)] == [FIRST_XML]
     assert not any(map(catalogue.asks_for_xml, expand("X*", tmp_path)))
     assert len(expand("XML100_1111_0?", tmp_path)) == 9
@@ -101,11 +101,11 @@ def test_xml_is_reached_only_by_words_that_start_with_it(tmp_path):
 
 
 def test_the_xml_catalogue_is_not_read_until_it_may_be_meant(tmp_path):
-    catalogue._xml_rows_by_name.cache_clear()
+    catalogue.cvrplib._xml_rows_by_name.cache_clear()
     listings(tmp_path)
     identify(read_instance(locate("E-n51-k5", tmp_path)))
     identify(generate(100, recipe="uniform"))
-    assert catalogue._xml_rows_by_name.cache_info().currsize == 0
+    assert catalogue.cvrplib._xml_rows_by_name.cache_info().currsize == 0
 
 
 def test_an_xml_instance_is_imported_by_its_data_but_not_with_a_faulty_solution(cvrplib, tmp_path):
@@ -119,4 +119,4 @@ def test_an_xml_instance_is_imported_by_its_data_but_not_with_a_faulty_solution(
     assert best_known_solution(FIRST_XML) is None
     assert identify(read_instance(locate(FIRST_XML, tmp_path))).bks == 29888
     assert expand("XML", tmp_path) == expand("xml100_*", tmp_path) == [FIRST_XML]
-    assert listings(tmp_path)[-1].path is not None
+    assert next(row for row in listings(tmp_path) if row.name == "XML").path is not None

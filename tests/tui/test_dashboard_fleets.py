@@ -30,10 +30,9 @@ async def test_a_cheaper_run_that_serves_fewer_stops_is_not_called_better(tmp_pa
 
 
 @driven
-async def test_a_set_of_the_catalogue_is_one_row_that_stands_for_its_instances(tmp_path, monkeypatch):
-    monkeypatch.setattr("cvrptui.tui.model.instances.FLEET_SETS", ["A"])
+async def test_a_set_of_the_catalogue_is_one_row_that_stands_for_its_instances(tmp_path):
     async with dashboard(tmp_path) as user:
-        await user.do("/A-n32-k5\r", r"A ▸ +27×79(?s:.*)27 instances × ruin-recreate")
-        assert "A-n33" not in user.screen
-        await user.do("\rj", r"A-n33-k5 × ruin-recreate")
-        await user.do(" \x1b", r"1 selected(?s:.*)A ▸(?s:.*)A-n33-k5 × ruin-recreate")
+        await user.do("/C101\r", r"Solomon ▸ +56×100(?s:.*)56 instances × ruin-recreate")
+        assert "C102" not in user.screen
+        await user.do("\rj", r"C102 × ruin-recreate")
+        await user.do(" \x1b", r"1 selected(?s:.*)Solomon ▸(?s:.*)C102 × ruin-recreate")

@@ -37,7 +37,8 @@ def list_instances(
 ) -> None:
     """List the workspace's instances and the catalogue, with best-known costs.
 
-    The 10,000 XML instances are one row. To see them all, name XML or a pattern such as 'XML100_11*'.
+    XML and each set with real fleets are one row. To see the instances, name the set or a pattern, such as
+    Solomon or 'GH1000/R1*'.
     """
     import json
     from dataclasses import asdict
@@ -59,7 +60,8 @@ def fetch(
     names: Annotated[
         list[str],
         typer.Argument(
-            metavar="NAME", help="Names, patterns, sets such as X or XML, or all, which is all but XML."
+            metavar="NAME",
+            help="Names, patterns, sets such as HFVRP, or all, which is all but XML and the real fleets.",
         ),
     ],
     mirror: Annotated[
@@ -245,11 +247,14 @@ def _describe_set(listing: "Listing") -> str:
 
 
 def _describe_installed(listing: "Listing") -> str:
-    from cvrptui.library.catalogue import XML_SET
-    from cvrptui.library.store import installed_xml
+    from cvrptui.library.catalogue import FLEET_SETS, XML_SET, fleet_entries
+    from cvrptui.library.store import installed_fleets, installed_xml
 
     if listing.path and listing.is_set and listing.set == XML_SET:
         return f"{len(installed_xml()):,}"
+    if listing.path and listing.is_set and listing.set in FLEET_SETS:
+        files = installed_fleets()
+        return str(sum(entry.set == listing.set and entry.name in files for entry in fleet_entries()))
     return "yes" if listing.path else "no"
 
 

@@ -94,7 +94,8 @@ def digests_by_role(files: dict[str, Path]) -> dict[str, str]:
 def plan_instance(instance: Instance, entry: InstanceTable) -> tuple[PlannedInstance, Problem]:
     """Decide an instance's rounding, fleet and best-known cost."""
     problem, reference = apply_conventions(instance, entry.options)
-    planned = plan_problem(entry.name or instance.name, entry.use, entry.options, problem, reference)
+    name = entry.name or (entry.use if _is_catalogue_name(entry.use) else instance.name)
+    planned = plan_problem(name, entry.use, entry.options, problem, reference)
     return planned.model_copy(update={"rule_digests": rule_digests(instance)}), problem
 
 

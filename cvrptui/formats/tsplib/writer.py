@@ -19,10 +19,11 @@ _FIRST_KEYWORDS = ("CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES")
 
 
 def format_instance(instance: Instance, command: str = "") -> str:
-    """The text of a .vrp file that reads back equal, but for the labels. A rule that it cannot state is refused.
+    """The text of a .vrp file that reads back equal, but for the labels.
 
     Great-circle distances become a full matrix, and a missing road is written as inf. A rounding that
     TSPLIB cannot name goes in the COMMENT, and so does the cvrptui `command` that made the instance.
+    A rule that the format cannot state is refused.
     """
     if rules := unstatable_rules(instance):
         raise InputError(f"{instance.name}: a .vrp file cannot state {' or '.join(rules)}.")

@@ -1,7 +1,6 @@
 """The instances on offer, with their options and with what reading their files has shown."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +12,14 @@ from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
 from cvrptui.formats.data_sets.selection import with_selection
 from cvrptui.formats.reading import instance_name
 from cvrptui.library.catalogue import FLEET_SETS
-from cvrptui.library.listing import IMPORTED_SET, WORKSPACE_SET, Listing, listings, member_listings
+from cvrptui.library.listing import (
+    IMPORTED_SET,
+    WORKSPACE_SET,
+    Listing,
+    fold_fleet_sets,
+    listings,
+    member_listings,
+)
 from cvrptui.library.loading import load_instance
 from cvrptui.library.store import installed_xml
 from cvrptui.problem.errors import InputError
@@ -156,7 +162,7 @@ def list_instances(
     An entry in `known` is reused if nothing about it changed.
     """
     offered = listings(workspace)
-    rows, folded = _fold_fleet_sets(offered)
+    rows, folded = fold_fleet_sets(offered)
     by_use = {_use_of(listing, workspace): listing for listing in rows}
     names, opened = {listing.name for listing in offered}, {}
     for use in saved:
@@ -178,19 +184,6 @@ def list_instances(
         entry for entry in entries if entry.is_folder or (entry.use in with_members and entry.listing.is_set)
     ]
     return entries + [reuse(member) for entry in sets for member in _list_members(entry, saved, folded)]
-
-
-def _fold_fleet_sets(offered: list[Listing]) -> tuple[list[Listing], dict[str, list[Listing]]]:
-    """The rows, and the members of each set that got one row because they would drown the others."""
-    rows: list[Listing] = []
-    folded = defaultdict[str, list[Listing]](list)
-    for listing in offered:
-        (folded[listing.set] if listing.set in FLEET_SETS else rows).append(listing)
-    for name, members in folded.items():
-        folder = next((member.path.parent for member in members if member.path), None)
-        customers = max(member.customers or 0 for member in members)
-        rows.append(Listing(name, name, customers, None, folder, is_set=True, instances=len(members)))
-    return rows, folded
 
 
 def _list_members(
