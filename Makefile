@@ -5,6 +5,9 @@ LOWEST = .venv-lowest
 PIP_INSTALL = -m pip install --quiet --disable-pip-version-check
 # The tests start hundreds of processes. Without stored bytecode, each would compile the package anew.
 PYTEST = env -u PYTHONDONTWRITEBYTECODE $(1)/bin/pytest -q -n auto --dist loadfile
+# OSRM's wheel is tagged for Python 3.12 and later, but its programs need no Python. cvrptui looks for them here.
+INSTALL_OSRM = $(1)/bin/python -c 'import sys; sys.exit(sys.version_info < (3, 12))' || $(1)/bin/python $(PIP_INSTALL) \
+	--upgrade --no-deps --only-binary :all: --python-version 3.12 --target $(1)/osrm osrm-bindings
 
 .PHONY: run dashboard test test-quick test-lowest lint docs hooks bench bench-bounds bench-solvers
 
@@ -25,6 +28,7 @@ test-quick: $(VENV)/.dev
 test-lowest: | $(LOWEST)/bin/uv
 	@echo "Installing the lowest allowed versions into $(LOWEST)."
 	@$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --upgrade --editable '.[dev]'
+	@$(call INSTALL_OSRM,$(LOWEST))
 	@$(call PYTEST,$(LOWEST))
 
 lint: $(VENV)/.dev
@@ -71,4 +75,5 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	@echo "Installing cvrptui and its development tools into $(VENV). The first time, this takes a few minutes."
 	@$(BIN)/python $(PIP_INSTALL) --editable '.[dev]'
+	@$(call INSTALL_OSRM,$(VENV))
 	@touch $@ $(VENV)/.core

@@ -8,6 +8,7 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 256 * MEGABYTE  # after unpacking, for gzipped files, workbooks and parquet
 MAX_NODES = 2_000_000
 MAX_MATRIX_NODES = 10_000
+MAX_ROAD_NODES = 5_000  # for --roads, whose two tables take minutes to work out at that size
 MAX_ROW_CHARACTERS = 2 * MEGABYTE  # in a customer list or a table of distances
 MAX_SHEET_CELLS = 20_000_000  # the rectangle from A1 to the last filled row and column
 MAX_DOWNLOAD_BYTES = 32 * MEGABYTE  # far above any file of the catalogue

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from cvrptui.formats.decoding import decode
+from cvrptui.formats.downloading import Downloader, DownloadError
 from cvrptui.formats.reading import parse_instance, read_instance
 from cvrptui.formats.solution import parse_solution
 from cvrptui.library.catalogue import Entry, entries_with_same_data, select_entries
-from cvrptui.library.downloading import Downloader, DownloadError
 from cvrptui.library.mirrors import choose_mirrors, download_addresses
 from cvrptui.library.store import (
     Outcome,

@@ -9,7 +9,6 @@ import os
 import pickle
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,9 +16,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_cache_path
-
 from cvrptui.formats.atomic import remove_abandoned_parts, write_atomically
+from cvrptui.formats.cache import find_cache
 from cvrptui.problem.errors import InputError
 
 _PACKAGE_FOLDER = Path(__file__).parents[1]
@@ -110,19 +108,5 @@ def _digest(text: str) -> str:
 
 @cache
 def _cache_root() -> Path | None:
-    """The user's cache folder, or else a temporary one, as for a cron job without a home folder."""
-    user = os.getuid()
-    places: list[Callable[[], Path]] = [
-        lambda: Path(os.environ.get("CVRPTUI_CACHE") or user_cache_path("cvrptui")),
-        lambda: Path(tempfile.gettempdir(), f"cvrptui-{user}"),
-    ]
-    for place in places:
-        try:
-            root = place()
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds machine code, so another user's folder will not do.
-            if root.stat().st_uid == user and os.access(root, os.W_OK):
-                return root / "kernels"
-        except (OSError, RuntimeError):
-            continue
-    return None
+    root = find_cache()
+    return root / "kernels" if root else None

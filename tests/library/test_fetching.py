@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 from mirror import CMT1, OPTIMUM_OF_E_N13_K4, serving
 
-from cvrptui.library import downloading
+from cvrptui.formats import downloading
+from cvrptui.formats.downloading import Downloader
 from cvrptui.library.catalogue import entry_named
-from cvrptui.library.downloading import Downloader
 from cvrptui.library.fetching import fetch
 from cvrptui.library.finding import best_known_solution
 from cvrptui.library.mirrors import choose_mirrors, download_addresses

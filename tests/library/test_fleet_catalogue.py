@@ -7,6 +7,7 @@ import pytest
 from mirror import serving
 from samples import edited, parsed
 
+from cvrptui.formats.downloading import Downloader
 from cvrptui.formats.reading import read_instance
 from cvrptui.formats.solution import read_solution
 from cvrptui.library.catalogue import (
@@ -17,7 +18,6 @@ from cvrptui.library.catalogue import (
     identify,
     select_entries,
 )
-from cvrptui.library.downloading import Downloader
 from cvrptui.library.fetching import fetch
 from cvrptui.library.finding import NotInstalledError, best_known_solution, expand, locate
 from cvrptui.library.importing import import_instances

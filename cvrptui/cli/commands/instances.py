@@ -77,8 +77,8 @@ def fetch(
     ] = False,
 ) -> None:
     """Download catalogue instances and their best-known solutions, and verify them."""
+    from cvrptui.formats.downloading import Downloader
     from cvrptui.library import fetching
-    from cvrptui.library.downloading import Downloader
 
     if not 0 < timeout <= 3600:
         raise InputError(f"--timeout must be above 0 and at most 3600 seconds, not {timeout:g}.")

@@ -13,7 +13,6 @@ from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.execute.outcome import BatchOutcome
 from cvrptui.experiment.execute.saved_tours import judge_saved_tour, record_with_time
 from cvrptui.experiment.execute.workload import budget_finder, default_workers, describe_workload
-from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.plan.planning import Prepared
 from cvrptui.experiment.plan.saved_tours import SolverTours
@@ -24,6 +23,7 @@ from cvrptui.experiment.storage.history import new_batch_folder
 from cvrptui.experiment.storage.manifest import Start, software
 from cvrptui.experiment.storage.status import LiveRun
 from cvrptui.experiment.storage.store import Store, open_store
+from cvrptui.formats.digests import file_digest
 from cvrptui.methods.attempt import Attempt, Status
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 

@@ -1,29 +1,10 @@
-"""Hashes of files, by which a batch notices that an instance file or a solver's code has changed."""
+"""Hashes of a solver's files, by which a batch notices that its code has changed."""
 
-import hashlib
-import stat
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
 
-
-def file_digest(path: Path) -> str | None:
-    """A hash of the file's content. None if it is missing, cannot be read, or is not a regular file."""
-    try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            return None  # reading a pipe would use up its content
-        return _hash_content(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-    except (OSError, ValueError):
-        return None
+from cvrptui.formats.digests import file_digest
 
 
 def digests_by_path(paths: Iterable[Path]) -> dict[str, str]:
     return {str(path): digest for path in paths if (digest := file_digest(path))}
-
-
-@lru_cache(maxsize=4096)
-def _hash_content(path: Path, version: tuple[int, ...]) -> str:
-    """`version` makes the cache miss once the file has been written to or replaced."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cvrptui.experiment.plan.data_sets import Problems, SetSelection, plan_members
-from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.grid import Grid, InstanceTable
 from cvrptui.experiment.plan.planned import PlannedInstance, plan_problem
 from cvrptui.formats.data_sets.reader import is_data_set, read_selection
 from cvrptui.formats.data_sets.selection import split_selection
+from cvrptui.formats.digests import file_digest
 from cvrptui.library.catalogue import entry_named
 from cvrptui.library.finding import NotInstalledError, expand, locate
 from cvrptui.library.loading import load_instance

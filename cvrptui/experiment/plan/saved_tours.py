@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from cvrptui.experiment.plan.data_sets import Problems
-from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.planned import PlannedInstance, PlannedSolver, short_hash
 from cvrptui.experiment.plan.solvers import SolverTable
 from cvrptui.formats.data_sets.tours import SavedTours, read_tours
+from cvrptui.formats.digests import file_digest
 from cvrptui.methods.external.saved_tours import SavedToursParams
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted

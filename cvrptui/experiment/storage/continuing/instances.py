@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from cvrptui.experiment.plan.data_sets import SetSelection
-from cvrptui.experiment.plan.digests import file_digest
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.instances import InstanceLoader, LoadedInstance, digests_by_role, input_files
 from cvrptui.experiment.plan.planned import PlannedInstance, without_auto
@@ -16,6 +15,7 @@ from cvrptui.experiment.storage.continuing.differences import describe_option_ch
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.migrations import is_unchanged_since_format_1
 from cvrptui.formats.data_sets.selection import split_selection
+from cvrptui.formats.digests import file_digest
 from cvrptui.formats.reading import instance_name
 from cvrptui.library.finding import NotInstalledError
 from cvrptui.problem.errors import InputError

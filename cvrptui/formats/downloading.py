@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC
 from email.message import Message
@@ -12,7 +13,7 @@ from http.client import HTTPException, HTTPResponse
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import BaseHandler, HTTPRedirectHandler, Request, build_opener
 
 from cvrptui.formats.limits import MAX_DOWNLOAD_BYTES, megabytes
 from cvrptui.problem.text import format_duration
@@ -21,6 +22,7 @@ _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _FORBIDDEN = 403  # GitHub's answer to too many requests, when it comes with Retry-After
 _TIME_OUTS_PER_FILE = 10  # a file's whole time, so that a server that sends a byte now and then is given up
 _FAILURES_PER_HOST = 2  # after so many files in a row, the host is not asked again
+_MOST_REFUSAL_BYTES = 4096
 _LONGEST_RETRY_AFTER = 10**9  # seconds; keeps an absurd number finite
 
 _log = logging.getLogger(__name__)
@@ -28,6 +30,14 @@ _log = logging.getLogger(__name__)
 
 class DownloadError(Exception):
     """Its message is the cause alone, such as "HTTP 404"."""
+
+
+class RequestRefusedError(DownloadError):
+    """The server works, and would give the same answer again. `body` is the start of that answer."""
+
+    def __init__(self, status: int, body: bytes) -> None:
+        super().__init__(f"HTTP {status}")
+        self.status, self.body = status, body
 
 
 class _WebRedirects(HTTPRedirectHandler):
@@ -54,6 +64,7 @@ class Downloader:
     pauses: tuple[float, ...] = (0.5, 2.0)  # seconds before each retry
     longest_wait: float = 60.0  # a host that asks for more seconds than this is not asked in that time
     on_wait: Callable[[str, float], None] = lambda host, seconds: None  # told when a host asks to wait
+    handlers: Callable[[], list[BaseHandler]] = lambda: [_WebRedirects()]  # in place of urllib's own
     _hosts: dict[str, _Host] = field(default_factory=dict, init=False)
 
     def get(self, address: str) -> bytes:
@@ -68,10 +79,10 @@ class Downloader:
                 data = self._request(address)
             except HTTPError as error:
                 host.cause, wait = f"HTTP {error.code}", _seconds_to_wait(error.headers)
-                error.close()
+                body = _close_with_body(error)
                 if error.code not in _WORTH_RETRYING and (error.code != _FORBIDDEN or wait is None):
                     host.failures = 0  # the host works, and only lacks this file
-                    raise DownloadError(host.cause) from None
+                    raise RequestRefusedError(error.code, body) from None
                 host.busy_until = time.monotonic() + (wait or 0)
             except (OSError, HTTPException, ValueError) as error:
                 host.cause = str(getattr(error, "reason", error)) or type(error).__name__
@@ -97,7 +108,7 @@ class Downloader:
         data = bytearray()
         response: HTTPResponse
         request = Request(address, headers={"User-Agent": "cvrptui"})
-        with build_opener(_WebRedirects).open(request, timeout=self.timeout) as response:
+        with build_opener(*self.handlers()).open(request, timeout=self.timeout) as response:
             while block := response.read1(65536):
                 data += block
                 if len(data) > MAX_DOWNLOAD_BYTES:
@@ -107,6 +118,12 @@ class Downloader:
             if response.length:  # bytes that Content-Length announced and that never came
                 raise ConnectionError("the connection closed early")
         return bytes(data)
+
+
+def _close_with_body(error: HTTPError) -> bytes:
+    with error, suppress(OSError, HTTPException):
+        return error.read(_MOST_REFUSAL_BYTES)
+    return b""
 
 
 def _seconds_to_wait(headers: Message) -> float | None:

@@ -1,0 +1,1 @@
+"""Running OSRM on this machine: finding its programs, building a map's graph, and serving that."""
