@@ -19,7 +19,7 @@ _ORIGINS = ("roads", "profile of roads", "digest of roads")
 
 
 @dataclass(frozen=True)
-class Network:
+class RoadNetwork:
     source: str  # a map's absolute path, or a server's address
     profile: str
     digest: str = ""  # of the map's content

@@ -10,7 +10,7 @@ import numpy as np
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
-from cvrptui.roads.network import Network
+from cvrptui.roads.network import RoadNetwork
 from cvrptui.roads.places import as_places
 
 Leg = tuple[int, int]
@@ -19,10 +19,10 @@ Leg = tuple[int, int]
 class RoadPaths:
     """Asks OSRM for each leg once. A map can be drawn without them, so a failure only sets `failure`."""
 
-    def __init__(self, network: Network, places: FloatArray, distances: FloatArray) -> None:
+    def __init__(self, network: RoadNetwork, places: FloatArray, distances: FloatArray) -> None:
         self.network = network
         self.failure = ""
-        self._places, self._distances = places, distances
+        self.places, self._distances = places, distances
         self._lines: dict[Leg, FloatArray] = {}
         self._lock = Lock()  # the dashboard draws in several threads
 
@@ -34,7 +34,7 @@ class RoadPaths:
                     self._ask_for(wanted)
                 except InputError as error:
                     self.failure = str(error)
-        return [[self._lines.get(leg, self._places[list(leg)]) for leg in pairwise(path)] for path in paths]
+        return [[self._lines.get(leg, self.places[list(leg)]) for leg in pairwise(path)] for path in paths]
 
     def _untraced(self, paths: Iterable[Sequence[int]]) -> Iterator[list[Leg]]:
         """The stretches between missing roads, if they have a new leg."""
@@ -48,7 +48,14 @@ class RoadPaths:
         with self.network.connect() as client:
             for legs in stretches:
                 nodes = [legs[0][0], *(target for _, target in legs)]
-                self._lines.update(zip(legs, client.legs(self._places[nodes]), strict=True))
+                self._lines.update(zip(legs, client.legs(self.places[nodes]), strict=True))
+
+
+def join_legs(legs: Sequence[FloatArray]) -> FloatArray:
+    """One line, in which no point repeats the one before. It has at least its two ends."""
+    points = np.concatenate(legs)
+    line = points[np.diff(points, axis=0, prepend=np.nan).any(axis=1)]
+    return line if len(line) > 1 else points[[0, -1]]
 
 
 _known: WeakKeyDictionary[Instance, RoadPaths] = WeakKeyDictionary()
@@ -56,7 +63,7 @@ _known: WeakKeyDictionary[Instance, RoadPaths] = WeakKeyDictionary()
 
 def road_paths(instance: Instance) -> RoadPaths | None:
     """None for an instance whose distances do not come from --roads."""
-    network = Network.from_origins(instance.origins)
+    network = RoadNetwork.from_origins(instance.origins)
     if network is None or instance.coordinates is None or instance.matrix is None:
         return None
     if instance not in _known:

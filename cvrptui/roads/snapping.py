@@ -7,7 +7,7 @@ from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import counted, list_briefly
 from cvrptui.roads.client import OsrmClient
-from cvrptui.roads.network import Network
+from cvrptui.roads.network import RoadNetwork
 
 # Metres from a stop to its road. Of 1,000 buildings and streets in Liechtenstein, 90% were within 41 m.
 _NEAR, _FARTHEST, _OUTSIDE_THE_MAP = 200, 500, 10_000
@@ -46,7 +46,7 @@ def cut_off_faults(depots: IntArray, has_road: BoolArray, offsets: FloatArray) -
     }
 
 
-def refuse(draft: Draft, network: Network, faults: Faults, place_of: IntArray) -> None:
+def refuse(draft: Draft, network: RoadNetwork, faults: Faults, place_of: IntArray) -> None:
     """Raise one error for all the faults, if there are any. `place_of` has the index of each node's place."""
     lines = [
         f"  {draft.place(node)}: {draft.node_name(node)} {faults[place]}"

@@ -12,7 +12,7 @@ from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.errors import InputError
 from cvrptui.roads.cache import cache_key, load_arrays, save_arrays
 from cvrptui.roads.extract import extract_format
-from cvrptui.roads.network import Network
+from cvrptui.roads.network import RoadNetwork
 from cvrptui.roads.progress import report
 
 # The values of OpenStreetMap's key "highway", from the largest roads down. A crowded map drops the last.
@@ -36,7 +36,7 @@ class Streets(NamedTuple):
     rank: IntArray  # for each point, 0 on the largest roads
 
 
-def streets_around(network: Network, places: FloatArray) -> Streets | None:
+def streets_around(network: RoadNetwork, places: FloatArray) -> Streets | None:
     """None for a server, without osmium, or if the map is gone and its streets are not in the cache."""
     if network.extract is None:
         return None

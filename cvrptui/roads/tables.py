@@ -11,7 +11,7 @@ from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.errors import InputError
 from cvrptui.roads.cache import cache_key, load_arrays, save_arrays
 from cvrptui.roads.client import OsrmClient
-from cvrptui.roads.network import Network
+from cvrptui.roads.network import RoadNetwork
 from cvrptui.roads.places import as_places
 from cvrptui.roads.progress import report
 from cvrptui.roads.snapping import cut_off_faults, misplaced_faults, refuse, warn_of_far_stops
@@ -29,7 +29,7 @@ class _Table(NamedTuple):
     offsets: FloatArray  # metres from each place to its road
 
 
-def attach_roads(draft: Draft, network: Network) -> None:
+def attach_roads(draft: Draft, network: RoadNetwork) -> None:
     """Give a draft its distances and travel times, or name the stops that the roads do not reach."""
     # Sorted, so that the cache serves a list whose rows have moved.
     places, place_of = np.unique(_places_of(draft), axis=0, return_inverse=True)
@@ -74,7 +74,7 @@ def _places_of(draft: Draft) -> FloatArray:
 
 
 def _measure(
-    client: OsrmClient, draft: Draft, network: Network, places: FloatArray, place_of: IntArray
+    client: OsrmClient, draft: Draft, network: RoadNetwork, places: FloatArray, place_of: IntArray
 ) -> _Table:
     offsets = client.offsets(places)
     faults = misplaced_faults(client, places, offsets)
