@@ -9,7 +9,8 @@ from cvrptui.api.arguments import as_path
 from cvrptui.api.workspace import current_workspace
 from cvrptui.formats.data_sets.named_arrays import in_single_precision
 from cvrptui.formats.data_sets.writing import write_data_set
-from cvrptui.formats.reading import instance_from_frame, with_matrix
+from cvrptui.formats.reading import instance_from_frame
+from cvrptui.formats.revising import revise_instance
 from cvrptui.library.finding import locate
 from cvrptui.library.generating import generate_set
 from cvrptui.library.loading import apply_rules, load_instance
@@ -41,10 +42,12 @@ def read_instance(source: InstanceSource, **options: Unpack[ProblemOptions]) -> 
     The keywords are the options of `cvrptui solve` that say how to read it, such as `capacity`, `matrix` and
     `columns`, and the route rules, such as `open_routes`. What the reader doubted is in `warnings`.
     """
-    options = check_options(options)
+    gave_fleet, options = options.get("fleet") is not None, check_options(options)
+    count = None if gave_fleet else options.pop("fleet", None)  # a whole number of `vehicles`
     if misplaced := list(options_for("convention", options)):
         raise InputError(f"{misplaced[0]} is not part of an instance. Pass it to solve or check.")
-    return as_instance(source, options, current_workspace())
+    instance = as_instance(source, options, current_workspace())
+    return replace(instance, vehicles=count) if isinstance(count, int) else instance
 
 
 @refusing_wrong_arguments
@@ -81,22 +84,7 @@ def as_instance(source: InstanceSource, options: ProblemOptions, workspace: Path
     if isinstance(source, str | os.PathLike):
         return load_instance(locate(str(as_path(source, "instance")), workspace), options)
     if isinstance(source, Instance):
-        return apply_rules(_with_other_data(source, options_for("reading", options)), options)
+        return apply_rules(revise_instance(source, options), options)
     if is_frame(source):
         return apply_rules(instance_from_frame(source, "frame", **options), options)
     raise wrong_argument("instance", "a path, a catalogue name, a data frame or an Instance", source)
-
-
-def _with_other_data(instance: Instance, reading: ProblemOptions) -> Instance:
-    """Of the options for reading, only a new capacity or matrix makes sense once the reading is done."""
-    usable = {"capacity", "matrix", "columns"} if "matrix" in reading else {"capacity"}
-    if unusable := [key for key in reading if key not in usable]:
-        raise InputError(
-            f"{unusable[0]} says how to read a file or a frame, but {instance.name} has been read already. "
-            "Pass it to read_instance."
-        )
-    if "capacity" in reading:
-        instance = replace(instance, capacity=reading["capacity"])
-    if "matrix" in reading:
-        instance = with_matrix(instance, reading["matrix"], reading.get("columns"))
-    return instance

@@ -6,10 +6,8 @@ from pathlib import Path
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.cli.output import say
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options import ProblemOptions, named_files
 from cvrptui.problem.problem import Problem
-
-_OPTIONS_THAT_NAME_FILES = ("matrix", "times", "vehicles")
 
 
 def check_out(files: Sequence[Path], problem: Problem, options: ProblemOptions) -> None:
@@ -18,8 +16,8 @@ def check_out(files: Sequence[Path], problem: Problem, options: ProblemOptions) 
         return
     from cvrptui.report.export import check_export
 
-    named = [problem.instance.source_file, *map(options.get, _OPTIONS_THAT_NAME_FILES)]
-    sources = [Path(source) for source in named if source and isinstance(source, str | Path)]
+    named = [problem.instance.source_file, *named_files(options).values()]
+    sources = [Path(str(source)) for source in named if source]
     for out in files:
         for source in sources:
             if out.exists() and source.exists() and out.samefile(source):

@@ -24,8 +24,10 @@ from cvrptui.formats.tables.records import json_table
 from cvrptui.formats.tables.workbook_checks import UNCALCULATED_NOTE
 from cvrptui.formats.tsplib.outline import is_tsplib
 from cvrptui.formats.tsplib.reader import read_tsplib
+from cvrptui.formats.unit_rules import BENCHMARK
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options.kinds import MATRIX_ROLES
 from cvrptui.problem.text import format_amount, quoted
 
 # For each text format, a function that recognises it and one that reads it. Other text is a customer list.
@@ -64,6 +66,8 @@ def read_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
     else:
         assert isinstance(content, Text)  # workbooks and frames are always lists
         draft = _read_text(content.text, source, options)
+        if "matrix" not in options:
+            draft.origins[BENCHMARK] = source
     _apply_list_options(draft, options)
     return draft
 
@@ -144,5 +148,5 @@ def _apply_list_options(draft: Draft, options: ProblemOptions) -> None:
             draft.warnings.append(f"{draft.source}: --demand {demand} replaces the file's own demands.")
         draft.demands[:] = options["demand"]
         draft.demands[draft.depots] = 0
-    if options.get("columns", {}).keys() - {"distance"}:
+    if options.get("columns", {}).keys() - set(MATRIX_ROLES):
         draft.warnings.append(f"{draft.source}: this is no customer list, so --column has no effect.")

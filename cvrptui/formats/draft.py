@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cvrptui.formats.tables.table import describe_place
-from cvrptui.formats.units import Measures
+from cvrptui.formats.units import Measures, without_units
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.conventions import Rounding
 from cvrptui.problem.errors import InputError, OptionNeededError
@@ -52,6 +52,7 @@ class Draft:
     matrix: FloatArray | None = None
     matrix_rows: list[int] | None = None  # each node's row in a matrix without labels, if the file says
     label_columns: dict[str, list[str]] | None = None  # those of a list that a matrix may be labelled by
+    matrix_holds_times: bool = False  # so its cells may be such as 0:35 or 35 min
     unused_columns: list[str] = field(default_factory=list)  # their headers, until a matrix finds a use
     header_place: str = ""
     chosen_labels: str = ""  # the header of the one that the user named
@@ -99,26 +100,55 @@ class Draft:
     def has_travel_times(self) -> bool:
         return self.times is not None or self.speed is not None or self.time_is_distance
 
+    @property
+    def depots_first(self) -> list[int]:
+        """The nodes in the order that an instance has them in."""
+        depots = self.depots
+        return [*depots, *(node for node in range(len(self.demands)) if node not in depots)]
+
+    @classmethod
+    def of_instance(cls, instance: Instance) -> "Draft":
+        fields = {key: getattr(instance, key) for key in (*_NODE_FIELDS, *_SHARED_FIELDS, "vehicle_types")}
+        for key, value in fields.items():  # a draft is changed in place
+            if isinstance(value, np.ndarray | tuple) and key != "shift":
+                fields[key] = list(value) if isinstance(value, tuple) else value.copy()
+        return cls(
+            instance.name,
+            lines=list(range(1, len(instance.demands) + 1)),
+            depot=0,
+            further_depots=list(range(1, instance.depot_count)),
+            names=list(instance.labels) if instance.labels else None,
+            unit="node",
+            matrix=instance.matrix,
+            times=instance.times,
+            extra_columns={header: list(cells) for header, cells in instance.extra_columns.items()},
+            measures=Measures.from_origins(instance.origins),
+            origins=without_units(instance.origins),
+            **fields,
+        )
+
     def to_instance(self, name: str, source_file: str = "") -> Instance:
+        return Instance(name=name, source_file=source_file, **self.instance_fields())
+
+    def instance_fields(self) -> dict[str, Any]:
         """Check the demands while their lines are known, and move the depots to the front."""
         assert self.capacity is not None
         self._name_unused_columns()
         self._drop_depot_loads()
         self._check_demands(self.capacity)
-        depots = self.depots
-        order = [*depots, *(node for node in range(len(self.demands)) if node not in depots)]
-        return Instance(
-            name=name,
-            source_file=source_file,
-            depot_count=len(depots),
-            labels=self._labels(order),
-            vehicle_types=[_with_depots_first(kind, depots) for kind in self.vehicle_types],
-            extra_columns={header: _reordered(cells, order) for header, cells in self.extra_columns.items()},
-            origins=self.origins | self.measures.as_origins(),
+        depots, order = self.depots, self.depots_first
+        return {
+            "depot_count": len(depots),
+            "labels": self._labels(order),
+            "vehicle_types": [_with_depots_first(kind, depots) for kind in self.vehicle_types],
+            "extra_columns": {
+                header: _reordered(cells, order) for header, cells in self.extra_columns.items()
+            },
+            "origins": self.origins | self.measures.as_origins(),
             **{key: _reordered(getattr(self, key), order) for key in _NODE_FIELDS},
             **{key: _reordered_both_ways(getattr(self, key), order) for key in _LEG_FIELDS},
             **{key: getattr(self, key) for key in _SHARED_FIELDS},
-        )
+        }
 
     def warn_once(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -169,20 +199,23 @@ class Draft:
             if not _fits_but_for_noise(demand, capacity, self.source):
                 raise OptionNeededError(
                     f"{start} has demand {format_amount(demand)} but a vehicle's capacity is "
-                    f"{format_amount(capacity)}. Raise the capacity or split the order.",
+                    f"{format_amount(capacity)}. Raise the capacity or split the order, or plan the "
+                    "other stops with --allow-unserved.",
                     "capacity",
                 )
 
 
-def find_named_node(wanted: str, namings: list[list[str] | None], source: str) -> int | None:
-    """The node that --depot names. The exact spelling is tried first, then any letter case."""
+def find_named_node(
+    wanted: str, namings: list[list[str] | None], source: str, namer: str = "--depot"
+) -> int | None:
+    """The node that --depot or a vehicle names. The exact spelling is tried first, then any letter case."""
     for spell in (str, fold_text):
         key = spell(wanted.strip())
         for labels in namings:
             nodes = [node for node, label in enumerate(labels or ()) if spell(label) == key]
             if len(nodes) > 1:
                 raise OptionNeededError(
-                    f"{source}: {len(nodes)} rows are called {quoted(wanted)}, so --depot does not tell "
+                    f"{source}: {len(nodes)} rows are called {quoted(wanted)}, so {namer} does not tell "
                     "which is meant. Give its id, or rename it.",
                     "depot",
                 )

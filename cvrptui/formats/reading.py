@@ -3,14 +3,11 @@
 import os
 import re
 import zipfile
-from collections.abc import Mapping
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any, Unpack
 
-import numpy as np
-
+from cvrptui.formats.completing import complete_draft, with_vehicles_opened
 from cvrptui.formats.content import Content, Frame, encoding_warnings, open_content
 from cvrptui.formats.customers.preview import TablePreview, preview_list
 from cvrptui.formats.customers.sheets import likeliest_sheets
@@ -19,14 +16,12 @@ from cvrptui.formats.data_sets.selection import split_selection
 from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.detection import find_customer_list, read_draft
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.matrices.reader import attach_matrix
 from cvrptui.formats.tables.workbook import Workbook
-from cvrptui.formats.unit_rules import convert_to_unit_of_legs
-from cvrptui.formats.units import KILOMETRES, Measures, without_units
 from cvrptui.problem.arguments.frames import is_frame
-from cvrptui.problem.errors import InputError, OptionNeededError
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
+from cvrptui.problem.options.kinds import MATRIX_ROLES
 
 # Suffixes only say which files to list. A file's content tells its format.
 TEXT_SUFFIXES = (".vrp", ".csv", ".tsv", ".txt", ".dat")
@@ -63,44 +58,6 @@ def instance_from_frame(frame: Any, name: str = "instance", **options: Unpack[Pr
     return _complete_draft(Frame(frame), name, check_options(options, name)).to_instance(name)
 
 
-def with_matrix(instance: Instance, matrix: Any, columns: Mapping[str, str] | None = None) -> Instance:
-    """The instance with other distances. The labels of the matrix are matched to those of the instance."""
-    nodes = len(instance.demands)
-    draft = Draft(
-        instance.name,
-        np.array(instance.demands),
-        list(range(1, nodes + 1)),
-        depot=0,
-        names=list(instance.labels) if instance.labels else None,
-        unit="node",
-        coordinates=instance.coordinates,
-        metric=instance.metric,
-        chosen_labels=(columns or {}).get("name", ""),
-        extra_columns={header: list(cells) for header, cells in instance.extra_columns.items()},
-        max_distance=instance.max_distance,
-        vehicle_cost=instance.vehicle_cost,
-        service_times=instance.service_times,
-        measures=Measures.from_origins(instance.origins),
-        origins=without_units(instance.origins),
-        warnings=list(instance.warnings),
-    )
-    options = check_options({"matrix": matrix, "columns": columns}, instance.name)
-    if "matrix" not in options:
-        return instance
-    attach_matrix(draft, options)
-    convert_to_unit_of_legs(draft, options)
-    return replace(
-        instance,
-        matrix=draft.matrix,
-        rounding="exact",
-        max_distance=draft.max_distance,
-        vehicle_cost=draft.vehicle_cost,
-        service_times=draft.service_times,
-        origins=draft.origins | draft.measures.as_origins(),
-        warnings=tuple(draft.warnings),
-    )
-
-
 def preview_table(
     path: str | os.PathLike[str], rows: int = 20, **options: Unpack[ProblemOptions]
 ) -> TablePreview | None:
@@ -122,7 +79,8 @@ def count_customers(path: str | os.PathLike[str]) -> int | None:
     source = os.fspath(path)
     as_if_with_matrix: ProblemOptions = {"matrix": []}
     try:
-        return len(read_draft(open_content(read_bytes(path), source), source, as_if_with_matrix).demands) - 1
+        draft = read_draft(open_content(read_bytes(path), source), source, as_if_with_matrix)
+        return len(draft.demands) - len(draft.depots)
     except InputError:
         return None
 
@@ -151,11 +109,14 @@ def instance_name(path: str | os.PathLike[str]) -> str:
 
 
 def _open(data: bytes, source: str, options: ProblemOptions) -> Content:
-    named_headers = [header for role, header in options.get("columns", {}).items() if role != "distance"]
+    named_headers = [
+        header for role, header in options.get("columns", {}).items() if role not in MATRIX_ROLES
+    ]
     return open_content(data, source, named_headers)
 
 
 def _complete_draft(content: Content, source: str, options: ProblemOptions) -> Draft:
+    options = with_vehicles_opened(options)
     try:
         draft = read_draft(content, source, options)
     except InputError as error:
@@ -164,18 +125,7 @@ def _complete_draft(content: Content, source: str, options: ProblemOptions) -> D
         raise
     shown_texts = chain(draft.names or draft.ids or (), draft.extra_columns, *draft.extra_columns.values())
     draft.warnings += encoding_warnings(content, source, "".join(shown_texts))
-    draft.capacity = options.get("capacity", draft.capacity)
-    if draft.capacity is None:
-        raise OptionNeededError(
-            f"{source}: no CAPACITY is given. Say what a vehicle holds with --capacity (in a grid or in "
-            "Python: capacity).",
-            "capacity",
-        )
-    if "matrix" in options:
-        attach_matrix(draft, options)
-    elif draft.matrix is None and draft.metric == "great-circle":
-        draft.measures.legs = KILOMETRES
-    convert_to_unit_of_legs(draft, options)
+    complete_draft(draft, options)
     return draft
 
 

@@ -1,15 +1,18 @@
 """Bringing limits, costs and service times into the unit of the legs, once the legs are known.
 
-A quantity of the legs' kind is converted. One of another kind is refused or warned about.
+A quantity of the legs' kind is converted. One of another kind is refused or warned about. Where travel times
+are known, service times become minutes instead.
 """
 
 from collections.abc import Iterator
 
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.units import UNKNOWN, Measures
+from cvrptui.formats.units import MINUTES, UNKNOWN, Measures
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions
+
+BENCHMARK = "benchmark"  # among the origins of an instance in a format in which time is distance
 
 
 def convert_to_unit_of_legs(draft: Draft, options: ProblemOptions) -> None:
@@ -39,7 +42,7 @@ def service_unit_warnings(instance: Instance) -> Iterator[str]:
     if legs.clashes_with(service) or (legs.kind == "distance" and legs.size):
         yield (
             f"{times} are added to legs in {legs.name} for the limit on a route, so the limit is neither a "
-            "time nor a distance. Give driving times with --matrix, or use --service-time 0."
+            "time nor a distance. Give travel times with --speed or --times, or use --service-time 0."
         )
     elif service.size and not legs.size:
         yield f"{times} are added to legs whose unit is not stated. Check that those are {service.name} too."
@@ -70,7 +73,14 @@ def _conversion(draft: Draft, rule: str) -> float:
 def _convert_service_times(draft: Draft) -> None:
     assert draft.service_times is not None
     service, legs = draft.measures.service_times, draft.measures.legs
-    if draft.service_needs_times and service.clashes_with(legs):
+    if draft.has_travel_times and not draft.time_is_distance:
+        draft.service_times = draft.service_times * (service.factor_to(MINUTES) or 1)
+        draft.measures.service_times = MINUTES
+        if draft.service_times[draft.depots].any():
+            draft.warn_once(
+                f"{draft.source}: a depot's service time is ignored. For reloading, give --reload-time."
+            )
+    elif draft.service_needs_times and service.clashes_with(legs):
         draft.service_times = None
         draft.warn_once(
             f"{draft.source}: the service times are ignored, since they are in {service.name} but the legs "

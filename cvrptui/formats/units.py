@@ -62,6 +62,11 @@ def measure_named(title: str) -> Measure:
     return found[0] if len(found) == 1 else UNKNOWN
 
 
+def minutes_per_unit(title: str) -> float:
+    """The minutes in a plain number under this header: 1, unless it names another unit of time."""
+    return measure_named(title).factor_to(MINUTES) or 1.0
+
+
 @dataclass
 class Measures:
     """The measure of each quantity that is added to the legs or compared with them."""

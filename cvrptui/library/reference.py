@@ -9,6 +9,7 @@ from cvrptui.formats.reading import instance_name
 from cvrptui.formats.solution import read_solution
 from cvrptui.formats.stop_names import match_solution
 from cvrptui.library.catalogue import Entry, entries_named, entries_with_same_data, identify
+from cvrptui.library.idle_rules import idle_rule_warnings
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding, cost_tolerance
 from cvrptui.problem.distances import distances
@@ -114,6 +115,7 @@ def problem_warnings(problem: Problem) -> list[str]:
     return [
         *instance.warnings,
         *([] if entries_with_same_data(instance) else doubts(instance)),
+        *idle_rule_warnings(problem),
         *_distortion_warning(problem),
         *_fleet_warning(problem),
         *_solution_warning(problem),

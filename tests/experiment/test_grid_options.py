@@ -27,6 +27,15 @@ EVERY_OPTION = {
     "max_distance": 90,
     "service_time": 2,
     "max_stops": 2,
+    "times": "minutes.csv",
+    "vehicles": "vans.csv",
+    "minimise": "time",
+    "shift": "08:00-17:00",
+    "max_duration": 300,
+    "trips": 2,
+    "reload_time": 20,
+    "pickups_last": True,
+    "allow_unserved": True,
     "fleet": "exactly 2",
     "rounding": "ceil",
     "bks": 15,
@@ -52,11 +61,13 @@ def workbook(tmp_path):
             for number, row in enumerate([("Kunde Nr.", "Ost", "Nord"), *rows]):
                 sheet.write_row(number, 0, row)
     (tmp_path / "roads.csv").write_text(",Lager,a,b\nLager,0,5,9\na,5,0,inf\nb,9,4,0\n")
+    (tmp_path / "minutes.csv").write_text(",Lager,a,b\nLager,0,7,12\na,7,0,inf\nb,12,6,0\n")
+    (tmp_path / "vans.csv").write_text("name,count\nVan,2\n")
     return "weeks.xlsx"
 
 
 def test_every_option_is_a_key_of_a_grid_and_of_an_instance(plan, workbook):
-    assert EVERY_OPTION.keys() == OPTIONS.keys()
+    assert EVERY_OPTION.keys() == OPTIONS.keys() - {"speed"}  # which excludes `times`
     of_grid = plan(instances=[workbook], **EVERY_OPTION)
     assert of_grid == plan(instances=[{"use": workbook, **EVERY_OPTION}])
     (instance,) = of_grid.instances
@@ -70,9 +81,11 @@ def test_every_option_survives_in_the_batchs_grid_and_in_the_command_that_repeat
     typed = {
         key: [words[place + 1] for place, word in enumerate(words) if word == option.flag]
         for key, option in OPTIONS.items()
+        if key in EVERY_OPTION and EVERY_OPTION[key] is not True
     }
-    assert "--open" in words
-    assert parse_options(typed | {"open_routes": "true"}) == first.instances[0].options
+    switches = {key: "true" for key, value in EVERY_OPTION.items() if value is True}
+    assert {OPTIONS[key].flag for key in switches} <= set(words)
+    assert parse_options(typed | switches) == first.instances[0].options
 
 
 def test_a_snapshot_keeps_missing_roads_service_times_and_the_users_columns():

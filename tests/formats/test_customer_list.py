@@ -121,9 +121,6 @@ REFUSED = [
     ("name,x,y\nA,0,0", ":1: there is no demand column"),
     ("name,demand\nA,0", "--matrix"),
     ("lat,lon,demand\n0,0,0\n121,31,1", ":3: the latitude 121 is not between -90 and 90"),
-    ("x,y,demand,Ready time\n0,0,0,\n1,1,1,8:00", ":1: time windows are not supported"),
-    ("x,y,demand,pickup\n0,0,0,\n1,1,1,3", ":1: pickups are not supported"),
-    ("x,y,demand,type\n0,0,0,depot\n1,1,1,delivery\n2,2,1,Pickup", ":4: pickups among deliveries"),
     ("x,y,demand,type\n0,0,0,Depot\n1,1,1,Depot 2", ":3: more than one depot"),
     ("x,y,demand\n", "no rows below the header"),
     (BODY, "a header such as 'name,x,y,demand'"),
@@ -217,9 +214,9 @@ def test_a_demand_above_the_capacity_by_noise_alone_fits():
 @pytest.mark.parametrize(
     ("text", "options", "warning"),
     [
-        ("x,y,demand,Öffnungszeiten\n0,0,0,\n1,1,1,mornings", {}, "time windows"),
-        ("x,y,demand,ab\n0,0,0,8:00\n1,1,1,9:30", {}, "'ab', since time windows"),
-        ("x,y,demand,truck type\n0,0,0,\n1,1,1,cooled", {}, "vehicles of different kinds"),
+        ("x,y,demand,Öffnungszeiten\n0,0,0,\n1,1,1,mornings", {}, "time window"),
+        ("x,y,demand,ab\n0,0,0,8:00\n1,1,1,9:30", {}, "'ab'. A time window counts with travel"),
+        ("x,y,demand,truck type\n0,0,0,\n1,1,1,cooled", {}, "which --vehicles gives"),
         ("name,x,y\nA,0,0\nHome Depot,1,1", {"demand": 1}, "'Home Depot' is taken as the depot"),
         ("name,x,y,demand\nBakery,0,0,0\nCoffee Hub,1,1,0", {}, "'Coffee Hub' is taken as the depot"),
         ("name,x,y,demand\nDepot 1,0,0,0\nWarehouse 2,1,1,0", {}, "'Warehouse 2' is visited like any stop"),

@@ -9,7 +9,8 @@ import pytest
 from samples import OWN_DATA, parsed
 
 from cvrptui.formats import reading
-from cvrptui.formats.reading import instance_from_frame, with_matrix
+from cvrptui.formats.reading import instance_from_frame
+from cvrptui.formats.revising import revise_instance
 from cvrptui.formats.tables import frames
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
@@ -66,7 +67,7 @@ def test_every_way_to_pass_a_matrix(kind):
         instance_from_frame(NUMBERED, capacity=5, matrix=matrix),
         instance_from_frame(NAMED, capacity=5, matrix=matrix),
         instance_from_frame(POLARS, capacity=5, matrix=matrix),
-        with_matrix(instance_from_frame(POLARS, capacity=5), matrix),
+        revise_instance(instance_from_frame(POLARS, capacity=5), {"matrix": matrix}),
     ):
         assert (instance.labels, instance.matrix.tolist()) == (tuple(NAMES), DISTANCES.tolist())
 

@@ -1,4 +1,4 @@
-"""Every case of tests/data/own-data and untidy gives the optimal cost, or the message, in expected.csv."""
+"""Every case of tests/data/own-data, untidy and fleets has the outcome that expected.csv gives."""
 
 import csv
 import json
@@ -13,8 +13,9 @@ from cvrptui.problem.errors import InputError
 
 CASES = [
     pytest.param(folder, case, id=f"{folder.name}/{case['file']} {case['options']}".strip())
-    for folder in (OWN_DATA, OWN_DATA.with_name("untidy"))
+    for folder in (OWN_DATA, OWN_DATA.with_name("untidy"), OWN_DATA.with_name("fleets"))
     for case in csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines())
+    if not (folder.name == "fleets" and case["file"].endswith(".json"))
 ]
 
 
@@ -29,5 +30,8 @@ def test_the_outcome_is_the_expected_one(folder, case, monkeypatch):
     else:
         assert result.exit_code == 0, result.exception
         assert case["message_has"] in " ".join(result.stderr.split())
+        record = json.loads(result.stdout)
         if case["cost"]:
-            assert json.loads(result.stdout)["cost"] == pytest.approx(float(case["cost"]), abs=0.005)
+            assert record["cost"] == pytest.approx(float(case["cost"]), abs=0.005)
+        if case.get("left_out"):
+            assert len(record["unserved"]) == int(case["left_out"])

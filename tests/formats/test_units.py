@@ -6,7 +6,7 @@ import pytest
 from samples import parsed
 
 from cvrptui.formats import units
-from cvrptui.formats.reading import with_matrix
+from cvrptui.formats.revising import revise_instance
 from cvrptui.library.loading import apply_rules
 from cvrptui.problem.errors import InputError
 
@@ -51,7 +51,7 @@ def test_vrooms_limits_and_costs_are_converted():
     by_distance = vroom(max_distance=9000, costs={"fixed": 50, "per_hour": 0, "per_km": 10})
     instance = read(by_distance, matrix={"km": LEGS})
     assert (instance.max_distance, instance.vehicle_cost) == (9, 5)
-    assert with_matrix(read(vroom(max_travel_time=600)), {"minutes": LEGS}).max_distance == 10
+    assert revise_instance(read(vroom(max_travel_time=600)), {"matrix": {"minutes": LEGS}}).max_distance == 10
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def launched(workspace, monkeypatch):
 def test_every_option_survives_the_form():
     options = check_options(
         {
-            "capacity": 7.5, "matrix": "km.csv", "columns": {"demand": "a=b", "distance": "km"},
+            "capacity": {"kg": 7.5, "Volume, m3": 2}, "columns": {"demand": "a=b", "distance": "km"},
+            "matrix": "km.csv", "vehicles": "vans.csv", "shift": "8:00-17:00", "trips": "unlimited",
             "depot": "52.5,13.4", "demand": 0, "sheet": "2026", "open_routes": False, "vehicle_cost": 10,
             "max_distance": 99.5, "service_time": 2, "max_stops": 4, "fleet": "exactly 3", "rounding": "ceil",
             "bks": 12.25,

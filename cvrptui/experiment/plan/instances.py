@@ -20,7 +20,7 @@ from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.instance.fingerprint import rule_digests
-from cvrptui.problem.options import OPTIONS, ProblemOptions, with_absolute_paths
+from cvrptui.problem.options import FILE_OPTIONS, OPTIONS, ProblemOptions, named_files, with_absolute_paths
 from cvrptui.problem.problem import Problem
 
 _log = logging.getLogger(__name__)
@@ -84,7 +84,7 @@ def _is_catalogue_name(use: str) -> bool:
 
 def input_files(path: Path, options: ProblemOptions) -> dict[str, Path]:
     """The files that an instance is read from, by their role."""
-    return {"instance": path} | ({"matrix": Path(options["matrix"])} if "matrix" in options else {})
+    return {"instance": path} | named_files(options)
 
 
 def digests_by_role(files: dict[str, Path]) -> dict[str, str]:
@@ -174,7 +174,7 @@ def _options_to_show(variant: LoadedInstance | SetSelection) -> dict[str, str]:
     if isinstance(variant, SetSelection):  # `bks` is that of one member, whose index sets it apart
         return {key: format_option(key, value) for key, value in variant.options.items() if key != "bks"}
     return {
-        key: Path(str(value)).name if key == "matrix" else format_option(key, value)
+        key: Path(str(value)).name if key in FILE_OPTIONS else format_option(key, value)
         for key, value in variant.planned.options.items()
     }
 

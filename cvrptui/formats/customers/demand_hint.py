@@ -8,7 +8,7 @@ from cvrptui.formats.customers.header import Header
 from cvrptui.formats.customers.vocabulary import guess_role
 from cvrptui.formats.numbers import is_number
 from cvrptui.formats.units import measure_named
-from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options import ProblemOptions, gives_legs
 from cvrptui.problem.text import fold_text
 
 _AMOUNT = re.compile(
@@ -35,7 +35,7 @@ def demand_example(header: Header, options: ProblemOptions) -> str:
             continue
         if _AMOUNT.search(words):
             named.append(title)
-        elif (header.has_places() or "matrix" in options) and not _look_like_codes(cells):
+        elif (header.has_places() or gives_legs(options)) and not _look_like_codes(cells):
             others.append(title)
     return next((shlex.quote(title[:60]) for title in named + others), "HEADER")
 

@@ -10,6 +10,7 @@ from cvrptui.formats.numbers import is_number
 from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options.kinds import MATRIX_ROLES
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
@@ -67,7 +68,7 @@ def find_header(tables: Sequence[CellTable], options: ProblemOptions) -> Header 
     """The row near the top that names the most roles. `tables` are the possible readings of one list."""
     full_role = {short: role for role, short in OPTION_ROLES.items()}
     given = options.get("columns", {})
-    named = {full_role.get(role, role): title for role, title in given.items() if role != "distance"}
+    named = {full_role.get(role, role): title for role, title in given.items() if role not in MATRIX_ROLES}
     best, best_score, tops = None, 1, []
     for table in tables:
         if table.delimiter == " " and best_score > 2:
@@ -97,7 +98,9 @@ def _top_rows(table: CellTable) -> list[Row]:
 
 def _assign_roles(table: CellTable, row: Row, named: dict[str, str]) -> Header:
     titles = row.cells[:_MOST_COLUMNS]
-    columns = {role: column for role, title in named.items() if (column := _find(title, titles)) is not None}
+    columns = {
+        role: column for role, title in named.items() if (column := find_title(title, titles)) is not None
+    }
     rivals: dict[str, int] = {}
     if not named.keys() & {*PLANE, *GLOBE}:
         columns.update(table.geometry)
@@ -124,7 +127,7 @@ def _settled_roles(given: set[str]) -> set[str]:
     return settled
 
 
-def _find(wanted: str, titles: Sequence[str]) -> int | None:
+def find_title(wanted: str, titles: Sequence[str]) -> int | None:
     if wanted in titles:
         return titles.index(wanted)
     words = fold_text(wanted).split()

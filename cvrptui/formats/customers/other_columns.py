@@ -1,13 +1,15 @@
-"""The columns of a customer list that have no role: which are refused, warned about, or just kept."""
+"""The columns of a customer list that have no role: which are warned about, and which are just kept."""
 
 import re
 from collections.abc import Collection
 
+from cvrptui.formats.customers.pickups import PAIRS
+from cvrptui.formats.customers.rule_words import WINDOW_ROLES, pairs_stops
+from cvrptui.formats.customers.rules import holds_clock_times, is_filled, rule_role
 from cvrptui.formats.customers.stops import Stops
-from cvrptui.formats.customers.vocabulary import guess_role, header_key, unsupported_constraint
+from cvrptui.formats.customers.vocabulary import guess_role, header_key
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import is_number, parse_number
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted, quoted_list
 
 # Headers that may hold a constraint, though they may as well be notes. So they get a warning, not a refusal.
@@ -21,37 +23,31 @@ _POSSIBLE_CONSTRAINTS = {
     "pickups": re.compile("pickup|backhaul|abholung|recogida"),
     "vehicles of different kinds": re.compile("^(?:vehicle|truck)(?:type|capacit)|skill"),
 }
-# A time of day, unless it follows a date: that is more likely the moment when the order came in.
-_CLOCK_TIME = re.compile(r"\D{0,20}\d{1,2}(?:[:h]\d\d| ?[ap]m\b)", re.IGNORECASE)
+_WITH_VEHICLES = "Vehicles of different kinds count with a table of them, which --vehicles gives."
+# What would make a column count, by the role that it would have or the constraint that it may hold.
+_REMEDIES = {
+    **dict.fromkeys(WINDOW_ROLES, "A time window counts with travel times, from --speed or --times."),
+    "release": "A release time counts with travel times, from --speed or --times.",
+    "needs": _WITH_VEHICLES,
+    "vehicle": _WITH_VEHICLES,
+    "prize": "A prize counts with --column prize=HEADER, or with --allow-unserved.",
+    "time windows": "For time windows, give --column earliest=, latest= or window=, with --speed or --times.",
+    "pickups": "For pickups that go back to the depot, name the amounts with --column pickup=HEADER.",
+    "pairs": f"{PAIRS.capitalize()}.",
+    "vehicles of different kinds": "For vehicles of different kinds, give --vehicles, with --column needs= "
+    "or vehicle=.",
+    "several depots": "For several depots, give each vehicle its depot with --vehicles, and each stop its "
+    "vehicle with --column vehicle=.",
+}
+_NOT_KEPT = "the routes do not keep to"
 _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
 _RESULT_HEADERS = ["route", "stop", "customer", "name", "demand", "load", "leg", "distance"]
-_PICKUP_TYPE = re.compile(r"pick[ _-]?up|backhaul|collection|abholung|recogida")
 _DEPOT_OF_STOP = re.compile("(?:depot|warehouse)(?:id|name|no|code)?")
 
 
 def is_own_result(headers: list[str]) -> bool:
     """Whether this is the table of stops that `solve --out` writes."""
     return headers[: len(_RESULT_HEADERS)] == _RESULT_HEADERS
-
-
-def refuse_unsupported_columns(stops: Stops) -> None:
-    header = stops.header
-    kinds = list(map(str.lower, stops.column("type") or []))
-    pickups = [node for node, kind in enumerate(kinds) if _PICKUP_TYPE.fullmatch(kind)]
-    # Routes that only collect are the same problem as routes that only deliver.
-    if pickups and len(pickups) < len(kinds) - 1:
-        raise InputError(
-            f"{stops.place(pickups[0])}: pickups among deliveries are not supported. Remove or rename the "
-            f"column {quoted(header.title('type'))} if all are to count as deliveries."
-        )
-    chosen = {header.columns[role] for role in header.named}
-    for column, title in enumerate(header.row.cells):
-        what = None if column in chosen else unsupported_constraint(title)
-        if what and _is_filled(stops.cells(column)):
-            raise InputError(
-                f"{header.place}: {what} are not supported. "
-                f"Remove or rename the column {quoted(title)} if the routes need not obey it."
-            )
 
 
 def keep_columns(stops: Stops, consumed: Collection[int]) -> dict[str, list[str]]:
@@ -79,40 +75,57 @@ def stated_capacity(stops: Stops, unused: Collection[int]) -> tuple[int, float] 
     return None
 
 
-def note_unused_columns(stops: Stops, unused: Collection[int], draft: Draft) -> None:
+def note_unused_columns(
+    stops: Stops, unused: Collection[int], draft: Draft, roles_read: Collection[str]
+) -> None:
     header = stops.header
-    by_constraint: dict[str, list[str]] = {}
+    by_remedy: dict[str, list[str]] = {}
     for column in unused:
         title = header.row.cells[column]
-        by_constraint.setdefault(_possible_constraint(title, stops.cells(column)), []).append(title)
-    draft.unused_columns, draft.header_place = by_constraint.pop("", []), header.place
-    for what, titles in by_constraint.items():
-        draft.warnings.append(
-            f"{header.place}: the routes do not keep to {quoted_list(titles)}, since {what} are not "
-            "supported."
+        constraint = _possible_constraint(title, stops.cells(column))
+        is_replaced = constraint in roles_read
+        remedy = (
+            "--column gives its role to another column." if is_replaced else _REMEDIES.get(constraint, "")
         )
+        by_remedy.setdefault(remedy, []).append(title)
+    draft.unused_columns, draft.header_place = by_remedy.pop("", []), header.place
+    for remedy, titles in by_remedy.items():
+        draft.warnings.append(f"{header.place}: {_NOT_KEPT} {quoted_list(titles)}. {remedy}")
+
+
+def forget_notes_on(titles: Collection[str], draft: Draft) -> None:
+    """Take these columns, which count after all, out of the warnings of an earlier reading."""
+    kept = []
+    for warning in draft.warnings:
+        start, found, rest = warning.partition(f": {_NOT_KEPT} ")
+        names, _, remedy = rest.rpartition("'. ")
+        listed = [title for title in draft.extra_columns if quoted(title) in f"{names}'"]
+        if not found or not any(title in titles for title in listed):
+            kept.append(warning)
+        elif left := [title for title in listed if title not in titles]:
+            kept.append(f"{start}{found}{quoted_list(left)}. {remedy}")
+    draft.warnings = kept
 
 
 def _possible_constraint(title: str, cells: list[str]) -> str:
-    if not _is_filled(cells) or (guess_role(title) or ("",))[0] == "service":
+    if not is_filled(cells) or (guess_role(title) or ("",))[0] == "service":
         return ""
     key = header_key(title)
     if _shared_capacity(title, cells):
         return ""
+    if role := rule_role(title, cells):
+        return role
+    if pairs_stops(title):
+        return "pairs"
     if _DEPOT_OF_STOP.fullmatch(key) and len(set(cells) - {""}) > 1:
         return "several depots"
     for what, pattern in _POSSIBLE_CONSTRAINTS.items():
         if pattern.search(key):
             return what
-    sample = [cell for cell in cells[:200] if cell]
-    return "time windows" if 2 * sum(bool(_CLOCK_TIME.match(cell)) for cell in sample) > len(sample) else ""
+    return "time windows" if holds_clock_times(cells) else ""
 
 
 def _shared_capacity(title: str, cells: list[str]) -> str | None:
     """The one number in a column of capacities. None for any other column, or if the vehicles differ."""
     values = list(set(cells) - {"", "0"}) if _CAPACITY.fullmatch(header_key(title)) else []
     return values[0] if len(values) == 1 and is_number(values[0]) else None
-
-
-def _is_filled(cells: list[str]) -> bool:
-    return any(cell not in ("", "0") for cell in cells)

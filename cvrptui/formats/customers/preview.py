@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from cvrptui.formats.customers.header import OPTION_ROLES, Header
+from cvrptui.formats.customers.rule_words import guess_rule
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options.kinds import COLUMN_ROLES
 
@@ -31,6 +32,9 @@ def preview_list(header: Header, sheets: Sequence[str], rows: int) -> TablePrevi
             if row.line > header.row.line and label_column is not None and row.cell(label_column):
                 names.append(row.cell(label_column))
     roles = {OPTION_ROLES.get(role, role): header.title(role) for role in header.columns}
+    for title in titles:
+        if title not in roles.values() and (guess := guess_rule(title)) and not guess.needs_clock_times:
+            roles.setdefault(guess.role, title)
     if "place" in roles and not roles.keys() & {"x", "lat"}:
         roles["lat"] = roles["lon"] = roles["place"]
     roles = {role: roles[role] for role in COLUMN_ROLES if role in roles}

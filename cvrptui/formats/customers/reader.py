@@ -1,73 +1,77 @@
 """Reading a customer list: a row for each stop, with its place and its demand."""
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from cvrptui.formats.customers.demand_hint import demand_example
-from cvrptui.formats.customers.depot import choose_depot, find_depot
+from cvrptui.formats.customers.depot import set_depots
 from cvrptui.formats.customers.header import PLANE, Header
+from cvrptui.formats.customers.loads import (
+    DEMAND_COLUMN,
+    load_columns,
+    read_further_loads,
+    with_first_load_as_demand,
+)
 from cvrptui.formats.customers.other_columns import (
     is_own_result,
     keep_columns,
     label_columns,
     note_unused_columns,
-    refuse_unsupported_columns,
     stated_capacity,
 )
+from cvrptui.formats.customers.pickups import move_pickup_rows
 from cvrptui.formats.customers.places import PlaceCells, find_places, read_degrees
+from cvrptui.formats.customers.rules import read_rules
+from cvrptui.formats.customers.service import read_service_times
 from cvrptui.formats.customers.stops import Stops, read_stops
 from cvrptui.formats.draft import Draft
-from cvrptui.formats.numbers import Mark, shared_unit
+from cvrptui.formats.numbers import Mark
 from cvrptui.formats.tables.table import is_error_cell
-from cvrptui.formats.units import SOME_DISTANCE, UNKNOWN, Measure, Measures, measure_named
+from cvrptui.formats.units import SOME_DISTANCE, Measures
 from cvrptui.problem.arrays import BoolArray, FloatArray
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options import ProblemOptions, gives_legs
 from cvrptui.problem.text import format_amount, quoted
 
 
 def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
+    loads = load_columns(header, options)
+    header = with_first_load_as_demand(header, loads, options)
     _check_header(header, options)
     stops = read_stops(header)
-    places = find_places(stops, needed="matrix" not in options)
-    refuse_unsupported_columns(stops)
+    places = find_places(stops, needed=not gives_legs(options))
     has_own_demands = "demand" not in options
     stops.refuse_merged_cells(
         places.columns | _columns_of(header, "depot", *(["demand"] if has_own_demands else []))
     )
     coordinates, demands, marks = _read_numbers(stops, places, with_demands=has_own_demands)
-    service_times = _read_service_times(stops, marks, options)
-    stops.fill_merged_cells()
     draft = Draft(
         header.table.source,
-        np.zeros(len(stops.rows)) if demands is None else demands,
+        np.full(len(stops.rows), options["demand"]) if demands is None else demands,
         [row.line for row in stops.rows],
         depot=0,
-        ids=stops.column("id"),
-        names=stops.column("name"),
         unit=header.table.unit,
         coordinates=coordinates,
         metric="great-circle" if places.on_globe else "euclidean",
-        service_times=service_times,
-        measures=Measures(legs=SOME_DISTANCE, service_times=_service_measure(stops)),
-        warnings=[*header.table.warnings, *stops.warnings, *islice(_error_cell_warnings(stops), 1)],
+        measures=Measures(legs=SOME_DISTANCE),
+        origins={DEMAND_COLUMN: header.title("demand")} if has_own_demands else {},
+        warnings=[*header.table.warnings, *stops.warnings],
     )
-    _handle_other_columns(stops, places, draft, options)
+    read_further_loads(stops, loads, draft, marks, first_is_demand=has_own_demands)
+    rules = read_rules(stops, draft, options, marks)  # this also fills in the merged cells
+    read_service_times(stops, draft, marks, options)
+    draft.ids, draft.names = stops.column("id"), stops.column("name")
+    move_pickup_rows(stops, draft)
+    draft.warnings += islice(_error_cell_warnings(stops), 1)
+    _handle_other_columns(stops, places, draft, options, {*loads, *rules})
     draft.warnings += islice(_repeated_id_warnings(draft), 1)
-    if "demand" in options:
-        draft.demands[:] = options["demand"]
-    without_demand = draft.demands == 0 if has_own_demands else _without_written_demand(stops)
-    if "depot" in options:
-        choose_depot(stops, draft, str(options["depot"]), without_demand, has_matrix="matrix" in options)
-    else:
-        draft.depot = find_depot(stops, draft, without_demand)
+    set_depots(stops, draft, options, _without_load(stops, draft, has_own_demands))
     if has_own_demands:
         _refuse_empty_demand(stops, draft)
     else:
-        draft.demands[draft.depot] = 0
+        draft.demands[draft.depots] = 0
     return draft
 
 
@@ -80,7 +84,7 @@ def _check_header(header: Header, options: ProblemOptions) -> None:
     if not header.has_demands(options):
         others = (
             ""
-            if header.has_places() or "matrix" in options
+            if header.has_places() or gives_legs(options)
             else " The roles lat and lon, or x and y, are named likewise."
         )
         raise header.refusal(
@@ -98,10 +102,17 @@ def _columns_of(header: Header, *roles: str) -> set[int]:
     return {header.columns[role] for role in roles if role in header.columns}
 
 
-def _without_written_demand(stops: Stops) -> BoolArray | None:
-    """None for a list that has no demands of its own."""
+def _without_load(stops: Stops, draft: Draft, has_own_demands: bool) -> BoolArray | None:
+    """The rows with nothing to deliver or pick up. None for a list that has no demands of its own."""
+    if has_own_demands:
+        return np.asarray((draft.demands == 0) & ~_has_other_load(draft))
     written = stops.amounts("demand")
     return np.array([not cell.strip("0.,") for cell in written]) if written else None
+
+
+def _has_other_load(draft: Draft) -> BoolArray:
+    others = [amounts for amounts in (draft.further_demands, draft.pickups) if amounts is not None]
+    return np.asarray(np.column_stack([np.zeros(len(draft.lines)), *others]).any(axis=1))
 
 
 def _read_numbers(
@@ -118,40 +129,6 @@ def _read_numbers(
     return coordinates, numbers.get("demand"), marks
 
 
-def _read_service_times(stops: Stops, marks: set[Mark], options: ProblemOptions) -> FloatArray | None:
-    """A fault in this column is a refusal only if the times matter, and otherwise a warning."""
-    cells, is_named = stops.amounts("service"), "service" in stops.header.named
-    if not cells or not (is_named or any(map(_may_be_a_time, stops.column("service") or []))):
-        return None  # a column "service" may hold something else, such as "express"
-    try:
-        stops.refuse_merged_cells(_columns_of(stops.header, "service"))
-        times = stops.parse_columns({"service time": cells}, marks)["service time"]
-        if times.min() < 0:
-            raise InputError(f"{stops.place(int(times.argmin()))}: the service time is negative.")
-    except InputError as error:
-        error.add_sentence(
-            "Write each as a number in the unit of the distances, or give one with --service-time."
-        )
-        if is_named or ("max_distance" in options and "service_time" not in options):
-            raise
-        stops.warnings.append(f"{error} No service time of this column is used.")
-        return None
-    return times
-
-
-def _may_be_a_time(cell: str) -> bool:
-    return bool(re.match(r"-?\d", cell)) or is_error_cell(cell)
-
-
-def _service_measure(stops: Stops) -> Measure:
-    """The unit in the header, in the row of units or in the cells, such as minutes."""
-    if "service" not in stops.header.columns:
-        return UNKNOWN
-    unit = stops.units.cell(stops.header.columns["service"]) or shared_unit(stops.column("service") or [])
-    measure = measure_named(f"{stops.header.title('service')} {unit}")
-    return measure if measure.size else UNKNOWN
-
-
 def _error_cell_warnings(stops: Stops) -> Iterator[str]:
     """Where a number belongs, an error is refused. In these columns it may have hidden a depot or a name."""
     for role in ("name", "id", "type"):
@@ -160,17 +137,21 @@ def _error_cell_warnings(stops: Stops) -> Iterator[str]:
                 yield f"{stops.place(node)}: the {role} is the error {cell}. Check its formula."
 
 
-def _handle_other_columns(stops: Stops, places: PlaceCells, draft: Draft, options: ProblemOptions) -> None:
+def _handle_other_columns(
+    stops: Stops, places: PlaceCells, draft: Draft, options: ProblemOptions, read: set[int]
+) -> None:
     header = stops.header
     # The instance shows these columns in fields of its own. It keeps all others as text.
     shown = ["name" if draft.names else "id", *([] if "demand" in options else ["demand"])]
     consumed = places.columns | _columns_of(header, *shown)
     draft.extra_columns = keep_columns(stops, consumed)
-    if "matrix" in options:
-        draft.label_columns = label_columns(stops, places.columns | _columns_of(header, "demand", "service"))
+    if gives_legs(options):
+        draft.label_columns = label_columns(
+            stops, places.columns | _columns_of(header, "demand", "service") | read
+        )
         draft.chosen_labels = header.title("name") if "name" in header.named else ""
     roles = ["id", "depot", "type", *([] if draft.service_times is None else ["service"])]
-    used = consumed | _columns_of(header, *roles)
+    used = consumed | read | _columns_of(header, *roles)
     unused = [column for column, title in enumerate(header.row.cells) if title and column not in used]
     if "capacity" not in options and (stated := stated_capacity(stops, unused)):
         column, draft.capacity = stated
@@ -179,12 +160,15 @@ def _handle_other_columns(stops: Stops, places: PlaceCells, draft: Draft, option
             f"{header.place}: a vehicle's capacity is taken to be {format_amount(draft.capacity)}, from the "
             f"column {quoted(header.row.cells[column])}. --capacity replaces it."
         )
-    note_unused_columns(stops, unused, draft)
+    note_unused_columns(stops, unused, draft, [role for role in header.named if header.columns[role] in read])
 
 
 def _refuse_empty_demand(stops: Stops, draft: Draft) -> None:
+    excused = {
+        draft.lines[node] for node in [*draft.depots, *np.flatnonzero(_has_other_load(draft)).tolist()]
+    }
     for row, cell in zip(stops.rows, stops.column("demand") or [], strict=True):
-        if not cell and row.line != draft.lines[draft.depot]:
+        if not cell and row.line not in excused:
             raise InputError(
                 f"{stops.header.table.place(row.line)}: the demand is empty. "
                 "Write 0 if there is nothing to deliver."

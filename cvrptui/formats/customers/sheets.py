@@ -7,8 +7,9 @@ from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.other_columns import is_own_result
 from cvrptui.formats.tables.table import holds_a_table
 from cvrptui.formats.tables.workbook import Workbook
+from cvrptui.formats.vehicles.table import vehicle_table
 from cvrptui.problem.errors import InputError, OptionNeededError
-from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.options import ProblemOptions, gives_legs
 from cvrptui.problem.text import quoted, quoted_list
 
 
@@ -35,6 +36,8 @@ def choose_sheet(workbook: Workbook, options: ProblemOptions) -> Header:
 def likeliest_sheets(workbook: Workbook, options: ProblemOptions) -> list[Header]:
     """The headers of the sheets that come nearest to being a complete list. Notes and hidden sheets lose."""
     tables = [workbook.sheet(options["sheet"])] if "sheet" in options else workbook.visible_sheets()
+    if len(tables) > 1 and (vehicles := vehicle_table(options)):
+        tables = [table for table in tables if not vehicles.is_on(table)]
     headers = [header for table in tables if (header := find_header([table], options))]
     best = max((_completeness(header, options) for header in headers), default=None)
     chosen = [header for header in headers if _completeness(header, options) == best]
@@ -51,6 +54,6 @@ def likeliest_sheets(workbook: Workbook, options: ProblemOptions) -> list[Header
 
 def _completeness(header: Header, options: ProblemOptions) -> tuple[bool, bool, int, bool]:
     has_rows = any(row.line > header.row.line for row in header.table.rows())
-    needs_met = header.has_demands(options) + (header.has_places() or "matrix" in options)
+    needs_met = header.has_demands(options) + (header.has_places() or gives_legs(options))
     has_named_columns = header.named.keys() <= header.columns.keys()
     return is_own_result(header.row.cells), has_rows and has_named_columns, needs_met, bool(header.columns)

@@ -25,6 +25,7 @@ from cvrptui.formats.tables.table import (
     choose_decimal_mark,
     first_stray_row,
     is_error_cell,
+    refuse_long_rows,
     unify_decimal_marks,
 )
 from cvrptui.problem.arrays import FloatArray
@@ -65,11 +66,23 @@ class Stops:
     def place(self, node: int) -> str:
         return self.header.table.place(self.rows[node].line)
 
+    def of_stop(self, node: int) -> str:
+        """Such as " of 'Kiosk'", for a message. Nothing for a row without a name."""
+        label = next(filter(None, _cells_of(self.rows[node], self.header, "name", "id")), "")
+        return label and f" of {quoted(label)}"
+
     def amounts(self, role: str) -> list[str]:
         """The cells of a column of demands or times, with 0 for an empty one."""
-        cells = with_ascii_digits(self.column(role) or [])
-        empty = {cell for cell in set(cells) if cell in NO_AMOUNT or is_depot_word(cell)}
-        return without_shared_unit(["0" if cell in empty else cell for cell in cells])
+        return _as_amounts(self.column(role) or [])
+
+    def parse_amounts(self, columns: Mapping[str, int], known_marks: set[Mark]) -> list[FloatArray]:
+        """Columns of numbers from 0 up, by what a message calls each."""
+        cells = {what: _as_amounts(self.cells(column)) for what, column in columns.items()}
+        numbers = self.parse_columns(cells, known_marks)
+        for what, amounts in numbers.items():
+            if amounts.min() < 0:
+                raise InputError(f"{self.place(int(amounts.argmin()))}: the {what} is negative.")
+        return list(numbers.values())
 
     def refuse_merged_cells(self, columns: Collection[int]) -> None:
         """A merged cell could hold the value of each of its rows, or that of all together."""
@@ -111,6 +124,12 @@ class Stops:
         return {role: parse(role) for role in cells}
 
 
+def _as_amounts(cells: list[str]) -> list[str]:
+    cells = with_ascii_digits(cells)
+    empty = {cell for cell in set(cells) if cell in NO_AMOUNT or is_depot_word(cell)}
+    return without_shared_unit(["0" if cell in empty else cell for cell in cells])
+
+
 def read_stops(header: Header) -> Stops:
     stops = Stops(header, _rows_below(header))
     if len(stops.rows) > 1 and _is_row_of_units(stops.rows[0], header):
@@ -140,12 +159,7 @@ def _rows_below(header: Header) -> list[Row]:
         raise too_many
     if not rows:
         raise InputError(f"{header.place}: there are no rows below the header.")
-    for row in rows if table.delimiter else ():
-        if any(row.cells[len(titles) :]):
-            raise InputError(
-                f"{table.place(row.line)}: this row has {len(row.cells)} cells but the header has "
-                f"{len(titles)}. Put quotes around a name or number with {table.delimiter!r} in it."
-            )
+    refuse_long_rows(table, header.row, rows)
     return rows
 
 

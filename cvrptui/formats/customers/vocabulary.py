@@ -62,11 +62,6 @@ _PARCEL_SIZE = re.compile(
 _UNIT = re.compile(
     r"\([^()]*\)|\[[^\[\]]*\]|[ _](?:in[ _])?(?:kgs?|t|tons|lbs?|l|m3|km|m|deg|degrees|dd|units)$"
 )
-_TIME_WINDOW = re.compile(
-    "timewindow|zeitfenster|^(?:tw|window)(?:start|end|open|close|early|late|from|to|\\d)?$|^readytime$"
-    "|^due(?:date|time)$|^time(?:from|to)$|^(?:start|end)time$"
-    "|^(?:earliest|latest)|^(?:open|opening|close|closing)(?:time|s)?$"
-)
 _PICKUP = re.compile("^(?:pickup|backhaul)s?(?:demand|quantity|qty|amount)?$")
 _PLACE = re.compile(
     "loc|site|place|addr|adres|post|zip|plz|node|customer|client|kunde|store|shop|stop|point|town|city|ort$|matrix"
@@ -103,7 +98,5 @@ def is_depot_word(cell: str) -> bool:
     return _DEPOT_MARK.fullmatch(fold_text(cell[:40])) is not None
 
 
-def unsupported_constraint(header: str) -> str | None:
-    """What a column with this header, if it is filled in, asks of the routes that they cannot do."""
-    key = header_key(header)
-    return "time windows" if _TIME_WINDOW.search(key) else "pickups" if _PICKUP.search(key) else None
+def is_pickup_header(header: str) -> bool:
+    return _PICKUP.search(header_key(header)) is not None

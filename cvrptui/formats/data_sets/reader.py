@@ -1,6 +1,7 @@
 """Reading a data set in any of its forms, whole or one instance of it. The content tells the form."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -83,10 +84,12 @@ def member_with_options(data_set: DataSet, index: int, options: ProblemOptions) 
             f"{instance.name}: {OPTIONS[unusable[0]].flag} (in a grid or in Python: {unusable[0]}) does not "
             "apply to a data set. Leave it out."
         )
-    demands = instance.demands
+    demands, capacity = instance.demands, reading.get("capacity", instance.capacity)
+    if isinstance(capacity, Mapping):
+        raise InputError(f"{instance.name}: a data set has no columns, so give --capacity as one number.")
     if "demand" in reading:
         demands = np.r_[0.0, np.full(instance.customers, reading["demand"])]
-    return replace(instance, demands=demands, capacity=reading.get("capacity", instance.capacity))
+    return replace(instance, demands=demands, capacity=capacity)
 
 
 def parse_data_set(data: bytes, source: str) -> DataSet:

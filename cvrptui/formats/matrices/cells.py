@@ -2,6 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from itertools import islice
 
 import numpy as np
 
@@ -13,16 +17,43 @@ from cvrptui.formats.numbers import (
     is_number,
     parse_distances,
 )
-from cvrptui.formats.tables.table import CellTable, choose_decimal_mark, is_error_cell, unify_decimal_marks
+from cvrptui.formats.tables.table import (
+    CellTable,
+    Row,
+    choose_decimal_mark,
+    is_error_cell,
+    unify_decimal_marks,
+)
 from cvrptui.formats.units import SOME_DISTANCE, SOME_TIME, measure_named
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.text import fold_text, quoted, quoted_list
+from cvrptui.problem.typed_times import TimeReader
+
+_TYPED_TIME = re.compile(r"\d+:\d\d(?::[\d.]+)?|(?:[\d.,]++ ?(?:h|hrs?|hours?|mins?|minutes?|s|secs?) ?)++")
 
 
 def is_distance(cell: str) -> bool:
     """Whether a cell stands where a distance does, even if a formula failed to give one."""
     return is_number(cell) or is_no_road(cell) or is_error_cell(cell)
+
+
+def has_typed_times(table: CellTable) -> bool:
+    with suppress(InputError):  # a wrong delimiter can make nonsense of quotation marks
+        return any(_TYPED_TIME.fullmatch(cell) for row in islice(table.rows(), 20) for cell in row.cells)
+    return False
+
+
+def in_minutes(table: CellTable) -> CellTable:
+    """With a number in place of each cell such as 0:35 or 35 min."""
+
+    @cache
+    def minutes(cell: str) -> str:
+        with suppress(ValueError):  # the cell is then refused as no number
+            return f"{TimeReader().time(cell):.6f}" if _TYPED_TIME.fullmatch(cell) else cell
+        return cell
+
+    return replace(table, rows=lambda: (Row(line, list(map(minutes, cells))) for line, cells in table.rows()))
 
 
 def table_decimal_mark(table: CellTable, cells: Callable[[], Iterable[str]]) -> Mark | None:

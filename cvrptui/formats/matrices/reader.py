@@ -14,7 +14,7 @@ from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.matrices.arrays import read_array, read_frame
-from cvrptui.formats.matrices.cells import choose_measure, is_distance
+from cvrptui.formats.matrices.cells import choose_measure, has_typed_times, in_minutes, is_distance
 from cvrptui.formats.matrices.json_matrices import read_json_matrix
 from cvrptui.formats.matrices.legs import MOST_LEG_COLUMNS, find_leg_ends, read_legs
 from cvrptui.formats.matrices.matching import wrong_size
@@ -26,7 +26,7 @@ from cvrptui.formats.tables.frames import frame_table
 from cvrptui.formats.tables.records import json_table
 from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.formats.tables.workbook import Workbook
-from cvrptui.formats.units import UNKNOWN, measure_named
+from cvrptui.formats.units import MINUTES, UNKNOWN, measure_named
 from cvrptui.problem.arguments.frames import collected, is_frame
 from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
@@ -105,7 +105,9 @@ def _read_workbook(workbook: Workbook, draft: Draft, options: ProblemOptions) ->
         raise max(refusals, key=lambda each: each[0])[1] if refusals else wrong_size(workbook.source, draft)
     name = workbook.find_sheet_name(options.get("sheet", ""))
     if name is None or name not in fitting:
-        name = list(fitting)[choose_measure(list(fitting), {}, workbook.source)]
+        name = list(fitting)[
+            choose_measure(list(fitting), columns if len(fitting) > 1 else {}, workbook.source)
+        ]
     matrix, attempt = fitting[name]
     draft.warnings += [warning for warning in attempt.warnings if warning not in draft.warnings]
     draft.measures = attempt.measures
@@ -123,13 +125,16 @@ def without_margin(sheet: CellTable) -> CellTable:
 
 
 def _read_table(readings: Sequence[CellTable], draft: Draft, columns: Mapping[str, str]) -> FloatArray:
-    table, top = _find_top(readings, draft)
+    typed = [table for table in readings if draft.matrix_holds_times and has_typed_times(table)]
+    table, top = _find_top(list(map(in_minutes, readings)) if typed else readings, draft)
     matrix = (
         read_legs(table, top, draft, columns)
         if find_leg_ends(table, top, draft)
         else read_square(table, top, draft)
     )
-    if draft.measures.legs == UNKNOWN:
+    if typed and draft.measures.legs.kind != "distance":
+        draft.measures.legs = MINUTES
+    elif draft.measures.legs == UNKNOWN:
         titles = [cell for row in islice(table.rows(), TOP_ROWS) if row.line < top.line for cell in row.cells]
         draft.measures.legs = measure_named(" ".join([table.sheet, *titles]))
     # A cell may be empty by mistake, so it is not taken for a missing road.

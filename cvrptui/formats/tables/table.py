@@ -7,6 +7,7 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 from cvrptui.formats.numbers import Mark, find_decimal_mark
+from cvrptui.problem.errors import InputError
 
 _STORED_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")  # how a number cell appears: never with a final 0
 _ERROR_CELL = re.compile(r"#(?:N/?[AVD]|[A-ZÄÖÜ¡¿/0_]{3,14}[!?]|GETTING_DATA)|Err:\d{3}")
@@ -59,6 +60,15 @@ def is_error_cell(cell: str) -> bool:
 def holds_a_table(table: CellTable) -> bool:
     """As opposed to a sheet of notes."""
     return sum(len(list(filter(None, row.cells))) > 1 for row in islice(table.rows(), 20)) > 1
+
+
+def refuse_long_rows(table: CellTable, header: Row, rows: Sequence[Row]) -> None:
+    for row in rows if table.delimiter else ():
+        if any(row.cells[len(header.cells) :]):
+            raise InputError(
+                f"{table.place(row.line)}: this row has {len(row.cells)} cells but the header has "
+                f"{len(header.cells)}. Put quotes around a name or number with {table.delimiter!r} in it."
+            )
 
 
 def first_stray_row(rows: Sequence[Row], is_stray: Callable[[int], bool]) -> int:

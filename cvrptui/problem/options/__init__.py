@@ -4,115 +4,16 @@ from `ProblemOptions`, so a new option is one more field there.
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypedDict, cast, get_type_hints
+from typing import Any, cast
 
-from cvrptui.problem.conventions import FleetChoice, RoundingChoice
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.options import kinds
+from cvrptui.problem.options.declarations import OPTIONS, Option, ProblemOptions, Stage
 
-# Where an option takes effect. A reader gets those for "reading", a "rule" replaces the field of the same
-# name in the instance that was read, and a "convention" says how solutions are judged.
-Stage = Literal["reading", "rule", "convention"]
+__all__ = ["OPTIONS", "Option", "ProblemOptions", "Stage", "kinds"]
 
-
-@dataclass(frozen=True)
-class Option:
-    flag: str
-    kind: kinds.Kind
-    stage: Stage
-    help: str
-
-
-class ProblemOptions(TypedDict, total=False):
-    """An option that is left out is absent, and never None."""
-
-    capacity: Annotated[float, Option("--capacity", kinds.Amount("Q"), "reading", "What a vehicle holds.")]
-    # In Python it may also be an array or a labelled frame.
-    matrix: Annotated[
-        Any, Option("--matrix", kinds.MatrixSource("FILE"), "reading", "A table of road distances or times.")
-    ]
-    columns: Annotated[
-        Mapping[str, str],
-        Option(
-            "--column",
-            kinds.Columns("ROLE=HEADER"),
-            "reading",
-            f"The header of the column with one of these roles: {', '.join(kinds.COLUMN_ROLES)}.",
-        ),
-    ]
-    depot: Annotated[
-        str | int | Sequence[float],
-        Option(
-            "--depot",
-            kinds.NameOrPlace("NAME|LAT,LON"),
-            "reading",
-            "The depot: a row's name or id, or a place to add, as LAT,LON or X,Y.",
-        ),
-    ]
-    demand: Annotated[
-        float,
-        Option(
-            "--demand",
-            kinds.Amount("N", zero_allowed=True),
-            "reading",
-            "Every stop's demand, for a list without that column.",
-        ),
-    ]
-    sheet: Annotated[str, Option("--sheet", kinds.Name("NAME"), "reading", "The workbook's sheet to read.")]
-    open_routes: Annotated[
-        bool, Option("--open", kinds.Switch(), "rule", "Routes end at their last customer.")
-    ]
-    vehicle_cost: Annotated[
-        float,
-        Option(
-            "--vehicle-cost",
-            kinds.Amount("C", zero_allowed=True),
-            "rule",
-            "Added to the cost for each route.",
-        ),
-    ]
-    max_distance: Annotated[
-        float,
-        Option("--max-distance", kinds.Amount("L"), "rule", "The longest route, service times included."),
-    ]
-    service_time: Annotated[
-        float,
-        Option(
-            "--service-time",
-            kinds.Amount("S", zero_allowed=True),
-            "rule",
-            "What each stop adds towards that limit, in the units of the distances.",
-        ),
-    ]
-    max_stops: Annotated[
-        int, Option("--max-stops", kinds.Count("N"), "rule", "The most customers on a route.")
-    ]
-    fleet: Annotated[
-        FleetChoice,
-        Option(
-            "--fleet",
-            kinds.FleetRule("F"),
-            "convention",
-            'auto (the default), free, fewest, "exactly K", or the most vehicles allowed.',
-        ),
-    ]
-    rounding: Annotated[
-        RoundingChoice,
-        Option(
-            "--rounding",
-            kinds.RoundingRule("R"),
-            "convention",
-            "auto (the default), round, exact, ceil or trunc.",
-        ),
-    ]
-    bks: Annotated[float, Option("--bks", kinds.Amount("COST"), "convention", "Your own best-known cost.")]
-
-
-OPTIONS: dict[str, Option] = {
-    key: hint.__metadata__[0] for key, hint in get_type_hints(ProblemOptions, include_extras=True).items()
-}
+FILE_OPTIONS = tuple(key for key, option in OPTIONS.items() if isinstance(option.kind, kinds.MatrixSource))
 
 
 def check_options(values: Mapping[str, object], where: str = "") -> ProblemOptions:
@@ -121,10 +22,10 @@ def check_options(values: Mapping[str, object], where: str = "") -> ProblemOptio
     for key, value in values.items():
         if key not in OPTIONS:
             raise InputError(f"{prefix}unknown option {key!r}. {suggestion(key, OPTIONS)}")
-        no_file = isinstance(OPTIONS[key].kind, kinds.MatrixSource) and isinstance(value, str) and not value
+        no_file = key in FILE_OPTIONS and isinstance(value, str) and not value
         if value is not None and not no_file:
             checked[key] = OPTIONS[key].kind.check(value, prefix + key)
-    return cast(ProblemOptions, checked)
+    return _with_count_as_fleet(checked, prefix)
 
 
 def parse_options(typed: Mapping[str, str | Sequence[str]], as_flags: bool = False) -> ProblemOptions:
@@ -134,7 +35,17 @@ def parse_options(typed: Mapping[str, str | Sequence[str]], as_flags: bool = Fal
         option, words = OPTIONS[key], [text] if isinstance(text, str) else text
         name = option.flag if as_flags else key
         parsed[key] = option.kind.check(option.kind.parse(words, name), name)
-    return cast(ProblemOptions, parsed)
+    return _with_count_as_fleet(parsed)
+
+
+def _with_count_as_fleet(options: dict[str, Any], prefix: str = "") -> ProblemOptions:
+    """A whole number of vehicles means what the option `fleet` does."""
+    if isinstance(options.get("vehicles"), int):
+        count = options.pop("vehicles")
+        if options.get("fleet", "auto") not in ("auto", count):
+            raise InputError(f"{prefix}--vehicles {count} and --fleet both limit the fleet. Keep one.")
+        options["fleet"] = count
+    return cast(ProblemOptions, options)
 
 
 def split_options(table: Mapping[str, Any], where: str = "") -> tuple[ProblemOptions, dict[str, Any]]:
@@ -147,13 +58,28 @@ def options_for(stage: Stage, options: ProblemOptions) -> ProblemOptions:
     return cast(ProblemOptions, {key: value for key, value in options.items() if OPTIONS[key].stage == stage})
 
 
+def named_files(options: Mapping[str, object]) -> dict[str, Path]:
+    """The files that the options name, by their keys."""
+    given = {key: options.get(key) for key in FILE_OPTIONS}
+    return {key: Path(value) for key, value in given.items() if isinstance(value, str | os.PathLike)}
+
+
+def gives_legs(options: ProblemOptions) -> bool:
+    """Whether the options bring a matrix, so that the stops need no coordinates."""
+    return "matrix" in options or "times" in options
+
+
+def gives_travel_times(options: ProblemOptions) -> bool:
+    return "speed" in options or gives_time_matrix(options)
+
+
+def gives_time_matrix(options: ProblemOptions) -> bool:
+    return "times" in options or ("matrix" in options and "time" in options.get("columns", {}))
+
+
 def with_absolute_paths(options: ProblemOptions, base: Path) -> ProblemOptions:
     """`base` is the folder that relative paths start from."""
-    paths = {
-        key: str((base / value).resolve())
-        for key, value in options.items()
-        if isinstance(OPTIONS[key].kind, kinds.MatrixSource) and isinstance(value, str | os.PathLike)
-    }
+    paths = {key: str((base / path).resolve()) for key, path in named_files(options).items()}
     return cast(ProblemOptions, {**options, **paths})
 
 

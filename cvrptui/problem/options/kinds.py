@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
-from cvrptui.problem.conventions import ROUNDINGS
 from cvrptui.problem.errors import InputError, suggestion, wrong_argument
 from cvrptui.problem.text import format_amount
 
-COLUMN_ROLES = ("name", "x", "y", "lat", "lon", "demand", "service", "distance")
+RULE_ROLES = ("earliest", "latest", "window", "release", "pickup", "prize", "needs", "vehicle")
+MATRIX_ROLES = ("distance", "time")  # these name a measure of the matrix, and no column of the list
+COLUMN_ROLES = ("name", "x", "y", "lat", "lon", "demand", "service", *RULE_ROLES, *MATRIX_ROLES)
 
 _LARGEST_NUMBER = 2**53  # up to here a float holds every whole number
 _FLEET_SIZE = re.compile(r"(?:(exactly)|at most)?\s*(\d{1,15})", re.ASCII)
@@ -38,6 +39,10 @@ class Kind(ABC):
         """The texts from which `parse` gets this value."""
         return [str(value)]
 
+    def as_rule(self, value: Any) -> Any:
+        """A value in its standard form, as `Instance` takes it."""
+        return value
+
 
 @dataclass(frozen=True)
 class Amount(Kind):
@@ -50,7 +55,7 @@ class Amount(Kind):
         raise wrong_argument(name, f"a number, {lowest} and below 2^53", value)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
-        return _as_number(texts[-1])
+        return number_or_text(texts[-1])
 
     def format(self, value: Any) -> list[str]:
         return [repr(value).removesuffix(".0")]
@@ -63,7 +68,7 @@ class Count(Kind):
         raise wrong_argument(name, "a whole number from 1 up", value)
 
     def parse(self, texts: Sequence[str], name: str) -> Any:
-        return _as_number(texts[-1])
+        return number_or_text(texts[-1])
 
 
 class Switch(Kind):
@@ -146,12 +151,14 @@ class Columns(Kind):
         return headers
 
 
-class RoundingRule(Kind):
+@dataclass(frozen=True)
+class OneOf(Kind):
+    choices: tuple[str, ...] = ()
+
     def check(self, value: Any, name: str) -> str:
-        choices = ("auto", *ROUNDINGS)
-        if isinstance(value, str) and value in choices:
+        if isinstance(value, str) and value in self.choices:
             return value
-        raise InputError(f"{name} cannot be {value!r:.80}. {suggestion(str(value), choices)}")
+        raise InputError(f"{name} cannot be {value!r:.80}. {suggestion(str(value), self.choices)}")
 
 
 class FleetRule(Kind):
@@ -174,7 +181,7 @@ def _is_count(value: Any) -> bool:
     return _is_number(value) and 1 <= value < 2**62 and value == int(value)
 
 
-def _as_number(text: str) -> int | float | str:
+def number_or_text(text: str) -> int | float | str:
     """Text that is no number is returned as it is, so that the error can quote it."""
     for number_type in (int, float):
         with suppress(ValueError):

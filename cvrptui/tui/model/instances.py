@@ -58,7 +58,8 @@ class InstanceEntry:
     def __post_init__(self) -> None:
         self.instance_count = self.listing.instances if self.listing.is_set else 1
         self.customers = self.listing.customers
-        self.capacity = self.options.get("capacity", self.listing.capacity)
+        given = self.options.get("capacity", self.listing.capacity)
+        self.capacity = next(iter(given.values())) if isinstance(given, Mapping) else given
         self.bks = None if self.options else self.listing.bks
 
     @property

@@ -10,8 +10,6 @@ from cvrptui.problem.options import OPTIONS, Option, ProblemOptions, kinds, pars
 from cvrptui.problem.text import format_amount, format_cost
 from cvrptui.tui.model.inspection import Inspection
 
-_MATRIX_ROLE = "distance"  # a column of the matrix's file, where the other roles are of the customer list
-
 
 @dataclass(frozen=True)
 class OptionField:
@@ -37,12 +35,12 @@ class OptionField:
     @property
     def takes_header(self) -> bool:
         """Whether its value is one of the customer list's headers."""
-        return self.role not in ("", _MATRIX_ROLE)
+        return self.role not in ("", *kinds.MATRIX_ROLES)
 
     @property
     def hint(self) -> str:
-        if self.role == _MATRIX_ROLE:
-            return "The header of the distances, in a matrix that has several measures."
+        if self.role in kinds.MATRIX_ROLES:
+            return f"The header of the {self.role}s, in a matrix that has several measures."
         return f"The column that gives each stop's {self.role}." if self.role else self.option.help
 
     def could_settle(self, found: Inspection) -> bool:

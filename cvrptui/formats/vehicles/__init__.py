@@ -1,0 +1,1 @@
+"""Reading a table of vehicles, and matching it to the stops."""

@@ -1,0 +1,81 @@
+"""Warnings about rules that cannot affect the routes, and about times that seem to be in the wrong unit."""
+
+import math
+from collections.abc import Iterator
+
+from cvrptui.formats.units import METRES, Measures
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.text import format_amount
+
+_HOURS_OF_A_DAY = 24
+_SLOWEST_METRES_PER_HOUR = 1000
+# The rules that a vehicle type may state for itself, with their flags and the values that set no rule.
+_SHARED_RULES = {
+    "shift": ("--shift", None),
+    "max_duration": ("--max-duration", None),
+    "max_distance": ("--max-distance", None),
+    "max_stops": ("--max-stops", None),
+    "trips": ("--trips", 1),
+}
+
+
+def idle_rule_warnings(problem: Problem) -> list[str]:
+    instance = problem.instance
+    doubts = [*_overridden_rules(instance), *_rules_without_object(problem), *_unlikely_units(instance)]
+    return [f"{instance.name}: {doubt}" for doubt in doubts]
+
+
+def _overridden_rules(instance: Instance) -> Iterator[str]:
+    if not (kinds := instance.vehicle_types):
+        return
+    for rule, (flag, unset) in _SHARED_RULES.items():
+        if getattr(instance, rule) != unset and all(getattr(kind, rule) is not None for kind in kinds):
+            yield f"{flag} has no effect, since every vehicle states its own."
+    if instance.open_routes and all(kind.end not in (None, "anywhere") for kind in kinds):
+        yield "--open has no effect, since every vehicle states its own end."
+    if instance.minimise == "time" and not any(v.cost_per_driving_minute for v in instance.vehicle_of_type):
+        yield "--minimise has no effect, since every vehicle has a cost for its distance."
+
+
+def _rules_without_object(problem: Problem) -> Iterator[str]:
+    instance, vehicles = problem.instance, problem.instance.vehicle_of_type
+    makes_trips = any(vehicle.trips > 1 for vehicle in vehicles)
+    if instance.reload_time and not makes_trips:
+        yield "--reload-time has no effect without --trips."
+    elif instance.reload_time and not instance.has_travel_times:
+        yield "--reload-time has no effect without travel times. Give --speed or --times."
+    is_fleet_free = problem.fleet.limit is None and not problem.fleet.fewest
+    if makes_trips and is_fleet_free and all(v.available == math.inf and not v.fixed_cost for v in vehicles):
+        yield "--trips has no effect, since another vehicle costs nothing. Give --fleet or --vehicle-cost."
+    is_speed_shared = all(vehicle.speed_factor == 1 for vehicle in vehicles)
+    if (
+        instance.minimise == "time"
+        and instance.time_is_distance
+        and instance.times is None
+        and is_speed_shared
+    ):
+        yield "--minimise has no effect, since time is distance in this format."
+    if instance.pickups_last and not instance.pickup_amounts.any():
+        yield "--pickups-last has no effect, since no stop has a pickup."
+    if not instance.has_travel_times and not is_speed_shared:
+        yield "the vehicles' speed factor has no effect without travel times. Give --speed or --times."
+
+
+def _unlikely_units(instance: Instance) -> Iterator[str]:
+    if not instance.has_clock:
+        return
+    legs = Measures.from_origins(instance.origins).legs
+    if instance.speed and legs == METRES and instance.speed < _SLOWEST_METRES_PER_HOUR:
+        yield (
+            f"the legs are in metres, so --speed is in metres an hour. For {format_amount(instance.speed)} "
+            f"km/h, give {format_amount(1000 * instance.speed)}."
+        )
+    times = {
+        "time windows": [] if instance.time_windows is None else instance.time_windows.ravel().tolist(),
+        "shifts": [vehicle.shift_end for vehicle in instance.vehicle_of_type],
+        "longest durations": [vehicle.max_duration for vehicle in instance.vehicle_of_type],
+    }
+    for what, minutes in times.items():
+        if 0 < max(filter(math.isfinite, minutes), default=0) <= _HOURS_OF_A_DAY:
+            yield f"the {what} are plain numbers, so they are minutes. If hours are meant, write 8 as 8:00."
