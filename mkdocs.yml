@@ -27,6 +27,7 @@ nav:
       - index.md
       - plan-routes.md
       - compare-solver.md
+      - experiments.md
       - reproduce-paper.md
       - data-sets.md
       - concepts.md

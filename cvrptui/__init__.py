@@ -19,6 +19,7 @@ __all__ = [
     "RouteMap",
     "RunRow",
     "ToursAudit",
+    "TuningOutcome",
     "VehicleType",
     "bound",
     "check",
@@ -35,6 +36,7 @@ __all__ = [
     "run_batch",
     "solve",
     "solve_many",
+    "tune",
     "write_report",
 ]
 
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from cvrptui.api.solving import solve
     from cvrptui.api.solving_many import solve_many
     from cvrptui.api.tours import check_tours, export_labels
+    from cvrptui.api.tuning import TuningOutcome, tune
     from cvrptui.bounds.certificate import FalseBoundError
     from cvrptui.experiment.execute.outcome import BatchOutcome
     from cvrptui.experiment.results import RunRow
@@ -76,6 +79,7 @@ else:
         "api.solving": ("solve",),
         "api.solving_many": ("solve_many",),
         "api.tours": ("check_tours", "export_labels"),
+        "api.tuning": ("TuningOutcome", "tune"),
         "bounds.certificate": ("FalseBoundError",),
         "experiment.execute.outcome": ("BatchOutcome",),
         "experiment.results": ("RunRow",),

@@ -1,5 +1,7 @@
 """A solver as a Python function: the savings method, again and again with noisy savings."""
 
+import itertools
+
 import numpy as np
 
 from cvrptui.methods.rules import PLAIN_RULES, describe_other_rules
@@ -7,8 +9,8 @@ from cvrptui.methods.rules import PLAIN_RULES, describe_other_rules
 HONOURED = PLAIN_RULES - {"exact_fleet"}
 
 
-def solve(problem, seconds, seed, noise=0.2):
-    """Yields each improvement. It is stopped at a yield once its time is up."""
+def solve(problem, seconds, seed, iterations=None, noise=0.2, shape=1.0):
+    """Yields each improvement. It ends after its iterations, or at a yield once its time is up."""
     instance, fleet = problem.instance, problem.fleet
     if unmet := describe_other_rules(problem, HONOURED):
         raise ValueError(f"this example cannot honour {unmet}")
@@ -16,8 +18,8 @@ def solve(problem, seconds, seed, noise=0.2):
         raise ValueError("this example cannot honour missing roads")
     # With open routes, the matrix already has 0 for the way back to the depot.
     rng, distance, best = np.random.default_rng(seed), problem.matrix(), None
-    savings = distance[1:, :1] + distance[:1, 1:] - distance[1:, 1:]
-    while True:
+    savings = distance[1:, :1] + distance[:1, 1:] - shape * distance[1:, 1:]
+    for _ in range(iterations) if iterations else itertools.count():
         routes = merge(savings * rng.uniform(1, 1 + noise, savings.shape), instance, distance)
         cost = sum(length(route, distance) + instance.vehicle_cost for route in routes)
         rank = (not fleet.allows(len(routes)), fleet.rank(len(routes), cost))

@@ -107,7 +107,7 @@ def plan_batch(
     For a dict, `where` is how errors name it, and `loader` may stand in for its files.
     """
     if isinstance(grid, Mapping):
-        parsed = parse_grid(_as_toml_data(grid, where.removeprefix("the ")), where)
+        parsed = parse_grid(as_toml_data(grid, where.removeprefix("the ")), where)
         return prepare_batch(GridSource(parsed, Path(), where, loader=loader), workspace, out)
     if not isinstance(grid, str | os.PathLike):
         raise wrong_argument("grid", "a TOML file's path or a dict", grid)
@@ -172,7 +172,7 @@ def _run_for_script(prepared: Prepared, arguments: RunArguments, observer: Scrip
     return outcome
 
 
-def _as_toml_data(value: Any, name: str) -> Any:
+def as_toml_data(value: Any, name: str) -> Any:
     """Turn the paths, tuples, ranges and numpy values in a dict into what a TOML file would have given."""
     value = as_builtin(value)
     if isinstance(value, os.PathLike):
@@ -180,7 +180,7 @@ def _as_toml_data(value: Any, name: str) -> Any:
     if isinstance(value, str | int | float):
         return value
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: _as_toml_data(item, f"{name}: {key}") for key, item in value.items() if item is not None}
+        return {key: as_toml_data(item, f"{name}: {key}") for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range) and len(value[: MOST_RUNS + 1]) <= MOST_RUNS:
-        return [_as_toml_data(item, name) for item in value]
+        return [as_toml_data(item, name) for item in value]
     raise wrong_argument(name, "text, a number, a path, or a list or dict of these, as in a TOML file", value)

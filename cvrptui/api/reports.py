@@ -93,7 +93,7 @@ def write_report(
     from cvrptui.report.finding import confess_false_bounds
 
     analysis = Analysis(_open_combined(batch, solver, reference, workspace))
-    text = table_text(analysis, table, page_format, width, file and file.stem) if table else None
+    text = table_text(analysis, table, page_format, width, file.stem if file else None) if table else None
     drawn = save_figures(analysis, folder, image_format) if folder else []
     if text is None:
         figure_folder, preface = relative_to_page(folder or Path(), file), report_preface(analysis.batch)

@@ -19,6 +19,7 @@ from cvrptui.cli.commands.reproduce import reproduce
 from cvrptui.cli.commands.runs import runs
 from cvrptui.cli.commands.solve import solve
 from cvrptui.cli.commands.solvers import solvers
+from cvrptui.cli.commands.tune import tune
 from cvrptui.cli.debugging import is_debugging, show_traceback_if_debugging, with_debug_flag
 from cvrptui.cli.output import ExitCode, say
 from cvrptui.problem.errors import InputError
@@ -35,6 +36,7 @@ app.command(short_help="Solve one instance.")(solve)
 app.command(short_help="Prove how close to optimal a solution is.")(bound)
 app.command(short_help="Check a solution, or a data set's saved tours.")(check)
 app.command(short_help="Run a grid of instances, solvers and seeds.")(batch)
+app.command(short_help="Search a solver's settings, and test the winner.")(tune)
 app.command(short_help="Run a paper's experiments and judge its claims.")(reproduce)
 app.command(short_help="Write a batch's tables, tests and figures.")(report)
 app.command(short_help="Show what changed between two batches.")(compare)

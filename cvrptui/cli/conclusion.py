@@ -16,7 +16,7 @@ def conclude(outcome: BatchOutcome, progress: BatchProgress, *, quiet: bool, ful
     """Returns the exit code. `is_new` says that the batch is the latest of the current folder's workspace."""
     folder = outcome.folder
     if not outcome.completed:
-        again = _command("batch", str(folder / GRID_FILE), "--out", str(folder))
+        again = spell_command("batch", str(folder / GRID_FILE), "--out", str(folder))
         say(f"Stopped, with the best solutions so far kept. To continue: {again}")
         return progress.stop_code
     name = "latest" if is_new else str(folder)
@@ -25,10 +25,15 @@ def conclude(outcome: BatchOutcome, progress: BatchProgress, *, quiet: bool, ful
         say(f"\nStored in {folder}")
         if outcome.ok:
             _suggest_next_steps(name)
+    return state_faults(outcome, progress.run_count, name)
+
+
+def state_faults(outcome: BatchOutcome, run_count: int, name: str) -> int:
+    """Says what went wrong in a batch that was completed, and returns the exit code."""
     if failures := outcome.failures:
         statuses = ", ".join(sorted({row.status for row in failures}))
-        say(f"error: {len(failures)} of {counted(progress.run_count, 'run')} did not end well ({statuses}).")
-        say(f"To list them: {_command('report', name, '--table', 'failures')}")
+        say(f"error: {len(failures)} of {counted(run_count, 'run')} did not end well ({statuses}).")
+        say(f"To list them: {spell_command('report', name, '--table', 'failures')}")
     for fault in outcome.bound_faults:
         say(f"error: {fault}")
     for gate in outcome.missed_gates:
@@ -46,12 +51,12 @@ def _full_tables(folder: Path) -> str:
 
 
 def _suggest_next_steps(batch_name: str) -> None:
-    say(f"Next, for the full report:  {_command('report', batch_name, '--out', 'report.html')}")
-    say(f"      for the dashboard:    {_command()}")
-    say(f"      for your own data:    {_command('solve', 'FILE')}")
+    say(f"Next, for the full report:  {spell_command('report', batch_name, '--out', 'report.html')}")
+    say(f"      for the dashboard:    {spell_command()}")
+    say(f"      for your own data:    {spell_command('solve', 'FILE')}")
 
 
-def _command(*arguments: str) -> str:
+def spell_command(*arguments: str) -> str:
     """As the user can type it. After `make run`, the program is in a folder that is not on the PATH."""
     is_off_the_path = Path(sys.argv[0]).name == "cvrptui" and not shutil.which("cvrptui")
     return shlex.join([sys.argv[0] if is_off_the_path else "cvrptui", *arguments])

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any, Literal, Self
 
 from cvrptui.bounds.certificate import Certificate, LowerBound
-from cvrptui.experiment.plan.planned import Run, short_hash
+from cvrptui.experiment.plan.planned import Plan, Run, short_hash
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, Status, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.solution import Solution
@@ -120,6 +120,11 @@ class RunDetails:
             [Alternative(*alternative) for alternative in data["alternatives"]],
             data["log"],
         )
+
+
+def statuses_to_retry(plan: Plan) -> tuple[Status, ...]:
+    """In a tuning a failure counts against its settings, so it gets no second chance."""
+    return ("cancelled",) if plan.tuning else UNFINISHED
 
 
 def ended_badly(row: RunRow) -> bool:

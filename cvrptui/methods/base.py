@@ -13,6 +13,12 @@ from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 
+NO_DEFAULT: Any = ...  # of a setting of a user's own solver that must be given
+
+
+class Expression(str):
+    """A default that only running the user's code could work out, such as `math.pi / 4`."""
+
 
 class Params(BaseModel):
     """A method's settings: the one source for validation, `--set`, the dashboard's form and the docs."""
@@ -92,13 +98,16 @@ class Method(Generic[P]):
     takes_start: bool = False
     takes_preferences: bool = False  # a task's `change_cost`, `locked_routes` and `balance`
     takes_threads: bool = False
-    takes_iterations: bool = True
+    takes_iterations: bool = True  # it reports them as it goes, and is stopped when they are used up
     # A solver that keeps its own time may go on for this many seconds past its budget.
     grace_seconds: float = 0.0
     # The route rules that it honours. A problem with any other is refused.
     rules: frozenset[RuleName] = CLASSIC_RULES
     # The files that hold the code of a user's own solver. A batch records them to notice a new version.
     source_files: Callable[[P], list[Path]] = lambda params: []
+    # The further settings that a user's own solver names, with their defaults, given those of its table. If
+    # `iterations` is among them, it is told that budget, and keeps to it by itself.
+    own_parameters: Callable[[Mapping[str, Any]], dict[str, Any]] = lambda settings: {}
 
     def reason_to_refuse(self, problem: Problem, params: P) -> str | None:
         """Why it cannot take a problem on, or None. The text completes "METHOD cannot solve INSTANCE: "."""

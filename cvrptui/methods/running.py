@@ -73,7 +73,7 @@ def _search(
     if not task.problem.instance.customers:
         recorder.offer([], 0.0, 0)
         return
-    seconds, iterations = task.budget.seconds, task.budget.iterations
+    seconds, iterations = task.budget.seconds, task.budget.iterations if method.takes_iterations else None
     has_solution = False
     search = method.search(task, params)
     # A method that takes real fleets keeps off missing roads by itself, since a cut would need a vehicle.

@@ -61,6 +61,8 @@ def _remarks(changes: Changes) -> Iterator[str]:
     for change in changes.solvers:
         if differences := _differences(change.old.settings(), change.new.settings()):
             yield f"Changed in {change.name}: {differences}."
+        if change.old.commit and change.new.commit and change.old.commit != change.new.commit:
+            yield f"{change.name} was from {change.old.commit}, and is now from {change.new.commit}."
     old, new = ({k: " and ".join(v) for k, v in environment(b).items()} for b in (changes.old, changes.new))
     if differences := _differences(old, new):
         yield f"Changed around the runs: {differences}."

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from cvrptui.bounds.certificate import format_certified_gap
 from cvrptui.experiment.scoring import SolverTotal, Totals
 from cvrptui.problem.text import counted, format_cost, list_briefly
-from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.analysis.batch_analysis import TRAINING_CAVEAT, Analysis
 from cvrptui.report.analysis.processor_time import is_far_more, processor_times
 from cvrptui.report.analysis.ranking import Ranking, order_by_gap, rank_solvers
 from cvrptui.report.analysis.statistics import Contest, fewest_pairs
@@ -19,6 +19,8 @@ _MOST_NAMED = 3
 
 
 def state_finding(analysis: Analysis) -> str:
+    if analysis.plan.tuning:
+        return TRAINING_CAVEAT
     sentences = ["The batch is incomplete."] if 0 < len(analysis.rows) < analysis.plan.run_count else []
     if not analysis.rows:
         sentences.append("No run has ended yet.")

@@ -94,7 +94,7 @@ def test_a_set_is_solved_into_a_few_files_and_opens_without_its_own(data_set, tm
     assert [len(list((batch.folder / name).iterdir())) for name in ("instances", "solutions")] == [1, 0]
     assert len(json.loads((batch.folder / "batch.json").read_text())["plan"]["instances"]) == 1
     entries = tomllib.loads((batch.folder / "grid.toml").read_text())["instances"]
-    assert [entry["use"] for entry in entries] == [f"{data_set}#2-7", f"{data_set}#9"]
+    assert [entry["use"] for entry in entries] == ["../set.npz#2-7", "../set.npz#9"]
 
 
 @pytest.mark.parametrize("options", [{}, {"capacity": 25}, {"bks": 2.5}])

@@ -1,6 +1,7 @@
 """`cvrptui batch`."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from cvrptui.problem.text import counted, printable
 if TYPE_CHECKING:
     from cvrptui.experiment.plan.planning import Prepared
 
+ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 FullOption = Annotated[
     bool, typer.Option("--full", help="Print the full tables in place of the summary, and log every run.")
 ]
@@ -24,8 +26,13 @@ def batch(
     ],
     out: OutOption = None,
     workers: WorkersOption = None,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    cluster: ClusterOption = None,
+    solver: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Run only this solver of the grid. Repeatable.")
+    ] = None,
+    note: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="A note for the list of batches, in place of the grid's."),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="List the runs and their duration; run none.")
@@ -38,8 +45,13 @@ def batch(
     from cvrptui.api.batches import plan_batch, run_planned
     from cvrptui.cli.conclusion import conclude
     from cvrptui.cli.progress import BatchProgress
+    from cvrptui.experiment.plan.planning import keep_solvers
 
     prepared = plan_batch(grid, workspace, out)
+    if solver:
+        prepared = keep_solvers(prepared, solver)
+    if note is not None:
+        prepared = replace(prepared, plan=prepared.plan.revised(note=note or None))
     if dry_run:
         _list_runs(prepared, out, workers)
         return

@@ -39,6 +39,9 @@ def runs(workspace: WorkspaceOption = Path()) -> None:
         *(Column(heading, numeric=False) for heading in _WORD_HEADINGS),
         *map(Column, _FIGURE_HEADINGS),
     ]
+    if any(noted := [listing.status.note if listing.status else None for listing in listings]):
+        columns.append(Column("Note", numeric=False))
+        rows = [[*row, note or ""] for row, note in zip(rows, noted, strict=True)]
     show(to_text(ReportTable("", columns, rows, notes), width=1000))
 
 

@@ -36,6 +36,7 @@ def solvers(
 
 
 def _show_settings(table: "SolverTable") -> None:
+    from cvrptui.methods.base import NO_DEFAULT
     from cvrptui.methods.rules import RULES
 
     show(printable(f"{table.method.name}: {table.method.summary}"))
@@ -53,3 +54,9 @@ def _show_settings(table: "SolverTable") -> None:
         choices = table.method.params.model_json_schema()["properties"][key].get("enum")
         text = (field.description or "") + (f" One of: {', '.join(map(str, choices))}." if choices else "")
         show(textwrap.fill(text, 80, initial_indent="    ", subsequent_indent="    "))
+    for key, default in table.own_settings.items():
+        value = table.settings.get(key, default)
+        shown = "(required)" if value is NO_DEFAULT else f"= {json.dumps(value, default=str)}"
+        show(f"\n{printable(key)} {shown}")
+        stated = "" if default is NO_DEFAULT else f" Its default is {json.dumps(default)}."
+        show(f"    A setting of your solver's own.{stated}")

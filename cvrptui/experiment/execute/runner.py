@@ -50,7 +50,7 @@ def execute_batch(
     It is passed in because the tables are made by a higher layer.
     """
     plan = prepared.plan
-    with closing(_open_pool(plan, workers, cluster, observer)) as pool:
+    with closing(open_pool(plan, workers, cluster, observer)) as pool:
         start = Start(workers=pool.size, cluster=cluster, software=software(), machine=pool.machine)
         folder = out or new_batch_folder(workspace, plan.title)
         with open_store(folder, prepared, start) as store:
@@ -58,7 +58,7 @@ def execute_batch(
             _log.debug("software: %s; machine: %s", start.software, start.machine)
             workload = describe_workload(plan, store.pending(), pool.size)
             observer.on_start(folder, workload, len(store.finished), plan.run_count)
-            completed, batch = _RunDispatcher(store, pool, observer, prepared.tours).run(), None
+            completed, batch = RunDispatcher(store, pool, observer, prepared.tours).run(), None
             if completed and plan.bound_seconds:
                 store.end_runs()
                 batch = Batch(folder, store.manifest)
@@ -74,7 +74,7 @@ def execute_batch(
             return BatchOutcome(folder, completed, write_tables(batch, completed), batch)
 
 
-def _open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: BatchObserver) -> WorkerPool:
+def open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: BatchObserver) -> WorkerPool:
     if cluster:
         from cvrptui.experiment.execute.cluster.pool import ClusterPool
 
@@ -82,7 +82,7 @@ def _open_pool(plan: Plan, workers: int | None, cluster: str | None, observer: B
     return LocalPool(workers or default_workers(plan))
 
 
-class _RunDispatcher(Dispatcher):
+class RunDispatcher(Dispatcher):
     """Makes the runs that a store lacks."""
 
     def __init__(
@@ -96,7 +96,9 @@ class _RunDispatcher(Dispatcher):
         self._debug = _log.isEnabledFor(logging.DEBUG)
 
     def _start_next(self) -> None:
-        run = next(self._pending)
+        self._start(next(self._pending))
+
+    def _start(self, run: Run) -> None:
         if run.solver.method == SAVED_TOURS:
             self._add(run, *self._judge_saved_tour(run))
             return

@@ -89,6 +89,7 @@ class Grid(BudgetKeys, OptionKeys):
     """The top level of a grid file. docs/grids.md explains each key."""
 
     title: str | None = None
+    note: str | None = None
     instances: Annotated[list[InstanceTable], Field(min_length=1)]
     solver: list[dict[str, Any]] = Field(default_factory=list)
     seeds: Seeds = 1

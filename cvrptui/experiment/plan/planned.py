@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel, ConfigDict
 
+from cvrptui.experiment.plan.commits import Commit
 from cvrptui.experiment.plan.grid import BudgetKeys, CheckedOptions, Gates
 from cvrptui.library.reference import Reference, file_reference
 from cvrptui.methods.clock import Budget
@@ -97,6 +99,8 @@ class PlannedSolver(BaseModel):
     params: dict[str, Any]  # every setting, defaults included
     non_default: list[str] = []  # the settings that were not at their defaults when it was first planned
     sources: dict[str, str] = {}  # for a user's own solver, the digest of its code or its tours, by path
+    commit: Commit | None = None  # of those sources, when it was first planned
+    own_defaults: dict[str, Any] = {}  # those that a user's function states. They are not passed to it.
     budget: BudgetKeys = BudgetKeys()
     threads: int = 1
     seeds: list[int]
@@ -104,6 +108,11 @@ class PlannedSolver(BaseModel):
     # A hash of the settings that it was first planned with, which a continued batch keeps. The label would
     # not do, because it changes when an axis gains a value.
     id: str
+
+    @property
+    def name(self) -> str:
+        """The label without the settings that a sweep adds to it."""
+        return re.sub(r" \w+=.*", "", self.label)
 
     @property
     def prng(self) -> str | None:
@@ -118,9 +127,20 @@ class PlannedSolver(BaseModel):
     def params_json(self) -> str:
         return json.dumps(self.params, sort_keys=True)
 
+    @property
+    def all_params(self) -> dict[str, Any]:
+        return self.own_defaults | self.params
+
+    @cached_property
+    def all_params_json(self) -> str:
+        return json.dumps(self.all_params, sort_keys=True)
+
     def settings(self) -> dict[str, Any]:
         """The method, its settings, the budget and the threads, under their keys in a grid."""
         return {"use": self.method, **self.params, **self.budget.budget_keys(), "threads": self.threads}
+
+    def revised(self, **changes: Any) -> "PlannedSolver":
+        return PlannedSolver(**dict(self) | changes)  # `model_copy` would keep what is cached
 
     def runs_on(self, instance: PlannedInstance) -> bool:
         return self.instances is None or instance.name in self._chosen or instance.data_set in self._chosen
@@ -165,6 +185,12 @@ class Plan(BaseModel):
     bound_seconds: float | None = None
     gates: Gates = Gates()
     paper: str | None = None
+    note: str | None = None
+    # Where the solvers are the trials of a tuning: a hash of each thing that must stay as it is to continue.
+    tuning: dict[str, str] | None = None
+
+    def revised(self, **changes: Any) -> "Plan":
+        return Plan(**dict(self) | changes)  # `model_copy` would keep what is cached
 
     def runs(self) -> Iterator[Run]:
         for instance in self.instances:
@@ -228,6 +254,7 @@ class Plan(BaseModel):
         entries = {name: name for name in self.missing} | dict(_instance_tables(self.instances))
         return _without_none(
             title=self.title,
+            note=self.note,
             paper=self.paper,
             skip_missing=bool(self.missing),
             memory_mb=self.memory_mb,

@@ -2,17 +2,20 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cvrptui.bounds.rules import refuse_unbounded
+from cvrptui.experiment.plan.commits import find_commit
 from cvrptui.experiment.plan.data_sets import Problems
 from cvrptui.experiment.plan.digests import digests_by_path
 from cvrptui.experiment.plan.grid import BudgetKeys, Grid
 from cvrptui.experiment.plan.instances import GridInstances, InstanceLoader, expand_entries, load_entries
+from cvrptui.experiment.plan.labels import choose_labels, label_by_settings
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, short_hash
 from cvrptui.experiment.plan.saved_tours import SolverTours, load_tours, refuse_budget_and_seeds
 from cvrptui.experiment.plan.solvers import SolverTable, expand_budget_axes, resolve_solver
@@ -74,7 +77,7 @@ def prepare(
         raise InputError(f"{where}: {error}") from None
     drafts = list(_draft_solvers(grid, tables, instances))
     solvers = match_solvers(drafts) if match_solvers else [draft.solver for draft in drafts]
-    solvers, tours = _attach_tours(_label_by_settings(solvers), instances)
+    solvers, tours = _attach_tours(label_by_settings(solvers), instances)
     plan = Plan(
         title=grid.title or title,
         instances=list(instances.planned.values()),
@@ -83,7 +86,7 @@ def prepare(
         order=instances.order,
         **{
             key: getattr(grid, key)
-            for key in ("memory_mb", "hang_seconds", "bound_seconds", "gates", "paper")
+            for key in ("memory_mb", "hang_seconds", "bound_seconds", "gates", "paper", "note")
         },
     )
     _log.debug("%s has %d instances and %d solvers", where, len(plan.instances), len(plan.solvers))
@@ -99,25 +102,44 @@ def prepare(
     return Prepared(plan, instances.problems, list(dict.fromkeys(warnings)), tours)
 
 
+def keep_solvers(prepared: Prepared, names: Sequence[str]) -> Prepared:
+    """Only the solvers that these names stand for, and the instances that they run on."""
+    plan = prepared.plan
+    labels = {label for name in names for label in choose_labels([s.label for s in plan.solvers], name)}
+    solvers = [solver for solver in plan.solvers if solver.label in labels]
+    instances = [each for each in plan.instances if any(solver.runs_on(each) for solver in solvers)]
+    return replace(prepared, plan=plan.revised(solvers=solvers, instances=instances))
+
+
 def plan_solver(table: SolverTable, params: Params, budget: BudgetKeys, seeds: list[int]) -> PlannedSolver:
     method = table.method
     if table.keys.threads > 1 and not method.takes_threads:
         raise InputError(
             f"{table.where}: {method.name} runs on one thread. Only {DEFAULT_METHOD} takes more."
         )
-    if budget.iterations and not method.takes_iterations:
-        raise InputError(f"{table.where}: {method.name} cannot count iterations. Give it seconds.")
+    if budget.iterations and not table.takes_iterations:
+        own = (
+            ", or a parameter `iterations` ({iterations} in argv)"
+            if method.params.model_config.get("extra") == "allow"
+            else ""
+        )
+        raise InputError(f"{table.where}: {method.name} cannot count iterations. Give it seconds{own}.")
     settings = params.model_dump(mode="json")
     return PlannedSolver(
         label=table.name,
         method=method.name,
         params=settings,
         non_default=list(params.model_dump(exclude_defaults=True)),
+        own_defaults=table.own_defaults,
         budget=BudgetKeys(**budget.budget_keys()),
         threads=table.keys.threads,
         seeds=seeds,
         id=short_hash([method.name, settings, budget.budget_keys(), table.keys.threads]),
     )
+
+
+def digest_sources(table: SolverTable, params: Params) -> dict[str, str]:
+    return digests_by_path(table.method.source_files(params))
 
 
 def require_fit(table: SolverTable, params: Params, problem: Problem) -> None:
@@ -179,6 +201,7 @@ def _seeds_of(table: SolverTable, grid: Grid) -> int | list[int]:
 
 def _draft_solvers(grid: Grid, tables: list[SolverTable], instances: GridInstances) -> Iterator[SolverDraft]:
     times_seen: Counter[str] = Counter()
+    commit_of = cache(find_commit)
     for table in tables:
         names, chosen = _choose_instances(table, instances)
         if not chosen:  # none of its instances is installed
@@ -194,11 +217,13 @@ def _draft_solvers(grid: Grid, tables: list[SolverTable], instances: GridInstanc
             for problem in examined:
                 require_fit(table, params, problem)
             solver = plan_solver(table, params, budget, seeds)
+            sources = digest_sources(table, params)
             details = {
                 # Solvers that differ only in their labels need ids of their own.
                 "id": solver.id + "x" * times_seen[solver.id],
                 "instances": names,
-                "sources": digests_by_path(table.method.source_files(params)),
+                "sources": sources,
+                "commit": commit_of(tuple(sources)),
             }
             times_seen[solver.id] += 1
             yield SolverDraft(solver.model_copy(update=details), params)
@@ -226,33 +251,3 @@ def _choose_instances(
     chosen = [instance for instance in planned if instance.name in matched or instance.data_set in matched]
     listed = (each.data_set if each.data_set and each.data_set in matched else each.name for each in chosen)
     return list(dict.fromkeys(listed)), chosen
-
-
-def _label_by_settings(solvers: list[PlannedSolver]) -> list[PlannedSolver]:
-    """Add to each label the settings in which the solver differs from others with that label."""
-    keys: defaultdict[str, set[str]] = defaultdict(set)  # by label
-    values: defaultdict[tuple[str, str], set[str]] = defaultdict(set)  # by label and key
-    for solver in solvers:
-        keys[solver.label].update(solver.settings())
-    for solver in solvers:
-        settings = solver.settings()
-        for key in keys[solver.label]:
-            values[solver.label, key].add(repr(settings.get(key)))
-    labelled: dict[str, PlannedSolver] = {}
-    for solver in solvers:
-        differences = [
-            f"{key}={_format_setting(value)}"
-            for key, value in solver.settings().items()
-            if len(values[solver.label, key]) > 1 and value is not None
-        ]
-        label = " ".join([solver.label, *differences])
-        if label in labelled:
-            raise InputError(f"The grid has the solver {label!r} twice. Drop one, or give it another label.")
-        labelled[label] = solver.model_copy(update={"label": label})
-    return list(labelled.values())
-
-
-def _format_setting(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_format_setting, value))
-    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")

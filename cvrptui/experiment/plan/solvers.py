@@ -5,6 +5,7 @@ import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import tomli_w
 from cvrptui.experiment.plan.grid import BudgetKeys, SolverKeys
 from cvrptui.experiment.plan.validation import read_toml, validate
 from cvrptui.formats.atomic import write_atomically
-from cvrptui.methods.base import AnyMethod, Params
+from cvrptui.methods.base import NO_DEFAULT, AnyMethod, Params
 from cvrptui.methods.external.saved_tours import SAVED_TOURS
 from cvrptui.methods.registry import find_method, method_names
 from cvrptui.problem.errors import InputError, suggestion
@@ -38,17 +39,39 @@ class SolverTable:
     @property
     def size(self) -> int:
         """The number of solvers that the table stands for."""
-        return math.prod(map(len, self._axes().values()))
+        return math.prod(map(len, self.axes().values()))
+
+    @property
+    def takes_iterations(self) -> bool:
+        return self.method.takes_iterations or "iterations" in self._own_parameters
+
+    @property
+    def own_settings(self) -> dict[str, Any]:
+        """The further settings of a user's own solver, each with its default or NO_DEFAULT."""
+        named = {
+            **self._own_parameters,
+            **{k: self._own_parameters.get(k, NO_DEFAULT) for k in self.settings},
+        }
+        ours = {*SolverKeys.model_fields, *self.method.params.model_fields}
+        return {key: default for key, default in named.items() if key not in ours}
+
+    @property
+    def own_defaults(self) -> dict[str, Any]:
+        return {key: default for key, default in self.own_settings.items() if default is not NO_DEFAULT}
+
+    @cached_property
+    def _own_parameters(self) -> dict[str, Any]:
+        return self.method.own_parameters(self.settings)
 
     def expand(self) -> Iterator[Params]:
         """The validated settings for each combination of the axes' values."""
-        axes = self._axes()
+        axes = self.axes()
         for values in product(*axes.values()):
             yield validate(
                 self.method.params, dict(zip(axes, values, strict=True)), self.where, SolverKeys.model_fields
             )
 
-    def _axes(self) -> dict[str, list[Any]]:
+    def axes(self) -> dict[str, list[Any]]:
         """The values of each setting. One that is no axis has a single value."""
         axes = {}
         for key, value in self.settings.items():
@@ -121,13 +144,18 @@ def list_solvers(workspace: Path) -> list[SolverListing]:
     return listings + [_make_listing(path.stem, path, workspace) for path in _config_files(workspace)]
 
 
-def save_config(workspace: Path, name: str, table: Mapping[str, Any]) -> Path:
-    """Validate a config and write it to solvers/NAME.toml."""
+def config_path(workspace: Path, name: str) -> Path:
+    """Where a config of that name is saved. Raises InputError if none may have it."""
     if name != file_stem(name):
         raise InputError(f"{name!r} cannot name a config. Use letters, digits, dots and dashes.")
     if name in method_names():
         raise InputError(f"{name} is a built-in method. Give the config another name.")
-    path = workspace / "solvers" / f"{name}.toml"
+    return workspace / "solvers" / f"{name}.toml"
+
+
+def save_config(workspace: Path, name: str, table: Mapping[str, Any]) -> Path:
+    """Validate a config and write it to solvers/NAME.toml."""
+    path = config_path(workspace, name)
     next(resolve_solver(table, workspace, path.parent, name).expand())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -27,6 +27,11 @@ class Scoreboard:
         self._rows.setdefault(row.instance, {}).setdefault(row.solver, {})[row.seed] = row
         self._scored.pop(row.instance, None)
 
+    def follow(self, plan: Plan) -> None:
+        """Take in a plan with the same instances, whose solvers may have changed, as they do in a tuning."""
+        if plan is not self.plan:
+            self.plan, self._scored = plan, {}
+
     def instance(self, name: str) -> InstanceScores:
         if name not in self._scored:
             self._scored[name] = score_instance(

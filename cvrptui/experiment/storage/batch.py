@@ -12,7 +12,7 @@ from typing import Any
 from cvrptui.bounds.certificate import FalseBoundError
 from cvrptui.experiment.plan.data_sets import member_problem
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, Run
-from cvrptui.experiment.results import UNFINISHED, RunDetails, RunRow, with_bound
+from cvrptui.experiment.results import RunDetails, RunRow, statuses_to_retry, with_bound
 from cvrptui.experiment.storage.bounds import BoundLog, StoredBound
 from cvrptui.experiment.storage.journal import JournalReader
 from cvrptui.experiment.storage.manifest import FORMAT_VERSION, Manifest, Start
@@ -71,6 +71,9 @@ class Batch:
         for offset, head in self._journal.new_heads():
             if "format_version" in head:
                 self._follow_manifest(head)
+            elif "revision" in head:
+                if head["revision"] > self.manifest.revision:
+                    self._adopt(read_manifest(self.folder))
             elif row := self._add_row(head):
                 self._offsets[row.run] = offset
                 self.recovered.pop(row.run, None)
@@ -84,7 +87,8 @@ class Batch:
 
     def finished_runs(self) -> Iterator[tuple[Run, RunRow]]:
         """Those of the ended runs that continuing the batch does not try again."""
-        return ((run, row) for run, row in self.ended_runs() if row.status not in UNFINISHED)
+        retried = statuses_to_retry(self.plan)
+        return ((run, row) for run, row in self.ended_runs() if row.status not in retried)
 
     def details(self, key: str) -> RunDetails:
         """The routes, trace, replay frames, pool and log of a run that has ended."""
@@ -128,9 +132,12 @@ class Batch:
         _refuse_newer_format(record, self.folder)
         self._written_by = _version_of([Start.model_validate(start) for start in record["starts"][-1:]])
         if len(record["starts"]) > len(self.manifest.starts):
-            self.manifest, earlier, self.rows = _parse_manifest(record, self.folder), self.rows, {}
-            for row in earlier.values():
-                self._add_row(row.as_dict())
+            self._adopt(_parse_manifest(record, self.folder))
+
+    def _adopt(self, manifest: Manifest) -> None:
+        self.manifest, earlier, self.rows = manifest, self.rows, {}
+        for row in earlier.values():
+            self._add_row(row.as_dict())
 
     def _add_row(self, values: dict[str, Any]) -> RunRow | None:
         """Returns None for a run that the plan has dropped."""

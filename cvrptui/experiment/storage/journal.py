@@ -1,8 +1,8 @@
 """The append-only file in which a batch stores each run the moment it ends.
 
-A line is a checksum, a JSON head and a JSON body, with tabs between. The head is a run's row, or the batch's
-manifest; the body is the run's details. A line that is damaged or cut short is skipped, and the others
-are still read.
+A line is a checksum, a JSON head and a JSON body, with tabs between. The head is a run's row, the batch's
+manifest, or the number of a revision of that; the body is the run's details. A line that is damaged or cut
+short is skipped, and the others are still read.
 """
 
 import json

@@ -46,6 +46,7 @@ class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     created: datetime
     starts: list[Start] = []
+    revision: int = 0  # how often the plan has changed while the batch ran, which it does in a tuning
     plan: Plan
 
     def as_record(self) -> dict[str, Any]:

@@ -50,6 +50,7 @@ class BatchStatus(BaseModel):
     """The content of status.json. Times are seconds since the epoch."""
 
     title: str
+    note: str | None = None
     created: float
     total: int
     done: int = 0  # the runs that have ended, well or badly

@@ -14,7 +14,7 @@ from typing import Any
 import tomli_w
 from filelock import FileLock, Timeout
 
-from cvrptui.experiment.plan.planned import Run
+from cvrptui.experiment.plan.planned import Plan, Run
 from cvrptui.experiment.plan.planning import Prepared
 from cvrptui.experiment.results import RunDetails, RunRow, solution_file, with_bound
 from cvrptui.experiment.storage.batch import (
@@ -31,6 +31,7 @@ from cvrptui.experiment.storage.continuing.differences import require_continuabl
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
 from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
+from cvrptui.experiment.storage.portable import portable_grid
 from cvrptui.experiment.storage.snapshot import pack_instance
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner, read_status
 from cvrptui.experiment.storage.tally import Tally
@@ -89,6 +90,16 @@ class Store:
         self.ended_count += 1
         return row
 
+    def revise_plan(self, plan: Plan) -> None:
+        """Change the solvers while the batch runs. The journal only tells readers to read them again."""
+        self.manifest = self.manifest.model_copy(
+            update={"plan": plan, "revision": self.manifest.revision + 1}
+        )
+        self.manifest_changed = True
+        _write_manifest(self.folder, self.manifest.as_record())
+        _write_grid(self.folder, plan)
+        self._journal.append({"revision": self.manifest.revision}, {})
+
     def end_runs(self) -> None:
         """Fix the totals, and free the rows behind them, since the tables load a large batch's rows again."""
         self._rescore_at = 0.0
@@ -138,6 +149,7 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
         manifest = Manifest(
             created=earlier.manifest.created if earlier else datetime.now(UTC),
             starts=(earlier.manifest.starts if earlier else []) + ([start] if start else []),
+            revision=earlier.manifest.revision if earlier else 0,
             plan=prepared.plan,
         )
         record = manifest.as_record()
@@ -177,8 +189,12 @@ def _write_manifest(folder: Path, record: dict[str, Any]) -> None:
     write_atomically(folder / MANIFEST_FILE, json.dumps(record, indent=1))
 
 
+def _write_grid(folder: Path, plan: Plan) -> None:
+    write_atomically(folder / GRID_FILE, tomli_w.dumps(portable_grid(plan, folder)))
+
+
 def _write_plan_files(folder: Path, prepared: Prepared) -> None:
-    write_atomically(folder / GRID_FILE, tomli_w.dumps(prepared.plan.as_grid()))
+    _write_grid(folder, prepared.plan)
     for name in ("instances", "solutions"):
         (folder / name).mkdir(exist_ok=True)
     for leftover in folder.glob(".parts-*"):

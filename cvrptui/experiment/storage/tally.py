@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from cvrptui.experiment.results import UNFINISHED, RunRow, ended_badly
+from cvrptui.experiment.results import RunRow, ended_badly, statuses_to_retry
 from cvrptui.experiment.scoring import Scoreboard, Totals
 from cvrptui.experiment.storage.manifest import Manifest
 from cvrptui.experiment.storage.status import BatchStatus
@@ -32,6 +32,7 @@ class Tally:
         plan = manifest.plan
         if self._unscored:
             self._scoreboard = self._scoreboard or Scoreboard(plan)
+            self._scoreboard.follow(plan)
             for row in self._unscored:
                 self._scoreboard.add(row)
             self._unscored.clear()
@@ -39,11 +40,12 @@ class Tally:
         solver_totals = self._totals.solvers.values()
         return BatchStatus(
             title=plan.title,
+            note=plan.note,
             created=manifest.created.timestamp(),
             total=plan.run_count,
             done=self.statuses.total(),
             bad=self._bad,
-            unfinished=sum(self.statuses[status] for status in UNFINISHED),
+            unfinished=sum(self.statuses[status] for status in statuses_to_retry(plan)),
             counted=sum(total.counted for total in solver_totals),
             mean_gap=self._totals.mean_gap,
             gap_instances=len(self._totals.common_with_bks),

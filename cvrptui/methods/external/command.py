@@ -7,9 +7,10 @@ import signal
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -18,7 +19,8 @@ from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.lkh_tours import split_lkh_tour
 from cvrptui.formats.solution import SolutionStream, WrittenSolution, parse_solution
 from cvrptui.formats.stop_names import match_solution
-from cvrptui.methods.base import Method, Params, Progress, Search, Task
+from cvrptui.methods.base import NO_DEFAULT, Method, Params, Progress, Search, Task
+from cvrptui.methods.external.limits import time_limit
 from cvrptui.methods.external.problem_file import problem_text
 from cvrptui.methods.external.program import Program
 from cvrptui.methods.external.program_input import (
@@ -96,7 +98,7 @@ def _search(task: Task, params: CommandParams) -> Search:
 
 def _collect_solutions(task: Task, program: Program, file: "_SolutionFile", name: str) -> Search:
     """Yield what the program prints or writes until it ends, and end it if it overruns its budget."""
-    instance, seconds = task.problem.instance, task.budget.seconds or 0.0
+    instance, seconds = task.problem.instance, time_limit(task.budget)
     output = SolutionStream(instance.customers, task.log, instance.depot_count)
     signals = [(seconds + _TERMINATE_SECONDS, signal.SIGTERM), (seconds + _KILL_SECONDS, signal.SIGKILL)]
     stopped = solved = False
@@ -161,6 +163,12 @@ def _placeholders_in(argv: list[str]) -> set[str]:
     return {name for argument in argv for _, name in _PLACEHOLDER.findall(argument) if name}
 
 
+def _own_parameters(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The placeholders that are the user's to fill. `argv` may still be an axis, so its text is searched."""
+    filled = {*RESERVED_PLACEHOLDERS, "problem", *PLACEHOLDERS} - {"iterations"}
+    return dict.fromkeys(sorted(_placeholders_in([str(settings.get("argv"))]) - filled), NO_DEFAULT)
+
+
 def _fill_placeholders(params: CommandParams, values: dict[str, object]) -> list[str]:
     """A placeholder without a value stays as it is. The user's own settings win over the run's values."""
     values = {"python": sys.executable, **values, **(params.model_extra or {})}
@@ -218,5 +226,6 @@ METHOD = Method(
     takes_iterations=False,
     grace_seconds=_GRACE_SECONDS,
     rules=ALL_RULES,  # it is told them, and the checker judges what it makes of them
+    own_parameters=_own_parameters,
     source_files=lambda params: command_sources(_fill_placeholders(params, {}), params.folder),
 )

@@ -3,12 +3,14 @@
 Only a run imports it, and then in a process of its own.
 """
 
+import inspect
 import operator
 import os
 import pkgutil
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from importlib import metadata
 from typing import Any
@@ -18,6 +20,8 @@ from pydantic import ConfigDict, Field
 from cvrptui.formats.solution import without_depot
 from cvrptui.methods.base import AnyMethod, Method, Params, Task
 from cvrptui.methods.external.child_process import Reporter, in_child_process
+from cvrptui.methods.external.limits import iteration_limit, time_limit
+from cvrptui.methods.external.parameters import read_parameters
 from cvrptui.methods.external.sources import find_top_module, module_sources
 from cvrptui.methods.rules import ALL_RULES
 from cvrptui.problem.errors import InputError
@@ -72,6 +76,7 @@ def _method(name: str, target: str, summary: str, params: type[Params]) -> AnyMe
         grace_seconds=2.0,
         rules=ALL_RULES,  # it is told them, and the checker judges what it makes of them
         source_files=lambda params: module_sources(target, _folder(params)),
+        own_parameters=lambda settings: read_parameters(target, str(settings.get("folder", ""))),
     )
 
 
@@ -96,9 +101,10 @@ def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
     if folder := _folder(params):
         sys.path.insert(0, folder)
         os.chdir(folder)
-    solve, seconds = pkgutil.resolve_name(target), task.budget.seconds or 0.0
+    solve, seconds = pkgutil.resolve_name(target), time_limit(task.budget)
+    keywords = (params.model_extra or {}) | _iteration_keyword(solve, task)
     reporter.start()
-    outcome = solve(task.problem, seconds, task.seed, **(params.model_extra or {}))
+    outcome = solve(task.problem, seconds, task.seed, **keywords)
     for solution in outcome if isinstance(outcome, Iterator) else [outcome]:
         reporter.iterations += 1
         if solution is None:
@@ -108,6 +114,15 @@ def _solve(target: str, task: Task, params: Params, reporter: Reporter) -> None:
         if reporter.clock.elapsed >= seconds:
             break
     reporter.flush()
+
+
+def _iteration_keyword(solve: Callable[..., Any], task: Task) -> dict[str, int]:
+    """Without a budget of iterations, a function keeps its own default for them."""
+    with suppress(ValueError):  # compiled code may have no signature
+        own = inspect.signature(solve).parameters.get("iterations")
+        if task.budget.iterations or (own and own.default is own.empty):
+            return {"iterations": iteration_limit(task.budget)}
+    return {}
 
 
 def _solution(instance: Instance, answer: Any) -> Solution:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.methods.base import Task
+from cvrptui.methods.external.limits import iteration_limit, time_limit
 from cvrptui.methods.rules import PLAIN_RULES, rules_of
 from cvrptui.problem.arguments.roads import USUAL_NO_ROAD
 from cvrptui.problem.distances import distances
@@ -25,8 +26,9 @@ EXACT_EUCLIDEAN, ROUNDED_EUCLIDEAN, EXPLICIT_MATRIX = range(3)
 # The paths {instance}, {problem} and {solution} are made by the run itself.
 PLACEHOLDERS: dict[str, Callable[[Task], object]] = {
     "python": lambda task: sys.executable,
-    "seconds": lambda task: format_amount(round(task.budget.seconds or 0.0, 6)),
-    "whole_seconds": lambda task: max(1, math.ceil(round(task.budget.seconds or 0.0, 6))),
+    "seconds": lambda task: format_amount(round(time_limit(task.budget), 6)),
+    "whole_seconds": lambda task: max(1, math.ceil(round(time_limit(task.budget), 6))),
+    "iterations": lambda task: iteration_limit(task.budget),
     "seed": lambda task: task.seed,
     "rounding": lambda task: task.problem.rounding,
     "rules": lambda task: ",".join(rules_of(task.problem)),

@@ -15,6 +15,10 @@ from cvrptui.report.analysis.distributions import Box, gap_boxes, performance_pr
 from cvrptui.report.analysis.ranking import Ranking, rank_solvers
 from cvrptui.report.analysis.summary import summarise
 
+TRAINING_CAVEAT = (
+    "These are the trials of a tuning, in which the best looks better than it is. The result is in "
+    "its test, the batch whose name ends in -test."
+)
 _MOST_DRAWN_OF_DATA_SET = 12
 
 
@@ -34,7 +38,8 @@ class Analysis:
     @cached_property
     def caveats(self) -> list[str]:
         """What a reader of any of its tables must know."""
-        return list(self.batch.state_caveats()) if isinstance(self.batch, CombinedBatch) else []
+        caveats = list(self.batch.state_caveats()) if isinstance(self.batch, CombinedBatch) else []
+        return [TRAINING_CAVEAT, *caveats] if self.plan.tuning else caveats
 
     @cached_property
     def without_data_sets(self) -> "Analysis | None":

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from cvrptui.experiment.plan.labels import choose_labels
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, Run
 from cvrptui.experiment.recording import judge_against
 from cvrptui.experiment.results import RunDetails, RunRow
@@ -17,7 +18,6 @@ from cvrptui.report.analysis.combining import (
     InstancePool,
     Origin,
     PooledSolver,
-    find_solvers,
     list_solver_runs,
     name_batches,
     pool_solvers,
@@ -37,8 +37,9 @@ class CombinedBatch(Batch):
         self._pool = InstancePool()
         listed = (list_solver_runs(b, name, self._pool.add(b, name)) for name, b in self.parts.items())
         solvers = pool_solvers([solver for each in listed for solver in each])
-        self.reference = None if reference is None else _find_reference(solvers, reference)
-        labels = {solver.label for name in chosen for solver in find_solvers(solvers, name)}
+        known = [solver.label for solver in solvers]
+        self.reference = None if reference is None else _find_reference(known, reference)
+        labels = {label for name in chosen for label in choose_labels(known, name)}
         self._solvers = [s for s in solvers if not labels or s.label in (*labels, self.reference)]
         self.manifest = Manifest(
             created=min(batch.manifest.created for batch in batches),
@@ -92,6 +93,8 @@ class CombinedBatch(Batch):
             instances=instances,
             solvers=[_plan_solver(solver, number, len(used)) for number, solver in enumerate(self._solvers)],
             missing=list(missing),
+            note=" ".join(dict.fromkeys(plan.note for plan in plans if plan.note)) or None,
+            tuning=next((plan.tuning for plan in plans if plan.tuning), None),
             order=list(dict.fromkeys(name for plan in plans for name in plan.order)),
         )
 
@@ -104,8 +107,8 @@ class CombinedBatch(Batch):
                     yield run.key, origin
 
 
-def _find_reference(solvers: Sequence[PooledSolver], name: str) -> str:
-    first, *others = (solver.label for solver in find_solvers(solvers, name))
+def _find_reference(labels: Sequence[str], name: str) -> str:
+    first, *others = choose_labels(labels, name)
     if others:
         raise InputError(
             f"The reference must be one solver. Choose from {list_briefly([first, *others], 10)}."
@@ -115,13 +118,12 @@ def _find_reference(solvers: Sequence[PooledSolver], name: str) -> str:
 
 def _plan_solver(pooled: PooledSolver, number: int, instance_count: int) -> PlannedSolver:
     names = list(dict.fromkeys(name for name, _ in pooled.planned))
-    changes = {
-        "id": str(number),
-        "label": pooled.label,
-        "seeds": list(dict.fromkeys(seed for _, seed in pooled.planned)),
-        "instances": names if len(names) < instance_count else None,
-    }
-    return PlannedSolver(**dict(pooled.solver) | changes)
+    return pooled.solver.revised(
+        id=str(number),
+        label=pooled.label,
+        seeds=list(dict.fromkeys(seed for _, seed in pooled.planned)),
+        instances=names if len(names) < instance_count else None,
+    )
 
 
 def _as_row_of(run: Run, row: RunRow) -> RunRow:

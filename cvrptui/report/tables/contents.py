@@ -8,7 +8,7 @@ import polars as pl
 
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted, list_briefly
-from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.analysis.batch_analysis import TRAINING_CAVEAT, Analysis
 from cvrptui.report.analysis.combined_batch import CombinedBatch
 from cvrptui.report.render.cell import Cell
 from cvrptui.report.render.table import Column, ReportTable
@@ -90,7 +90,8 @@ def introduction(analysis: Analysis) -> list[str]:
         f"{' '.join(definitions)} "
         f"Counted: {sum(total.counted for total in analysis.totals.solvers.values())} of {plan.run_count}."
     ]
-    lines += analysis.caveats
+    lines += [f"Note: {plan.note}"] if plan.note else []
+    lines += (caveat for caveat in analysis.caveats if caveat != TRAINING_CAVEAT)  # which is the finding
     if ended < plan.run_count:
         lines.append(f"The batch is incomplete: only {ended} of its {plan.run_count} runs have ended.")
     if len(versions := Counter(row.version for row in analysis.rows)) > 1:

@@ -49,6 +49,7 @@ def solvers_table(plan: Plan) -> ReportTable:
         for solver in plan.solvers
         if (shown := _shown_settings(solver))
     ]
+    settings += (f"{solver.label} is from {solver.commit}." for solver in plan.solvers if solver.commit)
     names = [Column(name, False) for name in ("Solver", "Method", "Budget")]
     return ReportTable("Solvers", [*names, Column("Seeds"), Column("Threads")], rows, settings)
 
@@ -127,7 +128,7 @@ def _shown_settings(solver: PlannedSolver) -> dict[str, object]:
     """Without those that are unset or off, and without the folder, which is a path on the user's machine."""
     return {
         key: value
-        for key, value in solver.params.items()
+        for key, value in solver.all_params.items()
         if value is not None and key != "folder" and (key, value) != ("polish", "none")
     }
 

@@ -1,11 +1,14 @@
 """Decides whether a plan may continue a batch: it may add runs, but not change or drop finished ones."""
 
+import shlex
 from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from cvrptui.experiment.plan.instances import format_option
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, Run
-from cvrptui.experiment.storage.batch import Batch
+from cvrptui.experiment.storage.batch import GRID_FILE, Batch
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 
@@ -21,6 +24,7 @@ _RULE_WORDS = {
 
 def require_continuable(batch: Batch, plan: Plan) -> None:
     """Raise InputError, naming the difference, if the plan would change a finished run."""
+    require_same_tuning(batch.folder, batch.plan.tuning, plan.tuning)
     compared: set[tuple[str, str]] = set()
     for old, _ in batch.finished_runs():
         new = plan.run(old.key)
@@ -32,16 +36,40 @@ def require_continuable(batch: Batch, plan: Plan) -> None:
         if file := _find_changed_source(old.solver, new.solver):
             raise InputError(
                 f"{batch.folder} holds runs of {old.solver.label} that were made with another version of "
-                f"{file}. Restore that version, or choose another --out to run the new one."
+                f"{file}. Restore that version, or {_advise_new_batch(batch, new.solver)}"
             )
         if old.instance.options.get("bks") != new.instance.options.get("bks"):
             raise _refusal(batch, _describe_instance_change(old.instance, new.instance))
+
+
+def require_same_tuning(folder: Path, old: dict[str, str] | None, new: dict[str, str] | None) -> None:
+    if old and not new:
+        raise InputError(f"{folder} holds a tuning. Continue it with `cvrptui tune FILE --out {folder}`.")
+    if new and not old:
+        raise InputError(f"{folder} holds a batch that is no tuning. Choose another --out.")
+    if old and new and (changed := [name for name in new if old.get(name) != new[name]]):
+        raise InputError(
+            f"{folder} holds a tuning with other {' and '.join(changed)}. Undo that, or choose another --out."
+        )
 
 
 def describe_option_changes(old: ProblemOptions, new: ProblemOptions) -> str:
     """Such as "max_stops was 3 and is now 4". Empty if they are the same."""
     before, after = ({key: format_option(key, value) for key, value in each.items()} for each in (old, new))
     return ", ".join(_list_changes(before, after))
+
+
+def _advise_new_batch(batch: Batch, solver: PlannedSolver) -> str:
+    if batch.plan.tuning:
+        return "choose another --out to tune the new one."
+    names = (Path(f"{batch.folder}-{number}") for number in count(2))
+    old, new = str(batch.folder), str(next(name for name in names if not name.exists()))
+    run = ["cvrptui", "batch", str(batch.folder / GRID_FILE), "--solver", solver.name, "--out", new]
+    report = ["cvrptui", "report", old, new]
+    return (
+        f"choose another --out to run the new one. To run only that solver, use `{shlex.join(run)}`. "
+        f"To report it beside the old batch, use `{shlex.join(report)}`."
+    )
 
 
 def _refusal(batch: Batch, difference: str) -> InputError:

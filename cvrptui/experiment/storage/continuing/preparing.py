@@ -13,6 +13,7 @@ from cvrptui.experiment.storage.batch import is_batch, read_manifest
 from cvrptui.experiment.storage.continuing.instances import StoredInstanceLoader
 from cvrptui.experiment.storage.continuing.solvers import SolverMatcher
 from cvrptui.experiment.storage.manifest import Manifest
+from cvrptui.experiment.storage.portable import locate_files
 from cvrptui.library.reference import Reference
 from cvrptui.problem.text import format_cost
 
@@ -30,8 +31,10 @@ class GridSource(NamedTuple):
 
 def prepare_batch(source: GridSource, workspace: Path, out: Path | None) -> Prepared:
     """The plan for a batch in `out`. If a batch is there already, the plan continues it."""
-    arguments = (source.grid, workspace, source.base, source.where, source.title)
-    continuing = out is not None and is_batch(out)
+    grid, continuing = source.grid, out is not None and is_batch(out)
+    if source.from_batch:
+        grid = locate_files(grid, read_manifest(source.from_batch).plan, source.base, workspace, continuing)
+    arguments = (grid, workspace, source.base, source.where, source.title)
     folder = out if continuing else source.from_batch
     if folder is None:
         return prepare(*arguments, loader=source.loader)
@@ -43,6 +46,7 @@ def prepare_batch(source: GridSource, workspace: Path, out: Path | None) -> Prep
     matcher = SolverMatcher(manifest.plan.solvers)
     prepared = prepare(*arguments, loader=source.loader or loader, match_solvers=matcher.match)
     plan, bks_notices = _keep_best_known_costs(prepared.plan, manifest.plan)
+    plan = plan.revised(note=plan.note or manifest.plan.note)
     notices = [*_version_notice(manifest), *loader.notices, *bks_notices, *matcher.notices]
     return replace(prepared, plan=plan, warnings=prepared.warnings + list(dict.fromkeys(notices)))
 
@@ -68,7 +72,7 @@ def _keep_best_known_costs(plan: Plan, stored_plan: Plan) -> tuple[Plan, list[st
                 )
             instance = instance.model_copy(update={"reference": old.reference})
         instances.append(instance)
-    return Plan(**{**dict(plan), "instances": instances}), list(notices.values())
+    return plan.revised(instances=instances), list(notices.values())
 
 
 def _format_bks(reference: Reference | None) -> str:

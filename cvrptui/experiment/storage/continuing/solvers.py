@@ -91,7 +91,9 @@ class SolverMatcher:
                 f"{new.label} ran with {key} = {json.dumps(old.params[key])}, and the default is now "
                 f"{json.dumps(default)}. {outcome}."
             )
-        kept = {"id": old.id, "params": params, "non_default": old.non_default}
+        kept: dict[str, Any] = {"id": old.id, "params": params, "non_default": old.non_default}
+        if old.commit and sorted(old.sources.values()) == sorted(new.sources.values()):
+            kept["commit"] = old.commit
         if new.method == SAVED_TOURS:  # their runs stay valid if the file is gone
             kept["sources"] = old.sources
         return new.model_copy(update=kept)
