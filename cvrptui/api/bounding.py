@@ -81,7 +81,7 @@ class BoundSearch:
         refuse_unbounded(problem)
         routes = None
         if start is not None:
-            routes, repairs = fit_start(problem, as_solution(start, "start"))
+            routes, repairs = fit_start(problem, as_solution(start, "start", problem.instance))
             for repair in repairs:
                 warn(repair)
             warnings += repairs

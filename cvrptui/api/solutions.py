@@ -10,17 +10,19 @@ from cvrptui.api.instances import InstanceSource, as_instance
 from cvrptui.api.results.route_map import RouteMap
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.api.workspace import current_workspace
-from cvrptui.formats.solution import WrittenSolution, read_solution
+from cvrptui.formats.route_tables.reader import plan_from_frame, read_plan
+from cvrptui.formats.solution import WrittenSolution
 from cvrptui.formats.stop_names import match_solution
 from cvrptui.library.reference import Reference, apply_conventions, problem_warnings
+from cvrptui.problem.arguments.frames import is_frame
 from cvrptui.problem.errors import InputError, wrong_argument
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.report.audit import Audit, audit
-from cvrptui.report.plan import is_real_fleet
 
-# A solution file, an earlier result, or routes of customers' numbers or names.
+# A file, an earlier result, routes of customers' numbers or names, or a frame with a row for each stop.
 SolutionSource = str | os.PathLike[str] | RoutedResult | Iterable[Iterable[int]] | Iterable[Iterable[str]]
 
 
@@ -42,7 +44,10 @@ def check_solution(
 ) -> Audit:
     """What `check` and the command share."""
     problem, reference, warnings = pose_problem(instance, options, workspace, warn)
-    return audit(problem, reference, as_solution(solution, "solution"), warnings)
+    written = as_solution(solution, "solution", problem.instance)
+    for warning in written.warnings:
+        warn(warning)
+    return audit(problem, reference, written, [*warnings, *written.warnings])
 
 
 @refusing_wrong_arguments
@@ -51,20 +56,25 @@ def draw(
 ) -> RouteMap:
     """A map of the customers, and of a solution's routes if one is given."""
     problem, _, _ = pose_problem(instance, options, current_workspace(), warn_caller)
-    matched, unknown_names, _ = match_solution(problem.instance, as_solution(solution, "solution"))
+    written = as_solution(solution, "solution", problem.instance)
+    for warning in written.warnings:
+        warn_caller(warning)
+    matched, strangers, _ = match_solution(problem.instance, written)
     customers = problem.instance.customer_nodes
-    if unknown_names:
-        raise InputError(f"{problem.instance.name} has no stop named {unknown_names[0]!r} to draw.")
+    if strangers:
+        raise InputError(f"{problem.instance.name} has no stop named {strangers[0].name!r} to draw.")
     if unknown := [stop for route in matched.customer_lists for stop in route if stop not in customers]:
         numbers = f"they are numbered from {customers.start} to {customers.stop - 1}"
         raise InputError(f"There is no customer {unknown[0]} to draw: {numbers}.")
-    return RouteMap(problem, matched if is_real_fleet(problem) else matched.customer_lists)
+    return RouteMap.of(problem, matched)
 
 
-def as_solution(source: SolutionSource, name: str) -> WrittenSolution:
+def as_solution(source: SolutionSource, name: str, instance: Instance) -> WrittenSolution:
     """Routes that are given by names alone have no numbers yet. `name` is the argument's, for errors."""
     if isinstance(source, str | os.PathLike):
-        return read_solution(as_path(source, name))
+        return read_plan(as_path(source, name), instance)
+    if is_frame(source):
+        return plan_from_frame(source, name, instance)
     if isinstance(source, RoutedResult):
         return source.solution()
     try:
@@ -73,7 +83,7 @@ def as_solution(source: SolutionSource, name: str) -> WrittenSolution:
             return WrittenSolution([], stop_names=[list(map(str, route)) for route in routes])
         return WrittenSolution([list(map(_customer_number, route)) for route in routes])
     except (TypeError, ValueError, OverflowError):
-        wanted = "a file, a result, or a list of routes, each a list of customers' numbers or names"
+        wanted = "a file, a result, a frame, or a list of routes, each a list of customers' numbers or names"
         raise wrong_argument(name, wanted, source) from None
 
 

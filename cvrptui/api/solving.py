@@ -19,6 +19,7 @@ from cvrptui.methods.attempt import Attempt
 from cvrptui.problem.conventions import FleetChoice, RoundingChoice
 from cvrptui.problem.options import OPTIONS, ProblemOptions, check_options
 from cvrptui.problem.signatures import refusing_wrong_arguments
+from cvrptui.report.changes import compare_plans
 
 _log = logging.getLogger(__name__)
 
@@ -93,12 +94,13 @@ def prepare_solve(
 ) -> SingleRun:
     """Read and validate everything. `keys` has the solver's name, budget and threads, or None for each."""
     table = {**settings, **{key: value for key, value in keys.items() if value is not None}}
+    loaded = as_instance(instance, options, workspace)
     return SingleRun.prepare(
-        as_instance(instance, options, workspace),
+        loaded,
         {key: as_builtin(value) for key, value in table.items()},
         seed=as_builtin(seed),
         options=options,
-        start=None if start is None else as_solution(start, "start"),
+        start=None if start is None else as_solution(start, "start", loaded),
         workspace=workspace,
         preferences=preferences,
     )
@@ -114,6 +116,8 @@ def run_solve(
     _log.debug("solving %s for %s, with %s", single.run, single.budget, single.params)
     row, attempt = single.execute(on_slice, on_compile, cancelled)
     _log.debug("%s ended %s after %.3f s. Its log: %s", row.name, row.status, row.seconds, attempt.log)
+    earlier, solution = single.earlier, attempt.solution
+    comparison = compare_plans(single.problem, earlier, solution) if earlier and solution else None
     return Result(
         **row.as_dict(),
         routes=attempt.routes,
@@ -121,6 +125,7 @@ def run_solve(
         alternatives=attempt.alternatives,
         log=attempt.log,
         warnings=single.warnings,
+        **(comparison._asdict() if comparison else {}),
         problem=single.problem,
         driven=attempt.solution,
     )

@@ -46,7 +46,7 @@ SeedOption = Annotated[int, typer.Option(metavar="N", help="Seeds the random num
 StartOption = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE", help="Routes to start from, as .sol or JSON. They are completed and repaired."
+        metavar="FILE", help="Routes to start from: .sol, JSON or a table of stops. They are repaired."
     ),
 ]
 RoutesOutOption = Annotated[

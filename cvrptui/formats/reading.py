@@ -136,4 +136,4 @@ def _is_workbook_of_routes(path: Path) -> bool:
             sheets = re.findall(rb'<sheet name="([^"]*)"', part.read(_SAMPLE_BYTES))
     except Exception:  # whatever is wrong with it, reading it gives the reason
         return False
-    return [sheet.lower() for sheet in sheets[:1] + sheets[-1:]] == [b"summary", b"stops"]
+    return [sheet.lower() for sheet in sheets[:2]] == [b"summary", b"stops"]

@@ -10,7 +10,7 @@ from cvrptui.formats.content import parse_json
 from cvrptui.formats.decoding import clean_pasted_text, read_text
 from cvrptui.formats.lkh_tours import parse_lkh_tour
 from cvrptui.formats.numbers import parse_number
-from cvrptui.formats.written_vehicles import WrittenVehicle, vehicles_in_plan
+from cvrptui.formats.written_vehicles import WrittenVehicle, numbers_in_plan, vehicles_in_plan
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import format_amount, quoted
@@ -33,7 +33,8 @@ class WrittenSolution(NamedTuple):
     stop_names: list[list[str]] | None = None  # the user's name for each stop of `routes`, if JSON gives it
     tour: list[int] | None = None  # LKH's, in place of `routes`: only the instance tells where routes end
     vehicles: list[WrittenVehicle] | None = None  # one for each route, if JSON gives them
-    route_numbers: list[int] | None = None  # if a .sol file skips some, which are then unused vehicles
+    route_numbers: list[int] | None = None  # unless they count from 1. A .sol file skips unused vehicles
+    warnings: tuple[str, ...] = ()  # what was guessed while reading it
 
     def agrees_with(self, cost: float, noise: float = 0.0) -> bool:
         """Whether the stated cost, if any, is `cost` to the digits that it was printed with."""
@@ -91,10 +92,15 @@ def parse_solution(text: str, source: str) -> WrittenSolution:
     return WrittenSolution(routes, cost, route_numbers=_numbers_with_gaps(numbers))
 
 
-def format_solution(routes: Sequence[Sequence[int]], cost: float) -> str:
+def has_route_lines(text: str) -> bool:
+    return any(_STANDARD_ROUTE.match(line.lstrip()) for line in text.split("\n"))
+
+
+def format_solution(routes: Sequence[Sequence[int]], cost: float, numbers: Sequence[int] = ()) -> str:
     """Route k is driven by vehicle k, so an empty route is written if a later one is used."""
     end = max((number for number, route in enumerate(routes, start=1) if len(route)), default=0)
-    lines = [" ".join([f"Route #{place + 1}:", *map(str, routes[place])]) for place in range(end)]
+    numbered = zip(numbers or range(1, end + 1), routes, strict=False)
+    lines = [" ".join([f"Route #{number}:", *map(str, route)]) for number, route in numbered]
     if cost and not lines:  # every stop is left out, and a file with only a cost would look cut off
         lines = ["Route #1:"]
     return "\n".join([*lines, f"Cost {format_amount(cost)}", ""])
@@ -246,7 +252,8 @@ def _parse_json(text: str, source: str) -> WrittenSolution:
     names_fit = _is_list_of_lists(names, str) and list(map(len, names)) == list(map(len, routes))
     stated_cost = None if cost is None else parse_number(str(cost), f"{source}: the cost")
     vehicles = vehicles_in_plan(record.get("plan"), routes)
-    return WrittenSolution(routes, stated_cost, names if names_fit else None, vehicles=vehicles)
+    numbers = _numbers_with_gaps(numbers_in_plan(record["plan"], routes)) if vehicles else None
+    return WrittenSolution(routes, stated_cost, names if names_fit else None, None, vehicles, numbers)
 
 
 def _is_list_of_lists(value: object, kind: type) -> bool:

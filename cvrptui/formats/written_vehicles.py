@@ -22,10 +22,16 @@ def vehicles_in_plan(plan: Any, routes: Routes) -> list[WrittenVehicle] | None:
         nobody = WrittenVehicle("", None, "", [])
         return [
             _written_vehicle(by_number[number], route) if number in by_number else nobody
-            for number, route in enumerate(routes, start=1)
+            for number, route in zip(numbers_in_plan(plan, routes), routes, strict=True)
         ]
     except (TypeError, LookupError):
         return None
+
+
+def numbers_in_plan(plan: Any, routes: Routes) -> list[int]:
+    """One for each route. A plan lacks the empty routes, and any that were added by hand."""
+    numbers = [planned["route"] for planned in plan if type(planned["route"]) is int]
+    return numbers if len(numbers) == len(routes) else list(range(1, len(routes) + 1))
 
 
 def type_meant(instance: Instance, written: WrittenVehicle) -> int | None:

@@ -66,7 +66,7 @@ class Recorder:
     ) -> None:
         """Check a solution, and keep it unless it is worse than the best so far."""
         attempt, best = self._attempt, self._attempt.best
-        solution = Solution.of(self._task.problem.instance, routes).without_empty_routes()
+        solution = Solution(Solution.of(self._task.problem.instance, routes).routes).without_empty_routes()
         verdict = check(self._task.problem, solution)
         self._require_locked_routes(solution)
         rank = self._rank(solution, verdict)
@@ -102,9 +102,7 @@ class Recorder:
         if attempt.best is None:
             attempt.end("failed", "the solver ended without a solution")
             return
-        reasons = self._violations[:3]
-        if len(self._violations) > 3:
-            reasons.append(f"and {len(self._violations) - 3} more")
+        reasons = first_violations(self._violations)
         fleet = self._task.problem.fleet
         if attempt.best.status == "fleet_missed" and not fleet.exact:
             reasons.append(f"search for longer, add a vehicle, {MORE_ROOM}")
@@ -138,6 +136,10 @@ class Recorder:
         return Alternative(
             verdict.cost, verdict.vehicles, _balance(verdict.loads), _balance(verdict.lengths), routes
         )
+
+
+def first_violations(messages: list[str]) -> list[str]:
+    return [*messages[:3], f"and {len(messages) - 3} more"] if len(messages) > 3 else list(messages)
 
 
 def _is_tie(rank: tuple[float, ...], other: tuple[float, ...]) -> bool:

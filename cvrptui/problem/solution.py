@@ -1,7 +1,7 @@
 """A solution: which vehicle serves which customers, in which order, and on which of its trips."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, groupby
 from typing import Any, NamedTuple, Self
 
@@ -25,6 +25,7 @@ class Solution(NamedTuple):
     """Routes, which need not be feasible. A customer that is on none of them is left out."""
 
     routes: list[Route]
+    given_numbers: tuple[int, ...] = ()  # one for each route, where they keep those of an earlier plan
 
     @classmethod
     def of(cls, instance: Instance, routes: "Solution | Iterable[Sequence[int]]") -> "Solution":
@@ -64,12 +65,27 @@ class Solution(NamedTuple):
         return lists
 
     @property
+    def numbers(self) -> Sequence[int]:
+        """What each route is called in every message, table and map."""
+        return self.given_numbers or range(1, len(self.routes) + 1)
+
+    @classmethod
+    def numbered(cls, routes: Mapping[int, Route]) -> Self:
+        counts_from_one = list(routes) == list(range(1, len(routes) + 1))
+        return cls(list(routes.values()), () if counts_from_one else tuple(routes))
+
+    @property
+    def by_number(self) -> dict[int, Route]:
+        return dict(zip(self.numbers, self.routes, strict=True))
+
+    @property
     def customer_lists(self) -> Routes:
         """Each route's customers, which is what results call `routes`."""
         return [route.customers for route in self.routes]
 
     def without_empty_routes(self) -> "Solution":
-        return Solution([route for route in self.routes if any(route.trips)])
+        used = {number: route for number, route in self.by_number.items() if any(route.trips)}
+        return Solution.numbered(used) if self.given_numbers else Solution(list(used.values()))
 
     def as_json(self) -> list[Any]:
         """A single trip of the first type is just its list of customers."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from cvrptui.formats.solution import WrittenSolution
 from cvrptui.formats.stop_names import match_solution
+from cvrptui.formats.written_vehicles import numbers_in_plan
 from cvrptui.library.reference import Reference
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
@@ -51,14 +52,14 @@ class Audit:
 def audit(
     problem: Problem, reference: Reference | None, written: WrittenSolution, warnings: Sequence[str] = ()
 ) -> Audit:
-    solution, unknown_names, unknown_vehicles = match_solution(problem.instance, written)
+    solution, unknown_stops, unknown_vehicles = match_solution(problem.instance, written)
     strangers = [
         Violation("unknown_stop", f"the instance has no stop named {name!r}, or not that many")
-        for name in unknown_names
+        for name, _ in unknown_stops
     ]
     strangers += (
-        Violation("fleet", f"route {place + 1} is driven by {name!r}, which is not in the fleet", place + 1)
-        for place, name in unknown_vehicles.items()
+        Violation("fleet", f"route {number} is driven by {name!r}, which is not in the fleet", number)
+        for number, name in unknown_vehicles.items()
     )
     verdicts = {rule: check(replace(problem, rounding=rule), solution) for rule in ROUNDINGS}
     verdict, costs = verdicts[problem.rounding], {rule: each.cost for rule, each in verdicts.items()}
@@ -144,8 +145,9 @@ def _misstatement(
 
 
 def _route_table(result: Audit) -> str:
+    numbers = numbers_in_plan(result.plan, result.routes)
     rows = [
-        [str(n + 1), str(len(route)), format_amount(result.loads[n]), format_cost(result.lengths[n])]
+        [str(numbers[n]), str(len(route)), format_amount(result.loads[n]), format_cost(result.lengths[n])]
         for n, route in enumerate(result.routes)
     ]
     return to_text(ReportTable("", [Column(name) for name in ("Route", "Stops", "Load", "Length")], rows))

@@ -58,8 +58,7 @@ def is_real_fleet(problem: Problem) -> bool:
 
 def plan_of(instance: Instance, verdict: Verdict) -> list[PlannedRoute]:
     """A route keeps the number by which violations name it, and an empty one is left out."""
-    numbered = enumerate(verdict.schedules, start=1)
-    return [_planned_route(instance, schedule, number) for number, schedule in numbered if schedule.path]
+    return [_planned_route(instance, schedule, number) for number, schedule in verdict.driven.items()]
 
 
 def unserved_of(problem: Problem, verdict: Verdict, *, searched: bool = True) -> list[UnservedStop]:

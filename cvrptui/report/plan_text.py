@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import counted, format_amount, format_clock, format_cost, printable
 from cvrptui.report.plan import PlannedRoute, PlannedStop, UnservedStop
 from cvrptui.report.render.table import Column, ReportTable, to_text
@@ -14,6 +15,16 @@ def describe_cost(cost: float, distance: float, vehicles: int, plain: bool) -> s
     if cost == distance:
         return text
     return f"{text}, of which {length} is distance" if plain else f"{text}, over a distance of {length}"
+
+
+def describe_spread(instance: Instance, plan: list[PlannedRoute]) -> str:
+    """The longest and the shortest route, in the measure that --balance evens out."""
+    if instance.has_travel_times:
+        durations = [route["duration"] or 0.0 for route in plan]
+        longest, shortest = (instance.format_span(pick(durations)) for pick in (max, min))
+        return f"the longest route takes {longest}, and the shortest {shortest}"
+    longest, shortest = (format_cost(pick([route["distance"] for route in plan])) for pick in (max, min))
+    return f"the longest route is {longest} long, and the shortest {shortest}"
 
 
 def plan_table(plan: list[PlannedRoute], width: int = TEXT_WIDTH) -> str:

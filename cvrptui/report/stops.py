@@ -22,13 +22,14 @@ def stops_frame(problem: Problem, routes: Solution | Routes, *, in_minutes: bool
     Times of day are text such as 08:30, unless they are asked for `in_minutes`.
     """
     instance, with_vehicles = problem.instance, is_real_fleet(problem)
-    used = [schedule for schedule in check(problem, routes).schedules if schedule.path]
-    numbers = [number for number, schedule in enumerate(used, start=1) for _ in schedule.path]
+    driven = check(problem, Solution.of(instance, routes).without_empty_routes()).driven
+    used = driven.values()
+    numbers = [number for number, schedule in driven.items() for _ in schedule.path]
     visits = [visit for schedule in used for visit in schedule.visits]
     nodes = [visit.node for visit in visits]
     columns = [pl.Series("route", numbers, pl.Int64)]
     if with_vehicles:
-        columns.append(_text_column("vehicle", (vehicle_name(instance, used[n - 1], n) for n in numbers)))
+        columns.append(_text_column("vehicle", (vehicle_name(instance, driven[n], n) for n in numbers)))
         columns.append(pl.Series("trip", [visit.trip for visit in visits], pl.Int64))
     columns += [
         pl.Series("stop", [order for schedule in used for order in range(len(schedule.path))], pl.Int64),

@@ -11,6 +11,7 @@ from cvrptui.methods.attempt import Alternative, TracePoint
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
+from cvrptui.report.changes import ChangedStop, PlanComparison
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +28,18 @@ class Result(RunRow, RoutedResult):
     # The search for a lower bound, if one was asked for. Its routes may be better than the solver's.
     bound: BoundResult | None = field(default=None, repr=False)
     warnings: list[str] = field(default_factory=list)  # about the data, and about repairs to the start
+    # With a start: the stops that were "added", "dropped" or "moved", each with its `name` and its routes.
+    changes: dict[str, list[ChangedStop]] | None = field(default=None, repr=False)
+    start_cost: float | None = field(default=None, repr=False)  # if the start serves the same stops
+    saving: float | None = field(default=None, repr=False)  # `start_cost` less `cost`
     problem: InitVar[Problem | None] = None
     driven: InitVar[Solution | None] = None
 
     def _record(self) -> dict[str, Any]:
         nested = {"params": json.loads(self.params), "stats": json.loads(self.stats), "routes": self.routes}
         bound = {"bound": self.bound.as_json()} if self.bound else {}
-        return self.as_dict() | nested | {"warnings": self.warnings} | bound
+        against_start = {name: getattr(self, name) for name in PlanComparison._fields} if self.changes else {}
+        return self.as_dict() | nested | {"warnings": self.warnings} | against_start | bound
 
     def _describe_status(self) -> str:
         return f"{self.status} ({self.error})"

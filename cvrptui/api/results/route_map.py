@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 from cvrptui.api.arguments import as_path
 from cvrptui.problem.arrays import Routes
@@ -9,6 +10,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
 from cvrptui.problem.solution import Solution
+from cvrptui.report.plan import is_real_fleet
 
 _IMAGE_SUFFIXES = (".svg", ".png", ".pdf")
 
@@ -19,6 +21,11 @@ class RouteMap:
 
     problem: Problem
     routes: Solution | Routes = field(repr=False)
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution) -> Self:
+        is_more_than_lists = is_real_fleet(problem) or solution.given_numbers
+        return cls(problem, solution if is_more_than_lists else solution.customer_lists)
 
     @property
     def svg(self) -> str:

@@ -65,8 +65,7 @@ class RoutedResult(ABC):
     @property
     def map(self) -> RouteMap:
         """A picture of the routes."""
-        problem, driven = self._problem_and_routes()
-        return RouteMap(problem, driven if is_real_fleet(problem) else driven.customer_lists)
+        return RouteMap.of(*self._problem_and_routes())
 
     @refusing_wrong_arguments
     def save(self, path: str | Path) -> None:
@@ -83,7 +82,8 @@ class RoutedResult(ABC):
             [[instance.stop_name(stop) for stop in route] for route in routes] if instance.labels else None
         )
         vehicles = vehicles_in_plan(self.plan, routes) if is_real_fleet(problem) else None
-        return WrittenSolution(routes, stop_names=names, vehicles=vehicles)
+        numbers = list(driven.given_numbers) or None
+        return WrittenSolution(routes, stop_names=names, vehicles=vehicles, route_numbers=numbers)
 
     def as_json(self) -> dict[str, Any]:
         """What the command prints with `--json`."""

@@ -26,7 +26,8 @@ def check(
         Path,
         typer.Argument(
             metavar="SOLUTION",
-            help="A .sol file, or the JSON of `solve`. For a data set, a file or folder of tours.",
+            help="A .sol file, the JSON of `solve`, or a table with a route and a stop in each row. "
+            "For a data set, a file or folder of tours.",
         ),
     ],
     *,

@@ -11,11 +11,13 @@ from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.experiment.execute.wording import record_notice
 from cvrptui.experiment.results import ended_badly
 from cvrptui.methods.rules import rules_of
+from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import cost_tolerance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import counted, format_cost, list_briefly, printable
+from cvrptui.report.changes import count_changes, describe_changes, describe_saving
 from cvrptui.report.plan import UnservedStop, is_real_fleet
-from cvrptui.report.plan_text import describe_unserved
+from cvrptui.report.plan_text import describe_spread, describe_unserved
 from cvrptui.report.render.terminal import summary_width
 
 
@@ -27,6 +29,8 @@ def show_result(single: SingleRun, result: Result, as_json: bool, ascii_only: bo
     if result.routes is not None and result.status != "infeasible":
         if not as_json:
             _show_routes(single.problem, result, ascii_only)
+            if result.changes and any(result.changes.values()):
+                show(f"\n{describe_changes(result.changes, summary_width())}")
         if result.unserved:
             _show_unserved(result.unserved, as_json)
     if result.error and result.status != "cancelled":
@@ -55,7 +59,7 @@ def _show_routes(problem: Problem, result: Result, ascii_only: bool) -> None:
     if is_real_fleet(problem):
         summary.show_plan(problem.instance, result.plan)
     else:
-        summary.list_routes(problem.instance, result.routes or [])
+        summary.list_routes(problem.instance, result.map.routes)
 
 
 def _show_unserved(unserved: list[UnservedStop], as_json: bool) -> None:
@@ -77,10 +81,24 @@ def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> 
     return found_rank < problem.fleet.rank(result.vehicles or 0, result.cost)
 
 
+def _start_facts(single: SingleRun, result: Result) -> summary.Facts:
+    facts = {}
+    if single.preferences.balance and result.plan:
+        facts["balance"] = describe_spread(single.problem.instance, result.plan)
+    if single.earlier and result.start_cost is not None and result.saving is not None:
+        facts["saving"] = describe_saving(result.start_cost, result.saving)
+        if broken := check(single.problem, single.earlier.solution).violations:
+            facts["saving"] += f" and breaks {counted(len(broken), 'rule')}"
+    if result.changes:
+        facts["changes"] = count_changes(result.changes)
+    return facts
+
+
 def _facts(single: SingleRun, result: Result) -> summary.Facts:
     facts = summary.problem_facts(single.problem)
     facts |= {"solver": f"{result.solver}, seed {result.seed}", "status": result.status}
     facts |= summary.cost_facts(result, single.problem)
+    facts |= _start_facts(single, result)
     if result.walk_cost is not None:
         facts["walk"] = f"{format_cost(result.walk_cost)} at the end of the tree walk"
     facts |= summary.gap_facts(result, single.run.instance.reference)

@@ -110,10 +110,11 @@ def show_plan(instance: Instance, plan: list[PlannedRoute]) -> None:
     show(plan_table(plan, summary_width()))
 
 
-def list_routes(instance: Instance, routes: Routes) -> None:
+def list_routes(instance: Instance, routes: Solution | Routes) -> None:
     if instance.customers > _MOST_STOPS_LISTED:
         return
     labels = instance.labels
-    for number, route in enumerate(routes, start=1):
+    solution = Solution.of(instance, routes)
+    for number, route in zip(solution.numbers, solution.customer_lists, strict=True):
         stops = " > ".join(labels[stop] for stop in route) if labels else " ".join(map(str, route))
         show(printable(f"Route #{number}: {stops}"))

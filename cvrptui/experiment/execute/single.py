@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from cvrptui.experiment.execute.preferences import NO_PREFERENCES, Preferences
-from cvrptui.experiment.execute.start import fit_fleet_start, fit_start
+from cvrptui.experiment.execute.start import fit_fleet_start, fit_start, with_vehicles_left
 from cvrptui.experiment.plan.grid import InstanceTable
 from cvrptui.experiment.plan.instances import plan_instance
 from cvrptui.experiment.plan.planned import Run
@@ -15,15 +15,19 @@ from cvrptui.experiment.plan.solvers import resolve_solver
 from cvrptui.experiment.recording import make_row
 from cvrptui.experiment.results import RunRow
 from cvrptui.formats.solution import WrittenSolution
+from cvrptui.formats.stop_names import MatchedSolution, match_solution
 from cvrptui.library.reference import problem_warnings
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.base import AnyMethod, Params, Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.precompiling import second_core_helping
+from cvrptui.methods.recorder import first_violations
 from cvrptui.methods.registry import DEFAULT_METHOD
 from cvrptui.methods.rules import is_plain
 from cvrptui.methods.running import effective_budget, run_method
 from cvrptui.problem.arrays import Routes
+from cvrptui.problem.changes import continue_plan
+from cvrptui.problem.checker import check
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions
@@ -45,6 +49,7 @@ class SingleRun:
     start_solution: Solution | None = None  # in place of `start`, as `Task` describes
     locked_routes: tuple[int, ...] = ()
     preferences: Preferences = NO_PREFERENCES
+    earlier: MatchedSolution | None = None  # the start as it was given
 
     @classmethod
     def prepare(
@@ -76,6 +81,7 @@ class SingleRun:
         solution: Solution | None = None
         locked: tuple[int, ...] = ()
         repairs: list[str] = []
+        earlier = None if start is None else match_solution(instance, start)
         if start is not None:
             if not table.method.takes_start:
                 raise InputError(f"{table.method.name} builds its own solutions and cannot start from one.")
@@ -86,7 +92,17 @@ class SingleRun:
         budget = effective_budget(table.method, params, run.budget, instance.customers)
         warnings = [*problem_warnings(problem), *repairs]
         return cls(
-            run, table.method, params, problem, budget, routes, warnings, solution, locked, preferences
+            run,
+            table.method,
+            params,
+            problem,
+            budget,
+            routes,
+            warnings,
+            solution,
+            locked,
+            preferences,
+            earlier,
         )
 
     def execute(
@@ -115,6 +131,10 @@ class SingleRun:
             attempt = run_method(
                 self.method, self.params, task, on_slice=on_slice, on_compile=compiling, cancelled=cancelled
             )
+        if self.earlier and attempt.solution:
+            attempt.solution = continue_plan(self.problem, with_vehicles_left(self.earlier), attempt.solution)
+            if attempt.status == "infeasible":  # its violations name the routes by their numbers
+                attempt.error = "; ".join(first_violations(check(self.problem, attempt.solution).messages))
         return make_row(self.run, attempt, self.budget), attempt
 
 

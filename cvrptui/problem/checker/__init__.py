@@ -17,10 +17,10 @@ from cvrptui.problem.checker.violations import Violation, route_violations
 from cvrptui.problem.conventions import LENGTH_TOLERANCE
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
-from cvrptui.problem.solution import Solution
+from cvrptui.problem.solution import Route, Solution
 from cvrptui.problem.text import counted
 
-__all__ = ["LENGTH_TOLERANCE", "Verdict", "check"]
+__all__ = ["LENGTH_TOLERANCE", "Verdict", "check", "check_route"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class Verdict:
     unserved: list[int]  # the customers that are on no route
     left_out: int  # how many of those are required, and so have no prize
     violations: list[Violation]
+    numbers: Sequence[int]  # of the routes given
+
+    @property
+    def driven(self) -> dict[int, Schedule]:
+        """The schedules that serve a customer, by their routes' numbers."""
+        return {number: each for number, each in zip(self.numbers, self.schedules, strict=True) if each.path}
 
     @property
     def faults(self) -> list[Violation]:
@@ -63,7 +69,8 @@ class Verdict:
 def check(problem: Problem, solution: Solution | Sequence[Sequence[int]]) -> Verdict:
     """Lists of nodes are read as `Solution.of` says."""
     instance = problem.instance
-    routes, length_of = Solution.of(instance, solution).routes, leg_measure(instance, problem.rounding)
+    solution = Solution.of(instance, solution)
+    routes, length_of = solution.routes, leg_measure(instance, problem.rounding)
     schedules = [Schedule(instance, route, length_of) for route in routes]
     visits = Counter(chain.from_iterable(trip for route in routes for trip in route.trips))
     unserved = [customer for customer in instance.customer_nodes if customer not in visits]
@@ -72,7 +79,7 @@ def check(problem: Problem, solution: Solution | Sequence[Sequence[int]]) -> Ver
     used = Counter(route.vehicle_type for route in routes if any(route.trips))
 
     violations = list(_visit_violations(instance, visits, [] if instance.allow_unserved else required))
-    violations += route_violations(instance, schedules)
+    violations += route_violations(instance, schedules, solution.numbers)
     violations += _fleet_violations(problem, used)
     return Verdict(
         cost=math.fsum(schedule.running_cost for schedule in schedules)
@@ -84,7 +91,14 @@ def check(problem: Problem, solution: Solution | Sequence[Sequence[int]]) -> Ver
         unserved=unserved,
         left_out=len(required),
         violations=violations,
+        numbers=solution.numbers,
     )
+
+
+def check_route(problem: Problem, route: Route, number: int = 1) -> tuple[Schedule, list[Violation]]:
+    """One route by itself."""
+    schedule = Schedule(problem.instance, route, leg_measure(problem.instance, problem.rounding))
+    return schedule, list(route_violations(problem.instance, [schedule], [number]))
 
 
 def _visit_violations(instance: Instance, visits: Counter[int], missing: list[int]) -> Iterator[Violation]:

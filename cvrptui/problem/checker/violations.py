@@ -1,8 +1,8 @@
 """Every way in which a solution can break a rule, and the rules on a single route."""
 
 import math
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, count, pairwise
 from typing import Literal, NamedTuple
 
 from cvrptui.problem.checker.schedule import Schedule
@@ -43,7 +43,9 @@ def exceeds(amount: float, limit: float) -> bool:
     return amount > limit * (1 + LENGTH_TOLERANCE)
 
 
-def route_violations(instance: Instance, schedules: list[Schedule]) -> Iterator[Violation]:
+def route_violations(
+    instance: Instance, schedules: list[Schedule], numbers: Sequence[int] = ()
+) -> Iterator[Violation]:
     is_in_force = {
         _roads: instance.lacks_some_road,
         _loads: True,
@@ -53,7 +55,7 @@ def route_violations(instance: Instance, schedules: list[Schedule]) -> Iterator[
         _times: instance.has_time_rules,
     }
     rules = [rule for rule, holds in is_in_force.items() if holds]
-    for number, schedule in enumerate(schedules, start=1):
+    for number, schedule in zip(numbers or count(1), schedules, strict=False):
         for rule in rules if schedule.path else ():
             for kind, message, _, stop in rule(instance, schedule):
                 yield Violation(kind, f"route {number} {message}", number, stop)

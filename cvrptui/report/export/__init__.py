@@ -70,7 +70,10 @@ def _file_content(
 ) -> str | bytes:
     match suffix:
         case ".sol":
-            return format_solution(solution.by_vehicle(problem.instance), check(problem, solution).cost)
+            # Where vehicles differ, a route's number in this format is its vehicle's.
+            numbers = solution.given_numbers if len(problem.instance.vehicle_of_type) == 1 else ()
+            cost = check(problem, solution).cost
+            return format_solution(solution.by_vehicle(problem.instance), cost, numbers)
         case ".json":
             from cvrptui.report.export.json_record import format_json
 

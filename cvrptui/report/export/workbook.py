@@ -14,6 +14,7 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import counted, printable
+from cvrptui.report.changes import ChangedStop
 from cvrptui.report.export.sheets import Number, Sheet, TimeOfDay, Value, Workbook, as_numbers_if_plain
 from cvrptui.report.plan import is_real_fleet, load_kinds, tidy, unserved_of, vehicle_name
 from cvrptui.report.stops import TIMES_OF_DAY, stops_frame, users_columns
@@ -29,6 +30,8 @@ def format_workbook(problem: Problem, solution: Solution, record: Mapping[str, A
         _add_stops(workbook, problem.instance, stops_frame(problem, solution, in_minutes=True))
         if verdict.unserved and is_real_fleet(problem):
             _add_unserved(workbook, problem, verdict)
+        if changes := record.get("changes"):
+            _add_changes(workbook, changes)
     return content.getvalue()
 
 
@@ -38,17 +41,18 @@ def _add_summary(workbook: Workbook, problem: Problem, verdict: Verdict, record:
     for label, value in facts:
         if value is not None:
             sheet.add_fact(label, value)
-    schedules = [schedule for schedule in verdict.schedules if schedule.path]
-    totals = list((_fleet_totals if is_real_fleet(problem) else _plain_totals)(problem.instance, schedules))
+    driven = verdict.driven
+    totals = list((_fleet_totals if is_real_fleet(problem) else _plain_totals)(problem.instance, driven))
     sheet.add_row()
     sheet.add_header(["Route", *(header for header, _ in totals)])
-    for number, row in enumerate(zip(*(cells for _, cells in totals), strict=True), start=1):
-        sheet.add_row([number, *row], align="left")
+    for row in zip(driven, *(cells for _, cells in totals), strict=True):
+        sheet.add_row(row, align="left")
     sheet.print_one_page_wide()
     sheet.fit_columns()
 
 
-def _plain_totals(instance: Instance, schedules: list[Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
+def _plain_totals(instance: Instance, driven: dict[int, Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
+    schedules = driven.values()
     yield "Stops", [len(each.customers) for each in schedules]
     yield "Load", [each.load for each in schedules]
     yield "Distance", _with_few_decimals([tidy(each.distance) for each in schedules])
@@ -56,8 +60,9 @@ def _plain_totals(instance: Instance, schedules: list[Schedule]) -> Iterator[tup
         yield "Time", _with_few_decimals([tidy(each.duration) for each in schedules])
 
 
-def _fleet_totals(instance: Instance, schedules: list[Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
-    names = (vehicle_name(instance, each, number) for number, each in enumerate(schedules, start=1))
+def _fleet_totals(instance: Instance, driven: dict[int, Schedule]) -> Iterator[tuple[str, Sequence[Value]]]:
+    schedules = driven.values()
+    names = (vehicle_name(instance, each, number) for number, each in driven.items())
     yield "Vehicle", list(map(printable, names))
     yield "Trips", [len(each.trips) for each in schedules]
     yield "Stops", [len(each.customers) for each in schedules]
@@ -162,6 +167,16 @@ def _add_unserved(workbook: Workbook, problem: Problem, verdict: Verdict) -> Non
     sheet.add_header(list(columns))
     for row in zip(*columns.values(), strict=True):
         sheet.add_row(row)
+    sheet.keep_header_in_view()
+    sheet.fit_columns()
+
+
+def _add_changes(workbook: Workbook, changes: Mapping[str, list[ChangedStop]]) -> None:
+    sheet = Sheet(workbook, "Changes")
+    sheet.add_header(["name", "change", "from route", "to route"])
+    for kind, stops in changes.items():
+        for stop in stops:
+            sheet.add_row([printable(stop["name"]), kind, stop["from_route"], stop["to_route"]])
     sheet.keep_header_in_view()
     sheet.fit_columns()
 
