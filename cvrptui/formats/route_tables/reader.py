@@ -6,7 +6,7 @@ from typing import Any
 
 from cvrptui.formats.decoding import clean_pasted_text, read_bytes, read_text
 from cvrptui.formats.route_tables.columns import find_route_table
-from cvrptui.formats.route_tables.rows import RouteRows
+from cvrptui.formats.route_tables.rows import RouteTableReader
 from cvrptui.formats.solution import WrittenSolution, has_route_lines, parse_solution
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table, is_parquet, read_parquet
@@ -52,7 +52,7 @@ def _first_plan(tables: Iterable[CellTable], instance: Instance) -> WrittenSolut
     for cells in tables:
         try:
             if table := find_route_table(cells):
-                return RouteRows(table, instance).solution()
+                return RouteTableReader(table, instance).solution()
         except InputError as fault:
             faults.append(fault)
     if faults:

@@ -19,13 +19,13 @@ _NUMBER_IN_LABEL = re.compile(r"\D*0*([1-9]\d{0,8})(?:\.0)?")  # as in "7", "R07
 _NO_NODE = -1
 
 
-class _Entry(NamedTuple):
+class _StopRow(NamedTuple):
     row: Row
     stop: NamedStop
     stands_alone: bool  # between rows of other routes, as after its route was changed by hand
 
 
-class RouteRows:
+class RouteTableReader:
     """Reads a table as a plan for one instance. What it has to guess, it says in the solution's warnings."""
 
     def __init__(self, table: RouteTable, instance: Instance) -> None:
@@ -47,19 +47,19 @@ class RouteRows:
             warnings=tuple(self._warnings),
         )
 
-    def _entries_by_route(self) -> dict[str, list[_Entry]]:
+    def _entries_by_route(self) -> dict[str, list[_StopRow]]:
         """A row without a route is a stop that is not served."""
         table, entries = self._table, defaultdict(list)
         labels = ["", *(table.cell(row, "route") for row in table.rows), ""]
         for place, (row, stop) in enumerate(zip(table.rows, self._stops, strict=True)):
             before, label, after = labels[place : place + 3]
             if label and stop.name:
-                entries[label].append(_Entry(row, stop, label not in (before, after)))
+                entries[label].append(_StopRow(row, stop, label not in (before, after)))
         if not entries:
             raise InputError(f"{table.cells.place(table.header.line)}: no row has both a route and a stop.")
         return entries
 
-    def _in_order(self, label: str, entries: list[_Entry]) -> list[_Entry]:
+    def _in_order(self, label: str, entries: list[_StopRow]) -> list[_StopRow]:
         """By the column that counts the stops, if there is one.
 
         A stop that was moved here goes before the one whose place it claims, or without a number to the end.
@@ -86,7 +86,7 @@ class RouteRows:
             )
         return ordered
 
-    def _trips(self, entries: list[_Entry]) -> list[list[NamedStop]]:
+    def _trips(self, entries: list[_StopRow]) -> list[list[NamedStop]]:
         """A depot between two stops is a reload. In our table it must also begin a further trip."""
         table = self._table
         if not any(map(self._is_depot, entries)):
@@ -103,7 +103,7 @@ class RouteRows:
                 trips.append([])
         return list(filter(None, trips))
 
-    def _is_depot(self, entry: _Entry) -> bool:
+    def _is_depot(self, entry: _StopRow) -> bool:
         return entry.stop.node is not None and entry.stop.node < self._instance.depot_count
 
     def _node(self, stop: NamedStop) -> int:
@@ -122,7 +122,7 @@ class RouteRows:
         return None
 
     def _vehicles(
-        self, entries: dict[str, list[_Entry]], trips: dict[str, list[list[NamedStop]]]
+        self, entries: dict[str, list[_StopRow]], trips: dict[str, list[list[NamedStop]]]
     ) -> list[WrittenVehicle]:
         """A table that names none of the fleet's vehicles, but perhaps its drivers, gets those that fit."""
         instance, fleet = self._instance, self._instance.vehicle_of_type
@@ -149,7 +149,7 @@ class RouteRows:
             for label, route in trips.items()
         ]
 
-    def _vehicle_name(self, label: str, entries: list[_Entry]) -> str:
+    def _vehicle_name(self, label: str, entries: list[_StopRow]) -> str:
         """That of most of its rows, since a row that was given another route may still name its old one."""
         table, instance = self._table, self._instance
         names = Counter(filter(None, (table.cell(entry.row, "vehicle") for entry in entries)))
@@ -164,7 +164,7 @@ class RouteRows:
         is_only_the_route = name == label and (not names or is_number(name))
         return "" if is_only_the_route and not types_named(instance, name) else name
 
-    def _types_at_depot(self, entries: list[_Entry]) -> list[int]:
+    def _types_at_depot(self, entries: list[_StopRow]) -> list[int]:
         fleet = self._instance.vehicle_of_type
         depot = next((entry.stop.node for entry in entries if self._is_depot(entry)), None)
         return [row for row, each in enumerate(fleet) if each.depot.node == depot] or list(range(len(fleet)))
