@@ -7,6 +7,7 @@ An input's first byte picks the reader. A failing input is saved as crash-* in t
 """
 
 import io
+import math
 import pickle
 import sys
 import tempfile
@@ -24,14 +25,18 @@ with atheris.instrument_imports(include=["cvrptui"]):
     from cvrptui.formats.decoding import decode
     from cvrptui.formats.reading import parse_instance
     from cvrptui.formats.solution import parse_solution
+    from cvrptui.formats.tsplib.fleet_writer import unstatable_rules
     from cvrptui.formats.tsplib.writer import format_instance
     from cvrptui.library.reference import apply_conventions, problem_warnings
+    from cvrptui.methods.rules import is_plain
     from cvrptui.problem.checker import check
     from cvrptui.problem.errors import InputError
+    from cvrptui.problem.problem import Problem
     from cvrptui.report.audit import audit, audit_text
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
-FILES = [path.read_bytes() for folder in ("inputs", "own-data") for path in sorted((DATA / folder).iterdir())]
+FOLDERS = ("inputs", "own-data", "fleet-formats")
+FILES = [path.read_bytes() for folder in FOLDERS for path in sorted((DATA / folder).iterdir())]
 SHEET = "xl/worksheets/sheet2.xml"
 with zipfile.ZipFile(DATA / "own-data" / "one-day.xlsx") as archive:
     WORKBOOK_PARTS = {name: archive.read(name) for name in archive.namelist()}
@@ -73,14 +78,24 @@ SCRATCH = tempfile.TemporaryDirectory()
 
 def read_instance(data: bytes) -> None:
     instance = parse_instance(data, "fuzzed", capacity=None if b"CAPACITY" in data else 10)
-    problem_warnings(apply_conventions(instance)[0])
+    problem, _ = apply_conventions(instance)
+    problem_warnings(problem)
+    if unstatable_rules(instance):
+        return
     try:
         back = parse_instance(format_instance(instance).encode(), "written")
     except InputError as error:
         raise AssertionError("what was written is refused") from error
     # Great-circle distances are written as a matrix, and equal service times as one.
     may_differ = instance.metric == "great-circle" or instance.service_times is not None
-    assert back.fingerprint == instance.fingerprint or may_differ
+    # Real fleets can state one rule in several ways, so there the routes must be judged alike.
+    if not is_plain(problem) or instance.has_travel_times:
+        routes = [list(instance.customer_nodes)]
+        one, other = (check(Problem(each), routes) for each in (instance, back))
+        assert one.status == other.status
+        assert math.isclose(one.cost, other.cost)
+    else:
+        assert back.fingerprint == instance.fingerprint or may_differ
 
 
 def read_with_options(data: bytes) -> None:

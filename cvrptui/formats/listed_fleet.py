@@ -10,12 +10,15 @@ from cvrptui.problem.vehicles import ANYWHERE, VehicleType
 _SHARED_LIMITS = ("shift", "max_duration", "max_distance", "max_stops", "trips")
 
 
-def set_fleet(draft: Draft, kinds: Sequence[VehicleType], *, from_any_depot: bool = False) -> None:
+def set_fleet(
+    draft: Draft, kinds: Sequence[VehicleType], *, from_any_depot: bool = False, own_fixed_costs: bool = False
+) -> None:
     """What all vehicles share becomes the draft's own rule, which an option can then replace.
 
-    If that leaves nothing to say about them, they are just a limit on the fleet.
+    If that leaves nothing to say about them, they are just a limit on the fleet. With `own_fixed_costs`,
+    they keep those even so, since the draft's is in the unit of its legs.
     """
-    kinds = _without_shared_rules(draft, _merged(kinds))
+    kinds = _without_shared_rules(draft, _merged(kinds), own_fixed_costs)
     first = kinds[0]
     is_ordinary = first == VehicleType(name=first.name, count=first.count, depot=draft.depot)
     if len(kinds) == 1 and is_ordinary and (from_any_depot or len(draft.depots) == 1):
@@ -66,9 +69,11 @@ def _merged(kinds: Sequence[VehicleType]) -> list[VehicleType]:
     return merged
 
 
-def _without_shared_rules(draft: Draft, kinds: list[VehicleType]) -> list[VehicleType]:
+def _without_shared_rules(draft: Draft, kinds: list[VehicleType], own_fixed_costs: bool) -> list[VehicleType]:
     first, blank = kinds[0], VehicleType()
     shared = {key for key in vars(blank) if all(vars(kind)[key] == vars(first)[key] for kind in kinds)}
+    if own_fixed_costs:
+        shared.discard("fixed_cost")
     moved = shared & {"capacities", "fixed_cost", *_SHARED_LIMITS}
     if first.capacities:
         largest = map(max, zip(*(kind.capacities for kind in kinds), strict=True))

@@ -5,6 +5,7 @@ are known, service times become minutes instead.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.units import MINUTES, UNKNOWN, Measures
@@ -17,6 +18,10 @@ BENCHMARK = "benchmark"  # among the origins of an instance in a format in which
 
 def convert_to_unit_of_legs(draft: Draft, options: ProblemOptions) -> None:
     """A rule that an option replaces is left as it is, since options are in the unit of the legs."""
+    if "vehicles" in options:
+        draft.measures.vehicle_types = UNKNOWN
+    elif draft.vehicle_types and draft.measures.vehicle_types != UNKNOWN:
+        _convert_vehicle_types(draft)
     if draft.max_distance is not None and "max_distance" not in options:
         draft.max_distance *= _conversion(draft, "max_distance")
     if draft.vehicle_cost and "vehicle_cost" not in options:
@@ -68,6 +73,30 @@ def _conversion(draft: Draft, rule: str) -> float:
         )
     setattr(draft.measures, rule, own if legs == UNKNOWN else legs)
     return factor or 1
+
+
+def _convert_vehicle_types(draft: Draft) -> None:
+    own, legs = draft.measures.vehicle_types, draft.measures.legs
+    start = (
+        f"{draft.source}: the vehicles' rates or limits need legs in {own.name}, but the legs are in "
+        f"{legs.name}."
+    )
+    if own.clashes_with(legs):
+        other_way = ", or travel times with --speed or --times" if own.kind == "time" else ""
+        raise InputError(f"{start} Give the {own.kind}s with --matrix{other_way}.")
+    factor = own.factor_to(legs)
+    if factor is None and own != legs:
+        draft.warn_once(f"{start} They are taken to be the same.")
+    if factor and factor != 1:
+        draft.measures.vehicle_types = legs
+        draft.vehicle_types = [
+            replace(
+                kind,
+                max_distance=kind.max_distance and kind.max_distance * factor,
+                cost_per_distance=(1 if kind.cost_per_distance is None else kind.cost_per_distance) / factor,
+            )
+            for kind in draft.vehicle_types
+        ]
 
 
 def _convert_service_times(draft: Draft) -> None:

@@ -76,6 +76,7 @@ class Measures:
     service_times: Measure = UNKNOWN
     vehicle_cost: Measure = UNKNOWN
     objective: Measure = UNKNOWN  # what the file asks to minimise, if it says
+    vehicle_types: Measure = UNKNOWN  # of the legs that the rates and limits of a file's own vehicles assume
 
     def as_origins(self) -> dict[str, str]:
         """An instance keeps its units among its `origins`, since a matrix or a limit may be added later."""

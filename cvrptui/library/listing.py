@@ -148,7 +148,7 @@ def _xml_listing(library: dict[str, Path]) -> Listing:
 
 
 def _entry_listing(name: str, group: str, path: Path | None, entry: Entry) -> Listing:
-    conventions = (entry.rounding, entry.fleet and str(entry.fleet))
+    conventions = (entry.rounding, str(entry.fleet) if entry.fleet else None)
     return Listing(name, group, entry.customers, entry.bks, path, entry.capacity, entry.optimal, *conventions)
 
 

@@ -6,39 +6,23 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from samples import CLEAN, edited, parsed
+from samples import CLEAN, INPUTS, edited, parsed
 from tiny_fleets.problems import random_fleet_problem, random_solution
 
 from cvrptui.formats.tsplib.fleet_writer import unstatable_rules
 from cvrptui.formats.tsplib.writer import format_instance
+from cvrptui.library.reference import apply_conventions
+from cvrptui.methods.rules import is_plain
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.vehicles import VehicleType
 
-SOLOMON = """TINY
-
-VEHICLE
-NUMBER     CAPACITY
-  2         12
-
-CUSTOMER
-CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
-
-    0      40         50          0          0        400          0
-    1      45        -68          4        150        190         10
-    2      22         75          5         20         60         15
-"""
-CORDEAU_DEPOTS = """6 2 2 2
-300 10
-250 10
-1 5 5 7 4 1 2 1 2 10 50
-2 9 1 3 6 1 2 1 2 20 90
-3 0 0 0 0 0 0 0 999
-4 8 8 0 0 0 0 0 500
-"""
-CORDEAU_SITES = "3 1 2 2\n0 10\n0 20\n0 0 0 0 0 0 0\n1 5 5 0 4 1 1 2\n2 9 1 0 6 1 2 1 2\n"
+FILES = INPUTS.with_name("fleet-formats")
+SOLOMON, CORDEAU_DEPOTS, CORDEAU_SITES = (
+    (FILES / f"{name}.txt").read_text() for name in ("solomon", "cordeau-depots", "cordeau-sites")
+)
 
 
 def with_sections(text=CLEAN, **sections):
@@ -86,6 +70,11 @@ def test_a_limit_on_the_distance_stands_beside_one_on_the_duration():
         edited("CAPACITY", "DISTANCE: 90\nVEHICLES_MAX_DISTANCE: 80\nSERVICE_TIME: 1\nCAPACITY")
     )
     assert (instance.max_distance, instance.max_duration, instance.time_is_distance) == (80, 90, True)
+
+
+@pytest.mark.parametrize("file", sorted(FILES.iterdir()), ids=lambda file: file.name)
+def test_the_fuzzers_samples_are_problems_with_real_fleets(file):
+    assert not is_plain(apply_conventions(parsed(file.read_bytes()))[0])
 
 
 def test_solomon():

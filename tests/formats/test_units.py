@@ -60,7 +60,6 @@ def test_vrooms_limits_and_costs_are_converted():
         (vroom(max_travel_time=600), {"matrix": {"distances": LEGS}}, "max_travel_time"),
         (vroom(costs={"fixed": 9}), {"matrix": {"km": LEGS}}, "costs.fixed"),
         (vroom(max_distance=600), {"matrix": {"durations": LEGS}}, "max_distance"),
-        (ORTOOLS | {"max_distance": 9}, {"columns": {"distance": "time_matrix"}}, "max_distance"),
         (ORTOOLS | {"fixed_cost": 9}, {"matrix": {"durations": LEGS}}, "fixed_cost"),
     ],
 )

@@ -1,25 +1,26 @@
 """Taking checked values out of parsed JSON. In each function, `place` says where the value stands."""
 
 import json
+import math
 import re
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping
+from typing import Any
 
+from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_NODES
 from cvrptui.formats.numbers import parse_plain_numbers
 from cvrptui.problem.arrays import LARGEST_VALUE
-from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import ProblemOptions
+from cvrptui.problem.errors import InputError, OptionNeededError
+from cvrptui.problem.options import ProblemOptions, gives_travel_times
 from cvrptui.problem.text import quoted, quoted_list
-
-T = TypeVar("T")
 
 _LARGEST_INTEGER = 2**31 - 1
 
 # What a key asks of the routes, by a part of its name in small letters without punctuation.
 _UNSUPPORTED = {
     "timewindow|^tw|readytime|duedate|duetime|deadline|earliest|latest": "time windows",
-    "pickup|shipment|backhaul": "pickups",
+    "shipment|pickup.*deliver": "paired pickups and deliveries",
+    "pickup|backhaul": "pickups",
     "break": "drivers' breaks",
     "skill|allowedvehicle|compatib": "rules on which vehicle may serve a stop",
     "penalt|prize|disjunction": "optional customers",
@@ -83,22 +84,41 @@ def degrees(latitude: Any, longitude: Any, place: str) -> list[float]:
     return point
 
 
-def shared_value(values: Sequence[T], place: str) -> T:
-    """The value that all vehicles have."""
-    if not values:
-        raise InputError(f"{place}: there must be at least one vehicle.")
-    for value in values:
-        if value != values[0]:
-            raise InputError(
-                f"{place}: the vehicles differ ({_as_written(values[0])} and {_as_written(value)}), and "
-                "mixed fleets are not supported. Give every vehicle the same."
-            )
-    return values[0]
+def period(value: Any, place: str) -> tuple[float, float]:
+    """A time window, or None for any time."""
+    if value is None:
+        return 0.0, math.inf
+    if len(items(value, place)) != 2:
+        raise InputError(f"{place} must be a start and an end, not {_as_written(value)}.")
+    if isinstance(value[0], list):
+        raise InputError(f"{place}: several time windows at one stop are not supported. Keep one.")
+    is_endless = isinstance(value[1], int | float) and value[1] >= _LARGEST_INTEGER
+    start, end = number(value[0], place), math.inf if is_endless else number(value[1], place)
+    if end < start:
+        raise InputError(f"{place}: the time window {_as_written(value)} ends before it begins.")
+    return start, end
+
+
+def asks_about_time(options: ProblemOptions) -> bool:
+    """Whether the options need a file's times even if its own rules do not."""
+    is_asked = any(key in options for key in ("shift", "max_duration", "reload_time"))
+    return is_asked or options.get("minimise") == "time" or gives_travel_times(options)
+
+
+def do_without_demands(draft: Draft, options: ProblemOptions, lack: str) -> None:
+    """With neither demands nor capacities, loads are no rule."""
+    if "demand" in options:
+        return
+    if draft.capacity is not None or "capacity" in options:
+        raise OptionNeededError(
+            f"{draft.source}: {lack}. Give every stop the same with --demand 1.", "demand"
+        )
+    draft.capacity = 1.0
 
 
 def unsupported(place: str, what: str, key: str) -> InputError:
     return InputError(
-        f"{place}: {what} are not supported. Remove {quoted(key)} if the routes need not obey it."
+        f"{place}: {what} are not supported here. Remove {quoted(key)} if the routes need not obey it."
     )
 
 

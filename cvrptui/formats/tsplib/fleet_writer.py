@@ -44,7 +44,7 @@ def fleet_sections(instance: Instance) -> Iterator[tuple[str, Iterator[Sequence[
     if not _is_listed(instance):
         return
     vehicles = instance.vehicle_of_type
-    by_type: dict[str, list[list[float]]] = {
+    by_type: dict[str, Sequence[Sequence[float]]] = {
         key: [[value] for value in values]
         for key, values in _amounts(instance).items()
         if len(set(values)) > 1

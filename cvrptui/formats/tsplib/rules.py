@@ -38,18 +38,18 @@ def _values(file: Outline, draft: Draft, key: str, *columns: str) -> FloatArray 
     for node in (node for node, row in enumerate(rows) if row < 0 and node not in depots):
         raise InputError(f"{file.place(key)}: {key} has no row for node {draft.ids[node]}. Add the row.")
     for row in np.flatnonzero(section.values[:, 0] > section.values[:, -1]).tolist():
-        node = list(section.row_of)[row]
+        late = list(section.row_of)[row]
         raise InputError(
-            f"{file.source}:{section.lines[row]}: the time window of node {node} ends before it begins."
+            f"{file.source}:{section.lines[row]}: the time window of node {late} ends before it begins."
         )
     return np.vstack([section.values, [0, np.inf][: len(columns)]])[rows]
 
 
 def _section(file: Outline, draft: Draft, key: str, *columns: str) -> NodeRows:
     section, nodes = read_node_rows(file.source, file.parts[key], columns), set(draft.ids or ())
-    is_negative = (section.values < 0).any(axis=1).tolist()
+    negative_rows = set(np.nonzero(section.values < 0)[0].tolist())
     for node, row in section.row_of.items():
-        if node not in nodes or is_negative[row]:
+        if node not in nodes or row in negative_rows:
             fault = "no node has that id" if node not in nodes else "it is negative"
             what = "a time window" if len(columns) > 1 else f"a {columns[0]}"
             raise InputError(f"{file.source}:{section.lines[row]}: {quoted(node)} has {what}, but {fault}.")
