@@ -47,6 +47,5 @@ def fleet_batch(folder, monkeypatch):
     folder.parent.mkdir(parents=True, exist_ok=True)
     (file := folder.parent / "day.vrp").touch()
     monkeypatch.setattr("cvrptui.experiment.plan.instances.load_instance", lambda path, options: FLEET)
-    monkeypatch.setattr("cvrptui.experiment.plan.planning.require_fit", lambda *arguments: None)
     runs = {1: found(EARLY, BEST), 2: found(EARLY)}
     return made_up(folder, lambda run: runs[run.seed], instances=[str(file)], seeds=2)

@@ -31,7 +31,10 @@ def doubts(instance: Instance) -> list[str]:
             f"{instance.name}: the routes visit {_names(instance, idle)}, though the demand there is 0. "
             "Remove a stop that needs no visit."
         )
-    if instance.service_times is not None and instance.service.any() and instance.max_distance is None:
+    service_counts = instance.has_travel_times or any(
+        v.max_distance < np.inf for v in instance.vehicle_of_type
+    )
+    if instance.service_times is not None and instance.service.any() and not service_counts:
         found.append(
             f"{instance.name}: the service times are ignored, since routes have no length limit. "
             "Give one with --max-distance."

@@ -1,9 +1,12 @@
 import json
-from dataclasses import replace
+import shutil
+from pathlib import Path
 
+import polars as pl
 import pytest
+from batches import stored_batch
 from made_up_batches import made_up
-from made_up_fleet import BEST, EARLY, FLEET, fleet_batch
+from made_up_fleet import BEST, EARLY, fleet_batch
 from tiny_fleets.problems import random_fleet_problem
 
 import cvrptui
@@ -12,9 +15,14 @@ from cvrptui.experiment.execute.bounding import add_bound
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.frames import write_frames
 from cvrptui.experiment.storage.snapshot import pack_instance, unpack_instance
+from cvrptui.formats.solution import read_solution
+from cvrptui.problem.checker import check
 from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.finding import state_finding
 from cvrptui.report.render.run_maps import RunMaps
 
+SOURCES = Path(__file__).parents[1] / "data" / "real-fleet"
+FORMAT_3 = SOURCES.with_name("batch-format-3")  # later releases must open it as it is: never regenerate it
 SOL = "Route #1: 2 0 3\nRoute #2:\nRoute #3: 4 5\nCost 340\n"
 
 
@@ -25,6 +33,51 @@ def batch(tmp_path, monkeypatch):
 
 def continue_batch(batch, **grid):
     return made_up(batch.folder, lambda run: None, instances=[batch.plan.instances[0].use], seeds=2, **grid)
+
+
+def test_the_stored_batch_of_format_3_opens_whole():
+    batch = Batch(FORMAT_3)
+    assert (batch.manifest.format_version, batch.status().state, batch.damage) == (3, "unfinished", None)
+    assert [row.status for row in batch.rows.values()] == ["ok", "ok", "ok", "cancelled"]
+    for name, frame in (("results", cvrptui.load_results(FORMAT_3)), ("trace", cvrptui.load_trace(FORMAT_3))):
+        written = pl.read_parquet(FORMAT_3 / f"{name}.parquet")
+        assert frame.select(written.columns).equals(written)
+    for run, row in batch.finished_runs():
+        problem, details = batch.problem(run.instance), batch.details(row.run)
+        assert problem.instance.fingerprint == row.fingerprint
+        assert [(route.vehicle_type, len(route.trips)) for route in details.solution.routes] == [
+            (0, 2),
+            (1, 1),
+        ]
+        in_file = read_solution(FORMAT_3 / row.solution_file).routes
+        for solution in (details.solution, details.frames[-1].solution, in_file):
+            verdict = check(problem, solution)
+            assert (verdict.status, verdict.cost, verdict.left_out) == ("ok", row.cost, row.left_out)
+    assert "bound" not in state_finding(Analysis(batch))
+
+
+def test_it_continues_without_its_original_files(tmp_path):
+    folder = Path(shutil.copytree(FORMAT_3, tmp_path / "runs" / "old"))
+    with pytest.warns(UserWarning, match="own copy is used|counts as|last run by"):
+        outcome = cvrptui.run_batch(folder / "grid.toml", out=folder, workers=1)
+    assert outcome.results.head(3).equals(cvrptui.load_results(FORMAT_3).head(3))
+    assert outcome.results.select("status", "left_out").row(3) == ("ok", 1)
+
+
+@pytest.mark.parametrize(
+    ("file", "before", "after", "named"),
+    [
+        ("vans.csv", "Depot,25", "Depot,30", r"changed in \S+vans.csv \(vehicles\)"),
+        ("stops.csv", "09:30", "09:45", r"changed in \S+stops.csv \(time windows\)"),
+        ("grid.toml", "reload_time = 20", "reload_time = 5", "reload_time was 20 and is now 5"),
+    ],
+)
+def test_continuing_says_which_rule_has_changed(tmp_path, file, before, after, named):
+    shutil.copytree(SOURCES, tmp_path, dirs_exist_ok=True)
+    stored_batch(tmp_path / "old", tmp_path / "grid.toml", lambda run: "ok")
+    (tmp_path / file).write_text((tmp_path / file).read_text().replace(before, after))
+    with pytest.raises(InputError, match=named):
+        stored_batch(tmp_path / "old", tmp_path / "grid.toml", lambda run: "ok")
 
 
 def test_a_copy_keeps_every_rule():
@@ -75,11 +128,3 @@ def test_bounds_are_refused_by_name_before_anything_runs(batch):
         continue_batch(batch, bound_seconds=1)
     with pytest.raises(InputError, match=r"no lower bound .* time windows"):
         add_bound(batch, batch.plan.instances[0], 1)
-
-
-def test_continuing_says_which_rule_has_changed(batch, monkeypatch):
-    later = replace(FLEET, time_windows=FLEET.time_windows * 2, reload_time=5)
-    monkeypatch.setattr("cvrptui.experiment.plan.instances.load_instance", lambda path, options: later)
-    (batch.folder.parent / "day.vrp").write_text("edited")
-    with pytest.raises(InputError, match=r"has changed in \S+day.vrp \(time windows, reload time\)"):
-        continue_batch(batch)

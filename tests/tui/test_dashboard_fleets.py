@@ -1,5 +1,11 @@
+import json
+import shutil
+from pathlib import Path
+
 from driving import WIDE, dashboard, driven
 from made_up_fleet import fleet_batch
+
+from cvrptui.tui.model.saved_options import FILE_NAME, SavedOptions
 
 
 @driven
@@ -36,3 +42,21 @@ async def test_a_set_of_the_catalogue_is_one_row_that_stands_for_its_instances(t
         assert "C102" not in user.screen
         await user.do("\rj", r"C102 × ruin-recreate")
         await user.do(" \x1b", r"1 selected(?s:.*)Solomon ▸(?s:.*)C102 × ruin-recreate")
+
+
+@driven
+async def test_the_form_takes_a_table_of_vehicles_and_the_rules_of_time(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "data" / "real-fleet", tmp_path / "data")
+    rules = {"speed": 30, "shift": "08:00-17:00", "allow_unserved": True, "fleet": 2}
+    (tmp_path / FILE_NAME).write_text(json.dumps({"./data/stops.csv": rules}))
+    async with dashboard(tmp_path) as user:
+        await user.do("ge", "✗ stops.csv")
+        await user.click("vehicles ")
+        await user.do("3", "both limit the fleet")
+        await user.do("\x15v→", r"Ready to run\. Rules: 2 kinds of vehicle, 2 depots")
+        await user.matches_snapshot("fleet-form")
+        await user.click("capacity ")
+        await user.do("↑", r"allow unserved true(?s:.*)bks")
+        await user.do("\r", r"stops \*")
+        await user.wait_until_idle()
+    assert SavedOptions(tmp_path).load() == ({"./data/stops.csv": {**rules, "vehicles": "data/vans.csv"}}, [])

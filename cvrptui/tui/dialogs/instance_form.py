@@ -27,7 +27,7 @@ from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
 from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet, inspect_instance
 from cvrptui.tui.model.instances import InstanceEntry
-from cvrptui.tui.model.option_fields import FIELDS, parse_fields
+from cvrptui.tui.model.option_fields import FIELDS, OptionField, parse_fields
 from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.text_panel import TextPanel
@@ -89,7 +89,7 @@ class InstanceForm(Dialog[Answer]):
         yield Horizontal(self._first_rows, self._map, id="data")
         with Horizontal(id="options"):
             for title, rows in self._panels.items():
-                with Vertical(*rows, classes="options") as panel:
+                with Vertical(*rows, classes=f"options {title.lower()}") as panel:
                     panel.border_title = title
         yield Static(id="hint")
         yield self._messages
@@ -125,14 +125,15 @@ class InstanceForm(Dialog[Answer]):
     @on(Field.Changed)
     @on(Selector.Changed)
     def _read_again(self) -> None:
-        texts = {row.field: self._text_of(row) for row in self.rows}
-        for row in self.rows:
+        options: ProblemOptions = {}
+        typed: dict[OptionField, str] = {}
+        for row in self.rows:  # one by one, to find the field that is wrong or contradicts an earlier one
+            typed[row.field] = self._text_of(row)
             try:
-                parse_fields({row.field: texts[row.field]})
+                options = parse_fields(typed)
             except InputError as error:
                 self._show_mistyped(row, str(error))
                 return
-        options = parse_fields(texts)
         if options != self._requested:
             self._requested = options
             self._reading.submit(partial(self._read, options), self._show_reading, self._show_failure)

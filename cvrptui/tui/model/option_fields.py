@@ -1,5 +1,6 @@
 """The fields of the instance form, which come from the declarations of the problem's options."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +10,19 @@ from cvrptui.formats.customers.preview import TablePreview
 from cvrptui.problem.options import OPTIONS, Option, ProblemOptions, kinds, parse_options
 from cvrptui.problem.text import format_amount, format_cost
 from cvrptui.tui.model.inspection import Inspection
+
+# For the roles whose names do not say what their columns hold.
+_ROLE_HINTS = {
+    "service": "the time spent at each stop",
+    "earliest": "the earliest time at which service may begin",
+    "latest": "the latest time at which service may begin",
+    "window": "when service may begin, as in 09:00-11:30",
+    "release": "when each stop's order is ready to be loaded",
+    "pickup": "what is taken on board at each stop",
+    "prize": "what it costs to leave a stop out",
+    "needs": "the skills that a stop's vehicle must have",
+    "vehicle": "the name of the vehicle that must serve a stop",
+}
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,8 @@ class OptionField:
     def hint(self) -> str:
         if self.role in kinds.MATRIX_ROLES:
             return f"The header of the {self.role}s, in a matrix that has several measures."
-        return f"The column that gives each stop's {self.role}." if self.role else self.option.help
+        content = _ROLE_HINTS.get(self.role, f"each stop's {self.role}")
+        return f"The column that gives {content}." if self.role else self.option.help
 
     def could_settle(self, found: Inspection) -> bool:
         """Whether a value in this field could settle the inspection's error."""
@@ -69,8 +84,10 @@ class OptionField:
             return str(getattr(found.problem, self.key, ""))
         # Most other options set the instance's field of the same name.
         value = getattr(found.problem.instance, self.key, None)
-        if isinstance(value, bool):
+        if isinstance(value, bool | str):
             return self.option.kind.format(value)[0]
+        if value == math.inf:
+            return "unlimited"
         return format_amount(value) if isinstance(value, int | float) and value else ""
 
 

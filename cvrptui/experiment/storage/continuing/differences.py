@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from cvrptui.experiment.plan.instances import format_option
+from cvrptui.experiment.plan.instances import format_option, input_files
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver, Run
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch
 from cvrptui.problem.errors import InputError
@@ -121,9 +121,9 @@ def _describe_instance_change(old: PlannedInstance, new: PlannedInstance) -> str
         return f"for {old.name}, {changes}"
     if (old.fingerprint, old.metric) == (new.fingerprint, new.metric):
         return f"the instance {old.name} is now named {new.name}"
-    files = {"instance": new.file, "matrix": new.options.get("matrix", "")}
+    files = input_files(Path(new.file), new.options)
     changed = [
-        path for role, path in files.items() if old.file_digests.get(role) != new.file_digests.get(role)
+        str(path) for role, path in files.items() if old.file_digests.get(role) != new.file_digests.get(role)
     ]
     before, after = old.rule_digests, new.rule_digests
     rules = [_RULE_WORDS.get(tag, tag) for tag in before | after if before.get(tag) != after.get(tag)]

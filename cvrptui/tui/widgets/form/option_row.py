@@ -26,6 +26,8 @@ class OptionRow(Horizontal):
             self.editor = Field(text)
         super().__init__(Label(styled_line(field.label.ljust(label_width))), self.editor, classes="form-row")
         self._offered: Sequence[str] = ()
+        if isinstance(kind, kinds.OneOf):
+            self.offer(kind.choices)
 
     @property
     def text(self) -> str:
