@@ -31,12 +31,25 @@ with atheris.instrument_imports(include=["cvrptui"]):
     from cvrptui.methods.rules import is_plain
     from cvrptui.problem.checker import check
     from cvrptui.problem.errors import InputError
+    from cvrptui.problem.options import check_options
     from cvrptui.problem.problem import Problem
+    from cvrptui.problem.typed_times import parse_period
     from cvrptui.report.audit import audit, audit_text
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 FOLDERS = ("inputs", "own-data", "fleet-formats")
 FILES = [path.read_bytes() for folder in FOLDERS for path in sorted((DATA / folder).iterdir())]
+FLEETS = DATA / "fleets"
+RULED_LISTS = [path.read_bytes() for path in sorted(FLEETS.glob("*.csv")) if b"lat,lon" in path.read_bytes()]
+VEHICLE_TABLES = [path.read_bytes() for path in sorted(FLEETS.glob("vans*.csv"))]
+TIMES = [
+    b"8:30 PM",
+    b"1 h 30 min",
+    b"2-4pm",
+    b"0800-1200",
+    b"[480, 720]",
+    b"2026-03-02 08:00 - 2026-03-02 9:00",
+]
 SHEET = "xl/worksheets/sheet2.xml"
 with zipfile.ZipFile(DATA / "own-data" / "one-day.xlsx") as archive:
     WORKBOOK_PARTS = {name: archive.read(name) for name in archive.namelist()}
@@ -116,7 +129,31 @@ def read_sheet(data: bytes) -> None:
 def read_table(data: bytes) -> None:
     table = Path(SCRATCH.name, "table")
     table.write_bytes(data)
+    with suppress(InputError):
+        parse_instance(LIST, "list", capacity=10, times=table)
     parse_instance(LIST, "list", capacity=10, matrix=table)
+
+
+def read_ruled_list(data: bytes) -> None:
+    vans = [{"name": "Plain", "capacity": 900, "m3": 9, "skills": "cold lift"}]
+    instance = parse_instance(data, "fuzzed", vehicles=vans, speed=30, allow_unserved=True)
+    problem_warnings(apply_conventions(instance)[0])
+
+
+def read_vehicles(data: bytes) -> None:
+    table = Path(SCRATCH.name, "vehicles")
+    table.write_bytes(data)
+    stops = b"name,x,y,demand,kg,m3,needs\nDepot,0,0,0,,,\nA,1,1,2,3,1,cold\nNorth yard,2,2,0,,,"
+    instance = parse_instance(stops, "list", vehicles=table, speed=30, allow_unserved=True)
+    problem_warnings(apply_conventions(instance)[0])
+
+
+def read_times(data: bytes) -> None:
+    text = data.decode(errors="replace")
+    with suppress(InputError):
+        assert 0 < check_options({"max_duration": text})["max_duration"] < np.inf
+    start, end = parse_period(check_options({"shift": text})["shift"])
+    assert 0 <= start <= end
 
 
 def read_solution(data: bytes) -> None:
@@ -172,6 +209,9 @@ READERS = {
     read_with_options: FILES,
     read_sheet: [WORKBOOK_PARTS[SHEET]],
     read_table: TABLES,
+    read_ruled_list: RULED_LISTS,
+    read_vehicles: VEHICLE_TABLES,
+    read_times: TIMES,
     read_solution: SOLUTIONS,
     read_data_set: [*pickles(SETS), LEHD, npz_bytes()],
     read_tours: [*pickles(TOURS), *TOUR_TEXTS, LEHD, npy_bytes(ARRAYS["tours"])],

@@ -14,6 +14,8 @@ _PATTERNS = (
     "grid.toml",
     "instances/bakery.csv",
     "instances/depot-north.vrp",
+    "instances/orders.csv",
+    "instances/vehicles/vans.csv",
     "instances/matrices/bakery-minutes.csv",
     "solvers/*.toml",
     "examples/*.py",

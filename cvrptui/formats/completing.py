@@ -2,7 +2,7 @@
 
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.matrices.times import attach_legs, set_speed
-from cvrptui.formats.unit_rules import BENCHMARK, convert_to_unit_of_legs
+from cvrptui.formats.unit_rules import BENCHMARK, convert_service_to_minutes
 from cvrptui.formats.units import KILOMETRES
 from cvrptui.formats.vehicles.capacities import set_capacities
 from cvrptui.formats.vehicles.reader import attach_vehicles
@@ -36,7 +36,7 @@ def complete_draft(draft: Draft, options: ProblemOptions) -> None:
         attach_vehicles(draft, vehicles, options)
     elif draft.vehicle_types and options.get("columns", {}).keys() & {"needs", "vehicle"}:
         match_requirements(draft)
-    convert_to_unit_of_legs(draft, options)
+    convert_service_to_minutes(draft, options)
 
 
 def _limit_counts_service(draft: Draft) -> bool:

@@ -10,6 +10,7 @@ from cvrptui.formats.customers.rules import read_rules
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.tables.frames import column_table
+from cvrptui.formats.unit_rules import convert_to_unit_of_legs
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, gives_legs, options_for
@@ -36,6 +37,8 @@ def revise_instance(instance: Instance, options: ProblemOptions) -> Instance:
     used = [*loads, *read_rules(stops, draft, options, set())]
     forget_notes_on([stops.header.row.cells[column] for column in used], draft)
     complete_draft(draft, options)
+    if "matrix" in options:
+        convert_to_unit_of_legs(draft, options)
     fields = draft.instance_fields()
     if draft.depots == list(range(instance.depot_count)):
         fields["labels"] = instance.labels

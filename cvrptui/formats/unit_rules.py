@@ -26,13 +26,26 @@ def convert_to_unit_of_legs(draft: Draft, options: ProblemOptions) -> None:
         draft.max_distance *= _conversion(draft, "max_distance")
     if draft.vehicle_cost and "vehicle_cost" not in options:
         draft.vehicle_cost *= _conversion(draft, "vehicle_cost")
-    if draft.service_times is not None and "service_time" not in options:
+    if draft.service_times is not None and "service_time" not in options and not _has_own_times(draft):
         _convert_service_times(draft)
     legs, objective = draft.measures.legs, draft.measures.objective
     if objective.clashes_with(legs):
         draft.warn_once(
             f"{draft.origins['objective']} asks for the least {objective.kind}, but the legs are in "
             f"{legs.name}, so those are minimised. Give the {objective.kind}s with --matrix."
+        )
+
+
+def convert_service_to_minutes(draft: Draft, options: ProblemOptions) -> None:
+    """For a draft whose travel times are separate from its distances."""
+    if draft.service_times is None or "service_time" in options or not _has_own_times(draft):
+        return
+    draft.service_times = draft.service_times * (draft.measures.service_times.factor_to(MINUTES) or 1)
+    draft.measures.service_times = MINUTES
+    if draft.service_times[draft.depots].any():
+        draft.service_times[draft.depots] = 0
+        draft.warn_once(
+            f"{draft.source}: a depot's service time is ignored. For reloading, give --reload-time."
         )
 
 
@@ -53,6 +66,10 @@ def service_unit_warnings(instance: Instance) -> Iterator[str]:
         yield f"{times} are added to legs whose unit is not stated. Check that those are {service.name} too."
     elif legs.size and not service.size and instance.service_times is not None:
         yield f"{times} have no stated unit, so they are taken to be {legs.name}, as the legs are."
+
+
+def _has_own_times(draft: Draft) -> bool:
+    return draft.has_travel_times and not draft.time_is_distance
 
 
 def _conversion(draft: Draft, rule: str) -> float:
@@ -102,14 +119,7 @@ def _convert_vehicle_types(draft: Draft) -> None:
 def _convert_service_times(draft: Draft) -> None:
     assert draft.service_times is not None
     service, legs = draft.measures.service_times, draft.measures.legs
-    if draft.has_travel_times and not draft.time_is_distance:
-        draft.service_times = draft.service_times * (service.factor_to(MINUTES) or 1)
-        draft.measures.service_times = MINUTES
-        if draft.service_times[draft.depots].any():
-            draft.warn_once(
-                f"{draft.source}: a depot's service time is ignored. For reloading, give --reload-time."
-            )
-    elif draft.service_needs_times and service.clashes_with(legs):
+    if draft.service_needs_times and service.clashes_with(legs):
         draft.service_times = None
         draft.warn_once(
             f"{draft.source}: the service times are ignored, since they are in {service.name} but the legs "

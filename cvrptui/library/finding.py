@@ -29,7 +29,7 @@ from cvrptui.library.catalogue import (
 from cvrptui.library.store import installed, installed_file, installed_xml, stored_solution
 from cvrptui.problem.errors import InputError, suggestion
 
-_MATRICES = "matrices"  # the folder in instances/ for tables of distances, which are not instances
+_OTHER_TABLES = ("matrices", "vehicles")  # the folders in instances/ for tables that are not instances
 
 
 class NotInstalledError(InputError):
@@ -201,7 +201,8 @@ def workspace_files(workspace: Path) -> dict[str, Path]:
     But a text file keeps its name beside other kinds: week.csv is still week when week.xlsx is added.
     """
     folder = workspace / "instances"
-    folders = (each for each in os.walk(folder) if Path(each[0]) != folder / _MATRICES)
+    others = [folder / name for name in _OTHER_TABLES]
+    folders = (each for each in os.walk(folder) if Path(each[0]) not in others)
     paths = [Path(parent, name) for parent, _, names in folders for name in names]
     by_name: dict[str, list[Path]] = {}
     for path in sorted(filter(_is_listed, paths), key=lambda path: natural_order(str(path))):

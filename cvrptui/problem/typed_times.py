@@ -151,7 +151,9 @@ def _ends(text: str) -> tuple[str, str]:
     # A date's hyphens part nothing.
     hidden = _DATE.sub(lambda day: day[0].replace("-", "_"), opened[1] if opened else text)
     parts = [part.replace("_", "-") for part in _RANGE_SIGN.split(hidden)]
-    if len(re.findall(r"\d[\d:.h]*", _DATE.sub("", text))) > 2 and (len(parts) > 2 or "], [" in text):
+    if len(re.findall(r"\d[\d:.h]*", _DATE.sub("", text))) > 2 and (
+        len(parts) > 2 or re.search("[;/&]|, ", text)
+    ):
         raise SeveralPeriodsError("has several periods")
     if len(parts) != 2 and not (opened and len(parts) == 1):
         raise ValueError("is no period such as 08:00-12:00")

@@ -15,7 +15,6 @@ CASES = [
     pytest.param(folder, case, id=f"{folder.name}/{case['file']} {case['options']}".strip())
     for folder in (OWN_DATA, OWN_DATA.with_name("untidy"), OWN_DATA.with_name("fleets"))
     for case in csv.DictReader((folder / "expected.csv").read_text(encoding="utf-8").splitlines())
-    if not (folder.name == "fleets" and case["file"].endswith(".json"))
 ]
 
 

@@ -94,3 +94,9 @@ def test_reproducing_a_paper_leads_to_verdicts_and_a_variation(follow):
     for batch in ("demirci-quick", "demirci"):
         assert "Table VII" in Path("runs", batch, "reproduction.md").read_text(encoding="utf-8")
     assert cvrptui.load_results("rollouts")["status"].to_list() == ["ok", "ok"]
+
+
+def test_the_examples_of_real_fleets_run_and_leave_out_what_does_not_fit(follow):
+    assert "no room left" in follow("fleets.md")
+    stops = list(openpyxl.load_workbook("routes.xlsx")["Stops"].values)
+    assert any("Market hall" in row and "Fridge van" in row for row in stops)

@@ -11,6 +11,7 @@ from cvrptui.problem.text import counted, printable
 
 _NEXT_STEPS = {
     "cvrptui solve instances/bakery.csv --capacity 30": "plan the sample routes",
+    "cvrptui manual fleets": "add time windows and vans",
     "cvrptui batch grid.toml": "compare solvers",
     "cvrptui solvers": "list the solvers",
     "cvrptui": "open the dashboard",
@@ -25,9 +26,9 @@ def init(
 ) -> None:
     """Make a workspace to start from.
 
-    It holds a grid, a sample customer list, a commented config for the default solver and for each paper's
-    method, and three examples of solvers of your own. A file that exists is never overwritten, so running
-    the command again only brings back the files that are missing.
+    It holds a grid, sample customer lists and vans, a commented config for the default solver and for each
+    paper's method, and three examples of solvers of your own. A file that exists is never overwritten, so
+    running the command again only brings back the files that are missing.
     """
     from cvrptui.api.starter import write_starter_files
 

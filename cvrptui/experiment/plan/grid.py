@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema, model_vali
 from cvrptui.experiment.plan.validation import read_toml, refuse_unknown_keys, validate
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import OPTIONS, ProblemOptions, split_options
+from cvrptui.problem.options import FILE_OPTIONS, OPTIONS, ProblemOptions, split_options
 
 Count = Annotated[int, Field(gt=0, lt=2**62)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
@@ -137,8 +137,9 @@ def _validate_with_options(model: type[T], data: Mapping[str, Any], where: str) 
     own_keys = [key for key in model.model_fields if key != "options"]  # users write each option by itself
     refuse_unknown_keys(data, [*own_keys, *OPTIONS], where)
     options, rest = split_options(data, where)
-    if not isinstance(options.get("matrix", ""), str):
-        raise InputError(f"{where}: matrix must be a file's path.")
+    for key in FILE_OPTIONS:
+        if not isinstance(options.get(key, ""), str):
+            raise InputError(f"{where}: {key} must be a file's path.")
     return validate(model, {**rest, "options": options}, where)
 
 

@@ -34,7 +34,7 @@ class PlannedInstance(BaseModel):
     rounding: Rounding
     fleet: Fleet
     reference: Reference | None  # its best-known cost
-    file_digests: dict[str, str] = {}  # of the files that it was read from: "instance", and perhaps "matrix"
+    file_digests: dict[str, str] = {}  # of the files that it was read from: "instance", and options' keys
     rule_digests: dict[str, str] = {}  # by which continuing tells what has changed in those files
     data_set: str | None = None  # the name of the data set that it is a member of
     index: int | None = None  # its place in that set's file, from 0

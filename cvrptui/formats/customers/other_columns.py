@@ -83,6 +83,8 @@ def note_unused_columns(
     for column in unused:
         title = header.row.cells[column]
         constraint = _possible_constraint(title, stops.cells(column))
+        if any(header.columns.get(role) == column for role in ("needs", "vehicle")):
+            constraint = "needs"  # --column names it, whatever its header
         is_replaced = constraint in roles_read
         remedy = (
             "--column gives its role to another column." if is_replaced else _REMEDIES.get(constraint, "")

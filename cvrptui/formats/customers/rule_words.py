@@ -20,13 +20,13 @@ _OF_A_WINDOW = (
 )
 _UNIT = "(?:time)?(?:s|sec|seconds|min|mins|minutes|h|hours)?\\d?"
 _ROLES = {
+    "window": f".*(?:timewindows?|zeitfenster|lieferzeit|offnungszeit(?:en)?){_UNIT}|tw\\d?"
+    "|(?:delivery|service|time)?(?:window|slot)s?\\d?|(?:opening|open|business|delivery)(?:hours|times)\\d?"
+    "|horarios?|horaires?|ventana(?:horaria)?|janela|creneau|时间窗|時間帯|окно",
     "earliest": f"earliest.*|{_OF_A_WINDOW}(?:start|begin|opens?|opening|early|from|after|von|ab){_UNIT}"
     "|ready(?:time|at|from|by)?|tw(?:a|min)|notbefore|fruhestens",
     "latest": f"latest.*|{_OF_A_WINDOW}(?:end|ende|closes?|closing|late|to|until|by|before|bis){_UNIT}"
     "|.*deadline.*|due(?:date|time|at|by)?|tw(?:l|max)|notafter|spatestens",
-    "window": f".*(?:timewindows?|zeitfenster|lieferzeit|offnungszeit(?:en)?){_UNIT}|tw\\d?"
-    "|(?:delivery|service|time)?(?:window|slot)s?\\d?|(?:opening|open|business|delivery)(?:hours|times)\\d?"
-    "|horarios?|horaires?|ventana(?:horaria)?|janela|creneau|时间窗|時間帯|окно",
     "release": f"released?(?:date|at)?{_UNIT}",
     "prize": "prizes?",
     "needs": "needs?|(?:required)?skills?(?:required|needed)?|requires",

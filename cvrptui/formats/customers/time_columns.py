@@ -1,7 +1,9 @@
 """The columns of a customer list that hold times, in minutes."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -17,19 +19,20 @@ from cvrptui.problem.typed_times import SeveralPeriodsError, TimeReader, end_of_
 
 SEVERAL_WINDOWS = "several windows at one stop are not supported"
 
+_LOCAL_DATE = re.compile(r"\b\d\d?[./]\d\d?[./]\d{4},? (?=\d)")
 _Value = TypeVar("_Value")
 
 
 def read_durations(stops: Stops, column: int) -> FloatArray:
     reader = TimeReader(_unit(stops, column))
-    return np.array([minutes or 0.0 for minutes in _read(stops, column, reader.time)])
+    return np.array([minutes or 0.0 for minutes in _read(stops, column, stops.cells(column), reader.time)])
 
 
 def read_times_of_day(
     stops: Stops, columns: Mapping[str, int]
 ) -> tuple[FloatArray | None, FloatArray | None]:
     """The time windows and the release times, from the columns with those roles."""
-    cells = {role: with_ascii_digits(stops.cells(column)) for role, column in columns.items()}
+    cells = _without_shared_date({role: stops.cells(column) for role, column in columns.items()})
     # The two ends of a window are written alike, so a time of day in one column speaks for the other.
     of_windows = [cell for role in cells if role != "release" for cell in cells[role]]
     first_day = TimeReader.for_times_of_day([*of_windows, *cells.get("release", ())]).first_day
@@ -40,14 +43,20 @@ def read_times_of_day(
 
     def times(role: str, default: float) -> list[float]:
         found = (
-            _read(stops, columns[role], reader(role).time) if role in columns else [None] * len(stops.rows)
+            _read(stops, columns[role], cells[role], reader(role).time)
+            if role in columns
+            else [None] * len(stops.rows)
         )
         return [default if minutes is None else minutes for minutes in found]
 
     releases = np.array(times("release", 0.0)) if "release" in columns else None
     if columns.keys() <= {"release"}:
         return None, releases
-    periods = _read(stops, columns["window"], reader("window").period) if "window" in columns else None
+    periods = (
+        _read(stops, columns["window"], cells["window"], reader("window").period)
+        if "window" in columns
+        else None
+    )
     windows = np.column_stack([times("earliest", 0.0), times("latest", math.inf)])
     for node, (start, end) in enumerate(windows.tolist()):
         opens, closes = (periods and periods[node]) or (0.0, math.inf)
@@ -62,19 +71,29 @@ def read_times_of_day(
     return windows, releases
 
 
+def _without_shared_date(cells: dict[str, list[str]]) -> dict[str, list[str]]:
+    """3/2/2026 is in March or in February, which does not matter if there is no other date."""
+    if len(set(_LOCAL_DATE.findall("|".join(chain(*cells.values()))))) != 1:
+        return cells
+    return {role: [_LOCAL_DATE.sub("", cell) for cell in column] for role, column in cells.items()}
+
+
 def _unit(stops: Stops, column: int) -> float:
     return minutes_per_unit(f"{stops.header.row.cells[column]} {stops.units.cell(column)}")
 
 
-def _read(stops: Stops, column: int, parse: Callable[[str], _Value | None]) -> list[_Value | None]:
-    cells, values = with_ascii_digits(stops.cells(column)), dict[str, _Value | None]()
+def _read(
+    stops: Stops, column: int, cells: list[str], parse: Callable[[str], _Value | None]
+) -> list[_Value | None]:
+    cells, values = with_ascii_digits(cells), dict[str, _Value | None]()
     for cell in dict.fromkeys(cells):
         try:
             values[cell] = None if is_depot_word(cell) else parse(cell)
         except ValueError as fault:
             node, title = cells.index(cell), quoted(stops.header.row.cells[column])
-            more = f", but {SEVERAL_WINDOWS}. Keep one" if isinstance(fault, SeveralPeriodsError) else ""
+            more = f", but {SEVERAL_WINDOWS}" if isinstance(fault, SeveralPeriodsError) else ""
             raise InputError(
-                f"{stops.place(node)}: {quoted(cell)}, the {title}{stops.of_stop(node)}, {fault}{more}."
+                f"{stops.place(node)}: {quoted(cell)}, the {title}{stops.of_stop(node)}, {fault}{more}. "
+                "Change it, or rename the column if the routes need not obey it."
             ) from None
     return [values[cell] for cell in cells]

@@ -14,6 +14,8 @@ from cvrptui.problem.options import ProblemOptions, gives_time_matrix
 
 
 def attach_legs(draft: Draft, options: ProblemOptions) -> None:
+    if "time" in options.get("columns", {}) and not (gives_time_matrix(options) or draft.times is not None):
+        draft.warn_once(f"{draft.source}: --column time has no effect without --matrix or --times.")
     if not gives_time_matrix(options):
         if "matrix" in options:
             attach_matrix(draft, options)

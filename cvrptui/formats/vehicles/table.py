@@ -49,7 +49,9 @@ class VehicleTable:
         ]
 
     def is_on(self, sheet: CellTable) -> bool:
-        return sheet.sheet == self.cell_table.sheet and self.header in islice(sheet.rows(), _TOP_ROWS)
+        return sheet.sheet == self.cell_table.sheet and next(sheet.rows(), None) == next(
+            self.cell_table.rows()
+        )
 
     def row_place(self, row: int) -> str:
         return self.cell_table.place(self.rows[row].line)
@@ -103,6 +105,7 @@ def vehicle_table(options: ProblemOptions) -> VehicleTable | None:
         content, source, "".join(cell for row in rows for cell in row.cells)
     )
     _fill_merged_cells(vehicles)
+    _join_row_of_units(vehicles)
     _drop_notes(vehicles)
     _assign_roles(vehicles)
     return vehicles
@@ -156,8 +159,9 @@ def _score(table: CellTable, row: Row) -> float:
     titles = list(filter(None, row.cells[:_MOST_COLUMNS]))
     known = sum(bool(vocabulary.vehicle_role(title)) or vocabulary.is_capacity(title) for title in titles)
     score = known - 2 * sum(map(vocabulary.describes_stops, titles)) + min(len(titles) - 1, 4) / 2
-    # Spaces are a last resort, since a title is made of words too.
-    return score / 100 if table.delimiter == " " else score + 3 * vocabulary.is_sheet_of_vehicles(table.sheet)
+    if table.delimiter == " ":  # a last resort, since a title is made of words too
+        return score / 100 if known else 0
+    return score + 3 * vocabulary.is_sheet_of_vehicles(table.sheet)
 
 
 def _fill_merged_cells(vehicles: VehicleTable) -> None:
@@ -166,6 +170,17 @@ def _fill_merged_cells(vehicles: VehicleTable) -> None:
         if rows and merged.columns and (value := rows[0].cell(merged.columns[0])):
             for row in rows:
                 row.cells[merged.columns[0]] = value
+
+
+def _join_row_of_units(vehicles: VehicleTable) -> None:
+    """A unit that stands below its header counts as a part of it."""
+    units, *others = vehicles.rows
+    if others and all(vocabulary.is_unit(cell) for cell in units.cells if cell):
+        vehicles.warnings.append(f"{vehicles.row_place(0)}: this row is taken to hold units.")
+        for column, unit in enumerate(units.cells[: len(vehicles.header.cells)]):
+            if unit and vocabulary.vehicle_role(vehicles.header.cells[column]):
+                vehicles.header.cells[column] += f" ({unit.strip('()[]')})"
+        vehicles.rows = others
 
 
 def _drop_notes(vehicles: VehicleTable) -> None:

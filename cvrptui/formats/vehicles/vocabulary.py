@@ -29,6 +29,10 @@ _OTHER_NAME = re.compile("(?:vehicle|van|truck)?(?:id|type|kind)|typ|plate|regis
 _BREAK = re.compile(r"\b(?:breaks?|lunch|pausen?|rest)\b")
 _OF_A_STOP = re.compile("lat|latitude|lon|lng|longitude|x|y|demand|address|customer")
 _SHEET = re.compile("vehicle|van|truck|fleet|fahrzeug|flotte|fuhrpark|vehicul")
+_UNIT = re.compile(
+    r"[(\[]\D*[)\]]|-|kg|t|lbs?|l|m3?|km|miles|h|hours|min|minutes|s|pcs|units?|pallets|hh:mm"
+    r"|(?:[€$£]|eur|usd)(?:/\w+)?"
+)
 _CAPACITY_WORDS = {"capacity", "capacities", "cap", "kapazitat", "capacite", "capacidad", "payload"}
 _FILLERS = {"max", "maximum", "in", "vehicle"}
 _MEASURE_WORDS = {"kg", "t", "lb", "lbs", "l", "m3", "cbm", "weight", "volume"}
@@ -53,6 +57,10 @@ def describes_stops(header: str) -> bool:
 
 def is_sheet_of_vehicles(name: str) -> bool:
     return _SHEET.search(fold_text(name)) is not None
+
+
+def is_unit(cell: str) -> bool:
+    return _UNIT.fullmatch(fold_text(cell[:40])) is not None
 
 
 def is_capacity(header: str) -> bool:
