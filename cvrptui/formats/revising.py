@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from cvrptui.formats.completing import complete_draft, with_vehicles_opened
 from cvrptui.formats.customers.header import Header, find_title
-from cvrptui.formats.customers.loads import DEMAND_COLUMN, load_columns, read_further_loads
 from cvrptui.formats.customers.other_columns import forget_notes_on
-from cvrptui.formats.customers.rules import read_rules
+from cvrptui.formats.customers.rules.columns import read_rules
+from cvrptui.formats.customers.rules.loads import DEMAND_COLUMN, load_columns, read_further_loads
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.tables.frames import column_table

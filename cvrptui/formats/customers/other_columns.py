@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection
 
-from cvrptui.formats.customers.pickups import PAIRS
-from cvrptui.formats.customers.rule_words import WINDOW_ROLES, pairs_stops
-from cvrptui.formats.customers.rules import holds_clock_times, is_filled, rule_role
+from cvrptui.formats.customers.rules.columns import holds_clock_times, is_filled, rule_role
+from cvrptui.formats.customers.rules.pickups import PAIRS
+from cvrptui.formats.customers.rules.vocabulary import WINDOW_ROLES, pairs_stops
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.customers.vocabulary import guess_role, header_key
 from cvrptui.formats.draft import Draft

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from cvrptui.formats.customers.header import OPTION_ROLES, Header
-from cvrptui.formats.customers.rule_words import guess_rule
+from cvrptui.formats.customers.rules.vocabulary import guess_rule
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options.kinds import COLUMN_ROLES
 

@@ -8,12 +8,6 @@ import numpy as np
 from cvrptui.formats.customers.demand_hint import demand_example
 from cvrptui.formats.customers.depot import set_depots
 from cvrptui.formats.customers.header import PLANE, Header
-from cvrptui.formats.customers.loads import (
-    DEMAND_COLUMN,
-    load_columns,
-    read_further_loads,
-    with_first_load_as_demand,
-)
 from cvrptui.formats.customers.other_columns import (
     is_own_result,
     keep_columns,
@@ -21,10 +15,16 @@ from cvrptui.formats.customers.other_columns import (
     note_unused_columns,
     stated_capacity,
 )
-from cvrptui.formats.customers.pickups import move_pickup_rows
 from cvrptui.formats.customers.places import PlaceCells, find_places, read_degrees
-from cvrptui.formats.customers.rules import read_rules
-from cvrptui.formats.customers.service import read_service_times
+from cvrptui.formats.customers.rules.columns import read_rules
+from cvrptui.formats.customers.rules.loads import (
+    DEMAND_COLUMN,
+    load_columns,
+    read_further_loads,
+    with_first_load_as_demand,
+)
+from cvrptui.formats.customers.rules.pickups import move_pickup_rows
+from cvrptui.formats.customers.rules.service import read_service_times
 from cvrptui.formats.customers.stops import Stops, read_stops
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import Mark

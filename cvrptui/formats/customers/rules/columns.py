@@ -11,10 +11,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from cvrptui.formats.customers.pickups import PAIRS, read_pickups
-from cvrptui.formats.customers.rule_words import TIME_ROLES, guess_rule, is_break_header, pairs_stops
+from cvrptui.formats.customers.rules.pickups import PAIRS, read_pickups
+from cvrptui.formats.customers.rules.times import SEVERAL_WINDOWS, read_times_of_day
+from cvrptui.formats.customers.rules.vocabulary import TIME_ROLES, guess_rule, is_break_header, pairs_stops
 from cvrptui.formats.customers.stops import NO_AMOUNT, Stops
-from cvrptui.formats.customers.time_columns import SEVERAL_WINDOWS, read_times_of_day
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import Mark
 from cvrptui.problem.errors import InputError

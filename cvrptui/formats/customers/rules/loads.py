@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cvrptui.formats.customers.header import Header, find_title
-from cvrptui.formats.customers.rule_words import guess_rule
+from cvrptui.formats.customers.rules.vocabulary import guess_rule
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import Mark

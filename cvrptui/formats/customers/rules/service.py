@@ -2,8 +2,8 @@
 
 import re
 
+from cvrptui.formats.customers.rules.times import read_durations
 from cvrptui.formats.customers.stops import Stops
-from cvrptui.formats.customers.time_columns import read_durations
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import Mark, shared_unit
 from cvrptui.formats.tables.table import is_error_cell
