@@ -155,7 +155,7 @@ def test_a_section_gives_service_times_only_to_the_nodes_that_it_lists():
 
 def test_a_section_that_lists_only_some_vehicles_is_refused():
     text = edited("DEPOT_SECTION", "VEHICLES_MAX_DISTANCE_SECTION\n1 300\nDEPOT_SECTION")
-    with pytest.raises(InputError, match="lists 1 of the 4 vehicles"):
+    with pytest.raises(InputError, match="lists 1 vehicle, but there are 4"):
         parsed(edited("CAPACITY", "VEHICLES : 4\nCAPACITY", text))
 
 

@@ -54,7 +54,7 @@ def from_named_arrays(arrays: Mapping[Any, Any], name: str, source: str) -> Data
     refuse_backhauls(demands, source)
     if (depots := find_array(arrays, _DEPOT_KEYS, source)) is not None:
         if depots.ndim == 3 and depots.shape[1] > 1 and depots.shape[2] == 2:
-            raise InputError(f"{source}: an instance has several depots, which are not supported.")
+            raise InputError(f"{source}: an instance has several depots, which a data set cannot have.")
         if depots.shape not in ((len(points), 2), (len(points), 1, 2)):
             raise InputError(
                 f"{source}: the depots must have the shape {(len(points), 2)}, not {depots.shape}."

@@ -75,7 +75,9 @@ def _count_customers(record: Any, place: str) -> int:
     if not isinstance(record, list | tuple):
         raise InputError(f"{place}: an instance must be {_FORM}, not of the type {type(record).__name__}.")
     if len(record) not in (4, 5, 7) or _has_lists_after_capacity(record):
-        further = " Further rules, such as time windows, are not supported." if 4 < len(record) < 10 else ""
+        further = (
+            " A data set cannot have further rules, such as time windows." if 4 < len(record) < 10 else ""
+        )
         raise InputError(
             f"{place}: an instance must be {_FORM}, but this has {counted(len(record), 'part')}.{further}"
         )

@@ -35,7 +35,7 @@ _UNSUPPORTED = (
     _Unsupported("pickups", ("is_pickup",), lambda flags: not flags.any()),
     _Unsupported("several depots", ("num_depots",), lambda counts: (counts == 1).all()),
     _Unsupported("prizes", ("prize",)),
-    _Unsupported("distance matrices in a data set", ("dist_matrices", "distance_matrix", "cost_matrix")),
+    _Unsupported("distance matrices", ("dist_matrices", "distance_matrix", "cost_matrix")),
 )
 _LIMIT_KEYS = ("distance_limit", "route_limit", "route_length_limit")
 _OPEN_KEYS = ("open_route", "route_open")
@@ -60,12 +60,16 @@ def refuse_unsupported_rules(arrays: Mapping[Any, Any], source: str) -> None:
     for rule, keys, is_neutral in _UNSUPPORTED:
         for key in keys:
             if (values := find_array(arrays, (key,), source)) is not None and not is_neutral(values):
-                raise InputError(f"{source}: it has the array {key!r}, but {rule} are not supported.")
+                raise InputError(
+                    f"{source}: it has the array {key!r}, but {rule} are not supported in a data set."
+                )
 
 
 def refuse_backhauls(demands: FloatArray, place: str) -> None:
     if demands.min(initial=0) < 0:
-        raise InputError(f"{place}: a negative demand marks a backhaul, but backhauls are not supported.")
+        raise InputError(
+            f"{place}: a negative demand marks a backhaul, but backhauls are not supported in a data set."
+        )
 
 
 def with_route_rules(data_set: DataSet, arrays: Mapping[Any, Any], source: str) -> DataSet:
