@@ -8,6 +8,7 @@ import pytest
 from commands import run_command
 from hypothesis import HealthCheck, settings
 from tiers import is_slow
+from town import write_map
 
 settings.register_profile(
     "quick",
@@ -72,3 +73,27 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def town_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("town")
+    write_map(folder / "town.osm")
+    (folder / "graphs").mkdir()
+    return folder
+
+
+@pytest.fixture
+def road_cache(tmp_path_factory, monkeypatch):
+    """An empty cache for roads alone. With CVRPTUI_CACHE, the solvers would be compiled again too."""
+    root = tmp_path_factory.mktemp("cache")
+    monkeypatch.setattr("cvrptui.roads.cache.find_cache", lambda: root)
+    (root / "roads").mkdir()
+    return root / "roads"
+
+
+@pytest.fixture
+def town(town_folder, road_cache):
+    """The map of tests/town.py. All tests share its graphs, and nothing else."""
+    (road_cache / "graphs").symlink_to(town_folder / "graphs")
+    return town_folder / "town.osm"

@@ -75,6 +75,14 @@ class Canvas:
         self._glyphs[cells] = np.broadcast_to(codes, len(points))[visible]
         self._inks[cells] = np.broadcast_to(inks, len(points))[visible]
 
+    def underlay(self, other: "Canvas", style: str) -> None:
+        """Show another canvas's dots in the cells that are empty here. A cell has only one colour."""
+        cells = self._dots.reshape(self.height, DOTS_DOWN, self.width, DOTS_ACROSS)
+        behind = other._dots.reshape(cells.shape)
+        shown = behind.any(axis=(1, 3)) & ~cells.any(axis=(1, 3)) & (self._glyphs == 0)
+        cells |= behind & shown[:, None, :, None]
+        self._inks[shown] = self.ink(style)
+
     def rows(self) -> list[Text]:
         cells = self._dots.reshape(self.height, DOTS_DOWN, self.width, DOTS_ACROSS)
         patterns = (cells * _BRAILLE_BITS[None, :, None, :]).sum(axis=(1, 3))

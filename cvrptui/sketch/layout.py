@@ -45,20 +45,22 @@ def _find_positions(instance: Instance) -> MapPositions:
         return MapPositions(_embed_in_plane(instance.matrix), derived=True)
     assert coordinates is not None
     degrees = latitudes_and_longitudes(instance)
-    return MapPositions(coordinates[:, :2] if degrees is None else _project(degrees), derived=False)
+    return MapPositions(coordinates[:, :2] if degrees is None else project(degrees, degrees), derived=False)
 
 
-def _project(degrees: FloatArray) -> FloatArray:
-    """The equirectangular projection, true to scale at the middle latitude.
+def project(degrees: FloatArray, nodes: FloatArray) -> FloatArray:
+    """The equirectangular projection, true to scale at the middle latitude of the nodes.
 
     The globe is cut open in the widest band of longitudes without a node, so that nodes on both sides of
     the date line lie side by side.
     """
-    latitude, longitude = degrees[:, 0], degrees[:, 1] % 360
+    latitude, longitude = nodes[:, 0], nodes[:, 1] % 360
     in_order = np.sort(longitude)
     western_edge = in_order[np.diff(in_order, prepend=in_order[-1] - 360).argmax()]
-    middle = (latitude.min() + latitude.max()) / 2
-    return np.column_stack([(longitude - western_edge) % 360 * np.cos(np.radians(middle)), latitude])
+    span, middle = ((longitude - western_edge) % 360).max(), (latitude.min() + latitude.max()) / 2
+    east = (degrees[:, 1] % 360 - western_edge) % 360
+    east[east > 180 + span / 2] -= 360  # just west of the nodes
+    return np.column_stack([east * np.cos(np.radians(middle)), degrees[:, 0]])
 
 
 def _embed_in_plane(matrix: FloatArray) -> FloatArray:

@@ -13,6 +13,7 @@ _SERIES: dict[Background, str] = {
     "unknown": "#0087ff #d78700 #00af5f #af5fff #00afaf #ff5faf #87af00 #8787d7 #d75f00 #5f87af",
 }
 _FAINT: dict[Background, str] = {"dark": "#585f70", "light": "#a8adb8", "unknown": "#808080"}
+_STREET: dict[Background, str] = {"dark": "#3a4050", "light": "#cfd3da", "unknown": "#767676"}
 _AXIS: dict[Background, str] = {"dark": "#8b93a7", "light": "#6a7080", "unknown": "#808080"}
 _ALERT: dict[Background, str] = {"dark": "#ff5f87", "light": "#d7005f", "unknown": "#ff005f"}
 
@@ -32,6 +33,10 @@ class Look:
     @property
     def faint(self) -> str:
         return _FAINT[self.background] if self.colour else ""
+
+    @property
+    def street(self) -> str:
+        return _STREET[self.background] if self.colour else ""
 
     @property
     def axis(self) -> str:

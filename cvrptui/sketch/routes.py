@@ -1,8 +1,8 @@
 """A map of an instance and its routes."""
 
 from dataclasses import dataclass, replace
-from itertools import chain
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Self
 
 import numpy as np
 from rich.text import Text
@@ -12,18 +12,24 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.solution import Solution
 from cvrptui.sketch.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas
 from cvrptui.sketch.layout import map_positions
-from cvrptui.sketch.look import Look, series_letter
+from cvrptui.sketch.look import Look
 from cvrptui.sketch.paths import driven_paths, stops_off
+from cvrptui.sketch.road_map import road_map
+from cvrptui.sketch.route_parts import (
+    DrawnLegs,
+    draw_customers,
+    draw_differences,
+    draw_left_out,
+    draw_routes,
+    draw_streets,
+    list_legs,
+)
 
 # Below a map without coordinates goes the longest of these that fits.
 _DERIVED_LABELS = (
     "layout by multidimensional scaling of the distances",
     "layout from distances (MDS)",
     "MDS",
-)
-_MOST_ROUTES_FULLY_COLOURED = 12  # with more routes, the legs to and from the depot are grey
-_CELLS_FOR_A_MARK = (
-    10  # with fewer cells for each customer in view, a character for each would hide the lines
 )
 _MOST_ZOOM = 512.0
 
@@ -59,22 +65,26 @@ class RouteSketch:
 
     def draw(self, width: int, height: int, look: Look) -> list[Text]:
         points, derived = map_positions(self.instance)
-        canvas = Canvas(width, height - 1 if derived else height, look)
-        places = _positions_in_dots(points, canvas, self.viewport)
-        room = _cells_per_node(places[canvas.inside(places)])
         paths, depots = driven_paths(self.instance, self.routes or []), self.instance.depot_count
-        legs = _list_legs(paths, depots)
+        roads = road_map(self.instance, paths)
+        labels = _DERIVED_LABELS if derived else _note_labels(roads.note, look)
+        canvas = Canvas(width, height - bool(labels), look)
+        to_dots = partial(_positions_in_dots, extent=roads.extent, canvas=canvas, viewport=self.viewport)
+        places, lines = to_dots(points), roads.legs.at(to_dots(roads.legs.points))
+        room = _cells_per_node(places[canvas.inside(places)])
+        legs = list_legs(paths, depots)
         if not len(legs.route):
-            _draw_customers(canvas, places[depots:], room)
+            draw_customers(canvas, places[depots:], room)
         elif self.against is not None:
-            _draw_differences(canvas, places, legs, _absent_from(self.against, self.instance, legs))
+            draw_differences(canvas, lines, legs, _absent_from(self.against, self.instance, legs))
         else:
-            _draw_routes(canvas, places, legs, self.highlight, room)
-        _draw_left_out(canvas, places, *stops_off(self.instance, paths), room)
+            draw_routes(canvas, places, lines, legs, self.highlight, room)
+        draw_left_out(canvas, places, *stops_off(self.instance, paths), room)
         canvas.marks(places[:depots], look.pick("■", "@"), canvas.ink("bold"))
-        if not derived:
+        draw_streets(canvas, roads, to_dots)
+        if not labels:
             return canvas.rows()
-        label = next((label for label in _DERIVED_LABELS if len(label) <= width), "")
+        label = next((label for label in labels if len(label) <= width), "")
         return [*canvas.rows(), Text(label.center(width), look.axis, end="")]
 
 
@@ -99,44 +109,32 @@ def sketch_routes(
 
 def count_differing_edges(instance: Instance, routes: Solution | Routes, against: Solution | Routes) -> int:
     """The number of legs of `routes` that `against` drives in neither direction."""
-    legs = _list_legs(driven_paths(instance, routes), instance.depot_count)
+    legs = list_legs(driven_paths(instance, routes), instance.depot_count)
     return int(_absent_from(against, instance, legs).sum())
 
 
-class _Legs(NamedTuple):
-    """Three arrays with an entry for each leg of a solution."""
-
-    origin: IntArray  # the node that it leaves
-    target: IntArray  # the node that it reaches
-    route: IntArray  # the index of the route that drives it
-    depots: int  # so many of the first nodes are depots
-
-    @property
-    def between_customers(self) -> BoolArray:
-        return np.asarray((self.origin >= self.depots) & (self.target >= self.depots))
-
-
-def _list_legs(paths: list[list[int]], depots: int) -> _Legs:
-    origins = np.fromiter(chain.from_iterable(path[:-1] for path in paths), np.intp)
-    targets = np.fromiter(chain.from_iterable(path[1:] for path in paths), np.intp)
-    counts = np.array([max(len(path) - 1, 0) for path in paths], dtype=np.intp)
-    return _Legs(origins, targets, np.repeat(np.arange(len(paths)), counts), depots)
-
-
-def _absent_from(other: Solution | Routes, instance: Instance, legs: _Legs) -> BoolArray:
+def _absent_from(other: Solution | Routes, instance: Instance, legs: DrawnLegs) -> BoolArray:
     """Which of the legs the other solution drives in neither direction."""
 
-    def edge_numbers(of: _Legs) -> IntArray:
+    def edge_numbers(of: DrawnLegs) -> IntArray:
         low, high = np.minimum(of.origin, of.target), np.maximum(of.origin, of.target)
         return np.asarray(low * len(instance.demands) + high)
 
-    others = _list_legs(driven_paths(instance, other), legs.depots)
+    others = list_legs(driven_paths(instance, other), legs.depots)
     return ~np.isin(edge_numbers(legs), edge_numbers(others))
 
 
-def _positions_in_dots(points: FloatArray, canvas: Canvas, viewport: Viewport) -> FloatArray:
-    """Each node's position in dots, with one scale for both axes."""
-    low, high = points.min(axis=0), points.max(axis=0)
+def _note_labels(note: str, look: Look) -> tuple[str, ...]:
+    """A note, and ever less of its start, for a narrow map."""
+    sentences = note.replace("©", look.pick("©", "(c)")).split(". ") if note else []
+    return tuple(". ".join(sentences[first:]) for first in range(len(sentences)))
+
+
+def _positions_in_dots(
+    points: FloatArray, extent: FloatArray, canvas: Canvas, viewport: Viewport
+) -> FloatArray:
+    """Each point's position in dots, with one scale for both axes."""
+    low, high = extent
     side = float((high - low).max()) or 1.0
     shares = (points - (low + high) / 2) / side - (viewport.east, viewport.north)
     scale = (canvas.last_dot / np.maximum((high - low) / side, 1e-3)).min() * viewport.zoom
@@ -148,57 +146,3 @@ def _cells_per_node(places: FloatArray) -> float:
     if not len(places):
         return np.inf
     return float((np.ptp(places, axis=0) / (DOTS_ACROSS, DOTS_DOWN) + 1).prod()) / len(places)
-
-
-def _legs_worth_drawing(legs: _Legs, canvas: Canvas) -> BoolArray:
-    """With more routes than the canvas has rows, the legs at the depot would bury the map."""
-    return np.asarray(legs.between_customers | (legs.route.max() < canvas.height))
-
-
-def _draw_customers(canvas: Canvas, places: FloatArray, room: float) -> None:
-    ink = canvas.ink(canvas.look.series(0))
-    if room >= _CELLS_FOR_A_MARK / 3:  # there are no lines to hide
-        canvas.marks(places, canvas.look.pick("•", "o"), ink)
-    else:
-        canvas.dots(places, ink)
-
-
-def _draw_routes(canvas: Canvas, places: FloatArray, legs: _Legs, highlight: int | None, room: float) -> None:
-    """Legs at the depot are dotted. With a highlight, so are all legs of the other routes."""
-    look, count = canvas.look, int(legs.route.max()) + 1
-    inks = np.array([canvas.ink(look.series(route)) for route in range(count)])[legs.route]
-    shown = _legs_worth_drawing(legs, canvas)
-    solid = legs.between_customers if highlight is None else legs.route == highlight
-    fading = highlight is not None or count > _MOST_ROUTES_FULLY_COLOURED
-    line_inks = np.where(solid | (not fading), inks, canvas.ink(look.faint))
-    stops = (legs.target >= legs.depots) & (solid | (highlight is None))
-    canvas.dots(places[legs.depots :], canvas.ink(look.faint))
-    for chosen, dotted in ((shown & ~solid, True), (solid, False)):
-        canvas.lines(
-            places[legs.origin[chosen]], places[legs.target[chosen]], line_inks[chosen], dotted=dotted
-        )
-    canvas.dots(places[legs.target[stops]], inks[stops])
-    if look.ascii_only or not look.colour:
-        # Letters stand in for colours. On a crowded map only every few customers get one.
-        marked = np.flatnonzero(stops)[:: 1 if look.ascii_only else int(_CELLS_FOR_A_MARK / room) + 1]
-        letters = [series_letter(route) for route in legs.route[marked].tolist()]
-        canvas.marks(places[legs.target[marked]], letters, inks[marked])
-    elif room >= _CELLS_FOR_A_MARK:
-        canvas.marks(places[legs.target[stops]], "•", inks[stops])
-
-
-def _draw_left_out(
-    canvas: Canvas, places: FloatArray, required: list[int], optional: list[int], room: float
-) -> None:
-    """On a crowded map, the optional stops remain faint dots."""
-    look = canvas.look
-    if room >= _CELLS_FOR_A_MARK:
-        canvas.marks(places[optional], look.pick("×", "*"), canvas.ink(look.axis))
-    canvas.marks(places[required], look.pick("×", "*"), canvas.ink(f"bold {look.alert}"))
-
-
-def _draw_differences(canvas: Canvas, places: FloatArray, legs: _Legs, differs: BoolArray) -> None:
-    starts, ends, look = places[legs.origin], places[legs.target], canvas.look
-    shared = ~differs & _legs_worth_drawing(legs, canvas)
-    canvas.lines(starts[shared], ends[shared], canvas.ink(look.axis), dotted=True)
-    canvas.lines(starts[differs], ends[differs], canvas.ink(f"bold {look.alert}"), glyph="#")

@@ -12,6 +12,8 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.report.plan import PlannedRoute, is_real_fleet, plan_of, unserved_of
 from cvrptui.report.stops import stops_frame
+from cvrptui.roads.network import CREDIT
+from cvrptui.roads.paths import join_legs, road_paths
 from cvrptui.sketch.layout import latitudes_and_longitudes
 
 Position = list[float]  # longitude, latitude
@@ -33,7 +35,8 @@ def format_geojson(problem: Problem, solution: Solution) -> str:
         points += ({**stop, "unserved": True} for stop in unserved_of(problem, verdict))
     features = _route_features(problem, verdict, positions)
     features += (_feature("Point", positions[point["customer"]], point) for point in points)
-    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
+    credit = {"attribution": CREDIT} if road_paths(instance) else {}
+    return json.dumps({"type": "FeatureCollection", **credit, "features": features}) + "\n"
 
 
 def cut_at_date_line(line: list[Position]) -> list[list[Position]]:
@@ -64,8 +67,17 @@ def _positions(instance: Instance) -> list[Position]:
     return positions
 
 
+def _route_lines(
+    instance: Instance, paths: list[list[int]], positions: list[Position]
+) -> list[list[Position]]:
+    if (roads := road_paths(instance)) is None:
+        return [[positions[node] for node in path] for path in paths]
+    return [join_legs(legs)[:, ::-1].tolist() if legs else [] for legs in roads.trace(paths)]
+
+
 def _route_features(problem: Problem, verdict: Verdict, positions: list[Position]) -> list[Feature]:
     features, with_vehicles = list[Feature](), is_real_fleet(problem)
+    lines = _route_lines(problem.instance, [schedule.path for schedule in verdict.schedules], positions)
     for route in plan_of(problem.instance, verdict):
         schedule = verdict.schedules[route["route"] - 1]
         properties = {
@@ -76,7 +88,7 @@ def _route_features(problem: Problem, verdict: Verdict, positions: list[Position
             "cost": schedule.cost,
             **(_vehicle_properties(route) if with_vehicles else {}),
         }
-        parts = cut_at_date_line([positions[node] for node in schedule.path])
+        parts = cut_at_date_line(lines[route["route"] - 1])
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], properties))
         else:

@@ -1,7 +1,7 @@
 """A solution's routes as a picture."""
 
 import colorsys
-from itertools import groupby
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,15 @@ from cvrptui.report.render.plotting import image_bytes, new_figure
 from cvrptui.report.render.templating import render_template
 from cvrptui.sketch.layout import map_positions
 from cvrptui.sketch.paths import driven_paths, stops_off
+from cvrptui.sketch.road_map import RoadMap, road_map
 
 WIDTH, _MARGIN, _HEADER = 720, 24, 28  # pixels
 DERIVED_NOTE = "Positions are worked out from the distances."
 _GOLDEN_RATIO = 0.618034  # steps of this share of the colour wheel keep any number of hues apart
 _REQUIRED_COLOUR, _OPTIONAL_COLOUR = "#d00000", "#777777"  # of the stops that are left out
+STREET_COLOUR = "#d9d9d9"
+_MOST_STREET_PIXELS = 40_000
+_FINEST_DETAIL = 1.5  # pixels
 _MOST_NAMES = 12  # of depots, or of stops left out; more would cover the routes
 _LONGEST_NAME = 24
 
@@ -29,7 +33,8 @@ Line = list[list[float]]  # its points
 
 class _DrawnRoute(NamedTuple):
     colour: str
-    trips: list[Line]  # through the customers of each
+    stops: list[list[float]]
+    legs: list[Line]  # between customers
     depot_legs: list[Line]  # drawn faintly
 
 
@@ -42,10 +47,44 @@ class _Marks(NamedTuple):
 
 
 class _Drawing(NamedTuple):
+    """In pixels."""
+
+    height: int
+    radius: float  # of a stop's dot
+    note: str
+    streets: list[Line]
     bare_stops: list[list[float]]  # every customer, on a map without routes
     routes: list[_DrawnRoute]
     depots: _Marks
     left_out: list[_Marks]
+
+
+class MapFrame(NamedTuple):
+    """Where a map's positions go in a picture, with north up."""
+
+    north_west: FloatArray
+    scale: float
+    left: float  # pixels
+    height: int
+
+    @classmethod
+    def around(cls, extent: FloatArray) -> "MapFrame":
+        (west, _), (_, north) = extent
+        spans = np.ptp(extent, axis=0)
+        scale = (WIDTH - 2 * _MARGIN) / (spans.max() or 1)
+        height = round(spans[1] * scale) + _HEADER + 2 * _MARGIN
+        return cls(np.array([west, north]), scale, (WIDTH - spans[0] * scale) / 2, height)
+
+    def pixels(self, points: FloatArray) -> FloatArray:
+        offset = np.array([self.left, _HEADER + _MARGIN])
+        return np.asarray((points - self.north_west) * (self.scale, -self.scale) + offset).round(1)
+
+    def legs(self, roads: RoadMap) -> list[FloatArray]:
+        return roads.legs.at(self.pixels(roads.legs.points)).thinned(_FINEST_DETAIL).split()
+
+    def streets(self, roads: RoadMap) -> list[FloatArray]:
+        streets = roads.streets_in_view(self.pixels, np.array([WIDTH, self.height]), _MOST_STREET_PIXELS)
+        return streets.thinned(2 * _FINEST_DETAIL).split()
 
 
 def route_map(problem: Problem, routes: Solution | Routes, title: str | None, format: str) -> bytes:
@@ -57,34 +96,29 @@ def route_map(problem: Problem, routes: Solution | Routes, title: str | None, fo
 
 def route_map_svg(problem: Problem, routes: Solution | Routes, title: str | None = None) -> str:
     """An <svg> element, for a file or a notebook. The default title has the name and the cost."""
-    points, derived = map_positions(problem.instance)
-    pixels, height = fit_to_page(points)
     svg = render_template(
         "route_map.svg.jinja",
         title=_default_title(problem, routes) if title is None else title,
-        note=DERIVED_NOTE if derived else "",
         width=WIDTH,
-        height=height,
         margin=_MARGIN,
         header=_HEADER,
-        radius=dot_radius(len(points)),
-        drawing=_lay_out(problem.instance, routes, pixels),
+        street_colour=STREET_COLOUR,
+        drawing=_lay_out(problem.instance, routes),
     )
     return svg + "\n"
 
 
 def _plot_map(problem: Problem, routes: Solution | Routes, title: str | None, format: str) -> bytes:
-    points, derived = map_positions(problem.instance)
-    title = printable(_default_title(problem, routes) if title is None else title)
-    with new_figure(7.2, 7.2) as axes:
-        radius, drawing = dot_radius(len(points)), _lay_out(problem.instance, routes, points)
+    drawing = _lay_out(problem.instance, routes)
+    title, radius = printable(_default_title(problem, routes) if title is None else title), drawing.radius
+    with new_figure(7.2, 7.2 * max(drawing.height / WIDTH, 0.3)) as axes:
+        axes.plot(*_with_gaps(drawing.streets), color=STREET_COLOUR, linewidth=0.6)
         axes.plot(*np.transpose(drawing.bare_stops), "o", color="#999", markersize=radius, markeredgewidth=0)
         for route in drawing.routes:
             style = {"color": route.colour, "linewidth": radius / 3}
-            for legs in route.depot_legs:
-                axes.plot(*np.transpose(legs), alpha=0.3, **style)
-            for trip in route.trips:
-                axes.plot(*np.transpose(trip), "o-", markersize=1.4 * radius, markeredgewidth=0, **style)
+            axes.plot(*_with_gaps(route.depot_legs), alpha=0.3, **style)
+            axes.plot(*_with_gaps(route.legs), solid_capstyle="round", **style)
+            axes.plot(*np.transpose(route.stops), "o", markersize=1.4 * radius, markeredgewidth=0, **style)
         for marks in drawing.left_out:
             style = {"color": marks.colour, "markeredgewidth": radius / 2}
             axes.plot(*np.transpose(marks.points), "x", markersize=2.4 * radius, **style)
@@ -96,10 +130,16 @@ def _plot_map(problem: Problem, routes: Solution | Routes, title: str | None, fo
                 axes.annotate(
                     name, point, (0, 8), textcoords="offset points", ha="center", color=marks.colour
                 )
-        axes.set_title(f"{title}\n{DERIVED_NOTE}" if derived else title, loc="left")
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_title(title, loc="left")
+        axes.annotate(drawing.note, (0, 0), xycoords="axes fraction", color="#666", fontsize=8)
+        axes.set(xlim=(0, WIDTH), ylim=(drawing.height, _HEADER), aspect="equal")
         axes.set_axis_off()
         return image_bytes(axes, format)
+
+
+def _with_gaps(lines: list[Line]) -> FloatArray:
+    """The x and the y of one line for matplotlib, which lifts the pen at NaN."""
+    return np.reshape([point for line in lines for point in (*line, [np.nan, np.nan])], (-1, 2)).T
 
 
 def _default_title(problem: Problem, routes: Solution | Routes) -> str:
@@ -114,8 +154,19 @@ def _default_title(problem: Problem, routes: Solution | Routes) -> str:
     return f"{problem.instance.name}: {', '.join(figures)}{status}"
 
 
-def _lay_out(instance: Instance, routes: Solution | Routes, points: FloatArray) -> _Drawing:
+def _lay_out(instance: Instance, routes: Solution | Routes) -> _Drawing:
     paths, depots = list(filter(None, driven_paths(instance, routes))), list(range(instance.depot_count))
+    roads, (positions, derived) = road_map(instance, paths), map_positions(instance)
+    frame = MapFrame.around(roads.extent)
+    points, lines = frame.pixels(positions), iter(frame.legs(roads))
+
+    def route(number: int, path: list[int]) -> _DrawnRoute:
+        drawn = _DrawnRoute(
+            route_colour(number), points[[n for n in path if n >= len(depots)]].tolist(), [], []
+        )
+        for leg in pairwise(path):
+            (drawn.depot_legs if min(leg) < len(depots) else drawn.legs).append(next(lines).tolist())
+        return drawn
 
     def marks(colour: str, nodes: list[int], named: bool) -> _Marks:
         names = [instance.stop_name(node) for node in nodes] if named and len(nodes) <= _MOST_NAMES else []
@@ -124,26 +175,15 @@ def _lay_out(instance: Instance, routes: Solution | Routes, points: FloatArray) 
 
     left_out = zip((_REQUIRED_COLOUR, _OPTIONAL_COLOUR), stops_off(instance, paths), strict=True)
     return _Drawing(
+        frame.height,
+        dot_radius(len(points)),
+        DERIVED_NOTE if derived else roads.note,
+        [street.round().astype(int).tolist() for street in frame.streets(roads)],
         [] if paths else points[len(depots) :].tolist(),
-        [_drawn_route(route_colour(number), path, len(depots), points) for number, path in enumerate(paths)],
+        [route(number, path) for number, path in enumerate(paths)],
         marks("black", depots, named=len(depots) > 1),
         [marks(colour, nodes, named=True) for colour, nodes in left_out if nodes],
     )
-
-
-def _drawn_route(colour: str, path: list[int], depots: int, points: FloatArray) -> _DrawnRoute:
-    trips = [list(nodes) for is_depot, nodes in groupby(path, lambda node: node < depots) if not is_depot]
-    legs = [path[max(place - 1, 0) : place + 2] for place, node in enumerate(path) if node < depots]
-    return _DrawnRoute(colour, *([points[nodes].tolist() for nodes in lines] for lines in (trips, legs)))
-
-
-def fit_to_page(points: FloatArray) -> tuple[FloatArray, int]:
-    """Pixel positions with north up, and the height of the page."""
-    spans = np.ptp(points, axis=0)
-    scale = (WIDTH - 2 * _MARGIN) / (spans.max() or 1)
-    x = (points[:, 0] - points[:, 0].min()) * scale + (WIDTH - spans[0] * scale) / 2
-    y = (points[:, 1].max() - points[:, 1]) * scale + _HEADER + _MARGIN
-    return np.column_stack([x, y]).round(1), round(y.max()) + _MARGIN
 
 
 def dot_radius(nodes: int) -> float:

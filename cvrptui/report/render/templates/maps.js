@@ -13,14 +13,18 @@ function addShape(name, attributes) {
 }
 
 function drawRun(key) {
-  const [{ points, depots, radius, height }, run] = runsByKey.get(key);
-  const addLine = (nodes, stroke, opacity) =>
-    addShape("path", { d: `M${nodes.map((node) => points[node]).join(" ")}`, stroke, opacity, "stroke-width": radius / 2 });
+  const [{ points, depots, radius, height, streets, legs }, run] = runsByKey.get(key);
+  const outline = (from, to) => legs[`${from},${to}`] ?? `M${points[from]} ${points[to]}`;
+  const addLine = (nodes, stroke, opacity) => {
+    const d = nodes.slice(1).map((node, leg) => outline(nodes[leg], node)).join("");
+    addShape("path", { d, stroke, opacity, "stroke-width": radius / 2 });
+  };
   const addDots = (nodes, stroke) =>
     addShape("path", { d: nodes.map((node) => `M${points[node]}h0`).join(""), stroke, "stroke-width": 2 * radius });
   drawing.replaceChildren();
   drawing.setAttribute("viewBox", `0 0 ${maps.width} ${height}`);
   drawing.setAttribute("aria-label", run.title);
+  if (streets) addShape("path", { d: streets, stroke: maps.streetColour, class: "streets" });
   addDots([...points.keys()], "#999");
   run.paths.forEach((path, number) => {
     const trips = [];
