@@ -47,10 +47,12 @@ hooks: $(VENV)/.dev
 	@$(BIN)/python $(PIP_INSTALL) pre-commit
 	@$(BIN)/pre-commit install
 
-# One after another, so that each has the machine to itself.
+# One after another, so that each has the machine to itself. That of roads needs an extract of
+# Liechtenstein: make bench MAP=FILE
 bench: $(VENV)/.dev
 	@for name in startup reading rollouts methods batches data_sets dashboard large_scale; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
+	@echo "== roads"; $(BIN)/python benchmarks/roads.py $(MAP)
 
 # Takes an hour, and needs CVRPLIB's files: make bench-bounds CVRPLIB=FOLDER
 bench-bounds: $(VENV)/.dev

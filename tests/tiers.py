@@ -23,6 +23,7 @@ SLOW = (
     "methods/test_precompiling.py",
     "methods/test_shared_process.py",
     "papers/",
+    "roads/test_road_maps.py::test_a_batch",
     "tui/",
 )
 

@@ -1,10 +1,10 @@
 """A small town in OpenStreetMap's XML, and lists of stops in it. Positions are metres east and north.
 
-    Suburb                                   Each of the three is a grid of streets, and so large that
-      ^ one-way                              OSRM takes it for a connected network.
-    Town ==low bridge== Farm      Far bank
-      |_________________/                    The town's southern edge is one-way, eastwards.
-    Island
+Suburb                                   Each of the three is a grid of streets, and so large that
+  ^ one-way                              OSRM takes it for a connected network.
+Town ==low bridge== Farm      Far bank
+  |_________________/                    The town's southern edge is one-way, eastwards.
+Island
 """
 
 import math
@@ -25,7 +25,9 @@ ISLAND, SUBURB, FAR_BANK, FIELD = (950, -400), (950, 3005), (6050, 905), (-800, 
 
 def degrees(east, north):
     """The latitude and the longitude."""
-    return round(SOUTH + north / 111_195, 6), round(WEST + east / (111_195 * math.cos(math.radians(SOUTH))), 6)
+    return round(SOUTH + north / 111_195, 6), round(
+        WEST + east / (111_195 * math.cos(math.radians(SOUTH))), 6
+    )
 
 
 def write_map(path):
@@ -37,7 +39,9 @@ def write_map(path):
         ([(900, SIDE), (900, 2500)], {"oneway": "yes"}),
         ([(800, -400), (1100, -400)], {}),
     ]
-    ids = {point: number for number, point in enumerate(sorted({p for line, _ in ways for p in line}), start=1)}
+    ids = {
+        point: number for number, point in enumerate(sorted({p for line, _ in ways for p in line}), start=1)
+    }
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
     lines += ['<node id="{}" lat="{}" lon="{}"/>'.format(ids[point], *degrees(*point)) for point in ids]
     for number, (line, tags) in enumerate(ways, start=1):
@@ -49,14 +53,18 @@ def write_map(path):
 
 
 def write_list(path, stops=STOPS):
-    rows = ["{},{},{},{}".format(name, *degrees(*place), int(name != "Depot")) for name, place in stops.items()]
+    rows = [
+        "{},{},{},{}".format(name, *degrees(*place), int(name != "Depot")) for name, place in stops.items()
+    ]
     path.write_text("\n".join(["name,latitude,longitude,demand", *rows]) + "\n")
     return path
 
 
 def many_stops(count):
     places = product(range(30, SIDE, BLOCK), range(105, SIDE, BLOCK))
-    return {"Depot": STOPS["Depot"]} | {f"Stop {n}": place for n, place in zip(range(1, count), places, strict=False)}
+    return {"Depot": STOPS["Depot"]} | {
+        f"Stop {n}": place for n, place in zip(range(1, count), places, strict=False)
+    }
 
 
 def _grid(east, north):

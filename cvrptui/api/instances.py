@@ -21,6 +21,7 @@ from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options, options_for
 from cvrptui.problem.signatures import refusing_wrong_arguments
+from cvrptui.roads.options import with_roads_opened
 
 
 class DataFrame(Protocol):
@@ -84,7 +85,7 @@ def as_instance(source: InstanceSource, options: ProblemOptions, workspace: Path
     if isinstance(source, str | os.PathLike):
         return load_instance(locate(str(as_path(source, "instance")), workspace), options)
     if isinstance(source, Instance):
-        return apply_rules(revise_instance(source, options), options)
+        return apply_rules(revise_instance(source, with_roads_opened(options)), options)
     if is_frame(source):
-        return apply_rules(instance_from_frame(source, "frame", **options), options)
+        return apply_rules(instance_from_frame(source, "frame", **with_roads_opened(options)), options)
     raise wrong_argument("instance", "a path, a catalogue name, a data frame or an Instance", source)

@@ -2,6 +2,9 @@
 
 import gc
 import sys
+from contextlib import nullcontext
+from functools import wraps
+from typing import Any
 
 import typer
 
@@ -14,6 +17,7 @@ from cvrptui.cli.commands.export import export
 from cvrptui.cli.commands.init import init
 from cvrptui.cli.commands.instances import instances
 from cvrptui.cli.commands.manual import manual
+from cvrptui.cli.commands.matrix import matrix
 from cvrptui.cli.commands.report import report
 from cvrptui.cli.commands.reproduce import reproduce
 from cvrptui.cli.commands.runs import runs
@@ -21,8 +25,22 @@ from cvrptui.cli.commands.solve import solve
 from cvrptui.cli.commands.solvers import solvers
 from cvrptui.cli.commands.tune import tune
 from cvrptui.cli.debugging import is_debugging, show_traceback_if_debugging, with_debug_flag
+from cvrptui.cli.options import Command
 from cvrptui.cli.output import ExitCode, say
 from cvrptui.problem.errors import InputError
+from cvrptui.roads.progress import reporting_to
+
+
+def _with_progress(command: Command) -> Command:
+    """Any command may have to prepare a map, or wait for a routing server."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> Any:
+        with nullcontext() if arguments.get("quiet") else reporting_to(say):
+            return command(**arguments)
+
+    return run
+
 
 app = typer.Typer(
     help="Run, watch and compare solvers for the capacitated vehicle routing problem.\n\n"
@@ -35,6 +53,7 @@ app.command(short_help="Make a workspace with a grid, configs and samples.")(ini
 app.command(short_help="Solve one instance.")(solve)
 app.command(short_help="Prove how close to optimal a solution is.")(bound)
 app.command(short_help="Check a solution, or a data set's saved tours.")(check)
+app.command(short_help="Save the road distances and times between stops.")(matrix)
 app.command(short_help="Run a grid of instances, solvers and seeds.")(batch)
 app.command(short_help="Search a solver's settings, and test the winner.")(tune)
 app.command(short_help="Run a paper's experiments and judge its claims.")(reproduce)
@@ -47,7 +66,7 @@ app.command(short_help="Print a page of the manual.")(manual)
 app.add_typer(instances)
 app.callback(invoke_without_command=True)(with_debug_flag(dashboard))
 for command in [*app.registered_commands, *instances.registered_commands]:
-    command.callback = command.callback and with_debug_flag(command.callback)
+    command.callback = command.callback and with_debug_flag(_with_progress(command.callback))
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
-"""The --out of `solve` and `bound`."""
+"""The --out of `solve`, `bound` and `matrix`."""
 
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 from cvrptui.api.results.routed import RoutedResult
@@ -16,13 +17,16 @@ def check_out(files: Sequence[Path], problem: Problem, options: ProblemOptions) 
         return
     from cvrptui.report.export import check_export
 
-    named = [problem.instance.source_file, *named_files(options).values()]
-    sources = [Path(str(source)) for source in named if source]
+    refuse_to_overwrite(files, problem.instance.source_file, options)
     for out in files:
-        for source in sources:
-            if out.exists() and source.exists() and out.samefile(source):
-                raise InputError(f"--out would overwrite the input {source}. Choose another file.")
         check_export(out, problem)
+
+
+def refuse_to_overwrite(files: Sequence[Path], instance_file: str, options: ProblemOptions) -> None:
+    sources = [Path(str(source)) for source in (instance_file, *named_files(options).values()) if source]
+    for out, source in product(files, sources):
+        if out.exists() and source.exists() and out.samefile(source):
+            raise InputError(f"--out would overwrite the input {source}. Choose another file.")
 
 
 def save_routes(result: RoutedResult, files: Sequence[Path]) -> None:

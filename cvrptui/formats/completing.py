@@ -26,6 +26,8 @@ def complete_draft(draft: Draft, options: ProblemOptions) -> None:
         set_capacities(draft, options)
     limit_had_service = _limit_counts_service(draft)
     attach_legs(draft, options)
+    if "roads" in options:
+        options["roads"](draft)  # see roads/options.py
     if draft.matrix is None and draft.metric == "great-circle":
         draft.measures.legs = KILOMETRES
     if "speed" in options:

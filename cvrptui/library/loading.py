@@ -12,12 +12,13 @@ from cvrptui.library.catalogue import identify
 from cvrptui.problem.data_set import DataSet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import OPTIONS, ProblemOptions, options_for
+from cvrptui.roads.options import with_roads_opened
 
 
 def load_instance(path: Path, options: ProblemOptions) -> Instance:
     """Read a file, and apply the route rules among the options."""
-    instance = read_instance(path, **options)  # a reader is stricter about service times under a length limit
-    return apply_rules(instance, options)
+    # A reader gets the rules too, since it is stricter about service times under a length limit.
+    return apply_rules(read_instance(path, **with_roads_opened(options)), options)
 
 
 def load_member(data_set: DataSet, index: int, options: ProblemOptions) -> Instance:

@@ -30,7 +30,7 @@ class ServerLimits(NamedTuple):
     pauses: tuple[float, ...]  # seconds before each retry
 
 
-# osrm-routed's default is 100 by 100. That makes a URL of 5,500 characters, and web servers take 8,000.
+# osrm-routed's default is 100 by 100. That makes a URL of up to 7,500 characters, and web servers take 8,000.
 USERS_SERVER = ServerLimits(100, 30, (0.5, 2.0))
 OWN_SERVER = ServerLimits(1000, 3600, ())  # an answer of this size takes 350 MB to make
 
@@ -109,8 +109,7 @@ class OsrmClient:
     def _offsets(self, places: FloatArray) -> FloatArray:
         offsets = np.empty(len(places))
         for block in self._blocks(len(places)):
-            unlimited = ";".join(["unlimited"] * (len(block) + 1))  # a server may have a radius of its own
-            answer = self._ask_table(places[:1], places[block], radiuses=unlimited)
+            answer = self._ask_table(places[:1], places[block])
             with self._expecting("the places on its roads"):
                 offsets[block] = _measures([each["distance"] for each in answer["destinations"]], block.shape)
         return offsets
@@ -137,6 +136,7 @@ class OsrmClient:
 
     def _ask(self, service: str, places: FloatArray, **options: str) -> Any:
         coordinates = ";".join(f"{longitude:.6f},{latitude:.6f}" for latitude, longitude in places.tolist())
+        options["radiuses"] = ";".join(["unlimited"] * len(places))  # a server may have a limit of its own
         query = "".join(f"&{key}={value}" for key, value in options.items())
         url = f"{self._address}/{service}/v1/{self._profile}/{coordinates}?generate_hints=false{query}"
         try:

@@ -25,10 +25,8 @@ def extract_format(path: Path) -> str:
         return "osm.pbf"
     if start.startswith(b"BZh"):
         return "osm.bz2"
-    if start.startswith(b"\x1f\x8b"):
-        return "osm.gz"
     if b"<osm" in start:
         return "osm"
     raise InputError(
-        f"{path}: this is no OpenStreetMap extract, such as an .osm.pbf or .osm file. {_WHERE_FROM}"
+        f"{path}: this is no OpenStreetMap extract, such as an .osm.pbf, .osm.bz2 or .osm file. {_WHERE_FROM}"
     )

@@ -12,6 +12,7 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.roads.network import RoadNetwork
 from cvrptui.roads.places import as_places
+from cvrptui.roads.progress import report
 
 Leg = tuple[int, int]
 
@@ -34,6 +35,7 @@ class RoadPaths:
                     self._ask_for(wanted)
                 except InputError as error:
                     self.failure = str(error)
+                    report(f"The routes are drawn as straight lines. {error}")
         return [[self._lines.get(leg, self.places[list(leg)]) for leg in pairwise(path)] for path in paths]
 
     def _untraced(self, paths: Iterable[Sequence[int]]) -> Iterator[list[Leg]]:

@@ -20,7 +20,9 @@ def real_server(town, *options, profile="car"):
     osrm = find_osrm()
     graph = graph_for(osrm, town, extract_digest(town), profile)
     with osrm.running("routed", graph, "-a", "MLD", "-i", "127.0.0.1", "-p", "0", *options) as process:
-        port = next(found[1] for line in process.stdout if (found := re.search(r"Listening on: .*:(\d+)", line)))
+        port = next(
+            found[1] for line in process.stdout if (found := re.search(r"Listening on: .*:(\d+)", line))
+        )
         yield f"http://127.0.0.1:{port}"
 
 
@@ -42,7 +44,7 @@ def osrm_table(address, coordinates):
 
 @contextmanager
 def fake_server(answer, real=None):
-    """`answer` gets a request's path, and gives a status, a body and perhaps headers, or what to do instead."""
+    """`answer` gets a request's path, and gives a status, a body and perhaps headers, or what else to do."""
     released = Event()
 
     class Handler(BaseHTTPRequestHandler):

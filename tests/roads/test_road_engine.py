@@ -105,7 +105,9 @@ def test_a_graph_that_has_lost_a_file_is_built_again(town):
 @pytest.mark.parametrize("length", [60, 9000])
 def test_a_map_that_is_cut_short_is_explained_and_leaves_nothing(town_folder, road_cache, tmp_path, length):
     (tmp_path / "half.osm").write_bytes((town_folder / "town.osm").read_bytes()[:length])
-    with pytest.raises(InputError, match=r"half.osm: osrm-extract failed: .*XML.*Check that the file is complete"):
+    with pytest.raises(
+        InputError, match=r"half.osm: osrm-extract failed: .*XML.*Check that the file is complete"
+    ):
         build(tmp_path / "half.osm")
     assert not any(path.is_dir() for path in (road_cache / "graphs").iterdir())
 

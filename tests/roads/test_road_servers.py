@@ -20,7 +20,9 @@ def read(tmp_path, road_cache, monkeypatch):
     monkeypatch.setattr(client, "USERS_SERVER", client.USERS_SERVER._replace(pauses=(0, 0)))
 
     def read_stops(roads, stops=STOPS, **options):
-        return cvrptui.read_instance(write_list(tmp_path / "day.csv", stops), capacity=2, roads=roads, **options)
+        return cvrptui.read_instance(
+            write_list(tmp_path / "day.csv", stops), capacity=2, roads=roads, **options
+        )
 
     return read_stops
 
@@ -32,7 +34,7 @@ def server(town):
 
 
 def test_a_table_over_the_default_limit_is_asked_for_in_blocks(read, server, town):
-    stops, progress = many_stops(130), []
+    stops, progress = many_stops(102), []
     with reporting_to(progress.append):
         instance = read(server + "/", stops)
     assert osrm_table(server, instance.coordinates)["code"] == "TooBig"
@@ -63,7 +65,10 @@ def test_passing_failures_are_retried(read, server, town):
 
 
 def test_a_servers_own_radius_does_not_hide_which_stop_is_far(read, town):
-    with real_server(town, "--default-radius", "100") as address, pytest.raises(InputError, match="'Field' is 802 m"):
+    with (
+        real_server(town, "--default-radius", "100") as address,
+        pytest.raises(InputError, match="'Field' is 802 m"),
+    ):
         read(address, STOPS | {"Field": FIELD})
 
 
@@ -91,7 +96,10 @@ def _table(**values):
 )
 def test_a_bad_answer_is_explained_and_nothing_is_cached(read, road_cache, answer, message, requests):
     paths = []
-    with fake_server(lambda path: paths.append(path) or answer) as address, pytest.raises(InputError, match=message):
+    with (
+        fake_server(lambda path: paths.append(path) or answer) as address,
+        pytest.raises(InputError, match=message),
+    ):
         read(address)
     assert len(paths) == requests
     assert not list(road_cache.rglob("*.npz"))

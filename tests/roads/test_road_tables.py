@@ -1,6 +1,6 @@
 """Distances and times from a map, with the real OSRM."""
 
-import gzip
+import bz2
 import json
 import shutil
 
@@ -20,7 +20,9 @@ DEPOT, BAKER, BUTCHER, SCHOOL, FARM = range(5)
 @pytest.fixture
 def read(town, tmp_path):
     def read_stops(stops=STOPS, **options):
-        return cvrptui.read_instance(write_list(tmp_path / "day.csv", stops), **{"capacity": 2, "roads": town, **options})
+        return cvrptui.read_instance(
+            write_list(tmp_path / "day.csv", stops), **{"capacity": 2, "roads": town, **options}
+        )
 
     return read_stops
 
@@ -68,17 +70,24 @@ def test_one_error_names_every_stop_that_the_roads_do_not_reach(read):
 
 
 def test_a_depot_that_is_cut_off_is_named_and_not_all_the_stops(read):
-    with pytest.raises(InputError, match=r"1 stop cannot.*\n.*'Depot' is 5 m from a road that is cut off from"):
+    with pytest.raises(
+        InputError, match=r"1 stop cannot.*\n.*'Depot' is 5 m from a road that is cut off from"
+    ):
         read(STOPS | {"Depot": FAR_BANK})
 
 
 def test_swapped_columns_are_recognised(read):
-    with pytest.raises(InputError, match=r"(?s)5 stops cannot.*'Farm' is outside the map.*Swap their latitudes"):
+    with pytest.raises(
+        InputError, match=r"(?s)5 stops cannot.*'Farm' is outside the map.*Swap their latitudes"
+    ):
         read(columns={"lat": "longitude", "lon": "latitude"})
 
 
 def test_a_stop_some_way_from_its_road_is_warned_about(read):
-    assert "the way from the road to 'Barn' (301 m) is not counted" in read(STOPS | {"Barn": (-300, 900)}).warnings[0]
+    assert (
+        "the way from the road to 'Barn' (301 m) is not counted"
+        in read(STOPS | {"Barn": (-300, 900)}).warnings[0]
+    )
 
 
 def test_stops_at_one_address_are_no_way_apart(read):
@@ -109,14 +118,14 @@ def test_a_changed_map_is_prepared_again_whatever_its_name(read, town, tmp_path)
     file = tmp_path / "map"
     shutil.copy(town, file)
     low = read(roads=file, profile="truck").matrix[DEPOT, FARM]
-    file.write_bytes(gzip.compress(town.read_bytes().replace(b'v="3"', b'v="5"')))
+    file.write_bytes(bz2.compress(town.read_bytes().replace(b'v="3"', b'v="5"')))
     assert read(roads=file, profile="truck").matrix[DEPOT, FARM] < low / 2
 
 
 def test_too_many_stops_are_refused_before_osrm_is_asked(read, monkeypatch):
     monkeypatch.setattr("cvrptui.roads.tables.MAX_ROAD_NODES", 10)
     monkeypatch.setattr(RoadNetwork, "connect", lambda self: pytest.fail("OSRM was asked"))
-    with pytest.raises(InputError, match="up to 10 stops, and this has 11. Split the list"):
+    with pytest.raises(InputError, match=r"up to 10 stops, and this has 11. Split the list"):
         read(many_stops(11))
 
 
@@ -141,30 +150,38 @@ def test_wrong_options_are_explained(read, options, message):
 
 def test_a_frame_and_an_instance_take_roads_too(read, town, tmp_path):
     expected = read().fingerprint
-    assert cvrptui.read_instance(pl.read_csv(tmp_path / "day.csv"), capacity=2, roads=town).fingerprint == expected
+    assert (
+        cvrptui.read_instance(pl.read_csv(tmp_path / "day.csv"), capacity=2, roads=town).fingerprint
+        == expected
+    )
     assert cvrptui.read_instance(read(roads=None), roads=town).fingerprint == expected
 
 
 def test_time_windows_take_effect_and_the_cost_is_osrms(command, town, tmp_path):
     rows = ["Depot,{},{},0,".format(*degrees(*STOPS["Depot"]))]
-    rows += ["{},{},{},1,{}".format(name, *degrees(*STOPS[name]), due) for name, due in [("Baker", "9:00-10:00"), ("Butcher", "8:00-8:30")]]
+    rows += [
+        "{},{},{},1,{}".format(name, *degrees(*STOPS[name]), due)
+        for name, due in [("Baker", "9:00-10:00"), ("Butcher", "8:00-8:30")]
+    ]
     (tmp_path / "day.csv").write_text("\n".join(["name,lat,lon,demand,window", *rows]))
     done = command("solve", "day.csv", "--capacity", 9, "--roads", town, "--iterations", 200, "--json")
     result = json.loads(done.stdout)
     with real_server(town) as address:
-        metres = osrm_table(address, [degrees(*STOPS[name]) for name in ("Depot", "Baker", "Butcher")])["distances"]
+        metres = osrm_table(address, [degrees(*STOPS[name]) for name in ("Depot", "Baker", "Butcher")])[
+            "distances"
+        ]
     assert result["routes"] == [[2, 1]]
     assert result["cost"] == pytest.approx((metres[0][2] + metres[2][1] + metres[1][0]) / 1000)
     assert "town.osm: measuring the legs between 3 places." in done.stderr
 
 
-@pytest.mark.parametrize("out", ["legs.csv", "legs.json"])
-def test_a_saved_matrix_gives_the_same_instance_without_the_map(command, read, town, out):
+@pytest.mark.parametrize(("out", "unit"), [("legs.csv", 1), ("legs.parquet", 1), ("legs.json", 1000)])
+def test_a_saved_matrix_gives_the_same_instance_without_the_map(command, read, town, out, unit):
     stops = STOPS | {"Suburb": SUBURB, "=1+1": (305, 450)}
     expected = read(stops)
     assert command("matrix", "day.csv", "--roads", town, "--out", out).returncode == 0
     saved = read(stops, roads=None, matrix=out, times=out)
-    np.testing.assert_allclose(saved.matrix, expected.matrix, rtol=1e-12)
+    np.testing.assert_allclose(saved.matrix, expected.matrix * unit, rtol=1e-12)
     np.testing.assert_allclose(saved.times, expected.times, rtol=1e-12)
 
 

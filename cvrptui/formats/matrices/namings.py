@@ -8,6 +8,9 @@ from cvrptui.formats.customers.vocabulary import guess_role, header_key, names_a
 from cvrptui.formats.draft import Draft
 from cvrptui.problem.text import fold_text
 
+_FORMULA_GUARD = re.compile(
+    r"^'(?=\s*[=+@-])"
+)  # the apostrophe that a CSV file has before a name such as +Bar
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 _NUMBERED = re.compile(r"(\D{1,20})(\d{1,9})")
 _ORIGIN_PREFIX = re.compile("^(?:from|origin|orig|source|src|start|von)")
@@ -36,7 +39,7 @@ class LabelColumn(NamedTuple):
 def label_key(label: str) -> str:
     """One spelling for "Mill" and "MILL", and for 7, 007 and 7.0."""
     whole = _WHOLE_NUMBER.fullmatch(label)
-    return whole[1] if whole else " ".join(fold_text(label).split())
+    return whole[1] if whole else " ".join(fold_text(_FORMULA_GUARD.sub("", label)).split())
 
 
 def label_columns(draft: Draft) -> Iterator[LabelColumn]:

@@ -10,6 +10,7 @@ from typing import Any, cast
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.options import kinds
 from cvrptui.problem.options.declarations import OPTIONS, Option, ProblemOptions, Stage
+from cvrptui.problem.options.road_kinds import is_server
 
 __all__ = ["OPTIONS", "Option", "ProblemOptions", "Stage", "kinds"]
 
@@ -60,7 +61,7 @@ def options_for(stage: Stage, options: ProblemOptions) -> ProblemOptions:
 
 def named_files(options: Mapping[str, object]) -> dict[str, Path]:
     """The files that the options name, by their keys."""
-    given = {key: options.get(key) for key in FILE_OPTIONS}
+    given = {key: options.get(key) for key in FILE_OPTIONS if not is_server(options.get(key))}
     return {key: Path(value) for key, value in given.items() if isinstance(value, str | os.PathLike)}
 
 
@@ -70,7 +71,7 @@ def gives_legs(options: ProblemOptions) -> bool:
 
 
 def gives_travel_times(options: ProblemOptions) -> bool:
-    return "speed" in options or gives_time_matrix(options)
+    return "speed" in options or "roads" in options or gives_time_matrix(options)
 
 
 def gives_time_matrix(options: ProblemOptions) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_args, get_type_hints
 
 from cvrptui.problem.conventions import ROUNDINGS, FleetChoice, RoundingChoice
 from cvrptui.problem.options import fleet_kinds, kinds
+from cvrptui.problem.options.road_kinds import Profile, RoadSource
 from cvrptui.problem.vehicles import Objective
 
 # Where an option takes effect. A reader gets those for "reading", a "rule" replaces the field of the same
@@ -37,6 +38,24 @@ class ProblemOptions(TypedDict, total=False):
     # In Python, a table such as this may also be a frame, and a matrix may be an array.
     matrix: Annotated[
         Any, Option("--matrix", kinds.MatrixSource("FILE"), "reading", "A table of road distances or times.")
+    ]
+    roads: Annotated[
+        Any,
+        Option(
+            "--roads",
+            RoadSource("FILE|URL"),
+            "reading",
+            "Kilometres and minutes on the roads of an OpenStreetMap extract, or of your OSRM server.",
+        ),
+    ]
+    profile: Annotated[
+        Profile,
+        Option(
+            "--profile",
+            kinds.OneOf("P", get_args(Profile)),
+            "reading",
+            "What travels on those roads: car (the default), truck, bicycle or foot.",
+        ),
     ]
     columns: Annotated[
         Mapping[str, str],

@@ -73,6 +73,13 @@ class StoredInstanceLoader(InstanceLoader):
             return super().load(entry)
         files = input_files(self._find_file(entry.use) or Path(entry.use), entry.options)
         gone = [path for path in files.values() if not path.exists()]
+        if (
+            self._continuing
+            and "roads" in entry.options
+            and not gone
+            and self._is_unchanged(old, files, None)
+        ):
+            return self._load_copy(old, files, "its roads are measured already")  # a server's map may change
         try:
             new = super().load(entry.model_copy(update={"name": old.name}))
         except InputError as error:
