@@ -33,6 +33,7 @@ nav:
       - concepts.md
   - Problems and solutions:
       - own-data.md
+      - roads.md
       - fleets.md
       - instances.md
       - library.md

@@ -45,7 +45,7 @@ class RoadMap:
         enters = np.isin(street, line[may_cross])
         lines, rank = lines.where(enters), rank[enters]
         visible = lines.at(lines.points.clip(0, corner)).steps
-        ranks_that_fit = np.count_nonzero(np.bincount(rank, visible).cumsum() <= most_length)
+        ranks_that_fit = int((np.bincount(rank, visible).cumsum() <= most_length).sum())
         return lines.where(rank < max(ranks_that_fit, 1))
 
 

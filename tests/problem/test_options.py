@@ -22,6 +22,8 @@ EXAMPLES = {
     "service_time": 10,
     "max_stops": 3,
     "times": "minutes.csv",
+    "roads": "http://localhost:5000",
+    "profile": "truck",
     "vehicles": "vans.csv",
     "minimise": "time",
     "shift": "08:00-17:00",

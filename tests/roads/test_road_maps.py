@@ -21,7 +21,13 @@ from cvrptui.sketch.road_map import STRAIGHT_NOTE, road_map
 from cvrptui.sketch.routes import RouteSketch, Viewport
 
 ROUTES = [[2, 1], [4, 3]]
-GRID = 'instances = ["day.csv"]\ncapacity = 2\nroads = "{}"\n[[solver]]\nuse = "ruin-recreate"\niterations = 50\n'
+GRID = """instances = ["day.csv"]
+capacity = 2
+roads = "{}"
+[[solver]]
+use = "ruin-recreate"
+iterations = 50
+"""
 
 
 @pytest.fixture

@@ -39,24 +39,6 @@ class ProblemOptions(TypedDict, total=False):
     matrix: Annotated[
         Any, Option("--matrix", kinds.MatrixSource("FILE"), "reading", "A table of road distances or times.")
     ]
-    roads: Annotated[
-        Any,
-        Option(
-            "--roads",
-            RoadSource("FILE|URL"),
-            "reading",
-            "Kilometres and minutes on the roads of an OpenStreetMap extract, or of your OSRM server.",
-        ),
-    ]
-    profile: Annotated[
-        Profile,
-        Option(
-            "--profile",
-            kinds.OneOf("P", get_args(Profile)),
-            "reading",
-            "What travels on those roads: car (the default), truck, bicycle or foot.",
-        ),
-    ]
     columns: Annotated[
         Mapping[str, str],
         Option(
@@ -101,6 +83,24 @@ class ProblemOptions(TypedDict, total=False):
             fleet_kinds.VehicleSource("FILE"),
             "reading",
             "A table of vehicles. A whole number means what --fleet does.",
+        ),
+    ]
+    roads: Annotated[
+        Any,
+        Option(
+            "--roads",
+            RoadSource("FILE|URL"),
+            "reading",
+            "Kilometres and minutes on the roads of an OpenStreetMap extract, or of your OSRM server.",
+        ),
+    ]
+    profile: Annotated[
+        Profile,
+        Option(
+            "--profile",
+            kinds.OneOf("P", get_args(Profile)),
+            "reading",
+            "What travels on those roads: car (the default), truck, bicycle or foot.",
         ),
     ]
     open_routes: Annotated[

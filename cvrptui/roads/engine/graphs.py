@@ -1,7 +1,7 @@
 """The graph that OSRM routes on, built once for each map and profile.
 
 It is partitioned (OSRM's MLD), and not contracted (CH). Contraction makes tables quicker, but takes
-unforeseeably long on large maps. docs/roads.md has the measurements.
+unforeseeably long on large maps. docs/benchmarks.md has the measurements.
 """
 
 import json
