@@ -35,6 +35,8 @@ from cvrptui.tui.widgets.form.first_rows import FirstRows
 from cvrptui.tui.widgets.form.option_row import OptionRow
 from cvrptui.tui.widgets.form.selector import Selector
 
+_VALUE_AND_FRAME = 16  # the cells that a panel needs besides its labels, so that 08:00-17:00 fits
+
 
 class Answer(NamedTuple):
     options: ProblemOptions
@@ -89,8 +91,9 @@ class InstanceForm(Dialog[Answer]):
         yield Horizontal(self._first_rows, self._map, id="data")
         with Horizontal(id="options"):
             for title, rows in self._panels.items():
-                with Vertical(*rows, classes=f"options {title.lower()}") as panel:
+                with Vertical(*rows, classes="options") as panel:
                     panel.border_title = title
+                    panel.styles.width = f"{max(len(row.field.label) for row in rows) + _VALUE_AND_FRAME}fr"
         yield Static(id="hint")
         yield self._messages
 
