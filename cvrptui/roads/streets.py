@@ -23,7 +23,7 @@ _RANKS = (
     ("service", "pedestrian", "cycleway", "road"),
 )
 _RANK_OF = {kind: rank for rank, kinds in enumerate(_RANKS) for kind in kinds}
-_MARGIN = 1.0  # degrees round the stops, beyond which a large map's streets are not kept
+_TILES_PER_DEGREE = 5  # of a large map, only the tiles with stops and one more on each side are kept
 
 _log = logging.getLogger(__name__)
 
@@ -40,13 +40,13 @@ def streets_around(network: RoadNetwork, places: FloatArray) -> Streets | None:
     """None for a server, without osmium, or if the map is gone and its streets are not in the cache."""
     if network.extract is None:
         return None
-    # Whole degrees, so that tomorrow's stops find today's streets.
-    corners = [*np.floor(places.min(axis=0) - _MARGIN), *np.ceil(places.max(axis=0) + _MARGIN)]
-    return _streets_within(network.extract, network.digest, tuple(map(int, corners)))
+    tiles = places * _TILES_PER_DEGREE  # whole ones, so that tomorrow's stops find today's streets
+    corners = np.r_[np.floor(tiles.min(axis=0)) - 1, np.ceil(tiles.max(axis=0)) + 1] / _TILES_PER_DEGREE
+    return _streets_within(network.extract, network.digest, tuple(corners.tolist()))
 
 
 @lru_cache(maxsize=2)
-def _streets_within(extract: Path, digest: str, corners: tuple[int, ...]) -> Streets | None:
+def _streets_within(extract: Path, digest: str, corners: tuple[float, ...]) -> Streets | None:
     key = cache_key(digest, str(corners))
     try:
         if stored := load_arrays("streets", key):
@@ -61,7 +61,7 @@ def _streets_within(extract: Path, digest: str, corners: tuple[int, ...]) -> Str
     return streets
 
 
-def _read_streets(extract: Path, corners: tuple[int, ...]) -> Streets:
+def _read_streets(extract: Path, corners: tuple[float, ...]) -> Streets:
     import osmium
 
     report(f"{extract.name}: reading its streets, to draw them.")
@@ -74,9 +74,9 @@ def _read_streets(extract: Path, corners: tuple[int, ...]) -> Streets:
     for way in ways:
         assert isinstance(way, osmium.osm.Way)
         # A way that leaves the extract has nodes without a position.
-        line = [(place.lat, place.lon) for node in way.nodes if (place := node.location).valid()]
-        if len(line) > 1 and south <= line[0][0] <= north and west <= line[0][1] <= east:
-            lines.append(np.array(line))
+        points = ((place.lat, place.lon) for node in way.nodes if (place := node.location).valid())
+        if (first := next(points, None)) and south <= first[0] <= north and west <= first[1] <= east:
+            lines.append(np.array([first, *points]))
             ranks.append(_RANK_OF[way.tags["highway"]])
     counts = list(map(len, lines))
     street = np.repeat(np.arange(len(lines), dtype=np.int32), counts)

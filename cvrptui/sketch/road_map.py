@@ -10,7 +10,7 @@ from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.instance import Instance
 from cvrptui.roads.network import CREDIT
 from cvrptui.roads.paths import road_paths
-from cvrptui.roads.streets import Streets, streets_around
+from cvrptui.roads.streets import streets_around
 from cvrptui.sketch.layout import map_positions, project
 from cvrptui.sketch.lines import Lines
 
@@ -24,7 +24,6 @@ class RoadMap:
     instance: Instance
     legs: Lines  # one for each leg of each path, in their order
     note: str  # to show below the map; empty without --roads
-    streets: Streets | None = None
 
     @property
     def extent(self) -> FloatArray:
@@ -36,10 +35,11 @@ class RoadMap:
         self, to_view: Callable[[FloatArray], FloatArray], corner: FloatArray, most_length: float
     ) -> Lines:
         """The streets that enter a view from (0, 0) to `corner`. Small ones are dropped until they fit."""
-        if self.streets is None or self.instance.coordinates is None:
+        roads = road_paths(self.instance)
+        if roads is None or (streets := streets_around(roads.network, roads.places)) is None:
             return Lines.of([])
-        points, street, rank = self.streets
-        lines = Lines(to_view(project(points, self.instance.coordinates)), street)
+        points, street, rank = streets
+        lines = Lines(to_view(project(points, roads.places)), street)
         starts, ends, line = lines.segments()
         may_cross = ((np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= corner)).all(axis=1)
         enters = np.isin(street, line[may_cross])
@@ -51,12 +51,9 @@ class RoadMap:
 
 def road_map(instance: Instance, paths: Sequence[Sequence[int]]) -> RoadMap:
     """`paths` are lists of nodes. This may wait for OSRM."""
-    roads, degrees = road_paths(instance), instance.coordinates
-    if roads is None or degrees is None:
+    if (roads := road_paths(instance)) is None:
         nodes = np.fromiter(chain.from_iterable(chain.from_iterable(map(pairwise, paths))), np.intp)
         return RoadMap(instance, Lines(map_positions(instance).points[nodes], np.arange(len(nodes)) // 2), "")
     legs = Lines.of(list(chain.from_iterable(roads.trace(paths))))
     note = f"{STRAIGHT_NOTE} {CREDIT}" if roads.failure else CREDIT
-    return RoadMap(
-        instance, legs.at(project(legs.points, degrees)), note, streets_around(roads.network, roads.places)
-    )
+    return RoadMap(instance, legs.at(project(legs.points, roads.places)), note)

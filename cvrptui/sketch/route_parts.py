@@ -56,7 +56,7 @@ def draw_customers(canvas: Canvas, places: FloatArray, room: float) -> None:
 
 def draw_streets(canvas: Canvas, roads: RoadMap, to_dots: Callable[[FloatArray], FloatArray]) -> None:
     """Only colour tells them from the routes."""
-    if roads.streets is not None and canvas.look.colour and not canvas.look.ascii_only:
+    if roads.note and canvas.look.colour and not canvas.look.ascii_only:
         behind = Canvas(canvas.width, canvas.height, canvas.look)
         streets = roads.streets_in_view(to_dots, canvas.last_dot, _SHARE_FOR_STREETS * canvas.last_dot.prod())
         starts, ends, _ = streets.thinned(1).segments()
