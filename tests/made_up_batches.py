@@ -13,6 +13,8 @@ from cvrptui.experiment.storage.manifest import Manifest, Start, describe_machin
 from cvrptui.experiment.storage.store import open_store
 from cvrptui.methods.attempt import Attempt, TracePoint
 from cvrptui.problem.solution import Route, Solution
+from cvrptui.report.analysis.batch_analysis import Analysis
+from cvrptui.report.document import report_text
 
 AWKWARD = "=1+1 <script>a</script> \\input{x} $y_1$ & #50% |*b*| [l](u) ../../é漢\x1b[31m"
 TEN = ["A-n32-k5", "A-n33-k5", "A-n33-k6", "A-n34-k5", "A-n36-k5"]
@@ -120,3 +122,7 @@ def with_own_solution(folder, routes):
     listed = (f"Route #{number}: {' '.join(map(str, route))}\n" for number, route in enumerate(routes, 1))
     (folder / "star.sol").write_text("".join(listed))
     return {"instances": [str(folder / "star.vrp")], "fleet": "fewest"}
+
+
+def render_report(batch, format):
+    return report_text(Analysis(batch), format) + "\n"

@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from cvrptui.experiment.storage.batch import Batch
 from cvrptui.formats.atomic import write_atomically
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.report.analysis.batch_analysis import Analysis
@@ -28,11 +27,6 @@ class Preface(NamedTuple):
 
     paragraphs: Sequence[str]
     tables: Sequence[ReportTable]
-
-
-def render_report(batch: Batch, format: Format, preface: Preface | None = None) -> str:
-    """The whole report, as the text of a file."""
-    return report_text(Analysis(batch), format, preface=preface) + "\n"
 
 
 def report_text(

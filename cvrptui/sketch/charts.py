@@ -159,7 +159,7 @@ def _legend(curves: list[Curve], width: int, most_lines: int, look: Look) -> lis
             lines.append(Text())
         lines[-1].append(entry)
     if len(lines) > most_lines:
-        return [*lines[: max(most_lines - 1, 0)], Text("and more, lettered in the grid's order", look.axis)]
+        return [*lines[: max(most_lines - 1, 1)], Text("and more, lettered in the grid's order", look.axis)]
     return lines
 
 

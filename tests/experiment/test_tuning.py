@@ -80,6 +80,12 @@ def test_one_failure_outweighs_any_gap_and_no_choice_is_tried_twice():
     assert (len(race.trials), race.winner.settings) == (3, {"kind": "c"})
 
 
+def test_settings_that_clash_with_each_other_are_skipped():
+    solver = {"use": "binary-cws-mcs", "skip_min": {"from": 45, "to": 70}, "skip_max": {"from": 30, "to": 60}}
+    race, _ = run_race(planned(solver, trials=8), lambda run: above_bks(run, 1))
+    assert [trial.settings["skip_min"] <= trial.settings["skip_max"] for trial in race.trials] == [True] * 8
+
+
 def test_a_winner_of_the_training_that_does_not_win_the_test_is_called_chance(tmp_path):
     plan = planned({"x": {"from": 0, "to": 1}}, trials=4)
     race, _ = run_race(plan, bowl)

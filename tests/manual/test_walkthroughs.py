@@ -6,6 +6,7 @@ Only the budgets differ from the page, so that this is quick.
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import openpyxl
@@ -21,10 +22,12 @@ DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(
     r"(?:(?:ave this as|add this to)\s`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE
 )
+FIRST_MATCH = {"A-n3*": "A-n32-k5", "A-n4*": "A-n44-k6", "B-n3*": "B-n31-k5"}
 CHEAPER = {
     "bound": ["--seconds", "2"],
     "solve": ["--seconds", "0.3"],
     "batch": ["--workers", "1"],
+    "tune": ["--workers", "1"],
     "reproduce": ["--workers", "1"],
 }
 
@@ -32,9 +35,11 @@ CHEAPER = {
 def shrink(grid):
     """One instance and one seed. The papers' methods end by themselves, and soon on their first instance."""
     first = grid.instances[0]
-    first = first.model_copy(update={"use": first.use.replace("A-n3*", "A-n32-k5")})
+    first = first.model_copy(update={"use": FIRST_MATCH.get(first.use, first.use)})
     solvers = [
-        table | {"seeds": 1} | ({"iterations": 1000} if "iterations" in table else {})
+        table
+        | {"seeds": 1}
+        | ({"iterations": min(table["iterations"], 1000)} if "iterations" in table else {})
         for table in grid.solver
     ]
     return grid.model_copy(update={"instances": [first], "solver": solvers, "seconds": grid.seconds and 0.2})
@@ -54,6 +59,12 @@ def follow(tmp_path, monkeypatch):
         if program == "cp":
             shutil.copy(*arguments)
             return ""
+        if program == "pdflatex":
+            if not shutil.which(program):
+                pytest.skip("needs pdflatex")
+            return subprocess.run(
+                [program, "-halt-on-error", *arguments], check=True, text=True, capture_output=True
+            ).stdout
         assert program == "cvrptui"
         done = run_command(*arguments, *CHEAPER.get(arguments[0], []))
         assert done.returncode == 0, f"{line}\n{done.stderr}"
@@ -64,7 +75,7 @@ def follow(tmp_path, monkeypatch):
         for file, language, text in BLOCK.findall((DOCS / name).read_text(encoding="utf-8")):
             if file:
                 with Path(file).open("a", encoding="utf-8") as saved:
-                    saved.write(text)
+                    saved.write(text.replace("trials = 20", "trials = 2\ntest_seeds = 1"))
             elif language == "sh":
                 outputs += map(type_command, text.replace("\\\n", "").splitlines())
             elif language == "text":
@@ -87,6 +98,16 @@ def test_comparing_a_solver_leads_to_a_latex_table(follow):
     assert re.search(r"mine & ruin-recreate & pyvrp.*A-n32-k5 & 784 & \d", table, re.DOTALL)
     assert "Mine against the best" in Path("report.html").read_text(encoding="utf-8")
     assert r"\begin{document}" in Path("report.tex").read_text(encoding="utf-8")
+
+
+def test_a_papers_experiments_lead_to_compiled_tables_with_the_baselines_run_once(follow):
+    assert "Tuning of mine:solve" in follow("experiments.md")
+    assert re.search(
+        r"{cws}.*{ruin-recreate}.*{tuned}.*B-n31-k5 & 672", Path("costs.tex").read_text(), re.DOTALL
+    )
+    assert "no noise & " in Path("ablation.tex").read_text()
+    assert "undefined" not in Path("paper.log").read_text(errors="replace")
+    assert "cws" not in cvrptui.load_results("ablation")["solver"]
 
 
 def test_reproducing_a_paper_leads_to_verdicts_and_a_variation(follow):

@@ -5,14 +5,13 @@ import csv
 import polars as pl
 import pytest
 import typer
-from made_up_batches import ended, labelled, made_up, words
+from made_up_batches import ended, labelled, made_up, render_report, words
 
 from cvrptui import write_report
 from cvrptui.bounds.certificate import LowerBound
 from cvrptui.cli.commands.report import report
 from cvrptui.experiment.storage.bounds import BoundSearch
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.document import render_report
 from cvrptui.report.finding import state_finding
 from cvrptui.report.render import plotting
 from cvrptui.report.stored import write_tables

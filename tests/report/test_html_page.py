@@ -10,9 +10,8 @@ import shutil
 import subprocess
 
 import pytest
-from made_up_batches import AWKWARD, ended, labelled, made_up
+from made_up_batches import AWKWARD, ended, labelled, made_up, render_report
 
-from cvrptui.report.document import render_report
 from cvrptui.report.render import plotting, run_maps
 
 COSTS = {"a": 1000, AWKWARD: None, "c": 400}  # as text, the gap of 166.7% would sort before that of 6.7%

@@ -7,7 +7,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from made_up_batches import AWKWARD, ended, in_memory, labelled, made_up, words
+from made_up_batches import AWKWARD, ended, in_memory, labelled, made_up, render_report, words
 
 from cvrptui.api import reports
 from cvrptui.problem.errors import InputError
@@ -15,7 +15,6 @@ from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.report import document
 from cvrptui.report.analysis.batch_analysis import Analysis
-from cvrptui.report.document import render_report
 from cvrptui.report.render import plotting
 from cvrptui.report.render.route_map import route_map
 from cvrptui.report.tables.contents import introduction

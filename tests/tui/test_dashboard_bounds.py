@@ -79,7 +79,7 @@ async def test_a_false_bound_is_reported_and_never_shown(tmp_path, batch):
 async def test_a_launch_asks_for_bounds(tmp_path, monkeypatch):
     grids = []
 
-    def launch(grid, workspace):
+    def launch(grid, workspace, workers):
         grids.append(grid)
         raise InputError(f"refused launch {len(grids)}")
 

@@ -1,12 +1,14 @@
 """From the launch view to real batches in real processes."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 from batches import ENDLESS, prepare_file, started, wait_for, write_grid
 from driving import dashboard, driven
 from mirror import CMT1, serving
 
+from cvrptui.experiment.plan.solvers import resolve_solver
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.history import batch_folders
 from cvrptui.methods.registry import find_method, method_names
@@ -35,7 +37,7 @@ async def test_launch_watch_cancel_and_continue(workspace):
         assert [row.status for row in rows] == ["cancelled"] * 2
         assert 375 in [row.cost for row in rows]
 
-        await user.do("3", "unfinished +sr-gcws on E-n22-k4")
+        await user.do("3", "unfinished +sr-gcws.*E-n22-k4")
         await user.do("R", r"By solver(?s:.*)0\.00%●")
         assert batch_folders(workspace) == [folder]
 
@@ -91,7 +93,7 @@ async def test_the_form_saves_a_config_and_the_selection_a_grid(workspace):
 
 @pytest.mark.parametrize("name", method_names())
 def test_every_default_survives_the_form(name):
-    settings = list_settings(find_method(name).params)
+    settings = list_settings(resolve_solver({"use": name}, Path(), Path(), name))
     assert {setting.name for setting in settings} == set(find_method(name).params.model_fields)
     for setting in settings:
         if setting.default not in (None, ""):

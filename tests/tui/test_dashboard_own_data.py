@@ -39,7 +39,7 @@ def launched(workspace, monkeypatch):
     """The grids that the dashboard starts. It is shown a stored batch in place of a new one."""
     grids, problem = [], Problem(cvrptui.read_instance("E-n22-k4"), "round")
 
-    def launch(grid, _):
+    def launch(grid, _, workers):
         grids.append(grid)
         return past_batch(workspace, problem).folder
 
@@ -208,9 +208,7 @@ async def test_keys_wait_until_the_lists_have_loaded(workspace, launched, monkey
             assert not launched
             may_list.set()
             await user.type("")  # waits until the keys are handled
-            assert (
-                user.app.screen.tab == "by-generator"
-            )  # the batch opens by solver, and v moves on from there
+            assert user.app.screen.tab == "ranking"  # the batch opens by solver, and v moves on from there
     finally:
         may_list.set()
     assert [grid["instances"] for grid in launched] == [["A-n33-k5"]]

@@ -115,6 +115,11 @@ def test_headings_take_more_lines_only_where_they_must():
     assert ["".join(lines) for lines in make_headings(SEVEN, [7] * 7, 61)] == SEVEN
 
 
+def test_a_heading_is_never_broken_inside_a_setting():
+    headings = make_headings(["ruin-recreate", "sa cool_rate=1e-05 polish=2-opt"], [7, 7], 30)
+    assert headings[1] == ["sa cool_rate=1e-05", "polish=2-opt"]
+
+
 def test_words_are_shortened_last_and_only_while_the_headings_differ():
     assert make_headings(["population-sa", "cws"], [7, 7], 16) == [["popula…", "sa"], ["cws"]]
     assert make_headings(["neighbourhood", "neighbourlist"], [7, 7], 16) == [

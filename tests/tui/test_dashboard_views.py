@@ -48,7 +48,7 @@ async def test_the_main_views_match_their_snapshots(workspace, size, name):
 async def test_ranking_and_charts(workspace):
     async with dashboard(workspace) as user:
         await user.do("2V", "at BKS")
-        await user.do("vvv", r"good +1\.00[^\n]*\n.*weak +2\.00")
+        await user.do("vv", r"good +1\.00[^\n]*\n.*weak +2\.00")
         for chart in ("gaps", "profile", "boxes"):
             await user.type("v")
             await user.matches_snapshot(chart)
@@ -158,7 +158,7 @@ async def test_names_stay_text(tmp_path, problem):
         await user.do("m", f"Marked {SPELLED}")
         await user.do("m", f"the same edges(?s:.*)─ {SPELLED}")
         await user.do("\x1b", "By solver")
-        for keys in ("v", "vv", "v\r"):
+        for keys in ("v", "v", "v\r"):
             await user.type(keys)
             await user.wait_until_idle()
             assert re.search(SPELLED, user.screen)

@@ -28,9 +28,11 @@ LOG_FILE = "batch.log"
 _log = logging.getLogger(__name__)
 
 
-def launch(grid: Mapping[str, Any], workspace: Path, folder: Path | None = None) -> Path:
+def launch(
+    grid: Mapping[str, Any], workspace: Path, folder: Path | None = None, workers: int | None = None
+) -> Path:
     """Validate a grid, given as its TOML data, and start it. Bad input raises before anything starts."""
-    return _launch(GridSource(parse_grid(grid), workspace), workspace, folder)
+    return _launch(GridSource(parse_grid(grid), workspace), workspace, folder, workers)
 
 
 def continue_batch(batch: Batch, workspace: Path) -> Path:
@@ -55,10 +57,11 @@ def _launch_from(batch: Batch, plan: Plan, workspace: Path) -> Path:
     )
 
 
-def _launch(source: GridSource, workspace: Path, folder: Path | None) -> Path:
+def _launch(source: GridSource, workspace: Path, folder: Path | None, workers: int | None = None) -> Path:
     prepared = prepare_batch(source, workspace, folder)
     folder = folder or new_batch_folder(workspace, prepared.plan.title)
     command = [sys.executable, "-P", "-m", "cvrptui", "batch", str(folder / GRID_FILE), "--out", str(folder)]
+    command += ["--workers", str(workers)] if workers else []
     with open_store(folder, prepared, start=None) as store, (folder / LOG_FILE).open("ab") as log:
         process = subprocess.Popen(
             [*command, "--workspace", str(workspace)],

@@ -114,6 +114,8 @@ def parse_grid(data: Mapping[str, Any], where: str = "the grid") -> Grid:
     """Validate a grid's TOML data. `where` is how an error message names the grid."""
     # Inner tables are validated on their own, so that an error can suggest one of their keys.
     data = dict(data)
+    if "trials" in data:
+        raise InputError(f"{where}: it has trials, so it is a tuning. Run it with `cvrptui tune`.")
     if isinstance(data.get("solver"), dict):
         data["solver"] = [data["solver"]]
     if isinstance(data.get("instances"), str):

@@ -47,8 +47,8 @@ class Tally:
             bad=self._bad,
             unfinished=sum(self.statuses[status] for status in statuses_to_retry(plan)),
             counted=sum(total.counted for total in solver_totals),
-            mean_gap=self._totals.mean_gap,
-            gap_instances=len(self._totals.common_with_bks),
+            mean_gap=None if plan.tuning else self._totals.mean_gap,  # trials have few instances in common
+            gap_instances=0 if plan.tuning else len(self._totals.common_with_bks),
             gap_is_borrowed=any(total.borrows() for total in solver_totals),
             bounds_total=plan.bound_count,
             instances=plan.entry_names,

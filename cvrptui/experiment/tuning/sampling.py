@@ -1,6 +1,7 @@
 """Optuna's part of a tuning: it proposes settings, drops those that lose, and says which ones mattered."""
 
 import math
+import random
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from cvrptui.experiment.tuning.space import SettingChoices, SettingRange, Settin
 from cvrptui.experiment.tuning.trial import TuningTrial
 
 _MOST_RANDOM_TRIALS = 10  # before the sampler begins to use what it has learned
+_NOISE = 1e-9  # far below any real difference of two scores
 _MOST_DRAWS = 300  # without new settings, after which there are taken to be none left
 
 
@@ -25,6 +27,7 @@ class Sampler:
     def __init__(self, space: Space, trials: int, pairs: int, seed: int) -> None:
         self._space, self._pairs = space, pairs
         self._distributions = {key: _distribution(values) for key, values in space.items()}
+        self._random = random.Random(seed)
         self._open: dict[TuningTrial, optuna.Trial] = {}
         self.values: dict[TuningTrial, float] = {}  # of the trials that are over
         with _quietly():
@@ -54,7 +57,10 @@ class Sampler:
             self._open[trial] = self._study.ask(self._distributions)
 
     def report(self, trial: TuningTrial, pair: int) -> None:
-        self._open[trial].report(trial.scores[pair], pair)
+        """Ties are broken at random. With any, SciPy's test takes seconds, while the workers wait."""
+        score = trial.scores[pair]
+        noise = self._random.random() * max(_NOISE, 100 * math.ulp(score))
+        self._open[trial].report(score + noise, pair)
 
     def is_losing(self, trial: TuningTrial) -> bool:
         """Whether Wilcoxon's test, on the runs so far, finds it worse than the best trial."""

@@ -1,8 +1,11 @@
 """A tuning as the user writes it: a grid with a number of trials, test instances, and settings to search."""
 
 from collections.abc import Mapping
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
+
+from pydantic import ValidationError
 
 from cvrptui.experiment.plan.grid import BudgetKeys, Count, Grid, TomlTable, parse_grid
 from cvrptui.experiment.plan.solvers import SolverTable, resolve_solver
@@ -15,6 +18,7 @@ from cvrptui.problem.errors import InputError
 DEFAULTS, TUNED = "defaults", "tuned"  # the labels of the two solvers of the test
 
 _FEWEST_TEST_SEEDS = 3
+_MOST_COMBINATIONS_TRIED = 1000
 _ONLY_FOR_THE_TEST = ("gates", "bound_seconds")
 _EXAMPLE = "{ from = 1, to = 50, log = true }"
 
@@ -55,15 +59,8 @@ class Tuning:
             for key in self.space
             if key not in known
         ]
-        self._check_values()
-
-    @property
-    def first_settings(self) -> Settings:
-        """The defaults, as far as they lie within the ranges."""
-        return {
-            key: self.defaults[key] if self.defaults[key] in values else values.examples[0]
-            for key, values in self.space.items()
-        }
+        self.first_settings = self._find_first_settings()
+        self._refuse_invalid_values()
 
     def validate(self, settings: Settings) -> Params:
         model: type[Params] = self.table.method.params
@@ -98,17 +95,32 @@ class Tuning:
         solvers = [table | self.table.keys.budget_keys() for table in tables]
         return GridSource(parse_grid(keys | {"solver": solvers}, where), self._base, where)
 
-    def _check_values(self) -> None:
-        """A value that the solver refuses only together with some others is no mistake, and is skipped."""
-        first = self.first_settings
+    def _find_first_settings(self) -> Settings:
+        """The defaults, as far as they lie within the ranges, and are valid together with the rest."""
+        preferred = (
+            [self.defaults[key], *values.examples] if self.defaults[key] in values else values.examples
+            for key, values in self.space.items()
+        )
+        combinations = islice(product(*preferred), _MOST_COMBINATIONS_TRIED)
+        choices = [dict(zip(self.space, values, strict=True)) for values in combinations]
+        first = next((settings for settings in choices if not self._find_faults(settings)), choices[0])
         self.validate(first)
+        return first
+
+    def _refuse_invalid_values(self) -> None:
+        """A value that the solver refuses only together with some others is no mistake, and is skipped."""
         for key, values in self.space.items():
             for value in values.examples:
-                try:
-                    self.validate(first | {key: value})
-                except InputError as error:
-                    if str(error).startswith(f"{self.table.where}: {key} "):
-                        raise
+                if (key,) in self._find_faults(settings := self.first_settings | {key: value}):
+                    self.validate(settings)
+
+    def _find_faults(self, settings: Settings) -> set[tuple[object, ...]]:
+        """A tuple with the key for each setting that is invalid by itself, and an empty one for a clash."""
+        try:
+            self.table.method.params.model_validate(self._fixed | settings)
+        except ValidationError as error:
+            return {finding["loc"][:1] for finding in error.errors()}
+        return set()
 
 
 def _resolve_only_solver(grid: Grid, workspace: Path, base: Path, where: str) -> SolverTable:

@@ -93,7 +93,7 @@ class CombinedBatch(Batch):
             instances=instances,
             solvers=[_plan_solver(solver, number, len(used)) for number, solver in enumerate(self._solvers)],
             missing=list(missing),
-            note=" ".join(dict.fromkeys(plan.note for plan in plans if plan.note)) or None,
+            note=" / ".join(dict.fromkeys(plan.note for plan in plans if plan.note)) or None,
             tuning=next((plan.tuning for plan in plans if plan.tuning), None),
             order=list(dict.fromkeys(name for plan in plans for name in plan.order)),
         )

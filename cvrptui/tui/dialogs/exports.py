@@ -4,22 +4,15 @@ import json
 from pathlib import Path
 
 from cvrptui.experiment.results import RunRow, alternative_class
-from cvrptui.experiment.storage.batch import Batch
 from cvrptui.formats.atomic import write_atomically
 from cvrptui.methods.attempt import Alternative
 from cvrptui.problem.text import file_stem
 from cvrptui.report.export import SUFFIXES, export_solution
-from cvrptui.report.render.table import Column, Format, ReportTable, to_csv
+from cvrptui.report.render.table import Column, ReportTable, to_csv
 from cvrptui.tui.dialogs.save_as import SaveAs
 from cvrptui.tui.model.solution import ShownSolution
 
-_REPORT_FORMATS: dict[str, Format] = {
-    ".md": "md",
-    ".csv": "csv",
-    ".tex": "latex",
-    ".html": "html",
-    ".txt": "text",
-}
+REPORT_SUFFIXES = [".md", ".csv", ".tex", ".html", ".txt"]
 
 
 def make_solution_dialog(shown: ShownSolution, workspace: Path) -> SaveAs:
@@ -47,16 +40,11 @@ def make_pool_dialog(row: RunRow, pool: list[Alternative], workspace: Path) -> S
     )
 
 
-def make_report_dialog(folder: Path, workspace: Path) -> SaveAs:
+def make_report_dialog(folders: list[Path], workspace: Path) -> SaveAs:
     def write(path: Path) -> None:
-        # Imported late, since Polars is slow to load.
-        from cvrptui.papers import report_preface
-        from cvrptui.report.document import render_report
+        from cvrptui.api.reports import write_report  # imported late, for a quick start
 
-        batch = Batch(folder)
-        write_atomically(
-            path, render_report(batch, _REPORT_FORMATS[path.suffix.lower()], report_preface(batch))
-        )
+        write_report(folders, path)
 
-    stem, hint = f"exports/{file_stem(folder.name)}", "As cvrptui report writes it."
-    return SaveAs(workspace, "Export the tables", stem, list(_REPORT_FORMATS), write, hint)
+    stem, hint = f"exports/{file_stem('+'.join(f.name for f in folders))}", "As cvrptui report writes it."
+    return SaveAs(workspace, "Export the tables", stem, REPORT_SUFFIXES, write, hint)

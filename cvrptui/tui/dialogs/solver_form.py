@@ -26,7 +26,7 @@ class SolverForm(Form[str]):
         self._path = listing.path
         self._stored = read_toml(listing.path) if listing.path else {"use": listing.name}
         threads = [_THREADS] if method.takes_threads else []
-        self._settings = [*list_settings(method.params), *threads, _DESCRIPTION]
+        self._settings = [*list_settings(listing.table), *threads, _DESCRIPTION]
         name = listing.name if listing.path else f"my-{listing.name}"
         first = FieldSpec(_NAME_FIELD, name, f"{method.summary}. The config goes to solvers/NAME.toml.")
         super().__init__(

@@ -21,7 +21,7 @@ def draw_gap_curves(analysis: "Analysis", width: int, height: int, look: Look) -
     if not found:
         return analysis.gap_curves_note or _NO_RUNS
     series = _series_numbers(analysis)
-    curves = [Curve(*curve, series[curve.solver]) for curve in found]
+    curves = _best_first(analysis, [Curve(*curve, series[curve.solver]) for curve in found])
     format_time = format_percent if "%" in x_label else format_seconds
     chart = StepChart(
         curves, format_time, format_percent, log_x=True, floor=0, ceiling=choose_ceiling(curves)
@@ -35,7 +35,7 @@ def draw_gap_curves(analysis: "Analysis", width: int, height: int, look: Look) -
 
 def draw_profile(analysis: "Analysis", width: int, height: int, look: Look) -> list[Text] | str:
     series = _series_numbers(analysis)
-    curves = [Curve(*curve, series[curve.solver]) for curve in analysis.profile]
+    curves = _best_first(analysis, [Curve(*curve, series[curve.solver]) for curve in analysis.profile])
     if not curves:
         return _NO_RUNS
     return StepChart(curves, format_percent, "{:.0%}".format, floor=0, ceiling=1).draw(width, height, look)
@@ -56,6 +56,14 @@ def draw_box_plots(analysis: "Analysis", width: int, height: int, look: Look) ->
         cut = f": the lowest {room} of {len(found)} solvers" if len(found) > room else ""
         lines += [Text(title + cut, "bold"), *box_plots(plots, width, look, label), Text()]
     return lines[:-1] + notes
+
+
+def _best_first(analysis: "Analysis", curves: list[Curve]) -> list[Curve]:
+    """A legend that is too long is cut at its end, and must not lose the winner."""
+    from cvrptui.report.analysis.ranking import order_by_gap  # it loads Polars
+
+    places = {label: place for place, label in enumerate(order_by_gap(analysis.totals))}
+    return sorted(curves, key=lambda curve: places.get(curve.label, len(places)))
 
 
 def _wrap_notes(notes: list[str | None], width: int, look: Look) -> list[Text]:

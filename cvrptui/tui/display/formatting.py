@@ -147,3 +147,7 @@ def format_progress(status: BatchStatus) -> str:
 def shorten_message(message: str, workspace: Path) -> str:
     """Leave out the workspace's path and the words "the grid", which only add noise in the dashboard."""
     return message.replace(f"{workspace}/", "").removeprefix("the grid: ")
+
+
+def format_tick(is_selected: bool) -> StyledText:
+    return StyledText("✓", "success") if is_selected else StyledText("·", "muted")

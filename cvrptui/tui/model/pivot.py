@@ -165,6 +165,10 @@ class _RowMaker:
         return self._tracked.entry(Run(instance, self._solvers[label], seed).key)
 
 
+def compares_generators(plan: Plan) -> bool:
+    return bool(_group_solvers(plan, by_generator=True))
+
+
 def _group_solvers(plan: Plan, by_generator: bool) -> dict[str, dict[str, str]]:
     """The solvers that share rows, under the text that those rows add to their names.
 

@@ -6,8 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from cvrptui.methods.base import Params
+from cvrptui.experiment.plan.solvers import SolverTable
+from cvrptui.methods.base import NO_DEFAULT, Expression, Params
 
+_OWN_SETTING = "A setting of your solver's own."
 _BOUNDS = {
     "minimum": "at least",
     "exclusiveMinimum": "above",
@@ -47,6 +49,8 @@ class Setting:
         return f"{self.schema.get('description', '')}{bounds}{axis}".strip()
 
     def parse(self, text: str) -> Any:
+        if text == self.default:  # such as "10", which would otherwise become a number
+            return text
         kind = self._value_schema.get("type")
         if kind == "string" and not self.options and not text.startswith("["):
             return text
@@ -67,14 +71,24 @@ class Setting:
         return kind
 
 
-def list_settings(params: type[Params]) -> list[Setting]:
-    """The method's own settings come before those that it inherits."""
+def list_settings(table: SolverTable) -> list[Setting]:
+    """Those of a user's own solver come first, and those that a method inherits come last."""
+    params: type[Params] = table.method.params
     schemas = params.model_json_schema().get("properties", {})
 
     def inheritance_depth(name: str) -> int:
         return sum(name in getattr(base, "model_fields", ()) for base in params.__mro__)
 
-    return [Setting(name, schemas[name]) for name in sorted(schemas, key=inheritance_depth)]
+    own = [Setting(name, _guess_schema(default)) for name, default in table.own_settings.items()]
+    return own + [Setting(name, schemas[name]) for name in sorted(schemas, key=inheritance_depth)]
+
+
+def _guess_schema(default: Any) -> dict[str, Any]:
+    """Only its default tells the type of a user's setting. A "number" is read as any value, or as a sweep."""
+    schema = {"type": "boolean" if isinstance(default, bool) else "number", "description": _OWN_SETTING}
+    if isinstance(default, Expression | list | dict):  # typed into a field, it would mean something else
+        return {"description": f"{_OWN_SETTING} By default it is {format_value(default)}."}
+    return schema if default is NO_DEFAULT else schema | {"default": default}
 
 
 def parse_value(text: str) -> Any:

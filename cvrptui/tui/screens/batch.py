@@ -14,7 +14,7 @@ from textual.widgets import Static
 from cvrptui.tui.background import BackgroundQueue, T
 from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import styled_lines
-from cvrptui.tui.model.pivot import build_pivot
+from cvrptui.tui.model.pivot import build_pivot, compares_generators
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.batch_actions import BatchActionsView
@@ -36,10 +36,6 @@ _NO_BATCHES = (
     "Nothing has run in this workspace yet.\n\n"
     "Press 1, choose an instance and a solver, and press r.\n"
     "Batches started with cvrptui batch appear here too."
-)
-_NO_GENERATORS = (
-    "No solver here runs with several generators.\n"
-    "To compare generators, tick several in a solver's settings."
 )
 
 
@@ -81,7 +77,7 @@ class BatchView(BatchActionsView):
         self.tab = "runs"
         self.runs = RunTable(self.appearance)
         self._pivots = {
-            tab: PivotTable(self.appearance, id=tab, empty=_NO_GENERATORS)
+            tab: PivotTable(self.appearance, id=tab, empty="No runs.")
             for tab in ("by-solver", "by-generator")
         }
         self._reading, self._arranging = BackgroundQueue(self), BackgroundQueue(self)
@@ -225,7 +221,10 @@ class BatchView(BatchActionsView):
     @property
     def _tabs(self) -> dict[str, str]:
         """A wide screen has room for the charts beside the ranking."""
-        return {**_TABLES, "ranking": "Ranking", **(CHARTS if self.app.size.width < WIDE else {})}
+        tabs = {**_TABLES, "ranking": "Ranking", **(CHARTS if self.app.size.width < WIDE else {})}
+        if not (self.tracked and compares_generators(self.tracked.batch.plan)):
+            del tabs["by-generator"]
+        return tabs
 
     def _show_opened_batch(self, tracked: TrackedBatch) -> None:
         if tracked.batch.folder == self.folder:
@@ -246,6 +245,7 @@ class BatchView(BatchActionsView):
         if self.tracked and self.tracked.version != self._shown_version:
             self._shown_version = self.tracked.version
             self.query_one(BatchBar).show(self.tracked)
+            self.query_one(TabBar).show(self._tabs, self.tab)  # a batch that is continued may gain one
             self._fill_tab(self.tracked)
             self.update_key_bar()
             for name, fault in list(self.tracked.batch.false_bounds.items())[:1]:

@@ -39,6 +39,10 @@ class BatchActionsView(View):
     def state(self) -> str | None:
         raise NotImplementedError
 
+    @property
+    def reported_folders(self) -> list[Path]:
+        return [self.folder] if self.folder else []
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return (
             self.state in _STATES_FOR_ACTION[action]
@@ -62,7 +66,7 @@ class BatchActionsView(View):
 
     def action_export_table(self) -> None:
         if self.folder:
-            self.app.push_screen(make_report_dialog(self.folder, self.workspace))
+            self.app.push_screen(make_report_dialog(self.reported_folders, self.workspace))
 
     def action_delete(self) -> None:
         if self.folder and self.folder == self.session.bounder.folder:

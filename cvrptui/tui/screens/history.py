@@ -1,6 +1,8 @@
 """Every batch of the workspace."""
 
 from datetime import datetime
+from functools import partial
+from pathlib import Path
 from typing import ClassVar
 
 from textual import on
@@ -14,6 +16,7 @@ from cvrptui.tui.display.formatting import (
     format_batch_gap,
     format_progress,
     format_state,
+    format_tick,
 )
 from cvrptui.tui.display.styled_text import StyledText, labelled_values, set_titles
 from cvrptui.tui.model.pivot import Pivot, build_pivot
@@ -21,6 +24,7 @@ from cvrptui.tui.model.tracked_batch import TrackedBatch
 from cvrptui.tui.model.watcher import BatchEntry
 from cvrptui.tui.screens.batch import BatchView
 from cvrptui.tui.screens.batch_actions import BatchActionsView
+from cvrptui.tui.screens.report import ReportForm, ReportView, Writer
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.batch.pivot_table import PivotTable
 from cvrptui.tui.widgets.common.text_panel import TextPanel
@@ -37,13 +41,19 @@ class HistoryView(BatchActionsView):
     AUTO_FOCUS = "#batches"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "open", "Open", key_display="enter", tooltip="Open the batch"),
+        Binding("space", "tick", "Select", tooltip="Select the batch for r, m and x, or deselect it"),
+        Binding("r", "report", "Report", tooltip="Show one report on the selected batches"),
+        Binding(
+            "m", "compare", "Compare", tooltip="Judge the newer of two selected batches against the older"
+        ),
     ]
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self._ticked: set[Path] = set()
         self.batches = RowTable(
             self.appearance,
-            _COLUMNS,
+            [Column("  Started", 18, self._start_cell, lambda batch: batch.status.created), *_COLUMNS],
             id="batches",
             identity=lambda batch: batch.folder,
             search_text=_search_text,
@@ -81,10 +91,43 @@ class HistoryView(BatchActionsView):
         return self.batches.current.state if self.batches.current else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("open", "tick", "report"):
+            return self.state not in (None, "broken")
         return (
-            self.state not in (None, "broken")
-            if action == "open"
+            len(self.reported_folders) == 2
+            if action == "compare"
             else super().check_action(action, parameters)
+        )
+
+    @property
+    def reported_folders(self) -> list[Path]:
+        """The selected batches, the oldest first, or else the highlighted one."""
+        ticked = [batch.folder for batch in reversed(self._listed or []) if batch.folder in self._ticked]
+        return ticked or super().reported_folders
+
+    @on(RowTable.Ticked, "#batches")
+    def action_tick(self) -> None:
+        if self.folder and self.state != "broken":
+            self._ticked ^= {self.folder}
+            self.batches.redraw()
+            self.update_key_bar()
+
+    def _start_cell(self, batch: BatchEntry) -> StyledText:
+        tick = format_tick(batch.folder in self._ticked)
+        return StyledText(f"{tick.text} {_format_start(batch)}", tick.tone)
+
+    def action_report(self) -> None:
+        def show(write: Writer | None) -> None:
+            if write:
+                self.app.push_screen(ReportView(self.session, "Report", write))
+
+        self.app.push_screen(ReportForm(self.reported_folders, self.workspace), show)
+
+    def action_compare(self) -> None:
+        from cvrptui.api.reports import compare_batches  # imported late, for a quick start
+
+        self.app.push_screen(
+            ReportView(self.session, "Comparison", partial(compare_batches, *self.reported_folders))
         )
 
     @on(RowTable.Chosen, "#batches")
@@ -125,6 +168,7 @@ def _search_text(batch: BatchEntry) -> str:
             batch.folder.name,
             _format_start(batch),
             status.title,
+            status.note or "",
             batch.state,
             *status.instances,
             *status.solvers,
@@ -134,6 +178,10 @@ def _search_text(batch: BatchEntry) -> str:
 
 def _describe_damage(batch: BatchEntry) -> str | None:
     return f"{batch.folder.name}: {batch.error}" if batch.state == "broken" else None
+
+
+def _title_cell(batch: BatchEntry) -> str:
+    return " · ".join(filter(None, [batch.status.title, batch.status.note]))
 
 
 def _progress_cell(batch: BatchEntry) -> StyledText:
@@ -147,6 +195,7 @@ def _describe_batch(batch: BatchEntry) -> Content:
     return labelled_values(
         {
             "Error": StyledText(batch.error or "", "error"),
+            "Note": status.note or "",
             "Runs": f"{status.done:,} of {counted(status.total, 'run')} ended{bad}{in_means}"
             if status.total
             else "",
@@ -157,14 +206,8 @@ def _describe_batch(batch: BatchEntry) -> Content:
 
 
 _COLUMNS: list[Column[BatchEntry]] = [
-    Column(
-        "Started",
-        16,
-        lambda batch: StyledText(_format_start(batch), "muted"),
-        lambda batch: batch.status.created,
-    ),
     Column("State", 12, lambda batch: format_state(batch.state), lambda batch: batch.state),
-    Column("Batch", 16, lambda batch: batch.status.title, lambda batch: batch.status.title, max_width=60),
+    Column("Batch", 16, _title_cell, lambda batch: batch.status.title, max_width=60),
     Column("Runs", 11, _progress_cell, lambda batch: batch.status.total, align_right=True),
     Column(
         "Mean gap", 14, lambda b: format_batch_gap(b.status), lambda b: b.status.mean_gap, align_right=True

@@ -58,7 +58,7 @@ class LaunchView(View):
         Binding("e", "edit", "Edit", tooltip="Edit the solver's settings, or the instance's options"),
         Binding("w", "save_grid", "Save grid", tooltip="Save the selection as a grid for cvrptui batch"),
         Binding("f", "fetch", "Fetch", tooltip="Download the selection, with its best-known solutions"),
-        Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds and the budget"),
+        Binding("b", "app.focus('seeds')", "Budget", tooltip="Set the seeds, the budget and the title"),
         Binding("B", "run(True)", "Bound", tooltip="Run, and compute lower bounds for certified gaps"),
         Binding("d", "forget", "Forget", tooltip="Forget the instance's options, or the opened file"),
     ]
@@ -217,7 +217,8 @@ class LaunchView(View):
             )
         else:
             with self.reporting_errors():
-                self.post_message(self.StartBatch(partial(_launch, selection.as_grid(), self.workspace)))
+                launch = partial(_launch, selection.as_grid(), self.workspace, self.budget.count_workers())
+                self.post_message(self.StartBatch(launch))
             warnings = [warning for entry in selection.files for warning in entry.warnings]
             for warning in warnings[:_MAX_WARNINGS_NOTIFIED]:
                 self.notify(warning, severity="warning")
@@ -299,6 +300,7 @@ class LaunchView(View):
             return
         try:
             seeds, runs = selection.count_seeds_and_runs()
+            self.budget.count_workers()
         except InputError as error:
             set_titles(self.budget, None, [StyledText(shorten_message(str(error), self.workspace), "error")])
             return
@@ -311,10 +313,10 @@ class LaunchView(View):
         set_titles(self.budget, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
 
 
-def _launch(grid: dict[str, Any], workspace: Path) -> Path:
+def _launch(grid: dict[str, Any], workspace: Path, workers: int | None) -> Path:
     from cvrptui.experiment.execute.launching import launch  # imported late, for a quick start
 
-    return launch(grid, workspace)
+    return launch(grid, workspace, workers=workers)
 
 
 def _describe_runs(runs: int | None) -> str:

@@ -9,8 +9,8 @@ from rich.cells import cell_len
 from cvrptui.tui.display.cutting import fit_name
 
 _MAX_WIDTH = 24
-# A line may end after a space, a hyphen, an underscore or an ellipsis, and before an equals sign.
-_WORDS = re.compile(r"=?[^-_ =…]*[-_ …]?")
+# A line may end after a space, a hyphen, an underscore or an ellipsis, but never inside a setting.
+_WORDS = re.compile(r"[^- =]+=[^ ]* ?|[^-_ …]*[-_ …]?")
 _MAX_HEIGHT = 3
 _LETTERS_KEPT = (8, 7, 6, 5)  # of a long word, where it has to be shortened
 

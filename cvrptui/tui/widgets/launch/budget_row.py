@@ -1,4 +1,4 @@
-"""The fields for the seeds, the budget, the bounds and the conventions of a new batch."""
+"""The fields for a new batch's seeds, budget, conventions and bounds, and its title, note and workers."""
 
 from typing import Any, ClassVar
 
@@ -7,6 +7,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.widgets import Label
 
+from cvrptui.api.calling.run_arguments import check_workers
 from cvrptui.bounds import DEFAULT_SECONDS
 from cvrptui.problem.options import OPTIONS
 from cvrptui.tui.model.settings import parse_value
@@ -25,6 +26,9 @@ _KEYS = {
     "rounding": ("auto", _shorten_help("rounding")),
     "fleet": ("auto", _shorten_help("fleet")),
     "bound": ("none", "seconds for each instance's lower bound"),
+    "title": ("auto", "the name of the batch"),
+    "note": ("none", "any text, which the history shows"),
+    "workers": ("auto", "runs at a time; by default one for each core"),
 }
 
 
@@ -54,4 +58,11 @@ class BudgetRow(Container):
         if texts["seconds"].endswith("n"):
             texts["seconds_per_customer"] = texts.pop("seconds").removesuffix("n") or "1"
         texts["bound_seconds"] = texts.pop("bound").replace("none", "")
-        return {key: parse_value(text) for key, text in texts.items() if text and text != "auto"}
+        del texts["workers"]
+        words = {key: text for key in ("title", "note") if (text := texts.pop(key))}
+        return {key: parse_value(text) for key, text in texts.items() if text and text != "auto"} | words
+
+    def count_workers(self) -> int | None:
+        """Raises InputError unless it is empty, or a number that a batch takes."""
+        text = self.query_one("#workers", Field).value.strip()
+        return None if text in ("", "auto") else check_workers(parse_value(text))

@@ -52,9 +52,7 @@ def describe_solver(listing: SolverListing) -> Content:
     if listing.table is None:
         return styled_lines(listing.error or "", "error")
     lines, given = [styled_line(listing.summary), styled_line()], listing.table.settings
-    settings = [
-        s for s in list_settings(listing.table.method.params) if s.name in given or s.default is not None
-    ]
+    settings = [s for s in list_settings(listing.table) if s.name in given or s.default is not None]
     values = [setting.format_value(given.get(setting.name, setting.default)) for setting in settings]
     names, widths = max_width_of(setting.name for setting in settings) + 2, min(max_width_of(values), 20)
     for setting, value in zip(settings, values, strict=True):

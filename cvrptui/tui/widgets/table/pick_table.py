@@ -7,6 +7,7 @@ from textual import on
 from textual.binding import Binding, BindingType
 
 from cvrptui.tui.background import BackgroundQueue
+from cvrptui.tui.display.formatting import format_tick
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.widgets.table.columns import Column, R
@@ -85,12 +86,7 @@ class PickTable(RowTable[R]):
         return ticked or self.rows[self.cursor :][:1]
 
     def set_columns(self, columns: Sequence[Column[R]]) -> None:
-        def checkbox(row: R) -> StyledText:
-            return (
-                StyledText("✓", "success") if self._key_of(row) in self.ticked else StyledText("·", "muted")
-            )
-
-        self.columns = [Column("", 1, checkbox), *columns]
+        self.columns = [Column("", 1, lambda row: format_tick(self._key_of(row) in self.ticked)), *columns]
 
     @on(RowTable.Ticked)
     @on(RowTable.Chosen)
