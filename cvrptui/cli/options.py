@@ -53,7 +53,8 @@ RoutesOutOption = Annotated[
     list[Path] | None,
     typer.Option(
         metavar="FILE",
-        help="Save the routes: .sol, .json, .csv, .xlsx, .geojson, .svg, .png or .pdf. Repeatable.",
+        help="Save the routes: .sol, .json, .csv, .xlsx, .html (drivers' sheets), .gpx, .geojson, .svg, "
+        ".png or .pdf. Repeatable.",
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -129,6 +129,8 @@ def _read_text(text: str, source: str, options: ProblemOptions) -> Draft:
 
 def _apply_list_options(draft: Draft, options: ProblemOptions) -> None:
     """The options that are meant for customer lists, for a file that has its own depot and demands."""
+    if "places" in options:
+        raise InputError(f"{draft.source}: --places is for a list of orders, and this is none. Leave it out.")
     if "depot" in options:
         wanted = str(options["depot"])
         depot = find_named_node(wanted, [draft.names, draft.ids], draft.source)

@@ -150,6 +150,23 @@ class Draft:
             **{key: getattr(self, key) for key in _SHARED_FIELDS},
         }
 
+    def repeat_nodes(self, nodes: list[int]) -> None:
+        """Add a copy of each at the end, at the same place as its original."""
+        order = [*range(len(self.lines)), *nodes]
+        for key in (*_NODE_FIELDS, "lines", "ids", "names"):
+            setattr(self, key, _reordered(getattr(self, key), order))
+        for key in _LEG_FIELDS:
+            if (legs := getattr(self, key)) is not None:
+                setattr(self, key, np.where(np.equal.outer(order, order), 0.0, legs[np.ix_(order, order)]))
+        self.extra_columns = {title: _reordered(cells, order) for title, cells in self.extra_columns.items()}
+
+    def negative_demand(self, node: int) -> str:
+        return (
+            f"{self.place(node)}: {self.node_name(node)} has the negative demand "
+            f"{format_amount(self.demands[node])}. If it is a pickup, give its amount in a column or section "
+            "of pickups."
+        )
+
     def warn_once(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
@@ -192,15 +209,12 @@ class Draft:
         for node in np.flatnonzero((self.demands < 0) | ((self.demands > capacity) & must_fit)).tolist():
             start, demand = f"{self.place(node)}: {self.node_name(node)}", self.demands[node]
             if demand < 0:
-                raise InputError(
-                    f"{start} has the negative demand {format_amount(demand)}. If it is a pickup, give its "
-                    "amount in a column or section of pickups."
-                )
+                raise InputError(self.negative_demand(node))
             if not _fits_but_for_noise(demand, capacity, self.source):
                 raise OptionNeededError(
                     f"{start} has demand {format_amount(demand)} but a vehicle's capacity is "
-                    f"{format_amount(capacity)}. Raise the capacity or split the order, or plan the "
-                    "other stops with --allow-unserved.",
+                    f"{format_amount(capacity)}. Raise the capacity or split the order (--split-orders), or "
+                    "plan the other stops with --allow-unserved.",
                     "capacity",
                 )
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.problem.arguments.roads import means_no_road
 from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
 from cvrptui.problem.errors import InputError
@@ -75,22 +76,29 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
-def parse_numbers(cells: Sequence[str], mark: Mark | None, place: Callable[[int], str]) -> FloatArray:
+def parse_numbers(
+    cells: Sequence[str], mark: Mark | None, place: Callable[[int], str], name: str = ""
+) -> FloatArray:
     """Without a `mark`, a cell that could be read in two ways, such as 1.500, is refused.
 
-    `place` takes a cell's index and gives the start of an error, such as "a.csv:3: the demand".
+    `place` takes a cell's index and gives the start of an error, such as "a.csv:3: the demand". With
+    the `name` of a list's column, the error has the faults of all its rows.
     """
     values = parse_plain_numbers(cells) if mark == "." else None
     if mark == "," and "." not in "".join(cells):
         values = parse_plain_numbers([cell.replace(",", ".") for cell in cells])
     if values is not None:
         return values
-    values = np.empty(len(cells))
+    values, faults = np.empty(len(cells)), []
     for index, cell in enumerate(cells):
         try:
             values[index] = _parse_cell(cell, mark)
         except ValueError as fault:
-            raise InputError(f"{place(index)} {fault}") from None
+            if not name:
+                raise InputError(f"{place(index)} {fault}") from None
+            kind = f"the {name} {'cannot be read as a number' if cell else 'is empty'}"
+            faults.append(RowFault(index, kind, f"{place(index)} {fault}"))
+    refuse_rows(faults)
     return values
 
 

@@ -16,6 +16,7 @@ from cvrptui.formats.data_sets.selection import split_selection
 from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.detection import find_customer_list, read_draft
 from cvrptui.formats.draft import Draft
+from cvrptui.formats.splitting import split_orders
 from cvrptui.formats.tables.workbook import Workbook
 from cvrptui.formats.unit_rules import convert_to_unit_of_legs
 from cvrptui.problem.arguments.frames import is_frame
@@ -127,6 +128,8 @@ def _complete_draft(content: Content, source: str, options: ProblemOptions) -> D
     shown_texts = chain(draft.names or draft.ids or (), draft.extra_columns, *draft.extra_columns.values())
     draft.warnings += encoding_warnings(content, source, "".join(shown_texts))
     complete_draft(draft, options)
+    if options.get("split_orders"):
+        split_orders(draft, options)
     convert_to_unit_of_legs(draft, options)
     return draft
 

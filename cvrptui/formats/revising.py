@@ -9,6 +9,7 @@ from cvrptui.formats.customers.rules.columns import read_rules
 from cvrptui.formats.customers.rules.loads import DEMAND_COLUMN, load_columns, read_further_loads
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.draft import Draft
+from cvrptui.formats.splitting import split_orders
 from cvrptui.formats.tables.frames import column_table
 from cvrptui.formats.unit_rules import convert_to_unit_of_legs
 from cvrptui.problem.errors import InputError
@@ -17,7 +18,7 @@ from cvrptui.problem.options import ProblemOptions, gives_legs, options_for
 from cvrptui.problem.options.fleet_kinds import DEMAND
 from cvrptui.problem.options.kinds import MATRIX_ROLES, RULE_ROLES
 
-_FOR_FILES_ONLY = ("depot", "demand", "sheet")
+_FOR_FILES_ONLY = ("depot", "demand", "sheet", "places")
 
 
 def revise_instance(instance: Instance, options: ProblemOptions) -> Instance:
@@ -39,7 +40,11 @@ def revise_instance(instance: Instance, options: ProblemOptions) -> Instance:
     complete_draft(draft, options)
     if "matrix" in options:
         convert_to_unit_of_legs(draft, options)
+    if options.get("split_orders"):
+        split_orders(draft, options)
     fields = draft.instance_fields()
+    if len(draft.lines) > len(instance.demands):
+        return replace(instance, **fields)
     if draft.depots == list(range(instance.depot_count)):
         fields["labels"] = instance.labels
     elif instance.labels is None:

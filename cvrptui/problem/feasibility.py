@@ -14,7 +14,7 @@ from cvrptui.problem.text import counted, format_amount, list_briefly
 MORE_ROOM = "let vehicles reload with --trips, or plan as many stops as fit with --allow-unserved"
 _REMEDIES: dict[Reason, str] = {
     "no vehicle with the skill": "Change the vehicles",
-    "too heavy": "Raise the capacity, split the order",
+    "too heavy": "Raise the capacity, split the order (--split-orders)",
     "no road": "Add a road to the matrix",
     "too far": "Raise the limit (DISTANCE, --max-distance or --max-duration)",
     "too late": "Widen its window or the shift",

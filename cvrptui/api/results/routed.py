@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from cvrptui.api.arguments import as_path
 from cvrptui.api.results.route_map import RouteMap
+from cvrptui.formats.row_faults import SkippedRow, skipped_rows
 from cvrptui.formats.solution import WrittenSolution
 from cvrptui.formats.written_vehicles import vehicles_in_plan
 from cvrptui.problem.arrays import Routes
@@ -56,6 +57,12 @@ class RoutedResult(ABC):
         return unserved_of(vars(self)["problem"], self._verdict) if self._verdict else []
 
     @property
+    def skipped(self) -> list[SkippedRow]:
+        """For each row that `skip_bad_rows` took out of the list, its `place`, `name` and the `reason`."""
+        problem = vars(self)["problem"]
+        return skipped_rows(problem.instance.origins) if problem else []
+
+    @property
     def stops(self) -> "pl.DataFrame":
         """A row for each stop in driving order, with its name, your other columns, and the totals so far."""
         from cvrptui.report.stops import stops_frame
@@ -89,7 +96,8 @@ class RoutedResult(ABC):
         """What the command prints with `--json`."""
         names = self.solution().stop_names if self._verdict else None
         named = {"names": names} if names else {}
-        return self._record() | named | {"plan": self.plan, "unserved": self.unserved}
+        skipped = {"skipped": self.skipped} if self.skipped else {}
+        return self._record() | named | {"plan": self.plan, "unserved": self.unserved} | skipped
 
     @abstractmethod
     def _record(self) -> dict[str, Any]:

@@ -104,14 +104,16 @@ def parse_place(text: str, *, on_globe: bool) -> list[float] | None:
 
 def _read_axis(stops: Stops, axis: str, cells: list[str]) -> FloatArray:
     cells = [_as_decimal_degrees(cell, axis) for cell in cells]
-    degrees = parse_numbers(cells, ".", lambda node: f"{stops.place(node)}: the {axis}")
+    degrees = parse_numbers(cells, ".", lambda node: f"{stops.place(node)}: the {axis}", axis)
     limit = _LARGEST_DEGREES[axis]
-    for node in np.flatnonzero(np.abs(degrees) > limit).tolist():
-        raise InputError(
-            f"{stops.place(node)}: the {axis} {degrees[node]:g} is not between -{limit} and {limit}. "
-            "Are the columns swapped, or is a decimal mark lost? For a flat map, use --column x=HEADER "
-            "--column y=HEADER."
-        )
+    stops.refuse(
+        np.flatnonzero(np.abs(degrees) > limit).tolist(),
+        f"the {axis} is not between -{limit} and {limit}",
+        lambda node: (
+            f"the {axis} {degrees[node]:g} is not between -{limit} and {limit}. Are the columns "
+            "swapped, or is a decimal mark lost? For a flat map, use --column x=HEADER --column y=HEADER."
+        ),
+    )
     return degrees
 
 
@@ -152,14 +154,15 @@ def _column_of_pairs(stops: Stops) -> int | None:
 def _split_column(stops: Stops, column: int, axes: tuple[str, str] | None) -> PlaceCells:
     """`axes` are known if the user gave this column both roles."""
     title, cells = stops.header.row.cells[column], stops.cells(column)
-    pairs = []
-    for node, cell in enumerate(cells):
-        if (pair := split_pair(cell)) is None:
-            raise InputError(
-                f"{stops.place(node)}: {quoted(title)} is {quoted(cell)}, which is not two coordinates such "
-                "as '52.5, 13.4'."
-            )
-        pairs.append(pair)
+    found = list(map(split_pair, cells))
+    stops.refuse(
+        (node for node, pair in enumerate(found) if pair is None),
+        f"{quoted(title)} has no position",
+        lambda node: (
+            f"{quoted(title)} is {quoted(cells[node])}, which is not two coordinates such as '52.5, 13.4'."
+        ),
+    )
+    pairs = filter(None, found)
     first, second = (list(side) for side in zip(*pairs, strict=True))
     if axes == PLANE or (axes is None and not _are_degrees(title, first, second)):
         if axes is None and header_key(title) != "xy":

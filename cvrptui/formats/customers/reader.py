@@ -5,9 +5,11 @@ from itertools import islice
 
 import numpy as np
 
+from cvrptui.formats.customers.bad_rows import read_good_rows
 from cvrptui.formats.customers.demand_hint import demand_example
 from cvrptui.formats.customers.depot import set_depots
 from cvrptui.formats.customers.header import PLANE, Header
+from cvrptui.formats.customers.joining import PlaceJoin
 from cvrptui.formats.customers.other_columns import (
     is_own_result,
     keep_columns,
@@ -28,6 +30,7 @@ from cvrptui.formats.customers.rules.service import read_service_times
 from cvrptui.formats.customers.stops import Stops, read_stops
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.numbers import Mark
+from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.formats.tables.table import is_error_cell
 from cvrptui.formats.units import SOME_DISTANCE, Measures
 from cvrptui.problem.arrays import BoolArray, FloatArray
@@ -41,6 +44,19 @@ def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
     header = with_first_load_as_demand(header, loads, options)
     _check_header(header, options)
     stops = read_stops(header)
+    join = PlaceJoin(stops, options) if "places" in options else None
+
+    def read(stops: Stops) -> Draft:
+        if join:
+            stops.header.check_named_columns()
+            join.refuse_orders_without_place(stops)
+        return _read_rows(stops, loads, options)
+
+    return read_good_rows(join.stops if join else stops, read, options)
+
+
+def _read_rows(stops: Stops, loads: list[int], options: ProblemOptions) -> Draft:
+    header = stops.header
     places = find_places(stops, needed=not gives_legs(options))
     has_own_demands = "demand" not in options
     stops.refuse_merged_cells(
@@ -70,6 +86,7 @@ def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
     set_depots(stops, draft, options, _without_load(stops, draft, has_own_demands))
     if has_own_demands:
         _refuse_empty_demand(stops, draft)
+        _refuse_negative_demand(stops, draft)
     else:
         draft.demands[draft.depots] = 0
     return draft
@@ -78,13 +95,14 @@ def read_customer_list(header: Header, options: ProblemOptions) -> Draft:
 def _check_header(header: Header, options: ProblemOptions) -> None:
     if is_own_result(header.row.cells):
         raise InputError(f"{header.place}: this table of routes is a solution, not an instance.")
-    header.check_named_columns()
+    if "places" not in options:  # whose columns may be named too
+        header.check_named_columns()
     if "demand" in options and "demand" in header.named:
         raise InputError(f"{header.table.source}: give either --demand or --column demand, not both.")
     if not header.has_demands(options):
         others = (
             ""
-            if header.has_places() or gives_legs(options)
+            if header.has_places() or gives_legs(options) or "places" in options
             else " The roles lat and lon, or x and y, are named likewise."
         )
         raise header.refusal(
@@ -167,12 +185,20 @@ def _refuse_empty_demand(stops: Stops, draft: Draft) -> None:
     excused = {
         draft.lines[node] for node in [*draft.depots, *np.flatnonzero(_has_other_load(draft)).tolist()]
     }
-    for row, cell in zip(stops.rows, stops.column("demand") or [], strict=True):
-        if not cell and row.line not in excused:
-            raise InputError(
-                f"{stops.header.table.place(row.line)}: the demand is empty. "
-                "Write 0 if there is nothing to deliver."
-            )
+    cells = stops.column("demand") or []
+    stops.refuse(
+        (node for node, row in enumerate(stops.rows) if not cells[node] and row.line not in excused),
+        "the demand is empty",
+        lambda _: "the demand is empty. Write 0 if there is nothing to deliver.",
+    )
+
+
+def _refuse_negative_demand(stops: Stops, draft: Draft) -> None:
+    added = len(draft.lines) - len(stops.rows)  # a depot that --depot adds comes first
+    negative = [node for node in np.flatnonzero(draft.demands < 0).tolist() if node not in draft.depots]
+    refuse_rows(
+        RowFault(node - added, "the demand is negative", draft.negative_demand(node)) for node in negative
+    )
 
 
 def _repeated_id_warnings(draft: Draft) -> Iterator[str]:

@@ -54,6 +54,8 @@ def likeliest_sheets(workbook: Workbook, options: ProblemOptions) -> list[Header
 
 def _completeness(header: Header, options: ProblemOptions) -> tuple[bool, bool, int, bool]:
     has_rows = any(row.line > header.row.line for row in header.table.rows())
-    needs_met = header.has_demands(options) + (header.has_places() or gives_legs(options))
+    needs_met = header.has_demands(options) + (
+        header.has_places() or gives_legs(options) or "places" in options
+    )
     has_named_columns = header.named.keys() <= header.columns.keys()
     return is_own_result(header.row.cells), has_rows and has_named_columns, needs_met, bool(header.columns)

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice, product
 
@@ -19,6 +19,7 @@ from cvrptui.formats.numbers import (
     with_ascii_digits,
     without_shared_unit,
 )
+from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.formats.tables.table import (
     MergedRange,
     Row,
@@ -68,8 +69,14 @@ class Stops:
 
     def of_stop(self, node: int) -> str:
         """Such as " of 'Kiosk'", for a message. Nothing for a row without a name."""
-        label = next(filter(None, _cells_of(self.rows[node], self.header, "name", "id")), "")
-        return label and f" of {quoted(label)}"
+        return self.label(node) and f" of {quoted(self.label(node))}"
+
+    def label(self, node: int) -> str:
+        return next(filter(None, _cells_of(self.rows[node], self.header, "name", "id")), "")
+
+    def refuse(self, nodes: Iterable[int], kind: str, fault: Callable[[int], str]) -> None:
+        """Raise for these rows, if there are any. `fault` gives the text of one's error."""
+        refuse_rows(RowFault(node, kind, f"{self.place(node)}: {fault(node)}") for node in nodes)
 
     def amounts(self, role: str) -> list[str]:
         """The cells of a column of demands or times, with 0 for an empty one."""
@@ -80,8 +87,8 @@ class Stops:
         cells = {what: _as_amounts(self.cells(column)) for what, column in columns.items()}
         numbers = self.parse_columns(cells, known_marks)
         for what, amounts in numbers.items():
-            if amounts.min() < 0:
-                raise InputError(f"{self.place(int(amounts.argmin()))}: the {what} is negative.")
+            kind, negative = f"the {what} is negative", np.flatnonzero(amounts < 0).tolist()
+            refuse_rows(RowFault(node, kind, f"{self.place(node)}: {kind}.") for node in negative)
         return list(numbers.values())
 
     def refuse_merged_cells(self, columns: Collection[int]) -> None:
@@ -119,7 +126,7 @@ class Stops:
 
         def parse(role: str) -> FloatArray:
             mark = choose_decimal_mark(marks[role], shown, table.delimiter, "," in "".join(cells[role]))
-            return parse_numbers(cells[role], mark, lambda node: f"{self.place(node)}: the {role}")
+            return parse_numbers(cells[role], mark, lambda node: f"{self.place(node)}: the {role}", role)
 
         return {role: parse(role) for role in cells}
 

@@ -1,21 +1,15 @@
 """Opening what --vehicles gives, and finding its header, its rows and the role of each column."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
 
-from cvrptui.formats.content import Content, Frame, Json, Text, encoding_warnings, open_content
-from cvrptui.formats.decoding import read_bytes
+from cvrptui.formats.content import encoding_warnings
+from cvrptui.formats.given_tables import open_given, tables_in
 from cvrptui.formats.numbers import is_number
-from cvrptui.formats.tables.delimited import delimited_tables
-from cvrptui.formats.tables.frames import frame_table
-from cvrptui.formats.tables.records import json_table
 from cvrptui.formats.tables.table import CellTable, Row, first_stray_row, refuse_long_rows
 from cvrptui.formats.vehicles import vocabulary
-from cvrptui.problem.arguments.frames import is_frame
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import fold_text, quoted, quoted_list
@@ -92,8 +86,8 @@ def vehicle_table(options: ProblemOptions) -> VehicleTable | None:
     given = options.get("vehicles")
     if given is None or isinstance(given, VehicleTable):
         return given
-    content, source = _open(given)
-    table, header = _find_header(_readings(content, source), source)
+    content, source = open_given(given, "vehicles")
+    table, header = _find_header(tables_in(content, source, "vehicles"), source)
     rows = list(islice((row for row in table.rows() if row.line > header.line), _MOST_ROWS + 1))
     if not 0 < len(rows) <= _MOST_ROWS:
         raise InputError(
@@ -109,25 +103,6 @@ def vehicle_table(options: ProblemOptions) -> VehicleTable | None:
     _drop_notes(vehicles)
     _assign_roles(vehicles)
     return vehicles
-
-
-def _open(given: Any) -> tuple[Content, str]:
-    if isinstance(given, str | os.PathLike):
-        return open_content(read_bytes(given), os.fspath(given)), os.fspath(given)
-    return Frame(given) if is_frame(given) else Json(given, None), "vehicles"
-
-
-def _readings(content: Content, source: str) -> Sequence[CellTable]:
-    match content:
-        case Text(text, _):
-            return delimited_tables(text, source)
-        case Json(document, _):
-            records = document.get("vehicles", document) if isinstance(document, dict) else document
-            return [table] if (table := json_table(records, source)) else []
-        case Frame(frame):
-            return [frame_table(frame, source)]
-        case workbook:
-            return workbook.visible_sheets()
 
 
 def _find_header(readings: Sequence[CellTable], source: str) -> tuple[CellTable, Row]:

@@ -103,6 +103,22 @@ class ProblemOptions(TypedDict, total=False):
             "What travels on those roads: car (the default), truck, bicycle or foot.",
         ),
     ]
+    places: Annotated[
+        Any,
+        Option(
+            "--places",
+            kinds.MatrixSource("FILE"),
+            "reading",
+            "A table of positions, which is joined to the list by names or ids.",
+        ),
+    ]
+    skip_bad_rows: Annotated[
+        bool,
+        Option("--skip-bad-rows", kinds.Switch(), "reading", "Go on without the rows that cannot be read."),
+    ]
+    split_orders: Annotated[
+        bool, Option("--split-orders", kinds.Switch(), "reading", "Split an order that no vehicle holds.")
+    ]
     open_routes: Annotated[
         bool, Option("--open", kinds.Switch(), "rule", "Routes end at their last customer.")
     ]

@@ -20,7 +20,8 @@ from cvrptui.problem.solution import Solution
 from cvrptui.report.render.plotting import PLOT_EXTRA, can_plot
 from cvrptui.sketch.layout import latitudes_and_longitudes
 
-SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".geojson", ".svg", ".png", ".pdf")
+SUFFIXES = (".sol", ".json", ".csv", ".xlsx", ".html", ".gpx", ".geojson", ".svg", ".png", ".pdf")
+_ON_THE_GLOBE = {".geojson": "GeoJSON", ".gpx": "GPX"}
 
 _log = logging.getLogger(__name__)
 
@@ -33,9 +34,10 @@ def check_export(path: str | os.PathLike[str], problem: Problem) -> None:
         raise InputError(
             f"{file}: the name must end in one of {', '.join(SUFFIXES)}, which picks the format."
         )
-    if suffix == ".geojson" and latitudes_and_longitudes(instance) is None:
+    if suffix in _ON_THE_GLOBE and latitudes_and_longitudes(instance) is None:
         raise InputError(
-            f"{file}: GeoJSON needs latitudes and longitudes, and {instance.name} has none. Use .svg or .csv."
+            f"{file}: {_ON_THE_GLOBE[suffix]} needs latitudes and longitudes, and {instance.name} has none. "
+            "Use .svg or .csv."
         )
     if suffix in (".png", ".pdf") and not can_plot():
         raise InputError(f"{file}: {PLOT_EXTRA}, or use .svg.")
@@ -86,6 +88,14 @@ def _file_content(
             from cvrptui.report.export.workbook import format_workbook
 
             return format_workbook(problem, solution, record)
+        case ".html":
+            from cvrptui.report.export.driver_pages import format_driver_pages
+
+            return format_driver_pages(problem, solution, record)
+        case ".gpx":
+            from cvrptui.report.export.gpx import format_gpx
+
+            return format_gpx(problem, solution)
         case ".geojson":
             from cvrptui.report.export.geojson import format_geojson
 

@@ -77,9 +77,10 @@ def _route_lines(
 
 def _route_features(problem: Problem, verdict: Verdict, positions: list[Position]) -> list[Feature]:
     features, with_vehicles = list[Feature](), is_real_fleet(problem)
-    lines = _route_lines(problem.instance, [schedule.path for schedule in verdict.schedules], positions)
-    for route in plan_of(problem.instance, verdict):
-        schedule = verdict.schedules[route["route"] - 1]
+    driven = verdict.driven
+    lines = _route_lines(problem.instance, [schedule.path for schedule in driven.values()], positions)
+    for route, line in zip(plan_of(problem.instance, verdict), lines, strict=True):
+        schedule = driven[route["route"]]
         properties = {
             "route": route["route"],
             "stops": len(schedule.customers),
@@ -88,7 +89,7 @@ def _route_features(problem: Problem, verdict: Verdict, positions: list[Position
             "cost": schedule.cost,
             **(_vehicle_properties(route) if with_vehicles else {}),
         }
-        parts = cut_at_date_line(lines[route["route"] - 1])
+        parts = cut_at_date_line(line)
         if len(parts) == 1:
             features.append(_feature("LineString", parts[0], properties))
         else:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from cvrptui.formats.row_faults import skipped_rows
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
@@ -30,6 +31,8 @@ def format_json(problem: Problem, solution: Solution, record: Mapping[str, Any])
         "plan": plan_of(instance, verdict),
         "unserved": unserved_of(problem, verdict),
     }
+    if skipped := skipped_rows(instance.origins):
+        checked["skipped"] = skipped
     if instance.labels:
         checked["names"] = [[instance.stop_name(stop) for stop in route] for route in routes]
     return json.dumps({**defaults, **record, **checked}, default=str) + "\n"

@@ -53,6 +53,11 @@ class Sheet:
             self._widths[column] = max(self._widths.get(column, 0), cell_len(shown))
         self._rows += 1
 
+    def add_title(self, text: str, **style: object) -> None:
+        """It runs on over the cells beside it, so it widens no column."""
+        self._write_cell(0, text, style)
+        self._rows += 1
+
     def add_fact(self, label: str, value: Value) -> None:
         """A long text is wrapped. Not every spreadsheet makes its row higher unasked."""
         lines = len(textwrap.wrap(value, _WIDEST - _NARROWEST)) if isinstance(value, str) else 1
@@ -69,6 +74,9 @@ class Sheet:
         self._sheet.autofilter(0, 0, self._rows - 1, max(self._widths))
         self._sheet.repeat_rows(0)
         self.print_one_page_wide()
+
+    def print_rows_so_far_on_every_page(self) -> None:
+        self._sheet.repeat_rows(0, self._rows - 1)
 
     def print_one_page_wide(self) -> None:
         self._sheet.set_landscape()

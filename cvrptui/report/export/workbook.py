@@ -1,6 +1,6 @@
-"""A solution as an Excel workbook: a summary, the stops in driving order, and any that are left out."""
+"""A solution as an Excel workbook: a summary, all stops in driving order, and a sheet for each route."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from io import BytesIO
 from typing import Any
 
@@ -8,6 +8,7 @@ import polars as pl
 import xlsxwriter
 
 from cvrptui.bounds.certificate import format_certified_gap, format_lower_bound
+from cvrptui.formats.row_faults import skipped_rows
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.checker.schedule import Schedule
 from cvrptui.problem.instance import Instance
@@ -15,6 +16,7 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import counted, printable
 from cvrptui.report.changes import ChangedStop
+from cvrptui.report.export.route_sheets import add_route_sheets
 from cvrptui.report.export.sheets import Number, Sheet, TimeOfDay, Value, Workbook, as_numbers_if_plain
 from cvrptui.report.plan import is_real_fleet, load_kinds, tidy, unserved_of, vehicle_name
 from cvrptui.report.stops import TIMES_OF_DAY, stops_frame, users_columns
@@ -32,6 +34,12 @@ def format_workbook(problem: Problem, solution: Solution, record: Mapping[str, A
             _add_unserved(workbook, problem, verdict)
         if changes := record.get("changes"):
             _add_changes(workbook, changes)
+        if skipped := skipped_rows(problem.instance.origins):
+            rows = [
+                [printable(text) for text in (row["place"], row["name"], row["reason"])] for row in skipped
+            ]
+            _add_table(workbook, "Skipped", ["row", "name", "reason"], rows)
+        add_route_sheets(workbook, problem.instance, verdict)
     return content.getvalue()
 
 
@@ -163,20 +171,23 @@ def _add_unserved(workbook: Workbook, problem: Problem, verdict: Verdict) -> Non
         columns["prize"] = [stop["prize"] for stop in unserved]
     for column in users_columns(instance, verdict.unserved, taken=list(columns)):
         columns[column.name] = as_numbers_if_plain(column.to_list())
-    sheet = Sheet(workbook, "Left out")
-    sheet.add_header(list(columns))
-    for row in zip(*columns.values(), strict=True):
-        sheet.add_row(row)
-    sheet.keep_header_in_view()
-    sheet.fit_columns()
+    _add_table(workbook, "Left out", list(columns), zip(*columns.values(), strict=True))
 
 
 def _add_changes(workbook: Workbook, changes: Mapping[str, list[ChangedStop]]) -> None:
-    sheet = Sheet(workbook, "Changes")
-    sheet.add_header(["name", "change", "from route", "to route"])
-    for kind, stops in changes.items():
-        for stop in stops:
-            sheet.add_row([printable(stop["name"]), kind, stop["from_route"], stop["to_route"]])
+    rows: list[list[Value]] = [
+        [printable(stop["name"]), kind, stop["from_route"], stop["to_route"]]
+        for kind, stops in changes.items()
+        for stop in stops
+    ]
+    _add_table(workbook, "Changes", ["name", "change", "from route", "to route"], rows)
+
+
+def _add_table(workbook: Workbook, name: str, headers: list[str], rows: Iterable[Iterable[Value]]) -> None:
+    sheet = Sheet(workbook, name)
+    sheet.add_header(headers)
+    for row in rows:
+        sheet.add_row(row)
     sheet.keep_header_in_view()
     sheet.fit_columns()
 

@@ -16,7 +16,7 @@ from cvrptui.problem.arrays import FloatArray
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import counted, format_cost, printable
-from cvrptui.report.render.route_map import (
+from cvrptui.report.render.map_drawing import (
     DERIVED_NOTE,
     STREET_COLOUR,
     WIDTH,

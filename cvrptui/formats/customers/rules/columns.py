@@ -22,7 +22,7 @@ from cvrptui.problem.options import ProblemOptions, gives_travel_times
 from cvrptui.problem.options.kinds import RULE_ROLES
 from cvrptui.problem.text import quoted
 
-_READ = "column read: "  # with a header, a key of the origins, so that no column is read twice
+COLUMN_READ = "column read: "  # with a header, a key of the origins, so that no column is read twice
 # A time of day, unless it follows a date: that is more likely the moment when the order came in.
 _CLOCK_TIME = re.compile(r"\D{0,20}\d{1,2}(?:[:h]\d\d| ?[ap]m\b)", re.IGNORECASE)
 
@@ -46,7 +46,7 @@ def read_rules(stops: Stops, draft: Draft, options: ProblemOptions, marks: set[M
     if "vehicle" in column_of:
         cells = stops.cells(column_of["vehicle"])
         draft.required_vehicles = ["" if cell.lower() in (*NO_AMOUNT, "any") else cell for cell in cells]
-    draft.origins |= {_READ + stops.header.row.cells[column]: stops.header.place for column in used}
+    draft.origins |= {COLUMN_READ + stops.header.row.cells[column]: stops.header.place for column in used}
     return used
 
 
@@ -73,7 +73,7 @@ def _columns_in_effect(stops: Stops, draft: Draft, options: ProblemOptions) -> d
     taken = {header.columns[role] for role in header.named}
     guessed: dict[str, list[int]] = defaultdict(list)
     for column, title in enumerate(header.row.cells):
-        if column in taken or title in draft.load_names or _READ + title in draft.origins:
+        if column in taken or title in draft.load_names or COLUMN_READ + title in draft.origins:
             continue
         guess = guess_rule(title)
         role = rule_role(title, stops.cells(column)) if guess else None

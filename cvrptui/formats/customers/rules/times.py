@@ -11,9 +11,9 @@ import numpy as np
 from cvrptui.formats.customers.stops import Stops
 from cvrptui.formats.customers.vocabulary import is_depot_word
 from cvrptui.formats.numbers import with_ascii_digits
+from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.formats.units import minutes_per_unit
 from cvrptui.problem.arrays import FloatArray
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import format_clock, quoted
 from cvrptui.problem.typed_times import SeveralPeriodsError, TimeReader, end_of_period
 
@@ -58,6 +58,7 @@ def read_times_of_day(
         else None
     )
     windows = np.column_stack([times("earliest", 0.0), times("latest", math.inf)])
+    faults = []
     for node, (start, end) in enumerate(windows.tolist()):
         opens, closes = (periods and periods[node]) or (0.0, math.inf)
         start, end = max(start, opens), min(end, closes)
@@ -65,9 +66,9 @@ def read_times_of_day(
             windows[node] = start, end_of_period(start, end)
         except ValueError as fault:
             window = f"{format_clock(start)}-{format_clock(end)}"
-            raise InputError(
-                f"{stops.place(node)}: the window {window}{stops.of_stop(node)} {fault}."
-            ) from None
+            message = f"{stops.place(node)}: the window {window}{stops.of_stop(node)} {fault}."
+            faults.append(RowFault(node, "the window ends before it begins", message))
+    refuse_rows(faults)
     return windows, releases
 
 
@@ -86,14 +87,16 @@ def _read(
     stops: Stops, column: int, cells: list[str], parse: Callable[[str], _Value | None]
 ) -> list[_Value | None]:
     cells, values = with_ascii_digits(cells), dict[str, _Value | None]()
+    title, faults = quoted(stops.header.row.cells[column]), dict[str, str]()
     for cell in dict.fromkeys(cells):
         try:
             values[cell] = None if is_depot_word(cell) else parse(cell)
         except ValueError as fault:
-            node, title = cells.index(cell), quoted(stops.header.row.cells[column])
             more = f", but {SEVERAL_WINDOWS}" if isinstance(fault, SeveralPeriodsError) else ""
-            raise InputError(
-                f"{stops.place(node)}: {quoted(cell)}, the {title}{stops.of_stop(node)}, {fault}{more}. "
-                "Change it, or rename the column if the routes need not obey it."
-            ) from None
+            faults[cell] = f"{fault}{more}. Change it, or rename the column if the routes need not obey it."
+    stops.refuse(
+        (node for node, cell in enumerate(cells) if cell in faults),
+        f"{title} cannot be read",
+        lambda node: f"{quoted(cells[node])}, the {title}{stops.of_stop(node)}, {faults[cells[node]]}",
+    )
     return [values[cell] for cell in cells]
