@@ -15,6 +15,8 @@ from textual.widgets import Static
 
 from cvrptui.formats.customers.preview import TablePreview
 from cvrptui.formats.reading import preview_table
+from cvrptui.formats.route_tables.reader import read_plan
+from cvrptui.formats.stop_names import match_solution
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions, kinds, options_for
 from cvrptui.problem.text import counted
@@ -24,10 +26,11 @@ from cvrptui.tui.dialogs.dialog import Dialog
 from cvrptui.tui.display.formatting import format_rules, shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
 from cvrptui.tui.display.theme import Appearance
+from cvrptui.tui.model.edited_plan import EditedPlan
 from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
 from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet, inspect_instance
 from cvrptui.tui.model.instances import InstanceEntry
-from cvrptui.tui.model.option_fields import FIELDS, OptionField, parse_fields
+from cvrptui.tui.model.option_fields import FORM_FIELDS, START, OptionField, parse_fields
 from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.text_panel import TextPanel
@@ -41,12 +44,19 @@ _VALUE_AND_FRAME = 16  # the cells that a panel needs besides its labels, so tha
 class Answer(NamedTuple):
     options: ProblemOptions
     run: bool  # whether to start the batch at once
+    plan: EditedPlan | None = None  # yesterday's, to open in place of a batch
+
+
+class _Request(NamedTuple):
+    options: ProblemOptions
+    start: str
 
 
 class _Reading(NamedTuple):
-    options: ProblemOptions
+    request: _Request
     found: Inspection
     table: TablePreview | None
+    plan: EditedPlan | None = None
 
 
 class InstanceForm(Dialog[Answer]):
@@ -64,21 +74,29 @@ class InstanceForm(Dialog[Answer]):
         Binding("pageup", "scroll_messages(-2)", show=False, priority=True),
     ]
 
-    def __init__(self, appearance: Appearance, entry: InstanceEntry, workspace: Path) -> None:
+    def __init__(
+        self,
+        appearance: Appearance,
+        entry: InstanceEntry,
+        workspace: Path,
+        recalled: ProblemOptions | None = None,
+    ) -> None:
+        """The `recalled` options are those of an earlier list with the same headers."""
         super().__init__("")
+        self._is_recalled = bool(recalled)
         assert entry.instance_path
         self._path, self._workspace = entry.instance_path, workspace
         self._first_rows, self._map = FirstRows(appearance), Drawing(appearance, id="map")
         self._messages = TextPanel(id="messages")
         self._messages.can_focus = False
         self._panels: dict[str, list[OptionRow]] = {}
-        for field in FIELDS:
-            label_width = max(len(other.label) for other in FIELDS if other.group == field.group) + 1
-            row = OptionRow(field, field.format(entry.options), label_width)
+        for field in FORM_FIELDS:
+            label_width = max(len(other.label) for other in FORM_FIELDS if other.group == field.group) + 1
+            row = OptionRow(field, field.format(recalled or entry.options), label_width)
             self._panels.setdefault(field.group, []).append(row)
         self.rows = [row for rows in self._panels.values() for row in rows]
         self._reading, self._listing = BackgroundQueue(self), BackgroundQueue(self)
-        self._requested: ProblemOptions | None = None  # what the latest reading was started with
+        self._requested: _Request | None = None  # what the latest reading was started with
         self._shown: _Reading | None = None
         self._run_when_read: bool | None = None  # set while a submitted form waits for its reading
 
@@ -137,9 +155,9 @@ class InstanceForm(Dialog[Answer]):
             except InputError as error:
                 self._show_mistyped(row, str(error))
                 return
-        if options != self._requested:
-            self._requested = options
-            self._reading.submit(partial(self._read, options), self._show_reading, self._show_failure)
+        if (request := _Request(options, typed[START])) != self._requested:
+            self._requested = request
+            self._reading.submit(partial(self._read, request), self._show_reading, self._show_failure)
 
     def _show_mistyped(self, mistyped: OptionRow, error: str) -> None:
         if self._run_when_read is not None:
@@ -162,19 +180,29 @@ class InstanceForm(Dialog[Answer]):
                 )
         return text
 
-    def _read(self, options: ProblemOptions) -> _Reading:
-        table = None
+    def _read(self, request: _Request) -> _Reading:
+        options, table, plan = request.options, None, None
         with suppress(InputError):  # the inspection meets the same error, and reports it
             table = preview_table(self._path, **options_for("reading", options))
-        return _Reading(options, inspect_instance(self._path, options, self._workspace), table)
+        found = inspect_instance(self._path, options, self._workspace)
+        if request.start and found.problem and not found.error:
+            try:
+                written = read_plan(self._workspace / request.start, found.problem.instance)
+                plan = EditedPlan.of(
+                    found.problem, match_solution(found.problem.instance, written)
+                ).examined()
+                found.warnings += written.warnings
+            except InputError as error:
+                found.error, found.needed_option = str(error), START.key
+        return _Reading(request, found, table, plan)
 
     def _show_reading(self, reading: _Reading) -> None:
-        options, found, table = reading
-        if options != self._requested or self._reading.busy:
+        request, found, table, plan = reading
+        if request != self._requested or self._reading.busy:
             return  # a field has changed since
         run, self._run_when_read = self._run_when_read, None
         if run is not None and not found.error and self.is_current:
-            self.dismiss(Answer(options, run))
+            self.dismiss(Answer(request.options, run, plan))
             return
         first_time, self._shown = self._shown is None, reading
         self._show_data(found, table)
@@ -233,4 +261,8 @@ class InstanceForm(Dialog[Answer]):
             if demand_sizes_fleet(instance):
                 ready += f" The demand needs {counted(instance.fewest_vehicles, 'vehicle')}."
             lines.insert(0, styled_line(StyledText(ready, "success"), f" Rules: {rules}." if rules else ""))
+        if self._is_recalled:
+            lines.insert(
+                1, styled_lines("These are the options of the last list with the same headers.", "accent")
+            )
         self._messages.show(Content("\n").join(lines))

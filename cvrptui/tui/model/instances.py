@@ -10,7 +10,7 @@ from typing import Any
 
 from cvrptui.formats.data_sets.reader import is_data_set, read_data_set
 from cvrptui.formats.data_sets.selection import with_selection
-from cvrptui.formats.reading import instance_name
+from cvrptui.formats.reading import instance_name, preview_table
 from cvrptui.library.catalogue import FLEET_SETS
 from cvrptui.library.listing import (
     IMPORTED_SET,
@@ -44,6 +44,7 @@ class InstanceEntry:
     version: tuple[int, int] = (0, 0)  # its file's time and size
     parent: "InstanceEntry | None" = None  # the set that it is listed in
     index: int = 0  # its place there
+    headers: Sequence[str] = ()  # once `read_headers` has found them
     # The rest is what `examine` has found.
     examined: bool = False
     instance_count: int | None = None  # how many instances a batch would run for it
@@ -97,6 +98,18 @@ class InstanceEntry:
     @property
     def should_read_ahead(self) -> bool:
         return bool(self.listing.path) and not self.examined and self.version[1] <= _MAX_BYTES_READ_AHEAD
+
+    @property
+    def is_own_file(self) -> bool:
+        return self.listing.set in (OPENED_SET, WORKSPACE_SET) and not self.listing.is_set
+
+    def read_headers(self) -> Sequence[str]:
+        """Empty unless it is a customer list of the user's."""
+        if self.is_own_file and self.listing.path and not self.headers:
+            with suppress(InputError):
+                table = preview_table(self.listing.path)
+                self.headers = table.headers if table else []
+        return self.headers
 
     def as_grid_entry(
         self, workspace: Path, absolute: bool = False, members: range | None = None

@@ -12,6 +12,7 @@ from cvrptui.problem.text import format_amount, format_cost
 from cvrptui.tui.model.inspection import Inspection
 
 # For the roles whose names do not say what their columns hold.
+_SHORT_LABELS = {"skip_bad_rows": "skip bad", "split_orders": "split"}  # for a screen of 80 columns
 _ROLE_HINTS = {
     "service": "the time spent at each stop",
     "earliest": "the earliest time at which service may begin",
@@ -38,7 +39,7 @@ class OptionField:
 
     @property
     def label(self) -> str:
-        return self.role or self.key.replace("_", " ")
+        return self.role or _SHORT_LABELS.get(self.key, self.key.replace("_", " "))
 
     @property
     def group(self) -> str:
@@ -91,17 +92,29 @@ class OptionField:
         return format_amount(value) if isinstance(value, int | float) and value else ""
 
 
+class _StartField(OptionField):
+    """It is no option of the problem, so it is not kept for the next day."""
+
+    @property
+    def option(self) -> Option:
+        hint = "Yesterday's plan, as JSON or a table. Enter then opens it, to edit it and solve again."
+        return Option("--start", kinds.MatrixSource("FILE"), "reading", hint)
+
+
+START = _StartField("start")
 FIELDS = [
     OptionField(key, role)
     for key, option in OPTIONS.items()
     for role in (kinds.COLUMN_ROLES if isinstance(option.kind, kinds.Columns) else [""])
 ]
+_AFTER_VEHICLES = FIELDS.index(OptionField("vehicles")) + 1
+FORM_FIELDS = [*FIELDS[:_AFTER_VEHICLES], START, *FIELDS[_AFTER_VEHICLES:]]
 
 
 def parse_fields(texts: Mapping[OptionField, str]) -> ProblemOptions:
     """An empty field leaves its option out. Raises InputError for a text that its option does not take."""
     typed = defaultdict(list)
     for field, text in texts.items():
-        if text:
+        if text and field is not START:
             typed[field.key].append(f"{field.role}={text}" if field.role else text)
     return parse_options(typed)

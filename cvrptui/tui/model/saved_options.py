@@ -2,6 +2,8 @@
 
 import json
 import logging
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +12,15 @@ from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions, check_options
 
 FILE_NAME = ".cvrptui-instances.json"
+_HEADERS = "headers: "
 
 logger = logging.getLogger(__name__)
 
 
 class SavedOptions:
     """A JSON object in the workspace that maps each instance's `use`, as in a grid, to its options.
+
+    It maps a list's headers to the same options, so that tomorrow's list finds them under any name.
 
     A change holds for this dashboard at once, whether or not the file can be written.
     """
@@ -28,6 +33,18 @@ class SavedOptions:
         """None forgets the instance."""
         self._changes = {**self._changes, use: options}  # a new dict, since other threads may be reading it
 
+    def change_for_headers(self, headers: Sequence[str], options: ProblemOptions | None) -> None:
+        if headers:
+            lasting = {key: value for key, value in (options or {}).items() if key != "bks"}
+            self.change(_headers_key(headers), check_options(lasting) or None)
+
+    def recall(self, headers: Sequence[str]) -> ProblemOptions:
+        """The options that a list with these headers was last given."""
+        options = self._with_changes(self._read() or {}).get(_headers_key(headers))
+        with suppress(InputError):
+            return check_options(options) if isinstance(options, dict) else {}
+        return {}
+
     def load(self) -> tuple[dict[str, ProblemOptions], list[str]]:
         """The options by instance, and a warning for whatever could not be read."""
         stored, warnings = self._read(), []
@@ -35,6 +52,8 @@ class SavedOptions:
             warnings.append(f"{self._path} cannot be read, so earlier choices are not restored.")
         valid = {}
         for use, options in self._with_changes(stored or {}).items():
+            if use.startswith(_HEADERS):
+                continue
             try:
                 if not isinstance(options, dict):
                     raise InputError(f"{use}: this is not a table of options.")
@@ -69,3 +88,7 @@ class SavedOptions:
             logger.debug("Cannot read %s", self._path, exc_info=True)
             return None
         return stored if isinstance(stored, dict) else None
+
+
+def _headers_key(headers: Sequence[str]) -> str:
+    return _HEADERS + " | ".join(sorted(filter(None, headers)))

@@ -139,12 +139,21 @@ class LaunchView(View):
         selection = self.selection
         unread = [e for e in selection.files if e.listing.path and not (e.examined or e.is_plain_benchmark)]
 
-        def examine() -> None:
+        def examine() -> InstanceEntry | None:
+            """Returns a new list whose form has options to offer. Several lists run as they are."""
             for entry in unread:
                 entry.examine(self.workspace)
+            files = selection.files
+            return files[0] if len(files) == 1 and self._recall(files[0]) else None
 
-        if unread:
-            self._examining.submit(examine, lambda _: self._run(selection))
+        def run_unless_recalled(entry: InstanceEntry | None) -> None:
+            if entry:
+                self._edit_instance(entry, then_run=True)
+            else:
+                self._run(selection)
+
+        if unread or any(entry.is_own_file for entry in selection.files):
+            self._examining.submit(examine, run_unless_recalled)
         else:
             self._run(selection)
 
@@ -225,6 +234,7 @@ class LaunchView(View):
 
     def _edit_instance(self, entry: InstanceEntry, *, opened: bool = False, then_run: bool = False) -> None:
         from cvrptui.tui.dialogs.instance_form import Answer, InstanceForm
+        from cvrptui.tui.screens.plan import open_plan
 
         def accept(answer: Answer | None) -> None:
             if answer is None:
@@ -232,9 +242,20 @@ class LaunchView(View):
             if self.instances.ticked and (opened or answer.run) and entry.use != self.data_set:
                 self.instances.set_ticked(self.instances.ticked | {entry.use})
             worth_keeping = answer.options or entry.listing.set == OPENED_SET
-            self._remember(entry, answer.options if worth_keeping else None, then_run or answer.run)
+            runs = (then_run or answer.run) and not answer.plan
+            self._remember(entry, answer.options if worth_keeping else None, runs)
+            if answer.plan:
+                open_plan(self, answer.plan, str(entry.instance_path), answer.options)
 
-        self.app.push_screen(InstanceForm(self.appearance, entry, self.workspace), accept)
+        def open_form(recalled: ProblemOptions) -> None:
+            self.app.push_screen(InstanceForm(self.appearance, entry, self.workspace, recalled), accept)
+
+        self._examining.submit(partial(self._recall, entry), open_form)
+
+    def _recall(self, entry: InstanceEntry) -> ProblemOptions:
+        """It reads the list's headers, so call it in a BackgroundQueue."""
+        headers = entry.read_headers()
+        return {} if entry.options else self._saved.recall(headers)
 
     def _remember(self, entry: InstanceEntry, options: ProblemOptions | None, then_run: bool = False) -> None:
         """None forgets the instance."""
@@ -244,6 +265,7 @@ class LaunchView(View):
             gone = {each.use for each in self.instances.listed if each.file_entry is entry}
             self.instances.set_ticked(self.instances.ticked - gone)
         self._saved.change(entry.use, options)
+        self._saved.change_for_headers(entry.headers, options)
         self._saving.submit(self._saved.save, on_error=partial(self.notify, severity="warning"))
         current = self.instances.current
         stays_on = current if current and current.file_entry is entry else entry

@@ -20,12 +20,13 @@ from cvrptui.tui.dialogs.exports import make_pool_dialog, make_solution_dialog
 from cvrptui.tui.display.formatting import format_outcome
 from cvrptui.tui.display.run_charts import make_convergence_chart, make_route_map
 from cvrptui.tui.display.run_description import describe_run, make_headline
-from cvrptui.tui.display.styled_text import set_titles, styled_lines
+from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_lines
 from cvrptui.tui.model.loaded_run import LoadedRun, load_run
 from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens import run_actions
 from cvrptui.tui.screens.compare import CompareView
+from cvrptui.tui.screens.plan import SHEETS_KEY, write_sheets
 from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.common.drawing import Drawing
@@ -34,7 +35,7 @@ from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.run.run_tabs import RunTabs
 from cvrptui.tui.widgets.table.table import RowTable
 
-_ACTIONS_ON_A_SOLUTION = ("export", "mark", "best_known", "map")
+_ACTIONS_ON_A_SOLUTION = ("export", "edit", "sheets", "mark", "best_known", "map")
 
 
 class RunView(View):
@@ -60,6 +61,8 @@ class RunView(View):
         Binding("b", "best_known", "vs BKS", tooltip="Compare with the best-known solution"),
         run_actions.BOUND_KEY,
         Binding("x", "export", "Export", tooltip="Export the solution on the map"),
+        Binding("e", "edit", "Edit", show=False, tooltip="Move stops, lock routes, and solve again"),
+        SHEETS_KEY,
         Binding("X", "export_pool", "Export pool", tooltip="Export all alternatives of the pool"),
         *MAP_KEYS,
         Binding("m", "mark", "Compare", tooltip="Mark the solution, to compare it with the next one marked"),
@@ -153,6 +156,12 @@ class RunView(View):
             )
         )
 
+    def action_edit(self) -> None:
+        self._with_solution(partial(run_actions.edit_solution, self))
+
+    def action_sheets(self) -> None:
+        self._with_solution(lambda shown: write_sheets(self, shown.problem, shown.solution))
+
     def action_export(self) -> None:
         self._with_solution(
             lambda solution: self.app.push_screen(make_solution_dialog(solution, self.workspace))
@@ -232,6 +241,7 @@ class RunView(View):
                 return
             self.solution = solution
             set_titles(self.map, [other[0] if other else "Best solution"], format_outcome(solution.row))
+            set_titles(self.tabs.routes, [StyledText("e edits, w writes the sheets", "muted")])
             self.tabs.show_solution(solution)
             self._highlight_route()
             self.update_key_bar()

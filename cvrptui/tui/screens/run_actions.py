@@ -5,14 +5,17 @@ from functools import partial
 from textual.binding import Binding
 
 from cvrptui.experiment.execute.launching import run_one_again
+from cvrptui.formats.stop_names import MatchedSolution
 from cvrptui.problem.errors import InputError
 from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.dialogs.bound_form import BoundForm
 from cvrptui.tui.dialogs.confirm import Confirm
 from cvrptui.tui.display.formatting import describe_bound
+from cvrptui.tui.model.edited_plan import EditedPlan
 from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.model.tracked_batch import RunEntry, TrackedBatch
 from cvrptui.tui.screens.compare import CompareView
+from cvrptui.tui.screens.plan import open_plan
 from cvrptui.tui.screens.view import View
 
 BOUND_KEY = Binding("B", "bound", "Bound", tooltip="Compute the instance's lower bound, for a certified gap")
@@ -48,6 +51,14 @@ def bound_instance(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
 
 def run_again(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
     view.post_message(View.StartBatch(partial(run_one_again, tracked.batch, entry.run, view.workspace)))
+
+
+def edit_solution(view: View, shown: ShownSolution) -> None:
+    instance = shown.entry.run.instance
+    plan = EditedPlan.of(shown.problem, MatchedSolution(shown.solution, [], {}))
+    BackgroundQueue(view).submit(
+        plan.examined, lambda _: open_plan(view, plan, instance.use, instance.options_in_force)
+    )
 
 
 def mark_run(view: View, tracked: TrackedBatch, entry: RunEntry) -> None:
