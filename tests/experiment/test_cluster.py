@@ -25,7 +25,7 @@ from batches import (
     write_set,
 )
 
-from cvrptui import InputError, load_results, run_batch, solve
+from cvrptui import InputError, load_results, run_batch, solve, tune
 from cvrptui.api.batches import plan_batch, run_planned
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.experiment.storage.manifest import describe_machine
@@ -200,3 +200,13 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path):
         ours.bind(("127.0.0.1", 0))  # held, but not listening
         refused = cli("batch", write_grid(tmp_path), "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert (refused.returncode, "Cannot reach a Dask scheduler" in refused.stderr) == (2, True)
+
+
+def test_a_tuning_runs_its_trials_and_its_test_on_the_cluster(cluster, tmp_path):
+    cluster.add_worker()
+    solver = {"use": "binary-cws", "skip_max": {"from": 10, "to": 60}}
+    grid = {"instances": ["E-n22-k4"], "test_instances": ["E-n23-k3"], "fleet": "free", "solver": solver}
+    outcome = tune(grid | {"trials": 3, "test_seeds": 6}, out=tmp_path / "t", cluster=cluster.address)
+    trials, test = Batch(outcome.folder), Batch(outcome.test.folder)
+    assert [row.status for row in trials.rows.values()] == ["ok"] * 3
+    assert {batch.manifest.starts[0].cluster for batch in (trials, test)} == {cluster.address}

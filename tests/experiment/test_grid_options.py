@@ -12,6 +12,7 @@ from cvrptui import InputError, Instance
 from cvrptui.experiment.execute.launching import repeat_command
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
+from cvrptui.experiment.plan.writing import as_grid
 from cvrptui.experiment.storage.snapshot import pack_instance, unpack_instance
 from cvrptui.problem.options import OPTIONS, parse_options
 
@@ -76,7 +77,7 @@ def test_every_option_is_a_key_of_a_grid_and_of_an_instance(plan, workbook):
 
 def test_every_option_survives_in_the_batchs_grid_and_in_the_command_that_repeats_a_run(plan, workbook):
     first = plan(instances=[workbook], **EVERY_OPTION)
-    assert plan(**tomllib.loads(tomli_w.dumps(first.as_grid()))).instances == first.instances
+    assert plan(**tomllib.loads(tomli_w.dumps(as_grid(first)))).instances == first.instances
     words = shlex.split(repeat_command(next(first.runs())))
     typed = {
         key: [words[place + 1] for place, word in enumerate(words) if word == option.flag]

@@ -8,6 +8,7 @@ from batches import prepare_file
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
 from cvrptui.experiment.plan.solvers import list_solvers, save_config
+from cvrptui.experiment.plan.writing import as_grid
 from cvrptui.methods.clock import Budget
 from cvrptui.problem.errors import InputError
 
@@ -97,12 +98,12 @@ def test_the_resolved_grid_gives_the_same_plan(plan, tmp_path):
         gates={"mean_gap": 1},
         solver=[{"use": "binary-cws", "prng": ["lcg", "mrg"]}, {"use": "command", "argv": ["echo", "x"]}],
     )
-    resolved = parse_grid(tomllib.loads(tomli_w.dumps(first.as_grid())))
+    resolved = parse_grid(tomllib.loads(tomli_w.dumps(as_grid(first))))
     assert first.missing == ["E-n31-k7"]
     second = prepare(resolved, tmp_path / "other", tmp_path / "other").plan
     as_given = {"instances": {"__all__": {"options"}}}  # the resolved grid spells out the rounding
     assert second.model_dump(exclude=as_given) == first.model_dump(exclude=as_given)
-    assert second.as_grid() == first.as_grid()
+    assert as_grid(second) == as_grid(first)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Any, Self
 
 from cvrptui.api.arguments import as_builtin, as_path
 from cvrptui.api.workspace import current_workspace
@@ -33,4 +33,4 @@ def check_workers(workers: Any) -> int | None:
     workers = as_builtin(workers)
     if workers is not None and not (type(workers) is int and 1 <= workers <= _MOST_WORKERS):
         raise wrong_argument("workers", f"a whole number from 1 to {_MOST_WORKERS}", workers)
-    return cast(int | None, workers)
+    return workers

@@ -14,6 +14,7 @@ import tomli_w
 
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planned import Plan, Run
+from cvrptui.experiment.plan.writing import as_grid
 from cvrptui.experiment.storage.batch import GRID_FILE, Batch
 from cvrptui.experiment.storage.continuing.preparing import GridSource, prepare_batch
 from cvrptui.experiment.storage.history import new_batch_folder
@@ -36,7 +37,7 @@ def launch(
 
 
 def continue_batch(batch: Batch, workspace: Path) -> Path:
-    return launch(batch.plan.as_grid(), workspace, batch.folder)
+    return launch(as_grid(batch.plan), workspace, batch.folder)
 
 
 def run_again(batch: Batch, workspace: Path) -> Path:
@@ -52,9 +53,7 @@ def run_one_again(batch: Batch, run: Run, workspace: Path) -> Path:
 
 
 def _launch_from(batch: Batch, plan: Plan, workspace: Path) -> Path:
-    return _launch(
-        GridSource(parse_grid(plan.as_grid()), workspace, from_batch=batch.folder), workspace, None
-    )
+    return _launch(GridSource(parse_grid(as_grid(plan)), workspace, from_batch=batch.folder), workspace, None)
 
 
 def _launch(source: GridSource, workspace: Path, folder: Path | None, workers: int | None = None) -> Path:

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby
 from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel, ConfigDict
@@ -249,22 +248,6 @@ class Plan(BaseModel):
     def _solvers(self) -> dict[str, tuple[PlannedSolver, set[int]]]:
         return {solver.id: (solver, set(solver.seeds)) for solver in self.solvers}
 
-    def as_grid(self) -> dict[str, Any]:
-        """A grid that gives this plan again, without the solver configs and from any folder."""
-        entries = {name: name for name in self.missing} | dict(_instance_tables(self.instances))
-        return _without_none(
-            title=self.title,
-            note=self.note,
-            paper=self.paper,
-            skip_missing=bool(self.missing),
-            memory_mb=self.memory_mb,
-            hang_seconds=self.hang_seconds,
-            bound_seconds=self.bound_seconds,
-            instances=[entries[name] for name in dict.fromkeys([*self.order, *entries]) if name in entries],
-            gates=self.gates.model_dump(exclude_defaults=True) or None,
-            solver=[_solver_table(solver) for solver in self.solvers],
-        )
-
 
 def plan_problem(
     name: str, use: str, options: ProblemOptions, problem: Problem, reference: Reference | None
@@ -290,28 +273,3 @@ def without_auto(options: ProblemOptions) -> ProblemOptions:
 
 def short_hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:10]
-
-
-def _instance_tables(instances: list[PlannedInstance]) -> Iterator[tuple[str, Any]]:
-    """A grid's entry for each instance, or for each unbroken range of members under the name of its first."""
-
-    def range_key(numbered: tuple[int, PlannedInstance]) -> Any:
-        place, instance = numbered
-        return place if instance.index is None else (instance.shared_with_siblings(), instance.index - place)
-
-    for _, numbered in groupby(enumerate(instances), range_key):
-        first, *others = (instance for _, instance in numbered)
-        use, name = f"{first.use}-{others[-1].index}" if others else first.use, first.data_set or first.name
-        yield first.name, _without_none(use=use, name=None if name == use else name, **first.options_in_force)
-
-
-def _solver_table(solver: PlannedSolver) -> dict[str, Any]:
-    # A bare list would be read as an axis.
-    settings = {
-        key: [value] if isinstance(value, list) else value for key, value in solver.settings().items()
-    }
-    return _without_none(label=solver.label, **settings, seeds=solver.seeds, instances=solver.instances)
-
-
-def _without_none(**values: Any) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value is not None}

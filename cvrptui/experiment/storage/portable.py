@@ -6,16 +6,17 @@ which of the batch's copies stands in for it if it is gone.
 
 import os
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from cvrptui.experiment.plan.grid import Grid, InstanceTable
 from cvrptui.experiment.plan.planned import Plan, PlannedInstance, PlannedSolver
+from cvrptui.experiment.plan.writing import as_grid
 from cvrptui.formats.data_sets.selection import split_selection
-from cvrptui.problem.options import OPTIONS, ProblemOptions, with_absolute_paths
+from cvrptui.problem.options import named_files
 
 
 def portable_grid(plan: Plan, folder: Path) -> dict[str, Any]:
-    grid, base = plan.as_grid(), folder.resolve()
+    grid, base = as_grid(plan), folder.resolve()
     for table in [*grid["instances"], *grid["solver"]]:
         for key in _path_keys(table) if isinstance(table, dict) else []:
             table[key] = os.path.relpath(table[key], base)
@@ -49,12 +50,7 @@ def _path_keys(table: dict[str, Any]) -> list[str]:
     absolute = [key for key, value in table.items() if isinstance(value, str) and Path(value).is_absolute()]
     if "label" in table:  # a solver's other settings are its own business
         return [key for key in absolute if key == "folder"]
-    return [key for key in absolute if key == "use" or _names_a_file(key)]
-
-
-def _names_a_file(key: str) -> bool:
-    relative = cast(ProblemOptions, {key: "file"})
-    return key in OPTIONS and with_absolute_paths(relative, Path()) != relative
+    return [key for key in absolute if key == "use" or key in named_files(table)]
 
 
 def _locate_instance(
@@ -71,7 +67,9 @@ def _locate_instance(
     file, selection = split_selection(entry.use) if old.data_set else (entry.use, None)
     use = choose(file, old.file) + (f"#{selection}" if selection else "")
     files = {
-        key: choose(value, old.options.get(key)) for key, value in entry.options.items() if _names_a_file(key)
+        key: choose(value, old.options.get(key))
+        for key, value in entry.options.items()
+        if key in named_files(entry.options)
     }
     return entry.model_copy(update={"use": use, "options": {**entry.options, **files}})
 

@@ -1,17 +1,13 @@
 """Writing a batch folder. One process at a time holds it."""
 
-import json
 import os
 import shutil
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-import tomli_w
 from filelock import FileLock, Timeout
 
 from cvrptui.experiment.plan.planned import Plan, Run
@@ -19,23 +15,17 @@ from cvrptui.experiment.plan.planning import Prepared
 from cvrptui.experiment.results import RunDetails, RunRow, solution_file, with_bound
 from cvrptui.experiment.storage.batch import (
     CANCEL_FOLDER,
-    GRID_FILE,
     JOURNAL_FILE,
-    MANIFEST_FILE,
     Batch,
     is_batch,
     relabel,
-    snapshot_path,
 )
 from cvrptui.experiment.storage.continuing.differences import require_continuable
 from cvrptui.experiment.storage.journal import JournalWriter
 from cvrptui.experiment.storage.manifest import Manifest, Start
-from cvrptui.experiment.storage.members import pack_data_set, set_copy_path
-from cvrptui.experiment.storage.portable import portable_grid
-from cvrptui.experiment.storage.snapshot import pack_instance
+from cvrptui.experiment.storage.plan_files import write_grid, write_manifest, write_plan_files
 from cvrptui.experiment.storage.status import STATUS_FILE, BatchStatus, LiveBound, LiveRun, Owner, read_status
 from cvrptui.experiment.storage.tally import Tally
-from cvrptui.formats.atomic import remove_abandoned_parts, write_atomically
 from cvrptui.formats.solution import format_solution
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
@@ -96,8 +86,8 @@ class Store:
             update={"plan": plan, "revision": self.manifest.revision + 1}
         )
         self.manifest_changed = True
-        _write_manifest(self.folder, self.manifest.as_record())
-        _write_grid(self.folder, plan)
+        write_manifest(self.folder, self.manifest.as_record())
+        write_grid(self.folder, plan)
         self._journal.append({"revision": self.manifest.revision}, {})
 
     def end_runs(self) -> None:
@@ -112,7 +102,7 @@ class Store:
         if count > start.workers or machine != start.machine:
             start.workers, start.machine = max(count, start.workers), machine
             self.manifest_changed = True
-            _write_manifest(self.folder, self.manifest.as_record())
+            write_manifest(self.folder, self.manifest.as_record())
 
     def publish(
         self, live: list[LiveRun], bounding: Sequence[LiveBound] = (), error: str | None = None
@@ -153,8 +143,8 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
             plan=prepared.plan,
         )
         record = manifest.as_record()
-        _write_manifest(folder, record)
-        _write_plan_files(folder, prepared)
+        write_manifest(folder, record)
+        write_plan_files(folder, prepared)
         with closing(JournalWriter(folder / JOURNAL_FILE)) as journal:
             journal.append(record, {})
             store = Store(
@@ -183,34 +173,6 @@ def open_store(folder: Path, prepared: Prepared, start: Start | None) -> Iterato
                         store.publish([], error=failure)
                         if store.manifest_changed:
                             journal.append(manifest.as_record(), {})
-
-
-def _write_manifest(folder: Path, record: dict[str, Any]) -> None:
-    write_atomically(folder / MANIFEST_FILE, json.dumps(record, indent=1))
-
-
-def _write_grid(folder: Path, plan: Plan) -> None:
-    write_atomically(folder / GRID_FILE, tomli_w.dumps(portable_grid(plan, folder)))
-
-
-def _write_plan_files(folder: Path, prepared: Prepared) -> None:
-    _write_grid(folder, prepared.plan)
-    for name in ("instances", "solutions"):
-        (folder / name).mkdir(exist_ok=True)
-    for leftover in folder.glob(".parts-*"):
-        shutil.rmtree(leftover, ignore_errors=True)
-    remove_abandoned_parts(folder)
-    members: defaultdict[str, list[int]] = defaultdict(list)  # their indices, by file
-    for instance in prepared.plan.instances:
-        if instance.index is None:
-            packed = pack_instance(prepared.problems[instance.name].instance)
-            write_atomically(snapshot_path(folder, instance), packed)
-        else:
-            members[instance.file].append(instance.index)
-    for file, indices in members.items():
-        write_atomically(
-            set_copy_path(folder, file), pack_data_set(prepared.problems.data_sets[file], indices)
-        )
 
 
 def _restore_finished_runs(
