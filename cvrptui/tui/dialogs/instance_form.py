@@ -19,6 +19,7 @@ from cvrptui.formats.route_tables.reader import read_plan
 from cvrptui.formats.stop_names import match_solution
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions, kinds, options_for
+from cvrptui.problem.options.road_kinds import is_server
 from cvrptui.problem.text import counted
 from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
@@ -99,6 +100,7 @@ class InstanceForm(Dialog[Answer]):
         self._requested: _Request | None = None  # what the latest reading was started with
         self._shown: _Reading | None = None
         self._run_when_read: bool | None = None  # set while a submitted form waits for its reading
+        self._confirmed_roads = (recalled or entry.options).get("roads")  # a half-typed address gets no stops
 
     @property
     def is_loading(self) -> bool:
@@ -136,6 +138,7 @@ class InstanceForm(Dialog[Answer]):
 
     def action_submit(self, run: bool) -> None:
         self._run_when_read = run
+        self._confirmed_roads = next(row.text for row in self.rows if row.field.key == "roads")
         self._requested = None  # the file may have been put right meanwhile
         self._read_again()
 
@@ -184,6 +187,9 @@ class InstanceForm(Dialog[Answer]):
         options, table, plan = request.options, None, None
         with suppress(InputError):  # the inspection meets the same error, and reports it
             table = preview_table(self._path, **options_for("reading", options))
+        if is_server(roads := options.get("roads")) and roads != self._confirmed_roads:
+            waiting = Inspection(warnings=[f"Press enter to send the stops' positions to {roads}."])
+            return _Reading(request, waiting, table)
         found = inspect_instance(self._path, options, self._workspace)
         if request.start and found.problem and not found.error:
             try:
