@@ -152,10 +152,13 @@ def _doubt_test(training: Plan, test: Plan) -> Iterator[str]:
 def _choose_winner(race: "Race", folder: Path) -> Settings:
     if winner := race.winner:
         return winner.settings
-    cause = next((row.error for row in Batch(folder).rows.values() if row.error), None)
+    first = next(iter(Batch(folder).rows.values()))
+    cause = (
+        first.error or f"its {counted(first.vehicles or 0, 'route')} cannot be compared with the best known"
+    )
     raise InputError(
         f"No run of any trial in {folder} is counted, so there is no winner. "
-        f"The first says: {(cause or 'its number of routes cannot be compared').rstrip('.')}."
+        f"The first was {first.name}: {cause.rstrip('.')}."
     )
 
 

@@ -166,3 +166,15 @@ def test_a_program_is_tuned_stopped_continued_tested_and_saved(command):
     assert "no tuning wrote" in command("tune", "t.toml", "--save", "own").stderr
     Path("t.toml").write_text(Path("t.toml").read_text().replace('"crash", ', ""))
     assert "other settings to search" in command("tune", "t.toml", "--out", "runs/t").stderr
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_tuning_says_when_it_gained_nothing_or_has_no_winner():
+    Path("four.csv").write_text("name,x,y,demand\ndepot,0,0,0\na,1,0,1\nb,1,1,1\nc,-1,0,1\nd,-1,1,1")
+    solver = {"use": "command", "argv": ["sh", "mine.sh", "{mode}"], "mode": ["good", "crash"]}
+    grid = {"instances": "four.csv", "test_instances": "four.csv", "trials": 2, "solver": solver}
+    outcome = cvrptui.tune(grid | {"capacity": 2}, workers=1)
+    assert "No trial beat the defaults" in outcome.text
+    assert (outcome.verdict, set(outcome.test.results["solver"])) == ("not shown", {"defaults"})
+    with pytest.raises(cvrptui.InputError, match=r"no winner\. The first was four, trial 1 mode=good"):
+        cvrptui.tune(grid | {"capacity": 1}, workers=1)
