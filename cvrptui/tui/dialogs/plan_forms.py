@@ -31,7 +31,6 @@ class MovePicker(Dialog[StopMove]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", "Move", key_display="enter", priority=True)
     ]
-    DEFAULT_CSS = "MovePicker #dialog #moves { height: 14; }"
 
     def __init__(
         self, appearance: Appearance, plan: EditedPlan, stop_name: str, moves: list[StopMove]

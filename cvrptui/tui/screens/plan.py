@@ -1,6 +1,7 @@
 """Changing a plan by hand, and having the solver go on from there."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -44,11 +45,6 @@ class PlanView(View):
     )
     MARKS: ClassVar[dict[str, str]] = {"✗": "A rule is broken at this stop"}
     AUTO_FOCUS = "#plan"
-    DEFAULT_CSS = """
-    PlanView #body { layout: grid; grid-size: 2 2; grid-columns: 1fr 1fr; grid-rows: 1fr 6; }
-    PlanView #headline { dock: top; }
-    PlanView #broken { column-span: 2; }
-    """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("m", "move_stop", "Move", tooltip="Move the stop to another route"),
         Binding("comma", "shift(-1)", "Order", key_display=",.", tooltip="Serve the stop earlier, or later"),
@@ -58,8 +54,9 @@ class PlanView(View):
         Binding("c", "stop", "Stop", tooltip="Stop the solver, and take its best plan so far"),
         Binding("u", "undo", "Undo", tooltip="Take back the last change"),
         SHEETS_KEY,
-        Binding("x", "export", "Export", tooltip="Export the plan"),
-        *MAP_KEYS,
+        Binding("x", "export", "Export", show=False, tooltip="Export the plan"),
+        Binding("slash", "filter", "Filter", show=False, tooltip="Find a stop"),
+        *(replace(key, show=False) for key in MAP_KEYS if isinstance(key, Binding)),
     ]
 
     def __init__(self, session: Session, plan: EditedPlan, replanner: Replanner) -> None:

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
+from cvrptui.api.starter import starter_files
 from cvrptui.library.finding import natural_order
 from cvrptui.problem.text import format_amount
 from cvrptui.tui.background import BackgroundQueue
@@ -78,8 +79,8 @@ class InstancePicker(PickTable[InstanceEntry]):
         first_time = not self._reads_ahead and not self.all_rows
         self.empty = next((entry.error for entry in rows if entry.use == self._open_set), None) or ""
         self.show(shown)
-        if first_time:  # start on a single instance that r can run as it is
-            self.move_to_row(next((e.use for e in shown if e.capacity and not e.listing.is_set), None))
+        if first_time:
+            self.move_to_row(_first_choice(shown))
         self._read_ahead()
 
     def start_reading_ahead(self) -> None:
@@ -113,6 +114,14 @@ class InstancePicker(PickTable[InstanceEntry]):
 
         if entries:
             self._reading.submit(read, show_and_go_on)
+
+
+def _first_choice(entries: list[InstanceEntry]) -> str | None:
+    """The user's newest file, or else a single instance that r can run as it is."""
+    samples = {file.as_posix() for file in starter_files()}
+    if own := [entry for entry in entries if entry.is_own_file and entry.use not in samples]:
+        return max(own, key=lambda entry: entry.version[0]).use
+    return next((entry.use for entry in entries if entry.capacity and not entry.listing.is_set), None)
 
 
 def _make_columns(name_width: int) -> list[Column[InstanceEntry]]:
