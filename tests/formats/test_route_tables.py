@@ -55,6 +55,12 @@ def test_namesakes_and_names_like_formulas_come_back(file):
     assert cvrptui.check(SHOPS, file).routes == [[4], [1, 2, 3]]
 
 
+def test_our_own_table_is_not_taken_for_a_list_of_stops():
+    export_solution("plan.xlsx", PROBLEM, SOLUTION)
+    with pytest.raises(cvrptui.InputError, match="is a solution, not an instance"):
+        cvrptui.read_instance("plan.xlsx", capacity=9)
+
+
 def test_a_results_frame_comes_back_also_without_names():
     nameless = cvrptui.Instance(SHOPS.demands, 3, SHOPS.coordinates)
     result = cvrptui.solve(nameless, "cws")

@@ -42,12 +42,13 @@ _REMEDIES = {
 _NOT_KEPT = "the routes do not keep to"
 _CAPACITY = re.compile("(?:vehicle|truck)?capacity")
 _RESULT_HEADERS = ["route", "stop", "customer", "name", "demand", "load", "leg", "distance"]
+_FLEET_RESULT_HEADERS = ["route", "vehicle", "trip", "stop", "customer", "name"]
 _DEPOT_OF_STOP = re.compile("(?:depot|warehouse)(?:id|name|no|code)?")
 
 
 def is_own_result(headers: list[str]) -> bool:
     """Whether this is the table of stops that `solve --out` writes."""
-    return headers[: len(_RESULT_HEADERS)] == _RESULT_HEADERS
+    return any(headers[: len(first)] == first for first in (_RESULT_HEADERS, _FLEET_RESULT_HEADERS))
 
 
 def keep_columns(stops: Stops, consumed: Collection[int]) -> dict[str, list[str]]:
