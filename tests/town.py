@@ -39,11 +39,15 @@ def write_map(path):
         ([(900, SIDE), (900, 2500)], {"oneway": "yes"}),
         ([(800, -400), (1100, -400)], {}),
     ]
-    ids = {
-        point: number for number, point in enumerate(sorted({p for line, _ in ways for p in line}), start=1)
-    }
+    return write_ways(path, [([degrees(*point) for point in line], tags) for line, tags in ways])
+
+
+def write_ways(path, ways):
+    """Each way is a list of latitudes and longitudes, and its tags."""
+    points = sorted({point for line, _ in ways for point in line})
+    ids = {point: number for number, point in enumerate(points, start=1)}
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
-    lines += ['<node id="{}" lat="{}" lon="{}"/>'.format(ids[point], *degrees(*point)) for point in ids]
+    lines += ['<node id="{}" lat="{}" lon="{}"/>'.format(ids[point], *point) for point in ids]
     for number, (line, tags) in enumerate(ways, start=1):
         tags = {"highway": "residential", **tags}
         lines += [f'<way id="{number}">', *(f'<nd ref="{ids[point]}"/>' for point in line)]

@@ -85,6 +85,12 @@ def test_a_picture_has_streets_from_a_map_but_not_from_a_server(read, town, tmp_
     assert CREDIT not in saved(read(roads=None), tmp_path / "routes.svg")
 
 
+def test_the_drivers_sheets_have_streets_and_credit_on_each_map(read, tmp_path):
+    maps = re.findall("(?s)<svg.*?</svg>", saved(read(), tmp_path / "sheets.html"))
+    assert len(maps) == 1 + len(ROUTES)
+    assert all(CREDIT in each and 'class="streets"' in each for each in maps)
+
+
 def test_a_png_shows_the_streets(read, tmp_path):
     from matplotlib.image import imread
 
