@@ -9,7 +9,7 @@ from cvrptui.api.arguments import as_builtin, warn_caller
 from cvrptui.api.bounding import BoundSearch, check_bound_seconds
 from cvrptui.api.calling.own_settings import split_keywords
 from cvrptui.api.instances import InstanceSource, as_instance
-from cvrptui.api.results.result import Result
+from cvrptui.api.results.result import Improvement, Result
 from cvrptui.api.solutions import SolutionSource, as_solution
 from cvrptui.api.workspace import current_workspace
 from cvrptui.bounds.rules import refuse_unbounded
@@ -121,7 +121,7 @@ def run_solve(
     return Result(
         **row.as_dict(),
         routes=attempt.routes,
-        trace=attempt.trace,
+        trace=[Improvement(p.seconds, p.iterations, p.cost, p.vehicles, p.status) for p in attempt.trace],
         alternatives=attempt.alternatives,
         log=attempt.log,
         warnings=single.warnings,

@@ -102,7 +102,8 @@ def test_yesterdays_routes_are_matched_to_todays_customers_by_name(result, tmp_p
             start=tmp_path / "monday.json" if as_file else result,
             **BRIEF,
         )
-    assert tuesday.trace[0].cost == 1300
+    _seconds, _iterations, cost, _vehicles, status = tuesday.trace[0]
+    assert (cost, status) == (tuesday.trace[0].cost, "ok") == (1300, "ok")
     assert [str(warning.message) for warning in caught] == [
         "the start solution was changed. Dropped 1 stop that the instance does not have: 'Clinic'. "
         "Inserted 1 missing customer: 'Pool'. Opened 1 new route."

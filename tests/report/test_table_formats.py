@@ -13,7 +13,7 @@ from cvrptui.report.render.escaping import for_csv, for_latex
 from cvrptui.report.render.figures import Figure
 from cvrptui.report.render.latex import to_latex
 from cvrptui.report.render.page import Page, render_page, render_table
-from cvrptui.report.render.table import Column, ReportTable, to_text
+from cvrptui.report.render.table import Column, ReportTable, Table, to_text
 
 SMALL = ReportTable(
     "Costs",
@@ -133,3 +133,7 @@ def test_latex_compiles_with_any_character_and_many_tables(tmp_path):
         ["pdflatex", "-interaction=nonstopmode", "page.tex"], cwd=tmp_path, capture_output=True
     )
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-3000:]
+
+
+def test_a_users_own_table_imports_the_class_by_its_short_name():
+    assert "Depot" in to_text(Table("Stops", [Column("Name")], [["Depot"]], ["A note."]))

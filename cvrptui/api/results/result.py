@@ -2,16 +2,26 @@
 
 import json
 from dataclasses import InitVar, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.api.results.routed import RoutedResult
 from cvrptui.experiment.results import RunRow
-from cvrptui.methods.attempt import Alternative, TracePoint
+from cvrptui.methods.attempt import Alternative, Status
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Solution
 from cvrptui.report.changes import ChangedStop, PlanComparison
+
+
+class Improvement(NamedTuple):
+    """A solution that ranked above all before it. Programs unpack these five fields, so add no other."""
+
+    seconds: float
+    iterations: int
+    cost: float
+    vehicles: int
+    status: Status
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +32,7 @@ class Result(RunRow, RoutedResult):
     """
 
     routes: Routes | None
-    trace: list[TracePoint] = field(repr=False)
+    trace: list[Improvement] = field(repr=False)
     alternatives: list[Alternative] = field(repr=False)
     log: str = field(repr=False)
     # The search for a lower bound, if one was asked for. Its routes may be better than the solver's.

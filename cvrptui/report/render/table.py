@@ -61,6 +61,9 @@ class ReportTable:
         return shown
 
 
+Table = ReportTable  # users' own tables import it by this name too
+
+
 def to_text(table: ReportTable, width: int = TEXT_WIDTH) -> str:
     """A table wider than `width` is cut between columns."""
     parts = ["\n".join(_text_lines(part)) for part in cut_to_width(table, width)]
