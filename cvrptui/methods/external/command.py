@@ -27,12 +27,12 @@ from cvrptui.methods.external.program_input import (
     EXPLICIT_MATRIX,
     PLACEHOLDERS,
     RESERVED_PLACEHOLDERS,
-    RULES_IN_INSTANCE_FILE,
     distance_type,
     instance_text,
+    rules_beyond_instance_file,
 )
 from cvrptui.methods.external.sources import command_sources
-from cvrptui.methods.rules import ALL_RULES, describe_other_rules
+from cvrptui.methods.rules import ALL_RULES, PLAIN_RULES, describe_other_rules
 from cvrptui.problem.errors import InputError, suggestion
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
@@ -191,9 +191,11 @@ def _is_told(placeholder: str, params: CommandParams) -> bool:
 
 
 def _refusal(problem: Problem, params: CommandParams) -> str | None:
-    untold = describe_other_rules(problem, RULES_IN_INSTANCE_FILE)
-    if untold and (_is_told("instance", params) or not _is_told("problem", params)):
-        return f"{{instance}} cannot state {untold}. Put {{problem}} in its place, which states every rule."
+    if _is_told("instance", params):
+        if untold := " or ".join(rules_beyond_instance_file(problem)):
+            return f"{{instance}} cannot state {untold}. Put {{problem}}, which can, in its place."
+    elif not _is_told("problem", params) and (untold := describe_other_rules(problem, PLAIN_RULES)):
+        return f"it would not learn of {untold}. Add {{problem}} to its argv, which states every rule."
     if _is_told("problem", params) and len(problem.instance.demands) > MAX_MATRIX_NODES:
         return f"{{problem}} holds a matrix, and the limit for one is {MAX_MATRIX_NODES:,} nodes."
     if _needs_matrix(problem, params) and problem.instance.customers >= MAX_MATRIX_NODES:

@@ -7,18 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from cvrptui.formats.tsplib.fleet_writer import unstatable_rules
 from cvrptui.formats.tsplib.writer import format_instance
 from cvrptui.methods.base import Task
 from cvrptui.methods.external.limits import iteration_limit, time_limit
-from cvrptui.methods.rules import PLAIN_RULES, rules_of
+from cvrptui.methods.rules import is_plain, rules_of
 from cvrptui.problem.arguments.roads import USUAL_NO_ROAD
 from cvrptui.problem.distances import distances
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount
-
-# What {instance} can state. A program learns any other rule only from {problem}.
-RULES_IN_INSTANCE_FILE = PLAIN_RULES
 
 # The distance types of the DIMACS challenge.
 EXACT_EUCLIDEAN, ROUNDED_EUCLIDEAN, EXPLICIT_MATRIX = range(3)
@@ -65,6 +63,11 @@ def instance_text(problem: Problem, as_matrix: bool) -> str:
     elif fleet.exact and not fleet.conventional:
         flags = f'--fleet "{fleet}"'
     return format_instance(_with_conventions(problem, as_matrix), flags)
+
+
+def rules_beyond_instance_file(problem: Problem) -> list[str]:
+    """Those that {instance} cannot state. A program learns them only from {problem}."""
+    return [] if is_plain(problem) else unstatable_rules(_with_conventions(problem, as_matrix=False))
 
 
 def _with_conventions(problem: Problem, as_matrix: bool) -> Instance:

@@ -9,14 +9,16 @@ import numpy as np
 import pytest
 from rule_problems import POINTS, WITH_FLEET_RULE
 
+from cvrptui import read_instance
 from cvrptui.formats.solution import SolutionStream
 from cvrptui.methods.base import Task
 from cvrptui.methods.clock import Budget
 from cvrptui.methods.external import command
-from cvrptui.methods.external.program_input import RULES_IN_INSTANCE_FILE
+from cvrptui.methods.external.program_input import instance_text
 from cvrptui.methods.registry import find_method
-from cvrptui.methods.rules import RULES
+from cvrptui.methods.rules import PLAIN_RULES, RULES, rules_of
 from cvrptui.methods.running import run_method
+from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route, Solution
@@ -75,16 +77,35 @@ def test_the_problem_file_states_the_rules(tmp_path):
         assert f"`{key}`" in manual
 
 
-@pytest.mark.parametrize("rule", sorted(RULES.keys() - RULES_IN_INSTANCE_FILE))
-def test_a_program_that_would_not_learn_a_rule_is_refused(rule):
-    def reason(placeholder):
-        return command.METHOD.reason_to_refuse(
-            WITH_FLEET_RULE[rule], command.CommandParams(argv=["sh", placeholder])
-        )
+@pytest.mark.parametrize("rule", sorted(RULES.keys() - PLAIN_RULES))
+def test_a_program_learns_a_rule_or_is_refused(rule, tmp_path):
+    problem = WITH_FLEET_RULE[rule]
 
-    assert RULES[rule].description in reason("{instance}")
-    assert RULES[rule].description in reason("{instance},{problem}")
+    def reason(placeholder):
+        return command.METHOD.reason_to_refuse(problem, command.CommandParams(argv=["sh", placeholder]))
+
+    assert RULES[rule].description in reason("{seed}")
     assert reason("{problem}") is None
+    if refusal := reason("{instance}"):
+        assert "{instance} cannot state" in refusal
+        assert reason("{instance},{problem}") == refusal
+    else:
+        (tmp_path / "given.vrp").write_text(instance_text(problem, as_matrix=False))
+        told = Problem(read_instance(tmp_path / "given.vrp"), problem.rounding, problem.fleet)
+        assert rule in rules_of(told) or rule == "vehicle_types"  # a single type comes back as a plain fleet
+
+
+def test_a_program_gets_a_benchmarks_windows_in_its_instance_file():
+    instance = Instance(
+        demands=[0, 1],
+        capacity=1,
+        coordinates=[[0, 0], [3, 4]],
+        time_windows=[[0, 90], [7, 8]],
+        time_is_distance=True,
+    )
+    problem, params = Problem(instance, "exact", Fleet()), command.CommandParams(argv=["sh", "{instance}"])
+    assert command.METHOD.reason_to_refuse(problem, params) is None
+    assert "TIME_WINDOW_SECTION\n1 0 90\n2 7 8\n" in instance_text(problem, as_matrix=False)
 
 
 @pytest.mark.parametrize(
