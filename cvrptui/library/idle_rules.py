@@ -26,6 +26,11 @@ def idle_rule_warnings(problem: Problem) -> list[str]:
     return [f"{instance.name}: {doubt}" for doubt in doubts]
 
 
+def explain_unlikely_units(instance: Instance) -> str:
+    """Sentences for the end of a refusal, which may come from a time in the wrong unit."""
+    return "".join(f" Note that {doubt}" for doubt in _unlikely_units(instance))
+
+
 def _overridden_rules(instance: Instance) -> Iterator[str]:
     if not (kinds := instance.vehicle_types):
         return
@@ -71,11 +76,14 @@ def _unlikely_units(instance: Instance) -> Iterator[str]:
             f"the legs are in metres, so --speed is in metres an hour. For {format_amount(instance.speed)} "
             f"km/h, give {format_amount(1000 * instance.speed)}."
         )
+    windows = [] if instance.time_windows is None else instance.time_windows.ravel().tolist()
+    vehicles = instance.vehicle_of_type
+    # One stop may well close early, but no vehicle works for just a few minutes.
     times = {
-        "time windows": [] if instance.time_windows is None else instance.time_windows.ravel().tolist(),
-        "shifts": [vehicle.shift_end for vehicle in instance.vehicle_of_type],
-        "longest durations": [vehicle.max_duration for vehicle in instance.vehicle_of_type],
+        "time windows": max(filter(math.isfinite, windows), default=0),
+        "shifts": min(vehicle.shift_end for vehicle in vehicles),
+        "longest durations": min(vehicle.max_duration for vehicle in vehicles),
     }
     for what, minutes in times.items():
-        if 0 < max(filter(math.isfinite, minutes), default=0) <= _HOURS_OF_A_DAY:
+        if 0 < minutes <= _HOURS_OF_A_DAY:
             yield f"the {what} are plain numbers, so they are minutes. If hours are meant, write 8 as 8:00."

@@ -9,11 +9,11 @@ from cvrptui.formats.reading import instance_name
 from cvrptui.formats.solution import read_solution
 from cvrptui.formats.stop_names import match_solution
 from cvrptui.library.catalogue import Entry, entries_named, entries_with_same_data, identify
-from cvrptui.library.idle_rules import idle_rule_warnings
+from cvrptui.library.idle_rules import explain_unlikely_units, idle_rule_warnings
 from cvrptui.problem.checker import Verdict, check
 from cvrptui.problem.conventions import Fleet, FleetChoice, Rounding, cost_tolerance
 from cvrptui.problem.distances import distances
-from cvrptui.problem.errors import InputError
+from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.feasibility import refuse_impossible, refuse_small_fleet
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.options import ProblemOptions, check_options
@@ -92,7 +92,12 @@ def apply_conventions(
         refuse_small_fleet(instance, instance.vehicles)
     in_force: Rounding = (entry or instance).rounding if rounding == "auto" else rounding
     problem = Problem(instance, in_force, _fleet(instance, entry, fleet))
-    refuse_impossible(problem)
+    try:
+        refuse_impossible(problem)
+    except OptionNeededError:
+        raise
+    except InputError as error:
+        raise InputError(f"{error}{explain_unlikely_units(problem.instance)}") from None
     if "bks" in options:
         return problem, Reference(instance.name, OWN_SET, options["bks"], optimal=False, fleet=Fleet())
     reference = _catalogue_reference(problem, entry) or _file_reference(problem)

@@ -206,3 +206,22 @@ def test_a_benchmarks_limit_keeps_counting_its_service_times(option):
 def test_an_option_without_effect_is_warned_of(options, warning):
     problem, _ = apply_conventions(listed("note", "cold", "", **options))
     assert warning in " ".join(problem_warnings(problem))
+
+
+@pytest.mark.parametrize(("window", "shift"), [("8-12", "8:00-17:00"), ("", "8-17")])
+def test_a_refusal_says_that_bare_hours_are_minutes(window, shift):
+    with pytest.raises(InputError, match=r"no vehicle can serve .* so they are minutes\. .* write 8 as 8:00"):
+        apply_conventions(listed("window", window, "", speed=30, shift=shift))
+
+
+def test_one_vehicle_that_works_for_only_minutes_is_warned_of():
+    vehicles = saved("v.csv", "name,capacity,max duration\nA,9,1:00\nB,9,8")
+    problem, _ = apply_conventions(listed("note", "", "", speed=30, vehicles=vehicles))
+    assert any("durations are plain numbers" in warning for warning in problem_warnings(problem))
+
+
+def test_a_gap_among_travel_times_is_called_one():
+    times = [[0, 1, 2], [1, 0, None], [2, 3, 0]]
+    from_arrays = cvrptui.Instance(demands=[0, 1, 1], capacity=2, matrix=np.ones((3, 3)), times=times)
+    for instance in (from_arrays, listed("note", "", "", times=pd.DataFrame(times))):
+        assert any("no travel time is given for 1 leg" in warning for warning in instance.warnings)

@@ -93,7 +93,7 @@ def read_frame(frame: Any, source: str, draft: Draft) -> FloatArray:
         rows = by_id or match_unlabelled(len(values), source, draft)
     values = values[np.ix_(rows, rows)]
     complete_legs(values, rows)
-    draft.warnings += close_gaps(values, source)
+    draft.warnings += close_gaps(values, source, draft.matrix_holds_times)
     _refuse_negative(values, source)
     return np.asarray(values)
 

@@ -113,7 +113,7 @@ class _Join:
             return values  # the instance says which shape it needs
         if (rows := self._rows(namings, what)) is not None:
             values = values[np.ix_(rows, rows)]
-        self.warnings += close_gaps(values, self.name)
+        self.warnings += close_gaps(values, self.name, holds_times=what == "times")
         return values
 
     def own_labels(self, nodes: int) -> list[str] | None:

@@ -28,7 +28,9 @@ def means_no_road(distances: FloatArray) -> BoolArray:
     )
 
 
-def as_matrix(values: Any, name: str, source: str) -> tuple[FloatArray | None, list[str]]:
+def as_matrix(
+    values: Any, name: str, source: str, holds_times: bool = False
+) -> tuple[FloatArray | None, list[str]]:
     """A read-only matrix with infinity for each missing road, and warnings that start with `source`."""
     if values is None:
         return None, []
@@ -38,12 +40,12 @@ def as_matrix(values: Any, name: str, source: str) -> tuple[FloatArray | None, l
         if not matrix.max() < USUAL_NO_ROAD:  # true for NaN too
             matrix[means_no_road(matrix)] = np.inf
             np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=0))
-            warnings += close_gaps(matrix, source)
+            warnings += close_gaps(matrix, source, holds_times)
         if _is_triangle_filled_with_zeros(matrix):
             matrix = matrix + matrix.T
             warnings.append(
                 f"{source}: one direction of every leg is 0, so the matrix is read as a triangle whose "
-                "distances hold both ways."
+                "legs hold both ways."
             )
     largest = matrix.max(initial=0.0)
     if largest == np.inf:
@@ -69,15 +71,15 @@ def mirror_half(matrix: FloatArray) -> None:
         matrix[~given] = matrix.T[~given]
 
 
-def close_gaps(matrix: FloatArray, source: str) -> list[str]:
+def close_gaps(matrix: FloatArray, source: str, holds_times: bool) -> list[str]:
     """Turn the gaps (NaN) of a square matrix into missing roads, unless they are half of a triangle."""
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
     mirror_half(matrix)
     gaps = np.isnan(matrix)
     matrix[gaps] = np.inf
-    legs = int(np.count_nonzero(gaps))
+    legs, measure = int(np.count_nonzero(gaps)), "travel time" if holds_times else "distance"
     return (
-        [f"{source}: no distance is given for {counted(legs, 'leg')}, so no route drives there."]
+        [f"{source}: no {measure} is given for {counted(legs, 'leg')}, so no route drives there."]
         if legs
         else []
     )

@@ -1,6 +1,7 @@
 """Converting single arguments. In each function, `what` is how an error names the argument."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -113,8 +114,20 @@ def copy_as_floats(values: Any, what: str) -> FloatArray:
         raise InputError(f"{what} must hold numbers, not dates or durations. Convert them to minutes.")
     try:
         return np.array(values, dtype=np.float64, order="C")
-    except _CONVERSION_ERRORS as error:
-        raise InputError(f"{what} must be an array of numbers: {error}") from None
+    except _CONVERSION_ERRORS:
+        raise InputError(f"{what} must be an array of numbers, but {_conversion_fault(values)}.") from None
+
+
+def _conversion_fault(values: Any) -> str:
+    with suppress(*_CONVERSION_ERRORS):
+        for cell in np.array(values, dtype=object).flat:
+            if np.ndim(cell):
+                break
+            try:
+                np.float64(cell)
+            except _CONVERSION_ERRORS:
+                return f"it holds {cell!r:.80}"
+    return "its rows differ in length"
 
 
 def freeze(array: FloatArray, what: str, largest: float) -> FloatArray:

@@ -126,7 +126,9 @@ class Instance(InstanceData):
         nodes = join_by_label(given, name, str(metric), depot_count)
         rules = {**nodes.number_rules, **nodes.text_rules}
         distances, matrix_warnings = as_matrix(nodes.matrix, name, origins.get("matrix", name))
-        minutes, times_warnings = as_matrix(nodes.times, f"{name}: times", origins.get("times", name))
+        minutes, times_warnings = as_matrix(
+            nodes.times, f"{name}: times", origins.get("times", name), holds_times=True
+        )
         vars(self).update(
             demands=as_array(nodes.demands, f"{name}: demands"),
             capacity=as_number(capacity, f"{name}: the capacity"),
