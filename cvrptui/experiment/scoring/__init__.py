@@ -20,12 +20,12 @@ from cvrptui.experiment.scoring.counting import (
 )
 from cvrptui.experiment.scoring.curves import BestSoFar, best_so_far, counted_curve
 from cvrptui.experiment.scoring.instances import InstanceScores
-from cvrptui.experiment.scoring.score import LEFT_OUT, Score, mean_of, mean_of_all
+from cvrptui.experiment.scoring.score import UNCOUNTED, Score, mean_of, mean_of_all
 from cvrptui.experiment.scoring.scoreboard import Scoreboard
 from cvrptui.experiment.scoring.totals import SolverTotal, Totals, largest_comparable_group
 
 __all__ = [
-    "LEFT_OUT",
+    "UNCOUNTED",
     "BestSoFar",
     "InstanceScores",
     "Score",

@@ -11,7 +11,7 @@ from cvrptui.experiment.results import RunRow
 from cvrptui.experiment.scoring.counting import gap_percent, is_solved
 
 # Why a planned run is not counted.
-LEFT_OUT = ("non_comparable", "infeasible", "no_tour", "failed", "timeout", "cancelled", "missing")
+UNCOUNTED = ("non_comparable", "infeasible", "no_tour", "failed", "timeout", "cancelled", "missing")
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:
@@ -138,9 +138,9 @@ class Score:
         return mean_of(map(figure, self.shown))
 
     @cached_property
-    def left_out(self) -> dict[str, int]:
-        """The number of runs that are not counted, for each cause in LEFT_OUT."""
-        causes = dict.fromkeys(LEFT_OUT, 0)
+    def uncounted(self) -> dict[str, int]:
+        """The number of runs that are not counted, for each cause in UNCOUNTED."""
+        causes = dict.fromkeys(UNCOUNTED, 0)
         for row in self.ended:
             causes[row.status if row.status in causes else "non_comparable"] += 1
         causes["non_comparable"] -= len(self.counted)

@@ -9,7 +9,7 @@ from functools import cached_property
 from cvrptui.experiment.results import RunRow, ended_badly
 from cvrptui.experiment.scoring.counting import gap_percent
 from cvrptui.experiment.scoring.instances import InstanceScores
-from cvrptui.experiment.scoring.score import LEFT_OUT, Score, mean_of, mean_of_all
+from cvrptui.experiment.scoring.score import UNCOUNTED, Score, mean_of, mean_of_all
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,9 @@ class SolverTotal:
         return sum(score.hits for score in self.scores)
 
     @property
-    def left_out(self) -> dict[str, int]:
-        lacking = [score.left_out for score in self.scores if len(score.counted) < len(score.seeds)]
-        return {cause: sum(causes[cause] for causes in lacking) for cause in LEFT_OUT}
+    def uncounted(self) -> dict[str, int]:
+        lacking = [score.uncounted for score in self.scores if len(score.counted) < len(score.seeds)]
+        return {cause: sum(causes[cause] for causes in lacking) for cause in UNCOUNTED}
 
     def borrows(self, with_bks: bool = True) -> bool:
         """Whether a rival's mean enters the mean gap or, without a BKS, the gap to the best cost found."""

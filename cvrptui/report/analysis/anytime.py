@@ -28,7 +28,7 @@ _END_OF_RUN = 0.9  # reports that all come after this share of a run's time coun
 OverSeeds = Callable[..., FloatArray]  # such as np.mean, given the runs' gaps and the axis of the seeds
 
 
-class Curve(NamedTuple):
+class SolverCurve(NamedTuple):
     """One solver's line in a figure. Each y holds from its x until the next."""
 
     solver: str
@@ -46,7 +46,7 @@ class Band(NamedTuple):
 
 
 class GapCurves(NamedTuple):
-    curves: list[Curve]  # y is the mean gap in percent
+    curves: list[SolverCurve]  # y is the mean gap in percent
     x_label: str
 
 
@@ -144,7 +144,7 @@ class Anytime:
 
     def _mean_curve(
         self, label: str, scores: Sequence[Score], units: Sequence[float], over_seeds: OverSeeds
-    ) -> Curve | None:
+    ) -> SolverCurve | None:
         """`units` has, for each instance, the seconds that make one unit of the time axis."""
         histories = list(map(self._histories_of, scores))
         if not histories or not all(histories):
@@ -159,7 +159,7 @@ class Anytime:
             # A solver that failed on some seeds may enter the totals with a higher gap than the mean of its
             # other runs. Shift the curve by as much, so that it ends at the figure in the totals.
             gaps += (score.compared_gap or 0.0) - (score.target_gap or 0.0)
-        return Curve(label, moments.tolist(), (gaps / len(scores)).tolist())
+        return SolverCurve(label, moments.tolist(), (gaps / len(scores)).tolist())
 
 
 def bound_gap(totals: Totals) -> float | None:

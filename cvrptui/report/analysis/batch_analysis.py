@@ -9,7 +9,7 @@ from cvrptui.experiment.gates import distinct_overall_gap
 from cvrptui.experiment.scoring import InstanceScores, Scoreboard, Totals, at_end_of_walk
 from cvrptui.experiment.storage.batch import Batch
 from cvrptui.problem.text import counted
-from cvrptui.report.analysis.anytime import Anytime, Curve, GapCurves, bound_gap
+from cvrptui.report.analysis.anytime import Anytime, GapCurves, SolverCurve, bound_gap
 from cvrptui.report.analysis.combined_batch import CombinedBatch
 from cvrptui.report.analysis.distributions import Box, gap_boxes, performance_profile, time_boxes
 from cvrptui.report.analysis.ranking import Ranking, rank_solvers
@@ -107,7 +107,7 @@ class Analysis:
         return bound_gap(self.totals)
 
     @cached_property
-    def profile(self) -> list[Curve]:
+    def profile(self) -> list[SolverCurve]:
         return performance_profile(self.scoreboard)
 
     @cached_property

@@ -16,7 +16,7 @@ from cvrptui.experiment.scoring import (
     largest_comparable_group,
 )
 from cvrptui.problem.arrays import FloatArray
-from cvrptui.report.analysis.anytime import Curve
+from cvrptui.report.analysis.anytime import SolverCurve
 
 _MOST_POINTS = 400
 
@@ -34,7 +34,7 @@ class Box(NamedTuple):
     runs: int
 
 
-def performance_profile(scoreboard: Scoreboard) -> list[Curve]:
+def performance_profile(scoreboard: Scoreboard) -> list[SolverCurve]:
     """Dolan and Moré's profile of cost, over the instances that every solver in it has run.
 
     y is the share of a solver's runs that end within x percent of the best cost found on their instance,
@@ -53,7 +53,7 @@ def performance_profile(scoreboard: Scoreboard) -> list[Curve]:
         steps = np.unique(excesses[np.isfinite(excesses)])
         x = np.unique([0.0, *thin_out(steps), widest])
         shares = np.concatenate([[0.0], np.cumsum(weights)]) / len(instances)
-        curves.append(Curve(label, x.tolist(), shares[np.searchsorted(excesses, x, "right")].tolist()))
+        curves.append(SolverCurve(label, x.tolist(), shares[np.searchsorted(excesses, x, "right")].tolist()))
     return curves
 
 

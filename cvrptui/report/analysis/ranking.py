@@ -17,7 +17,7 @@ _MOST_SOLVERS_ALL_PAIRS = 8  # with more, each is tested only against the one wi
 _LOST_TIE = 1e-7  # added to a gap: enough to lose a tie, and too little to show in any figure
 
 
-class Standing(NamedTuple):
+class SolverStanding(NamedTuple):
     solver: str
     mean_rank: float
     solved: int  # blocks on which it has a counted run
@@ -29,7 +29,7 @@ class Ranking:
     unit: Literal["instance", "seed"]  # what a block is
     gaps: FloatArray  # a row for each block that every solver has run, and a column for each solver
     skipped: int  # the other blocks
-    standings: list[Standing]  # the best first; empty without any block
+    standings: list[SolverStanding]  # the best first; empty without any block
     contests: list[Contest]
     totals: Totals  # for the mean gaps
     reference: str | None = None  # the solver that the user chose to test each other against
@@ -107,10 +107,10 @@ def _worst_if_none(gap: float | None) -> float:
     return math.inf if gap is None else gap
 
 
-def _standings(labels: list[str], gaps: FloatArray) -> list[Standing]:
+def _standings(labels: list[str], gaps: FloatArray) -> list[SolverStanding]:
     """`gaps` has a row for each block and a column for each solver."""
     solved = np.isfinite(gaps)
     first = solved & (gaps <= gaps.min(axis=1, keepdims=True) + 1e-9)
     return list(
-        map(Standing, labels, mean_ranks(gaps), solved.sum(axis=0).tolist(), first.sum(axis=0).tolist())
+        map(SolverStanding, labels, mean_ranks(gaps), solved.sum(axis=0).tolist(), first.sum(axis=0).tolist())
     )

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from cvrptui.experiment.results import RunRow
-from cvrptui.experiment.scoring import LEFT_OUT, InstanceScores, Scoreboard, gap_percent
+from cvrptui.experiment.scoring import UNCOUNTED, InstanceScores, Scoreboard, gap_percent
 
 RunFigure = Callable[[RunRow], float | None]
 
@@ -24,7 +24,7 @@ _SCHEMA: dict[str, Any] = {
     "runs": pl.Int64,
     **dict.fromkeys(["bks", "target", "best", "mean", "std", "best_gap", "gap", "target_gap"], pl.Float64),
     **dict.fromkeys(["seconds", "seconds_to_best", "primal_integral"], pl.Float64),
-    **dict.fromkeys(["counted", *LEFT_OUT[:-1], "hits", "records", "missing"], pl.Int64),
+    **dict.fromkeys(["counted", *UNCOUNTED[:-1], "hits", "records", "missing"], pl.Int64),
     "comparable": pl.Boolean,
     **dict.fromkeys(["cpu_seconds", "lower_bound", "certified_gap"], pl.Float64),
     "optimal": pl.Boolean,
@@ -68,6 +68,6 @@ def _summary_row(scores: InstanceScores, label: str, figures: dict[str, RunFigur
         "lower_bound": scores.lower_bound,
         "certified_gap": score.certified_gap,
         "optimal": score.optimal,
-        **score.left_out,
+        **score.uncounted,
         **{name: score.mean(figure) for name, figure in figures.items()},
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.experiment.scoring import Score, Totals, gap_percent
-from cvrptui.report.analysis.anytime import Anytime, Curve
+from cvrptui.report.analysis.anytime import Anytime, SolverCurve
 from cvrptui.report.analysis.distributions import thin_out
 
 _TARGET_GAPS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)  # in percent
@@ -14,7 +14,7 @@ _TARGET_GAPS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)  # in percent
 
 class TimesToTarget(NamedTuple):
     gap: float  # a run reaches the target when its gap is at most this, in percent
-    curves: list[Curve]  # y is the share of a solver's runs that have reached it within x seconds
+    curves: list[SolverCurve]  # y is the share of a solver's runs that have reached it within x seconds
 
 
 def find_times_to_target(anytime: Anytime, totals: Totals) -> TimesToTarget:
@@ -42,7 +42,7 @@ def find_times_to_target(anytime: Anytime, totals: Totals) -> TimesToTarget:
         times, weights = np.array(sample).T
         x = np.unique([start, *thin_out(times[np.isfinite(times)].clip(start)), max(start, end)])
         shares = np.concatenate([[0.0], np.cumsum(weights)]) / len(shown[label])
-        curves.append(Curve(label, x.tolist(), shares[np.searchsorted(times, x, "right")].tolist()))
+        curves.append(SolverCurve(label, x.tolist(), shares[np.searchsorted(times, x, "right")].tolist()))
     return TimesToTarget(gap, curves)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cvrptui.problem.text import printable
-from cvrptui.report.analysis.anytime import Band, Curve
+from cvrptui.report.analysis.anytime import Band, SolverCurve
 from cvrptui.report.analysis.distributions import Box
 from cvrptui.report.render.plotting import Axes, image_bytes, new_figure
 
@@ -29,7 +29,11 @@ class Charts:
         }
 
     def draw_gaps(
-        self, curves: list[Curve], time_label: str, bound: float | None = None, bands: Sequence[Band] = ()
+        self,
+        curves: list[SolverCurve],
+        time_label: str,
+        bound: float | None = None,
+        bands: Sequence[Band] = (),
     ) -> bytes:
         with new_figure(_WIDTH, _HEIGHT) as axes:
             self._draw_steps(axes, curves, marker="o", markersize=4, markevery=[0])
@@ -47,7 +51,7 @@ class Charts:
             add_legend(axes, [curve.solver for curve in curves] + ([] if bound is None else [_BOUND]))
             return image_bytes(axes, self._format)
 
-    def draw_shares(self, curves: list[Curve], x_label: str, over_time: bool = False) -> bytes:
+    def draw_shares(self, curves: list[SolverCurve], x_label: str, over_time: bool = False) -> bytes:
         with new_figure(_WIDTH, _HEIGHT) as axes:
             self._draw_steps(axes, curves)
             axes.set(xlabel=x_label, ylabel="Share of runs", ylim=(-0.02, 1.02))
@@ -75,7 +79,7 @@ class Charts:
             axes.grid(axis="x")
             return image_bytes(axes, self._format)
 
-    def _draw_steps(self, axes: Axes, curves: list[Curve], **options: Any) -> None:
+    def _draw_steps(self, axes: Axes, curves: list[SolverCurve], **options: Any) -> None:
         for solver, x, y in curves:
             axes.step(x, y, where="post", **self._styles[solver], **options)
         axes.grid()

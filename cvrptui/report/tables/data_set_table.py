@@ -119,7 +119,7 @@ def _explain(totals: Totals) -> Iterator[str]:
     yield from notes.explain_stated_times(totals)
     yield from notes.explain_certified(totals)
     yield from name_failures(totals, f"{_FAILURE_MARK} ")
-    if unended := sum(total.left_out["missing"] for total in totals.solvers.values()):
+    if unended := sum(total.uncounted["missing"] for total in totals.solvers.values()):
         yield f"The batch is incomplete: {unended:,} of the runs on this data set have not ended."
     if on_means := list(notes.explain_means(totals)):
         yield from ["A run is counted if it has ended and is not one of the failures.", *on_means]

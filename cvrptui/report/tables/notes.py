@@ -136,11 +136,11 @@ def explain_overall_gap(gap: float | None) -> list[str]:
     ]
 
 
-def explain_left_out(totals: Totals) -> list[str]:
+def explain_uncounted(totals: Totals) -> list[str]:
     """Each solver's runs that are not counted. Solvers that only missed the fleet rule share one note."""
     notes, outside_fleet = [], 0
     for label, total in totals.solvers.items():
-        causes = total.left_out
+        causes = total.uncounted
         if causes["non_comparable"] == sum(causes.values()):
             outside_fleet += causes["non_comparable"]
         else:

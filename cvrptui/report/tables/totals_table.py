@@ -40,7 +40,7 @@ def totals_table(totals: Totals, overall_gap: float | None, anytime: Anytime | N
         *notes.explain_certified(totals),
         *notes.explain_stated_times(totals),
         *notes.explain_overall_gap(overall_gap),
-        *notes.explain_left_out(totals),
+        *notes.explain_uncounted(totals),
         *(notes.explain_missing_integrals(anytime) if anytime else []),
     ]
     return ReportTable("Totals", [Column("Solver", False), *map(Column, cells)], rows, explanations)

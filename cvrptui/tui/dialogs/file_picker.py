@@ -18,7 +18,7 @@ from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
 from cvrptui.tui.widgets.common.field import Field
-from cvrptui.tui.widgets.table.columns import Column
+from cvrptui.tui.widgets.table.columns import WidgetColumn
 from cvrptui.tui.widgets.table.table import RowTable
 
 _PARENT = FolderItem("..", is_folder=True)
@@ -47,9 +47,9 @@ class FilePicker(Dialog[Path]):
         self._listing = BackgroundQueue(self)
         self._path = Field(placeholder="Choose a file below, or type a name or a path")
         columns = [
-            Column[FolderItem]("Name", 20, _name_cell, max_width=100),
-            Column[FolderItem]("Size", 8, _size_cell, align_right=True),
-            Column[FolderItem]("Modified", 16, _modified_cell),
+            WidgetColumn[FolderItem]("Name", 20, _name_cell, max_width=100),
+            WidgetColumn[FolderItem]("Size", 8, _size_cell, align_right=True),
+            WidgetColumn[FolderItem]("Modified", 16, _modified_cell),
         ]
         self._table = RowTable(appearance, columns, id="files", identity=lambda item: item.name)
         self._table.can_focus = False

@@ -18,7 +18,7 @@ from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.edited_plan import EditedPlan, StopMove
 from cvrptui.tui.model.replanner import SolveRequest
 from cvrptui.tui.model.settings import parse_value
-from cvrptui.tui.widgets.table.columns import Column
+from cvrptui.tui.widgets.table.columns import WidgetColumn
 from cvrptui.tui.widgets.table.table import RowTable
 
 _MOST_RULES_SHOWN = 2
@@ -42,11 +42,17 @@ class MovePicker(Dialog[StopMove]):
             return instance.vehicle_of_type[move.route.vehicle_type].name
 
         columns = [
-            Column[StopMove]("To route", 8, lambda m: str(m.number) if m.number in driven else "new"),
-            *([Column[StopMove]("Vehicle", 7, vehicle, max_width=24)] if instance.vehicle_types else []),
-            Column[StopMove]("Stops", 5, lambda move: str(len(move.route.customers)), align_right=True),
-            Column[StopMove]("Cost", 8, lambda move: format_difference(move.extra_cost), align_right=True),
-            Column[StopMove]("Breaks", 10, _breaks_cell),
+            WidgetColumn[StopMove]("To route", 8, lambda m: str(m.number) if m.number in driven else "new"),
+            *(
+                [WidgetColumn[StopMove]("Vehicle", 7, vehicle, max_width=24)]
+                if instance.vehicle_types
+                else []
+            ),
+            WidgetColumn[StopMove]("Stops", 5, lambda move: str(len(move.route.customers)), align_right=True),
+            WidgetColumn[StopMove](
+                "Cost", 8, lambda move: format_difference(move.extra_cost), align_right=True
+            ),
+            WidgetColumn[StopMove]("Breaks", 10, _breaks_cell),
         ]
         self._moves = moves
         self._table = RowTable(appearance, columns, id="moves", identity=id, empty="No other route is free.")

@@ -152,7 +152,7 @@ class _RowMaker:
                 comparable=True,
                 best=len(known) > 1 and costs[label] == min(known),
                 # Runs on a data set may be too short for any to be seen in progress.
-                running=self._tracked.state == "running" and total.left_out["missing"] > 0,
+                running=self._tracked.state == "running" and total.uncounted["missing"] > 0,
                 incomplete=total.counted < total.runs or len(total.compared) < len(total.scores),
                 failed=total.failures > 0,
                 certified_gap=gaps.certified_gap,
@@ -219,11 +219,11 @@ def _make_total_rows(totals: Totals, columns: dict[str, str], suffix: str) -> li
             )
             for column, total in solvers.items()
         }
-    left_out = {column: total.left_out for column, total in solvers.items()}
+    uncounted = {column: total.uncounted for column, total in solvers.items()}
     too_few = Counter(columns.get(row.solver) for each in totals.instances for row in each.serving_too_few)
     uncounted = {
-        "Failed": {column: sum(runs[cause] for cause in BAD) for column, runs in left_out.items()},
-        "Off fleet": {column: runs["non_comparable"] - too_few[column] for column, runs in left_out.items()},
+        "Failed": {column: sum(runs[cause] for cause in BAD) for column, runs in uncounted.items()},
+        "Off fleet": {column: runs["non_comparable"] - too_few[column] for column, runs in uncounted.items()},
         "Fewer stops": {column: too_few[column] for column in solvers},
     }
     for name, counts in uncounted.items():

@@ -61,7 +61,7 @@ def whole_set_gaps(total: SolverTotal) -> SetGaps:
 
 
 def _summarise(data_set: str, total: SolverTotal, example: RunEntry, state: State) -> DataSetRuns:
-    ended = total.runs - total.left_out["missing"]
+    ended = total.runs - total.uncounted["missing"]
     gaps = whole_set_gaps(total)
     means = replace(
         example.row,

@@ -28,7 +28,7 @@ from cvrptui.tui.screens.report import ReportForm, ReportView, Writer
 from cvrptui.tui.session import Session
 from cvrptui.tui.widgets.batch.pivot_table import PivotTable
 from cvrptui.tui.widgets.common.text_panel import TextPanel
-from cvrptui.tui.widgets.table.columns import Column
+from cvrptui.tui.widgets.table.columns import WidgetColumn
 from cvrptui.tui.widgets.table.table import RowTable
 
 _EMPTY = "No batches yet.\nPress 1, choose an instance and a solver, and press r."
@@ -53,7 +53,7 @@ class HistoryView(BatchActionsView):
         self._ticked: set[Path] = set()
         self.batches = RowTable(
             self.appearance,
-            [Column("  Started", 18, self._start_cell, lambda batch: batch.status.created), *_COLUMNS],
+            [WidgetColumn("  Started", 18, self._start_cell, lambda batch: batch.status.created), *_COLUMNS],
             id="batches",
             identity=lambda batch: batch.folder,
             search_text=_search_text,
@@ -205,11 +205,11 @@ def _describe_batch(batch: BatchEntry) -> Content:
     )
 
 
-_COLUMNS: list[Column[BatchEntry]] = [
-    Column("State", 12, lambda batch: format_state(batch.state), lambda batch: batch.state),
-    Column("Batch", 16, _title_cell, lambda batch: batch.status.title, max_width=60),
-    Column("Runs", 11, _progress_cell, lambda batch: batch.status.total, align_right=True),
-    Column(
+_COLUMNS: list[WidgetColumn[BatchEntry]] = [
+    WidgetColumn("State", 12, lambda batch: format_state(batch.state), lambda batch: batch.state),
+    WidgetColumn("Batch", 16, _title_cell, lambda batch: batch.status.title, max_width=60),
+    WidgetColumn("Runs", 11, _progress_cell, lambda batch: batch.status.total, align_right=True),
+    WidgetColumn(
         "Mean gap", 14, lambda b: format_batch_gap(b.status), lambda b: b.status.mean_gap, align_right=True
     ),
 ]

@@ -16,7 +16,7 @@ from cvrptui.tui.model.pivot import Pivot, PivotCell, PivotRow, TotalCell
 from cvrptui.tui.model.tracked_batch import RunEntry
 from cvrptui.tui.widgets.batch.pivot_cells import Figure, format_cell, sort_by_figure
 from cvrptui.tui.widgets.batch.pivot_headings import make_headings
-from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column, width_needed
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of, scroll_to_column, width_needed
 from cvrptui.tui.widgets.table.table import RowTable
 
 _MIN_CELL_WIDTH = len("12.34%*")
@@ -39,8 +39,8 @@ class PivotTable(RowTable[PivotRow]):
         self._pivot = Pivot()
         self._figures: list[Figure] = ["cost"]  # those that the pivot has, with the default first
         self._chosen_figure: Figure | None = None
-        self._pinned: list[Column[PivotRow]] = []
-        self._solver_columns: list[Column[PivotRow]] = []
+        self._pinned: list[WidgetColumn[PivotRow]] = []
+        self._solver_columns: list[WidgetColumn[PivotRow]] = []
         self._cursor_column = 0  # an index into the solvers' columns
         self._first_column = 0  # the first of them in view
 
@@ -100,7 +100,9 @@ class PivotTable(RowTable[PivotRow]):
     def _make_columns(self) -> None:
         pivot, figure = self._pivot, self._figure
         names = max_width_of((_name_cell(row).text for row in pivot.rows + pivot.totals), "Instance")
-        instance = Column[PivotRow]("Instance", min(names, 30), _name_cell, _sort_by_name, max_width=names)
+        instance = WidgetColumn[PivotRow](
+            "Instance", min(names, 30), _name_cell, _sort_by_name, max_width=names
+        )
         references = [
             *_reference_column("BKS", pivot, lambda row: row.bks, format_cost),
             *_reference_column("Bound", pivot, lambda row: row.lower_bound, format_lower_bound),
@@ -112,7 +114,7 @@ class PivotTable(RowTable[PivotRow]):
         # The room allows for a scrollbar, so that the headings stay as they are when one appears.
         headings = make_headings(pivot.columns, widths, self.size.width - 1 - width_needed([instance]))
         self._solver_columns = [
-            Column(
+            WidgetColumn(
                 key,
                 max(width, max_width_of(lines)),
                 cell,
@@ -125,7 +127,7 @@ class PivotTable(RowTable[PivotRow]):
         ]
         self.columns = [*self._pinned, *self._solver_columns]
 
-    def _columns_to_fit(self) -> Sequence[Column[PivotRow]]:
+    def _columns_to_fit(self) -> Sequence[WidgetColumn[PivotRow]]:
         """The BKS and the bound make way if all solvers then fit. Otherwise the solvers scroll."""
         solvers, width = self._solver_columns, self._inner_width
         choices = (self._pinned[:count] for count in (3, 2, 1))
@@ -134,7 +136,7 @@ class PivotTable(RowTable[PivotRow]):
         self._first_column = scroll_to_column(solvers, self._first_column, self._cursor_column, room)
         return [*pinned, *solvers[self._first_column :][: max(room // _MIN_CELL_WIDTH, 1)]]
 
-    def _is_under_cursor(self, column: Column[PivotRow]) -> bool:
+    def _is_under_cursor(self, column: WidgetColumn[PivotRow]) -> bool:
         return column in self._solver_columns[self._cursor_column :][:1]
 
 
@@ -146,7 +148,7 @@ def _list_figures(pivot: Pivot) -> list[Figure]:
 
 def _reference_column(
     title: str, pivot: Pivot, cost_of: Callable[[PivotRow], float | None], write: Callable[[float], str]
-) -> list[Column[PivotRow]]:
+) -> list[WidgetColumn[PivotRow]]:
     """A column of the costs that gaps are measured from, or none if no row has such a cost."""
 
     def cell(row: PivotRow) -> StyledText:
@@ -155,7 +157,7 @@ def _reference_column(
     costs = [cost for cost in map(cost_of, pivot.rows) if cost is not None]
     if not costs:
         return []
-    return [Column(title, max_width_of([write(max(costs))], title), cell, cost_of, align_right=True)]
+    return [WidgetColumn(title, max_width_of([write(max(costs))], title), cell, cost_of, align_right=True)]
 
 
 def _name_cell(row: PivotRow) -> StyledText:

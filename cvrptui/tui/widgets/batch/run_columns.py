@@ -18,10 +18,10 @@ from cvrptui.tui.display.formatting import (
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.model.run_list import DataSetRuns
 from cvrptui.tui.model.tracked_batch import RunEntry
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 
 
-def make_run_columns(entries: list[RunEntry]) -> list[Column[RunEntry]]:
+def make_run_columns(entries: list[RunEntry]) -> list[WidgetColumn[RunEntry]]:
     """A column that would be empty for all these runs is left out."""
     rows = [entry.record for entry in entries if entry.record]
     known_costs = {entry.run.instance.reference.bks for entry in entries if entry.run.instance.reference}
@@ -70,7 +70,7 @@ def make_run_columns(entries: list[RunEntry]) -> list[Column[RunEntry]]:
     ]
 
 
-def _make_name_columns(entries: list[RunEntry]) -> list[Column[RunEntry]]:
+def _make_name_columns(entries: list[RunEntry]) -> list[WidgetColumn[RunEntry]]:
     data_sets = [entry for entry in entries if isinstance(entry, DataSetRuns)]
     states = [*map(format_state, {entry.status for entry in entries}), *map(_state_cell, data_sets)]
     instances = {entry.instance_name for entry in entries} | {_name_cell(entry).text for entry in data_sets}
@@ -78,12 +78,12 @@ def _make_name_columns(entries: list[RunEntry]) -> list[Column[RunEntry]]:
     labels = max_width_of({entry.run.solver.label for entry in entries}, "Solver")
     seeds = {entry.run.seed for entry in entries}
     return [
-        Column(
+        WidgetColumn(
             "Status", max(9, max_width_of(state.text for state in states)), _state_cell, lambda e: e.status
         ),
-        Column("Instance", min(names, 11), _name_cell, _sort_by_instance, max_width=names),
-        Column("Solver", min(labels, 13), _label_of, _label_of, max_width=labels),
-        Column(
+        WidgetColumn("Instance", min(names, 11), _name_cell, _sort_by_instance, max_width=names),
+        WidgetColumn("Solver", min(labels, 13), _label_of, _label_of, max_width=labels),
+        WidgetColumn(
             "Seed",
             max_width_of([str(max(seeds, default=1))], "Seed"),
             _seed_cell,
@@ -125,14 +125,14 @@ def _seed_cell(entry: RunEntry) -> StyledText:
     return StyledText("all" if is_mean else str(entry.run.seed), "muted")
 
 
-def _cost_column(width: int) -> Column[RunEntry]:
+def _cost_column(width: int) -> WidgetColumn[RunEntry]:
     def cost_of(entry: RunEntry) -> float | None:
         return entry.record.cost if entry.record else None
 
     def cell(entry: RunEntry) -> str:
         return (format_mean_cost if isinstance(entry, DataSetRuns) else format_optional_cost)(cost_of(entry))
 
-    return Column("Cost", width, cell, cost_of, align_right=True)
+    return WidgetColumn("Cost", width, cell, cost_of, align_right=True)
 
 
 def _number_column(
@@ -141,9 +141,9 @@ def _number_column(
     cell: Callable[[RunRow], str | StyledText],
     sort_key: Callable[[RunRow], Any],
     drop_order: int = 0,
-) -> Column[RunEntry]:
+) -> WidgetColumn[RunEntry]:
     """A column that is empty until the run starts."""
-    return Column(
+    return WidgetColumn(
         title,
         width,
         lambda entry: cell(entry.record) if entry.record else "",

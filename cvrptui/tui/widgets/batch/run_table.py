@@ -9,7 +9,7 @@ from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.run_list import DataSetRuns, list_runs
 from cvrptui.tui.model.tracked_batch import TREND_STEPS, RunEntry, TrackedBatch
 from cvrptui.tui.widgets.batch.run_columns import make_run_columns
-from cvrptui.tui.widgets.table.columns import Column
+from cvrptui.tui.widgets.table.columns import WidgetColumn
 from cvrptui.tui.widgets.table.table import RowTable
 
 
@@ -19,7 +19,7 @@ class RunList(NamedTuple):
     tracked: TrackedBatch
     data_set: str | None  # the one that is open
     entries: list[RunEntry]
-    columns: list[Column[RunEntry]]
+    columns: list[WidgetColumn[RunEntry]]
 
 
 class RunTable(RowTable[RunEntry]):
@@ -43,7 +43,7 @@ class RunTable(RowTable[RunEntry]):
     def prepare_runs(self, tracked: TrackedBatch, data_set: str | None) -> RunList:
         """This looks at every run, so call it in a BackgroundQueue."""
         entries = list_runs(tracked, data_set)
-        trend = Column("Trend", 5, self._trend_cell, max_width=TREND_STEPS, drop_order=3)
+        trend = WidgetColumn("Trend", 5, self._trend_cell, max_width=TREND_STEPS, drop_order=3)
         return RunList(tracked, data_set, entries, [*make_run_columns(entries), trend])
 
     def show_runs(self, runs: RunList) -> None:

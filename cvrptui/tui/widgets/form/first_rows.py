@@ -8,7 +8,7 @@ from cvrptui.problem.text import format_amount
 from cvrptui.tui.display.formatting import format_hidden_columns
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
-from cvrptui.tui.widgets.table.columns import Column, max_width_of, scroll_to_column
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of, scroll_to_column
 from cvrptui.tui.widgets.table.table import RowTable
 
 Row = Sequence[str]
@@ -31,7 +31,9 @@ class FirstRows(RowTable[Row], can_focus=False):
             width = max_width_of([*heading, *(row[place] for row in rows if place < len(row))])
             cell = partial(_cell, place, "foreground" if role or not roles else "muted")
             self.columns.append(
-                Column(header, min(max(width, 1), _MAX_COLUMN_WIDTH), cell, max_width=width, heading=heading)
+                WidgetColumn(
+                    header, min(max(width, 1), _MAX_COLUMN_WIDTH), cell, max_width=width, heading=heading
+                )
             )
         self.empty = "No rows to show."
         self.show(rows)
@@ -53,12 +55,12 @@ class FirstRows(RowTable[Row], can_focus=False):
         self._wanted_column = next(places, self._wanted_column)
         self.redraw()
 
-    def _columns_to_fit(self) -> Sequence[Column[Row]]:
+    def _columns_to_fit(self) -> Sequence[WidgetColumn[Row]]:
         wanted = min(self._wanted_column, max(len(self.columns) - 1, 0))
         self._first_column = scroll_to_column(self.columns, self._first_column, wanted, self._inner_width)
         return self.columns[self._first_column :]
 
-    def _is_under_cursor(self, column: Column[Row]) -> bool:
+    def _is_under_cursor(self, column: WidgetColumn[Row]) -> bool:
         return False
 
     def _show_count(self) -> None:

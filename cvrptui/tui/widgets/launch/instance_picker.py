@@ -14,7 +14,7 @@ from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.instances import InstanceEntry, list_instances
 from cvrptui.tui.model.saved_options import SavedOptions
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.pick_table import PickTable
 
 _READ_AT_ONCE = 25
@@ -124,17 +124,19 @@ def _first_choice(entries: list[InstanceEntry]) -> str | None:
     return next((entry.use for entry in entries if entry.capacity and not entry.listing.is_set), None)
 
 
-def _make_columns(name_width: int) -> list[Column[InstanceEntry]]:
+def _make_columns(name_width: int) -> list[WidgetColumn[InstanceEntry]]:
     return [
-        Column("Instance", 12, _name_cell, _sort_by_name, max_width=min(name_width, 32)),
-        Column("Customers", 9, _customers_cell, lambda entry: entry.customers, align_right=True),
-        Column("Capacity", 8, _capacity_cell, lambda entry: entry.capacity, align_right=True, drop_order=2),
-        Column("Tight", 6, _tightness_cell, lambda entry: entry.tightness, align_right=True),
-        Column(
+        WidgetColumn("Instance", 12, _name_cell, _sort_by_name, max_width=min(name_width, 32)),
+        WidgetColumn("Customers", 9, _customers_cell, lambda entry: entry.customers, align_right=True),
+        WidgetColumn(
+            "Capacity", 8, _capacity_cell, lambda entry: entry.capacity, align_right=True, drop_order=2
+        ),
+        WidgetColumn("Tight", 6, _tightness_cell, lambda entry: entry.tightness, align_right=True),
+        WidgetColumn(
             "BKS", 9, lambda entry: format_optional_cost(entry.bks), lambda entry: entry.bks, align_right=True
         ),
-        Column("Proven", 7, _proven_cell, drop_order=3),
-        Column("Set", 9, _set_cell, lambda entry: entry.listing.set, drop_order=1),
+        WidgetColumn("Proven", 7, _proven_cell, drop_order=3),
+        WidgetColumn("Set", 9, _set_cell, lambda entry: entry.listing.set, drop_order=1),
     ]
 
 

@@ -9,7 +9,7 @@ from cvrptui.tui.display.formatting import shorten_message
 from cvrptui.tui.display.styled_text import StyledText, styled_line, styled_lines
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.settings import list_settings
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.pick_table import PickTable
 
 
@@ -29,8 +29,10 @@ class SolverPicker(PickTable[SolverListing]):
         names = min(max_width_of(listing.name for listing in rows), 20)
         self.set_columns(
             [
-                Column("Solver", names, _name_cell, lambda listing: listing.name),
-                Column("Summary", 20, lambda listing: StyledText(listing.summary, "muted"), max_width=200),
+                WidgetColumn("Solver", names, _name_cell, lambda listing: listing.name),
+                WidgetColumn(
+                    "Summary", 20, lambda listing: StyledText(listing.summary, "muted"), max_width=200
+                ),
             ]
         )
         self.show(rows)

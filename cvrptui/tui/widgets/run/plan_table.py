@@ -8,7 +8,7 @@ from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.edited_plan import EditedPlan, PlanRow
 from cvrptui.tui.model.route_rows import name_stop
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.table import RowTable
 
 
@@ -30,15 +30,17 @@ class PlanTable(RowTable[PlanRow]):
         """Of the highlighted stop's route."""
         return self._places.get(self.current.route or 0) if self.current else None
 
-    def _make_columns(self) -> Iterator[Column[PlanRow]]:
+    def _make_columns(self) -> Iterator[WidgetColumn[PlanRow]]:
         plan, instance = self._plan, self._plan.problem.instance
-        yield Column("Route", max(5, len(str(max(plan.solution.numbers, default=0))) + 2), self._route_cell)
-        yield Column("#", 2, lambda row: str(row.place or ""), align_right=True, drop_order=1)
+        yield WidgetColumn(
+            "Route", max(5, len(str(max(plan.solution.numbers, default=0))) + 2), self._route_cell
+        )
+        yield WidgetColumn("#", 2, lambda row: str(row.place or ""), align_right=True, drop_order=1)
         widest = min(max_width_of(map(self._stop_name, plan.rows), "Stop"), 40)
-        yield Column("Stop", min(widest, 10), self._stop_name, self._stop_name, max_width=widest)
+        yield WidgetColumn("Stop", min(widest, 10), self._stop_name, self._stop_name, max_width=widest)
         if instance.has_travel_times:
-            yield Column("Time", 5, self._time_cell, align_right=True)
-        yield Column("", 6, self._state_cell)
+            yield WidgetColumn("Time", 5, self._time_cell, align_right=True)
+        yield WidgetColumn("", 6, self._state_cell)
 
     def _stop_name(self, row: PlanRow) -> str:
         return name_stop(self._plan.problem, row.stop)

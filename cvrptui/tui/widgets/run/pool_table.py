@@ -6,7 +6,7 @@ from cvrptui.tui.display.formatting import (
     format_optional_cost,
 )
 from cvrptui.tui.display.theme import Appearance
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.table import RowTable
 
 NumberedAlternative = tuple[int, Alternative]  # numbered from 1
@@ -21,30 +21,32 @@ class PoolTable(RowTable[NumberedAlternative]):
         self._bks = bks
         costs = max_width_of((format_optional_cost(alternative.cost) for alternative in pool), "Cost")
         self.columns = [
-            Column("#", len(str(len(pool))), lambda row: str(row[0]), align_right=True, drop_order=1),
-            Column(
+            WidgetColumn("#", len(str(len(pool))), lambda row: str(row[0]), align_right=True, drop_order=1),
+            WidgetColumn(
                 "Cost",
                 costs,
                 lambda row: format_optional_cost(row[1].cost),
                 lambda row: row[1].cost,
                 align_right=True,
             ),
-            Column("Veh", 3, lambda row: str(row[1].vehicles), lambda row: row[1].vehicles, align_right=True),
-            Column(
+            WidgetColumn(
+                "Veh", 3, lambda row: str(row[1].vehicles), lambda row: row[1].vehicles, align_right=True
+            ),
+            WidgetColumn(
                 "Loads",
                 5,
                 lambda row: f"{row[1].load_balance:.0%}",
                 lambda row: -row[1].load_balance,
                 align_right=True,
             ),
-            Column(
+            WidgetColumn(
                 "Lengths",
                 7,
                 lambda row: f"{row[1].length_balance:.0%}",
                 lambda row: -row[1].length_balance,
                 align_right=True,
             ),
-            Column("Class", 5, self._classify, self._classify, align_right=True),
+            WidgetColumn("Class", 5, self._classify, self._classify, align_right=True),
         ]
         self.show(list(enumerate(pool, start=1)))
 

@@ -11,7 +11,7 @@ from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.route_rows import RouteRow, name_stop
 from cvrptui.tui.model.solution import ShownSolution
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.table import RowTable
 
 _METER_WIDTH = 10
@@ -31,11 +31,13 @@ class RouteRowTable(RowTable[RouteRow]):
         )
         self._solution: ShownSolution | None = None
 
-    def _name_columns(self, rows: list[RouteRow]) -> Iterator[Column[RouteRow]]:
-        yield Column("Route", max(5, len(str(len(rows))) + 2), self._label_cell)
+    def _name_columns(self, rows: list[RouteRow]) -> Iterator[WidgetColumn[RouteRow]]:
+        yield WidgetColumn("Route", max(5, len(str(len(rows))) + 2), self._label_cell)
         if any(row.vehicle for row in rows):
             width = min(max_width_of((row.vehicle for row in rows), "Vehicle"), _LONGEST_NAME)
-            yield Column("Vehicle", 7, lambda row: row.vehicle, lambda row: row.vehicle, max_width=width)
+            yield WidgetColumn(
+                "Vehicle", 7, lambda row: row.vehicle, lambda row: row.vehicle, max_width=width
+            )
 
     def _list_names(self, row: RouteRow) -> str:
         if not (self._solution and row.schedule):
@@ -61,14 +63,14 @@ class RoutesPanel(RouteRowTable):
         self.columns = [*self._name_columns(rows), *self._figure_columns(shown)]
         self.show(rows)
 
-    def _figure_columns(self, shown: ShownSolution) -> Iterator[Column[RouteRow]]:
+    def _figure_columns(self, shown: ShownSolution) -> Iterator[WidgetColumn[RouteRow]]:
         rows, kinds = shown.route_rows, load_kinds(shown.problem.instance)
 
         def column(
             title: str, figure: Callable[[RouteRow], float], text: Callable[[float], str], drop_order: int = 0
-        ) -> Column[RouteRow]:
+        ) -> WidgetColumn[RouteRow]:
             width = max_width_of((text(figure(row)) for row in rows), title)
-            return Column(
+            return WidgetColumn(
                 title, width, lambda row: text(figure(row)), figure, align_right=True, drop_order=drop_order
             )
 
@@ -79,8 +81,8 @@ class RoutesPanel(RouteRowTable):
         amounts_go = 2 if len(kinds) > 1 or any(row.vehicle for row in rows) else 0
         for kind, name in enumerate(kinds):
             yield column(name if len(kinds) > 1 else "Load", partial(_load, kind), format_amount, amounts_go)
-        yield Column("Full", 4, _fill_cell, align_right=True, drop_order=1)
-        yield Column("", _METER_WIDTH, self._meter_cell, drop_order=5)
+        yield WidgetColumn("Full", 4, _fill_cell, align_right=True, drop_order=1)
+        yield WidgetColumn("", _METER_WIDTH, self._meter_cell, drop_order=5)
         yield column("Length", lambda row: row.length, format_cost)
         if any(row.cost != row.length for row in rows):
             yield column("Cost", lambda row: row.cost, format_cost, drop_order=4)

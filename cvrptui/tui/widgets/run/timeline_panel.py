@@ -9,7 +9,7 @@ from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.route_rows import RouteRow
 from cvrptui.tui.model.solution import ShownSolution
 from cvrptui.tui.widgets.run.routes_panel import RouteRowTable
-from cvrptui.tui.widgets.table.columns import Column, width_needed
+from cvrptui.tui.widgets.table.columns import WidgetColumn, width_needed
 
 
 class TimelinePanel(RouteRowTable):
@@ -26,7 +26,7 @@ class TimelinePanel(RouteRowTable):
         ]
         self.show(rows)
 
-    def _columns_to_fit(self) -> Sequence[Column[RouteRow]]:
+    def _columns_to_fit(self) -> Sequence[WidgetColumn[RouteRow]]:
         """The days take all the room that the names leave."""
         timeline, width = self._timeline, self._inner_width - width_needed(self.columns) - 1
         if timeline is None or width < 1:
@@ -39,4 +39,4 @@ class TimelinePanel(RouteRowTable):
                 timeline.draw(row.schedule, width, self.appearance.look), self._route_colour(row)
             )
 
-        return [*self.columns, Column("Day", width, day, heading=[timeline.caption(width)])]
+        return [*self.columns, WidgetColumn("Day", width, day, heading=[timeline.caption(width)])]

@@ -4,7 +4,7 @@ from cvrptui.report.plan import UnservedStop
 from cvrptui.tui.display.styled_text import StyledText
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.solution import ShownSolution
-from cvrptui.tui.widgets.table.columns import Column, max_width_of
+from cvrptui.tui.widgets.table.columns import WidgetColumn, max_width_of
 from cvrptui.tui.widgets.table.table import RowTable
 
 
@@ -24,8 +24,8 @@ class UnservedTable(RowTable[UnservedStop]):
         names = max_width_of((stop["name"] for stop in stops), "Stop")
         reasons = max_width_of((stop["reason"] for stop in stops), "Reason")
         self.columns = [
-            Column("Stop", 4, lambda stop: stop["name"], lambda stop: stop["name"], max_width=names),
-            Column("Reason", reasons, _reason_cell, lambda stop: stop["reason"]),
+            WidgetColumn("Stop", 4, lambda stop: stop["name"], lambda stop: stop["name"], max_width=names),
+            WidgetColumn("Reason", reasons, _reason_cell, lambda stop: stop["reason"]),
         ]
         self.show(stops)
 

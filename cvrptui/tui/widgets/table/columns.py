@@ -13,7 +13,7 @@ R = TypeVar("R")
 
 
 @dataclass(eq=False)
-class Column(Generic[R]):
+class WidgetColumn(Generic[R]):
     title: str
     min_width: int  # a table raises it when a number needs more
     cell: Callable[[R], str | StyledText]
@@ -31,7 +31,9 @@ def max_width_of(texts: Iterable[str], title: str = "") -> int:
     return max(map(len, texts)) if is_plain else max(cell_len(printable(text)) for text in texts)
 
 
-def fit_columns(columns: Sequence[Column[R]], room: int) -> tuple[list[tuple[Column[R], int]], int]:
+def fit_columns(
+    columns: Sequence[WidgetColumn[R]], room: int
+) -> tuple[list[tuple[WidgetColumn[R], int]], int]:
     """The columns that fit into `room` cells, each with its width, and the number of spaces between them."""
     kept = list(columns)
     while width_needed(kept) > room and len(kept) > 1:
@@ -47,12 +49,12 @@ def fit_columns(columns: Sequence[Column[R]], room: int) -> tuple[list[tuple[Col
     return list(zip(kept, widths, strict=True)), spacing + 1 if unused >= gaps else spacing
 
 
-def width_needed(columns: Iterable[Column[R]]) -> int:
+def width_needed(columns: Iterable[WidgetColumn[R]]) -> int:
     """With one space between columns, and one at each edge."""
     return 1 + sum(column.min_width + 1 for column in columns)
 
 
-def scroll_to_column(columns: Sequence[Column[R]], first: int, wanted: int, room: int) -> int:
+def scroll_to_column(columns: Sequence[WidgetColumn[R]], first: int, wanted: int, room: int) -> int:
     """The first column to show so that `wanted` is in view too. It is as near to `first` as can be."""
     first = min(first, wanted) if width_needed(columns) > room else 0
     while first < wanted and width_needed(columns[first : wanted + 1]) > room:

@@ -10,7 +10,7 @@ from cvrptui.tui.background import BackgroundQueue
 from cvrptui.tui.display.formatting import format_tick
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance
-from cvrptui.tui.widgets.table.columns import Column, R
+from cvrptui.tui.widgets.table.columns import R, WidgetColumn
 from cvrptui.tui.widgets.table.table import RowTable
 
 
@@ -85,8 +85,11 @@ class PickTable(RowTable[R]):
         ticked = [row for row in self.listed if self._key_of(row) in self.ticked] if self.ticked else []
         return ticked or self.rows[self.cursor :][:1]
 
-    def set_columns(self, columns: Sequence[Column[R]]) -> None:
-        self.columns = [Column("", 1, lambda row: format_tick(self._key_of(row) in self.ticked)), *columns]
+    def set_columns(self, columns: Sequence[WidgetColumn[R]]) -> None:
+        self.columns = [
+            WidgetColumn("", 1, lambda row: format_tick(self._key_of(row) in self.ticked)),
+            *columns,
+        ]
 
     @on(RowTable.Ticked)
     @on(RowTable.Chosen)

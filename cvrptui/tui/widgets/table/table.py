@@ -17,7 +17,7 @@ from textual.strip import Strip
 from cvrptui.tui.display.cutting import fit_name, fit_text
 from cvrptui.tui.display.styled_text import StyledText, set_titles
 from cvrptui.tui.display.theme import Appearance, tone_style
-from cvrptui.tui.widgets.table.columns import Column, R, fit_columns, max_width_of
+from cvrptui.tui.widgets.table.columns import R, WidgetColumn, fit_columns, max_width_of
 
 
 class RowTable(ScrollView, Generic[R], can_focus=True):
@@ -54,7 +54,7 @@ class RowTable(ScrollView, Generic[R], can_focus=True):
     def __init__(
         self,
         appearance: Appearance,
-        columns: Sequence[Column[R]] = (),
+        columns: Sequence[WidgetColumn[R]] = (),
         *,
         id: str,
         identity: Callable[[R], Hashable],
@@ -79,7 +79,7 @@ class RowTable(ScrollView, Generic[R], can_focus=True):
         self._sorted_by: str | None = None
         self._descending = False
         self._outer_place = ("", 0)  # the filter and the cursor from before an entry was opened
-        self._column_widths: list[tuple[Column[R], int]] = []
+        self._column_widths: list[tuple[WidgetColumn[R], int]] = []
         self._spacing = 1  # between columns
         self._header_height = 1
         self._drawn: dict[int, Strip] = {}  # each line as it was last sent to the terminal
@@ -232,14 +232,14 @@ class RowTable(ScrollView, Generic[R], can_focus=True):
         self._header_height = max([1, *(len(column.heading) for column, _ in self._column_widths)])
         self.virtual_size = Size(0, self._header_height + len(self.rows) + len(self.footer))
 
-    def _columns_to_fit(self) -> Sequence[Column[R]]:
+    def _columns_to_fit(self) -> Sequence[WidgetColumn[R]]:
         """A table that scrolls sideways leaves out the columns that are scrolled away."""
         return self.columns
 
-    def _is_under_cursor(self, column: Column[R]) -> bool:
+    def _is_under_cursor(self, column: WidgetColumn[R]) -> bool:
         return True
 
-    def _column_at(self, x: int) -> Column[R] | None:
+    def _column_at(self, x: int) -> WidgetColumn[R] | None:
         for column, width in self._column_widths:
             x -= width + len(self._space_before(column))
             if x < 0:
@@ -298,10 +298,10 @@ class RowTable(ScrollView, Generic[R], can_focus=True):
             segments = []
         return Strip(segments).adjust_cell_length(self.size.width, base)
 
-    def _space_before(self, column: Column[R]) -> str:
+    def _space_before(self, column: WidgetColumn[R]) -> str:
         return " " if column is self._column_widths[0][0] else " " * self._spacing
 
-    def _format_heading(self, column: Column[R], width: int, y: int) -> str:
+    def _format_heading(self, column: WidgetColumn[R], width: int, y: int) -> str:
         """A heading with fewer lines than the others stands on the lowest ones."""
         lines = column.heading or [column.title]
         number = y - self._header_height + len(lines)
@@ -337,6 +337,6 @@ class RowTable(ScrollView, Generic[R], can_focus=True):
         return [Segment(fit_text(lines[number].center(self._inner_width), self._inner_width), style)]
 
 
-def _cell(column: Column[R], row: R) -> StyledText:
+def _cell(column: WidgetColumn[R], row: R) -> StyledText:
     cell = column.cell(row)
     return StyledText(cell) if isinstance(cell, str) else cell
