@@ -5,16 +5,18 @@ from cvrptui.formats.matrices.times import attach_legs, set_speed
 from cvrptui.formats.unit_rules import BENCHMARK, convert_service_to_minutes
 from cvrptui.formats.units import KILOMETRES
 from cvrptui.formats.vehicles.capacities import set_capacities
+from cvrptui.formats.vehicles.given_types import attach_vehicle_types
 from cvrptui.formats.vehicles.reader import attach_vehicles
 from cvrptui.formats.vehicles.skills import match_requirements
-from cvrptui.formats.vehicles.table import vehicle_table
+from cvrptui.formats.vehicles.table import given_vehicle_types, vehicle_table
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions, gives_time_matrix
 
 
 def with_vehicles_opened(options: ProblemOptions) -> ProblemOptions:
     """The table of vehicles also tells how to read the stops, so it is opened first, and only once."""
-    return options | {"vehicles": vehicle_table(options)} if "vehicles" in options else options
+    table = vehicle_table(options)
+    return options | {"vehicles": table} if table else options
 
 
 def complete_draft(draft: Draft, options: ProblemOptions) -> None:
@@ -22,7 +24,9 @@ def complete_draft(draft: Draft, options: ProblemOptions) -> None:
         raise InputError(f"{draft.source}: give either --speed or a matrix of travel times, not both.")
     draft.allow_unserved = options.get("allow_unserved", draft.allow_unserved)
     vehicles = vehicle_table(options)
-    if vehicles is None:
+    if kinds := given_vehicle_types(options):
+        attach_vehicle_types(draft, kinds, options)
+    elif vehicles is None:
         set_capacities(draft, options)
     limit_had_service = _limit_counts_service(draft)
     attach_legs(draft, options)

@@ -131,3 +131,22 @@ def test_a_grid_finds_its_tables_beside_it_and_notices_their_change(read, tmp_pa
     assert [role for role, digest in before.file_digests.items() if after.file_digests[role] != digest] == [
         "vehicles"
     ]
+
+
+def test_python_may_list_vehicle_types_in_place_of_a_table():
+    stops = pl.DataFrame(
+        {
+            "name": ["A", "Depot", "B"],
+            "x": [3, 0, 6],
+            "y": [4, 0, 8],
+            "demand": [4, 0, 9],
+            "needs": ["Cold", "", ""],
+        }
+    )
+    van = VehicleType(name="Van", capacities=(5,), skills=("cold",), fixed_cost=7)
+    truck = VehicleType(name="Truck", capacities=(20,), end="anywhere")
+    for given in (stops, cvrptui.read_instance(stops, capacity=9)):
+        assert cvrptui.check(given, [[1], [2]], vehicles=[van, truck]).cost == 7 + 10 + 10
+        assert cvrptui.check(given, [[], [1, 2]], vehicles=[van, truck]).status == "infeasible"
+    with pytest.raises(InputError, match="there is no depot 1"):
+        cvrptui.read_instance(stops, vehicles=[VehicleType(capacities=(20,), depot=1)])

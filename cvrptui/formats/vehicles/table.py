@@ -14,6 +14,7 @@ from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.text import fold_text, quoted, quoted_list
 from cvrptui.problem.typed_times import TimeReader
+from cvrptui.problem.vehicles import VehicleType, as_vehicle_types
 
 ANYWHERE_WORDS = ("anywhere", "any", "open")
 
@@ -81,11 +82,21 @@ class VehicleTable:
         return (bare or found)[0] if len(bare or found) == 1 else None
 
 
+def given_vehicle_types(options: ProblemOptions) -> list[VehicleType]:
+    """Those that the option `vehicles` lists in place of a table."""
+    given = options.get("vehicles")
+    if isinstance(given, list | tuple) and any(isinstance(each, VehicleType) for each in given):
+        return list(as_vehicle_types(given, "vehicles"))
+    return []
+
+
 def vehicle_table(options: ProblemOptions) -> VehicleTable | None:
     """The table that the option `vehicles` gives. The option may also hold one that is open already."""
     given = options.get("vehicles")
     if given is None or isinstance(given, VehicleTable):
         return given
+    if given_vehicle_types(options):
+        return None
     content, source = open_given(given, "vehicles")
     table, header = _find_header(tables_in(content, source, "vehicles"), source)
     rows = list(islice((row for row in table.rows() if row.line > header.line), _MOST_ROWS + 1))

@@ -104,7 +104,7 @@ class Capacities(Amount):
 
 
 class VehicleSource(MatrixSource):
-    """A table of vehicles, or just their number."""
+    """A table of vehicles, or just their number. Python may pass a list of `VehicleType`."""
 
     def check(self, value: Any, name: str) -> Any:
         number = number_or_text(value) if isinstance(value, str) else value
