@@ -11,7 +11,9 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.reach import Reason, obstacles, shortest_paths
 from cvrptui.problem.text import counted, format_amount, list_briefly
 
-MORE_ROOM = "let vehicles reload with --trips, or plan as many stops as fit with --allow-unserved"
+_FEWER_STOPS = "or plan as many stops as fit with --allow-unserved"
+MORE_ROOM = f"let vehicles reload with --trips, {_FEWER_STOPS}"
+_MORE_STOPS = f"raise --max-stops, {_FEWER_STOPS}"  # the limit holds for all trips together
 _REMEDIES: dict[Reason, str] = {
     "no vehicle with the skill": "Change the vehicles",
     "too heavy": "Raise the capacity, split the order (--split-orders)",
@@ -47,7 +49,7 @@ def refuse_small_fleet(instance: Instance, vehicles: int | None) -> None:
     if cause:
         is_stated = vehicles == instance.vehicles
         place = instance.origins.get("vehicles", instance.name) if is_stated else instance.name
-        raise InputError(f"{place}: {cause}, {MORE_ROOM}.")
+        raise InputError(f"{place}: {cause}.")
 
 
 def _has_one_size(instance: Instance) -> bool:
@@ -57,7 +59,10 @@ def _has_one_size(instance: Instance) -> bool:
 
 
 def _lack_of_vehicles(instance: Instance, vehicles: int) -> str | None:
-    of_capacity, remedy = f"of capacity {format_amount(instance.capacity)}", "raise the capacity"
+    of_capacity, remedy = (
+        f"of capacity {format_amount(instance.capacity)}",
+        f"raise the capacity, {MORE_ROOM}",
+    )
     if instance.fewest_vehicles > vehicles:
         total = format_amount(instance.demands.sum())
         cause = f"total demand {total} needs at least {instance.fewest_vehicles} vehicles {of_capacity}"
@@ -67,7 +72,7 @@ def _lack_of_vehicles(instance: Instance, vehicles: int) -> str | None:
         )
     elif (needed := _stops_bound(instance)) > vehicles:
         cause = f"with at most {instance.max_stops} on a route, the customers need at least {needed} vehicles"
-        remedy = "raise --max-stops"
+        remedy = _MORE_STOPS
     else:
         return None
     fleet = counted(vehicles, "vehicle")
@@ -79,7 +84,11 @@ def _lack_of_room(instance: Instance, vehicles: int | None) -> str | None:
     limit = min(available, vehicles or math.inf)
     for what, needed in _vehicles_needed(instance).items():
         if needed > limit:
-            return f"the {what} do not fit in the fleet's {counted(int(limit), 'vehicle')}. Add a vehicle"
+            fleet, remedy = (
+                counted(int(limit), "vehicle"),
+                _MORE_STOPS if what.endswith("stops") else MORE_ROOM,
+            )
+            return f"the {what} do not fit in the fleet's {fleet}. Add a vehicle, {remedy}"
     return None
 
 

@@ -225,3 +225,23 @@ def test_a_gap_among_travel_times_is_called_one():
     from_arrays = cvrptui.Instance(demands=[0, 1, 1], capacity=2, matrix=np.ones((3, 3)), times=times)
     for instance in (from_arrays, listed("note", "", "", times=pd.DataFrame(times))):
         assert any("no travel time is given for 1 leg" in warning for warning in instance.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cell", "latest"), [("9.30", 570), ("noon", 720), ("any", math.inf), ("-", math.inf)]
+)
+def test_one_clear_time_of_day_makes_a_column_of_deadlines(cell, latest):
+    assert listed("Deliver by", cell, "8:30", speed=30).time_windows[1:, 1].tolist() == [latest, 510]
+    assert listed("Deliver by", cell, "8:30").time_windows is None
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"capacity": 2}, "Add a vehicle, let vehicles reload with --trips"),
+        ({"max_stops": 1}, "raise --max-stops, or"),
+    ],
+)
+def test_a_small_fleet_is_offered_only_what_would_help(options, remedy):
+    with pytest.raises(InputError, match=remedy):
+        apply_conventions(listed("pickup", "1", "1", **options), {"fleet": 1})

@@ -25,6 +25,9 @@ from cvrptui.problem.text import quoted
 COLUMN_READ = "column read: "  # with a header, a key of the origins, so that no column is read twice
 # A time of day, unless it follows a date: that is more likely the moment when the order came in.
 _CLOCK_TIME = re.compile(r"\D{0,20}\d{1,2}(?:[:h]\d\d| ?[ap]m\b)", re.IGNORECASE)
+_AMONG_CLOCK_TIMES = re.compile(
+    r"\d\d?(?:\.\d\d)?(?: ?[-–] ?\d\d?(?:\.\d\d)?)?|noon|any ?(?:time)?|n/a|-", re.I
+)
 
 
 def read_rules(stops: Stops, draft: Draft, options: ProblemOptions, marks: set[Mark]) -> list[int]:
@@ -60,7 +63,9 @@ def rule_role(title: str, cells: list[str]) -> str | None:
 
 def holds_clock_times(cells: list[str]) -> bool:
     sample = [cell for cell in cells[:200] if cell]
-    return 2 * sum(bool(_CLOCK_TIME.match(cell)) for cell in sample) > len(sample)
+    clear = [cell for cell in sample if _CLOCK_TIME.match(cell)]
+    alike = [cell for cell in sample if _AMONG_CLOCK_TIMES.fullmatch(cell)]
+    return bool(clear) and 2 * len(clear + alike) > len(sample)
 
 
 def is_filled(cells: list[str]) -> bool:
