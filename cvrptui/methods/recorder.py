@@ -114,7 +114,7 @@ class Recorder:
         *by_fleet, cost = task.problem.fleet.rank(verdict.vehicles, verdict.cost, verdict.left_out)
         if task.change_cost and task.start_solution:
             cost += task.change_cost * len(moved_stops(task.start_solution, solution))
-        longest = round(verdict.longest_route(task.problem.instance), _LENGTH_DECIMALS) if task.balance else 0
+        longest = round(verdict.longest_route, _LENGTH_DECIMALS) if task.balance else 0
         return verdict.status == "infeasible", verdict.status == "fleet_missed", *by_fleet, longest, cost
 
     def _require_locked_routes(self, solution: Solution) -> None:

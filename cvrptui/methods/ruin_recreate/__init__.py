@@ -45,7 +45,9 @@ _FLEET_RULES: frozenset[RuleName] = frozenset(
 
 
 def search(task: Task, settings: Settings) -> Search:
-    return (search_plain_problem if is_plain(task.problem) else search_real_fleet)(task, settings)
+    has_preferences = task.change_cost or task.locked_routes or task.balance
+    is_simple = is_plain(task.problem) and not has_preferences
+    return (search_plain_problem if is_simple else search_real_fleet)(task, settings)
 
 
 METHOD = Method(
@@ -55,6 +57,7 @@ METHOD = Method(
     search=search,
     refusal=lambda problem, settings: compiler_refusal(),
     takes_start=True,
+    takes_preferences=True,
     takes_threads=True,
     rules=PLAIN_RULES | _FLEET_RULES,
 )

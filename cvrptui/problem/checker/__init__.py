@@ -60,10 +60,9 @@ class Verdict:
     def lengths(self) -> list[float]:
         return [schedule.distance for schedule in self.schedules]
 
-    def longest_route(self, instance: Instance) -> float:
-        """Its duration if travel times are known, and else its distance."""
-        is_timed = instance.has_travel_times
-        return max((each.duration if is_timed else each.distance for each in self.schedules), default=0.0)
+    @property
+    def longest_route(self) -> float:
+        return max((schedule.length for schedule in self.schedules), default=0.0)
 
 
 def check(problem: Problem, solution: Solution | Sequence[Sequence[int]]) -> Verdict:

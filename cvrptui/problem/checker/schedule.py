@@ -96,6 +96,11 @@ class Schedule:
         return math.fsum(timing.waiting for timing in self.timings)
 
     @property
+    def length(self) -> float:
+        """What balancing evens out: the duration if travel times are known, and else the distance."""
+        return self.duration if self._instance.has_travel_times else self.distance
+
+    @property
     def driving_time(self) -> float:
         return math.fsum(self._leg_times)
 

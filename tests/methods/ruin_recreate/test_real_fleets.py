@@ -84,9 +84,9 @@ def test_a_large_instance_is_built_and_searched_in_patches(threads, monkeypatch)
     monkeypatch.setattr(patches, "WHOLE_UP_TO", 500)
     sizes, build_region = [], patches.build_region
 
-    def spy(problem, customers):
+    def spy(assignment, customers):
         sizes.append(len(customers))
-        return build_region(problem, customers)
+        return build_region(assignment, customers)
 
     monkeypatch.setattr(patches, "build_region", spy)
     attempt = solve(busy_day(900), 30_000, threads=threads)

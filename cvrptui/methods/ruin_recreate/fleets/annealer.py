@@ -25,19 +25,22 @@ _ACCEPTS_ALL = 1e30  # a temperature
 # In typical legs: the first prices of a mean demand too many, a typical leg's time too late, and an excess.
 _FIRST_PRICES = (10.0, 3.0, 30.0)
 _LEAST_PRICE = 1e-3
-_ABSENCE_GROWTH = 0.1
-_FIRST_ABSENCE = 1.0
+# While room is sought for a left-out stop, its price starts low and grows slowly. The routes then stay short,
+# and short routes have the most room.
+_FIRST_ABSENCE, _ABSENCE_GROWTH = 3.0, 0.015
+_LEAST_LEG = 0.015  # of the dearest stop, for where some vehicles drive almost for free
 _LEAST_BROKEN_ROUTES = 0.4  # which the prices aim for, so that about half of the solutions are feasible
-_RATES = (0.03, 0.05, 0.02)
+_RATES = (0.05, 0.06, 0.02)
 _MOVES = FleetMoves(
     mean_removed=0.0,
     longest_string=0.0,
     neighbours=20,
     random_routes=2,
     links=0,
-    emptying_share=0.03,
-    retyping_share=0.3,
-    opening_share=0.1,
+    most_unserved=10,
+    emptying_share=0.01,
+    retyping_share=0.6,
+    opening_share=0.15,
     bold_share=0.5,
     left_out_share=0.5,
 )
@@ -46,10 +49,16 @@ _MOVES = FleetMoves(
 class Found(NamedTuple):
     """A solution of a region whose routes keep every rule."""
 
-    standing: float  # lower is better, and outranks the cost
+    standing: float  # these three rank it, and lower is better
+    longest: float  # route, in the whole solution; infinite unless the routes are to be balanced
     cost: float
     left_out: int
     tour: Indices
+
+    def beats(self, other: "Found") -> bool:
+        if math.isclose(self.longest, other.longest, rel_tol=1e-9):
+            return (self.standing, self.cost) < (other.standing, other.cost)
+        return self[:2] < other[:2]
 
 
 class Allowance(NamedTuple):
@@ -58,6 +67,7 @@ class Allowance(NamedTuple):
     available: Floats  # of each type
     min_routes: int
     max_routes: int
+    longest_elsewhere: float = math.inf
 
 
 class FleetAnnealer:
@@ -67,20 +77,33 @@ class FleetAnnealer:
         self.tally = self._work.tally[0]
         self.seeds = region.customers
         self._dearest_stop = _dearest_stop(region.model)
-        self._typical_leg = self._typical_minutes = 1.0
+        self._typical_leg = self._typical_distance = self._typical_minutes = 1.0
         self._moves = _MOVES._replace(
             mean_removed=float(settings.removed),
             longest_string=float(settings.longest_string),
             links=settings.links,
         )
         dearest = self._dearest_stop
-        self._pressure = Pressure(0, _SHORTFALL * dearest, 0.0, 0.0, 0.0, 0.0, _BREACH * dearest, _RATES)
+        self._pressure = Pressure(
+            max_routes=0,
+            shortfall_price=_SHORTFALL * dearest,
+            breach_price=0.0,
+            wanted_length=math.inf,
+            length_price=0.0,
+            absence_growth=0.0,
+            broken_share=0.0,
+            least_price=0.0,
+            most_price=_BREACH * dearest,
+            rates=_RATES,
+        )
 
     def load(self, routes: list[Route], allowance: Allowance) -> None:
         """Begin with these routes, which must keep the rules, and under hard rules."""
         vehicles = self.model.vehicles.copy()
         vehicles["available"] = np.minimum(allowance.available, len(self.seeds))
-        self.model = self.model._replace(vehicles=vehicles, min_routes=allowance.min_routes)
+        self.model = self.model._replace(
+            vehicles=vehicles, min_routes=allowance.min_routes, longest_elsewhere=allowance.longest_elsewhere
+        )
         self.limit_routes(allowance.max_routes)
         self.tally["best_standing"] = math.inf
         self.harden()
@@ -110,12 +133,16 @@ class FleetAnnealer:
         tally = self.tally
         tour = self._work.best_tour[: tally["best_length"]].copy()
         return Found(
-            float(tally["best_standing"]), float(tally["best_cost"]), int(tally["best_left_out"]), tour
+            float(tally["best_standing"]),
+            float(tally["best_longest"]),
+            float(tally["best_cost"]),
+            int(tally["best_left_out"]),
+            tour,
         )
 
     def harden(self) -> None:
         """No route may break a rule, so a stop that fits nowhere is left out."""
-        self._set_prices(self._typical_leg, _ABSENCE * self._dearest_stop)
+        self._set_prices(_BREACH * self._dearest_stop, _ABSENCE * self._dearest_stop)
         self._pressure = self._pressure._replace(
             breach_price=_BREACH * self._dearest_stop, broken_share=0.0, absence_growth=0.0
         )
@@ -123,8 +150,9 @@ class FleetAnnealer:
     def press_for_room(self) -> None:
         """As `harden`, but a required stop gets dearer the longer it is left out. `run` ends once none is."""
         self.harden()
-        self._set_prices(self._typical_leg, _FIRST_ABSENCE * self._dearest_stop)
-        self._pressure = self._pressure._replace(absence_growth=_ABSENCE_GROWTH * self._typical_leg)
+        leg = max(self._typical_leg, _LEAST_LEG * self._dearest_stop)
+        self._set_prices(_BREACH * self._dearest_stop, _FIRST_ABSENCE * leg)
+        self._pressure = self._pressure._replace(absence_growth=_ABSENCE_GROWTH * leg)
 
     def soften(self) -> None:
         """Routes may break rules, at prices that adapt."""
@@ -142,6 +170,21 @@ class FleetAnnealer:
             self._pressure = self._pressure._replace(
                 broken_share=max(share, _LEAST_BROKEN_ROUTES / (int(self.tally["routes"]) + 1))
             )
+
+    def aim_for_balance(self, shortening: float, weight: float) -> None:
+        """Ask for routes that are shorter, by this share, than the longest of the best solution.
+
+        A route that is a typical leg too long pays `weight` such legs.
+        """
+        leg = self._typical_minutes if self.model.balances_time else self._typical_distance
+        self._pressure = self._pressure._replace(
+            wanted_length=float(self.tally["best_longest"]) * (1 - shortening),
+            length_price=weight * self._typical_leg / leg**2,
+        )
+
+    def overrate_prizes(self, factor: float) -> None:
+        is_optional = np.isfinite(prizes := self.model.stops["prize"])
+        self._work.absence_price[is_optional] = factor * prizes[is_optional]
 
     def _set_prices(self, of_rules: float | Floats, of_absence: float) -> None:
         work, prizes = self._work, self.model.stops["prize"]
@@ -174,7 +217,8 @@ class FleetAnnealer:
         costs = model.distance[legs] * vehicles["per_distance"] + minutes * (
             vehicles["per_minute"] + vehicles["per_driving_minute"]
         )
-        self._typical_leg = float(costs.mean()) if costs.any() else self._dearest_stop / 20
+        self._typical_leg = float(costs.mean()) if costs.any() else _LEAST_LEG * self._dearest_stop
+        self._typical_distance = float(model.distance[legs].mean()) if model.distance[legs].any() else 1.0
         self._typical_minutes = float(minutes.mean()) if minutes.any() else 1.0
 
     def run(self, temperature: float, iterations: int) -> int:
@@ -194,4 +238,5 @@ def _dearest_stop(model: RegionModel) -> float:
     minutes = waiting + 3 * model.longest_time * vehicles["pace"]
     costs = vehicles["fixed_cost"] + vehicles["per_distance"] * model.no_road
     costs += (vehicles["per_minute"] + vehicles["per_driving_minute"]) * minutes
+    costs += model.change_cost
     return float(max(costs.max(), stops["prize"].max(where=np.isfinite(stops["prize"]), initial=0.0))) or 1.0

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.methods.length_limit import with_margin
+from cvrptui.methods.ruin_recreate.fleets.assignment import Assignment
 from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
+    NO_HOME,
     RELOAD,
     STOP,
     VEHICLE,
@@ -22,8 +24,9 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route
 
 _NEIGHBOURS = 100
-_WAITING_WEIGHT = 0.2  # of a minute's waiting against a minute's driving (Vidal et al., 2013)
+_WAITING_WEIGHT = 0.05  # of a minute's waiting against a minute's driving
 _LEGS_PER_MEAN_DISTANCE = 5  # so that a leg too far counts about as much as a stop too many
+_SORTED_DOWN_TO = 16  # customers
 _NO_LIMIT = 2**30
 
 
@@ -57,11 +60,12 @@ class FleetRegion(NamedTuple):
         return routes
 
 
-def build_region(problem: Problem, customers: Indices) -> FleetRegion:
-    instance, anywhere = problem.instance, problem.instance.depot_count
+def build_region(assignment: Assignment, customers: Indices) -> FleetRegion:
+    problem, instance = assignment.problem, assignment.problem.instance
+    anywhere, balances_time = instance.depot_count, assignment.balance and instance.has_travel_times
     nodes = np.concatenate([np.arange(anywhere), [0], customers]).astype(np.int32)
     distance, time, no_road = _legs(problem, nodes)
-    stops, vehicles = _stops(instance, nodes), _vehicles(instance)
+    stops, vehicles = _stops(instance, nodes, assignment.homes), _vehicles(instance)
     deliveries, pickups = instance.cargo.deliveries[nodes], instance.cargo.pickups[nodes]
     loads = np.maximum(deliveries, pickups)
     load_weights = 1 / np.maximum(loads.sum(axis=0) / len(customers), 1.0)
@@ -84,9 +88,12 @@ def build_region(problem: Problem, customers: Indices) -> FleetRegion:
         reload_time=instance.reload_time if instance.has_travel_times else 0.0,
         excess_per_distance=_LEGS_PER_MEAN_DISTANCE
         / max(float(distance.mean(where=distance < no_road)), 1e-9),
+        change_cost=float(assignment.change_cost),
         min_routes=0,
+        longest_elsewhere=math.inf,
+        balances_time=balances_time,
         wants_fewest=problem.fleet.fewest,
-        is_timed=_is_timed(instance),
+        is_timed=balances_time or _is_timed(instance),
         has_pickups=instance.pickups is not None,
         has_releases=instance.release_times is not None,
         has_skills=not instance.may_serve.all(),
@@ -94,6 +101,17 @@ def build_region(problem: Problem, customers: Indices) -> FleetRegion:
     return FleetRegion(
         model, nodes, {node: index for index, node in enumerate(nodes.tolist()) if index > anywhere}
     )
+
+
+def in_spatial_order(instance: Instance, customers: Indices) -> Indices:
+    """Near customers get near numbers, so that a move finds most distances in the processor's cache."""
+    if len(customers) <= _SORTED_DOWN_TO:
+        return customers
+    one_end = customers[distances(instance, "exact", customers[0], customers).argmax()]
+    halves = np.array_split(
+        customers[distances(instance, "exact", one_end, customers).argsort(kind="stable")], 2
+    )
+    return np.concatenate([in_spatial_order(instance, half) for half in halves])
 
 
 def _is_timed(instance: Instance) -> bool:
@@ -126,7 +144,7 @@ def _legs(problem: Problem, nodes: Indices) -> tuple[Floats, Floats, float]:
     return distance, time, no_road
 
 
-def _stops(instance: Instance, nodes: Indices) -> Records:
+def _stops(instance: Instance, nodes: Indices, homes: Indices) -> Records:
     stops = np.zeros(len(nodes), STOP)
     stops["service"], stops["latest"], stops["prize"] = instance.service[nodes], np.inf, np.inf
     if instance.time_windows is not None:
@@ -138,7 +156,8 @@ def _stops(instance: Instance, nodes: Indices) -> Records:
         stops["release"] = instance.release_times[nodes]
     if instance.prizes is not None:
         stops["prize"] = instance.prizes[nodes]
-    stops[instance.depot_count] = (0, 0, np.inf, 0, np.inf)
+    stops["home"] = homes[nodes]
+    stops[instance.depot_count] = (NO_HOME, 0, 0, np.inf, 0, np.inf)
     return stops
 
 
@@ -192,4 +211,6 @@ def _insertion_orders(instance: Instance, distance: Floats, stops: Records, load
     orders = [np.zeros(len(stops)), -loads.max(axis=1)] * 4 + [-from_depot] * 2 + [from_depot]
     if instance.time_windows is not None:
         orders += [stops["latest"] - stops["earliest"], stops["earliest"], -stops["latest"]] * 2
+    if instance.prizes is not None:
+        orders += [-stops["prize"]] * 4
     return np.array(orders)

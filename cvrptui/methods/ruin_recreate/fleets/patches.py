@@ -6,12 +6,13 @@ from itertools import count
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.fleets.annealer import Allowance, FleetAnnealer
+from cvrptui.methods.ruin_recreate.fleets.annealer import Allowance, FleetAnnealer, Found
+from cvrptui.methods.ruin_recreate.fleets.assignment import Assignment
 from cvrptui.methods.ruin_recreate.fleets.kernels.state import UNSERVED, Floats, Indices
-from cvrptui.methods.ruin_recreate.fleets.model import build_region
+from cvrptui.methods.ruin_recreate.fleets.model import build_region, in_spatial_order
 from cvrptui.methods.ruin_recreate.run import SearchRun
 from cvrptui.problem.arrays import IntArray
-from cvrptui.problem.checker import check
+from cvrptui.problem.checker import check, check_route
 from cvrptui.problem.distances import distances
 from cvrptui.problem.solution import Route, Solution
 
@@ -32,20 +33,25 @@ class Patch:
 class Patchwork:
     """Its routes always keep the rules, and there are vehicles for them."""
 
-    def __init__(self, run: SearchRun, routes: list[Route]) -> None:
-        self._run, self._instance = run, run.problem.instance
-        instance = self._instance
-        self.customers = np.array(instance.customer_nodes, np.int32)
-        self._is_required = np.array(
-            [instance.prize(customer) == math.inf for customer in instance.customer_nodes]
-        )
+    def __init__(self, run: SearchRun, assignment: Assignment) -> None:
+        self._run, self._assignment = run, assignment
+        self._instance = instance = assignment.problem.instance
         self._routes: dict[int, Route] = {}
+        self._lengths: dict[int, float] = {}  # of the routes, if they are to be balanced
         self._route_of = np.full(len(instance.demands), UNSERVED)
         self._ids = count()
-        self._whole = build_region(run.problem, self.customers) if instance.customers <= WHOLE_UP_TO else None
-        self._add(routes)
-        self._cost = check(run.problem, Solution(routes)).cost
-        self._standing: float | None = None  # known if the last change was made by a patch of all customers
+        self._locked = self._add(assignment.locked)
+        nodes = np.array(instance.customer_nodes, np.int32)
+        self.customers = nodes.compress(self._route_of[nodes] == UNSERVED)  # that may move
+        self._is_required = np.array(
+            [instance.prize(each) == math.inf for each in self.customers.tolist()], np.bool_
+        )
+        self._add(assignment.start)
+        self._cost = check(assignment.problem, Solution(assignment.locked + assignment.start)).cost
+        self._whole = None
+        if 0 < len(self.customers) <= WHOLE_UP_TO:
+            self._whole = build_region(assignment, in_spatial_order(instance, self.customers))
+        self._whole_found: Found | None = None  # if the last change was made by a patch of all customers
         self._report()
 
     def __len__(self) -> int:
@@ -64,9 +70,16 @@ class Patchwork:
         """The required customers that are on no route."""
         return self.customers.compress((self._route_of[self.customers] == UNSERVED) & self._is_required)
 
+    @property
+    def wanting(self) -> Indices:
+        """The customers around which a gain would count most: those left out, or on the longest route."""
+        if len(left_out := self.left_out) or not self._lengths:
+            return left_out
+        longest = max(self._lengths, key=self._lengths.__getitem__)
+        return self.customers.compress(self._route_of[self.customers] == longest)
+
     def nearest(self, centre: int, among: Indices) -> Indices:
-        problem = self._run.problem
-        apart = distances(problem.instance, "exact", centre, among)
+        apart = distances(self._instance, "exact", centre, among)
         return among[np.argsort(apart, kind="stable")]
 
     def cut_around(self, centre: int, size: int, avoided: Collection[int] = ()) -> Patch:
@@ -95,13 +108,15 @@ class Patchwork:
         routes = [self._routes[route_id] for route_id in sorted(route_ids)]
         customers = np.array([*(stop for route in routes for stop in route.customers), *unserved], np.int32)
         is_whole = len(customers) == len(self.customers)
-        region = self._whole if self._whole and is_whole else build_region(run.problem, customers)
+        region = self._whole if self._whole and is_whole else build_region(self._assignment, customers)
         annealer, elsewhere = FleetAnnealer(region, run.settings, run.rng), len(self) - len(routes)
-        spare_routes = (fleet.limit or len(self.customers)) - len(self)
+        spare_routes = (fleet.limit or self._instance.customers) - len(self)
+        others = (length for route_id, length in self._lengths.items() if route_id not in route_ids)
         allowance = Allowance(
             np.ceil(share_of_spare * self._spare_vehicles()) + self._count_types(routes),
             min_routes=max(fleet.limit - elsewhere, 0) if fleet.exact and fleet.limit else 0,
             max_routes=len(routes) + math.ceil(share_of_spare * spare_routes),
+            longest_elsewhere=max(others, default=0.0) if self._assignment.balance else math.inf,
         )
         annealer.load(routes, allowance)
         return Patch(annealer, route_ids, unserved)
@@ -109,11 +124,11 @@ class Patchwork:
     def put_back(self, patch: Patch) -> None:
         """Take the best that the patch has found, if that is better, and nothing else has got in its way."""
         found, region = patch.annealer.best, patch.annealer.region
-        if region is self._whole and self._standing is not None:
+        if region is self._whole and self._whole_found:
             # It holds all customers, so it competes with whatever other patches have put back meanwhile.
-            patch.route_ids, patch.unserved = set(self._routes), self.unserved
-            patch.known = patch.known._replace(standing=self._standing, cost=self._cost)
-        if found[:2] >= patch.known[:2]:
+            patch.route_ids, patch.unserved = self._routes.keys() - self._locked, self.unserved
+            patch.known = self._whole_found
+        if not found.beats(patch.known):
             return
         if not patch.route_ids <= self._routes.keys() or (self._route_of[patch.unserved] != UNSERVED).any():
             return
@@ -126,8 +141,9 @@ class Patchwork:
         self._route_of[customers] = UNSERVED
         for route_id in patch.route_ids:
             del self._routes[route_id]
+            self._lengths.pop(route_id, None)
         self._cost += found.cost - patch.known.cost
-        self._standing = found.standing if region is self._whole else None
+        self._whole_found = found if region is self._whole else None
         patch.route_ids, patch.known = self._add(new), found
         patch.unserved = customers[self._route_of[customers] == UNSERVED]
         self._report()
@@ -137,6 +153,8 @@ class Patchwork:
         self._routes |= added
         for route_id, route in added.items():
             self._route_of[route.customers] = route_id
+            if self._assignment.balance:
+                self._lengths[route_id] = check_route(self._assignment.problem, route)[0].length
         return set(added)
 
     def _count_types(self, routes: Collection[Route]) -> IntArray:
@@ -153,14 +171,15 @@ class Patchwork:
         is_valid = not len(left_out) and self._run.problem.fleet.allows(len(routes))
         lacking = left_out[:0] if self._instance.allow_unserved else left_out
         self._run.report(
-            lambda: Solution(routes + self._extra_routes(lacking)), self._cost if is_valid else math.inf
+            lambda: self._assignment.as_given(routes + self._extra_routes(lacking)),
+            self._cost if is_valid else math.inf,
         )
 
     def _extra_routes(self, customers: Indices) -> list[Route]:
         """Routes beyond the fleet, so that the user learns about how many vehicles are lacking."""
         routes = []
         for first in range(0, len(customers), WHOLE_UP_TO):
-            region = build_region(self._run.problem, customers[first : first + WHOLE_UP_TO])
+            region = build_region(self._assignment, customers[first : first + WHOLE_UP_TO])
             # The run's own random numbers must not depend on when its solutions are checked.
             annealer = FleetAnnealer(region, self._run.settings, np.random.default_rng(0))
             annealer.load(

@@ -16,30 +16,36 @@ from functools import partial
 import numpy as np
 
 from cvrptui.methods.base import Search, Task
+from cvrptui.methods.ruin_recreate.fleets.assignment import assignment_of
 from cvrptui.methods.ruin_recreate.fleets.patches import Patch, Patchwork
-from cvrptui.methods.ruin_recreate.fleets.start import valid_part
 from cvrptui.methods.ruin_recreate.run import SearchRun
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.feasibility import fewest_routes_bound
-from cvrptui.problem.solution import Solution
 
 _USUAL_SPEED = 120_000  # iterations a second, for planning only
 _LONGEST_SLICE = 2000  # iterations
 _LARGE_PATCH = 400  # customers, in an instance that is too large to be searched whole
 _PATCH_SIZES = (50, 200)
+_WHOLE_EFFORT = 20  # times the square of the customers; more iterations do better as several annealings
+_MOST_WHOLE = 8
 _EFFORT = 200  # iterations for each customer of a patch
 # Shares of the budget.
 _ROOM_UNTIL = 0.2
 _SHEDDING_UNTIL = 0.6
-_WHOLE_SHARE = 0.6  # of what is left after those
+_WHOLE_SHARE = 0.8  # of what is left after those
 # Temperatures, as multiples of the settings'.
 _WHOLE_HEAT = 5.0
 _PATCH_HEATS = (0.75, 5.0)
 _MILD_HEAT = 0.75
+_END_HEAT = 2.0
 _FIRST_BROKEN_SHARE = 0.15  # of the routes, at the start of an annealing
-_BROKEN_UNTIL = 0.9  # of an annealing
+_BROKEN_UNTIL = 0.8  # of an annealing
 _QUENCH_FROM, _QUENCH_TEMPERATURE = 0.96, 0.3
 _SOFT_WITH_LEFT_OUT = 0.3  # of the patches that leave a required stop out; the others get hard rules
+_OVERRATING = 0.5
+# To balance routes, an annealing first asks for routes that are shorter by a share, and pays for longer ones.
+_SHORTENINGS = (0.03, 0.3)
+_BALANCE_WEIGHTS = (0.5, 10.0)
 _SERVING_ALL_SHARE = 0.2  # of the patches, which begin with every optional stop on a route
 _SHEDDING_SHARE = 0.2  # of the patches, which try to do with a route fewer where vehicles count
 
@@ -52,10 +58,9 @@ def search_real_fleet(task: Task, settings: Settings) -> Search:
 
 class _FleetSearch:
     def __init__(self, run: SearchRun) -> None:
-        task, instance = run.task, run.problem.instance
-        self._run, self._customers = run, instance.customers
-        start = task.start_solution or Solution.of(instance, task.start or [])
-        self._solution, self._has_start = Patchwork(run, valid_part(run.problem, start)), bool(start.routes)
+        self._run, assignment = run, assignment_of(run.task)
+        self._solution, self._has_start = Patchwork(run, assignment), bool(assignment.start)
+        self._customers = len(self._solution.customers)
         self._planned = run.iterations_at(_USUAL_SPEED)
         self._slice = int(np.clip(self._planned / 200, 20, _LONGEST_SLICE))
         self._large = self._customers if self._solution.is_small else _LARGE_PATCH
@@ -64,6 +69,8 @@ class _FleetSearch:
         """Yields after every slice of work, and goes on until it is dropped."""
         self._insert_everyone()
         yield
+        if not self._customers:  # every route is locked
+            return
         yield from self._make_room()
         if self._run.problem.fleet.fewest:
             yield from self._shed_routes()
@@ -123,10 +130,16 @@ class _FleetSearch:
         until = run.share_spent + _WHOLE_SHARE * (1 - run.share_spent)
         brief = min(_EFFORT / 10 * self._customers, self._planned / 20)
         yield from self._anneal(self._cut(self._customers, count=1), _MILD_HEAT, brief, until)
-        patches = self._cut(self._customers, run.task.threads)
-        for patch in patches:
-            self._loosen(patch, serves_all=not self._has_start)
-        yield from self._anneal(patches, _MILD_HEAT if self._has_start else _WHOLE_HEAT, math.inf, until)
+        heat, iterations = _MILD_HEAT if self._has_start else _WHOLE_HEAT, _WHOLE_EFFORT * self._customers**2
+        count = int(
+            np.clip(self._planned * (until - run.share_spent) / run.task.threads / iterations, 1, _MOST_WHOLE)
+        )
+        for left in range(count, 0, -1):
+            patches = self._cut(self._customers, run.task.threads)
+            for patch in patches:
+                self._loosen(patch, serves_all=not self._has_start)
+            end = run.share_spent + (until - run.share_spent) / left
+            yield from self._anneal(patches, heat, iterations if count == _MOST_WHOLE else math.inf, end)
 
     def _anneal_patches(self) -> Iterator[None]:
         run, problem = self._run, self._run.problem
@@ -149,9 +162,9 @@ class _FleetSearch:
     def _cut(self, size: int, count: int) -> list[Patch]:
         """Patches at random places, which overlap only where there are too few routes."""
         solution, rng, patches = self._solution, self._run.rng, list[Patch]()
-        left_out = solution.left_out
+        wanting = solution.wanting
         for _ in range(count):
-            centres = left_out if len(left_out) and rng.random() < 0.5 else solution.customers
+            centres = wanting if len(wanting) and rng.random() < 0.5 else solution.customers
             taken = {each for patch in patches for each in patch.route_ids if count * size < self._customers}
             patches.append(solution.cut_around(int(rng.choice(centres)), size, avoided=taken))
         return patches
@@ -168,12 +181,20 @@ class _FleetSearch:
     def _anneal(self, patches: list[Patch], heat: float, iterations: float, until: float) -> Iterator[None]:
         """Cool the patches side by side, over these iterations or until a share of the budget is spent."""
         run, began, done, share = self._run, self._run.share_spent, 0, 0.0
-        hot = max(heat * run.settings.start_temperature, run.settings.end_temperature)
+        hot = max(heat * run.settings.start_temperature / _END_HEAT, run.settings.end_temperature)
         step = int(np.clip(iterations / 30, 10, self._slice))
+        shortening, weight = run.draw_between(*_SHORTENINGS), run.draw_between(*_BALANCE_WEIGHTS)
         while share < 1:
-            temperature = run.cooled(hot, share) * (_QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1)
+            temperature = (
+                _END_HEAT * run.cooled(hot, share) * (_QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1)
+            )
             for patch in patches:
+                if run.task.balance:
+                    patch.annealer.aim_for_balance(shortening * (1 - share) ** 2, weight / temperature)
                 patch.annealer.aim_for_broken(_FIRST_BROKEN_SHARE * (1 - share / _BROKEN_UNTIL))
+                if run.problem.instance.prizes is not None:
+                    # Hot routes are sloppy, so they would give up stops that pay once the routes have cooled.
+                    patch.annealer.overrate_prizes(1 + _OVERRATING * temperature)
             run.run_in_parallel(
                 [partial(each.annealer.run, temperature, run.take_iterations(step)) for each in patches]
             )

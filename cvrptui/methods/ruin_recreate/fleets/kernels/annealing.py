@@ -26,6 +26,7 @@ from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 
 _ROUNDING_ERROR = 1e-12  # as a share of the best cost
+_SAME_LENGTH = 1e-11  # as a share of it
 _NO_CHANGE = 1e-9  # as a share of the threshold
 
 
@@ -36,8 +37,18 @@ def keep_if_best(model: RegionModel, work: Workspace) -> None:
     standing = (shortfall(model, work) * nodes + tally.left_out) * nodes + tally.routes * model.wants_fewest
     if tally.broken_routes > 0 or standing > tally.best_standing:
         return
-    if standing < tally.best_standing or tally.cost < tally.best_cost * (1 - _ROUNDING_ERROR):
-        tally.best_standing, tally.best_cost, tally.best_left_out = standing, tally.cost, tally.left_out
+    longest = model.longest_elsewhere
+    for slot in range(tally.slots if longest < math.inf else 0):
+        longest = max(longest, work.routes[slot].length)
+    is_shorter = longest < tally.best_longest * (1 - _SAME_LENGTH)
+    is_cheaper = tally.cost < tally.best_cost * (1 - _ROUNDING_ERROR)
+    if (
+        standing < tally.best_standing
+        or is_shorter
+        or (is_cheaper and longest <= tally.best_longest * (1 + _SAME_LENGTH))
+    ):
+        tally.best_standing, tally.best_longest = standing, longest
+        tally.best_cost, tally.best_left_out = tally.cost, tally.left_out
         tally.best_length = write_tour(model, work, work.best_tour)
 
 

@@ -51,7 +51,7 @@ def new_route(work: Workspace) -> int:
     tally = work.tally[0]
     route = work.routes[tally.slots]
     route.stops = route.first = route.last = route.is_touched = 0
-    route.cost = route.overload = route.lateness = route.excess = 0.0
+    route.cost = route.overload = route.lateness = route.excess = route.length = 0.0
     route.overload_price, route.lateness_price = work.prices[0], work.prices[1]
     route.excess_price = work.prices[2]
     tally.slots += 1

@@ -8,8 +8,10 @@ import numpy as np
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.fleets.kernels.editing import has_spare
 from cvrptui.methods.ruin_recreate.fleets.kernels.measuring import (
+    change_cost_of,
     cost_of,
     excess_of,
+    imbalance_of,
     overload_of,
     penalised_cost,
     penalty_of,
@@ -35,6 +37,11 @@ class Insertion(NamedTuple):
     slot: int  # of a route, or NOWHERE, or NEW_ROUTE
     place: int  # that the customer follows; for a new route, its vehicle type
     is_own_trip: bool
+
+
+@inlined
+def repriced(insertion: Insertion, added: float) -> Insertion:
+    return Insertion(insertion.price + added, insertion.slot, insertion.place, insertion.is_own_trip)
 
 
 @inlined
@@ -113,8 +120,25 @@ def price_change(
     vehicle, distance = model.vehicles[route.vehicle], route.distance + detour
     excess = excess_of(model, vehicle, distance, route.stops + 1, route.missing_roads + missing_roads)
     penalty = penalty_of(pressure, route, route.overload + overload, lateness_of(vehicle, timing), excess)
-    cost = cost_of(vehicle, distance, route.driving + driving, timing.duration)
+    penalty += imbalance_of(pressure, timing.duration if model.balances_time else distance)
+    cost = cost_of(vehicle, distance, route.driving + driving, timing.duration) + route.change_costs
     return cost + penalty - penalised_cost(pressure, route)
+
+
+@inlined
+def places_in_time(
+    model: RegionModel, work: Workspace, customer: int, first: int, end: int, warp: float
+) -> tuple[int, int]:
+    """Narrow a range of places to those after which the customer adds at most this warp, by bisection."""
+    stop, opens, closes, width = model.stops[np.uint32(customer)], first, first, end - first
+    ready, due = stop.earliest + stop.service - warp, stop.latest + warp
+    while width > 1:
+        half = width >> 1
+        opens += half * (read(work.after, opens + half).latest < ready)
+        before = read(work.before, closes + half)
+        closes += half * (before.earliest + before.duration - before.warp <= due)
+        width -= half
+    return opens, closes + 1
 
 
 @inlined
@@ -135,8 +159,13 @@ def scan_trip(
     least -= penalty_of(pressure, route, route.overload, 0.0, 0.0)
     if least >= best.price and route.missing_roads == 0:
         return best
+    first, end = trip, np.int64(places[trip].trip_end)
+    if model.is_timed and route.missing_roads == 0:
+        first, end = places_in_time(
+            model, work, customer, first, end, (best.price - least) / route.lateness_price
+        )
     legs_there, legs_onward = model.distance_to[customer], model.distance[customer]
-    for index in range(trip, places[trip].trip_end):
+    for index in range(first, end):
         place = places[np.uint32(index)]
         there = legs_there[np.uint32(place.node)]
         onward = legs_onward[np.uint32(places[np.uint32(index + 1)].node)]
@@ -206,6 +235,8 @@ def scan_route(
     vehicle, trip = model.vehicles[route.vehicle], route.first
     if route.stops == 0 or not model.may_serve[route.vehicle, customer]:
         return best
+    change_cost = change_cost_of(model, customer, route.vehicle)
+    best = repriced(best, -change_cost)  # it is the same for every place of the route
     while trip < route.last:
         best = scan_trip(model, pressure, work, rng, slot, trip, customer, best)
         trip = work.places[trip].trip_end
@@ -219,7 +250,7 @@ def scan_route(
                 )
                 if price < best.price and uniform(rng) > _BLINK_RATE:
                     best = Insertion(price, slot, boundary, True)
-    return best
+    return repriced(best, change_cost)
 
 
 @inlined
@@ -253,4 +284,5 @@ def price_new_route(
     excess = excess_of(model, vehicle, there + back, 1, is_missing(model, there) + is_missing(model, back))
     overload = overload_alone(model, vehicle_type, customer)
     penalty = work.prices[0] * overload + work.prices[1] * lateness + work.prices[2] * excess
+    cost += change_cost_of(model, customer, vehicle_type)
     return float(cost + penalty + pressure.breach_price * (overload + lateness + excess > 0))

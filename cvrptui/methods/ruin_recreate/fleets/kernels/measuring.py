@@ -9,10 +9,17 @@ from cvrptui.methods.ruin_recreate.fleets.kernels.segments import (
     at_depot,
     at_end,
     join,
+    larger,
     lateness_of,
     write,
 )
-from cvrptui.methods.ruin_recreate.fleets.kernels.state import Pressure, Record, RegionModel, Workspace
+from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
+    NO_HOME,
+    Pressure,
+    Record,
+    RegionModel,
+    Workspace,
+)
 
 
 @inlined
@@ -22,8 +29,21 @@ def penalty_of(pressure: Pressure, route: Record, overload: float, lateness: flo
 
 
 @inlined
+def imbalance_of(pressure: Pressure, length: float) -> float:
+    beyond = larger(length - pressure.wanted_length, 0.0)
+    return pressure.length_price * beyond * beyond
+
+
+@inlined
+def change_cost_of(model: RegionModel, customer: int, vehicle_type: int) -> float:
+    home = model.stops[np.uint32(customer)].home
+    return float(model.change_cost * ((home != NO_HOME) & (home != vehicle_type)))
+
+
+@inlined
 def penalised_cost(pressure: Pressure, route: Record) -> float:
-    return float(route.cost + penalty_of(pressure, route, route.overload, route.lateness, route.excess))
+    penalty = penalty_of(pressure, route, route.overload, route.lateness, route.excess)
+    return float(route.cost + penalty + imbalance_of(pressure, route.length))
 
 
 @inlined
@@ -39,13 +59,13 @@ def cost_of(vehicle: Record, distance: float, driving: float, duration: float) -
 
 @inlined
 def excess_of(model: RegionModel, vehicle: Record, distance: float, stops: int, missing_roads: int) -> float:
-    too_far = max(distance - vehicle.max_distance, 0.0) * model.excess_per_distance
-    return float(too_far + max(stops - vehicle.max_stops, 0) + missing_roads)
+    too_far = larger(distance - vehicle.max_distance, 0.0) * model.excess_per_distance
+    return float(too_far + larger(stops - vehicle.max_stops, 0) + missing_roads)
 
 
 @inlined
 def overload_of(model: RegionModel, vehicle_type: int, kind: int, load: int) -> float:
-    return float(max(load - model.capacities[vehicle_type, kind], 0) * model.load_weights[kind])
+    return float(larger(load - model.capacities[vehicle_type, kind], 0) * model.load_weights[kind])
 
 
 @inlined
@@ -82,11 +102,11 @@ def measure_trip_load(model: RegionModel, work: Workspace, first: int, end: int,
     for index in range(np.uint32(first), np.uint32(end)):
         picked_up += model.pickups[np.uint32(places[index].node), kind]
         work.peak_after[index, kind] = work.to_deliver[index, kind] + picked_up
-        peak = max(peak, work.peak_after[index, kind])
+        peak = larger(peak, work.peak_after[index, kind])
         work.peak_before[index, kind] = peak
     peak = 0
     for index in range(end - 1, first - 1, -1):
-        peak = max(peak, work.peak_after[np.uint32(index), kind])
+        peak = larger(peak, work.peak_after[np.uint32(index), kind])
         work.peak_after[np.uint32(index), kind] = peak
     return peak
 
@@ -108,7 +128,7 @@ def measure_releases(model: RegionModel, work: Workspace, route: Record) -> None
     for index in range(route.first + 1, route.last):
         place = places[index]
         if place.trip != index:
-            places[place.trip].release = max(places[place.trip].release, model.stops[place.node].release)
+            places[place.trip].release = larger(places[place.trip].release, model.stops[place.node].release)
             visit = at_customer(model, place.node)
             so_far = visit if index == place.trip + 1 else join(so_far, places[index - 1].leg_time, visit)
             write(work.within_trip, index, so_far)
@@ -144,6 +164,7 @@ def visit_at(model: RegionModel, vehicle: Record, place: Record) -> TimeSegment:
 @inlined
 def measure_route(model: RegionModel, work: Workspace, route: Record) -> None:
     route.cost = route.overload = route.lateness = route.excess = route.duration = 0.0
+    route.length = route.change_costs = 0.0
     route.missing_roads = 0
     if route.stops == 0:
         return
@@ -154,6 +175,10 @@ def measure_route(model: RegionModel, work: Workspace, route: Record) -> None:
         measure_releases(model, work, route)
     if model.is_timed:
         measure_times(model, work, route)
-    route.cost = cost_of(vehicle, route.distance, route.driving, route.duration)
+    if model.change_cost:
+        for index in range(route.first + 1, route.last):
+            route.change_costs += change_cost_of(model, work.places[index].node, route.vehicle)
+    route.length = route.duration if model.balances_time else route.distance
+    route.cost = cost_of(vehicle, route.distance, route.driving, route.duration) + route.change_costs
     route.excess = excess_of(model, vehicle, route.distance, route.stops, route.missing_roads)
-    route.excess += max(route.trips - vehicle.trips, 0)
+    route.excess += larger(route.trips - vehicle.trips, 0)

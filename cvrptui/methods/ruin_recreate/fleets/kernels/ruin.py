@@ -3,7 +3,12 @@
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
-from cvrptui.methods.ruin_recreate.fleets.kernels.editing import append_places, can_take_over, rewrite
+from cvrptui.methods.ruin_recreate.fleets.kernels.editing import (
+    append_places,
+    can_take_over,
+    has_spare,
+    rewrite,
+)
 from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
     MOST_REMOVED,
     UNSERVED,
@@ -15,9 +20,9 @@ from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
 )
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 
-_MOST_UNSERVED_TRIED = 10
 _RELOADS_KEPT = 0.7  # the share of the strings that leave a reload in their middle
 _EMPTIED_UP_TO = 3  # times the longest string
+_NEARBY = 5  # neighbours
 _RETYPED = 0.6  # of the routes in a move that tries other vehicles
 _NEXT_TYPE = 0.6  # of those, which take the type before or after theirs, as it is mostly the next in size
 
@@ -87,6 +92,14 @@ def other_vehicle(model: RegionModel, work: Workspace, rng: Rng, own_type: int, 
 
 
 @inlined
+def type_nearby(model: RegionModel, work: Workspace, rng: Rng, seed: int, own_type: int) -> int:
+    """The type of a route that the move may ruin next, so that the two can exchange their vehicles."""
+    neighbours = model.neighbours[seed]
+    slot = work.route_of[neighbours[randint(rng, 0, min(len(neighbours) - 1, _NEARBY))]]
+    return own_type if slot == UNSERVED or work.routes[slot].is_touched else int(work.routes[slot].vehicle)
+
+
+@inlined
 def ruin(
     model: RegionModel, moves: FleetMoves, pressure: Pressure, work: Workspace, rng: Rng, seed: int
 ) -> bool:
@@ -94,7 +107,7 @@ def ruin(
 
     Returns whether there are vehicles for the routes that are left.
     """
-    tally, unserved, freed_type = work.tally[0], 0, 0
+    tally, freed_type, unserved_to_try = work.tally[0], 0, randint(rng, 1, moves.most_unserved)
     longest_string = min(moves.longest_string, len(work.route_of) / max(tally.routes, 1))
     strings = 1 + int(uniform(rng) * (4 * moves.mean_removed / (1 + longest_string) - 1))
     retypes = len(model.vehicles) > 1 and uniform(rng) < moves.retyping_share
@@ -102,9 +115,9 @@ def ruin(
         slot, room = work.route_of[customer], MOST_REMOVED - 1 - tally.removed
         if tally.touched == strings or room == 0:
             break
-        if slot == UNSERVED and unserved < _MOST_UNSERVED_TRIED:
+        if slot == UNSERVED and unserved_to_try > 0:
             take_up(work, customer)
-            unserved += 1
+            unserved_to_try -= 1
         if slot == UNSERVED or work.routes[slot].is_touched:
             continue
         route = work.routes[slot]
@@ -116,6 +129,8 @@ def ruin(
         kept = cut_string(model, work, rng, route, work.place_of[customer], min(length, room))
         if retypes:
             wanted = other_vehicle(model, work, rng, vehicle_type, freed_type)
+            if wanted != vehicle_type and not has_spare(model, work, wanted):
+                wanted = type_nearby(model, work, rng, seed, vehicle_type)
             if wanted != vehicle_type and can_take_over(model, work, wanted, kept):
                 freed_type, vehicle_type = vehicle_type, wanted
         rewrite(model, pressure, work, slot, vehicle_type, kept)

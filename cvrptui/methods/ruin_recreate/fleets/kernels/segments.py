@@ -3,12 +3,14 @@
 A vehicle that is too late is moved back in time to the end of the window, and that *warp* is penalised.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.fleets.kernels.state import Floats, Record, RegionModel
+
+Number = TypeVar("Number", int, float)
 
 
 class TimeSegment(NamedTuple):
@@ -19,21 +21,32 @@ class TimeSegment(NamedTuple):
 
 
 @inlined
+def larger(one: Number, other: Number) -> Number:
+    """One instruction, where numba's `max` also looks out for NaN."""
+    return one if one > other else other
+
+
+@inlined
+def smaller(one: Number, other: Number) -> Number:
+    return one if one < other else other
+
+
+@inlined
 def join(first: TimeSegment, travel: float, second: TimeSegment) -> TimeSegment:
     reached_after = first.duration - first.warp + travel
-    waiting = max(second.earliest - reached_after - first.latest, 0.0)
-    warp = max(first.earliest + reached_after - second.latest, 0.0)
+    waiting = larger(second.earliest - reached_after - first.latest, 0.0)
+    warp = larger(first.earliest + reached_after - second.latest, 0.0)
     return TimeSegment(
         first.duration + second.duration + travel + waiting,
         first.warp + second.warp + warp,
-        max(second.earliest - reached_after, first.earliest) - waiting,
-        min(second.latest - reached_after, first.latest) + warp,
+        larger(second.earliest - reached_after, first.earliest) - waiting,
+        smaller(second.latest - reached_after, first.latest) + warp,
     )
 
 
 @inlined
 def single_visit(service: float, earliest: float, latest: float) -> TimeSegment:
-    return TimeSegment(service, max(earliest - latest, 0.0), min(earliest, latest), latest)
+    return TimeSegment(service, larger(earliest - latest, 0.0), smaller(earliest, latest), latest)
 
 
 @inlined
@@ -46,7 +59,7 @@ def at_customer(model: RegionModel, customer: int) -> TimeSegment:
 def at_depot(model: RegionModel, vehicle: Record, release: float, is_reload: bool) -> TimeSegment:
     """The beginning of a trip."""
     loading = model.reload_time if is_reload else 0.0
-    earliest = max(vehicle.earliest_departure, release)
+    earliest = larger(vehicle.earliest_departure, release)
     return single_visit(loading, earliest, model.stops[vehicle.depot].latest - loading)
 
 
@@ -57,7 +70,7 @@ def at_end(model: RegionModel, vehicle: Record) -> TimeSegment:
 
 @inlined
 def lateness_of(vehicle: Record, route: TimeSegment) -> float:
-    return float(route.warp + max(route.duration - vehicle.max_duration, 0.0))
+    return float(route.warp + larger(route.duration - vehicle.max_duration, 0.0))
 
 
 @inlined

@@ -19,6 +19,7 @@ Indices = NDArray[np.int32]
 Amounts = NDArray[np.int64]
 
 RELOAD = 0
+NO_HOME = -1  # of a stop that may go to any vehicle at no cost
 UNSERVED = -1  # in place of a customer's route
 MOST_REMOVED = 128  # customers, in one move
 PLACES_PER_NODE = 8  # when more are taken, the routes are laid out afresh
@@ -30,7 +31,8 @@ def _record(integers: str, floats: str) -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-STOP = _record("", "service earliest latest release prize")  # a required stop's prize is infinite
+# A required stop's prize is infinite. Any type but its `home` serves it at the model's `change_cost`.
+STOP = _record("home", "service earliest latest release prize")
 VEHICLE = _record(
     "depot end available max_stops trips",
     "fixed_cost per_distance per_minute per_driving_minute pace"  # pace is a factor on `RegionModel.time`
@@ -40,18 +42,19 @@ VEHICLE = _record(
 # A depot's place also has `trip_end` and `release`.
 PLACE = _record("node trip trip_end", "leg leg_time release")
 # A route occupies the places from `first`, its depot, to `last`, its end. Its block has room up to `room`.
-# `cost` is without penalties. The next three say how far it breaks the rules: `excess` counts missing roads,
-# and stops, distance and trips beyond the limits.
+# `cost` includes the change costs, but no penalties. The next three say how far it breaks the rules. `excess`
+# counts missing roads, and stops, distance and trips beyond the limits.
 ROUTE = _record(
     "vehicle first last room stops trips missing_roads is_touched scanned_at",
-    "distance driving duration cost overload lateness excess overload_price lateness_price excess_price",
+    "distance driving duration length change_costs cost overload lateness excess"
+    " overload_price lateness_price excess_price",
 )
 # `slots` counts the routes, with those that the current move has emptied. `change` is what that move adds to
 # the penalised cost. A solution's *standing* outranks its cost: see `keep_if_best`.
 TALLY = _record(
     "slots routes broken_routes left_out free_place touched removed scans tour_length best_length"
     " best_left_out",
-    "cost change best_cost best_standing",
+    "cost change best_cost best_standing best_longest",
 )
 
 
@@ -75,7 +78,10 @@ class RegionModel(NamedTuple):
     insertion_orders: Floats  # order, node: keys by which removed customers are sorted
     reload_time: float
     excess_per_distance: float
+    change_cost: float
     min_routes: int
+    longest_elsewhere: float  # of the routes outside the region; infinite unless they are to be balanced
+    balances_time: bool  # whether a route's length is its duration, and not its distance
     wants_fewest: bool
     is_timed: bool
     has_pickups: bool
@@ -91,6 +97,7 @@ class FleetMoves(NamedTuple):
     neighbours: int  # whose routes are scanned for an insertion
     random_routes: int  # that are scanned too, since a route may pass a customer between two far stops
     links: int  # exchanges that are screened in each iteration
+    most_unserved: int  # customers near the seed, which a move tries to insert too
     # These five are shares of the moves.
     emptying_share: float  # which remove all of a short route
     retyping_share: float  # which try other vehicles for the ruined routes
@@ -105,6 +112,8 @@ class Pressure(NamedTuple):
     max_routes: int
     shortfall_price: float  # for each route fewer than the model's `min_routes`
     breach_price: float  # for each route that breaks a rule, however little; it makes the rules hard
+    wanted_length: float  # for balance, a longer route pays for the square of the difference
+    length_price: float
     absence_growth: float  # what each iteration adds to the price of a required stop that is left out
     broken_share: float  # of the routes, which the adapting prices aim for; 0 holds the prices
     least_price: float
