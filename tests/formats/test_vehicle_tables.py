@@ -10,8 +10,10 @@ import xlsxwriter
 
 import cvrptui
 from cvrptui import InputError, VehicleType
+from cvrptui.cli.display.summary import problem_facts
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
+from cvrptui.library.reference import apply_conventions
 
 STOPS = "name,x,y,demand,m3,needs\nDepot,0,0,,,\nA,3,4,1,2,Tail lift\nB,6,8,2,1,\nYard,9,9,0,,"
 VANS = [
@@ -150,3 +152,12 @@ def test_python_may_list_vehicle_types_in_place_of_a_table():
         assert cvrptui.check(given, [[], [1, 2]], vehicles=[van, truck]).status == "infeasible"
     with pytest.raises(InputError, match="there is no depot 1"):
         cvrptui.read_instance(stops, vehicles=[VehicleType(capacities=(20,), depot=1)])
+
+
+@pytest.mark.parametrize(
+    ("fleet", "text"), [("free", "at most 3"), (2, "at most 2"), ("fewest", "fewest, at most 3")]
+)
+def test_a_result_does_not_call_a_counted_fleet_free(fleet, text):
+    instance = cvrptui.read_instance(pl.read_csv(STOPS.encode()).head(3), vehicles=VANS)
+    problem, _ = apply_conventions(instance, {"fleet": fleet})
+    assert problem_facts(problem)["instance"].endswith(f"fleet {text}")

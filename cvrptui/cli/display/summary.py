@@ -1,6 +1,8 @@
 """The parts of a printed result that `solve` and `bound` share."""
 
+import math
 import shutil
+from dataclasses import replace
 
 from rich.console import Console
 
@@ -31,8 +33,16 @@ def show_facts(facts: Facts) -> None:
 def problem_facts(problem: Problem) -> Facts:
     instance, rules = problem.instance, problem.describe_rules()
     size, conventions = counted(instance.customers, "customer"), f"rounding {problem.rounding}"
-    facts = {"instance": f"{instance.name}: {size}, {conventions}, fleet {problem.fleet}"}
+    facts = {"instance": f"{instance.name}: {size}, {conventions}, fleet {_describe_fleet(problem)}"}
     return facts | ({"rules": ", ".join(rules)} if rules else {})
+
+
+def _describe_fleet(problem: Problem) -> str:
+    """A table of vehicles limits the fleet too, unless one of its kinds has no count."""
+    available = sum(vehicle.available for vehicle in problem.instance.vehicle_of_type)
+    if problem.instance.vehicle_types and available < (problem.fleet.limit or math.inf):
+        return str(replace(problem.fleet, limit=int(available)))
+    return str(problem.fleet)
 
 
 def cost_facts(result: Result | BoundResult, problem: Problem) -> Facts:
