@@ -43,6 +43,7 @@ _KIND_WORDS = {
     SOME_DISTANCE: r"dist|dist[ae]n[cz]\w*|length|entfernung|strecke",
     SOME_TIME: r"\w*times?|durations?|\w*zeit|\w*dauer|duree|temps|tiempo|tempo",
 }
+TIMES_HAVE_UNIT = "times in a unit of the format"  # among the origins: no small time was meant as hours
 _UNIT_OF = "unit of "
 _BY_NAME = {measure.name: measure for measure in (COST, *_KIND_WORDS, *_UNIT_WORDS)}
 

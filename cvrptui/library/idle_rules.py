@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from cvrptui.formats.units import METRES, Measures
+from cvrptui.formats.units import METRES, TIMES_HAVE_UNIT, Measures
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount
@@ -76,6 +76,8 @@ def _unlikely_units(instance: Instance) -> Iterator[str]:
             f"the legs are in metres, so --speed is in metres an hour. For {format_amount(instance.speed)} "
             f"km/h, give {format_amount(1000 * instance.speed)}."
         )
+    if TIMES_HAVE_UNIT in instance.origins:
+        return
     windows = [] if instance.time_windows is None else instance.time_windows.ravel().tolist()
     vehicles = instance.vehicle_of_type
     # One stop may well close early, but no vehicle works for just a few minutes.

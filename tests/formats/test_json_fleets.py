@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from samples import parsed
 
+from cvrptui.library.idle_rules import idle_rule_warnings
 from cvrptui.library.loading import apply_rules
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
@@ -157,3 +158,9 @@ def test_ortools_times_may_come_from_a_speed_and_the_demands():
     instance = read({"distance_matrix": METRES, "demands": [0, 3, 2], "vehicle_capacity": 9} | times)
     assert judged(instance, [1, 2]).messages == ["route 1 ends at 00:26 but the shift ends at 00:25"]
     assert judged(instance, [1]).cost == 10070
+
+
+def test_vrooms_seconds_are_never_suspected_of_being_hours():
+    instance = read(vroom(jobs=({"time_windows": [[0, 700]]}, {})))
+    assert instance.time_windows[1, 1] == pytest.approx(700 / 60)
+    assert idle_rule_warnings(Problem(instance)) == []

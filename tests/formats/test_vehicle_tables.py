@@ -161,3 +161,10 @@ def test_a_result_does_not_call_a_counted_fleet_free(fleet, text):
     instance = cvrptui.read_instance(pl.read_csv(STOPS.encode()).head(3), vehicles=VANS)
     problem, _ = apply_conventions(instance, {"fleet": fleet})
     assert problem_facts(problem)["instance"].endswith(f"fleet {text}")
+
+
+def test_a_table_that_gives_its_vehicles_places_is_read_with_a_warning(tmp_path):
+    (tmp_path / "vans.csv").write_text("name,capacity,lat,lon\nVan,20,48.1,11.5")
+    instance = cvrptui.read_instance(pl.read_csv(STOPS.encode()).head(3), vehicles=tmp_path / "vans.csv")
+    assert instance.vehicle_types[0].capacities == (20,)
+    assert any("unknown: 'lat' and 'lon'" in warning for warning in instance.warnings)

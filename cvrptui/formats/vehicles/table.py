@@ -19,6 +19,7 @@ from cvrptui.problem.vehicles import VehicleType, as_vehicle_types
 ANYWHERE_WORDS = ("anywhere", "any", "open")
 
 _TOP_ROWS = 50  # the header is among these
+_SCORE_WITH_CAPACITY = 1.25  # above that of the same header, read as one cell with a wrong delimiter
 _MOST_ROWS = 10_000
 _MOST_COLUMNS = 200
 
@@ -145,6 +146,12 @@ def _score(table: CellTable, row: Row) -> float:
     titles = list(filter(None, row.cells[:_MOST_COLUMNS]))
     known = sum(bool(vocabulary.vehicle_role(title)) or vocabulary.is_capacity(title) for title in titles)
     score = known - 2 * sum(map(vocabulary.describes_stops, titles)) + min(len(titles) - 1, 4) / 2
+    if (
+        len(titles) > 1
+        and any(map(vocabulary.is_capacity, titles))
+        and "demand" not in map(fold_text, titles)
+    ):
+        score = max(score, _SCORE_WITH_CAPACITY)  # the places are those of the vehicles
     if table.delimiter == " ":  # a last resort, since a title is made of words too
         return score / 100 if known else 0
     return score + 3 * vocabulary.is_sheet_of_vehicles(table.sheet)

@@ -12,6 +12,7 @@ from cvrptui.formats.json_models.vroom.legs import VroomMatrices, measure_of
 from cvrptui.formats.json_models.vroom.loads import read_loads
 from cvrptui.formats.json_models.vroom.plain_fleet import LIMITS, is_plain_fleet, read_plain_fleet
 from cvrptui.formats.json_models.vroom.times import give_task_times, task_seconds
+from cvrptui.formats.units import TIMES_HAVE_UNIT
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
 
@@ -93,7 +94,7 @@ def _named_nodes(depots: int, jobs: list[VroomEntry], source: str) -> Draft:
         names=names,
         unit="job",
         extra_columns={"id": list(ids)} if any(names) else {},
-        origins={"matrix": source, "vehicles": f"{source}: vehicles"},
+        origins={"matrix": source, "vehicles": f"{source}: vehicles", TIMES_HAVE_UNIT: source},
     )
 
 
