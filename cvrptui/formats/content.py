@@ -16,7 +16,7 @@ _JSON_START = re.compile(r"\s*+(?:\{|\[\s*+[\[{])")
 _NOT_JSON_LINE = re.compile(r"^[ \t]*+(?://|```).*", re.MULTILINE)
 
 
-class Frame(NamedTuple):
+class GivenFrame(NamedTuple):
     frame: Any  # of pandas or Polars
 
 
@@ -30,7 +30,7 @@ class Text(NamedTuple):
     guessed_code_page: str | None
 
 
-Content = Workbook | Frame | Json | Text
+Content = Workbook | GivenFrame | Json | Text
 
 
 def open_content(data: bytes, source: str, known_words: Sequence[str] = ()) -> Content:
@@ -39,7 +39,7 @@ def open_content(data: bytes, source: str, known_words: Sequence[str] = ()) -> C
     if is_workbook(data):
         return Workbook(data, source)
     if is_parquet(data):
-        return Frame(read_parquet(data, source))
+        return GivenFrame(read_parquet(data, source))
     text, code_page = decode(data, source, known_words)
     text = clean_pasted_text(text)
     if _JSON_START.match(_NOT_JSON_LINE.sub("", text[:4096])):

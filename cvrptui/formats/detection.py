@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from cvrptui.formats.content import Content, Frame, Json, Text
+from cvrptui.formats.content import Content, GivenFrame, Json, Text
 from cvrptui.formats.cordeau import is_cordeau, read_cordeau
 from cvrptui.formats.customers.header import Header, find_header
 from cvrptui.formats.customers.reader import read_customer_list
@@ -83,7 +83,7 @@ def find_customer_list(content: Content, source: str, options: ProblemOptions) -
         case Json(document, _):
             table = json_table(document, source)
             return find_header([table], options) if table else None
-        case Frame(frame):
+        case GivenFrame(frame):
             return find_header([frame_table(frame, source)], options)
         case workbook:
             return choose_sheet(workbook, options)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from cvrptui.formats.content import Content, Frame, Json, Text, open_content
+from cvrptui.formats.content import Content, GivenFrame, Json, Text, open_content
 from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.tables.delimited import delimited_tables
 from cvrptui.formats.tables.frames import frame_table
@@ -17,7 +17,7 @@ def open_given(given: Any, option: str) -> tuple[Content, str]:
     """The content, and what messages call it."""
     if isinstance(given, str | os.PathLike):
         return open_content(read_bytes(given), os.fspath(given)), os.fspath(given)
-    return Frame(given) if is_frame(given) else Json(given, None), option
+    return GivenFrame(given) if is_frame(given) else Json(given, None), option
 
 
 def tables_in(content: Content, source: str, option: str) -> Sequence[CellTable]:
@@ -28,7 +28,7 @@ def tables_in(content: Content, source: str, option: str) -> Sequence[CellTable]
         case Json(document, _):
             records = document.get(option, document) if isinstance(document, dict) else document
             return [table] if (table := json_table(records, source)) else []
-        case Frame(frame):
+        case GivenFrame(frame):
             return [frame_table(frame, source)]
         case workbook:
             return workbook.visible_sheets()

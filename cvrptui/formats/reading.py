@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 from typing import Any, Unpack
 
 from cvrptui.formats.completing import complete_draft, with_vehicles_opened
-from cvrptui.formats.content import Content, Frame, encoding_warnings, open_content
+from cvrptui.formats.content import Content, GivenFrame, encoding_warnings, open_content
 from cvrptui.formats.customers.preview import TablePreview, preview_list
 from cvrptui.formats.customers.sheets import likeliest_sheets
 from cvrptui.formats.data_sets.reader import is_data_set, read_member
@@ -57,7 +57,7 @@ def instance_from_frame(frame: Any, name: str = "instance", **options: Unpack[Pr
     """Read a customer list from a pandas or Polars frame, by the same rules as from a file."""
     if not is_frame(frame):
         raise InputError(f"{name}: a pandas or Polars data frame is needed, not {type(frame).__name__}.")
-    return _complete_draft(Frame(frame), name, check_options(options, name)).to_instance(name)
+    return _complete_draft(GivenFrame(frame), name, check_options(options, name)).to_instance(name)
 
 
 def preview_table(

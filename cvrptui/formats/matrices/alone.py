@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from cvrptui.formats.content import Content, Frame, Json, Text
+from cvrptui.formats.content import Content, GivenFrame, Json, Text
 from cvrptui.formats.customers.vocabulary import guess_role, is_depot_word
 from cvrptui.formats.draft import Draft, find_named_node
 from cvrptui.formats.limits import MAX_MATRIX_NODES
@@ -76,7 +76,7 @@ def _labels(content: Content, source: str, options: ProblemOptions) -> list[str]
             if not isinstance(values, list) or not all(isinstance(row, list) for row in values):
                 return []
             return next(iter(found.rows.labels), found.rows.addresses) or _counted(values)
-        case Frame(frame):
+        case GivenFrame(frame):
             frame = collected(frame)
             may_be_square = len(frame) == len(frame.columns) - 1  # most frames are lists, and may be long
             return _table_labels(frame_table(frame, source)) if may_be_square else []

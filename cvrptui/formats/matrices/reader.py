@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cvrptui.formats.content import Content, Frame, Json, Text, open_content
+from cvrptui.formats.content import Content, GivenFrame, Json, Text, open_content
 from cvrptui.formats.decoding import read_bytes
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_MATRIX_NODES
@@ -45,7 +45,7 @@ def attach_matrix(draft: Draft, options: ProblemOptions) -> None:
         content = open_content(read_bytes(source), source, known_names)
     else:
         source = f"the matrix for {draft.source}"
-        content = Frame(collected(given)) if is_frame(given) else Json(given, None)
+        content = GivenFrame(collected(given)) if is_frame(given) else Json(given, None)
     attach_content(draft, content, source, options)
 
 
@@ -61,7 +61,7 @@ def attach_content(draft: Draft, content: Content, source: str, options: Problem
             draft.matrix = _read_table(delimited_tables(text, source), draft, columns)
         case Json(document, _):
             draft.matrix = _read_document(document, source, draft, columns)
-        case Frame(frame):
+        case GivenFrame(frame):
             draft.matrix = _read_any_frame(frame, source, draft, columns)
         case workbook:
             draft.matrix = _read_workbook(workbook, draft, options)
