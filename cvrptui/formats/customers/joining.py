@@ -8,7 +8,7 @@ from cvrptui.formats.customers.header import GLOBE, PLANE, Header, find_header, 
 from cvrptui.formats.customers.stops import Stops, read_stops
 from cvrptui.formats.customers.vocabulary import guess_role, header_key, is_depot_word, names_a_place
 from cvrptui.formats.given_tables import open_given, tables_in
-from cvrptui.formats.matrices.namings import label_key
+from cvrptui.formats.label_keys import label_key
 from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.formats.tables.table import Row
 from cvrptui.formats.vehicles.table import vehicle_table

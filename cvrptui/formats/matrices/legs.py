@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from cvrptui.formats.draft import Draft
+from cvrptui.formats.label_keys import label_key
 from cvrptui.formats.matrices.cells import (
     choose_measure,
     is_distance,
@@ -14,7 +15,7 @@ from cvrptui.formats.matrices.cells import (
     table_decimal_mark,
 )
 from cvrptui.formats.matrices.matching import complete_legs, match_labels
-from cvrptui.formats.matrices.namings import label_key, stop_keys
+from cvrptui.formats.matrices.namings import stop_keys
 from cvrptui.formats.numbers import shared_unit, without_shared_unit
 from cvrptui.formats.tables.table import CellTable, Row, without_empty_end
 from cvrptui.formats.units import measure_named

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.formats.draft import Draft
+from cvrptui.formats.label_keys import label_key
 from cvrptui.formats.matrices.namings import (
     LabelColumn,
     label_columns,
-    label_key,
     numbers_within,
     with_depot_label,
 )

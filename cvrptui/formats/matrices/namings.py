@@ -6,12 +6,8 @@ from typing import NamedTuple
 
 from cvrptui.formats.customers.vocabulary import guess_role, header_key, names_a_place
 from cvrptui.formats.draft import Draft
-from cvrptui.problem.text import fold_text
+from cvrptui.formats.label_keys import label_key
 
-_FORMULA_GUARD = re.compile(
-    r"^'(?=\s*[=+@-])"
-)  # the apostrophe that a CSV file has before a name such as +Bar
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
 _NUMBERED = re.compile(r"(\D{1,20})(\d{1,9})")
 _ORIGIN_PREFIX = re.compile("^(?:from|origin|orig|source|src|start|von)")
 _NEVER_A_PLACE = re.compile("priorit|^rank|^(?:vehicle|truck|driver|route|tour|floor|(?:week)?day)")
@@ -34,12 +30,6 @@ class LabelColumn(NamedTuple):
         """Whether the corner of a matrix, or a header such as "from_site", names this column."""
         key = header_key(title)
         return bool(title) and header_key(self.header) in (key, _ORIGIN_PREFIX.sub("", key))
-
-
-def label_key(label: str) -> str:
-    """One spelling for "Mill" and "MILL", and for 7, 007 and 7.0."""
-    whole = _WHOLE_NUMBER.fullmatch(label)
-    return whole[1] if whole else " ".join(fold_text(_FORMULA_GUARD.sub("", label)).split())
 
 
 def label_columns(draft: Draft) -> Iterator[LabelColumn]:

@@ -6,10 +6,11 @@ from itertools import islice
 import numpy as np
 
 from cvrptui.formats.draft import Draft
+from cvrptui.formats.label_keys import label_key
 from cvrptui.formats.limits import MAX_MATRIX_NODES
 from cvrptui.formats.matrices.cells import is_distance, read_distances, table_decimal_mark
 from cvrptui.formats.matrices.matching import complete_legs, match_labels, match_unlabelled, wrong_size
-from cvrptui.formats.matrices.namings import label_key, stop_keys
+from cvrptui.formats.matrices.namings import stop_keys
 from cvrptui.formats.tables.table import CellTable, Row, first_stray_row, without_empty_end
 from cvrptui.formats.units import measure_named
 from cvrptui.problem.arrays import FloatArray
