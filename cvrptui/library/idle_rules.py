@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import fields
 
 from cvrptui.formats.units import METRES, TIMES_HAVE_UNIT, Measures
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.options import OPTIONS
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.text import format_amount
+from cvrptui.problem.vehicles import VehicleType
 
 _HOURS_OF_A_DAY = 24
 _SLOWEST_METRES_PER_HOUR = 1000
-# The rules that a vehicle type may state for itself, with their flags and the values that set no rule.
-_SHARED_RULES = {
-    "shift": ("--shift", None),
-    "max_duration": ("--max-duration", None),
-    "max_distance": ("--max-distance", None),
-    "max_stops": ("--max-stops", None),
-    "trips": ("--trips", 1),
-}
+# The options that a vehicle type may state for itself.
+_SHARED_RULES = [each.name for each in fields(VehicleType) if each.name in OPTIONS and each.default is None]
 
 
 def idle_rule_warnings(problem: Problem) -> list[str]:
@@ -34,9 +31,10 @@ def explain_unlikely_units(instance: Instance) -> str:
 def _overridden_rules(instance: Instance) -> Iterator[str]:
     if not (kinds := instance.vehicle_types):
         return
-    for rule, (flag, unset) in _SHARED_RULES.items():
+    for rule in _SHARED_RULES:
+        unset = 1 if rule == "trips" else None
         if getattr(instance, rule) != unset and all(getattr(kind, rule) is not None for kind in kinds):
-            yield f"{flag} has no effect, since every vehicle states its own."
+            yield f"{OPTIONS[rule].flag} has no effect, since every vehicle states its own."
     if instance.open_routes and all(kind.end not in (None, "anywhere") for kind in kinds):
         yield "--open has no effect, since every vehicle states its own end."
     if instance.minimise == "time" and not any(v.cost_per_driving_minute for v in instance.vehicle_of_type):

@@ -13,7 +13,7 @@ from cvrptui import InputError, VehicleType
 from cvrptui.cli.display.summary import problem_facts
 from cvrptui.experiment.plan.grid import parse_grid
 from cvrptui.experiment.plan.planning import prepare
-from cvrptui.library.reference import apply_conventions
+from cvrptui.library.reference import apply_conventions, problem_warnings
 
 STOPS = "name,x,y,demand,m3,needs\nDepot,0,0,,,\nA,3,4,1,2,Tail lift\nB,6,8,2,1,\nYard,9,9,0,,"
 VANS = [
@@ -168,3 +168,12 @@ def test_a_table_that_gives_its_vehicles_places_is_read_with_a_warning(tmp_path)
     instance = cvrptui.read_instance(pl.read_csv(STOPS.encode()).head(3), vehicles=tmp_path / "vans.csv")
     assert instance.vehicle_types[0].capacities == (20,)
     assert any("unknown: 'lat' and 'lon'" in warning for warning in instance.warnings)
+
+
+@pytest.mark.parametrize("rule", ["max_duration", "max_distance", "max_stops", "trips"])
+def test_an_option_that_every_vehicle_overrides_is_warned_of(rule):
+    stops, vans = pl.read_csv(STOPS.encode()).head(3), [van | {rule: 90} for van in VANS]
+    for options, is_idle in (({}, False), ({rule: 80}, True)):
+        problem, _ = apply_conventions(cvrptui.read_instance(stops, vehicles=vans, speed=30, **options))
+        warning = f"--{rule.replace('_', '-')} has no effect, since every vehicle states its own"
+        assert (warning in " ".join(problem_warnings(problem))) == is_idle

@@ -54,7 +54,7 @@ def require_same_tuning(folder: Path, old: dict[str, str] | None, new: dict[str,
 
 
 def describe_option_changes(old: ProblemOptions, new: ProblemOptions) -> str:
-    """Such as "max_stops was 3 and is now 4". Empty if they are the same."""
+    """Such as "capacity was 30 and is now 40". Empty if they are the same."""
     before, after = ({key: format_option(key, value) for key, value in each.items()} for each in (old, new))
     return ", ".join(_list_changes(before, after))
 
