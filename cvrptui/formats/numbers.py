@@ -8,7 +8,8 @@ import numpy as np
 
 from cvrptui.formats.row_faults import RowFault, refuse_rows
 from cvrptui.problem.arguments.roads import means_no_road
-from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.conventions import LARGEST_VALUE
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.text import quoted
 

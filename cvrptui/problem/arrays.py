@@ -1,4 +1,4 @@
-"""The array types that every layer uses, the largest number that they may hold, and small helpers."""
+"""The array types that every layer uses, and small helpers."""
 
 import hashlib
 from collections.abc import Iterable
@@ -10,9 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
-
-# Up to here a float64 holds every whole number, so rounded distances add up exactly.
-LARGEST_VALUE = 2.0**53
 
 # Customers are numbered as in .sol files: from 1, in file order. The depot, 0, is left out.
 Routes = list[list[int]]

@@ -11,6 +11,9 @@ WHOLE_ROUNDINGS: tuple[Rounding, ...] = ("round", "ceil", "trunc")  # under whic
 # A route that is exactly at a limit on its length or its times must not fail on the last bit of a float sum.
 LENGTH_TOLERANCE = 1e-9
 
+# Up to here a float64 holds every whole number, so rounded distances add up exactly.
+LARGEST_VALUE = 2.0**53
+
 # What a user may ask for. The library decides what "auto" means for each instance.
 RoundingChoice = Literal["auto"] | Rounding
 FleetChoice = str | int  # "auto", "free", "fewest", "exactly K", or the most vehicles allowed

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvrptui.problem.arguments.values import copy_as_floats
-from cvrptui.problem.arrays import LARGEST_VALUE, BoolArray, FloatArray, IntArray, Routes, hash_numbers
-from cvrptui.problem.conventions import Rounding
+from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, Routes, hash_numbers
+from cvrptui.problem.conventions import LARGEST_VALUE, Rounding
 from cvrptui.problem.errors import InputError, wrong_argument
 from cvrptui.problem.giant_tours import split_giant_tour
 from cvrptui.problem.instance import Instance, ReferenceCost, checked_instance, plain_fingerprint

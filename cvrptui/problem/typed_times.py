@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from cvrptui.problem.arrays import LARGEST_VALUE
+from cvrptui.problem.conventions import LARGEST_VALUE
 
 _HOUR, _HALF_DAY, _DAY = 60, 720, 1440
 _LONGEST_TEXT = 200

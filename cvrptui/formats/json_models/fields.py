@@ -9,7 +9,7 @@ from typing import Any
 from cvrptui.formats.draft import Draft
 from cvrptui.formats.limits import MAX_NODES
 from cvrptui.formats.numbers import parse_plain_numbers
-from cvrptui.problem.arrays import LARGEST_VALUE
+from cvrptui.problem.conventions import LARGEST_VALUE
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.options import ProblemOptions, gives_travel_times
 from cvrptui.problem.text import quoted, quoted_list

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cvrptui.problem.arrays import LARGEST_VALUE, FloatArray
+from cvrptui.problem.arrays import FloatArray
+from cvrptui.problem.conventions import LARGEST_VALUE
 from cvrptui.problem.errors import InputError
 
 T = TypeVar("T")

@@ -6,8 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from cvrptui.problem.arrays import LARGEST_VALUE
-from cvrptui.problem.conventions import ROUNDINGS
+from cvrptui.problem.conventions import LARGEST_VALUE, ROUNDINGS
 from cvrptui.problem.errors import suggestion
 from cvrptui.problem.instance.data import InstanceData, Metric
 from cvrptui.problem.text import counted, format_amount
