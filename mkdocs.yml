@@ -26,6 +26,7 @@ nav:
   - Start here:
       - index.md
       - plan-routes.md
+      - daily-plan.md
       - compare-solver.md
       - experiments.md
       - reproduce-paper.md

@@ -121,3 +121,10 @@ def test_the_examples_of_real_fleets_run_and_leave_out_what_does_not_fit(follow)
     assert "no room left" in follow("fleets.md")
     stops = list(openpyxl.load_workbook("routes.xlsx")["Stops"].values)
     assert any("Market hall" in row and "Fridge van" in row for row in stops)
+
+
+def test_two_days_lead_to_sheets_on_which_the_vans_keep_their_routes(follow):
+    follow("daily-plan.md")
+    sheets = Path("sheets.html").read_text(encoding="utf-8")
+    assert re.findall("<h2>(.*)</h2>", sheets) == ["Route 1: Ada", "Route 2: Bo", "Route 3: Cy"]
+    assert "555 0108" in sheets
