@@ -9,12 +9,12 @@ import numpy as np
 from cvrptui.formats.tables.table import describe_place
 from cvrptui.formats.units import Measures, without_units
 from cvrptui.problem.arrays import FloatArray
-from cvrptui.problem.conventions import Rounding
+from cvrptui.problem.conventions import Objective, Rounding
 from cvrptui.problem.errors import InputError, OptionNeededError
 from cvrptui.problem.instance import Instance, Metric
 from cvrptui.problem.loads import whole_loads
 from cvrptui.problem.text import fold_text, format_amount, quoted
-from cvrptui.problem.vehicles import Objective, VehicleType
+from cvrptui.problem.vehicles import VehicleType
 
 _MOST_NAMED = 20
 

@@ -14,6 +14,8 @@ LENGTH_TOLERANCE = 1e-9
 # Up to here a float64 holds every whole number, so rounded distances add up exactly.
 LARGEST_VALUE = 2.0**53
 
+Objective = Literal["distance", "time"]
+
 # What a user may ask for. The library decides what "auto" means for each instance.
 RoundingChoice = Literal["auto"] | Rounding
 FleetChoice = str | int  # "auto", "free", "fewest", "exactly K", or the most vehicles allowed

@@ -14,13 +14,12 @@ from cvrptui.problem.arguments.values import (
     as_whole_number,
     optional,
 )
+from cvrptui.problem.conventions import Objective
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.signatures import refusing_wrong_arguments
 
 ANYWHERE: Final = "anywhere"
 MINUTES_PER_HOUR = 60
-
-Objective = Literal["distance", "time"]
 
 
 class Depot(NamedTuple):

@@ -24,13 +24,13 @@ from cvrptui.problem.arguments.values import (
     as_whole_number,
     optional,
 )
-from cvrptui.problem.conventions import Rounding
+from cvrptui.problem.conventions import Objective, Rounding
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.instance.data import InstanceData, Metric, ReferenceCost
 from cvrptui.problem.instance.faults import faults_of
 from cvrptui.problem.instance.fingerprint import fingerprint_of, plain_fingerprint
 from cvrptui.problem.signatures import refusing_wrong_arguments
-from cvrptui.problem.vehicles import Objective, VehicleType, as_vehicle_types
+from cvrptui.problem.vehicles import VehicleType, as_vehicle_types
 
 __all__ = ["Instance", "Metric", "ReferenceCost", "checked_instance", "plain_fingerprint"]
 

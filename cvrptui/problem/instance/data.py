@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from cvrptui.problem.arrays import BoolArray, FloatArray
-from cvrptui.problem.conventions import Rounding
+from cvrptui.problem.conventions import Objective, Rounding
 from cvrptui.problem.loads import Cargo, Loads, whole_cargo, whole_loads
 from cvrptui.problem.text import format_amount, format_clock, format_cost
-from cvrptui.problem.vehicles import MINUTES_PER_HOUR, Depot, Objective, Vehicle, VehicleDefaults, VehicleType
+from cvrptui.problem.vehicles import MINUTES_PER_HOUR, Depot, Vehicle, VehicleDefaults, VehicleType
 
 # "att" and "geo" are TSPLIB's. "great-circle" takes (latitude, longitude) in degrees and gives kilometres.
 Metric = Literal["euclidean", "manhattan", "maximum", "att", "geo", "great-circle"]

@@ -6,11 +6,11 @@ from typing import get_args
 
 import numpy as np
 
-from cvrptui.problem.conventions import LARGEST_VALUE, ROUNDINGS
+from cvrptui.problem.conventions import LARGEST_VALUE, ROUNDINGS, Objective
 from cvrptui.problem.errors import suggestion
 from cvrptui.problem.instance.data import InstanceData, Metric
 from cvrptui.problem.text import counted, format_amount
-from cvrptui.problem.vehicles import ANYWHERE, Objective, trips_fault
+from cvrptui.problem.vehicles import ANYWHERE, trips_fault
 
 
 def faults_of(instance: InstanceData) -> Iterator[str]:

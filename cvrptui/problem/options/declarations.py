@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Annotated, Any, Literal, TypedDict, get_args, get_type_hints
 
-from cvrptui.problem.conventions import ROUNDINGS, FleetChoice, RoundingChoice
+from cvrptui.problem.conventions import ROUNDINGS, FleetChoice, Objective, RoundingChoice
 from cvrptui.problem.options import fleet_kinds, kinds
 from cvrptui.problem.options.road_kinds import Profile, RoadSource
-from cvrptui.problem.vehicles import Objective
 
 # Where an option takes effect. A reader gets those for "reading", a "rule" replaces the field of the same
 # name in the instance that was read, and a "convention" says how solutions are judged.
