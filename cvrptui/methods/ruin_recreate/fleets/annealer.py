@@ -104,7 +104,7 @@ class FleetAnnealer:
         self.model = self.model._replace(
             vehicles=vehicles, min_routes=allowance.min_routes, longest_elsewhere=allowance.longest_elsewhere
         )
-        self.limit_routes(allowance.max_routes)
+        self._pressure = self._pressure._replace(max_routes=allowance.max_routes)
         self.tally["best_standing"] = math.inf
         self.harden()
         self._go_to(self.region.tour_of(routes))
@@ -117,7 +117,8 @@ class FleetAnnealer:
         self._go_to(self.region.tour_of(routes))
 
     def limit_routes(self, most: int) -> None:
-        self._pressure = self._pressure._replace(max_routes=int(most))
+        """Never raises the limit."""
+        self._pressure = self._pressure._replace(max_routes=min(self._pressure.max_routes, most))
 
     def _go_to(self, tour: Indices) -> None:
         self._work.tour[: len(tour)], self.tally["tour_length"] = tour, len(tour)

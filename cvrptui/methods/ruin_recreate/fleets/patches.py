@@ -17,6 +17,7 @@ from cvrptui.problem.distances import distances
 from cvrptui.problem.solution import Route, Solution
 
 WHOLE_UP_TO = 1500  # customers; a larger instance is only ever searched in patches
+_OPTIONAL_WEIGHT = 0.25  # of an unserved optional stop in the size of a patch, since it takes little search
 _LARGEST_PATCH = 3000  # customers; its matrices take memory in proportion to the square
 
 
@@ -84,12 +85,12 @@ class Patchwork:
 
     def cut_around(self, centre: int, size: int, avoided: Collection[int] = ()) -> Patch:
         """The routes and unserved customers nearest to one, until they come to this many customers."""
-        route_ids, unserved, taken = set[int](), [], 0
+        route_ids, unserved, taken = set[int](), [], 0.0
         nearest = self.nearest(centre, self.customers)
         for customer, route_id in zip(nearest.tolist(), self._route_of[nearest].tolist(), strict=True):
             if route_id == UNSERVED:
                 unserved.append(customer)
-                taken += 1
+                taken += 1 if self._instance.prize(customer) == math.inf else _OPTIONAL_WEIGHT
             elif route_id not in route_ids and route_id not in avoided:
                 stops = sum(map(len, self._routes[route_id].trips))
                 if route_ids and taken + stops > _LARGEST_PATCH:

@@ -34,7 +34,7 @@ _ROOM_UNTIL = 0.2
 _SHEDDING_UNTIL = 0.6
 _WHOLE_SHARE = 0.8  # of what is left after those
 # Temperatures, as multiples of the settings'.
-_WHOLE_HEAT = 5.0
+_WHOLE_HEAT = 3.5
 _PATCH_HEATS = (0.75, 5.0)
 _MILD_HEAT = 0.75
 _END_HEAT = 2.0
@@ -42,12 +42,11 @@ _FIRST_BROKEN_SHARE = 0.15  # of the routes, at the start of an annealing
 _BROKEN_UNTIL = 0.8  # of an annealing
 _QUENCH_FROM, _QUENCH_TEMPERATURE = 0.96, 0.3
 _SOFT_WITH_LEFT_OUT = 0.3  # of the patches that leave a required stop out; the others get hard rules
-_OVERRATING = 0.5
+_OVERRATING = 0.7  # of the prizes, for each typical leg of the temperature
 # To balance routes, an annealing first asks for routes that are shorter by a share, and pays for longer ones.
 _SHORTENINGS = (0.03, 0.3)
 _BALANCE_WEIGHTS = (0.5, 10.0)
-_SERVING_ALL_SHARE = 0.2  # of the patches, which begin with every optional stop on a route
-_SHEDDING_SHARE = 0.2  # of the patches, which try to do with a route fewer where vehicles count
+_VARIED_SHARE = 0.2  # of the patches, which begin with a route fewer; as many begin with one more
 
 
 def search_real_fleet(task: Task, settings: Settings) -> Search:
@@ -137,21 +136,19 @@ class _FleetSearch:
         for left in range(count, 0, -1):
             patches = self._cut(self._customers, run.task.threads)
             for patch in patches:
-                self._loosen(patch, serves_all=not self._has_start)
+                if not self._has_start:
+                    patch.annealer.insert_unserved()
+                self._loosen(patch)
             end = run.share_spent + (until - run.share_spent) / left
             yield from self._anneal(patches, heat, iterations if count == _MOST_WHOLE else math.inf, end)
 
     def _anneal_patches(self) -> Iterator[None]:
-        run, problem = self._run, self._run.problem
+        run = self._run
         size = int(run.draw_between(*_PATCH_SIZES)) if self._solution.is_small else self._large
         patches = self._cut(size, run.task.threads)
-        vehicles_count = problem.fleet.fewest or any(
-            each.fixed_cost for each in problem.instance.vehicle_of_type
-        )
         for patch in patches:
-            self._loosen(patch, serves_all=not patch.route_ids or run.rng.random() < _SERVING_ALL_SHARE)
-            if vehicles_count and patch.route_ids and run.rng.random() < _SHEDDING_SHARE:
-                patch.annealer.drop_shortest_route(run.rng)
+            self._vary_routes(patch)
+            self._loosen(patch)
         # A short budget goes to brief, cool annealings, so that every part of the instance gets some.
         effort = min(_EFFORT, self._planned / self._customers / 4)
         heat = run.draw_between(*_PATCH_HEATS) * math.sqrt(effort / _EFFORT)
@@ -169,12 +166,24 @@ class _FleetSearch:
             patches.append(solution.cut_around(int(rng.choice(centres)), size, avoided=taken))
         return patches
 
-    def _loosen(self, patch: Patch, serves_all: bool) -> None:
-        """A route to optional stops pays only as a whole, so it is easier to give one up than to find it."""
+    def _vary_routes(self, patch: Patch) -> None:
+        """Annealing seldom changes the number of routes where a route pays, or costs, only as a whole."""
+        problem, annealer, draw = self._run.problem, patch.annealer, self._run.rng.random()
+        has_prizes = problem.instance.prizes is not None
+        has_fixed_costs = any(vehicle.fixed_cost for vehicle in problem.instance.vehicle_of_type)
+        if (
+            patch.route_ids
+            and draw < _VARIED_SHARE
+            and (problem.fleet.fewest or has_fixed_costs or has_prizes)
+        ):
+            annealer.drop_shortest_route(self._run.rng)
+        elif len(patch.unserved) and (draw > 1 - _VARIED_SHARE or not patch.route_ids):
+            annealer.limit_routes(len(patch.route_ids) + 1 if patch.route_ids else len(patch.unserved))
+            annealer.insert_unserved()
+
+    def _loosen(self, patch: Patch) -> None:
         if self._run.problem.fleet.fewest and not patch.known.left_out:
             patch.annealer.limit_routes(len(patch.route_ids))
-        if serves_all and len(patch.unserved):
-            patch.annealer.insert_unserved()
         if not patch.known.left_out or self._run.rng.random() < _SOFT_WITH_LEFT_OUT:
             patch.annealer.soften()
 
@@ -194,7 +203,7 @@ class _FleetSearch:
                 patch.annealer.aim_for_broken(_FIRST_BROKEN_SHARE * (1 - share / _BROKEN_UNTIL))
                 if run.problem.instance.prizes is not None:
                     # Hot routes are sloppy, so they would give up stops that pay once the routes have cooled.
-                    patch.annealer.overrate_prizes(1 + _OVERRATING * temperature)
+                    patch.annealer.overrate_prizes(1 + _OVERRATING * temperature * (1 - share**4))
             run.run_in_parallel(
                 [partial(each.annealer.run, temperature, run.take_iterations(step)) for each in patches]
             )

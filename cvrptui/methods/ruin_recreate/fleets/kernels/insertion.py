@@ -122,7 +122,7 @@ def price_change(
     penalty = penalty_of(pressure, route, route.overload + overload, lateness_of(vehicle, timing), excess)
     penalty += imbalance_of(pressure, timing.duration if model.balances_time else distance)
     cost = cost_of(vehicle, distance, route.driving + driving, timing.duration) + route.change_costs
-    return cost + penalty - penalised_cost(pressure, route)
+    return float(cost + penalty - penalised_cost(pressure, route))
 
 
 @inlined
@@ -159,7 +159,7 @@ def scan_trip(
     least -= penalty_of(pressure, route, route.overload, 0.0, 0.0)
     if least >= best.price and route.missing_roads == 0:
         return best
-    first, end = trip, np.int64(places[trip].trip_end)
+    first, end = trip, places[trip].trip_end
     if model.is_timed and route.missing_roads == 0:
         first, end = places_in_time(
             model, work, customer, first, end, (best.price - least) / route.lateness_price
