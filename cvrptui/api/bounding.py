@@ -16,14 +16,16 @@ from cvrptui.bounds import DEFAULT_SECONDS
 from cvrptui.bounds.certificate import BoundReport, solved_despite_proof
 from cvrptui.bounds.rules import refuse_unbounded
 from cvrptui.experiment.execute.single import SingleRun, check_seed
-from cvrptui.experiment.execute.start import fit_start
+from cvrptui.experiment.execute.start import fit_fleet_start, fit_start
 from cvrptui.library.reference import Reference
+from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.options import ProblemOptions
 from cvrptui.problem.options.kinds import Amount
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.signatures import refusing_wrong_arguments
+from cvrptui.problem.solution import Solution
 
 
 @refusing_wrong_arguments
@@ -60,7 +62,7 @@ class BoundSearch:
     problem: Problem
     reference: Reference | None  # only to be shown: the search never sees it
     seconds: float
-    start: Routes | None = field(repr=False)
+    start: Solution | Routes | None = field(repr=False)
     seed: int
     warnings: list[str] = field(default_factory=list)
 
@@ -79,9 +81,13 @@ class BoundSearch:
         seconds, seed = check_bound_seconds(seconds, "seconds"), check_seed(as_builtin(seed))
         problem, reference, warnings = pose_problem(instance, options, workspace, warn)
         refuse_unbounded(problem)
-        routes = None
+        routes: Solution | Routes | None = None
         if start is not None:
-            routes, repairs = fit_start(problem, as_solution(start, "start", problem.instance))
+            written = as_solution(start, "start", problem.instance)
+            if is_plain(problem):
+                routes, repairs = fit_start(problem, written)
+            else:
+                routes, _, repairs = fit_fleet_start(problem, written)
             for repair in repairs:
                 warn(repair)
             warnings += repairs
@@ -90,8 +96,8 @@ class BoundSearch:
     @classmethod
     def after(cls, single: SingleRun, solved: Result, seconds: float) -> Self:
         """The search that follows a solver's run, and starts from its routes if they keep every rule."""
-        valid = solved.routes is not None and check(single.problem, solved.routes).status == "ok"
-        start = solved.routes if valid else None
+        driven = vars(solved)["driven"]
+        start = driven if driven and check(single.problem, driven).status == "ok" else None
         return cls(
             single.problem, single.run.instance.reference, seconds, start, single.run.seed, single.warnings
         )
@@ -128,8 +134,14 @@ class BoundSearch:
     def certify(self, solved: Result, report: BoundReport, cancelled: bool = False) -> Result:
         """For a search made by `after`: the solver's result, with the bound's fields for its own routes."""
         found = self.result(report, cancelled)
+        driven = vars(solved)["driven"]
         bounded = replace(
-            solved, bound=found, lower_bound=found.lower_bound, optimal=False, problem=self.problem
+            solved,
+            bound=found,
+            lower_bound=found.lower_bound,
+            optimal=False,
+            problem=self.problem,
+            driven=driven,
         )
         if self.start is None:
             return bounded
@@ -142,4 +154,5 @@ class BoundSearch:
             certified_gap=certificate.certified_gap,
             optimal=certificate.optimal,
             problem=self.problem,
+            driven=driven,
         )

@@ -18,6 +18,7 @@ from cvrptui.bounds.separation.capacity import find_capacity_cuts
 from cvrptui.bounds.separation.subset_rows import find_subset_rows
 from cvrptui.bounds.standing import Standing
 from cvrptui.problem.arrays import BoolArray, FloatArray
+from cvrptui.problem.checker import check
 
 _WHOLE = 1e-6  # a usage that is this near to 0 or 1 counts as whole
 _LEAST_GAIN = 0.04  # of a round of cuts, as a share of the gap
@@ -27,7 +28,7 @@ _CUTS_IN_A_ROUND = 60
 class BranchAndCut:
     def __init__(self, program: MasterProgram, standing: Standing, rng: np.random.Generator) -> None:
         self._program, self._standing, self._rng = program, standing, rng
-        self._network, self._check_time = program.rows.network, standing.watch.check
+        self._relaxation, self._check_time = program.rows.relaxation, standing.watch.check
 
     def run(self) -> None:
         self._cut()
@@ -44,11 +45,11 @@ class BranchAndCut:
             if standing.closed:
                 return
             routes, usage = program.routes, program.usage
-            customers, most = self._network.customers, _CUTS_IN_A_ROUND
+            customers, most = self._relaxation.customers, _CUTS_IN_A_ROUND
             subset_rows = find_subset_rows(routes, usage, customers, most, self._check_time)
             # Listed routes need no labelling, so these cuts can remember everything.
             cuts = replace(subset_rows, memory=np.tile(np.arange(customers + 1) > 0, (len(subset_rows), 1)))
-            cuts += find_capacity_cuts(self._network, routes, usage, most, self._rng, self._check_time)
+            cuts += find_capacity_cuts(self._relaxation, routes, usage, most, self._rng, self._check_time)
             program.keep_routes(promising)
             program.keep_cuts(program.duals.of_cuts > 0)
             if not len(cuts) or bound - previous < _LEAST_GAIN * (standing.cutoff - bound):
@@ -60,7 +61,7 @@ class BranchAndCut:
         """Split on whether two customers share a route (Ryan and Foster 1981), lowest bound first."""
         program, standing = self._program, self._standing
         simplex = Simplex(program, standing.cutoff, self._check_time)
-        visits = program.routes.visits(self._network.customers)
+        visits = program.routes.visits(self._relaxation.customers)
         order, unsplit = count(), math.inf  # the least bound of a branch that could not be split
         branches = [(-math.inf, next(order), np.packbits(np.ones(len(program.routes), np.bool_)))]
         while branches and not standing.closed:
@@ -83,9 +84,12 @@ class BranchAndCut:
         reduced_costs = simplex.solve(allowed)
         chosen = program.usage > 0.5
         if program.costs[chosen].sum() <= standing.cutoff:
-            standing.offer(program.routes.select(chosen).as_lists())
+            solution = self._relaxation.as_solution(program.routes.select(chosen))
+            # Its real cost may be higher. If it won by rank, the cutoff would rise past what was listed.
+            if check(standing.problem, solution).cost <= standing.cutoff:
+                standing.offer(solution)
         shortfall = float(reduced_costs.min(where=allowed, initial=0.0))
-        bound = program.duals.objective + self._network.max_routes * shortfall
+        bound = program.duals.objective + self._relaxation.most_columns * shortfall
         return bound, allowed & (bound + reduced_costs <= standing.cutoff)
 
     def _most_split_pair(self, visits: sparse.csr_array, usage: FloatArray) -> list[int]:
@@ -95,6 +99,6 @@ class BranchAndCut:
         split = np.minimum(together.data, 1 - together.data) * (together.row < together.col)
         if split.max(initial=0.0) < _WHOLE:
             return []
-        duals = np.abs(self._program.duals.of_nodes)
+        duals = np.abs(self._program.duals.of_nodes(0))
         best = np.argmax(split * np.sqrt(1e-9 + np.minimum(duals[together.row], duals[together.col])))
         return [int(together.row[best]), int(together.col[best])]

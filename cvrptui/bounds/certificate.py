@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.conventions import cost_tolerance
+from cvrptui.problem.solution import Solution
 from cvrptui.problem.text import format_cost
 
 
@@ -68,6 +69,7 @@ class BoundReport:
     seconds: float  # without the time spent compiling
     stage: str  # what the search is doing, or why it ended, as a short phrase
     infeasible: bool = False  # it is proven that no solution keeps every rule
+    solution: Solution | None = None  # `routes`, with their vehicles and trips
 
     @property
     def certificate(self) -> Certificate:

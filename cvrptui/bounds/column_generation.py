@@ -5,7 +5,6 @@ An exact round also gives a bound. Cuts and larger ng-sets strengthen the model 
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,12 +13,13 @@ from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.master.proximal import take_step
 from cvrptui.bounds.master.start import start_program, typical_leg
 from cvrptui.bounds.model.cuts import Cuts
-from cvrptui.bounds.model.network import Network
+from cvrptui.bounds.model.relaxation import Relaxation
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.bounds.pace import Pace
+from cvrptui.bounds.pricing.fleet_pricer import FleetPricer
 from cvrptui.bounds.pricing.graph import MOST_SUBSET_ROWS
 from cvrptui.bounds.pricing.ng_sets import are_ng_routes, forbid_cycles
-from cvrptui.bounds.pricing.pricer import EXACT, Pricer, TooManyLabelsError
+from cvrptui.bounds.pricing.pricer import EXACT, TooManyLabelsError
 from cvrptui.bounds.separation.capacity import find_capacity_cuts
 from cvrptui.bounds.separation.subset_rows import find_subset_rows
 from cvrptui.bounds.standing import Standing
@@ -38,24 +38,26 @@ _LONGEST_TIMED_ROUND = 0.1  # as a share of the time. After a longer one, the li
 _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
+_LISTED_AT_ONCE = 6  # and these need no good duals either
 
 
 class ColumnGeneration:
-    def __init__(self, network: Network, standing: Standing, rng: np.random.Generator) -> None:
-        self._network, self._standing, self._watch, self._rng = network, standing, standing.watch, rng
+    def __init__(self, relaxation: Relaxation, standing: Standing, rng: np.random.Generator) -> None:
+        self._relaxation, self._standing, self._watch, self._rng = relaxation, standing, standing.watch, rng
         self._times, self._seconds = Timesheet(self._watch), self._watch.left
-        self._program = start_program(network, standing.routes, standing.cost)
-        self._pricer = Pricer(network, self._watch.check)
+        self._program = start_program(relaxation, standing.solution, standing.cost)
+        self._pricer = FleetPricer(relaxation, self._watch.check)
         self._pricer.favour_legs(self._program.routes)
-        self._leg = typical_leg(network)
+        self._leg = typical_leg(relaxation)
         self._pace = Pace(self._leg)
         self._objectives: list[float] = []  # the master's, in each round
         self._bounds: list[float] = []
-        self._last_cut_round = 0
-        self._is_timed = network.max_duration < math.inf  # whether pricing keeps a limit on route length
+        self._last_cut_round, self._has_proof = 0, False
+        self._is_timed = any(each.timing for each in relaxation.networks)  # pricing keeps lengths or times
         self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
         self._pricing_time_is_known = False  # since pricing was last made slower
-        widest_gap = math.inf if network.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
+        widest_gap = math.inf if relaxation.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
+        self._first_rounds = 0 if relaxation.customers <= _LISTED_AT_ONCE else _FIRST_ROUNDS
         self._light_lister = Lister(most_paths=300_000, time_share=1 / 8, widest_gap=widest_gap)
         self._thorough_lister = Lister(most_paths=3_000_000, time_share=1 / 2)
 
@@ -67,7 +69,7 @@ class ColumnGeneration:
         settled_at = self._round + _FIRST_ROUNDS
         while not self._standing.closed:
             self._move_duals()
-            if self._round <= _FIRST_ROUNDS or not self._exact_round_is_due():
+            if self._round <= self._first_rounds or not self._exact_round_is_due():
                 self._price_quickly()
             elif (proof := self._price_exactly()) and not self._standing.closed:
                 if self._round > settled_at and self._has_stalled():
@@ -96,7 +98,7 @@ class ColumnGeneration:
 
     def _move_duals(self) -> None:
         with self._times.timing("master"):
-            self._program.drop_dear_routes(_SPARE_ROUTES_FOR_EACH_CUSTOMER * self._network.customers)
+            self._program.drop_dear_routes(_SPARE_ROUTES_FOR_EACH_CUSTOMER * self._relaxation.customers)
             take_step(self._program, self._pace.step, self._pace.passes, self._rng, self._watch.check)
         self._objectives.append(self._program.duals.objective)
         self._bounds.append(self._standing.bound.cost)
@@ -128,23 +130,28 @@ class ColumnGeneration:
 
     def _price_exactly(self) -> Duals | None:
         proof = None
-        with self._watch.limited_to(_LONGEST_TIMED_ROUND * self._seconds if self._is_timed else math.inf):
+        share = _LONGEST_TIMED_ROUND * (2 if self._relaxation.has_windows else 1)
+        with self._watch.limited_to(share * self._seconds if self._is_timed else math.inf):
             proof = self._price("exact", EXACT)
         if proof is None:
             self._watch.check()
-            if self._is_timed:
+            if self._is_timed and not self._waits_for_windows():
                 self._relax_durations()
             return None
         self._standing.raise_bound(proof.objective)
-        self._pricing_time_is_known = True
+        self._has_proof = self._pricing_time_is_known = True
         loss = self._objectives[-1] - proof.objective
         self._pace.after_exact_round(loss, self._tolerable_loss, self._times.latest["exact"], self._gap)
         return proof
 
+    def _waits_for_windows(self) -> bool:
+        """A bound that ignores windows is poor, so it is a last resort. Better duals price quicker."""
+        return self._relaxation.has_windows and (self._has_proof or self._watch.left > self._seconds / 2)
+
     def _relax_durations(self) -> None:
-        """On long routes, a limit on their length can make labelling too slow to give any bound."""
+        """On long routes, a limit on their length or times can make labelling too slow to give any bound."""
         self._is_timed = False
-        self._pricer = Pricer(replace(self._network, max_duration=math.inf), self._watch.check)
+        self._pricer = FleetPricer(self._relaxation, self._watch.check, is_timed=False)
         self._times = Timesheet(self._watch)
 
     def _list_routes(self, lister: Lister, proof: Duals) -> MasterProgram | None:
@@ -174,7 +181,7 @@ class ColumnGeneration:
         with self._times.timing("cutting"):
             program.drop_slack_cuts()
             cuts = find_capacity_cuts(
-                self._network, program.routes, program.usage, most, self._rng, self._watch.check
+                self._relaxation, program.routes, program.usage, most, self._rng, self._watch.check
             )
             # Unlike capacity cuts, subset-row cuts and larger ng-sets slow pricing down.
             slowed = self._gained_less_than(0.05, self._objectives, rounds=15)
@@ -192,5 +199,5 @@ class ColumnGeneration:
         program = self._program
         most = min(_SUBSET_ROWS_AT_ONCE, self._most_subset_rows - program.rows.cuts.subset_rows)
         return find_subset_rows(
-            program.routes, program.usage, self._network.customers, most, self._watch.check
+            program.routes, program.usage, self._relaxation.customers, most, self._watch.check
         )

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 from cvrptui.bounds.certificate import BoundReport, LowerBound
 from cvrptui.bounds.standing import has_whole_costs
+from cvrptui.methods.rules import is_plain
 from cvrptui.problem.problem import Problem
 
 
 def has_dear_vehicles(problem: Problem) -> bool:
     instance = problem.instance
-    if not instance.vehicle_cost:
+    if not (instance.vehicle_cost and is_plain(problem)):
         return False
     longest_distance = without_vehicle_costs(problem).most_cost_per_customer * instance.customers
     return instance.vehicle_cost > longest_distance

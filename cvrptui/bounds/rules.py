@@ -1,11 +1,26 @@
 """The route rules under which a bound is known to be true. A problem with any other is refused."""
 
 from cvrptui.methods.compiling import compiler_refusal
-from cvrptui.methods.rules import PLAIN_RULES, describe_other_rules
+from cvrptui.methods.rules import PLAIN_RULES, RuleName, describe_other_rules
 from cvrptui.problem.errors import InputError
 from cvrptui.problem.problem import Problem
 
-BOUNDED_RULES = PLAIN_RULES
+BOUNDED_RULES: frozenset[RuleName] = PLAIN_RULES | {
+    "time_windows",
+    "release_times",
+    "shifts",
+    "max_duration",
+    "travel_times",
+    "hourly_costs",
+    "vehicle_types",
+    "depots",
+    "skills",
+    "capacities",
+    "pickups",
+    "pickups_last",
+    "prizes",
+    "trips",
+}
 
 
 def refuse_unbounded(problem: Problem) -> None:

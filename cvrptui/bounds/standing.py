@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from cvrptui.bounds.certificate import BoundReport, LowerBound
+from cvrptui.bounds.extremes import most_cost
 from cvrptui.bounds.watch import Watch
+from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import Routes
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import WHOLE_ROUNDINGS, cost_tolerance
 from cvrptui.problem.feasibility import fewest_routes_bound
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Route, Solution
 
 _WHOLE_MARGIN = 0.001  # a bound must pass a whole number by this much to be rounded up to the next
 
@@ -24,22 +27,27 @@ class Standing:
         self.watch = watch
         self._any_will_do = any_will_do  # the question is only whether there is a solution
         self.stage = "starting"
-        self.routes: Routes | None = None
+        self.solution: Solution | None = None
         self.cost: float | None = None
         self.bound = LowerBound(0.0, fewest_routes_bound(problem.instance))
         self.infeasible = False
         self._whole_costs = has_whole_costs(problem)
-        self._ceiling = problem.most_cost_per_customer * problem.instance.customers
+        plain_ceiling = problem.most_cost_per_customer * problem.instance.customers
+        self._ceiling = plain_ceiling if is_plain(problem) else most_cost(problem)
 
     def report(self) -> BoundReport:
-        seconds = self.watch.elapsed
-        return BoundReport(self.bound, self.routes, self.cost, seconds, self.stage, self.infeasible)
+        seconds, routes = self.watch.elapsed, self.solution.customer_lists if self.solution else None
+        return BoundReport(self.bound, routes, self.cost, seconds, self.stage, self.infeasible, self.solution)
+
+    def announce(self, stage: str) -> None:
+        self.stage = stage
 
     @property
-    def max_routes(self) -> int:
-        """The most routes that the optimum can have."""
-        customers = self.problem.instance.customers
-        return min(self.bound.max_routes or customers, self.problem.fleet.limit or customers, customers)
+    def vehicles(self) -> range:
+        """How many routes the optimum can have."""
+        fleet, customers = self.problem.fleet, self.problem.instance.customers
+        most = min(limit for limit in (self.bound.max_routes, fleet.limit, customers) if limit is not None)
+        return range(most if fleet.exact else self.bound.min_routes, most + 1)
 
     @property
     def cutoff(self) -> float:
@@ -56,15 +64,16 @@ class Standing:
             return self.infeasible
         return self._any_will_do or self.bound.cost >= self._beyond_cutoff()
 
-    def offer(self, routes: Routes) -> None:
+    def offer(self, routes: Solution | Routes) -> None:
         """Keep a solution if the checker accepts it, and it is the best so far."""
         verdict, fleet = check(self.problem, routes), self.problem.fleet
         if verdict.status != "ok":
             return
         self.bound.certify(verdict.cost, verdict.vehicles)  # raises if the bound was false
         rank = fleet.rank(verdict.vehicles, verdict.cost)
-        if self.routes is None or self.cost is None or rank < fleet.rank(len(self.routes), self.cost):
-            self.routes, self.cost = [route for route in routes if route], verdict.cost
+        if not self.solution or self.cost is None or rank < fleet.rank(len(self.solution.routes), self.cost):
+            driven = [Route(each.vehicle_type, each.trips) for each in verdict.driven.values()]
+            self.solution, self.cost = Solution(driven), verdict.cost
             if fleet.fewest:
                 self.bound = replace(self.bound, max_routes=verdict.vehicles)
 
@@ -82,9 +91,46 @@ class Standing:
         return math.floor(self.cutoff) + 1 if self._whole_costs and self.cutoff < 2**52 else self.cutoff
 
 
+class FleetBranch(Standing):
+    """What is known about the solutions with a range of vehicles. It shares the whole's best solution."""
+
+    def __init__(self, whole: Standing, vehicles: range, branches: list["FleetBranch"]) -> None:
+        """`branches` are to cover the whole together, this one among them."""
+        super().__init__(whole.problem, whole.watch)
+        self._whole, self._vehicles, self._branches = whole, vehicles, branches
+        self.solution, self.cost, self.bound = whole.solution, whole.cost, whole.bound
+
+    @property
+    def vehicles(self) -> range:
+        return self._vehicles
+
+    def offer(self, routes: Solution | Routes) -> None:
+        self._whole.offer(routes)
+        self.catch_up()
+
+    def announce(self, stage: str) -> None:
+        self._whole.announce(stage)
+
+    def catch_up(self) -> None:
+        for branch in self._branches:
+            branch.solution, branch.cost = self._whole.solution, self._whole.cost
+
+    def raise_bound(self, proven: float) -> None:
+        super().raise_bound(proven)
+        self._whole.raise_bound(min(branch.bound.cost for branch in self._branches))
+
+
 def has_whole_costs(problem: Problem) -> bool:
     instance = problem.instance
-    if instance.vehicle_cost % 1:
+    if any(
+        each.fixed_cost % 1
+        or each.cost_per_distance % 1
+        or each.cost_per_minute
+        or each.cost_per_driving_minute
+        for each in instance.vehicle_of_type
+    ):
+        return False
+    if instance.prizes is not None and not np.array_equal(instance.prizes, np.floor(instance.prizes)):
         return False
     if problem.rounding in WHOLE_ROUNDINGS:
         return True

@@ -3,26 +3,13 @@
 import pytest
 from tiny_problems import best_solutions, optimum, random_problem
 
-from cvrptui.bounds import column_generation, search
+from cvrptui.bounds import column_generation
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.rings import Rings
 from cvrptui.bounds.search import compute_bound
-from cvrptui.bounds.watch import StopSearch
 
 AMPLE_SECONDS = 100  # every search below ends by itself
 EXACTLY = {"rel": 1e-9, "abs": 1e-12}
-
-
-@pytest.fixture
-def without_solver(monkeypatch):
-    """A bound never passes the best solution's cost, so the solver's optimum would hide a false one."""
-
-    def stop_at_second_call(self, seconds):
-        if self._watch.solver_seconds:
-            raise StopSearch("stalled")
-        self._watch.solver_seconds = 1e-9
-
-    monkeypatch.setattr(search._Search, "_solve", stop_at_second_call)
 
 
 def assert_finds_the_optimum(problem, start=None):

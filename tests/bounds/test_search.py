@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -92,3 +94,10 @@ def test_a_solution_below_a_bound_is_our_own_fault():
 
 def test_printed_figures_promise_no_more_than_the_numbers():
     assert (format_lower_bound(12.349), format_certified_gap(0.801)) == ("12.34", "0.81%")
+
+
+@pytest.mark.parametrize("fleet", [Fleet(), Fleet(5, exact=True)])
+def test_a_cost_for_each_vehicle_does_not_stall_the_bound(cvrplib, fleet):
+    instance = replace(load_instance(cvrplib / "A/A-n32-k5.vrp", {}), vehicle_cost=1000)
+    report = compute_bound(Problem(instance, "round", fleet), 100)
+    assert report.bound.cost == report.cost == 5784

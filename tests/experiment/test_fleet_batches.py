@@ -124,7 +124,7 @@ def test_export_takes_the_run_that_serves_most_in_a_form_that_shows_vehicles(bat
 
 
 def test_bounds_are_refused_by_name_before_anything_runs(batch):
-    with pytest.raises(InputError, match=r"no lower bound .* time windows.* without bounds"):
+    with pytest.raises(InputError, match=r"no lower bound .* left out.* without bounds"):
         continue_batch(batch, bound_seconds=1)
-    with pytest.raises(InputError, match=r"no lower bound .* time windows"):
+    with pytest.raises(InputError, match=r"no lower bound .* left out"):
         add_bound(batch, batch.plan.instances[0], 1)

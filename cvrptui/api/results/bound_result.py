@@ -54,7 +54,7 @@ class BoundResult(RoutedResult):
         cancelled: bool,
         warnings: list[str],
     ) -> Self:
-        verdict = None if report.routes is None else check(problem, report.routes)
+        verdict = None if report.routes is None else check(problem, report.solution or report.routes)
         certificate = report.certificate
         return cls(
             instance=problem.instance.name,
@@ -78,6 +78,7 @@ class BoundResult(RoutedResult):
             routes=report.routes,
             warnings=warnings,
             problem=problem,
+            driven=report.solution,
         )
 
     def _record(self) -> dict[str, Any]:

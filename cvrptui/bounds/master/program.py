@@ -14,10 +14,10 @@ from cvrptui.problem.arrays import BoolArray, FloatArray
 class MasterProgram:
     """Its columns and rows, and its latest solution. Its value is no bound, since routes are missing."""
 
-    def __init__(self, duals: Duals, routes: RouteList) -> None:
+    def __init__(self, duals: Duals, routes: RouteList, costs: FloatArray | None = None) -> None:
         self.duals = duals
         self.routes = routes
-        self.costs = routes.costs(duals.rows.network)
+        self.costs = duals.rows.relaxation.costs(routes) if costs is None else costs
         self.matrix = duals.rows.matrix(routes)
         self.usage = np.zeros(len(routes))  # how much of each route the solution takes
 
@@ -31,7 +31,7 @@ class MasterProgram:
 
     def add_routes(self, routes: RouteList) -> None:
         self.routes += routes
-        self.costs = np.append(self.costs, routes.costs(self.rows.network))
+        self.costs = np.append(self.costs, self.rows.relaxation.costs(routes))
         self.matrix = sparse.hstack([self.matrix, self.rows.matrix(routes)], format="csc")
         self.usage = np.append(self.usage, np.zeros(len(routes)))
 
@@ -59,14 +59,14 @@ class MasterProgram:
         self.keep_cuts(kept)
         cuts = replace(cuts, memory=memory)
         self.duals = Duals(
-            Rows(self.rows.network, self.rows.cuts + cuts), np.append(self.duals.values, duals)
+            Rows(self.rows.relaxation, self.rows.cuts + cuts), np.append(self.duals.values, duals)
         )
         self.matrix = stack_rows(self.matrix, cut_matrix(cuts, self.routes))
 
     def keep_cuts(self, kept: BoolArray) -> None:
         if not kept.all():
             kept_rows = np.append(np.ones(self.rows.first_cut, np.bool_), kept)
-            rows = Rows(self.rows.network, self.rows.cuts.select(kept))
+            rows = Rows(self.rows.relaxation, self.rows.cuts.select(kept))
             self.duals, self.matrix = Duals(rows, self.duals.values[kept_rows]), self.matrix[kept_rows]
 
     def drop_slack_cuts(self) -> None:

@@ -44,7 +44,8 @@ def take_step(
     """Move the duals. `step` is how far a customer's dual would move if no route served it."""
     matrix, rows = program.matrix, program.rows
     of_cuts = np.where(rows.cuts.is_subset_row, 1.0, _STEP_OF_A_BROAD_ROW)
-    steps = step * np.concatenate([np.ones(rows.network.customers), [_STEP_OF_A_BROAD_ROW] * 2, of_cuts])
+    of_others = np.where(np.arange(rows.first_cut) < rows.relaxation.customers, 1.0, _STEP_OF_A_BROAD_ROW)
+    steps = step * np.append(of_others, of_cuts)
     unclipped = program.duals.values + steps * (rows.least - matrix @ program.usage)
     multipliers = _Multipliers(unclipped, rows.lowest_duals, steps)
     starts, indices = matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)

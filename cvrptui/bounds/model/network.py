@@ -1,13 +1,15 @@
-"""A problem as the arrays that pricing needs."""
+"""What one type of vehicle may do, as the arrays that pricing needs. Node 0 stands for its depots."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices
-from cvrptui.problem.arrays import BoolArray, FloatArray
+from cvrptui.methods.rules import is_plain
+from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
 from cvrptui.problem.checker import LENGTH_TOLERANCE
 from cvrptui.problem.feasibility import fewest_routes_bound, road_lengths
 from cvrptui.problem.instance import Instance
@@ -23,25 +25,43 @@ _ARC_LEVELS_FOR_EACH_SECOND = 100_000_000
 _NEIGHBOURS = 16
 
 
+class Timing(NamedTuple):
+    """What a route uses up as it goes: time, or length. A stop is counted at the middle of its service."""
+
+    legs: FloatArray
+    service: FloatArray
+    limit: float
+    windows: FloatArray | None = None  # for each node the earliest and the latest. A route begins at 0
+
+    @classmethod
+    def of_length(cls, lengths: FloatArray, service: FloatArray, limit: float) -> "Timing | None":
+        # Twice the checker's tolerance, since the legs are added up in another order here.
+        return cls(lengths, service, limit * (1 + 2 * LENGTH_TOLERANCE)) if limit < math.inf else None
+
+    def between_stops(self) -> FloatArray:
+        return self.legs + (self.service[:, None] + self.service) / 2
+
+
 @dataclass
 class Network:
-    instance: Instance
-    lengths: FloatArray  # from row to column
+    lengths: FloatArray  # what each leg costs, from row to column
     usable: BoolArray  # the legs that a solution better than the best one known may have
     symmetric: bool
     nearest: Indices  # for each node some other customers, the nearest first
     near_leg: FloatArray  # for each node, the mean length of its legs to the nearest few
+    demands: IntArray
+    capacity: int
     # Demands as small whole numbers from 1 up. No feasible route weighs more than `max_weight`.
     weights: Indices
     max_weight: int
-    max_duration: float  # infinite if there is no limit
+    timing: Timing | None
     max_stops: int
-    min_routes: int
-    max_routes: int
+    fixed_cost: float
+    needs_checking: bool = False  # a rule is relaxed, but the checker can judge each route by itself
 
     @property
     def customers(self) -> int:
-        return self.instance.customers
+        return len(self.lengths) - 1
 
 
 def fits_labelling(problem: Problem, seconds: float) -> bool:
@@ -49,51 +69,50 @@ def fits_labelling(problem: Problem, seconds: float) -> bool:
     instance = problem.instance
     if instance.customers**2 > _MOST_ARCS:
         return False
+    if not is_plain(problem):  # each type has its own costs and times
+        return 2 * _count_arcs(problem) <= _MOST_ARCS
     arcs = _count_arcs(problem) * (1 if instance.max_distance is None else 1.3)
-    return arcs <= _MOST_ARCS and _most_levels(problem, seconds) >= 2 * _stops_on_a_route(instance)
+    return arcs <= _MOST_ARCS and most_levels(problem, seconds) >= 2 * _stops_on_a_route(instance)
 
 
 def _count_arcs(problem: Problem) -> int:
-    return problem.instance.customers**2 * (1 if problem.symmetric else 2)
+    instance, directions = problem.instance, 1 if is_plain(problem) and problem.symmetric else 2
+    return instance.customers**2 * directions * len(instance.vehicle_of_type)
 
 
 def _stops_on_a_route(instance: Instance) -> float:
-    return instance.customers / max(fewest_routes_bound(instance), 1)
+    return instance.customers / max(fewest_routes_bound(instance), instance.fewest_vehicles, 1)
 
 
-def _most_levels(problem: Problem, seconds: float) -> int:
+def most_levels(problem: Problem, seconds: float) -> int:
     instance, arcs = problem.instance, _count_arcs(problem)
     cells = _MOST_CELLS * min(1, _LONG_ROUTE / _stops_on_a_route(instance))
     in_time = _ARC_LEVELS_FOR_EACH_SECOND * max(seconds, 0) / arcs
     return int(min(_MOST_LEVELS, in_time, cells * instance.customers / arcs))
 
 
-def build_network(
-    problem: Problem, max_routes: int, seconds: float, check_time: Callable[[], None]
-) -> Network:
-    instance, fleet = problem.instance, problem.fleet
+def build_network(problem: Problem, levels: int, check_time: Callable[[], None]) -> Network:
+    """For a plain problem."""
+    instance = problem.instance
     lengths, loads = road_lengths(problem), instance.loads
     usable = np.isfinite(lengths) & (loads.demands[:, None] <= loads.capacity - loads.demands)
     np.fill_diagonal(usable, False)
     max_stops = min(instance.max_stops or instance.customers, instance.customers)
-    weights, max_weight = _weigh_demands(instance, max_stops, _most_levels(problem, seconds))
     return Network(
-        instance,
         lengths,
         usable,
         problem.symmetric,
-        *_find_neighbours(lengths, check_time),
-        weights,
-        max_weight,
-        # Twice the checker's tolerance, since the legs are added up in another order here.
-        max_duration=(instance.max_distance or math.inf) * (1 + 2 * LENGTH_TOLERANCE),
-        max_stops=max_stops,
-        min_routes=max_routes if fleet.exact else fewest_routes_bound(instance),
-        max_routes=max_routes,
+        *find_neighbours(lengths, check_time),
+        loads.demands,
+        loads.capacity,
+        *weigh_demands(loads.demands, loads.capacity, max_stops, levels),
+        Timing.of_length(lengths, instance.service, instance.max_distance or math.inf),
+        max_stops,
+        instance.vehicle_cost,
     )
 
 
-def _find_neighbours(lengths: FloatArray, check_time: Callable[[], None]) -> tuple[Indices, FloatArray]:
+def find_neighbours(lengths: FloatArray, check_time: Callable[[], None]) -> tuple[Indices, FloatArray]:
     count = min(_NEIGHBOURS, len(lengths) - 2)
     nearest, near_leg = np.zeros((len(lengths), count), np.int32), np.zeros(len(lengths))
     for node in range(1, len(lengths) if count else 0):
@@ -106,12 +125,12 @@ def _find_neighbours(lengths: FloatArray, check_time: Callable[[], None]) -> tup
     return nearest, near_leg
 
 
-def _weigh_demands(instance: Instance, max_stops: int, most_levels: int) -> tuple[Indices, int]:
+def weigh_demands(of_nodes: IntArray, capacity: int, max_stops: int, most_levels: int) -> tuple[Indices, int]:
     """Demands that are too fine for the table are rounded down, which only lets more routes through."""
-    demands: list[int] = instance.loads.demands[1:].tolist()
+    demands: list[int] = of_nodes[1:].tolist()
     unit = math.gcd(*demands) or 1
     demands = [demand // unit for demand in demands]
-    capacity = min(instance.loads.capacity // unit, sum(sorted(demands)[-max_stops:]))
+    capacity = min(capacity // unit, sum(sorted(demands)[-max_stops:]))
     # A customer without demand must weigh something, or a path could circle for ever. The others are
     # scaled up so that the room made for such customers is too small for one of theirs.
     magnified = capacity * (min(demands.count(0), max_stops) + 1)

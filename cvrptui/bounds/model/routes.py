@@ -1,19 +1,20 @@
 """Many routes in one array."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from cvrptui.bounds.model.arrays import Indices
-from cvrptui.bounds.model.network import Network
-from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, Routes
+from cvrptui.problem.arrays import BoolArray, IntArray, Routes
 
 T = TypeVar("T", bound=np.generic)
+
+LEFT_OUT = -1  # in place of a vehicle type: the one stop of this route is not served
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,12 @@ class RouteList:
 
     stops: Indices
     starts: IntArray
+    vehicle_types: IntArray
 
     @classmethod
     def from_stops(cls, stops: Indices) -> "RouteList":
-        return cls(stops, np.append(0, np.flatnonzero(stops == 0) + 1))
+        ends = np.flatnonzero(stops == 0) + 1
+        return cls(stops, np.append(0, ends), np.zeros_like(ends))
 
     @classmethod
     def of(cls, routes: Iterable[Sequence[int]]) -> "RouteList":
@@ -38,10 +41,17 @@ class RouteList:
         return len(self.starts) - 1
 
     def __add__(self, other: "RouteList") -> "RouteList":
-        return RouteList.from_stops(np.concatenate([self.stops, other.stops]))
+        both = RouteList.from_stops(np.concatenate([self.stops, other.stops]))
+        return both.driven_by(np.append(self.vehicle_types, other.vehicle_types))
+
+    def driven_by(self, vehicle_types: ArrayLike) -> "RouteList":
+        """One type for all routes, or one for each."""
+        return replace(self, vehicle_types=np.full(len(self), vehicle_types, np.int64))
 
     def select(self, chosen: BoolArray) -> "RouteList":
-        return RouteList.from_stops(self.stops[self.at_each_stop(chosen)])
+        return RouteList.from_stops(self.stops[self.at_each_stop(chosen)]).driven_by(
+            self.vehicle_types[chosen]
+        )
 
     def as_lists(self) -> Routes:
         stops = self.stops.tolist()
@@ -64,6 +74,3 @@ class RouteList:
         served = self.stops > 0
         cells = self.stops[served], self.at_each_stop(np.arange(len(self)))[served]
         return sparse.csr_array((served[served], cells), shape=(customers + 1, len(self)))
-
-    def costs(self, network: Network) -> FloatArray:
-        return self.totals(network.lengths[self.legs()]) + network.instance.vehicle_cost

@@ -1,7 +1,8 @@
 """The rows of the set-partitioning model, and the bound that their duals give.
 
 In order: each customer is served once, there are at least `min_routes` routes, minus their number is at least
-minus `max_routes`, and then the cuts. The duals of the customers are free, and all others are at least 0.
+minus `max_routes`, the same for each of several vehicle types, and then the cuts.
+The duals of the customers are free, and all others are at least 0.
 """
 
 import math
@@ -12,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from cvrptui.bounds.model.cuts import Cuts
-from cvrptui.bounds.model.network import Network
-from cvrptui.bounds.model.routes import RouteList
+from cvrptui.bounds.model.relaxation import Relaxation
+from cvrptui.bounds.model.routes import LEFT_OUT, RouteList
 from cvrptui.problem.arrays import FloatArray
 
 _UNDERFLOW = 1e-300  # near 0, a rounding error is no longer a share of the number
@@ -21,32 +22,39 @@ _UNDERFLOW = 1e-300  # near 0, a rounding error is no longer a share of the numb
 
 @dataclass(frozen=True)
 class Rows:
-    network: Network
+    relaxation: Relaxation
     cuts: Cuts
 
     @property
     def first_cut(self) -> int:
-        return self.network.customers + 2
+        return self.relaxation.customers + 2 + len(self.relaxation.max_routes_by_type)
 
     @cached_property
     def least(self) -> FloatArray:
         """The right-hand sides."""
-        fleet = [self.network.min_routes, -self.network.max_routes]
-        return np.concatenate([np.ones(self.network.customers), fleet, self.cuts.least])
+        most = [self.relaxation.max_routes, *self.relaxation.max_routes_by_type]
+        fleet = np.append(self.relaxation.min_routes, np.negative(most))
+        return np.concatenate([np.ones(self.relaxation.customers), fleet, self.cuts.least])
 
     @cached_property
     def lowest_duals(self) -> FloatArray:
-        return np.where(np.arange(len(self.least)) < self.network.customers, -np.inf, 0.0)
+        return np.where(np.arange(len(self.least)) < self.relaxation.customers, -np.inf, 0.0)
 
     def matrix(self, routes: RouteList) -> sparse.csc_array:
         """A column for each route."""
         # Each route's closing 0 becomes its two entries in the rows of the fleet.
-        customers, ends = self.network.customers, routes.starts[1:]
+        customers, ends = self.relaxation.customers, routes.starts[1:]
         rows = np.insert(np.where(routes.stops == 0, customers, routes.stops - 1), ends, customers + 1)
         values = np.where(rows > customers, -1.0, 1.0)
         starts = routes.starts + np.arange(len(routes) + 1)
-        visits = sparse.csc_array((values, rows, starts), shape=(self.first_cut, len(routes)))
+        driven = routes.vehicle_types != LEFT_OUT
+        values[starts[1:] - 1] *= driven
+        values[starts[1:] - 2] *= driven
+        visits = sparse.csc_array((values, rows, starts), shape=(customers + 2, len(routes)))
         visits.sum_duplicates()
+        if types := len(self.relaxation.max_routes_by_type):
+            is_of_type = np.arange(types)[:, None] == routes.vehicle_types
+            visits = stack_rows(visits, sparse.csc_array(-1.0 * is_of_type))
         return stack_rows(visits, cut_matrix(self.cuts, routes))
 
 
@@ -74,12 +82,12 @@ class Duals:
         # A solver's tolerances may leave a dual a little on the wrong side of 0.
         object.__setattr__(self, "values", np.maximum(self.values, self.rows.lowest_duals))
 
-    @property
-    def of_nodes(self) -> FloatArray:
-        """The customers' duals, after what a route earns at the depot."""
-        network = self.rows.network
-        at_least, at_most = self.values[network.customers : self.rows.first_cut]
-        return np.append(at_least - at_most - network.instance.vehicle_cost, self.values[: network.customers])
+    def of_nodes(self, vehicle_type: int) -> FloatArray:
+        """The customers' duals, after what a route of that type earns at the depot."""
+        relaxation = self.rows.relaxation
+        at_least, at_most, *of_types = self.values[relaxation.customers : self.rows.first_cut]
+        charge = relaxation.networks[vehicle_type].fixed_cost + (of_types[vehicle_type] if of_types else 0.0)
+        return np.append(at_least - at_most - charge, self.values[: relaxation.customers])
 
     @property
     def of_cuts(self) -> FloatArray:
@@ -100,12 +108,12 @@ class Duals:
         error = 16 * len(rows.least) * math.ulp(1.0) * float(magnitudes @ largest_activity)
         return self.inherited_margin + error + _UNDERFLOW
 
-    def repaired(self, worst_ratios: FloatArray) -> "Duals":
-        """Feasible duals, given for each customer the least reduced cost by weight of any route through it.
+    def repaired(self, shortfalls: FloatArray) -> "Duals":
+        """Feasible duals, given for each node its share of the reduced cost of the worst route through it.
 
-        Each customer gives up its weight times that ratio. Over a route, that is at least what the route
-        lacked. Unlike the usual Lagrangian bound, a bad dual so costs only the customers near it.
+        Each customer gives up that share. Over a route, that is at least what the route lacked. Unlike the
+        usual Lagrangian bound, a bad dual so costs only the customers near it.
         """
-        network, values = self.rows.network, self.values.copy()
-        values[: network.customers] += (network.weights * np.minimum(worst_ratios, 0))[1:]
+        values = self.values.copy()
+        values[: self.rows.relaxation.customers] += shortfalls[1:]
         return Duals(self.rows, values, self.margin)

@@ -1,7 +1,8 @@
 """Listing every real route whose reduced cost is under a limit (Baldacci, Christofides and Mingozzi 2008).
 
-Paths grow by one stop in each layer. Of those with the same customers and the same end, only the shortest is
-kept, since swapping it for another never makes a solution worse.
+Paths grow by one stop in each layer. Of those with the same customers and the same end, one that is no longer
+and no later replaces another, since that never makes a solution worse. Where the checker is still to judge
+the routes, it may refuse that one, so all are kept.
 """
 
 from collections.abc import Callable
@@ -30,6 +31,7 @@ class _Paths(NamedTuple):
     keys: Words  # a random number for each node
     demands: IntArray
     capacity: int
+    keeps_twins: bool
 
 
 def enumerate_routes(
@@ -41,15 +43,16 @@ def enumerate_routes(
     check_time: Callable[[], None],
 ) -> RouteList | None:
     """`labels` come from exact labelling with the same limit. Returns None if there are too many paths."""
-    nodes, loads = network.customers + 1, network.instance.loads
+    nodes = network.customers + 1
     paths = _Paths(
         np.zeros(most_paths, LABEL),
         np.zeros(most_paths, _FACTS),
         np.zeros(1 << (2 * most_paths).bit_length(), np.int32),
         np.zeros(nodes, np.bool_),
         np.random.default_rng(0).integers(2**64, size=nodes, dtype=np.uint64),
-        loads.demands.copy(),
-        loads.capacity,
+        network.demands.copy(),
+        network.capacity,
+        network.needs_checking,
     )
     path, count, stops, finished = 1, _leave_depot(graph, labels, paths, below), 0, []
     while path < count:
@@ -122,7 +125,7 @@ def _extend_layer(
             if paths.on_path[head] or (head and not may_grow):
                 continue
             if _try_leg(graph, labels, paths, below, path, arc, head, count):
-                count += _keep_shortest(paths, count, layer_end)
+                count += paths.keeps_twins or _keep_shortest(paths, count, layer_end)
         _mark_stops(paths, path, False)
         path, work = path + 1, work - 40 * (1 + end - first)
     return path, count
@@ -166,9 +169,12 @@ def _keep_shortest(paths: _Paths, newest: int, layer_start: int) -> bool:
     while paths.table[slot] >= layer_start:
         other = paths.table[slot]
         if paths.facts[other].key == facts.key and _is_twin(paths, paths.labels[other], label):
-            if facts.length < paths.facts[other].length:
+            lead = paths.labels[other].duration - label.duration if label.vertex else 0.0
+            if facts.length >= paths.facts[other].length and lead <= 0:
+                return False
+            if facts.length <= paths.facts[other].length and lead >= 0:
                 paths.labels[other], paths.facts[other] = label, facts
-            return False
+                return False
         slot = (slot + np.uint64(1)) & mask
     paths.table[slot] = newest
     return True

@@ -25,6 +25,7 @@ class Vertices(NamedTuple):
     node: Indices  # the customer that each stands for
     mirror: Indices
     weight: Indices
+    earliest: FloatArray  # a path that arrives sooner waits. Backward paths count back from the limit
     latest: FloatArray  # the longest duration after which a path can still return to the depot in time
     max_weight: int
     max_duration: float
@@ -53,22 +54,24 @@ def build_vertices(network: Network) -> Vertices:
     node = nodes if network.symmetric else np.tile(nodes, 2)
     mirror = nodes if network.symmetric else np.concatenate([nodes + len(nodes), nodes])
     mirror[0] = 0
-    latest = np.full(len(node), np.inf)
-    if network.max_duration < np.inf:
-        service = network.instance.service
-        durations = network.lengths + (service[:, None] + service) / 2
-        there, back = paths_there_and_back(durations)
-        way_back = np.concatenate([back, there])
-        latest = network.max_duration - way_back[: len(node)]
+    earliest, latest, limit = np.zeros(len(node)), np.full(len(node), np.inf), np.inf
+    if timing := network.timing:
+        there, back = paths_there_and_back(timing.between_stops())
+        limit = timing.limit
+        latest = limit - np.concatenate([back, there])[: len(node)]
+        if timing.windows is not None:
+            opens, closes = timing.windows.T
+            earliest = np.concatenate([opens, np.maximum(limit - closes, 0.0)])
+            latest = np.minimum(latest, np.concatenate([closes, limit - opens]))
     most_that_fit = np.searchsorted(np.sort(network.weights[1:]).cumsum(), network.max_weight, side="right")
     max_stops = network.max_stops if network.max_stops < most_that_fit else 0
     weight = network.weights[node]
-    return Vertices(node, mirror, weight, latest, network.max_weight, network.max_duration, max_stops)
+    return Vertices(node, mirror, weight, earliest, latest, network.max_weight, limit, max_stops)
 
 
 def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]) -> Arcs:
     """The arcs of the chosen legs."""
-    nodes, service = network.customers + 1, network.instance.service
+    nodes, timing = network.customers + 1, network.timing
     both_ways = [(legs.T, network.lengths.T, 0), (legs, network.lengths, nodes)]
     directions = [(legs, network.lengths, 0)] if network.symmetric else both_ways
     tails, lengths, durations = [], [], [np.zeros(0)]
@@ -79,18 +82,20 @@ def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]
             tail = tail[np.argsort(matrix[head, tail])]
             tails.append(np.where(tail == 0, 0, tail + first_vertex).astype(np.int32))
             lengths.append(matrix[head, tail])
-            if network.max_duration < np.inf:
-                durations.append(lengths[-1] + (service[head] + service[tail]) / 2)
+            if timing:
+                driving = timing.legs[head, tail] if first_vertex else timing.legs[tail, head]
+                durations.append(driving + (timing.service[head] + timing.service[tail]) / 2)
     first = np.cumsum([0, *map(len, tails)])
     return Arcs(first, np.concatenate(tails), np.concatenate(lengths), np.concatenate(durations))
 
 
-def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals) -> Prices:
+def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int) -> Prices:
     cuts, priced = duals.rows.cuts, duals.of_cuts > 0
     capacity_cuts, subset_rows = priced & ~cuts.is_subset_row, priced & cuts.is_subset_row
     inside = pack_rows(cuts.members[capacity_cuts].T, -(-int(capacity_cuts.sum()) // 64))
     arc_cost = np.empty_like(arcs.length)
-    _reduce_arc_costs(vertices.node, arcs, duals.of_nodes, inside, duals.of_cuts[capacity_cuts], arc_cost)
+    of_nodes = duals.of_nodes(vehicle_type)
+    _reduce_arc_costs(vertices.node, arcs, of_nodes, inside, duals.of_cuts[capacity_cuts], arc_cost)
     return Prices(
         arc_cost,
         pack_rows(cuts.members[subset_rows].T, CUT_WORDS),

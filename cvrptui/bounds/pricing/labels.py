@@ -69,7 +69,9 @@ def extend(graph: Graph, label: Record, arc: int, vertex: int, extended: Record)
         unpaired, visited = label.unpaired[word], prices.member_of[tail, word]
         extended.cost += sum_over_bits(unpaired & visited, prices.penalty, word)
         extended.unpaired[word] = (unpaired ^ visited) & prices.remembered_by[head, word]
-    extended.duration = label.duration + graph.arcs.duration[arc] if len(graph.arcs.duration) else 0.0
+    extended.duration = 0.0
+    if len(graph.arcs.duration):
+        extended.duration = max(label.duration + graph.arcs.duration[arc], vertices.earliest[vertex])
     extended.stops = label.stops + (vertices.max_stops > 0 and vertex > 0)
     extended.level, extended.vertex = label.level + vertices.weight[vertex], vertex
     return bool(extended.duration <= vertices.latest[vertex] and extended.stops <= vertices.max_stops)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.bounds.model.arrays import Indices, Records
 from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.model.rows import Duals
@@ -12,8 +13,8 @@ from cvrptui.bounds.pricing.graph import Arcs, build_arcs, build_vertices, price
 from cvrptui.bounds.pricing.joining import PARTNER, BestRoutes, join_labels, mark_promising_legs, write_routes
 from cvrptui.bounds.pricing.labelling import OVERFLOW, WORK_IN_A_SLICE, Fronts, label_cells
 from cvrptui.bounds.pricing.labels import LABEL, Graph, Labels
-from cvrptui.bounds.pricing.ng_sets import nearest_ng_sets
-from cvrptui.problem.arrays import BoolArray
+from cvrptui.bounds.pricing.ng_sets import NgSets
+from cvrptui.problem.arrays import BoolArray, FloatArray
 
 EXACT = 0  # in place of the width of a beam, which also keeps to the likely legs
 # Memory is taken only as labels are written: at most about 450 MB and 250 MB.
@@ -27,32 +28,60 @@ class TooManyLabelsError(Exception):
 
 class Priced(NamedTuple):
     routes: RouteList  # for each customer the best route through it, if its reduced cost is negative
-    repaired: Duals  # feasible, if the pricing was exact
+    shortfalls: FloatArray  # for each node, its share by weight of that route's reduced cost
+
+
+class LabelMemory(NamedTuple):
+    """The pricers of a fleet share it, so each one's labels last only until another prices."""
+
+    labels: Records
+    earlier: Indices
+    least_so_far: FloatArray
+    fronts: Records
+
+    @classmethod
+    def reserve(cls) -> "LabelMemory":
+        most = _MOST_LABELS
+        return cls(
+            np.zeros(most, LABEL),
+            np.zeros(most, np.int32),
+            np.zeros(most),
+            np.zeros(_ROOM_IN_ALL_FRONTS, LABEL),
+        )
 
 
 class Pricer:
-    def __init__(self, network: Network, check_time: Callable[[], None]) -> None:
-        self._network, self._check_time = network, check_time
+    """For one vehicle type."""
+
+    def __init__(
+        self,
+        network: Network,
+        vehicle_type: int,
+        ng_sets: NgSets,
+        memory: LabelMemory,
+        check_time: Callable[[], None],
+    ) -> None:
+        self.network, self.vehicle_type = network, vehicle_type
+        self._ng_sets, self._check_time = ng_sets, check_time
         self._vertices = build_vertices(network)
-        self.ng_sets = nearest_ng_sets(network)
         self._likely = _nearest_legs(network)
         self._likely_arcs: Arcs | None = None
         self._usable_arcs: Arcs | None = None
         cells = (network.max_weight + 1, len(self._vertices.node))
         self.labels = Labels(
-            all=np.zeros(_MOST_LABELS, LABEL),
-            earlier=np.zeros(_MOST_LABELS, np.int32),
-            least_so_far=np.zeros(_MOST_LABELS),
+            all=memory.labels,
+            earlier=memory.earlier,
+            least_so_far=memory.least_so_far,
             end=np.ones(cells[0] * cells[1], np.int32),
             least=np.full(cells, np.inf),
             last=np.full(cells, -1, np.int32),
         )
         self.labels.earlier[0], self.labels.least[0, 0], self.labels.last[0, 0] = -1, 0.0, 0
-        self._front_labels = np.zeros((cells[1], _ROOM_IN_ALL_FRONTS // cells[1]), LABEL)
+        self._front_labels = memory.fronts[len(memory.fronts) % cells[1] :].reshape(cells[1], -1)
 
     def price(self, duals: Duals, beam: int) -> Priced:
         graph = self.label(duals, beam, below=0.0)
-        nodes = self._network.customers + 1
+        nodes = self.network.customers + 1
         best = BestRoutes(np.zeros(nodes), np.zeros((nodes, 2), np.int32))
         partners, vertex, label = np.empty(self.labels.end[-1], PARTNER), 0, -1
         while vertex < len(self._vertices.node):
@@ -61,17 +90,18 @@ class Pricer:
         # Several customers often share their best route, and its ratio tells it from the others.
         ratios, customers = np.unique(best.ratio.astype(np.float32), return_index=True)
         halves = best.halves[customers[ratios < 0]]
-        longest = self._network.max_weight // int(self._network.weights[1:].min())
+        longest = self.network.max_weight // int(self.network.weights[1:].min())
         stops = np.empty(len(halves) * (longest + 1), np.int32)
         routes = RouteList.from_stops(stops[: write_routes(self._vertices.node, self.labels, halves, stops)])
         if beam == EXACT:
             self.favour_legs(routes)
-        return Priced(routes, duals.repaired(best.ratio))
+        return Priced(routes.driven_by(self.vehicle_type), np.minimum(best.ratio, 0.0) * self.network.weights)
 
     def label(self, duals: Duals, beam: int, below: float) -> Graph:
         """Fill `labels` with what it takes to find the routes with a reduced cost under `below`."""
         arcs = self._arcs(beam)
-        graph = Graph(self._vertices, arcs, price_arcs(self._vertices, arcs, duals), self.ng_sets)
+        prices = price_arcs(self._vertices, arcs, duals, self.vehicle_type)
+        graph = Graph(self._vertices, arcs, prices, self._ng_sets)
         cell = width = len(self._vertices.node)
         fronts = Fronts(
             self._front_labels, np.zeros(width, np.int32), np.full(width, np.inf), np.zeros(1, LABEL), beam
@@ -92,21 +122,21 @@ class Pricer:
 
     def discard_legs(self, graph: Graph, below: float) -> None:
         """After exact labelling, give up the legs that are on no route with a reduced cost under `below`."""
-        promising = np.zeros_like(self._network.usable)
+        promising = np.zeros_like(self.network.usable)
         for vertex in range(1, len(self._vertices.node)):
             self._check_time()
             mark_promising_legs(graph, self.labels, vertex, below, promising)
-        self._network.usable &= promising | promising.T if self._network.symmetric else promising
+        self.network.usable &= promising | promising.T if self.network.symmetric else promising
         self._likely_arcs = self._usable_arcs = None
 
     def _arcs(self, beam: int) -> Arcs:
         if beam == EXACT:
             self._usable_arcs = self._usable_arcs or build_arcs(
-                self._network, self._network.usable, self._check_time
+                self.network, self.network.usable, self._check_time
             )
             return self._usable_arcs
         self._likely_arcs = self._likely_arcs or build_arcs(
-            self._network, self._likely & self._network.usable, self._check_time
+            self.network, self._likely & self.network.usable, self._check_time
         )
         return self._likely_arcs
 

@@ -8,11 +8,10 @@ from scipy import sparse
 
 from cvrptui.bounds.model.arrays import Indices
 from cvrptui.bounds.model.cuts import Cuts
-from cvrptui.bounds.model.network import Network
+from cvrptui.bounds.model.relaxation import Relaxation
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.methods.compiling import allocating_kernel, inlined
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
-from cvrptui.problem.feasibility import routes_needed
 
 _LEAST_VIOLATION = 0.03
 _LARGEST_SET = 1000
@@ -33,14 +32,14 @@ class _Support(NamedTuple):
 
 
 def find_capacity_cuts(
-    network: Network,
+    relaxation: Relaxation,
     routes: RouteList,
     usage: FloatArray,
     most: int,
     rng: np.random.Generator,
     check_time: Callable[[], None],
 ) -> Cuts:
-    support, nodes = _measure_support(network, routes, usage), network.customers + 1
+    support, nodes = _measure_support(relaxation, routes, usage), relaxation.customers + 1
     found = []
     for seed in rng.permutation(np.arange(1, nodes))[:_MOST_SEEDS]:
         check_time()
@@ -62,27 +61,30 @@ def find_capacity_cuts(
             count += 1
             if count == most:
                 break
-    return capacity_cuts(network, members[:count])
+    return capacity_cuts(relaxation, members[:count])
 
 
-def capacity_cuts(network: Network, members: BoolArray) -> Cuts:
-    needed = routes_needed(network.instance, members @ network.instance.loads.demands, members.sum(axis=1))
+def capacity_cuts(relaxation: Relaxation, members: BoolArray) -> Cuts:
+    needed = np.maximum(
+        -(-(members @ relaxation.demands) // relaxation.capacity),
+        -(-members.sum(axis=1) // relaxation.max_stops),
+    )
     return Cuts(members, np.zeros_like(members), needed.astype(np.float64))
 
 
-def _measure_support(network: Network, routes: RouteList, usage: FloatArray) -> _Support:
-    (tails, heads), flows, nodes = routes.legs(), routes.at_each_stop(usage), network.customers + 1
+def _measure_support(relaxation: Relaxation, routes: RouteList, usage: FloatArray) -> _Support:
+    (tails, heads), flows, nodes = routes.legs(), routes.at_each_stop(usage), relaxation.customers + 1
     inner = (tails > 0) & (heads > 0) & (flows > 0)
     one_way = sparse.csr_array((flows[inner], (tails[inner], heads[inner])), shape=(nodes, nodes))
-    flow, loads = one_way + one_way.T, network.instance.loads
+    flow = one_way + one_way.T
     return _Support(
         flow.indptr.astype(np.int64),
         flow.indices.astype(np.int32),
         flow.data,
         np.bincount(heads, flows, nodes).astype(np.float64),
-        loads.demands.copy(),
-        loads.capacity,
-        network.max_stops,
+        relaxation.demands,
+        relaxation.capacity,
+        relaxation.max_stops,
     )
 
 

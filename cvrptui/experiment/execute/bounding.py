@@ -97,7 +97,7 @@ def _make_job(batch: Batch, instance: PlannedInstance, seconds: float) -> BoundJ
         budget=Budget(seconds),
         memory_mb=batch.plan.memory_mb,
         debug=_log.isEnabledFor(logging.DEBUG),
-        start=batch.details(best.run).routes if best else None,
+        start=batch.details(best.run).solution if best else None,
     )
 
 
@@ -116,7 +116,7 @@ def _store_search(batch: Batch, instance: PlannedInstance, ended: RunningJob) ->
         infeasible=bool(report and report.infeasible),
         proven=bool(report and (report.infeasible or report.certificate.optimal)),
     )
-    batch.bounds.append(search, report.routes if report else None, attempt.log)
+    batch.bounds.append(search, report.solution if report else None, attempt.log)
     _log.debug("stored the bound of %s: %s. Its log: %s", instance.name, search, attempt.log)
     return search
 

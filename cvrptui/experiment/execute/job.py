@@ -8,8 +8,8 @@ from typing import Protocol
 from cvrptui.bounds.certificate import BoundReport
 from cvrptui.methods.attempt import Attempt
 from cvrptui.methods.clock import Budget
-from cvrptui.problem.arrays import Routes
 from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Solution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +41,7 @@ class RunJob(Job):
 class BoundJob(Job):
     """The search for a lower bound."""
 
-    start: Routes | None
+    start: Solution | None
 
 
 @dataclass

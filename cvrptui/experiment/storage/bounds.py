@@ -13,7 +13,7 @@ from cvrptui.bounds.certificate import LowerBound, solved_despite_proof
 from cvrptui.experiment.results import RunRow, with_bound
 from cvrptui.experiment.storage.journal import JournalReader, JournalWriter
 from cvrptui.methods.attempt import Status
-from cvrptui.problem.arrays import Routes
+from cvrptui.problem.solution import Solution
 
 BOUNDS_FILE = "bounds.log"
 _LOCK_FILE = ".bounds.lock"
@@ -51,6 +51,12 @@ class StoredBound:
         return with_bound(row, self.bound)
 
 
+def _strength(stored: StoredBound) -> tuple[bool, float, float]:
+    """Where the fewest routes come first, a bound that covers fewer routes is the one nearer the optimum."""
+    bound = stored.bound
+    return stored.infeasible, -inf if bound.max_routes is None else -bound.max_routes, bound.cost
+
+
 class BoundLog:
     """Reads and adds to the bounds of a batch folder. Any number of processes may do both."""
 
@@ -77,7 +83,8 @@ class BoundLog:
         for problem, searches in other._searches.items():
             self._searches[problem] += searches
 
-    def append(self, search: BoundSearch, routes: Routes | None, log: str) -> None:
+    def append(self, search: BoundSearch, solution: Solution | None, log: str) -> None:
+        routes = solution.as_json() if solution else None
         with FileLock(self._folder / _LOCK_FILE), closing(JournalWriter(self._folder / BOUNDS_FILE)) as file:
             file.append(asdict(search), {"routes": routes, "log": log})
 
@@ -90,10 +97,7 @@ class BoundLog:
         ]
         if not found:
             return None
-        # Where the fewest routes come first, a bound that covers fewer routes is the one nearer the optimum.
-        best = max(
-            found, key=lambda each: (each.infeasible, -(each.bound.max_routes or inf), each.bound.cost)
-        )
+        best = max(found, key=_strength)
         min_routes = max(each.bound.min_routes for each in found)
         return replace(best, bound=replace(best.bound, min_routes=min_routes))
 

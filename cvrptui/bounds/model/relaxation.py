@@ -1,0 +1,122 @@
+"""The problem that is bounded in place of the real one. It has every real solution, at no greater cost.
+
+A solution is a set of routes, each on the network of a vehicle type. A trip counts as a route, and a stop
+that is left out as a route of its own kind.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cvrptui.bounds.model.network import Network, build_network, most_levels
+from cvrptui.bounds.model.routes import LEFT_OUT, RouteList
+from cvrptui.bounds.model.vehicle_network import build_vehicle_network, most_trips
+from cvrptui.methods.rules import is_plain
+from cvrptui.problem.arrays import FloatArray, IntArray
+from cvrptui.problem.problem import Problem
+from cvrptui.problem.solution import Route, Solution
+
+# Where the clock keeps vehicles emptier than this, labels count stops in place of load, and are far fewer.
+_SLACK_LOAD = 0.5
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    problem: Problem
+    networks: list[Network]  # one for each vehicle type
+    min_routes: int
+    max_routes: int
+    max_routes_by_type: list[int]  # empty if there is only one type
+    prizes: FloatArray  # for each node of the networks. Infinite for a required stop
+
+    @property
+    def customers(self) -> int:
+        return self.problem.instance.customers
+
+    @property
+    def capacity(self) -> int:
+        return max(1, *(network.capacity for network in self.networks))
+
+    @property
+    def demands(self) -> IntArray:
+        """A stop that is left out takes no more than one route, however heavy it is."""
+        return np.minimum(self.networks[0].demands, self.capacity)
+
+    @property
+    def max_stops(self) -> int:
+        return max(network.max_stops for network in self.networks)
+
+    @property
+    def has_windows(self) -> bool:
+        return any(network.timing and network.timing.windows is not None for network in self.networks)
+
+    @property
+    def omissions(self) -> RouteList:
+        """A route for each stop that may be left out."""
+        stops = np.flatnonzero(np.isfinite(self.prizes))
+        return RouteList.of(stops[:, None].tolist()).driven_by(LEFT_OUT)
+
+    @property
+    def most_columns(self) -> int:
+        """In one solution."""
+        return self.max_routes + int(np.isfinite(self.prizes).sum())
+
+    def costs(self, routes: RouteList) -> FloatArray:
+        costs = self.prizes[routes.stops[routes.starts[:-1]]]
+        for vehicle_type, network in enumerate(self.networks):
+            if (driven := routes.vehicle_types == vehicle_type).any():
+                costs[driven] = routes.totals(network.lengths[routes.legs()])[driven] + network.fixed_cost
+        return costs
+
+    def as_solution(self, routes: RouteList) -> Solution:
+        """Each route gets a vehicle of its own."""
+        shift = self.problem.instance.depot_count - 1
+        return Solution(
+            [
+                Route(vehicle_type, [[stop + shift for stop in stops]])
+                for vehicle_type, stops in zip(routes.vehicle_types.tolist(), routes.as_lists(), strict=True)
+                if vehicle_type != LEFT_OUT
+            ]
+        )
+
+    def as_routes(self, solution: Solution) -> RouteList:
+        shift = self.problem.instance.depot_count - 1
+        trips = [[stop - shift for stop in trip] for route in solution.routes for trip in route.trips]
+        types = [route.vehicle_type for route in solution.routes for _ in route.trips]
+        omitted = sorted(set(range(1, self.customers + 1)).difference(*trips))
+        routes = RouteList.of([*trips, *([stop] for stop in omitted)])
+        return routes.driven_by(types + [LEFT_OUT] * len(omitted))
+
+
+def relax(
+    problem: Problem, vehicles: range, best: Solution | None, seconds: float, check_time: Callable[[], None]
+) -> Relaxation:
+    """For the solutions that use so many `vehicles`. The best one known only guides what is relaxed."""
+    instance, levels = problem.instance, most_levels(problem, seconds)
+    prizes = np.array([math.inf, *map(instance.prize, instance.customer_nodes)])
+    if is_plain(problem):
+        network = build_network(problem, levels, check_time)
+        return Relaxation(problem, [network], vehicles.start, vehicles.stop - 1, [], prizes)
+    if instance.has_time_rules and best and _is_lightly_loaded(problem, best):
+        levels = 0
+    types = instance.vehicle_of_type
+    networks = [build_vehicle_network(problem, row, levels, check_time) for row in range(len(types))]
+    by_type = [
+        int(min(min(each.available, vehicles.stop - 1) * most_trips(instance, each), instance.customers))
+        for each in types
+    ]
+    trips = (vehicles.stop - 1) * max(most_trips(instance, each) for each in types)
+    most = min(trips, sum(by_type), instance.customers)
+    return Relaxation(problem, networks, vehicles.start, most, by_type if len(types) > 1 else [], prizes)
+
+
+def _is_lightly_loaded(problem: Problem, solution: Solution) -> bool:
+    instance = problem.instance
+    load = sum(instance.load_of(route.customers) for route in solution.routes)
+    room = sum(
+        instance.vehicle_of_type[route.vehicle_type].capacities[0] * len(route.trips)
+        for route in solution.routes
+    )
+    return load < _SLACK_LOAD * room

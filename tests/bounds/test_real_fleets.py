@@ -1,0 +1,107 @@
+"""The bound under any mix of the rules of real fleets, against an exhaustive search."""
+
+from itertools import count
+from random import Random
+
+import numpy as np
+import pytest
+from tiny_fleets import best_rank, random_fleet_problem, random_solution, rank_of, seeds
+
+import cvrptui
+from cvrptui.bounds.extremes import cheapest_leg_bounds, most_cost
+from cvrptui.bounds.listing import Lister
+from cvrptui.bounds.model import relaxation
+from cvrptui.bounds.rules import BOUNDED_RULES
+from cvrptui.bounds.search import compute_bound
+from cvrptui.methods.rules import rules_of
+from cvrptui.problem.instance import Instance
+from cvrptui.problem.vehicles import VehicleType
+
+AMPLE_SECONDS = 100
+
+
+def problems(usual_number, first_seed=0):
+    for seed in seeds(usual_number):
+        problem = random_fleet_problem(first_seed + seed)
+        if BOUNDED_RULES.issuperset(rules_of(problem)):
+            yield problem, best_rank(problem)
+
+
+def checked_report(problem, best, start=None, looks=1500):
+    """The search ends after so many looks at the clock, so that a slow machine gets as far."""
+    counter = count()
+    report = compute_bound(problem, AMPLE_SECONDS, start=start, cancelled=lambda: next(counter) > looks)
+    if best:
+        name = problem.instance.name
+        assert not report.infeasible, name
+        assert report.bound.cost <= best.rank.cost * (1 + 1e-12), name
+        assert report.bound.min_routes <= len(best.solution.routes), name
+        if report.certificate.optimal:
+            assert rank_of(problem, report.solution) == pytest.approx(best.rank), name
+    return report
+
+
+def test_without_help_the_bound_is_true_and_mostly_proves_the_optimum(without_solver):
+    reports = [checked_report(problem, best) for problem, best in problems(200)]
+    assert np.mean([report.certificate.optimal or report.infeasible for report in reports]) > 0.6
+
+
+def test_a_solution_that_is_only_nearly_best_is_never_called_optimal(without_solver):
+    random, tried = Random(1), 0
+    for problem, best in problems(100, first_seed=10_000):
+        near = [random_solution(problem, random, best.solution) for _ in range(20 if best else 0)]
+        worse = [each for each in near if (rank := rank_of(problem, each)) and rank > best.rank]
+        if worse:
+            checked_report(problem, best, min(worse, key=lambda each: rank_of(problem, each)))
+            tried += 1
+    assert tried > 30
+
+
+@pytest.mark.parametrize("slack_load", [0, np.inf])
+def test_column_generation_alone_stays_below_the_optimum(without_solver, monkeypatch, slack_load):
+    monkeypatch.setattr(Lister, "try_listing", lambda *arguments: None)
+    monkeypatch.setattr(relaxation, "_SLACK_LOAD", slack_load)
+    shares = [
+        checked_report(problem, best, random_solution(problem, Random(1), best.solution)).bound.cost
+        / best.rank.cost
+        for problem, best in problems(15, first_seed=20_000)
+        if best and best.rank.cost
+    ]
+    assert np.median(shares) > 0.8  # a bound of 0 would be true too
+
+
+def test_the_optimum_lies_between_the_extremes():
+    shares = []
+    for problem, best in problems(80, first_seed=30_000):
+        if best:
+            least = max(cheapest_leg_bounds(problem, lambda: None))
+            assert least <= best.rank.cost <= most_cost(problem)
+            shares.append(least / (best.rank.cost or 1))
+    assert np.mean(shares) > 0.3
+
+
+def two_depots():
+    """Each depot has a customer 5 away. The lorry is listed first, but only the van has a fridge."""
+    lorry = VehicleType(name="lorry", count=2, fixed_cost=7)
+    van = VehicleType(name="van", depot=1, skills=["fridge"])
+    return Instance(
+        [0, 0, 1, 1],
+        5,
+        [[0, 0], [100, 0], [3, 4], [103, 4]],
+        depot_count=2,
+        vehicle_types=[lorry, van],
+        needs=[[], [], [], ["fridge"]],
+    )
+
+
+def test_the_result_of_a_bound_keeps_its_vehicles():
+    result = cvrptui.bound(two_depots(), AMPLE_SECONDS)
+    assert (result.cost, result.optimal) == (27, True)
+    assert sorted(route["vehicle"] for route in result.plan) == ["lorry", "van"]
+    assert cvrptui.bound(two_depots(), AMPLE_SECONDS, start=result).cost == 27
+
+
+def test_a_solver_s_result_keeps_its_vehicles_when_it_is_certified():
+    result = cvrptui.solve(two_depots(), iterations=200, bound=AMPLE_SECONDS)
+    assert (result.cost, result.certified_gap, result.optimal) == (27, 0, True)
+    assert sorted(route["vehicle"] for route in result.plan) == ["lorry", "van"]
