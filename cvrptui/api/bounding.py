@@ -148,7 +148,7 @@ class BoundSearch:
         if report.infeasible:
             raise solved_despite_proof()
         verdict = check(self.problem, self.start)
-        certificate = report.bound.certify(verdict.cost, verdict.vehicles)
+        certificate = report.bound.certify(verdict.cost, verdict.vehicles, verdict.left_out)
         return replace(
             bounded,
             certified_gap=certificate.certified_gap,

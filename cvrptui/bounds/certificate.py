@@ -27,7 +27,7 @@ class Certificate:
 
     lower_bound: float
     # The most that the solution can be above the optimum, in percent. It is None if the bound is 0, or if
-    # the fewest routes come first and the solution has more routes than the bound covers.
+    # the solution has more routes, or leaves out more stops, than the bound covers.
     certified_gap: float | None
     optimal: bool
 
@@ -42,10 +42,19 @@ class LowerBound:
     # which include the optimum. A solution with more routes may be cheaper.
     max_routes: int | None = None
     constant: float = 0.0  # the part of `cost` that was set aside for vehicles that every solution needs
+    # The same for required stops, where as few as possible may be left out.
+    min_left_out: int = 0
+    max_left_out: int | None = None
 
-    def certify(self, cost: float, routes: int) -> Certificate:
+    def covers(self, routes: int, left_out: int) -> bool:
+        limits = (routes, self.max_routes), (left_out, self.max_left_out)
+        return all(limit is None or number <= limit for number, limit in limits)
+
+    def certify(self, cost: float, routes: int, left_out: int = 0) -> Certificate:
         """Judge a solution that the checker has accepted under the same rules, the fleet's included."""
-        if self.max_routes is not None and routes > self.max_routes:
+        if left_out < self.min_left_out:
+            raise solved_despite_proof()
+        if not self.covers(routes, left_out):
             return Certificate(self.cost, None, optimal=False)
         tolerance = cost_tolerance(self.cost, self.constant)
         if self.cost - cost > max(tolerance, 2 * math.ulp(self.cost)) or routes < self.min_routes:
@@ -55,7 +64,8 @@ class LowerBound:
                 "This is a fault in cvrptui. Do not trust the bound, and please report it with the instance."
             )
         if cost - self.cost <= tolerance:
-            return Certificate(self.cost, 0.0, optimal=self.max_routes is None or routes == self.min_routes)
+            has_fewest = self.max_routes is None or routes == self.min_routes
+            return Certificate(self.cost, 0.0, optimal=has_fewest and left_out == self.min_left_out)
         return Certificate(self.cost, 100 * (cost / self.cost - 1) if self.cost > 0 else None, optimal=False)
 
 
@@ -70,12 +80,13 @@ class BoundReport:
     stage: str  # what the search is doing, or why it ended, as a short phrase
     infeasible: bool = False  # it is proven that no solution keeps every rule
     solution: Solution | None = None  # `routes`, with their vehicles and trips
+    left_out: int = 0  # the required stops that it does not serve
 
     @property
     def certificate(self) -> Certificate:
         if self.routes is None or self.cost is None:
             return Certificate(self.bound.cost, None, optimal=False)
-        return self.bound.certify(self.cost, len(self.routes))
+        return self.bound.certify(self.cost, len(self.routes), self.left_out)
 
 
 def format_lower_bound(bound: float) -> str:

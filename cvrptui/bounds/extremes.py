@@ -15,22 +15,23 @@ _MARGIN = 1e-10  # far more than the rounding errors of these sums
 _LEGS_AT_ONCE = 100_000
 
 
-def cheapest_leg_bounds(problem: Problem, check_time: Callable[[], None]) -> Iterator[float]:
+def cheapest_leg_bounds(
+    problem: Problem, most_left_out: int, check_time: Callable[[], None]
+) -> Iterator[float]:
     """Ever higher bounds: each customer costs its prize, or at least the cheapest leg that reaches it."""
     instance = problem.instance
     nodes, vehicles = np.arange(len(instance.demands)), instance.vehicle_of_type
-    total = fewest_routes_bound(instance) * min(vehicle.fixed_cost for vehicle in vehicles)
-    at_once = -(-_LEGS_AT_ONCE // len(nodes))
+    fixed_costs = fewest_routes_bound(instance) * min(vehicle.fixed_cost for vehicle in vehicles)
+    at_once, least = -(-_LEGS_AT_ONCE // len(nodes)), np.zeros(len(nodes))
     for first in range(instance.depot_count, len(nodes), at_once):
         customers = nodes[first : first + at_once]
-        least = np.array([instance.prize(customer) for customer in customers])
+        least[customers] = [instance.prize(customer) for customer in customers]
         for vehicle, may_serve in zip(vehicles, instance.may_serve, strict=True):
             check_time()
             costs = measure_legs(problem, vehicle, nodes[:, None], customers).costs
             allowed = (nodes[:, None] != customers) & may_serve[customers]
-            least = np.minimum(least, costs.min(axis=0, where=allowed, initial=np.inf))
-        total += float(least.sum())
-        yield total * (1 - _MARGIN)
+            least[customers] = np.minimum(least[customers], costs.min(axis=0, where=allowed, initial=np.inf))
+        yield float(fixed_costs + np.sort(least)[: len(nodes) - most_left_out].sum()) * (1 - _MARGIN)
 
 
 def most_cost(problem: Problem) -> float:

@@ -19,12 +19,21 @@ BOUNDED_RULES: frozenset[RuleName] = PLAIN_RULES | {
     "pickups",
     "pickups_last",
     "prizes",
+    "unserved",
     "trips",
 }
 
 
+def describe_unbounded(problem: Problem) -> str:
+    """The problem's rules for which there is no bound, by name. Empty if there is none."""
+    if problem.instance.allow_unserved and problem.fleet.fewest:
+        # A solution that serves more may need more routes, so no number of routes is known to cover the best.
+        return "both stops that may be left out (--allow-unserved) and fewest vehicles first (--fleet fewest)"
+    return describe_other_rules(problem, BOUNDED_RULES)
+
+
 def refuse_unbounded(problem: Problem) -> None:
-    if unmet := describe_other_rules(problem, BOUNDED_RULES):
+    if unmet := describe_unbounded(problem):
         raise InputError(f"{problem.instance.name}: no lower bound is offered for a problem with {unmet}.")
     if reason := compiler_refusal():
         raise InputError(f"The search for a lower bound cannot start: {reason}")

@@ -88,24 +88,42 @@ class _Search:
         standing.offer(self._start or [])
         if not customers:
             return
-        if is_plain(self._problem):
-            rings = Rings(self._problem, watch.check)
+        rings = Rings(self._problem, watch.check) if is_plain(self._problem) else None
+        if rings:
             standing.raise_bound(rings.radial_bound())
-            quick_bounds = rings.bounds()
-        else:
-            quick_bounds = cheapest_leg_bounds(self._problem, watch.check)
         self._solve(min(_SOLVER_SHARE * watch.seconds, max(0.05, customers**2 / 7000)))
         standing.stage = "measuring the shortest legs"
-        for bound in quick_bounds:
+        for bound in (
+            rings.bounds()
+            if rings
+            else cheapest_leg_bounds(self._problem, standing.most_left_out, watch.check)
+        ):
             standing.raise_bound(bound)
         if fits_labelling(self._problem, watch.left):
+            self._prove_fewest_left_out()
             self._prove_fewest_routes()
             if branches := self._split_fleet():
                 self._close_branches(branches)
             else:
                 self._close_gap(standing, on_stall=lambda: self._solve(watch.left / 2))
-        while not standing.closed:
+        while not standing.settled:
             self._solve(watch.left)
+
+    def _prove_fewest_left_out(self) -> None:
+        """Look for a solution that serves one more required stop, until there is proven to be none."""
+        standing = self._standing
+        while standing.left_out > standing.bound.min_left_out:
+            fuller = Standing(self._problem, self._watch, any_will_do=True)
+            fuller.bound = replace(fuller.bound, max_left_out=standing.left_out - 1)
+            standing.stage = "trying to serve one stop more"
+            with self._watch.limited_to(_FLEET_SHARE * self._watch.left):
+                self._close_gap(fuller, on_stall=self._watch.check)
+            if fuller.solution is not None:
+                standing.offer(fuller.solution)
+            elif fuller.infeasible:
+                standing.bound = replace(standing.bound, min_left_out=standing.left_out)
+            else:
+                return
 
     def _prove_fewest_routes(self) -> None:
         """Look for a solution with a route fewer, until there is proven to be none."""
@@ -130,7 +148,8 @@ class _Search:
         """Fewer vehicles than the best solution, or at least as many. A bound then saves no part of one."""
         standing, vehicles = self._standing, self._standing.vehicles
         types = self._problem.instance.vehicle_of_type
-        if not standing.solution or standing.cost is None or self._problem.fleet.fewest:
+        may_rank_higher = self._problem.fleet.fewest or standing.left_out > standing.bound.min_left_out
+        if not standing.solution or standing.cost is None or may_rank_higher:
             return []
         used, branches = len(standing.solution.routes), list[FleetBranch]()
         is_telling = min(each.fixed_cost for each in types) > _TELLING_VEHICLE * standing.cost
@@ -162,11 +181,11 @@ class _Search:
             from cvrptui.bounds.model.relaxation import relax
 
         while not standing.closed:
-            vehicles, listed, watch = standing.vehicles, None, self._watch
-            relaxation = relax(standing.problem, vehicles, standing.solution, watch.left, watch.check)
+            scope, listed, watch = standing.scope, None, self._watch
+            relaxation = relax(standing.problem, scope, standing.solution, watch.left, watch.check)
             generation = ColumnGeneration(relaxation, standing, self._rng)
-            # A solution with fewer routes may cost more. The legs that were given up must then come back.
-            while standing.vehicles.stop == vehicles.stop and listed is None and not standing.closed:
+            # A solution that ranks higher may cost more. The legs that were given up must then come back.
+            while standing.scope == scope and listed is None and not standing.closed:
                 standing.announce("raising the bound")
                 listed = generation.run()
                 if listed is None and not standing.closed:
@@ -209,7 +228,7 @@ class _Search:
                 task,
                 on_slice=follow,
                 on_compile=self._on_compile,
-                cancelled=lambda: watch.cancelled() or standing.closed,
+                cancelled=lambda: watch.cancelled() or standing.settled,
             )
         if attempt.status == "failed":
             raise RuntimeError(attempt.error)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ from cvrptui.problem.solution import Route, Solution
 _WHOLE_MARGIN = 0.001  # a bound must pass a whole number by this much to be rounded up to the next
 
 
+class Scope(NamedTuple):
+    """The solutions that a search is about."""
+
+    vehicles: range
+    most_left_out: int  # required stops
+
+
 class Standing:
     """What is known so far about a problem's optimum."""
 
@@ -29,6 +37,7 @@ class Standing:
         self.stage = "starting"
         self.solution: Solution | None = None
         self.cost: float | None = None
+        self.left_out = 0  # the required stops that the solution does not serve
         self.bound = LowerBound(0.0, fewest_routes_bound(problem.instance))
         self.infeasible = False
         self._whole_costs = has_whole_costs(problem)
@@ -37,7 +46,9 @@ class Standing:
 
     def report(self) -> BoundReport:
         seconds, routes = self.watch.elapsed, self.solution.customer_lists if self.solution else None
-        return BoundReport(self.bound, routes, self.cost, seconds, self.stage, self.infeasible, self.solution)
+        return BoundReport(
+            self.bound, routes, self.cost, seconds, self.stage, self.infeasible, self.solution, self.left_out
+        )
 
     def announce(self, stage: str) -> None:
         self.stage = stage
@@ -48,6 +59,21 @@ class Standing:
         fleet, customers = self.problem.fleet, self.problem.instance.customers
         most = min(limit for limit in (self.bound.max_routes, fleet.limit, customers) if limit is not None)
         return range(most if fleet.exact else self.bound.min_routes, most + 1)
+
+    @property
+    def most_left_out(self) -> int:
+        """The most required stops that the optimum can leave out."""
+        instance, most = self.problem.instance, self.bound.max_left_out
+        return instance.customers * instance.allow_unserved if most is None else most
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.vehicles, self.most_left_out)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the solver has nothing left to find. A solution that serves more is better at any cost."""
+        return self.closed and self.left_out == self.bound.min_left_out
 
     @property
     def cutoff(self) -> float:
@@ -67,13 +93,16 @@ class Standing:
     def offer(self, routes: Solution | Routes) -> None:
         """Keep a solution if the checker accepts it, and it is the best so far."""
         verdict, fleet = check(self.problem, routes), self.problem.fleet
-        if verdict.status != "ok":
+        if verdict.status != "ok" or verdict.left_out > self.most_left_out:
             return
-        self.bound.certify(verdict.cost, verdict.vehicles)  # raises if the bound was false
-        rank = fleet.rank(verdict.vehicles, verdict.cost)
-        if not self.solution or self.cost is None or rank < fleet.rank(len(self.solution.routes), self.cost):
+        self.bound.certify(verdict.cost, verdict.vehicles, verdict.left_out)  # raises if the bound was false
+        rank = fleet.rank(verdict.vehicles, verdict.cost, verdict.left_out)
+        best = self.solution
+        if not best or self.cost is None or rank < fleet.rank(len(best.routes), self.cost, self.left_out):
             driven = [Route(each.vehicle_type, each.trips) for each in verdict.driven.values()]
-            self.solution, self.cost = Solution(driven), verdict.cost
+            self.solution, self.cost, self.left_out = Solution(driven), verdict.cost, verdict.left_out
+            if self.problem.instance.allow_unserved:
+                self.bound = replace(self.bound, max_left_out=verdict.left_out)
             if fleet.fewest:
                 self.bound = replace(self.bound, max_routes=verdict.vehicles)
 

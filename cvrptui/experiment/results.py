@@ -142,7 +142,7 @@ def with_bound(row: RunRow, bound: LowerBound | None) -> RunRow:
         return replace(row, lower_bound=None, certified_gap=None, optimal=False)
     certificate = Certificate(bound.cost, None, optimal=False)
     if row.status == "ok" and row.cost is not None and row.vehicles is not None:
-        certificate = bound.certify(row.cost, row.vehicles)
+        certificate = bound.certify(row.cost, row.vehicles, row.left_out or 0)
     values = vars(certificate)
     return (
         row if all(getattr(row, name) == value for name, value in values.items()) else replace(row, **values)

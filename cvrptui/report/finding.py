@@ -181,11 +181,8 @@ def _describe_alone(totals: Totals, label: str, gap: float) -> str:
     claim = f"{_name_instances(totals, label)}, {label} has {figure}{_add_caveats(totals, label)}."
     if totals.set_apart:
         return f"{claim} It cannot be compared with {_name_some(totals.set_apart)}, for lack of counted runs."
-    # On a data set, that many seconds for each instance would take days. A real fleet has no bound.
-    could_be_bounded = all(
-        s.lower_bound is None and s.instance.data_set is None and not s.instance.rule_digests
-        for s in totals.instances
-    )
+    # On a data set, that many seconds for each instance would take days.
+    could_be_bounded = all(s.lower_bound is None and s.instance.data_set is None for s in totals.instances)
     if not totals.common_with_bks and could_be_bounded:
         return f"{claim} To learn how far that can be above the optimum, add bound_seconds = 10 to the grid."
     return claim

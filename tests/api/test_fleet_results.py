@@ -144,5 +144,5 @@ def test_a_plan_that_leaves_out_every_stop_comes_back():
 
 
 def test_a_bound_is_refused_before_the_search(command, tasks):
-    done = command("solve", "--bound", 1, "--allow-unserved")
+    done = command("solve", "--bound", 1, "--allow-unserved", "--fleet", "fewest")
     assert (done.returncode, "no lower bound" in done.stderr, tasks) == (2, True, [])

@@ -11,9 +11,8 @@ import cvrptui
 from cvrptui.bounds.extremes import cheapest_leg_bounds, most_cost
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.model import relaxation
-from cvrptui.bounds.rules import BOUNDED_RULES
+from cvrptui.bounds.rules import describe_unbounded
 from cvrptui.bounds.search import compute_bound
-from cvrptui.methods.rules import rules_of
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.vehicles import VehicleType
 
@@ -23,7 +22,7 @@ AMPLE_SECONDS = 100
 def problems(usual_number, first_seed=0):
     for seed in seeds(usual_number):
         problem = random_fleet_problem(first_seed + seed)
-        if BOUNDED_RULES.issuperset(rules_of(problem)):
+        if not describe_unbounded(problem):
             yield problem, best_rank(problem)
 
 
@@ -36,6 +35,7 @@ def checked_report(problem, best, start=None, looks=1500):
         assert not report.infeasible, name
         assert report.bound.cost <= best.rank.cost * (1 + 1e-12), name
         assert report.bound.min_routes <= len(best.solution.routes), name
+        assert report.bound.min_left_out <= best.rank.left_out, name
         if report.certificate.optimal:
             assert rank_of(problem, report.solution) == pytest.approx(best.rank), name
     return report
@@ -74,7 +74,7 @@ def test_the_optimum_lies_between_the_extremes():
     shares = []
     for problem, best in problems(80, first_seed=30_000):
         if best:
-            least = max(cheapest_leg_bounds(problem, lambda: None))
+            least = max(cheapest_leg_bounds(problem, best.rank.left_out, lambda: None))
             assert least <= best.rank.cost <= most_cost(problem)
             shares.append(least / (best.rank.cost or 1))
     assert np.mean(shares) > 0.3

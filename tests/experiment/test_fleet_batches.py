@@ -123,8 +123,10 @@ def test_export_takes_the_run_that_serves_most_in_a_form_that_shows_vehicles(bat
             cvrptui.export_labels(batch.folder, tmp_path / name)
 
 
-def test_bounds_are_refused_by_name_before_anything_runs(batch):
-    with pytest.raises(InputError, match=r"no lower bound .* left out.* without bounds"):
-        continue_batch(batch, bound_seconds=1)
-    with pytest.raises(InputError, match=r"no lower bound .* left out"):
-        add_bound(batch, batch.plan.instances[0], 1)
+def test_a_bound_certifies_only_the_runs_that_serve_as_many_stops(batch):
+    report = add_bound(batch, batch.plan.instances[0], 0.5)
+    assert check(batch.problem(batch.plan.instances[0]), report.solution).cost == report.cost
+    assert report.bound.max_left_out == 1
+    best, early = sorted(Batch(batch.folder).rows.values(), key=lambda row: row.left_out)
+    assert 0 < best.lower_bound <= best.cost
+    assert (best.certified_gap is None, early.certified_gap is None) == (False, True)

@@ -48,8 +48,9 @@ def test_a_method_that_says_nothing_takes_only_the_classic_rules(rule):
         assert RULES[rule].description in reason
 
 
-@pytest.mark.parametrize("rule", sorted(RULES.keys() - BOUNDED_RULES))
-def test_a_bound_refuses_by_name_what_it_does_not_know(rule):
+@pytest.mark.parametrize("rule", WITH_FLEET_RULE)
+def test_a_bound_refuses_by_name_what_it_does_not_know(rule, monkeypatch):
+    monkeypatch.setattr("cvrptui.bounds.rules.BOUNDED_RULES", BOUNDED_RULES - {rule})
     with pytest.raises(cvrptui.InputError, match=re.escape(RULES[rule].description)):
         compute_bound(WITH_FLEET_RULE[rule], 1)
 

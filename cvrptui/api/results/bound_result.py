@@ -35,6 +35,8 @@ class BoundResult(RoutedResult):
     optimal: bool
     min_routes: int  # no solution has fewer routes
     max_routes: int | None  # if the fewest routes come first, `lower_bound` holds for up to so many routes
+    min_left_out: int = 0  # no solution leaves out fewer required stops
+    max_left_out: int | None = None  # with `allow_unserved`, `lower_bound` holds for up to so many left out
     bks: float | None
     gap: float | None  # to the best-known cost, in percent
     comparable: bool
@@ -70,9 +72,12 @@ class BoundResult(RoutedResult):
             optimal=certificate.optimal,
             min_routes=report.bound.min_routes,
             max_routes=report.bound.max_routes,
+            min_left_out=report.bound.min_left_out,
+            max_left_out=report.bound.max_left_out,
             bks=reference.bks if reference else None,
             gap=reference.gap(verdict.cost) if reference and verdict else None,
-            comparable=verdict is not None and (reference is None or reference.comparable(verdict.vehicles)),
+            comparable=verdict is not None
+            and (reference is None or reference.comparable(verdict.vehicles, verdict.left_out)),
             seconds=report.seconds,
             stage=report.stage,
             routes=report.routes,

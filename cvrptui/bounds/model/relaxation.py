@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cvrptui.bounds.model.network import Network, build_network, most_levels
-from cvrptui.bounds.model.routes import LEFT_OUT, RouteList
+from cvrptui.bounds.model.routes import LEFT_OUT, OMITTED, RouteList
 from cvrptui.bounds.model.vehicle_network import build_vehicle_network, most_trips
+from cvrptui.bounds.standing import Scope
 from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.problem import Problem
@@ -28,7 +29,7 @@ class Relaxation:
     networks: list[Network]  # one for each vehicle type
     min_routes: int
     max_routes: int
-    max_routes_by_type: list[int]  # empty if there is only one type
+    max_routes_by_type: dict[int, int]  # it has LEFT_OUT if required stops may be left out
     prizes: FloatArray  # for each node of the networks. Infinite for a required stop
 
     @property
@@ -55,16 +56,18 @@ class Relaxation:
     @property
     def omissions(self) -> RouteList:
         """A route for each stop that may be left out."""
-        stops = np.flatnonzero(np.isfinite(self.prizes))
-        return RouteList.of(stops[:, None].tolist()).driven_by(LEFT_OUT)
+        may_be_omitted = np.isfinite(self.prizes) | (LEFT_OUT in self.max_routes_by_type)
+        return self._omitting(1 + np.flatnonzero(may_be_omitted[1:]))
 
     @property
     def most_columns(self) -> int:
         """In one solution."""
-        return self.max_routes + int(np.isfinite(self.prizes).sum())
+        return (
+            self.max_routes + int(np.isfinite(self.prizes).sum()) + self.max_routes_by_type.get(LEFT_OUT, 0)
+        )
 
     def costs(self, routes: RouteList) -> FloatArray:
-        costs = self.prizes[routes.stops[routes.starts[:-1]]]
+        costs = np.where(routes.vehicle_types == OMITTED, self.prizes[routes.stops[routes.starts[:-1]]], 0.0)
         for vehicle_type, network in enumerate(self.networks):
             if (driven := routes.vehicle_types == vehicle_type).any():
                 costs[driven] = routes.totals(network.lengths[routes.legs()])[driven] + network.fixed_cost
@@ -77,7 +80,7 @@ class Relaxation:
             [
                 Route(vehicle_type, [[stop + shift for stop in stops]])
                 for vehicle_type, stops in zip(routes.vehicle_types.tolist(), routes.as_lists(), strict=True)
-                if vehicle_type != LEFT_OUT
+                if vehicle_type >= 0
             ]
         )
 
@@ -85,20 +88,24 @@ class Relaxation:
         shift = self.problem.instance.depot_count - 1
         trips = [[stop - shift for stop in trip] for route in solution.routes for trip in route.trips]
         types = [route.vehicle_type for route in solution.routes for _ in route.trips]
-        omitted = sorted(set(range(1, self.customers + 1)).difference(*trips))
-        routes = RouteList.of([*trips, *([stop] for stop in omitted)])
-        return routes.driven_by(types + [LEFT_OUT] * len(omitted))
+        omitted = np.setdiff1d(np.arange(1, self.customers + 1), [stop for trip in trips for stop in trip])
+        return RouteList.of(trips).driven_by(types) + self._omitting(omitted)
+
+    def _omitting(self, stops: IntArray) -> RouteList:
+        types = np.where(np.isfinite(self.prizes[stops]), OMITTED, LEFT_OUT)
+        return RouteList.of(stops[:, None].tolist()).driven_by(types)
 
 
 def relax(
-    problem: Problem, vehicles: range, best: Solution | None, seconds: float, check_time: Callable[[], None]
+    problem: Problem, scope: Scope, best: Solution | None, seconds: float, check_time: Callable[[], None]
 ) -> Relaxation:
-    """For the solutions that use so many `vehicles`. The best one known only guides what is relaxed."""
+    """The best solution known only guides what is relaxed."""
+    vehicles = scope.vehicles
     instance, levels = problem.instance, most_levels(problem, seconds)
     prizes = np.array([math.inf, *map(instance.prize, instance.customer_nodes)])
     if is_plain(problem):
         network = build_network(problem, levels, check_time)
-        return Relaxation(problem, [network], vehicles.start, vehicles.stop - 1, [], prizes)
+        return Relaxation(problem, [network], vehicles.start, vehicles.stop - 1, {}, prizes)
     if instance.has_time_rules and best and _is_lightly_loaded(problem, best):
         levels = 0
     types = instance.vehicle_of_type
@@ -109,7 +116,10 @@ def relax(
     ]
     trips = (vehicles.stop - 1) * max(most_trips(instance, each) for each in types)
     most = min(trips, sum(by_type), instance.customers)
-    return Relaxation(problem, networks, vehicles.start, most, by_type if len(types) > 1 else [], prizes)
+    limits = dict(enumerate(by_type)) if len(types) > 1 else {}
+    if scope.most_left_out:
+        limits[LEFT_OUT] = scope.most_left_out
+    return Relaxation(problem, networks, vehicles.start, most, limits, prizes)
 
 
 def _is_lightly_loaded(problem: Problem, solution: Solution) -> bool:

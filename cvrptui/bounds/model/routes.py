@@ -14,7 +14,8 @@ from cvrptui.problem.arrays import BoolArray, IntArray, Routes
 
 T = TypeVar("T", bound=np.generic)
 
-LEFT_OUT = -1  # in place of a vehicle type: the one stop of this route is not served
+# In place of a vehicle type, for a route whose one stop is not served: an optional stop, or a required one.
+OMITTED, LEFT_OUT = -1, -2
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The rows of the set-partitioning model, and the bound that their duals give.
 
 In order: each customer is served once, there are at least `min_routes` routes, minus their number is at least
-minus `max_routes`, the same for each of several vehicle types, and then the cuts.
+minus `max_routes`, the same for each type that is limited, and then the cuts.
 The duals of the customers are free, and all others are at least 0.
 """
 
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from cvrptui.bounds.model.cuts import Cuts
 from cvrptui.bounds.model.relaxation import Relaxation
-from cvrptui.bounds.model.routes import LEFT_OUT, RouteList
+from cvrptui.bounds.model.routes import RouteList
 from cvrptui.problem.arrays import FloatArray
 
 _UNDERFLOW = 1e-300  # near 0, a rounding error is no longer a share of the number
@@ -32,7 +32,7 @@ class Rows:
     @cached_property
     def least(self) -> FloatArray:
         """The right-hand sides."""
-        most = [self.relaxation.max_routes, *self.relaxation.max_routes_by_type]
+        most = [self.relaxation.max_routes, *self.relaxation.max_routes_by_type.values()]
         fleet = np.append(self.relaxation.min_routes, np.negative(most))
         return np.concatenate([np.ones(self.relaxation.customers), fleet, self.cuts.least])
 
@@ -47,13 +47,13 @@ class Rows:
         rows = np.insert(np.where(routes.stops == 0, customers, routes.stops - 1), ends, customers + 1)
         values = np.where(rows > customers, -1.0, 1.0)
         starts = routes.starts + np.arange(len(routes) + 1)
-        driven = routes.vehicle_types != LEFT_OUT
+        driven = routes.vehicle_types >= 0
         values[starts[1:] - 1] *= driven
         values[starts[1:] - 2] *= driven
         visits = sparse.csc_array((values, rows, starts), shape=(customers + 2, len(routes)))
         visits.sum_duplicates()
-        if types := len(self.relaxation.max_routes_by_type):
-            is_of_type = np.arange(types)[:, None] == routes.vehicle_types
+        if types := list(self.relaxation.max_routes_by_type):
+            is_of_type = np.array(types)[:, None] == routes.vehicle_types
             visits = stack_rows(visits, sparse.csc_array(-1.0 * is_of_type))
         return stack_rows(visits, cut_matrix(self.cuts, routes))
 
@@ -86,7 +86,8 @@ class Duals:
         """The customers' duals, after what a route of that type earns at the depot."""
         relaxation = self.rows.relaxation
         at_least, at_most, *of_types = self.values[relaxation.customers : self.rows.first_cut]
-        charge = relaxation.networks[vehicle_type].fixed_cost + (of_types[vehicle_type] if of_types else 0.0)
+        of_type = dict(zip(relaxation.max_routes_by_type, of_types, strict=True)).get(vehicle_type, 0.0)
+        charge = relaxation.networks[vehicle_type].fixed_cost + of_type
         return np.append(at_least - at_most - charge, self.values[: relaxation.customers])
 
     @property

@@ -4,13 +4,12 @@ import json
 
 from cvrptui.api.results.bound_result import BoundResult
 from cvrptui.api.results.result import Result
-from cvrptui.bounds.rules import BOUNDED_RULES
+from cvrptui.bounds.rules import describe_unbounded
 from cvrptui.cli.display import summary
 from cvrptui.cli.output import say, show, warn
 from cvrptui.experiment.execute.single import SingleRun
 from cvrptui.experiment.execute.wording import record_notice
 from cvrptui.experiment.results import ended_badly
-from cvrptui.methods.rules import rules_of
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import cost_tolerance
 from cvrptui.problem.problem import Problem
@@ -45,7 +44,7 @@ def advise_on_bound(problem: Problem, result: Result, bound_command: str) -> Non
     """Point to `cvrptui bound` where it has better routes, or where nothing else can judge these."""
     found = result.bound
     if found is None:
-        if result.bks is None and result.status == "ok" and BOUNDED_RULES.issuperset(rules_of(problem)):
+        if result.bks is None and result.status == "ok" and not describe_unbounded(problem):
             say(printable(f"This instance has no best-known cost. For a certified gap: {bound_command}"))
     elif _has_better_routes(found, result, problem):
         better = summary.cost_facts(found, problem)["cost"] + (", which is optimal" if found.optimal else "")
@@ -76,9 +75,10 @@ def _show_unserved(unserved: list[UnservedStop], as_json: bool) -> None:
 def _has_better_routes(found: BoundResult, result: Result, problem: Problem) -> bool:
     if found.cost is None or result.cost is None or result.status != "ok":
         return found.cost is not None
+    left_out = [sum(stop["prize"] is None for stop in each.unserved) for each in (found, result)]
     # The same routes in another order may differ in the last digits of their cost.
-    found_rank = problem.fleet.rank(found.vehicles or 0, found.cost + cost_tolerance(found.cost))
-    return found_rank < problem.fleet.rank(result.vehicles or 0, result.cost)
+    found_rank = problem.fleet.rank(found.vehicles or 0, found.cost + cost_tolerance(found.cost), left_out[0])
+    return found_rank < problem.fleet.rank(result.vehicles or 0, result.cost, left_out[1])
 
 
 def _start_facts(single: SingleRun, result: Result) -> summary.Facts:

@@ -69,7 +69,13 @@ def bound_facts(result: Result | BoundResult, found: BoundResult) -> Facts:
     # A bound is rounded down and a cost is not, so two equal figures could look different.
     least = "this one" if result.certified_gap == 0 else format_lower_bound(found.lower_bound)
     most_routes = found.max_routes
-    if most_routes is None:
+    if found.max_left_out is not None:
+        at_most = f"leaves out at most {counted(found.max_left_out, 'required stop')}"
+        covered = at_most if found.max_left_out else "serves every required stop"
+        facts = {"bound": f"no solution that {covered} costs less than {least}"}
+        if found.min_left_out:
+            facts["bound"] += f", and none leaves out fewer than {found.min_left_out}"
+    elif most_routes is None:
         facts = {"bound": f"no solution costs less than {least}"}
     else:
         fewest = counted(found.min_routes, "route")
@@ -91,6 +97,8 @@ def _describe_certificate(result: Result | BoundResult, found: BoundResult) -> s
             f"not optimal: {counted(found.max_routes or 0, 'route')} are enough" if has_more_routes else None
         )
     gap = format_certified_gap(result.certified_gap)
+    if (found.max_left_out or 0) > found.min_left_out:
+        return f"at most {gap} above the lowest cost with so many stops served, but more may be possible"
     if not fewest_first:
         return f"at most {gap} above the optimum"
     proof = "which is the fewest" if vehicles == found.min_routes else "but fewer may be possible"

@@ -88,7 +88,8 @@ def _make_job(batch: Batch, instance: PlannedInstance, seconds: float) -> BoundJ
     """The search starts from the batch's best solution, because a good one shortens the proof."""
     rows = filter(None, (batch.rows.get(run.key) for run in batch.plan.runs_on(instance)))
     valid = [row for row in rows if row.status == "ok"]
-    best = min(valid, key=lambda row: instance.fleet.rank(row.vehicles or 0, row.cost or 0), default=None)
+    rank = instance.fleet.rank
+    best = min(valid, key=lambda row: rank(row.vehicles or 0, row.cost or 0, row.left_out or 0), default=None)
     return BoundJob(
         key=f"{instance.id}-bound",
         title=instance.name,

@@ -51,10 +51,10 @@ class StoredBound:
         return with_bound(row, self.bound)
 
 
-def _strength(stored: StoredBound) -> tuple[bool, float, float]:
-    """Where the fewest routes come first, a bound that covers fewer routes is the one nearer the optimum."""
-    bound = stored.bound
-    return stored.infeasible, -inf if bound.max_routes is None else -bound.max_routes, bound.cost
+def _strength(stored: StoredBound) -> tuple[float, ...]:
+    """A bound that covers fewer stops left out, or fewer routes, is the one nearer the optimum."""
+    limits = stored.bound.max_left_out, stored.bound.max_routes
+    return stored.infeasible, *(-inf if limit is None else -limit for limit in limits), stored.bound.cost
 
 
 class BoundLog:
@@ -99,7 +99,8 @@ class BoundLog:
             return None
         best = max(found, key=_strength)
         min_routes = max(each.bound.min_routes for each in found)
-        return replace(best, bound=replace(best.bound, min_routes=min_routes))
+        min_left_out = max(each.bound.min_left_out for each in found)
+        return replace(best, bound=replace(best.bound, min_routes=min_routes, min_left_out=min_left_out))
 
     def is_done(self, problem: str, seconds: float) -> bool:
         """Whether a search has had that much time, or has left nothing to prove."""

@@ -131,7 +131,11 @@ def _bound_facts(record: Mapping[str, Any]) -> Iterator[tuple[str, Value]]:
         return
     yield "Lower bound", float(format_lower_bound(bound))
     most_routes = record.get("bound", record).get("max_routes")
-    yield "The bound holds for", None if most_routes is None else f"at most {counted(most_routes, 'route')}"
+    most_left_out = record.get("bound", record).get("max_left_out")
+    covered = None if most_routes is None else f"at most {counted(most_routes, 'route')}"
+    if most_left_out is not None:
+        covered = f"at most {counted(most_left_out, 'required stop')} left out"
+    yield "The bound holds for", covered
     yield "Certified gap, %", None if gap is None else Number(float(format_certified_gap(gap)[:-1]), 2)
     yield "Proven optimal", "yes" if record.get("optimal") else "no"
 
