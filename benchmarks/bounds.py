@@ -1,7 +1,7 @@
 """How close the lower bounds come, and that none is false.
 
-Run with `python benchmarks/bounds.py FOLDER [GROUP ...]`, where the folder holds CVRPLIB's files. Without a
-group it runs them all, which takes about an hour on two cores. It exits with 1 if a target is missed.
+Run with `python benchmarks/bounds.py FOLDER [GROUP ...]`, where the folder holds the groups' files. Without a
+group it runs them all, which takes hours. It exits with 1 if a target is missed.
 """
 
 import argparse
@@ -9,20 +9,25 @@ import os
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
+from cvrptui.bounds.rules import describe_unbounded
 from cvrptui.bounds.search import compute_bound
 from cvrptui.library.loading import load_instance
 from cvrptui.library.reference import apply_conventions
+from cvrptui.problem.conventions import Fleet
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "bounds"))
+from tiny_fleets import best_rank, random_fleet_problem
 from tiny_problems import optimum, random_problem
 
-TINY_PROBLEMS, TINY_SECONDS, LEAST_SHARE_PROVEN = 3000, 3, 0.9
+TINY_PROBLEMS, TINY_SECONDS = 3000, 3
 MOST_MEGABYTES, MOST_OVERRUN = 2000, 1.0
 
 
@@ -33,14 +38,25 @@ class Group(NamedTuple):
     mean_target: float = 100  # in percent below the best-known cost
     worst_target: float = 100
     least_proven: int = 0
+    most_customers: float = float("inf")
+    vehicle_cost: float = (
+        0  # with one, the fleet is free, and the bound is held against the search's own cost
+    )
 
 
 GROUPS = {
     "classic": Group(("[ABEFMP]-n*",), 60, mean_target=0.3, least_proven=60),
+    "vehicle-cost": Group(("[ABEFMP]-n*",), 60, least_proven=85, vehicle_cost=1000),
     "XML": Group(("XML100_*",), 20, most_files=54, mean_target=0.5),
     "X": Group(("X-n*",), 60, mean_target=1.5, worst_target=5),
     "XL": Group(("XL-n*",), 60),
     "AGS": Group(("Antwerp*", "Brussels*", "Flanders*", "Ghent*", "Leuven*"), 60),
+    "Solomon": Group(("Solomon/*",), 60, mean_target=0.5, least_proven=35),
+    **{
+        name: Group((f"{name}/*",), 60, mean_target=2, most_customers=500)
+        for name in ("GH200", "HFVRP", "MDVRPTW")
+    },
+    **{name: Group((f"{name}/*",), 60) for name in ("SDVRPTW", "MTVRPTWR", "PCVRPTW", "VRPB")},
     "short": Group(("*",), 1),
 }
 
@@ -54,23 +70,28 @@ class Figures(NamedTuple):
     megabytes: float
 
 
-def measure(path, seconds, seed):
+def measure(path, group, seed):
     problem, reference = apply_conventions(load_instance(path, {}))
-    report = compute_bound(problem, seconds, seed=seed)
+    if group.vehicle_cost:
+        instance = replace(problem.instance, vehicle_cost=group.vehicle_cost)
+        problem = replace(problem, instance=instance, fleet=Fleet())
+    report = compute_bound(problem, group.seconds, seed=seed)
+    best = report.cost if group.vehicle_cost else reference.bks
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    below = 100 * (1 - report.bound.cost / reference.bks)
-    false = report.infeasible or report.bound.cost > reference.bks + 0.01  # costs are listed to the cent
+    below = 100 * (1 - report.bound.cost / best)
+    false = report.infeasible or report.bound.cost > best + 0.01  # costs are listed to the cent
     return Figures(path.stem, below, false, report.certificate.optimal, report.seconds, peak)
 
 
 def missed_by_group(name, group, folder, seed, pool):
     paths = sorted(path for pattern in group.patterns for path in folder.rglob(f"{pattern}.vrp"))
+    paths = [path for path in paths if load_instance(path, {}).customers <= group.most_customers]
     if not paths:
         yield f"{name}: {folder} has none of its instances"
         return
     rows = []
     spread = paths[:: -(-len(paths) // group.most_files)]
-    for row in pool.map(partial(measure, seconds=group.seconds, seed=seed), spread):
+    for row in pool.map(partial(measure, group=group, seed=seed), spread):
         rows.append(row)
         proven = "optimal" if row.optimal else ""
         print(f"  {row.name:16} {row.below:7.3f}% {row.seconds:6.1f} s {proven}", flush=True)
@@ -100,25 +121,41 @@ def judge_tiny(seed):
     return report.infeasible or too_high, report.certificate.optimal
 
 
-def missed_by_tiny(pool):
-    false, proven = zip(*pool.map(judge_tiny, range(TINY_PROBLEMS), chunksize=50), strict=True)
-    print(f"tiny: {TINY_PROBLEMS} problems, {sum(false)} false bounds, {sum(proven)} proven", flush=True)
-    if any(false) or fmean(proven) < LEAST_SHARE_PROVEN:
-        yield "tiny: a bound is false, or too few are proven"
+def judge_tiny_fleet(seed):
+    problem = random_fleet_problem(seed)
+    if describe_unbounded(problem):
+        return False, False
+    report, best = compute_bound(problem, TINY_SECONDS), best_rank(problem)
+    if best is None:
+        return False, report.infeasible
+    bound, rank = report.bound, best.rank
+    too_many = bound.min_routes > len(best.solution.routes) or bound.min_left_out > rank.left_out
+    return report.infeasible or too_many or bound.cost > rank.cost * (1 + 1e-12), report.certificate.optimal
+
+
+TINY_GROUPS = {"tiny": (judge_tiny, 0.9), "tiny-fleets": (judge_tiny_fleet, 0.6)}  # with the share to prove
+
+
+def missed_by_tiny(name, pool):
+    judge, least_share_proven = TINY_GROUPS[name]
+    false, proven = zip(*pool.map(judge, range(TINY_PROBLEMS), chunksize=50), strict=True)
+    print(f"{name}: {TINY_PROBLEMS} problems, {sum(false)} false bounds, {sum(proven)} proven", flush=True)
+    if any(false) or fmean(proven) < least_share_proven:
+        yield f"{name}: a bound is false, or too few are proven"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("groups", nargs="*", metavar="group", help=f"tiny, {', '.join(GROUPS)}")
+    parser.add_argument("groups", nargs="*", metavar="group", help=", ".join([*TINY_GROUPS, *GROUPS]))
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments, missed = parser.parse_args(), []
-    for name in arguments.groups or ["tiny", *GROUPS]:
+    for name in arguments.groups or [*TINY_GROUPS, *GROUPS]:
         # New processes for each group, so that the peak of memory is its own.
         with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
-            if name == "tiny":
-                missed += missed_by_tiny(pool)
+            if name in TINY_GROUPS:
+                missed += missed_by_tiny(name, pool)
             else:
                 missed += missed_by_group(name, GROUPS[name], arguments.folder, arguments.seed, pool)
     for target in missed:

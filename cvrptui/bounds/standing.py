@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from cvrptui.bounds.certificate import BoundReport, LowerBound
 from cvrptui.bounds.extremes import most_cost
+from cvrptui.bounds.model.scope import Scope
 from cvrptui.bounds.watch import Watch
 from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import Routes
@@ -18,13 +18,6 @@ from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route, Solution
 
 _WHOLE_MARGIN = 0.001  # a bound must pass a whole number by this much to be rounded up to the next
-
-
-class Scope(NamedTuple):
-    """The solutions that a search is about."""
-
-    vehicles: range
-    most_left_out: int  # required stops
 
 
 class Standing:

@@ -12,8 +12,8 @@ import numpy as np
 
 from cvrptui.bounds.model.network import Network, build_network, most_levels
 from cvrptui.bounds.model.routes import LEFT_OUT, OMITTED, RouteList
+from cvrptui.bounds.model.scope import Scope
 from cvrptui.bounds.model.vehicle_network import build_vehicle_network, most_trips
-from cvrptui.bounds.standing import Scope
 from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import FloatArray, IntArray
 from cvrptui.problem.problem import Problem
