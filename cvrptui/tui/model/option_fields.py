@@ -87,9 +87,9 @@ class OptionField:
         value = getattr(found.problem.instance, self.key, None)
         if isinstance(value, bool | str):
             return self.option.kind.format(value)[0]
-        if value == math.inf:
-            return "unlimited"
-        return format_amount(value) if isinstance(value, int | float) and value else ""
+        if not (isinstance(value, int | float) and value):
+            return ""
+        return "unlimited" if value == math.inf else format_amount(value)
 
 
 class _StartField(OptionField):
