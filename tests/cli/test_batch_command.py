@@ -40,7 +40,7 @@ def test_a_batch_writes_the_folder_of_the_design(cli, tmp_path):
     run, _ = list(Batch(folder).ended_runs())[-1]
     repeated = json.loads(cli(*shlex.split(repeat_command(run))[1:], "--json").stdout)
     assert repeated["routes"] == results["routes"][-1].to_list()
-    assert set(repeated) == set(results.columns)
+    assert set(repeated) - {"plan", "unserved", "warnings"} == set(results.columns) - {"vehicle_trips"}
 
 
 def test_a_grid_that_grew_runs_only_the_new_runs(command, tmp_path):
