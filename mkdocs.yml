@@ -34,8 +34,8 @@ nav:
       - concepts.md
   - Problems and solutions:
       - own-data.md
-      - roads.md
       - fleets.md
+      - roads.md
       - instances.md
       - library.md
       - solutions.md
