@@ -3,6 +3,7 @@
 Only the budgets differ from the page, so that this is quick.
 """
 
+import csv
 import re
 import shlex
 import shutil
@@ -13,9 +14,11 @@ import openpyxl
 import polars as pl
 import pytest
 from commands import run_command
+from town import write_ways
 
 import cvrptui
 from cvrptui.experiment.storage.continuing import preparing
+from cvrptui.roads.network import CREDIT
 
 DOCS = Path(__file__).parents[2] / "docs"
 # A block of code, with the file that the sentence before it names, if it names one.
@@ -90,6 +93,21 @@ def test_planning_routes_leads_to_a_workbook_and_to_routes_within_two_hours(foll
     stops = list(openpyxl.load_workbook("routes.xlsx")["Stops"].values)
     assert any({"Stadium", "555 0106"} <= set(row) for row in stops)
     assert 60 < pl.read_csv("timed.csv")["time"].max() <= 120
+
+
+def test_planning_routes_goes_on_to_real_roads(command, road_cache):
+    """This step needs a map, so its block is marked `shell`, which `follow` passes over."""
+    blocks = BLOCK.findall((DOCS / "plan-routes.md").read_text(encoding="utf-8"))
+    first_block = {language: text for _, language, text in reversed(blocks)}
+    Path("orders.csv").write_text(first_block["csv"], encoding="utf-8")
+    _, *rows = csv.reader(first_block["csv"].splitlines())
+    depot, *stops = [(float(row[1]), float(row[2])) for row in rows]
+    write_ways(Path("oberbayern-latest.osm.pbf"), [([depot, stop], {"highway": "primary"}) for stop in stops])
+    _, *arguments = shlex.split(first_block["shell"].replace("\\\n", ""))
+    done = command(*arguments, "--iterations", 200)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"Stadium\s+(08|09|10|11):\d\d", done.stdout)
+    assert CREDIT in Path("roads.svg").read_text(encoding="utf-8")
 
 
 def test_comparing_a_solver_leads_to_a_latex_table(follow):
