@@ -1,7 +1,5 @@
 """The form for an instance's options, with the file's first rows, its map, and its errors and warnings."""
 
-import os
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -14,12 +12,8 @@ from textual.content import Content
 from textual.widgets import Static
 
 from cvrptui.formats.customers.preview import TablePreview
-from cvrptui.formats.reading import preview_table
-from cvrptui.formats.route_tables.reader import read_plan
-from cvrptui.formats.stop_names import match_solution
 from cvrptui.problem.errors import InputError
-from cvrptui.problem.options import ProblemOptions, kinds, options_for
-from cvrptui.problem.options.road_kinds import is_server
+from cvrptui.problem.options import ProblemOptions, kinds
 from cvrptui.problem.text import counted
 from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
@@ -28,8 +22,9 @@ from cvrptui.tui.display.formatting import format_rules, shorten_message
 from cvrptui.tui.display.styled_text import StyledText, set_titles, styled_line, styled_lines
 from cvrptui.tui.display.theme import Appearance
 from cvrptui.tui.model.edited_plan import EditedPlan
-from cvrptui.tui.model.folders import FolderItem, list_folder, resolve_typed_path
-from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet, inspect_instance
+from cvrptui.tui.model.folders import FolderItem, list_folder
+from cvrptui.tui.model.form_reading import FormReading, FormRequest, locate_file, read_for_form
+from cvrptui.tui.model.inspection import Inspection, demand_sizes_fleet
 from cvrptui.tui.model.instances import InstanceEntry
 from cvrptui.tui.model.option_fields import FORM_FIELDS, START, OptionField, parse_fields
 from cvrptui.tui.widgets.common.drawing import Drawing
@@ -46,18 +41,6 @@ class Answer(NamedTuple):
     options: ProblemOptions
     run: bool  # whether to start the batch at once
     plan: EditedPlan | None = None  # yesterday's, to open in place of a batch
-
-
-class _Request(NamedTuple):
-    options: ProblemOptions
-    start: str
-
-
-class _Reading(NamedTuple):
-    request: _Request
-    found: Inspection
-    table: TablePreview | None
-    plan: EditedPlan | None = None
 
 
 class InstanceForm(Dialog[Answer]):
@@ -97,8 +80,8 @@ class InstanceForm(Dialog[Answer]):
             self._panels.setdefault(field.group, []).append(row)
         self.rows = [row for rows in self._panels.values() for row in rows]
         self._reading, self._listing = BackgroundQueue(self), BackgroundQueue(self)
-        self._requested: _Request | None = None  # what the latest reading was started with
-        self._shown: _Reading | None = None
+        self._requested: FormRequest | None = None  # what the latest reading was started with
+        self._shown: FormReading | None = None
         self._run_when_read: bool | None = None  # set while a submitted form waits for its reading
         self._confirmed_roads = (recalled or entry.options).get("roads")  # a half-typed address gets no stops
 
@@ -158,7 +141,7 @@ class InstanceForm(Dialog[Answer]):
             except InputError as error:
                 self._show_mistyped(row, str(error))
                 return
-        if (request := _Request(options, typed[START])) != self._requested:
+        if (request := FormRequest(options, typed[START])) != self._requested:
             self._requested = request
             self._reading.submit(partial(self._read, request), self._show_reading, self._show_failure)
 
@@ -171,38 +154,13 @@ class InstanceForm(Dialog[Answer]):
         self._show_messages(Inspection(error=error))
 
     def _text_of(self, row: OptionRow) -> str:
-        """A path starts from the workspace or, if no such file is there, from the instance's own folder."""
-        text = row.text
-        if not (text and isinstance(row.field.option.kind, kinds.MatrixSource)):
-            return text
-        for base in (self._workspace, self._path.parent):
-            path = resolve_typed_path(text, base)
-            if os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a name that is too long
-                return str(
-                    path.relative_to(self._workspace) if path.is_relative_to(self._workspace) else path
-                )
-        return text
+        names_file = row.text and isinstance(row.field.option.kind, kinds.MatrixSource)
+        return locate_file(row.text, self._path, self._workspace) if names_file else row.text
 
-    def _read(self, request: _Request) -> _Reading:
-        options, table, plan = request.options, None, None
-        with suppress(InputError):  # the inspection meets the same error, and reports it
-            table = preview_table(self._path, **options_for("reading", options))
-        if is_server(roads := options.get("roads")) and roads != self._confirmed_roads:
-            waiting = Inspection(warnings=[f"Press enter to send the stops' positions to {roads}."])
-            return _Reading(request, waiting, table)
-        found = inspect_instance(self._path, options, self._workspace)
-        if request.start and found.problem and not found.error:
-            try:
-                written = read_plan(self._workspace / request.start, found.problem.instance)
-                plan = EditedPlan.of(
-                    found.problem, match_solution(found.problem.instance, written)
-                ).examined()
-                found.warnings += written.warnings
-            except InputError as error:
-                found.error, found.needed_option = str(error), START.key
-        return _Reading(request, found, table, plan)
+    def _read(self, request: FormRequest) -> FormReading:
+        return read_for_form(self._path, request, self._workspace, self._confirmed_roads)
 
-    def _show_reading(self, reading: _Reading) -> None:
+    def _show_reading(self, reading: FormReading) -> None:
         request, found, table, plan = reading
         if request != self._requested or self._reading.busy:
             return  # a field has changed since
@@ -221,7 +179,7 @@ class InstanceForm(Dialog[Answer]):
 
     def _show_failure(self, reason: str) -> None:
         if self._requested is not None:
-            self._show_reading(_Reading(self._requested, Inspection(error=reason), None))
+            self._show_reading(FormReading(self._requested, Inspection(error=reason), None))
 
     def _show_data(self, found: Inspection, table: TablePreview | None) -> None:
         instance = found.instance

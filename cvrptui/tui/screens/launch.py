@@ -7,32 +7,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
-from rich.text import Text
 from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
 from cvrptui.library.catalogue import XML_SET
-from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import ProblemOptions
-from cvrptui.problem.text import counted
-from cvrptui.sketch.look import Look
-from cvrptui.sketch.routes import RouteSketch
 from cvrptui.tui.background import BackgroundQueue
-from cvrptui.tui.display.formatting import shorten_message
-from cvrptui.tui.display.styled_text import StyledText, set_titles
+from cvrptui.tui.display.styled_text import set_titles
 from cvrptui.tui.model.instances import OPENED_SET, InstanceEntry, entry_for_file
 from cvrptui.tui.model.saved_options import SavedOptions
 from cvrptui.tui.model.selection import Selection, name_or_count
 from cvrptui.tui.model.watcher import modified_time
 from cvrptui.tui.screens.view import View
 from cvrptui.tui.session import Session
-from cvrptui.tui.widgets.common.drawing import Drawing
 from cvrptui.tui.widgets.common.field import Field
 from cvrptui.tui.widgets.common.text_panel import TextPanel
 from cvrptui.tui.widgets.launch.budget_row import BudgetRow
 from cvrptui.tui.widgets.launch.instance_picker import InstancePicker
+from cvrptui.tui.widgets.launch.instance_preview import InstancePreview
 from cvrptui.tui.widgets.launch.solver_picker import SolverPicker, describe_solver
 from cvrptui.tui.widgets.table.pick_table import PickTable
 from cvrptui.tui.widgets.table.table import RowTable
@@ -71,6 +65,7 @@ class LaunchView(View):
         self._saved = SavedOptions(self.workspace)
         self.instances = InstancePicker(self.appearance, self.workspace, self._saved)
         self.solvers, self.budget = SolverPicker(self.appearance, self.workspace), BudgetRow()
+        self._preview = InstancePreview(self.appearance, self.workspace)
         self._examining, self._saving = BackgroundQueue(self), BackgroundQueue(self, must_finish=True)
         self._folder_times: list[int | None] = []
         self._filled = False
@@ -85,7 +80,7 @@ class LaunchView(View):
 
     def compose_body(self) -> ComposeResult:
         yield self.instances
-        yield Drawing(self.appearance, id="map")
+        yield self._preview
         yield self.solvers
         yield TextPanel(id="settings")
         yield self.budget
@@ -273,10 +268,15 @@ class LaunchView(View):
 
     @on(RowTable.Moved, "#instances")
     def _preview_instance(self) -> None:
-        entry = self.instances.current
-        self.query_one(Drawing).show(partial(self._draw_map, entry) if entry else "")
-        self._show_instance_state()
+        self._preview.show_instance(self.instances.current)
+        self._summarise_selection()
         self.update_key_bar()
+
+    @on(InstancePreview.Examined)
+    def _show_findings(self) -> None:
+        self.instances.redraw()
+        self._preview.show_state(self.instances.current)
+        self._summarise_selection()
 
     @on(RowTable.Moved, "#solvers")
     def _preview_solver(self) -> None:
@@ -286,75 +286,15 @@ class LaunchView(View):
             panel.show(describe_solver(listing))
         self._summarise_selection()
 
-    def _draw_map(self, entry: InstanceEntry, width: int, height: int, look: Look) -> list[Text] | str:
-        """Runs in a background thread."""
-        if entry.listing.is_set and not entry.is_data_set:
-            return "A set of benchmark instances.\nPress enter to list them."
-        if entry.listing.path is None:
-            return "Not installed.\nPress f to fetch it."
-        may_change = not (entry.examined and entry.is_plain_benchmark)
-        instance = entry.examine(self.workspace)
-        if may_change:
-            self.call_later(self.instances.redraw)
-            self.call_later(self._show_instance_state)
-        if instance:
-            return RouteSketch(instance).draw(width, height, look)
-        return entry.error or "Press e to say how this file is to be read."
-
-    def _show_instance_state(self) -> None:
-        entry = self.instances.current
-        set_titles(
-            self.query_one(Drawing),
-            [_title_map(entry) if entry else ""],
-            [_describe_state(entry)] if entry else [],
-        )
-        self._summarise_selection()
-
     def on_descendant_focus(self) -> None:
         self._summarise_selection()
 
     @on(Field.Changed)
     def _summarise_selection(self) -> None:
-        """Say in the budget's border what r would run."""
-        selection = self.selection
-        if not (selection.instances and selection.solvers):
-            set_titles(self.budget, ["Budget"], [])
-            return
-        try:
-            seeds, runs = selection.count_seeds_and_runs()
-            self.budget.count_workers()
-        except InputError as error:
-            set_titles(self.budget, None, [StyledText(shorten_message(str(error), self.workspace), "error")])
-            return
-        if broken := selection.broken:
-            remark = StyledText(f"{broken[0]} cannot run; r says why", "error")
-        elif selection.not_installed:
-            remark = StyledText("f fetches what is not installed", "warning")
-        else:
-            remark = StyledText(self.budget.hint or _describe_runs(runs), "success")
-        set_titles(self.budget, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
+        self.budget.summarise(self.selection)
 
 
 def _launch(grid: dict[str, Any], workspace: Path, workers: int | None) -> Path:
     from cvrptui.experiment.execute.launching import launch  # imported late, for a quick start
 
     return launch(grid, workspace, workers=workers)
-
-
-def _describe_runs(runs: int | None) -> str:
-    return "r starts the runs" if runs is None else f"r starts {runs:,} run{'' if runs == 1 else 's'}"
-
-
-def _title_map(entry: InstanceEntry) -> str:
-    """A data set's map is that of its first instance."""
-    return f"{entry.name}#0" if entry.is_data_set else entry.name
-
-
-def _describe_state(entry: InstanceEntry) -> StyledText:
-    """A few words for the border of the instance's map."""
-    if entry.needed_option:
-        article = "its" if entry.needed_option == "columns" else "a"
-        return StyledText(f"e gives it {article} {entry.needed_option}", "warning")
-    if entry.warnings:
-        return StyledText(f"e shows {counted(len(entry.warnings), 'warning')}", "warning")
-    return StyledText(f"e shows {counted(len(entry.options), 'option')}" if entry.options else "", "accent")

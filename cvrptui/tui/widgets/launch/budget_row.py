@@ -9,7 +9,12 @@ from textual.widgets import Label
 
 from cvrptui.api.calling.run_arguments import check_workers
 from cvrptui.bounds import DEFAULT_SECONDS
+from cvrptui.problem.errors import InputError
 from cvrptui.problem.options import OPTIONS
+from cvrptui.problem.text import counted
+from cvrptui.tui.display.formatting import shorten_message
+from cvrptui.tui.display.styled_text import StyledText, set_titles
+from cvrptui.tui.model.selection import Selection
 from cvrptui.tui.model.settings import parse_value
 from cvrptui.tui.widgets.common.field import Field
 
@@ -66,3 +71,26 @@ class BudgetRow(Container):
         """Raises InputError unless it is empty, or a number that a batch takes."""
         text = self.query_one("#workers", Field).value.strip()
         return None if text in ("", "auto") else check_workers(parse_value(text))
+
+    def summarise(self, selection: Selection) -> None:
+        """Say in the border what r would run."""
+        if not (selection.instances and selection.solvers):
+            set_titles(self, ["Budget"], [])
+            return
+        try:
+            seeds, runs = selection.count_seeds_and_runs()
+            self.count_workers()
+        except InputError as error:
+            set_titles(self, None, [StyledText(shorten_message(str(error), selection.workspace), "error")])
+            return
+        if broken := selection.broken:
+            remark = StyledText(f"{broken[0]} cannot run; r says why", "error")
+        elif selection.not_installed:
+            remark = StyledText("f fetches what is not installed", "warning")
+        else:
+            remark = StyledText(self.hint or _describe_runs(runs), "success")
+        set_titles(self, [" × ".join([*selection.describe(), counted(seeds, "seed")])], [remark])
+
+
+def _describe_runs(runs: int | None) -> str:
+    return "r starts the runs" if runs is None else f"r starts {runs:,} run{'' if runs == 1 else 's'}"
