@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import tomli_w
 from batches import STOPS
+from town import write_list
 
 from cvrptui import InputError, Instance
 from cvrptui.experiment.execute.launching import repeat_command
@@ -16,7 +17,7 @@ from cvrptui.experiment.plan.writing import as_grid
 from cvrptui.experiment.storage.snapshot import pack_instance, unpack_instance
 from cvrptui.problem.options import OPTIONS, parse_options
 
-EVERY_OPTION = {
+MOST_OPTIONS = {
     "capacity": 2.5,
     "matrix": "roads.csv",
     "columns": {"name": "Kunde Nr.", "x": "Ost", "y": "Nord"},
@@ -40,6 +41,16 @@ EVERY_OPTION = {
     "fleet": "exactly 2",
     "rounding": "ceil",
     "bks": 15,
+}
+# The rest, which need a list with latitudes and no matrix.
+ROAD_OPTIONS = {
+    "capacity": 2,
+    "places": "places.csv",
+    "roads": "town.osm",
+    "profile": "truck",
+    "split_orders": True,
+    "skip_bad_rows": True,
+    "rounding": "exact",
 }
 
 
@@ -67,24 +78,41 @@ def workbook(tmp_path):
     return "weeks.xlsx"
 
 
+@pytest.fixture
+def orders(tmp_path, town):
+    (tmp_path / "town.osm").symlink_to(town)
+    stop = write_list(tmp_path / "places.csv").read_text().splitlines()[2].split(",")[0]
+    (tmp_path / "orders.csv").write_text(f"Customer,Quantity\n{stop},3\nNobody,1\n")
+    return "orders.csv"
+
+
 def test_every_option_is_a_key_of_a_grid_and_of_an_instance(plan, workbook):
-    assert EVERY_OPTION.keys() == OPTIONS.keys() - {"speed"}  # which excludes `times`
-    of_grid = plan(instances=[workbook], **EVERY_OPTION)
-    assert of_grid == plan(instances=[{"use": workbook, **EVERY_OPTION}])
+    assert MOST_OPTIONS.keys() | ROAD_OPTIONS.keys() == OPTIONS.keys() - {"speed"}  # which excludes `times`
+    of_grid = plan(instances=[workbook], **MOST_OPTIONS)
+    assert of_grid == plan(instances=[{"use": workbook, **MOST_OPTIONS}])
     (instance,) = of_grid.instances
     assert (instance.customers, str(instance.fleet), instance.reference.bks) == (2, "exactly 2", 15)
 
 
-def test_every_option_survives_in_the_batchs_grid_and_in_the_command_that_repeats_a_run(plan, workbook):
-    first = plan(instances=[workbook], **EVERY_OPTION)
+def test_so_are_the_options_for_orders_on_roads(plan, orders):
+    of_grid = plan(instances=[orders], **ROAD_OPTIONS)
+    assert of_grid == plan(instances=[{"use": orders, **ROAD_OPTIONS}])
+    assert of_grid.instances[0].customers == 2  # one order is split in two, and the other is skipped
+
+
+@pytest.mark.parametrize(("file", "options"), [("workbook", MOST_OPTIONS), ("orders", ROAD_OPTIONS)])
+def test_every_option_survives_in_the_batchs_grid_and_in_the_command_that_repeats_a_run(
+    plan, file, options, request
+):
+    first = plan(instances=[request.getfixturevalue(file)], **options)
     assert plan(**tomllib.loads(tomli_w.dumps(as_grid(first)))).instances == first.instances
     words = shlex.split(repeat_command(next(first.runs())))
     typed = {
         key: [words[place + 1] for place, word in enumerate(words) if word == option.flag]
         for key, option in OPTIONS.items()
-        if key in EVERY_OPTION and EVERY_OPTION[key] is not True
+        if key in options and options[key] is not True
     }
-    switches = {key: "true" for key, value in EVERY_OPTION.items() if value is True}
+    switches = {key: "true" for key, value in options.items() if value is True}
     assert {OPTIONS[key].flag for key in switches} <= set(words)
     assert parse_options(typed | switches) == first.instances[0].options
 
