@@ -7,7 +7,7 @@ from pathlib import Path
 import cvrptui
 
 PACKAGE = Path(cvrptui.__file__).parent
-STILL_SHARED = {"BoundSearch", "Labels"}
+STILL_SHARED = {"Labels"}
 
 
 def test_no_two_classes_share_a_name():

@@ -13,7 +13,7 @@ from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.gates import missed_gates
 from cvrptui.experiment.scoring import Scoreboard
 from cvrptui.experiment.storage.batch import Batch
-from cvrptui.experiment.storage.bounds import BOUNDS_FILE, BoundSearch
+from cvrptui.experiment.storage.bounds import BOUNDS_FILE, EndedSearch
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def searches(folder):
 
 def claim(batch, bound, **fields):
     search = {"status": "ok", "budget_seconds": 1.0, "bound": bound, **fields}
-    batch.bounds.append(BoundSearch(problem=batch.plan.instances[0].problem_key, **search), None, "")
+    batch.bounds.append(EndedSearch(problem=batch.plan.instances[0].problem_key, **search), None, "")
     return batch.refresh()
 
 

@@ -10,7 +10,7 @@ from made_up_batches import ended, labelled, made_up, render_report, words
 from cvrptui import write_report
 from cvrptui.bounds.certificate import LowerBound
 from cvrptui.cli.commands.report import report
-from cvrptui.experiment.storage.bounds import BoundSearch
+from cvrptui.experiment.storage.bounds import EndedSearch
 from cvrptui.report.analysis.batch_analysis import Analysis
 from cvrptui.report.finding import state_finding
 from cvrptui.report.render import plotting
@@ -26,7 +26,7 @@ def bounded(folder, *bounds, outcome=lambda run: ended(run, COSTS[run.solver.lab
     )
     for instance, bound in zip(batch.plan.instances, bounds, strict=False):
         search |= {"problem": instance.problem_key, "status": "ok", "bound": LowerBound(bound)}
-        batch.bounds.append(BoundSearch(budget_seconds=1, **search), None, "")
+        batch.bounds.append(EndedSearch(budget_seconds=1, **search), None, "")
     batch.refresh()
     return batch
 

@@ -13,7 +13,7 @@ from made_up_batches import made_up
 from textual.events import Key
 
 from cvrptui.bounds.certificate import BoundReport, LowerBound
-from cvrptui.experiment.storage.bounds import BoundSearch
+from cvrptui.experiment.storage.bounds import EndedSearch
 from cvrptui.methods.attempt import Alternative, Attempt, Frame, TracePoint
 from cvrptui.problem.checker import check
 from cvrptui.problem.problem import Problem
@@ -127,7 +127,7 @@ def improving(problem: Problem, *solutions):
 
 
 def store_bound(batch, instance, cost):
-    search = BoundSearch(problem=instance.problem_key, status="ok", budget_seconds=1, bound=LowerBound(cost))
+    search = EndedSearch(problem=instance.problem_key, status="ok", budget_seconds=1, bound=LowerBound(cost))
     batch.bounds.append(search, None, "")
     return BoundReport(LowerBound(cost), None, None, 1.0, "made up")
 

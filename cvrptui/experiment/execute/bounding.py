@@ -12,7 +12,7 @@ from cvrptui.experiment.execute.local.pool import LocalPool
 from cvrptui.experiment.execute.observer import BatchObserver
 from cvrptui.experiment.plan.planned import PlannedInstance
 from cvrptui.experiment.storage.batch import Batch
-from cvrptui.experiment.storage.bounds import BoundSearch
+from cvrptui.experiment.storage.bounds import EndedSearch
 from cvrptui.experiment.storage.status import LiveBound
 from cvrptui.experiment.storage.store import Store
 from cvrptui.methods.clock import Budget
@@ -102,11 +102,11 @@ def _make_job(batch: Batch, instance: PlannedInstance, seconds: float) -> BoundJ
     )
 
 
-def _store_search(batch: Batch, instance: PlannedInstance, ended: RunningJob) -> BoundSearch:
+def _store_search(batch: Batch, instance: PlannedInstance, ended: RunningJob) -> EndedSearch:
     job, attempt, report = ended.job, ended.attempt, ended.bound
     assert attempt.status
     assert job.budget.seconds
-    search = BoundSearch(
+    search = EndedSearch(
         problem=instance.problem_key,
         status=attempt.status,
         error=attempt.error,

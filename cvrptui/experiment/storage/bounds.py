@@ -20,7 +20,7 @@ _LOCK_FILE = ".bounds.lock"
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoundSearch:
+class EndedSearch:
     """How one search for a bound ended. Its line in the file also holds the best routes that it had."""
 
     problem: str  # the `problem_key` of the instances that it is for
@@ -63,7 +63,7 @@ class BoundLog:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._reader = JournalReader(folder / BOUNDS_FILE)
-        self._searches: defaultdict[str, list[BoundSearch]] = defaultdict(list)  # by problem
+        self._searches: defaultdict[str, list[EndedSearch]] = defaultdict(list)  # by problem
 
     def __bool__(self) -> bool:
         return bool(self._searches)
@@ -73,7 +73,7 @@ class BoundLog:
         problems = set()
         for _, head in self._reader.new_heads():
             bound = head.pop("bound")
-            search = BoundSearch(**head, bound=LowerBound(**bound) if bound else None)
+            search = EndedSearch(**head, bound=LowerBound(**bound) if bound else None)
             self._searches[search.problem].append(search)
             problems.add(search.problem)
         return problems
@@ -83,7 +83,7 @@ class BoundLog:
         for problem, searches in other._searches.items():
             self._searches[problem] += searches
 
-    def append(self, search: BoundSearch, solution: Solution | None, log: str) -> None:
+    def append(self, search: EndedSearch, solution: Solution | None, log: str) -> None:
         routes = solution.as_json() if solution else None
         with FileLock(self._folder / _LOCK_FILE), closing(JournalWriter(self._folder / BOUNDS_FILE)) as file:
             file.append(asdict(search), {"routes": routes, "log": log})

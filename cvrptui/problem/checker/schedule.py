@@ -15,7 +15,7 @@ from cvrptui.problem.text import format_amount
 Amounts = tuple[float, ...]  # one for each kind of load
 
 
-class Timing(NamedTuple):
+class StopTimes(NamedTuple):
     """The minutes at which things happen at one stop. At a depot, the service is the reloading."""
 
     arrival: float
@@ -137,7 +137,7 @@ class Schedule:
         return openings
 
     @cached_property
-    def timings(self) -> list[Timing]:
+    def timings(self) -> list[StopTimes]:
         """One for each node of the path. The vehicle leaves as late as shortens the route, and no later."""
         if not self.path:
             return []
@@ -182,13 +182,13 @@ class Schedule:
     def _leg_times(self) -> list[float]:
         return [time / self.vehicle.speed_factor if time < math.inf else 0.0 for time in self._raw_times]
 
-    def _drive(self, departure: float) -> Iterator[Timing]:
+    def _drive(self, departure: float) -> Iterator[StopTimes]:
         now = departure
         for leg_time, opening in zip([0.0, *self._leg_times], self.openings, strict=True):
             arrival = now + leg_time
             start = max(arrival, opening.earliest)
             now = start + opening.service
-            yield Timing(arrival, start, now)
+            yield StopTimes(arrival, start, now)
 
     def _loads(self) -> Iterator[tuple[int, Amounts, Amounts]]:
         """For each node of the path: its trip, what is delivered so far, and what is on board."""
