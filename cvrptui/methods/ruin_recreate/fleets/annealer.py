@@ -30,7 +30,6 @@ _LEAST_PRICE = 1e-3
 _FIRST_ABSENCE, _ABSENCE_GROWTH = 3.0, 0.015
 _LEAST_LEG = 0.015  # of the dearest stop, for where some vehicles drive almost for free
 _LEAST_BROKEN_ROUTES = 0.4  # which the prices aim for, so that about half of the solutions are feasible
-_RATES = (0.05, 0.06, 0.02)
 _MOVES = FleetMoves(
     mean_removed=0.0,
     longest_string=0.0,
@@ -94,7 +93,6 @@ class FleetAnnealer:
             broken_share=0.0,
             least_price=0.0,
             most_price=_BREACH * dearest,
-            rates=_RATES,
         )
 
     def load(self, routes: list[Route], allowance: Allowance) -> None:
@@ -105,9 +103,22 @@ class FleetAnnealer:
             vehicles=vehicles, min_routes=allowance.min_routes, longest_elsewhere=allowance.longest_elsewhere
         )
         self._pressure = self._pressure._replace(max_routes=allowance.max_routes)
-        self.tally["best_standing"] = math.inf
+        self.forget_best()
         self.harden()
         self._go_to(self.region.tour_of(routes))
+
+    def forget_best(self) -> None:
+        """Until the search meets a solution that keeps the rules, `best` then has an infinite standing."""
+        self.tally["best_standing"] = math.inf
+
+    def start_afresh(self, tour: Indices, seeds: Indices) -> None:
+        """Go on from this tour, with moves around these customers only."""
+        self.forget_best()
+        self._work.tour[: len(tour)], self.tally["tour_length"], self.seeds = tour, len(tour), seeds
+
+    @property
+    def max_routes(self) -> int:
+        return self._pressure.max_routes
 
     def drop_shortest_route(self, rng: np.random.Generator) -> None:
         """Leave its customers unserved, and allow no route in its place."""

@@ -2,8 +2,12 @@
 
 1. Insert every customer where it is cheapest, and make room for those that found no place.
 2. If the fewest routes come first, take away one route at a time, and make room for its customers.
-3. Anneal the whole solution, unless it is too large for that.
+3. Anneal the whole solution, unless it is too large for that. If the budget affords it, do so several times,
+   and breed the results.
 4. Anneal patches of a few routes again and again, and keep each that comes out better.
+
+Set partitioning over the routes that the search has met gained nothing here, and neither did scanning only
+the places beside a customer's neighbours.
 
 Each thread anneals a patch of its own.
 """
@@ -11,12 +15,14 @@ Each thread anneals a patch of its own.
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
 from cvrptui.methods.base import Search, Task
+from cvrptui.methods.ruin_recreate.fleets.annealer import Found
 from cvrptui.methods.ruin_recreate.fleets.assignment import assignment_of
+from cvrptui.methods.ruin_recreate.fleets.breeding import Stock
+from cvrptui.methods.ruin_recreate.fleets.cooling import Cooling, cool
 from cvrptui.methods.ruin_recreate.fleets.patches import Patch, Patchwork
 from cvrptui.methods.ruin_recreate.run import SearchRun
 from cvrptui.methods.ruin_recreate.settings import Settings
@@ -26,27 +32,25 @@ _USUAL_SPEED = 120_000  # iterations a second, for planning only
 _LONGEST_SLICE = 2000  # iterations
 _LARGE_PATCH = 400  # customers, in an instance that is too large to be searched whole
 _PATCH_SIZES = (50, 200)
-_WHOLE_EFFORT = 20  # times the square of the customers; more iterations do better as several annealings
-_MOST_WHOLE = 8
-_EFFORT = 200  # iterations for each customer of a patch
+_FEWEST_MEMBERS, _MOST_MEMBERS = 4, 12
+# Iterations.
+_PATCH_EFFORT = 200  # for each customer of a patch
+_MEMBER_EFFORT = 2.5  # at least, times the square of the customers
+_HYBRID_EFFORT, _EFFORT_PER_DISTURBED = 200, 20
 # Shares of the budget.
 _ROOM_UNTIL = 0.2
-_SHEDDING_UNTIL = 0.6
-_WHOLE_SHARE = 0.8  # of what is left after those
-# Temperatures, as multiples of the settings'.
-_WHOLE_HEAT = 3.5
-_PATCH_HEATS = (0.75, 5.0)
+_SHEDDING_UNTIL = 0.7
+_BREEDING_UNTIL = 0.85
+_WHOLE_SHARE, _MEMBERS_SHARE = 0.8, 0.4  # of what is left by then
+# Heats, as multiples of the settings' start temperature.
 _MILD_HEAT = 0.75
-_END_HEAT = 2.0
-_FIRST_BROKEN_SHARE = 0.15  # of the routes, at the start of an annealing
-_BROKEN_UNTIL = 0.8  # of an annealing
-_QUENCH_FROM, _QUENCH_TEMPERATURE = 0.96, 0.3
-_SOFT_WITH_LEFT_OUT = 0.3  # of the patches that leave a required stop out; the others get hard rules
-_OVERRATING = 0.7  # of the prizes, for each typical leg of the temperature
-# To balance routes, an annealing first asks for routes that are shorter by a share, and pays for longer ones.
-_SHORTENINGS = (0.03, 0.3)
-_BALANCE_WEIGHTS = (0.5, 10.0)
-_VARIED_SHARE = 0.2  # of the patches, which begin with a route fewer; as many begin with one more
+_WHOLE_HEAT = 3.5
+_MEMBER_HEATS = (2.5, 7.0)
+_HYBRID_HEATS = (0.3, 1.2)
+_PATCH_HEATS = (0.75, 5.0)
+# Shares of the patches.
+_SOFT_WITH_LEFT_OUT = 0.3  # of those that leave a required stop out; the others get hard rules
+_VARIED_SHARE = 0.2  # which begin with a route fewer; as many begin with one more
 
 
 def search_real_fleet(task: Task, settings: Settings) -> Search:
@@ -112,7 +116,7 @@ class _FleetSearch:
     def _press(self, patch: Patch, until: float) -> Iterator[None]:
         """Look for room for the patch's left-out stops. One of many patches gets only a short try."""
         run, annealer = self._run, patch.annealer
-        end = math.inf if self._solution.is_small else run.iterations + _EFFORT * self._large // 4
+        end = math.inf if self._solution.is_small else run.iterations + _PATCH_EFFORT * self._large // 4
         annealer.press_for_room()
         while True:
             granted = run.take_iterations(self._slice)
@@ -125,22 +129,49 @@ class _FleetSearch:
 
     def _anneal_whole(self) -> Iterator[None]:
         """A brief annealing under hard rules comes first, so that there is a fair solution to show."""
-        run = self._run
-        until = run.share_spent + _WHOLE_SHARE * (1 - run.share_spent)
-        brief = min(_EFFORT / 10 * self._customers, self._planned / 20)
-        yield from self._anneal(self._cut(self._customers, count=1), _MILD_HEAT, brief, until)
-        heat, iterations = _MILD_HEAT if self._has_start else _WHOLE_HEAT, _WHOLE_EFFORT * self._customers**2
-        count = int(
-            np.clip(self._planned * (until - run.share_spent) / run.task.threads / iterations, 1, _MOST_WHOLE)
-        )
-        for left in range(count, 0, -1):
-            patches = self._cut(self._customers, run.task.threads)
+        run, customers = self._run, self._customers
+        brief = Cooling(_MILD_HEAT, min(_PATCH_EFFORT / 10 * customers, self._planned / 20))
+        yield from self._cool(self._cut(customers, count=1), brief)
+        left, effort = 1 - run.share_spent, _MEMBER_EFFORT * customers**2
+        members = min(int(self._planned * _MEMBERS_SHARE * left / effort), _MOST_MEMBERS)
+        if members >= _FEWEST_MEMBERS and not self._has_start:
+            yield from self._breed(members, share=_MEMBERS_SHARE * left)
+        else:
+            heat = _MILD_HEAT if self._has_start else _WHOLE_HEAT
+            yield from self._cool(
+                self._cut_whole(), Cooling(heat, until=run.share_spent + _WHOLE_SHARE * left)
+            )
+
+    def _cut_whole(self) -> list[Patch]:
+        """Without a start, every optional stop begins on a route: it is easier to give up than to find."""
+        patches = self._cut(self._customers, self._run.task.threads)
+        for patch in patches:
+            if not self._has_start:
+                patch.annealer.insert_unserved()
+            self._loosen(patch)
+        return patches
+
+    def _breed(self, count: int, share: float) -> Iterator[None]:
+        """Anneal this many members within a share of the budget, and then their hybrids."""
+        run, members = self._run, list[Found]()
+        rounds = math.ceil(count / run.task.threads)
+        for _ in range(rounds):
+            patches, until = self._cut_whole(), run.share_spent + share / rounds
+            yield from self._cool(
+                patches, Cooling(run.draw_between(*_MEMBER_HEATS), until=until, is_independent=True)
+            )
+            members += [
+                best if (best := each.annealer.best).standing < math.inf else each.known for each in patches
+            ]
+        patches, began = self._cut_whole(), run.share_spent
+        stock = Stock(patches[0].annealer.model, members, patches[0].annealer.max_routes)
+        while run.has_budget(_BREEDING_UNTIL):
             for patch in patches:
-                if not self._has_start:
-                    patch.annealer.insert_unserved()
-                self._loosen(patch)
-            end = run.share_spent + (until - run.share_spent) / left
-            yield from self._anneal(patches, heat, iterations if count == _MOST_WHOLE else math.inf, end)
+                patch.annealer.start_afresh(*stock.make_hybrid(run.rng))
+            iterations = _HYBRID_EFFORT + _EFFORT_PER_DISTURBED * len(patches[0].annealer.seeds)
+            yield from self._cool(patches, Cooling(run.draw_between(*_HYBRID_HEATS), iterations, steps=6))
+            for patch in patches:
+                stock.consider(patch.annealer.best, run.share_between(began, _BREEDING_UNTIL))
 
     def _anneal_patches(self) -> Iterator[None]:
         run = self._run
@@ -150,11 +181,11 @@ class _FleetSearch:
             self._vary_routes(patch)
             self._loosen(patch)
         # A short budget goes to brief, cool annealings, so that every part of the instance gets some.
-        effort = min(_EFFORT, self._planned / self._customers / 4)
-        heat = run.draw_between(*_PATCH_HEATS) * math.sqrt(effort / _EFFORT)
+        effort = min(_PATCH_EFFORT, self._planned / self._customers / 4)
+        heat = run.draw_between(*_PATCH_HEATS) * math.sqrt(effort / _PATCH_EFFORT)
         size = len(patches[0].annealer.seeds)
         iterations = size * min(effort, 10 * size)  # a handful of customers soon have nothing new to try
-        yield from self._anneal(patches, heat, max(iterations, 1), 1.0)
+        yield from self._cool(patches, Cooling(heat, max(iterations, 1)))
 
     def _cut(self, size: int, count: int) -> list[Patch]:
         """Patches at random places, which overlap only where there are too few routes."""
@@ -187,28 +218,5 @@ class _FleetSearch:
         if not patch.known.left_out or self._run.rng.random() < _SOFT_WITH_LEFT_OUT:
             patch.annealer.soften()
 
-    def _anneal(self, patches: list[Patch], heat: float, iterations: float, until: float) -> Iterator[None]:
-        """Cool the patches side by side, over these iterations or until a share of the budget is spent."""
-        run, began, done, share = self._run, self._run.share_spent, 0, 0.0
-        hot = max(heat * run.settings.start_temperature / _END_HEAT, run.settings.end_temperature)
-        step = int(np.clip(iterations / 30, 10, self._slice))
-        shortening, weight = run.draw_between(*_SHORTENINGS), run.draw_between(*_BALANCE_WEIGHTS)
-        while share < 1:
-            temperature = (
-                _END_HEAT * run.cooled(hot, share) * (_QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1)
-            )
-            for patch in patches:
-                if run.task.balance:
-                    patch.annealer.aim_for_balance(shortening * (1 - share) ** 2, weight / temperature)
-                patch.annealer.aim_for_broken(_FIRST_BROKEN_SHARE * (1 - share / _BROKEN_UNTIL))
-                if run.problem.instance.prizes is not None:
-                    # Hot routes are sloppy, so they would give up stops that pay once the routes have cooled.
-                    patch.annealer.overrate_prizes(1 + _OVERRATING * temperature * (1 - share**4))
-            run.run_in_parallel(
-                [partial(each.annealer.run, temperature, run.take_iterations(step)) for each in patches]
-            )
-            for patch in patches:
-                self._solution.put_back(patch)
-            yield
-            done += step
-            share = max(done / iterations, run.share_between(began, until))
+    def _cool(self, patches: list[Patch], cooling: Cooling) -> Iterator[None]:
+        return cool(self._run, self._solution, patches, cooling, self._slice)

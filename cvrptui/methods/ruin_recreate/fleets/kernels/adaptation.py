@@ -7,21 +7,23 @@ while that route breaks the rule, and otherwise drifts back to the common one.
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.fleets.kernels.state import Pressure, Workspace
 
-ADAPT_EVERY = 100  # iterations
+ADAPT_EVERY = 100  # iterations, on average
+# Shares by which a price changes each time.
+_COMMON_RATE, _OWN_RISE, _OWN_DRIFT = 0.05, 0.06, 0.02
 
 
 @inlined
 def common_price(pressure: Pressure, price: float, broken: int, routes: int) -> float:
     wanted = pressure.broken_share * routes
-    price *= 1 + pressure.rates[0] * min((broken - wanted) / max(wanted, 1), 1.0)
+    price *= 1 + _COMMON_RATE * min((broken - wanted) / max(wanted, 1), 1.0)
     return min(max(price, pressure.least_price), pressure.most_price)
 
 
 @inlined
 def own_price(pressure: Pressure, price: float, common: float, breach: float) -> float:
     if breach > 0:
-        return min(price * (1 + pressure.rates[1]), pressure.most_price)
-    return price + pressure.rates[2] * (common - price)
+        return min(price * (1 + _OWN_RISE), pressure.most_price)
+    return price + _OWN_DRIFT * (common - price)
 
 
 @inlined

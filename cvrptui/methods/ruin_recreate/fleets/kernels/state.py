@@ -118,7 +118,6 @@ class Pressure(NamedTuple):
     broken_share: float  # of the routes, which the adapting prices aim for; 0 holds the prices
     least_price: float
     most_price: float
-    rates: tuple[float, float, float]
 
 
 class Workspace(NamedTuple):
@@ -172,7 +171,7 @@ def empty_work(model: RegionModel) -> Workspace:
         untouched=np.zeros(nodes + MOST_REMOVED, ROUTE),
         removed=np.zeros(MOST_REMOVED, np.int32),
         sequence=np.zeros(2 * longest, np.int32),
-        tour=np.zeros(longest, np.int32),
+        tour=np.zeros(2 * longest, np.int32),
         best_tour=np.zeros(longest, np.int32),
         prices=np.ones(3),
     )
