@@ -5,6 +5,7 @@ An exact round also gives a bound. Cuts and larger ng-sets strengthen the model 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.master.proximal import take_step
 from cvrptui.bounds.master.start import start_program, typical_leg
 from cvrptui.bounds.model.cuts import Cuts
+from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.relaxation import Relaxation
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.bounds.pace import Pace
@@ -35,6 +37,7 @@ _TOLERABLE_LOSS = 0.03  # as a share of the gap, at first. It falls to 0 as the 
 # Pricing is made slower only with time left for so many exact rounds: while the bound rises, and after.
 _ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE = 100, 25
 _LONGEST_TIMED_ROUND = 0.1  # as a share of the time. After a longer one, the limit on route length is relaxed
+_LAST_RESORT = 0.4  # with this share of the time left and no bound yet, even windows are relaxed
 _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
@@ -46,7 +49,7 @@ class ColumnGeneration:
         self._relaxation, self._standing, self._watch, self._rng = relaxation, standing, standing.watch, rng
         self._times, self._seconds = Timesheet(self._watch), self._watch.left
         self._program = start_program(relaxation, standing.solution, standing.cost)
-        self._pricer = FleetPricer(relaxation, self._watch.check)
+        self._pricer = FleetPricer(relaxation, relaxation.networks, self._watch.check)
         self._pricer.favour_legs(self._program.routes)
         self._leg = typical_leg(relaxation)
         self._pace = Pace(self._leg)
@@ -54,6 +57,7 @@ class ColumnGeneration:
         self._bounds: list[float] = []
         self._last_cut_round, self._has_proof = 0, False
         self._is_timed = any(each.timing for each in relaxation.networks)  # pricing keeps lengths or times
+        self._patience = self._seconds * _LONGEST_TIMED_ROUND / (2 if relaxation.has_windows else 1)
         self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
         self._pricing_time_is_known = False  # since pricing was last made slower
         widest_gap = math.inf if relaxation.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
@@ -96,6 +100,10 @@ class ColumnGeneration:
     def _tolerable_loss(self) -> float:
         return _TOLERABLE_LOSS * self._gap * self._watch.left / self._seconds
 
+    @property
+    def _needs_any_bound(self) -> bool:
+        return not self._has_proof and self._watch.left < _LAST_RESORT * self._seconds
+
     def _move_duals(self) -> None:
         with self._times.timing("master"):
             self._program.drop_dear_routes(_SPARE_ROUTES_FOR_EACH_CUSTOMER * self._relaxation.customers)
@@ -126,17 +134,20 @@ class ColumnGeneration:
     def _exact_round_is_due(self) -> bool:
         seconds = self._times.latest["exact"]
         last_call = 1.2 * seconds < self._watch.left < 2.5 * seconds
-        return last_call or self._times.has_had_less_than(_EXACT_SHARE, "exact")
+        return (
+            last_call
+            or (self._is_timed and self._needs_any_bound)
+            or self._times.has_had_less_than(_EXACT_SHARE, "exact")
+        )
 
     def _price_exactly(self) -> Duals | None:
         proof = None
-        share = _LONGEST_TIMED_ROUND * (2 if self._relaxation.has_windows else 1)
-        with self._watch.limited_to(share * self._seconds if self._is_timed else math.inf):
+        with self._watch.limited_to(self._patience if self._is_timed else math.inf):
             proof = self._price("exact", EXACT)
         if proof is None:
             self._watch.check()
-            if self._is_timed and not self._waits_for_windows():
-                self._relax_durations()
+            if self._is_timed:
+                self._ease_pricing()
             return None
         self._standing.raise_bound(proof.objective)
         self._has_proof = self._pricing_time_is_known = True
@@ -144,15 +155,24 @@ class ColumnGeneration:
         self._pace.after_exact_round(loss, self._tolerable_loss, self._times.latest["exact"], self._gap)
         return proof
 
-    def _waits_for_windows(self) -> bool:
-        """A bound that ignores windows is poor, so it is a last resort. Better duals price quicker."""
-        return self._relaxation.has_windows and (self._has_proof or self._watch.left > self._seconds / 2)
+    def _ease_pricing(self) -> None:
+        """On long routes, a limit on their length or times can make labelling too slow to give any bound.
 
-    def _relax_durations(self) -> None:
-        """On long routes, a limit on their length or times can make labelling too slow to give any bound."""
-        self._is_timed = False
-        self._pricer = FleetPricer(self._relaxation, self._watch.check, is_timed=False)
-        self._times = Timesheet(self._watch)
+        A bound that ignores windows is poor, so that is the last resort. Better duals also price quicker.
+        """
+        networks = self._pricer.networks
+        if self._needs_any_bound or not self._relaxation.has_windows:
+            self._is_timed, self._times = False, Timesheet(self._watch)
+            self._price_on([replace(network, timing=None) for network in networks])
+            return
+        self._patience = min(2 * self._patience, self._watch.left / 4)
+        if not self._has_proof and networks is self._relaxation.networks:
+            self._price_on([network.with_coarse_weights() for network in networks])
+
+    def _price_on(self, networks: list[Network]) -> None:
+        self._pricer = FleetPricer(self._relaxation, networks, self._watch.check)
+        if self._is_timed:
+            self._pricer.favour_legs(self._program.routes)
 
     def _list_routes(self, lister: Lister, proof: Duals) -> MasterProgram | None:
         with self._times.timing("listing"):

@@ -11,6 +11,7 @@ import cvrptui
 from cvrptui.bounds.extremes import cheapest_leg_bounds, most_cost
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.model import relaxation
+from cvrptui.bounds.pricing.fleet_pricer import FleetPricer
 from cvrptui.bounds.rules import describe_unbounded
 from cvrptui.bounds.search import compute_bound
 from cvrptui.problem.instance import Instance
@@ -68,6 +69,18 @@ def test_column_generation_alone_stays_below_the_optimum(without_solver, monkeyp
         if best and best.rank.cost
     ]
     assert np.median(shares) > 0.8  # a bound of 0 would be true too
+
+
+def test_coarse_weights_leave_the_bound_true(without_solver, monkeypatch):
+    start = FleetPricer.__init__
+
+    def start_coarsely(self, relaxed, networks, check_time):
+        start(self, relaxed, [each.with_coarse_weights() for each in networks], check_time)
+
+    monkeypatch.setattr(FleetPricer, "__init__", start_coarsely)
+    monkeypatch.setattr("cvrptui.bounds.model.network._COARSE_LEVELS_FOR_EACH_STOP", 1)
+    reports = [checked_report(problem, best) for problem, best in problems(30, first_seed=40_000)]
+    assert any(report.certificate.optimal for report in reports)
 
 
 def test_the_optimum_lies_between_the_extremes():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ _LONG_ROUTE = 25  # stops. With longer routes, each cell holds more labels
 _MOST_ARCS = 17_000_000  # each takes up to some 50 bytes
 # Exact pricing looks at every arc on every level, and must take only a part of the time.
 _ARC_LEVELS_FOR_EACH_SECOND = 100_000_000
+_COARSE_LEVELS_FOR_EACH_STOP = 3
 _NEIGHBOURS = 16
 
 
@@ -62,6 +63,17 @@ class Network:
     @property
     def customers(self) -> int:
         return len(self.lengths) - 1
+
+    def with_coarse_weights(self) -> "Network":
+        """It lets more routes through, but has fewer labels."""
+        demands = np.minimum(self.demands, self.capacity)
+        stops_that_fit = self.capacity * self.customers / max(int(demands.sum()), 1)
+        levels = int(_COARSE_LEVELS_FOR_EACH_STOP * stops_that_fit)
+        weights, max_weight = weigh_demands(demands, self.capacity, self.max_stops, levels)
+        if max_weight >= self.max_weight:
+            return self
+        # Labels that had to count their stops too would be no fewer.
+        return replace(self, weights=weights, max_weight=max_weight, max_stops=self.customers)
 
 
 def fits_labelling(problem: Problem, seconds: float) -> bool:

@@ -1,10 +1,10 @@
 """Pricing for each vehicle type in turn, and for the stops that may be left out."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
+from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.relaxation import Relaxation
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.model.rows import Duals
@@ -13,9 +13,11 @@ from cvrptui.bounds.pricing.pricer import LabelMemory, Priced, Pricer
 
 
 class FleetPricer:
-    def __init__(self, relaxation: Relaxation, check_time: Callable[[], None], is_timed: bool = True) -> None:
-        self._relaxation, self._omissions = relaxation, relaxation.omissions
-        networks = [each if is_timed else replace(each, timing=None) for each in relaxation.networks]
+    def __init__(
+        self, relaxation: Relaxation, networks: list[Network], check_time: Callable[[], None]
+    ) -> None:
+        """`networks` are those of the relaxation, or looser ones."""
+        self._relaxation, self._omissions, self.networks = relaxation, relaxation.omissions, networks
         self.ng_sets = nearest_ng_sets(max(networks, key=lambda network: network.near_leg.sum()))
         memory = LabelMemory.reserve()
         self.pricers = [

@@ -11,6 +11,7 @@ from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import FloatArray
 
 OVERFLOW = -1
+PERIODS = 64  # into which the time from a vertex's earliest to its latest is divided
 WORK_IN_A_SLICE = 10_000_000  # steps of a kernel between two looks at the clock: some tens of milliseconds
 
 
@@ -20,6 +21,7 @@ class Fronts(NamedTuple):
     labels: Records  # a row for each vertex
     size: Indices
     dominated_from: FloatArray  # every later label at the vertex that costs this much is dominated
+    dominated_in_period_from: FloatArray  # the same for each vertex and period, where routes are timed
     candidate: Records  # room for one label
     beam: int  # if not 0, a front keeps only so many of its cheapest labels, which is quick but not exact
 
@@ -72,12 +74,21 @@ def _gather(
         for parent in range(labels.end[source - 1] if source else 0, labels.end[source]):
             if labels.all[parent].cost + arc_cost >= limit:
                 break
+            if len(arcs.duration):
+                work += 1
+                arrival = labels.all[parent].duration + arcs.duration[arc]
+                dominated_from = fronts.dominated_in_period_from[vertex, _period(graph, vertex, arrival)]
+                if (
+                    arrival > graph.vertices.latest[vertex]
+                    or labels.all[parent].cost + arc_cost >= dominated_from
+                ):
+                    continue
             work += 8 + fronts.size[vertex]
             if not extend(graph, labels.all[parent], arc, vertex, candidate) or candidate.cost >= limit:
                 continue
             candidate.parent = parent
             if not _is_dominated(fronts, candidate, graph.prices.penalty):
-                if not _insert(fronts, candidate, graph.prices.penalty):
+                if not _insert(graph, fronts, candidate):
                     return OVERFLOW, work
                 found += 1
                 limit = min(limit, fronts.dominated_from[vertex])
@@ -96,9 +107,9 @@ def _is_dominated(fronts: Fronts, candidate: Record, penalty: FloatArray) -> boo
 
 
 @inlined
-def _insert(fronts: Fronts, candidate: Record, penalty: FloatArray) -> bool:
+def _insert(graph: Graph, fronts: Fronts, candidate: Record) -> bool:
     """Add a label to its front, and remove those that it makes needless. Returns whether there was room."""
-    vertex = candidate.vertex
+    vertex, penalty = candidate.vertex, graph.prices.penalty
     front, size = fronts.labels[vertex], fronts.size[vertex]
     if size == len(front):
         return False
@@ -116,12 +127,27 @@ def _insert(fronts: Fronts, candidate: Record, penalty: FloatArray) -> bool:
         kept = fronts.beam
         fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], front[kept - 1].cost)
     fronts.size[vertex] = kept
-    if not candidate.memory and not candidate.duration and not candidate.stops:
+    if not candidate.memory and not candidate.stops:
         at_worst = candidate.cost
         for word in range(CUT_WORDS):
             at_worst += sum_over_bits(candidate.unpaired[word], penalty, word)
-        fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], at_worst)
+        if candidate.duration <= graph.vertices.earliest[vertex]:
+            fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], at_worst)
+        else:
+            for period in range(_period(graph, vertex, candidate.duration) + 1, PERIODS):
+                if fronts.dominated_in_period_from[vertex, period] <= at_worst:
+                    break
+                fronts.dominated_in_period_from[vertex, period] = at_worst
     return True
+
+
+@inlined
+def _period(graph: Graph, vertex: int, duration: float) -> int:
+    """It never falls as the duration rises, so a label is earlier than any of a later period."""
+    earliest, latest = graph.vertices.earliest[vertex], graph.vertices.latest[vertex]
+    if not earliest < duration < latest:
+        return 0 if duration <= earliest else PERIODS - 1
+    return min(int(PERIODS * (duration - earliest) / (latest - earliest)), PERIODS - 1)
 
 
 @inlined

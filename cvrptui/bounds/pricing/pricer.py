@@ -11,7 +11,7 @@ from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.model.rows import Duals
 from cvrptui.bounds.pricing.graph import Arcs, build_arcs, build_vertices, price_arcs
 from cvrptui.bounds.pricing.joining import PARTNER, BestRoutes, join_labels, mark_promising_legs, write_routes
-from cvrptui.bounds.pricing.labelling import OVERFLOW, WORK_IN_A_SLICE, Fronts, label_cells
+from cvrptui.bounds.pricing.labelling import OVERFLOW, PERIODS, WORK_IN_A_SLICE, Fronts, label_cells
 from cvrptui.bounds.pricing.labels import LABEL, Graph, Labels
 from cvrptui.bounds.pricing.ng_sets import NgSets
 from cvrptui.problem.arrays import BoolArray, FloatArray
@@ -104,7 +104,12 @@ class Pricer:
         graph = Graph(self._vertices, arcs, prices, self._ng_sets)
         cell = width = len(self._vertices.node)
         fronts = Fronts(
-            self._front_labels, np.zeros(width, np.int32), np.full(width, np.inf), np.zeros(1, LABEL), beam
+            self._front_labels,
+            np.zeros(width, np.int32),
+            np.full(width, np.inf),
+            np.full((width, PERIODS if len(arcs.duration) else 0), np.inf),
+            np.zeros(1, LABEL),
+            beam,
         )
         while cell < len(self.labels.end):
             self._check_time()
