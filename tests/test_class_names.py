@@ -7,7 +7,6 @@ from pathlib import Path
 import cvrptui
 
 PACKAGE = Path(cvrptui.__file__).parent
-STILL_SHARED = {"Labels"}
 
 
 def test_no_two_classes_share_a_name():
@@ -17,5 +16,5 @@ def test_no_two_classes_share_a_name():
         for name in re.findall(r"^class (\w+)", file.read_text(encoding="utf-8"), re.MULTILINE):
             files_of[name].append(str(file.relative_to(PACKAGE)))
     assert files_of["Instance"] == ["problem/instance/__init__.py"]
-    shared = {name: files for name, files in files_of.items() if len(files) > 1 and name not in STILL_SHARED}
+    shared = {name: files for name, files in files_of.items() if len(files) > 1}
     assert not shared

@@ -15,7 +15,7 @@ from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.pricing.joining import can_finish
 from cvrptui.bounds.pricing.labelling import OVERFLOW, WORK_IN_A_SLICE
-from cvrptui.bounds.pricing.labels import LABEL, Graph, Labels, extend, least_cost_up_to
+from cvrptui.bounds.pricing.labels import LABEL, Graph, LabelStore, extend, least_cost_up_to
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import BoolArray, IntArray
 
@@ -37,7 +37,7 @@ class _Paths(NamedTuple):
 def enumerate_routes(
     network: Network,
     graph: Graph,
-    labels: Labels,
+    labels: LabelStore,
     below: float,
     most_paths: int,
     check_time: Callable[[], None],
@@ -87,7 +87,7 @@ def _stops_of(paths: _Paths, routes: IntArray, length: int) -> Indices:
 
 
 @kernel
-def _leave_depot(graph: Graph, labels: Labels, paths: _Paths, below: float) -> int:
+def _leave_depot(graph: Graph, labels: LabelStore, paths: _Paths, below: float) -> int:
     """Write the paths of one stop, after the empty one. Returns how many paths there are."""
     count = 1
     for customer in range(1, len(paths.keys)):
@@ -100,7 +100,7 @@ def _leave_depot(graph: Graph, labels: Labels, paths: _Paths, below: float) -> i
 @kernel
 def _extend_layer(
     graph: Graph,
-    labels: Labels,
+    labels: LabelStore,
     paths: _Paths,
     below: float,
     may_grow: bool,
@@ -140,7 +140,7 @@ def _mark_stops(paths: _Paths, path: int, marked: bool) -> None:
 
 @kernel
 def _try_leg(
-    graph: Graph, labels: Labels, paths: _Paths, below: float, path: int, arc: int, head: int, spare: int
+    graph: Graph, labels: LabelStore, paths: _Paths, below: float, path: int, arc: int, head: int, spare: int
 ) -> bool:
     """Write the extended path into a spare place. Returns whether a route under the limit can have it."""
     label, before, vertices = paths.labels[path], paths.facts[path], graph.vertices

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records
-from cvrptui.bounds.pricing.labels import Graph, Labels, joined_cost, least_cost_up_to
+from cvrptui.bounds.pricing.labels import Graph, LabelStore, joined_cost, least_cost_up_to
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import BoolArray, FloatArray
 
@@ -32,7 +32,7 @@ PARTNER = np.dtype(
 
 @kernel
 def join_labels(
-    graph: Graph, labels: Labels, best: BestRoutes, partners: Records, vertex: int, label: int, work: int
+    graph: Graph, labels: LabelStore, best: BestRoutes, partners: Records, vertex: int, label: int, work: int
 ) -> tuple[int, int]:
     """Try labels as a route's heavier half, from a label of a vertex on. Returns where to go on.
 
@@ -54,7 +54,7 @@ def join_labels(
 
 
 @inlined
-def _list_partners(labels: Labels, vertex: int, ratio: float, partners: Records) -> int:
+def _list_partners(labels: LabelStore, vertex: int, ratio: float, partners: Records) -> int:
     """A vertex's labels, heaviest first, side by side in memory. Returns how many there are."""
     count, label = 0, labels.last[-1, vertex]
     while label >= 0:
@@ -71,7 +71,7 @@ def _list_partners(labels: Labels, vertex: int, ratio: float, partners: Records)
 
 @inlined
 def _try_partners(
-    graph: Graph, labels: Labels, best: BestRoutes, partners: Records, index: int, work: int
+    graph: Graph, labels: LabelStore, best: BestRoutes, partners: Records, index: int, work: int
 ) -> tuple[int, int]:
     """Go on until the ratio has fallen so far that the partners are worth listing again."""
     vertices, vertex = graph.vertices, labels.all[index].vertex
@@ -100,7 +100,7 @@ def _try_partners(
 
 
 @inlined
-def _keep_if_better(graph: Graph, labels: Labels, best: BestRoutes, index: int, partner: int) -> None:
+def _keep_if_better(graph: Graph, labels: LabelStore, best: BestRoutes, index: int, partner: int) -> None:
     label, other = labels.all[index], labels.all[partner]
     customer = graph.vertices.node[label.vertex]
     cost, weight = (
@@ -114,7 +114,7 @@ def _keep_if_better(graph: Graph, labels: Labels, best: BestRoutes, index: int, 
 
 
 @kernel
-def write_routes(node: Indices, labels: Labels, halves: Indices, stops: Indices) -> int:
+def write_routes(node: Indices, labels: LabelStore, halves: Indices, stops: Indices) -> int:
     """Write each pair of labels as its route's stops, with a 0 after them. Returns how many there are."""
     count = 0
     for route in range(len(halves)):
@@ -135,7 +135,7 @@ def write_routes(node: Indices, labels: Labels, halves: Indices, stops: Indices)
 
 
 @inlined
-def can_finish(graph: Graph, labels: Labels, label: Record, below: float) -> bool:
+def can_finish(graph: Graph, labels: LabelStore, label: Record, below: float) -> bool:
     """Whether a path is the start of some ng-route with a reduced cost under `below`."""
     vertices = graph.vertices
     room = vertices.max_weight - label.level + vertices.weight[label.vertex]
@@ -149,7 +149,7 @@ def can_finish(graph: Graph, labels: Labels, label: Record, below: float) -> boo
 
 
 @kernel
-def mark_promising_legs(graph: Graph, labels: Labels, vertex: int, below: float, legs: BoolArray) -> None:
+def mark_promising_legs(graph: Graph, labels: LabelStore, vertex: int, below: float, legs: BoolArray) -> None:
     """Mark the legs into a vertex that may lie on a route with a reduced cost under `below`."""
     vertices, arcs = graph.vertices, graph.arcs
     for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records, sum_over_bits
 from cvrptui.bounds.pricing.graph import CUT_WORDS
-from cvrptui.bounds.pricing.labels import Graph, Labels, dominates, extend, least_cost_up_to
+from cvrptui.bounds.pricing.labels import Graph, LabelStore, dominates, extend, least_cost_up_to
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import FloatArray
 
@@ -27,7 +27,7 @@ class Fronts(NamedTuple):
 
 
 @kernel
-def label_cells(graph: Graph, labels: Labels, fronts: Fronts, cell: int, below: float, work: int) -> int:
+def label_cells(graph: Graph, labels: LabelStore, fronts: Fronts, cell: int, below: float, work: int) -> int:
     """Fill cells from `cell` on, for about `work` steps. Returns the next cell, or OVERFLOW.
 
     Labels that cannot be part of a route with a reduced cost under `below` may be left out.
@@ -58,7 +58,7 @@ def label_cells(graph: Graph, labels: Labels, fronts: Fronts, cell: int, below: 
 
 @inlined
 def _gather(
-    graph: Graph, labels: Labels, fronts: Fronts, level: int, vertex: int, limit: float
+    graph: Graph, labels: LabelStore, fronts: Fronts, level: int, vertex: int, limit: float
 ) -> tuple[int, int]:
     """Put a cell's labels into its vertex's front. Returns how many went in, or OVERFLOW, and the work."""
     arcs, candidate = graph.arcs, fronts.candidate[0]
@@ -151,7 +151,7 @@ def _period(graph: Graph, vertex: int, duration: float) -> int:
 
 
 @inlined
-def _settle(labels: Labels, fronts: Fronts, level: int, vertex: int, count: int) -> int:
+def _settle(labels: LabelStore, fronts: Fronts, level: int, vertex: int, count: int) -> int:
     """Copy the front's labels of this level into their cell. Returns the new number of labels."""
     for place in range(fronts.size[vertex]):
         label = fronts.labels[vertex, place]

@@ -31,7 +31,7 @@ class Graph(NamedTuple):
     ng_sets: NgSets
 
 
-class Labels(NamedTuple):
+class LabelStore(NamedTuple):
     """The labels that no other dominates. A cell holds those of one level and vertex, cheapest first."""
 
     all: Records  # cell after cell, by level and then by vertex. The first is the empty path at the depot
@@ -46,7 +46,7 @@ class Labels(NamedTuple):
 
 
 @inlined
-def least_cost_up_to(labels: Labels, level: int, vertex: int) -> float:
+def least_cost_up_to(labels: LabelStore, level: int, vertex: int) -> float:
     last = labels.last[level, vertex]
     return labels.least_so_far[last] if last >= 0 else np.inf
 

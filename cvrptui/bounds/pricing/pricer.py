@@ -12,7 +12,7 @@ from cvrptui.bounds.model.rows import Duals
 from cvrptui.bounds.pricing.graph import Arcs, build_arcs, build_vertices, price_arcs
 from cvrptui.bounds.pricing.joining import PARTNER, BestRoutes, join_labels, mark_promising_legs, write_routes
 from cvrptui.bounds.pricing.labelling import OVERFLOW, PERIODS, WORK_IN_A_SLICE, Fronts, label_cells
-from cvrptui.bounds.pricing.labels import LABEL, Graph, Labels
+from cvrptui.bounds.pricing.labels import LABEL, Graph, LabelStore
 from cvrptui.bounds.pricing.ng_sets import NgSets
 from cvrptui.problem.arrays import BoolArray, FloatArray
 
@@ -68,7 +68,7 @@ class Pricer:
         self._likely_arcs: Arcs | None = None
         self._usable_arcs: Arcs | None = None
         cells = (network.max_weight + 1, len(self._vertices.node))
-        self.labels = Labels(
+        self.labels = LabelStore(
             all=memory.labels,
             earlier=memory.earlier,
             least_so_far=memory.least_so_far,
