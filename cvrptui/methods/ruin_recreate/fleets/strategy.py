@@ -148,6 +148,8 @@ class _FleetSearch:
         for patch in patches:
             if not self._has_start:
                 patch.annealer.insert_unserved()
+            if self._run.problem.fleet.fewest and patch.known.left_out:  # so no route has been shed yet
+                self._vary_routes(patch)
             self._loosen(patch)
         return patches
 
