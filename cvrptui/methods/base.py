@@ -51,6 +51,11 @@ class Task:
     # The longest route comes before the cost: see `Verdict.longest_route`. The fleet is then limited.
     balance: bool = False
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its problem is plain, and only the cost is to be minimised."""
+        return is_plain(self.problem) and not (self.change_cost or self.locked_routes or self.balance)
+
     def pacer(self) -> Pacer:
         return Pacer(self.budget, self.clock)
 

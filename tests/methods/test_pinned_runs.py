@@ -47,6 +47,8 @@ INSTANCES = {
     "stop-limit": lambda: scattered(60, max_stops=8),
     "medium": lambda: scattered(700),
     "large": lambda: scattered(4000),
+    "windows": lambda: "RC101",
+    "trips": lambda: scattered(30, trips=3, vehicle_cost=500, speed=600, max_duration=500),
 }
 RUNS = {
     f"{method} on {instance}": (instance, method, {"iterations": 300, **settings})

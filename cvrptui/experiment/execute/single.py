@@ -125,7 +125,8 @@ class SingleRun:
         with second_core_helping(self.method) as start_helper:
 
             def compiling() -> None:
-                start_helper()
+                if task.is_plain:  # the other kernels are compiled in one piece
+                    start_helper()
                 on_compile()
 
             attempt = run_method(

@@ -21,7 +21,7 @@ from cvrptui.methods.compiling import compiler_refusal
 from cvrptui.methods.ruin_recreate.fleets.strategy import search_real_fleet
 from cvrptui.methods.ruin_recreate.search.strategy import search_plain_problem
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.rules import PLAIN_RULES, RuleName, is_plain
+from cvrptui.methods.rules import PLAIN_RULES, RuleName
 
 _FLEET_RULES: frozenset[RuleName] = frozenset(
     {
@@ -45,9 +45,7 @@ _FLEET_RULES: frozenset[RuleName] = frozenset(
 
 
 def search(task: Task, settings: Settings) -> Search:
-    has_preferences = task.change_cost or task.locked_routes or task.balance
-    is_simple = is_plain(task.problem) and not has_preferences
-    return (search_plain_problem if is_simple else search_real_fleet)(task, settings)
+    return (search_plain_problem if task.is_plain else search_real_fleet)(task, settings)
 
 
 METHOD = Method(

@@ -17,7 +17,10 @@ class Settings(Params):
     removed: int = Field(10, ge=1, le=50, description="The mean number of customers that a ruin removes.")
     longest_string: int = Field(10, ge=1, le=50, description="The most customers removed from one route.")
     neighbours: int = Field(
-        11, ge=0, le=60, description="How many nearest customers offer places in routes that were not ruined."
+        11,
+        ge=0,
+        le=60,
+        description="On a plain problem, how many nearest customers offer places on other routes.",
     )
     links: int = Field(
         8, ge=0, le=10, description="How many 2-opt and 2-opt* moves are tried in each iteration."

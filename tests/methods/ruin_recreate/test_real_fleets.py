@@ -95,6 +95,14 @@ def test_a_large_instance_is_built_and_searched_in_patches(threads, monkeypatch)
     assert max(sizes) < 500
 
 
+@pytest.mark.parametrize("population", [2, 5])
+def test_breeding_keeps_to_a_tight_fleet(population):
+    problem = replace(busy_day(60), fleet=Fleet(4))
+    attempt = solve(problem, 30_000, {"population": population})
+    assert attempt.status == "ok"
+    assert attempt.solution != solve(problem, 30_000, {"population": 1}).solution
+
+
 def test_a_fleet_that_is_too_small_gets_extra_routes_or_leaves_stops_out():
     attempt = solve(busy_day(80, vans=1), 5000)
     assert attempt.status == "fleet_missed"

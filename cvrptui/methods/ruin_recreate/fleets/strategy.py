@@ -30,7 +30,6 @@ from cvrptui.problem.feasibility import fewest_routes_bound
 
 _USUAL_SPEED = 120_000  # iterations a second, for planning only
 _LONGEST_SLICE = 2000  # iterations
-_LARGE_PATCH = 400  # customers, in an instance that is too large to be searched whole
 _PATCH_SIZES = (50, 200)
 _FEWEST_MEMBERS, _MOST_MEMBERS = 4, 12
 # Iterations.
@@ -66,7 +65,7 @@ class _FleetSearch:
         self._customers = len(self._solution.customers)
         self._planned = run.iterations_at(_USUAL_SPEED)
         self._slice = int(np.clip(self._planned / 200, 20, _LONGEST_SLICE))
-        self._large = self._customers if self._solution.is_small else _LARGE_PATCH
+        self._large = self._customers if self._solution.is_small else run.settings.region
 
     def phases(self) -> Iterator[None]:
         """Yields after every slice of work, and goes on until it is dropped."""
@@ -90,7 +89,7 @@ class _FleetSearch:
             group = solution.nearest(int(waiting[-1]), waiting)[: self._large]
             if self._has_start:
                 patch = solution.cut_around(int(group[0]), self._large)
-                group = patch.unserved
+                group = np.append(patch.unserved, group[0])
             else:
                 patch = solution.cut(set(), group, len(group) / len(waiting))
             patch.annealer.insert_unserved()
@@ -134,7 +133,9 @@ class _FleetSearch:
         yield from self._cool(self._cut(customers, count=1), brief)
         left, effort = 1 - run.share_spent, _MEMBER_EFFORT * customers**2
         members = min(int(self._planned * _MEMBERS_SHARE * left / effort), _MOST_MEMBERS)
-        if members >= _FEWEST_MEMBERS and not self._has_start:
+        if members < _FEWEST_MEMBERS or self._has_start:
+            members = 1
+        if (members := run.settings.population or members) > 1:
             yield from self._breed(members, share=_MEMBERS_SHARE * left)
         else:
             heat = _MILD_HEAT if self._has_start else _WHOLE_HEAT
