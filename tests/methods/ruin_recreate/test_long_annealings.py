@@ -18,7 +18,7 @@ from cvrptui.methods.ruin_recreate.kernels.swap_star import cheapest_instead_of
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search import by_shares, penalties, strategy, whole
+from cvrptui.methods.ruin_recreate.search import by_shares, fleet_size, penalties, strategy, whole
 from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan
 from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.memetic import population_size
@@ -136,7 +136,7 @@ def tight_and_far(customers):
 def test_the_search_finds_a_smaller_fleet_by_itself(monkeypatch):
     problem = tight_and_far(300)
     with_trials = solve(problem, 400_000).best
-    monkeypatch.setattr("cvrptui.methods.ruin_recreate.search.fleet_size._plans_for", lambda smaller: [])
+    monkeypatch.setattr(fleet_size, "_plans_for", lambda smaller: [])
     without = solve(problem, 400_000).best
     assert with_trials.vehicles < without.vehicles
     assert with_trials.cost < without.cost
