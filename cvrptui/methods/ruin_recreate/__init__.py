@@ -44,7 +44,7 @@ _FLEET_RULES: frozenset[RuleName] = frozenset(
 )
 
 
-def search(task: Task, settings: Settings) -> Search:
+def run_search(task: Task, settings: Settings) -> Search:
     return (search_plain_problem if task.is_plain else search_real_fleet)(task, settings)
 
 
@@ -52,7 +52,7 @@ METHOD = Method(
     name="ruin-recreate",
     summary="String removal and tail exchanges under simulated annealing, for any size",
     params=Settings,
-    search=search,
+    search=run_search,
     refusal=lambda problem, settings: compiler_refusal(),
     takes_start=True,
     takes_preferences=True,
