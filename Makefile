@@ -50,7 +50,7 @@ hooks: $(VENV)/.dev
 # One after another, so that each has the machine to itself. That of roads needs an extract of
 # Liechtenstein: make bench MAP=FILE
 bench: $(VENV)/.dev
-	@for name in startup reading rollouts methods batches data_sets dashboard large_scale; do \
+	@for name in startup reading rollouts methods batches data_sets dashboard large_scale large_fleet; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
 	@echo "== roads"; $(BIN)/python benchmarks/roads.py $(MAP)
 

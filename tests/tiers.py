@@ -4,7 +4,7 @@
 SLOW = (
     "api/test_solve_many.py",
     "bounds/test_never_false.py",
-    "bounds/test_real_fleets.py",
+    "bounds/test_fleet_bounds.py",
     "bounds/test_search.py",
     "cli/test_batch_command.py",
     "experiment/test_batch_faults.py",
@@ -20,6 +20,7 @@ SLOW = (
     "methods/paper_methods/test_every_paper_method.py::test_no_kernel_leaves_its_arrays",
     "methods/ruin_recreate/test_far_clusters.py",
     "methods/ruin_recreate/test_long_annealings.py",
+    "methods/ruin_recreate/test_preferences.py",
     "methods/ruin_recreate/test_preferences.py",
     "methods/ruin_recreate/test_real_fleets.py",
     "methods/ruin_recreate/test_refining.py",

@@ -62,7 +62,7 @@ def test_solve_prints_a_line_for_each_route_and_each_stop_left_out(command):
     assert "1 Van North 08:00 11:50 3 2 9 2 160 170" in lines
     assert "Route #2 (Truck): South 08:00 > Harbour 08:30 > North 09:25" in lines
     assert "- Quarry: too heavy (it needs 99 kg but a vehicle holds 20)" in lines
-    assert (done.returncode, "'Quarry'" in done.stderr, "bound" in done.stderr) == (0, True, False)
+    assert (done.returncode, "'Quarry'" in done.stderr, "cvrptui bound" in done.stderr) == (0, True, True)
 
 
 @pytest.mark.parametrize("saved", ["a.sol", "a.json", "printed.json"])

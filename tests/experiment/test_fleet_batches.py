@@ -53,7 +53,7 @@ def test_the_stored_batch_of_format_3_opens_whole():
         for solution in (details.solution, details.frames[-1].solution, in_file):
             verdict = check(problem, solution)
             assert (verdict.status, verdict.cost, verdict.left_out) == ("ok", row.cost, row.left_out)
-    assert "bound" not in state_finding(Analysis(batch))
+    assert "leaves out required stops: 1" in state_finding(Analysis(batch))
 
 
 def test_it_continues_without_its_original_files(tmp_path):

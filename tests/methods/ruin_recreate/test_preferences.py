@@ -4,7 +4,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
-from test_real_fleets import busy_day, solve
+from fleet_days import busy_day, solve
 
 from cvrptui import Instance
 from cvrptui.problem.changes import moved_stops

@@ -12,7 +12,7 @@ from cvrptui.methods.ruin_recreate.fleets.kernels.state import (
     Indices,
     Pressure,
     RegionModel,
-    empty_work,
+    empty_workspace,
 )
 from cvrptui.methods.ruin_recreate.fleets.model import FleetRegion
 from cvrptui.methods.ruin_recreate.kernels.rng import new_rng
@@ -72,7 +72,7 @@ class Allowance(NamedTuple):
 class FleetAnnealer:
     def __init__(self, region: FleetRegion, settings: Settings, rng: np.random.Generator) -> None:
         self.region, self.model = region, region.model
-        self._work, self._rng = empty_work(region.model), new_rng(rng)
+        self._work, self._rng = empty_workspace(region.model), new_rng(rng)
         self.tally = self._work.tally[0]
         self.seeds = region.customers
         self._dearest_stop = _dearest_stop(region.model)

@@ -95,7 +95,7 @@ def anneal(
     temperature: float,
     iterations: int,
 ) -> int:
-    """Go on from the work's tour, with one move in each iteration, at each of the seed customers in turn.
+    """Go on from the workspace's tour, with one move in each iteration, at each seed customer in turn.
 
     While the prices of absence grow, it ends once nobody is left out. Returns how many moves it tried.
     """

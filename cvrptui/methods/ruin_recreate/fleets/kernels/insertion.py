@@ -161,9 +161,8 @@ def scan_trip(
         return best
     first, end = trip, places[trip].trip_end
     if model.is_timed and route.missing_roads == 0:
-        first, end = places_in_time(
-            model, work, customer, first, end, (best.price - least) / route.lateness_price
-        )
+        affordable_warp = (best.price - least) / route.lateness_price
+        first, end = places_in_time(model, work, customer, first, end, affordable_warp)
     legs_there, legs_onward = model.distance_to[customer], model.distance[customer]
     for index in range(first, end):
         place = places[np.uint32(index)]
@@ -192,20 +191,16 @@ def price_own_trip(
     places, vehicle = work.places, model.vehicles[route.vehicle]
     depot, following = vehicle.depot, places[boundary].node
     there, onward = model.distance[depot, customer], model.distance[customer, following]
-    time_there, time_onward = (
-        model.time[depot, customer] * vehicle.pace,
-        model.time[customer, following] * vehicle.pace,
-    )
+    time_there = model.time[depot, customer] * vehicle.pace
+    time_onward = model.time[customer, following] * vehicle.pace
     detour, driving = there + onward, time_there + time_onward
     missing_roads = is_missing(model, there) + is_missing(model, onward)
     timing = at_depot(model, vehicle, model.stops[customer].release, boundary > route.first)
     if boundary > route.first:
         # The last trip now returns to the depot, which need not be where it ended.
         previous = places[boundary - 1]
-        back, time_back = (
-            model.distance[previous.node, depot],
-            model.time[previous.node, depot] * vehicle.pace,
-        )
+        back = model.distance[previous.node, depot]
+        time_back = model.time[previous.node, depot] * vehicle.pace
         detour, driving = detour + back - previous.leg, driving + time_back - previous.leg_time
         missing_roads += is_missing(model, back) - is_missing(model, previous.leg)
         timing, rest = join(read(work.before, boundary - 1), time_back, timing), read(work.after, boundary)

@@ -146,7 +146,7 @@ class Workspace(NamedTuple):
     prices: Floats  # of overload, lateness and excess, for a new route
 
 
-def empty_work(model: RegionModel) -> Workspace:
+def empty_workspace(model: RegionModel) -> Workspace:
     nodes, kinds = model.deliveries.shape
     longest = 2 * nodes + 2  # a route on which every customer is a trip
     # Enough for the routes, for stale copies of them, and for one more move.
