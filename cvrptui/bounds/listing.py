@@ -29,7 +29,7 @@ class Lister:
     def try_listing(self, proof: Duals, pricer: FleetPricer, standing: Standing) -> MasterProgram | None:
         """`proof` holds feasible duals. Even a try that fails gives up the legs that are of no use."""
         gap, watch = math.nextafter(standing.cutoff - proof.objective, math.inf), standing.watch
-        if gap > self._widest_gap:
+        if gap > self._widest_gap or any(network.is_large for network in pricer.networks):
             return None
         self._widest_gap = 0.8 * gap
         with watch.limited_to(self._time_share * watch.left), suppress(TooManyLabelsError):

@@ -10,6 +10,7 @@ from cvrptui.problem.arrays import BoolArray
 
 Indices = NDArray[np.int32]
 Words = NDArray[np.uint64]
+Lengths = NDArray[np.floating[Any]]  # in single precision on a large network
 Records = Any  # a structured array, whose fields a kernel reads as attributes
 Record = Any
 

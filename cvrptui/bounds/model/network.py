@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.bounds.model.arrays import Indices
+from cvrptui.bounds.model.arrays import Indices, Lengths
 from cvrptui.methods.rules import is_plain
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
 from cvrptui.problem.checker import LENGTH_TOLERANCE
@@ -22,6 +22,10 @@ _LONG_ROUTE = 25  # stops. With longer routes, each cell holds more labels
 _MOST_ARCS = 17_000_000  # each takes up to some 50 bytes
 # Exact pricing looks at every arc on every level, and must take only a part of the time.
 _ARC_LEVELS_FOR_EACH_SECOND = 100_000_000
+_LARGE = 1000  # customers. Above that, no gap is small enough to list routes
+_MOST_CUSTOMERS = 11_000  # each pair of them takes 7 bytes
+_CELLS_FOR_EACH_SECOND = 30_000  # of a large network
+_ROWS_AT_ONCE = 64
 _COARSE_LEVELS_FOR_EACH_STOP = 3
 _NEIGHBOURS = 16
 
@@ -45,7 +49,7 @@ class Timing(NamedTuple):
 
 @dataclass
 class Network:
-    lengths: FloatArray  # what each leg costs, from row to column
+    lengths: Lengths  # what each leg costs, from row to column
     usable: BoolArray  # the legs that a solution better than the best one known may have
     symmetric: bool
     nearest: Indices  # for each node some other customers, the nearest first
@@ -59,6 +63,7 @@ class Network:
     max_stops: int
     fixed_cost: float
     needs_checking: bool = False  # a rule is relaxed, but the checker can judge each route by itself
+    is_large: bool = False  # pricing lists only the likely legs, and keeps no limit on a route's length
 
     @property
     def customers(self) -> int:
@@ -79,12 +84,17 @@ class Network:
 def fits_labelling(problem: Problem, seconds: float) -> bool:
     """Whether there is memory for all legs, and room and time for two levels for each stop of a route."""
     instance = problem.instance
-    if instance.customers**2 > _MOST_ARCS:
-        return False
     if not is_plain(problem):  # each type has its own costs and times
         return 2 * _count_arcs(problem) <= _MOST_ARCS
-    arcs = _count_arcs(problem) * (1 if instance.max_distance is None else 1.3)
-    return arcs <= _MOST_ARCS and most_levels(problem, seconds) >= 2 * _stops_on_a_route(instance)
+    if instance.customers > _MOST_CUSTOMERS:
+        return False
+    return most_levels(problem, seconds) >= 2 * _stops_on_a_route(instance)
+
+
+def _is_large(problem: Problem) -> bool:
+    if not is_plain(problem) or problem.instance.customers <= _LARGE:
+        return False
+    return problem.instance.max_distance is None or 1.3 * _count_arcs(problem) > _MOST_ARCS
 
 
 def _count_arcs(problem: Problem) -> int:
@@ -99,38 +109,60 @@ def _stops_on_a_route(instance: Instance) -> float:
 def most_levels(problem: Problem, seconds: float) -> int:
     instance, arcs = problem.instance, _count_arcs(problem)
     cells = _MOST_CELLS * min(1, _LONG_ROUTE / _stops_on_a_route(instance))
-    in_time = _ARC_LEVELS_FOR_EACH_SECOND * max(seconds, 0) / arcs
-    return int(min(_MOST_LEVELS, in_time, cells * instance.customers / arcs))
+    vertices, seconds = arcs / instance.customers, max(seconds, 0)
+    if _is_large(problem):
+        return int(min(_MOST_LEVELS, min(_MOST_CELLS, _CELLS_FOR_EACH_SECOND * seconds) / vertices))
+    return int(min(_MOST_LEVELS, _ARC_LEVELS_FOR_EACH_SECOND * seconds / arcs, cells / vertices))
 
 
 def build_network(problem: Problem, levels: int, check_time: Callable[[], None]) -> Network:
     """For a plain problem."""
     instance = problem.instance
-    lengths, loads = road_lengths(problem), instance.loads
-    usable = np.isfinite(lengths) & (loads.demands[:, None] <= loads.capacity - loads.demands)
+    loads, is_large = instance.loads, _is_large(problem)
+    lengths: Lengths = _lengths_rounded_down(problem, check_time) if is_large else road_lengths(problem)
+    limit = math.inf if is_large else instance.max_distance or math.inf
+    usable = np.isfinite(lengths)
+    usable &= loads.demands[:, None] <= loads.capacity - loads.demands
     np.fill_diagonal(usable, False)
     max_stops = min(instance.max_stops or instance.customers, instance.customers)
     return Network(
         lengths,
         usable,
         problem.symmetric,
-        *find_neighbours(lengths, check_time),
+        *find_neighbours(lengths, problem.symmetric, check_time),
         loads.demands,
         loads.capacity,
         *weigh_demands(loads.demands, loads.capacity, max_stops, levels),
-        Timing.of_length(lengths, instance.service, instance.max_distance or math.inf),
+        Timing.of_length(lengths, instance.service, limit),
         max_stops,
         instance.vehicle_cost,
+        is_large=is_large,
     )
 
 
-def find_neighbours(lengths: FloatArray, check_time: Callable[[], None]) -> tuple[Indices, FloatArray]:
+def _lengths_rounded_down(problem: Problem, check_time: Callable[[], None]) -> Lengths:
+    """To single precision, which takes half the memory."""
+    nodes = np.arange(problem.instance.customers + 1)
+    lengths = np.empty((len(nodes), len(nodes)), np.float32)
+    for first in range(0, len(nodes), _ROWS_AT_ONCE):
+        check_time()
+        rows = lengths[first : first + _ROWS_AT_ONCE]
+        exact = problem.distances(nodes[first : first + _ROWS_AT_ONCE, None], nodes)
+        rows[:] = np.minimum(exact, np.finfo(np.float32).max)
+        np.nextafter(rows, 0, out=rows, where=rows > exact)
+        rows[exact >= problem.no_road_length] = np.inf
+    return lengths
+
+
+def find_neighbours(
+    lengths: Lengths, symmetric: bool, check_time: Callable[[], None]
+) -> tuple[Indices, FloatArray]:
     count = min(_NEIGHBOURS, len(lengths) - 2)
     nearest, near_leg = np.zeros((len(lengths), count), np.int32), np.zeros(len(lengths))
     for node in range(1, len(lengths) if count else 0):
         check_time()
         others = np.delete(np.arange(len(lengths)), [0, node])
-        legs = np.minimum(lengths[node, others], lengths[others, node])
+        legs = (lengths[node] if symmetric else np.minimum(lengths[node], lengths[:, node]))[others]
         closest = np.argpartition(legs, count - 1)[:count]
         closest = closest[np.argsort(legs[closest])]
         nearest[node], near_leg[node] = others[closest], np.nan_to_num(legs[closest[:3]], posinf=0.0).mean()

@@ -15,7 +15,7 @@ from cvrptui.bounds.model.routes import LEFT_OUT, OMITTED, RouteList
 from cvrptui.bounds.model.scope import Scope
 from cvrptui.bounds.model.vehicle_network import build_vehicle_network, most_trips
 from cvrptui.methods.rules import is_plain
-from cvrptui.problem.arrays import FloatArray, IntArray
+from cvrptui.problem.arrays import FloatArray, IntArray, as_floats
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route, Solution
 
@@ -70,7 +70,8 @@ class Relaxation:
         costs = np.where(routes.vehicle_types == OMITTED, self.prizes[routes.stops[routes.starts[:-1]]], 0.0)
         for vehicle_type, network in enumerate(self.networks):
             if (driven := routes.vehicle_types == vehicle_type).any():
-                costs[driven] = routes.totals(network.lengths[routes.legs()])[driven] + network.fixed_cost
+                legs = as_floats(network.lengths[routes.legs()])
+                costs[driven] = routes.totals(legs)[driven] + network.fixed_cost
         return costs
 
     def as_solution(self, routes: RouteList) -> Solution:

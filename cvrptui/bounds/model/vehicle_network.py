@@ -57,13 +57,14 @@ def build_vehicle_network(
         matrices.append(timing.legs)
         if timing.windows is not None:
             usable &= timing.windows[:, :1] + timing.between_stops() <= timing.windows[:, 1]
-    nearest, near_leg = find_neighbours(legs.costs, check_time)
     weights, max_weight = weigh_demands(np.minimum(demands, capacity), capacity, max_stops, most_levels)
     has_windows = timing is not None and timing.windows is not None
+    symmetric = not has_windows and all(np.array_equal(matrix, matrix.T) for matrix in matrices)
+    nearest, near_leg = find_neighbours(legs.costs, symmetric, check_time)
     return Network(
         lengths=legs.costs,
         usable=usable,
-        symmetric=not has_windows and all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        symmetric=symmetric,
         nearest=nearest,
         near_leg=near_leg,
         demands=demands,

@@ -13,7 +13,7 @@ import numpy as np
 from cvrptui.bounds.model.arrays import Indices, Words, pack_rows, sum_over_bits
 from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.rows import Duals
-from cvrptui.methods.compiling import kernel
+from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
 from cvrptui.problem.feasibility import paths_there_and_back
 
@@ -33,7 +33,10 @@ class Vertices(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    """The arcs into vertex v are those from `first[v]` up to `first[v + 1]`, shortest first."""
+    """The arcs into vertex v are those from `first[v]` up to `first[v + 1]`, shortest first.
+
+    On a large network, room for one more arc from each node follows them.
+    """
 
     first: IntArray
     tail: Indices
@@ -41,8 +44,18 @@ class Arcs(NamedTuple):
     duration: FloatArray  # with half the service at each end. It is empty without a limit
 
 
+class Earnings(NamedTuple):
+    """A leg earns half the dual of each end, and half that of each capacity cut that it crosses."""
+
+    of_nodes: FloatArray
+    of_cuts: FloatArray  # of the capacity cuts with a dual above 0
+    inside: Words  # for each node, the set of those that it is a member of
+    of_own_cuts: FloatArray  # for each node, the sum of their duals
+
+
 class Prices(NamedTuple):
-    arc_cost: FloatArray  # reduced by half the dual of each end, and of each capacity cut that it crosses
+    arc_cost: FloatArray  # less what the arc earns
+    earnings: Earnings
     # The subset-row cuts with a dual above 0: for each node a set of them, and what a pair costs in each.
     member_of: Words
     remembered_by: Words
@@ -85,19 +98,26 @@ def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]
             if timing:
                 driving = timing.legs[head, tail] if first_vertex else timing.legs[tail, head]
                 durations.append(driving + (timing.service[head] + timing.service[tail]) / 2)
-    first = np.cumsum([0, *map(len, tails)])
-    return Arcs(first, np.concatenate(tails), np.concatenate(lengths), np.concatenate(durations))
+    first, room = np.cumsum([0, *map(len, tails)]), nodes if network.is_large else 0
+    return Arcs(
+        first,
+        np.concatenate([*tails, np.zeros(room, np.int32)]),
+        np.concatenate([*lengths, np.zeros(room)]),
+        np.concatenate(durations),
+    )
 
 
 def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int) -> Prices:
     cuts, priced = duals.rows.cuts, duals.of_cuts > 0
     capacity_cuts, subset_rows = priced & ~cuts.is_subset_row, priced & cuts.is_subset_row
     inside = pack_rows(cuts.members[capacity_cuts].T, -(-int(capacity_cuts.sum()) // 64))
-    arc_cost = np.empty_like(arcs.length)
-    of_nodes = duals.of_nodes(vehicle_type)
-    _reduce_arc_costs(vertices.node, arcs, of_nodes, inside, duals.of_cuts[capacity_cuts], arc_cost)
+    of_cuts, arc_cost = duals.of_cuts[capacity_cuts], np.empty_like(arcs.length)
+    of_own_cuts = np.einsum("c,cn->n", of_cuts, cuts.members[capacity_cuts])
+    earnings = Earnings(duals.of_nodes(vehicle_type), of_cuts, inside, of_own_cuts)
+    _reduce_arc_costs(vertices.node, arcs, earnings, arc_cost)
     return Prices(
         arc_cost,
+        earnings,
         pack_rows(cuts.members[subset_rows].T, CUT_WORDS),
         pack_rows(cuts.memory[subset_rows].T, CUT_WORDS),
         duals.of_cuts[subset_rows],
@@ -105,14 +125,16 @@ def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int) 
 
 
 @kernel
-def _reduce_arc_costs(
-    node: Indices, arcs: Arcs, node_duals: FloatArray, inside: Words, cut_duals: FloatArray, cost: FloatArray
-) -> None:
+def _reduce_arc_costs(node: Indices, arcs: Arcs, earnings: Earnings, cost: FloatArray) -> None:
     for vertex in range(len(node)):
-        head = node[vertex]
         for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
-            tail = node[arcs.tail[arc]]
-            earned = node_duals[head] + node_duals[tail]
-            for word in range(inside.shape[1]):
-                earned += sum_over_bits(inside[head, word] ^ inside[tail, word], cut_duals, word)
-            cost[arc] = arcs.length[arc] - earned / 2
+            cost[arc] = arcs.length[arc] - earned_on_leg(earnings, node[arcs.tail[arc]], node[vertex])
+
+
+@inlined
+def earned_on_leg(earnings: Earnings, tail: int, head: int) -> float:
+    inside = earnings.inside
+    earned: float = earnings.of_nodes[head] + earnings.of_nodes[tail]
+    for word in range(inside.shape[1]):
+        earned += sum_over_bits(inside[head, word] ^ inside[tail, word], earnings.of_cuts, word)
+    return earned / 2

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records, sum_over_bits
+from cvrptui.bounds.pricing.far_legs import FarLegs, sum_up_level, write_far_arcs
 from cvrptui.bounds.pricing.graph import CUT_WORDS
 from cvrptui.bounds.pricing.labels import Graph, LabelStore, dominates, extend, least_cost_up_to
 from cvrptui.methods.compiling import inlined, kernel
@@ -27,7 +28,9 @@ class Fronts(NamedTuple):
 
 
 @kernel
-def label_cells(graph: Graph, labels: LabelStore, fronts: Fronts, cell: int, below: float, work: int) -> int:
+def label_cells(
+    graph: Graph, far: FarLegs, labels: LabelStore, fronts: Fronts, cell: int, below: float, work: int
+) -> int:
     """Fill cells from `cell` on, for about `work` steps. Returns the next cell, or OVERFLOW.
 
     Labels that cannot be part of a route with a reduced cost under `below` may be left out.
@@ -42,31 +45,41 @@ def label_cells(graph: Graph, labels: LabelStore, fronts: Fronts, cell: int, bel
             # The rest of the route is a path to the mirror. Once those are all known, they bound its cost.
             room = vertices.max_weight - level + vertices.weight[vertex]
             rest = least_cost_up_to(labels, room, vertices.mirror[vertex]) if room < level else -np.inf
-            found, steps = _gather(graph, labels, fronts, level, vertex, below - rest)
-            work -= steps
-            if found == OVERFLOW or count + found > len(labels.all):
-                return OVERFLOW
+            source, limit = level - vertices.weight[vertex], below - rest
+            first, end = graph.arcs.first[vertex], graph.arcs.first[vertex + 1]
+            # The listed arcs go first, since their labels lower the limit that rules out far ones.
+            for is_far in range(2 if far.least.size else 1):
+                limit = min(limit, fronts.dominated_from[vertex])
+                if is_far:
+                    first, end = graph.arcs.first[-1], write_far_arcs(graph, far, labels, source, vertex, limit)
+                    work -= far.least.shape[2]
+                more, steps = _gather(graph, labels, fronts, first, end, source, vertex, limit)
+                found, work = found + more, work - steps
+                if more == OVERFLOW or count + found > len(labels.all):
+                    return OVERFLOW
         labels.least[level, vertex], labels.last[level, vertex] = np.inf, labels.last[level - 1, vertex]
         if found:
             count = _settle(labels, fronts, level, vertex, count)
         labels.end[level * width + vertex] = count
         vertex += 1
         if vertex == width:
+            sum_up_level(far, labels, level)
             level, vertex = level + 1, 0
     return int(level * width + vertex)
 
 
 @inlined
 def _gather(
-    graph: Graph, labels: LabelStore, fronts: Fronts, level: int, vertex: int, limit: float
+    graph: Graph, labels: LabelStore, fronts: Fronts, first: int, end: int, level: int, vertex: int, limit: float
 ) -> tuple[int, int]:
-    """Put a cell's labels into its vertex's front. Returns how many went in, or OVERFLOW, and the work."""
+    """Extend a level's labels along the arcs from `first` up to `end`, into the front of their vertex.
+
+    Returns how many went in, or OVERFLOW, and the work.
+    """
     arcs, candidate = graph.arcs, fronts.candidate[0]
-    source_level = level - graph.vertices.weight[vertex]
-    least, first_cell = labels.least[source_level], source_level * labels.least.shape[1]
-    limit = min(limit, fronts.dominated_from[vertex])
-    found, work = 0, arcs.first[vertex + 1] - arcs.first[vertex]
-    for arc in range(np.uint64(arcs.first[vertex]), np.uint64(arcs.first[vertex + 1])):
+    least, first_cell = labels.least[level], level * labels.least.shape[1]
+    found, work = 0, end - first
+    for arc in range(np.uint64(first), np.uint64(end)):
         tail, arc_cost = np.uint32(arcs.tail[arc]), graph.prices.arc_cost[arc]
         if least[tail] + arc_cost >= limit:
             continue

@@ -9,6 +9,7 @@ from cvrptui.bounds.model.arrays import Indices, Records
 from cvrptui.bounds.model.network import Network
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.model.rows import Duals
+from cvrptui.bounds.pricing.far_legs import Blocks, FarLegs, form_blocks
 from cvrptui.bounds.pricing.graph import Arcs, build_arcs, build_vertices, price_arcs
 from cvrptui.bounds.pricing.joining import PARTNER, BestRoutes, join_labels, mark_promising_legs, write_routes
 from cvrptui.bounds.pricing.labelling import OVERFLOW, PERIODS, WORK_IN_A_SLICE, Fronts, label_cells
@@ -65,6 +66,7 @@ class Pricer:
         self._ng_sets, self._check_time = ng_sets, check_time
         self._vertices = build_vertices(network)
         self._likely = _nearest_legs(network)
+        self._blocks = form_blocks(network, check_time) if network.is_large else Blocks.none()
         self._likely_arcs: Arcs | None = None
         self._usable_arcs: Arcs | None = None
         cells = (network.max_weight + 1, len(self._vertices.node))
@@ -102,6 +104,8 @@ class Pricer:
         arcs = self._arcs(beam)
         prices = price_arcs(self._vertices, arcs, duals, self.vehicle_type)
         graph = Graph(self._vertices, arcs, prices, self._ng_sets)
+        blocks = self._blocks if beam == EXACT else Blocks.none()
+        far = FarLegs.before_labelling(blocks, self._vertices, prices.earnings)
         cell = width = len(self._vertices.node)
         fronts = Fronts(
             self._front_labels,
@@ -113,7 +117,7 @@ class Pricer:
         )
         while cell < len(self.labels.end):
             self._check_time()
-            cell = label_cells(graph, self.labels, fronts, cell, below, WORK_IN_A_SLICE)
+            cell = label_cells(graph, far, self.labels, fronts, cell, below, WORK_IN_A_SLICE)
             if cell == OVERFLOW:
                 raise TooManyLabelsError
         return graph
@@ -135,7 +139,7 @@ class Pricer:
         self._likely_arcs = self._usable_arcs = None
 
     def _arcs(self, beam: int) -> Arcs:
-        if beam == EXACT:
+        if beam == EXACT and not self.network.is_large:
             self._usable_arcs = self._usable_arcs or build_arcs(
                 self.network, self.network.usable, self._check_time
             )
@@ -149,6 +153,6 @@ class Pricer:
 def _nearest_legs(network: Network) -> BoolArray:
     """The legs between near customers, and those of the depot."""
     legs = np.zeros_like(network.usable)
-    np.put_along_axis(legs, network.nearest, True, axis=1)
-    legs[0] = True
-    return legs | legs.T
+    nodes = np.arange(len(legs))[:, None]
+    legs[nodes, network.nearest] = legs[network.nearest, nodes] = legs[0] = legs[:, 0] = True
+    return legs
