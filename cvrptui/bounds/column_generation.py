@@ -42,6 +42,7 @@ _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
 _LISTED_AT_ONCE = 6  # and these need no good duals either
+_TIME = False
 
 
 class ColumnGeneration:
@@ -49,7 +50,7 @@ class ColumnGeneration:
         self._relaxation, self._standing, self._watch, self._rng = relaxation, standing, standing.watch, rng
         self._times, self._seconds = Timesheet(self._watch), self._watch.left
         self._program = start_program(relaxation, standing.solution, standing.cost)
-        self._pricer = FleetPricer(relaxation, relaxation.networks, self._watch.check)
+        self._pricer = FleetPricer(relaxation, [n.with_levels_of_time() for n in relaxation.networks] if _TIME else relaxation.networks, self._watch.check)
         self._pricer.favour_legs(self._program.routes)
         self._leg = typical_leg(relaxation)
         self._pace = Pace(self._leg)

@@ -64,10 +64,24 @@ class Network:
     fixed_cost: float
     needs_checking: bool = False  # a rule is relaxed, but the checker can judge each route by itself
     is_large: bool = False  # pricing lists only the likely legs, and keeps no limit on a route's length
+    # If not 0, a label's level is its time in place of its weight. Pricing then keeps no limit on load.
+    levels_per_minute: float = 0.0
 
     @property
     def customers(self) -> int:
         return len(self.lengths) - 1
+
+    def with_levels_of_time(self) -> "Network":
+        """It lets more routes through, but has far fewer labels. Each leg must take a level or more."""
+        if not self.timing or self.timing.windows is None:
+            return self.with_coarse_weights()
+        shortest = self.timing.between_stops()[self.usable].min(initial=self.timing.limit)
+        rate = 2.0 ** (1 - math.frexp(shortest)[1])  # a power of two adds no rounding error
+        levels = rate * self.timing.limit
+        if not shortest or levels > min(_MOST_LEVELS, _MOST_CELLS / 2 / self.customers):
+            return self.with_coarse_weights()
+        stops = np.minimum(self.weights, 1)
+        return replace(self, weights=stops, max_weight=int(levels), levels_per_minute=rate)
 
     def with_coarse_weights(self) -> "Network":
         """It lets more routes through, but has fewer labels."""

@@ -144,8 +144,8 @@ def _try_leg(
 ) -> bool:
     """Write the extended path into a spare place. Returns whether a route under the limit can have it."""
     label, before, vertices = paths.labels[path], paths.facts[path], graph.vertices
-    room = vertices.max_weight - label.level
-    if before.load + paths.demands[head] > paths.capacity or room < vertices.weight[head]:
+    room = vertices.top_level - label.level
+    if before.load + paths.demands[head] > paths.capacity or room < vertices.step[head]:
         return False
     if (
         label.cost + graph.prices.arc_cost[arc] + least_cost_up_to(labels, room, vertices.mirror[head])

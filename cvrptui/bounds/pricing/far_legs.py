@@ -45,7 +45,7 @@ class FarLegs(NamedTuple):
     @classmethod
     def before_labelling(cls, blocks: Blocks, vertices: Vertices, earnings: Earnings) -> "FarLegs":
         directions = len(vertices.node) // len(earnings.of_nodes)
-        least = np.full((vertices.max_weight + 1, directions, len(blocks.first) - 1), np.inf)
+        least = np.full((vertices.top_level + 1, directions, len(blocks.first) - 1), np.inf)
         return cls(blocks, (earnings.of_nodes + earnings.of_own_cuts) / 2, least)
 
 
@@ -74,12 +74,13 @@ def _split(lengths: Lengths, customers: Indices) -> list[Indices]:
 @inlined
 def sum_up_level(far: FarLegs, labels: LabelStore, level: int) -> None:
     blocks, nodes = far.blocks, len(far.most_earned)
+    of_vertices = labels.least[level * labels.last.shape[1] :]
     for direction in range(far.least.shape[1]):
         for block in range(far.least.shape[2]):
             least = np.inf
             for place in range(blocks.first[block], blocks.first[block + 1]):
                 node = blocks.customers[place]
-                least = min(least, labels.least[level, direction * nodes + node] - far.most_earned[node])
+                least = min(least, of_vertices[direction * nodes + node] - far.most_earned[node])
             far.least[level, direction, block] = least
 
 
@@ -95,19 +96,19 @@ def write_far_arcs(
     is_backward, end = vertex != head, arcs.first[-1]
     least, shortest = far.least[level, int(is_backward)], blocks.shortest[head]
     is_by_row = is_backward or far.least.shape[1] == 1
-    allowance = limit + far.most_earned[head]
+    allowance, of_vertices = limit + far.most_earned[head], labels.least[level * labels.last.shape[1] :]
     for block in range(np.uint64(len(least))):
         if least[block] + shortest[block] >= allowance:
             continue
         for place in range(blocks.first[block], blocks.first[block + 1]):
             node = blocks.customers[place]
             tail = node + vertex - head
-            at_least = labels.least[level, tail] - far.most_earned[node]
+            at_least = of_vertices[tail] - far.most_earned[node]
             if at_least + shortest[block] >= allowance or node == head:
                 continue
             length = blocks.lengths[head, node] if is_by_row else blocks.lengths[node, head]
             if at_least + length < allowance:
-                arcs.tail[end] = tail
+                arcs.source[end] = tail
                 graph.prices.arc_cost[end] = length - earned_on_leg(graph.prices.earnings, node, head)
                 end += 1
     return int(end)

@@ -25,9 +25,11 @@ class Vertices(NamedTuple):
     node: Indices  # the customer that each stands for
     mirror: Indices
     weight: Indices
+    step: Indices  # the levels that it adds to a path: its weight, or 0 where levels are times
     earliest: FloatArray  # a path that arrives sooner waits. Backward paths count back from the limit
     latest: FloatArray  # the longest duration after which a path can still return to the depot in time
-    max_weight: int
+    top_level: int
+    levels_per_minute: float  # 0 where levels are weights
     max_duration: float
     max_stops: int  # 0 if the weights already keep a route within the limit
 
@@ -40,6 +42,8 @@ class Arcs(NamedTuple):
 
     first: IntArray
     tail: Indices
+    # The cell from which it leads, counted from the first of its head's level less the head's step.
+    source: Indices
     length: FloatArray
     duration: FloatArray  # with half the service at each end. It is empty without a limit
 
@@ -60,6 +64,8 @@ class Prices(NamedTuple):
     member_of: Words
     remembered_by: Words
     penalty: FloatArray
+    # What a label must be cheaper by, for each stop that it has more than one that it dominates.
+    of_extra_stop: float
 
 
 def build_vertices(network: Network) -> Vertices:
@@ -76,10 +82,12 @@ def build_vertices(network: Network) -> Vertices:
             opens, closes = timing.windows.T
             earliest = np.concatenate([opens, np.maximum(limit - closes, 0.0)])
             latest = np.minimum(latest, np.concatenate([closes, limit - opens]))
-    most_that_fit = np.searchsorted(np.sort(network.weights[1:]).cumsum(), network.max_weight, side="right")
-    max_stops = network.max_stops if network.max_stops < most_that_fit else 0
-    weight = network.weights[node]
-    return Vertices(node, mirror, weight, earliest, latest, network.max_weight, limit, max_stops)
+    weight, top, rate = network.weights[node], network.max_weight, network.levels_per_minute
+    most_that_fit = np.searchsorted(np.sort(network.weights[1:]).cumsum(), top, side="right")
+    step, max_stops = weight, network.max_stops if network.max_stops < most_that_fit else 0
+    if rate:  # stops are counted, but no path can pass this limit
+        step, max_stops = np.zeros_like(weight), top
+    return Vertices(node, mirror, weight, step, earliest, latest, top, rate, limit, max_stops)
 
 
 def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]) -> Arcs:
@@ -99,15 +107,15 @@ def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]
                 driving = timing.legs[head, tail] if first_vertex else timing.legs[tail, head]
                 durations.append(driving + (timing.service[head] + timing.service[tail]) / 2)
     first, room = np.cumsum([0, *map(len, tails)]), nodes if network.is_large else 0
-    return Arcs(
-        first,
-        np.concatenate([*tails, np.zeros(room, np.int32)]),
-        np.concatenate([*lengths, np.zeros(room)]),
-        np.concatenate(durations),
-    )
+    source = all_tails = np.concatenate([*tails, np.zeros(room, np.int32)])
+    duration = np.concatenate(durations)
+    if network.levels_per_minute:
+        levels = np.minimum(duration * network.levels_per_minute, network.max_weight + 1).astype(np.int32)
+        source = all_tails - levels * len(tails)
+    return Arcs(first, all_tails, source, np.concatenate([*lengths, np.zeros(room)]), duration)
 
 
-def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int) -> Prices:
+def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int, of_extra_stop: float) -> Prices:
     cuts, priced = duals.rows.cuts, duals.of_cuts > 0
     capacity_cuts, subset_rows = priced & ~cuts.is_subset_row, priced & cuts.is_subset_row
     inside = pack_rows(cuts.members[capacity_cuts].T, -(-int(capacity_cuts.sum()) // 64))
@@ -121,6 +129,7 @@ def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int) 
         pack_rows(cuts.members[subset_rows].T, CUT_WORDS),
         pack_rows(cuts.memory[subset_rows].T, CUT_WORDS),
         duals.of_cuts[subset_rows],
+        of_extra_stop if vertices.levels_per_minute else np.inf,
     )
 
 

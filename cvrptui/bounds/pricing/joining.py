@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records
-from cvrptui.bounds.pricing.labels import Graph, LabelStore, joined_cost, least_cost_up_to
+from cvrptui.bounds.pricing.labels import Graph, LabelStore, joined_cost, least_cost_up_to, levels_left, weight_of
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import BoolArray, FloatArray
 
@@ -47,20 +47,20 @@ def join_labels(
             label = labels.last[-1, vertex]
         else:
             count = _list_partners(
-                labels, vertices.mirror[vertex], best.ratio[vertices.node[vertex]], partners
+                graph, labels, vertices.mirror[vertex], best.ratio[vertices.node[vertex]], partners
             )
             label, work = _try_partners(graph, labels, best, partners[:count], label, work - 8 * count)
     return vertex, label
 
 
 @inlined
-def _list_partners(labels: LabelStore, vertex: int, ratio: float, partners: Records) -> int:
+def _list_partners(graph: Graph, labels: LabelStore, vertex: int, ratio: float, partners: Records) -> int:
     """A vertex's labels, heaviest first, side by side in memory. Returns how many there are."""
     count, label = 0, labels.last[-1, vertex]
     while label >= 0:
         partners[count].label, partners[count].level = label, labels.all[label].level
         partners[count].duration = labels.all[label].duration
-        partners[count].merit = labels.all[label].cost - ratio * labels.all[label].level
+        partners[count].merit = labels.all[label].cost - ratio * weight_of(graph.vertices, labels.all[label])
         count, label = count + 1, labels.earlier[label]
     best_merit = np.inf
     for place in range(count - 1, -1, -1):
@@ -79,12 +79,12 @@ def _try_partners(
     ratio, first, enough_work = best.ratio[customer], len(partners), work - 16 * len(partners)
     while index >= 0:
         label = labels.all[index]
-        room = min(label.level, vertices.max_weight - label.level + shared)
+        room = min(label.level, levels_left(vertices, label.level, vertex))
         while first and partners[first - 1].level <= room:
             first -= 1
         while first < len(partners) and partners[first].level > room:
             first += 1
-        merit = label.cost - best.ratio[customer] * (label.level - shared)
+        merit = label.cost - best.ratio[customer] * (weight_of(vertices, label) - shared)
         for place in range(first, len(partners)):
             if merit + partners[place].best_merit_from_here >= 0:
                 break
@@ -102,11 +102,9 @@ def _try_partners(
 @inlined
 def _keep_if_better(graph: Graph, labels: LabelStore, best: BestRoutes, index: int, partner: int) -> None:
     label, other = labels.all[index], labels.all[partner]
-    customer = graph.vertices.node[label.vertex]
-    cost, weight = (
-        joined_cost(graph, label, other),
-        label.level + other.level - graph.vertices.weight[customer],
-    )
+    vertices = graph.vertices
+    customer, cost = vertices.node[label.vertex], joined_cost(graph, label, other)
+    weight = weight_of(vertices, label) + weight_of(vertices, other) - vertices.weight[customer]
     if cost < best.ratio[customer] * weight:
         best.ratio[customer] = cost / weight
         side = 0 if label.vertex == customer else 1
@@ -138,8 +136,7 @@ def write_routes(node: Indices, labels: LabelStore, halves: Indices, stops: Indi
 def can_finish(graph: Graph, labels: LabelStore, label: Record, below: float) -> bool:
     """Whether a path is the start of some ng-route with a reduced cost under `below`."""
     vertices = graph.vertices
-    room = vertices.max_weight - label.level + vertices.weight[label.vertex]
-    partner = labels.last[room, vertices.mirror[label.vertex]]
+    partner = labels.last[levels_left(vertices, label.level, label.vertex), vertices.mirror[label.vertex]]
     while partner >= 0 and label.cost + labels.least_so_far[partner] < below:
         other = labels.all[partner]
         if label.cost + other.cost < below and joined_cost(graph, label, other) < below:
@@ -154,9 +151,11 @@ def mark_promising_legs(graph: Graph, labels: LabelStore, vertex: int, below: fl
     vertices, arcs = graph.vertices, graph.arcs
     for arc in range(arcs.first[vertex], arcs.first[vertex + 1]):
         tail = arcs.tail[arc]
-        label = labels.last[vertices.max_weight - vertices.weight[vertex], tail]
+        on_the_way = (tail - arcs.source[arc]) // len(vertices.node)
+        top = vertices.top_level - on_the_way
+        label = labels.last[top - vertices.step[vertex], tail] if top >= vertices.step[vertex] else -1
         while label >= 0:
-            room = vertices.max_weight - labels.all[label].level
+            room = top - labels.all[label].level
             rest = least_cost_up_to(labels, room, vertices.mirror[vertex])
             if labels.least_so_far[label] + graph.prices.arc_cost[arc] + rest < below:
                 if vertex == vertices.node[vertex]:

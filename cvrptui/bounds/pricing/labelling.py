@@ -1,4 +1,4 @@
-"""Labelling: all the paths from the depot that no other dominates, in order of weight."""
+"""Labelling: all the paths from the depot that no other dominates, level by level."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records, sum_over_bits
 from cvrptui.bounds.pricing.far_legs import FarLegs, sum_up_level, write_far_arcs
-from cvrptui.bounds.pricing.graph import CUT_WORDS
-from cvrptui.bounds.pricing.labels import Graph, LabelStore, dominates, extend, least_cost_up_to
+from cvrptui.bounds.pricing.graph import CUT_WORDS, Prices
+from cvrptui.bounds.pricing.labels import Graph, LabelStore, dominates, extend, least_cost_up_to, levels_left
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import FloatArray
 
@@ -36,16 +36,17 @@ def label_cells(
     Labels that cannot be part of a route with a reduced cost under `below` may be left out.
     """
     vertices = graph.vertices
-    levels, width = labels.least.shape
+    levels, width = labels.last.shape
     level, vertex = divmod(cell, width)
     count = labels.end[cell - 1]
     while level < levels and work > 0:
         found = 0
-        if vertex and level >= vertices.weight[vertex] > 0:
+        is_in_time = not vertices.levels_per_minute or level <= vertices.latest[vertex] * vertices.levels_per_minute
+        if level >= vertices.weight[vertex] > 0 and is_in_time:
             # The rest of the route is a path to the mirror. Once those are all known, they bound its cost.
-            room = vertices.max_weight - level + vertices.weight[vertex]
+            room = levels_left(vertices, level, vertex)
             rest = least_cost_up_to(labels, room, vertices.mirror[vertex]) if room < level else -np.inf
-            source, limit = level - vertices.weight[vertex], below - rest
+            source, limit = level - vertices.step[vertex], below - rest
             first, end = graph.arcs.first[vertex], graph.arcs.first[vertex + 1]
             # The listed arcs go first, since their labels lower the limit that rules out far ones.
             for is_far in range(2 if far.least.size else 1):
@@ -55,12 +56,17 @@ def label_cells(
                     work -= far.least.shape[2]
                 more, steps = _gather(graph, labels, fronts, first, end, source, vertex, limit)
                 found, work = found + more, work - steps
-                if more == OVERFLOW or count + found > len(labels.all):
+                if more == OVERFLOW:
                     return OVERFLOW
-        labels.least[level, vertex], labels.last[level, vertex] = np.inf, labels.last[level - 1, vertex]
-        if found:
+        if count + fronts.size[vertex] > len(labels.all):
+            return OVERFLOW
+        cell, labels.last[level, vertex] = level * width + vertex, labels.last[level - 1, vertex]
+        if found or vertices.levels_per_minute:  # there a label may wait in its front for a later level
             count = _settle(labels, fronts, level, vertex, count)
-        labels.end[level * width + vertex] = count
+        labels.end[cell] = count
+        labels.least[cell] = labels.all[labels.end[cell - 1]].cost if count > labels.end[cell - 1] else np.inf
+        if vertices.levels_per_minute:
+            _forget_times(graph, labels, fronts, cell)
         vertex += 1
         if vertex == width:
             sum_up_level(far, labels, level)
@@ -77,13 +83,12 @@ def _gather(
     Returns how many went in, or OVERFLOW, and the work.
     """
     arcs, candidate = graph.arcs, fronts.candidate[0]
-    least, first_cell = labels.least[level], level * labels.least.shape[1]
+    first_cell = level * labels.last.shape[1]
     found, work = 0, end - first
     for arc in range(np.uint64(first), np.uint64(end)):
-        tail, arc_cost = np.uint32(arcs.tail[arc]), graph.prices.arc_cost[arc]
-        if least[tail] + arc_cost >= limit:
+        source, arc_cost = first_cell + arcs.source[arc], graph.prices.arc_cost[arc]
+        if source < 0 or labels.least[np.uint64(source)] + arc_cost >= limit:
             continue
-        source = first_cell + tail
         for parent in range(labels.end[source - 1] if source else 0, labels.end[source]):
             if labels.all[parent].cost + arc_cost >= limit:
                 break
@@ -100,7 +105,7 @@ def _gather(
             if not extend(graph, labels.all[parent], arc, vertex, candidate) or candidate.cost >= limit:
                 continue
             candidate.parent = parent
-            if not _is_dominated(fronts, candidate, graph.prices.penalty):
+            if not _is_dominated(fronts, candidate, graph.prices):
                 if not _insert(graph, fronts, candidate):
                     return OVERFLOW, work
                 found += 1
@@ -109,12 +114,12 @@ def _gather(
 
 
 @inlined
-def _is_dominated(fronts: Fronts, candidate: Record, penalty: FloatArray) -> bool:
+def _is_dominated(fronts: Fronts, candidate: Record, prices: Prices) -> bool:
     front = fronts.labels[candidate.vertex]
     for place in range(fronts.size[candidate.vertex]):
         if front[place].cost > candidate.cost:
             break
-        if dominates(front[place], candidate, penalty):
+        if dominates(front[place], candidate, prices):
             return True
     return False
 
@@ -122,7 +127,7 @@ def _is_dominated(fronts: Fronts, candidate: Record, penalty: FloatArray) -> boo
 @inlined
 def _insert(graph: Graph, fronts: Fronts, candidate: Record) -> bool:
     """Add a label to its front, and remove those that it makes needless. Returns whether there was room."""
-    vertex, penalty = candidate.vertex, graph.prices.penalty
+    vertex, prices = candidate.vertex, graph.prices
     front, size = fronts.labels[vertex], fronts.size[vertex]
     if size == len(front):
         return False
@@ -133,17 +138,17 @@ def _insert(graph: Graph, fronts: Fronts, candidate: Record) -> bool:
     front[place] = candidate
     kept = place + 1
     for later in range(place + 1, size + 1):
-        if not dominates(candidate, front[later], penalty):
+        if not dominates(candidate, front[later], prices):
             front[kept] = front[later]
             kept += 1
     if kept >= fronts.beam > 0:
         kept = fronts.beam
         fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], front[kept - 1].cost)
     fronts.size[vertex] = kept
-    if not candidate.memory and not candidate.stops:
-        at_worst = candidate.cost
+    if not candidate.memory:
+        at_worst = candidate.cost + (candidate.stops * prices.of_extra_stop if candidate.stops else 0.0)
         for word in range(CUT_WORDS):
-            at_worst += sum_over_bits(candidate.unpaired[word], penalty, word)
+            at_worst += sum_over_bits(candidate.unpaired[word], prices.penalty, word)
         if candidate.duration <= graph.vertices.earliest[vertex]:
             fronts.dominated_from[vertex] = min(fronts.dominated_from[vertex], at_worst)
         else:
@@ -172,6 +177,16 @@ def _settle(labels: LabelStore, fronts: Fronts, level: int, vertex: int, count: 
             labels.all[count] = label
             labels.least_so_far[count] = min(label.cost, least_cost_up_to(labels, level, vertex))
             labels.earlier[count], labels.last[level, vertex] = labels.last[level, vertex], count
-            labels.least[level, vertex] = min(labels.least[level, vertex], label.cost)
             count += 1
     return count
+
+
+@inlined
+def _forget_times(graph: Graph, labels: LabelStore, fronts: Fronts, cell: int) -> None:
+    """A cell's labels are earlier than all that follow. Without their times, few need stay in the front."""
+    candidate = fronts.candidate[0]
+    for label in range(labels.end[cell - 1], labels.end[cell]):
+        fronts.candidate[0] = labels.all[label]
+        candidate.duration = graph.vertices.earliest[candidate.vertex]
+        if not _is_dominated(fronts, candidate, graph.prices):
+            _insert(graph, fronts, candidate)

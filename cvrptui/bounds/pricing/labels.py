@@ -17,7 +17,7 @@ LABEL = np.dtype(
         ("unpaired", np.uint64, CUT_WORDS),  # the subset-row cuts with an odd count of visits, on arrival
         ("duration", np.float64),  # 0 without a limit
         ("stops", np.int32),  # 0 without a limit
-        ("level", np.int32),  # the weight of its customers
+        ("level", np.int32),  # the weight of its customers or, on some networks, its duration rounded down
         ("vertex", np.int32),
         ("parent", np.int32),
     ]
@@ -41,7 +41,7 @@ class LabelStore(NamedTuple):
     # For each cell: where its labels end, and their least cost.
     end: Indices
     least: FloatArray
-    # For each cell: the vertex's last label of this level or a lower one, or -1.
+    # For each level and vertex: the vertex's last label of this level or a lower one, or -1.
     last: Indices
 
 
@@ -49,6 +49,17 @@ class LabelStore(NamedTuple):
 def least_cost_up_to(labels: LabelStore, level: int, vertex: int) -> float:
     last = labels.last[level, vertex]
     return labels.least_so_far[last] if last >= 0 else np.inf
+
+
+@inlined
+def levels_left(vertices: Vertices, level: int, vertex: int) -> int:
+    """The highest level of a path to the vertex's mirror that can finish a route."""
+    return int(vertices.top_level - level + vertices.step[vertex])
+
+
+@inlined
+def weight_of(vertices: Vertices, label: Record) -> int:
+    return int(label.stops if vertices.levels_per_minute else label.level)
 
 
 @inlined
@@ -73,20 +84,24 @@ def extend(graph: Graph, label: Record, arc: int, vertex: int, extended: Record)
     if len(graph.arcs.duration):
         extended.duration = max(label.duration + graph.arcs.duration[arc], vertices.earliest[vertex])
     extended.stops = label.stops + (vertices.max_stops > 0 and vertex > 0)
-    extended.level, extended.vertex = label.level + vertices.weight[vertex], vertex
+    extended.level, extended.vertex = label.level + vertices.step[vertex], vertex
+    if vertices.levels_per_minute:
+        extended.level = int(extended.duration * vertices.levels_per_minute)
     return bool(extended.duration <= vertices.latest[vertex] and extended.stops <= vertices.max_stops)
 
 
 @inlined
-def dominates(label: Record, other: Record, penalty: FloatArray) -> bool:
-    """Whether a label that is no heavier can go on in every way that the other can, at no greater cost."""
-    if label.memory & ~other.memory or label.duration > other.duration or label.stops > other.stops:
+def dominates(label: Record, other: Record, prices: Prices) -> bool:
+    """Whether a label of no higher a level can go on in every way that the other can, at no greater cost."""
+    if label.memory & ~other.memory or label.duration > other.duration:
         return False
     lead = other.cost - label.cost
+    if label.stops > other.stops:
+        lead -= (label.stops - other.stops) * prices.of_extra_stop
     for word in range(CUT_WORDS):
         at_risk = label.unpaired[word] & ~other.unpaired[word]
         while at_risk != NO_BITS:
-            lead -= penalty[np.uint64(64 * word + lowest_bit(at_risk))]
+            lead -= prices.penalty[np.uint64(64 * word + lowest_bit(at_risk))]
             if lead < 0:
                 return False
             at_risk &= at_risk - ONE_BIT
