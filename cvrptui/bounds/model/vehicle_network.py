@@ -72,7 +72,8 @@ def build_vehicle_network(
         weights=weights,
         max_weight=max_weight,
         timing=timing,
-        max_stops=max_stops,
+        # Counting stops makes many more labels, so it is left to the weights unless it is a rule.
+        max_stops=max_stops if max_stops < most_that_fit else instance.customers,
         fixed_cost=vehicle.fixed_cost / most_trips(instance, vehicle),
         needs_checking=vehicle.trips == 1 and _relaxes_a_rule(instance, vehicle),
     )
