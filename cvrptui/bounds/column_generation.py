@@ -42,7 +42,6 @@ _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
 _LISTED_AT_ONCE = 6  # and these need no good duals either
-_TIME = False
 
 
 class ColumnGeneration:
@@ -50,7 +49,8 @@ class ColumnGeneration:
         self._relaxation, self._standing, self._watch, self._rng = relaxation, standing, standing.watch, rng
         self._times, self._seconds = Timesheet(self._watch), self._watch.left
         self._program = start_program(relaxation, standing.solution, standing.cost)
-        self._pricer = FleetPricer(relaxation, [n.with_levels_of_time() for n in relaxation.networks] if _TIME else relaxation.networks, self._watch.check)
+        networks = relaxation.networks if relaxation.load_matters else self._networks_by_time()
+        self._pricer = FleetPricer(relaxation, networks, self._watch.check)
         self._pricer.favour_legs(self._program.routes)
         self._leg = typical_leg(relaxation)
         self._pace = Pace(self._leg)
@@ -161,14 +161,18 @@ class ColumnGeneration:
 
         A bound that ignores windows is poor, so that is the last resort. Better duals also price quicker.
         """
-        networks = self._pricer.networks
+        networks = self._relaxation.networks
         if self._needs_any_bound or not self._relaxation.has_windows:
             self._is_timed, self._times = False, Timesheet(self._watch)
             self._price_on([replace(network, timing=None) for network in networks])
             return
         self._patience = min(2 * self._patience, self._watch.left / 4)
-        if not self._has_proof and networks is self._relaxation.networks:
-            self._price_on([network.with_coarse_weights() for network in networks])
+        self._pace.widen_beam()
+        if not self._has_proof and self._pricer.networks is networks:
+            self._price_on(self._networks_by_time())
+
+    def _networks_by_time(self) -> list[Network]:
+        return [network.with_levels_of_time() for network in self._relaxation.networks]
 
     def _price_on(self, networks: list[Network]) -> None:
         self._pricer = FleetPricer(self._relaxation, networks, self._watch.check)

@@ -32,6 +32,9 @@ class Pace:
     def narrow_beam(self) -> None:
         self._beam = 1.0
 
+    def widen_beam(self) -> None:
+        self._beam = min(4 * self._beam, _WIDEST_BEAM)
+
     def after_step(self, seconds: float, pricing_seconds: float) -> None:
         wanted = self.passes * _MASTER_TIME * pricing_seconds / (seconds + 1e-9)
         self.passes = int(np.clip(wanted, _FEWEST_PASSES, _MOST_PASSES))

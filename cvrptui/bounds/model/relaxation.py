@@ -19,8 +19,8 @@ from cvrptui.problem.arrays import FloatArray, IntArray, as_floats
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route, Solution
 
-# Where the clock keeps vehicles emptier than this, labels count stops in place of load, and are far fewer.
-_SLACK_LOAD = 0.5
+# Pricing keeps the load beside the windows only if this share of the routes is full, and routes are short.
+_FULL_ROUTES, _SHORT_ROUTE = 0.2, 20
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Relaxation:
     max_routes: int
     max_routes_by_type: dict[int, int]  # it has LEFT_OUT if required stops may be left out
     prizes: FloatArray  # for each node of the networks. Infinite for a required stop
+    load_matters: bool = True  # if not, pricing may leave the capacity to the cuts
 
     @property
     def customers(self) -> int:
@@ -107,8 +108,6 @@ def relax(
     if is_plain(problem):
         network = build_network(problem, levels, check_time)
         return Relaxation(problem, [network], vehicles.start, vehicles.stop - 1, {}, prizes)
-    if instance.has_time_rules and best and _is_lightly_loaded(problem, best):
-        levels = 0
     types = instance.vehicle_of_type
     networks = [build_vehicle_network(problem, row, levels, check_time) for row in range(len(types))]
     by_type = [
@@ -120,14 +119,18 @@ def relax(
     limits = dict(enumerate(by_type)) if len(types) > 1 else {}
     if scope.most_left_out:
         limits[LEFT_OUT] = scope.most_left_out
-    return Relaxation(problem, networks, vehicles.start, most, limits, prizes)
+    load_matters = not (instance.has_time_rules and best) or _load_matters(problem, best)
+    return Relaxation(problem, networks, vehicles.start, most, limits, prizes, load_matters)
 
 
-def _is_lightly_loaded(problem: Problem, solution: Solution) -> bool:
+def _load_matters(problem: Problem, solution: Solution) -> bool:
     instance = problem.instance
-    load = sum(instance.load_of(route.customers) for route in solution.routes)
-    room = sum(
-        instance.vehicle_of_type[route.vehicle_type].capacities[0] * len(route.trips)
+    spare = [
+        instance.vehicle_of_type[route.vehicle_type].capacities[0] - instance.load_of(trip)
         for route in solution.routes
-    )
-    return load < _SLACK_LOAD * room
+        for trip in route.trips
+    ]
+    usual_order = instance.load_of(instance.customer_nodes) / instance.customers
+    full = sum(room < usual_order for room in spare)
+    served = sum(len(route.customers) for route in solution.routes)
+    return full >= _FULL_ROUTES * len(spare) and served < _SHORT_ROUTE * len(spare)
