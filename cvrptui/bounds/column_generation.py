@@ -34,10 +34,12 @@ _ROUNDS_BETWEEN_CUTS = 3
 _CAPACITY_CUTS_AT_ONCE, _SUBSET_ROWS_AT_ONCE = 30, 20
 _SPARE_ROUTES_FOR_EACH_CUSTOMER = 8
 _TOLERABLE_LOSS = 0.03  # as a share of the gap, at first. It falls to 0 as the time runs out
-# Pricing is made slower only with time left for so many exact rounds: while the bound rises, and after.
-_ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE = 100, 25
+# Pricing is made slower only with time left for so many exact rounds: while the bound rises quickly,
+# while it rises slowly, and once it has stopped.
+_ROUNDS_IN_HAND_EARLY, _ROUNDS_IN_HAND_LATE, _ROUNDS_IN_HAND_LAST = 100, 25, 6
 _LONGEST_TIMED_ROUND = 0.1  # as a share of the time. After a longer one, the limit on route length is relaxed
 _LAST_RESORT = 0.4  # with this share of the time left and no bound yet, even windows are relaxed
+_WILD_LOSS = 0.05  # as a share of the gap
 _ROUNDS_OF_A_STALL = 40
 _WIDEST_GAP_TO_LIST = 30  # in typical legs
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
@@ -135,11 +137,11 @@ class ColumnGeneration:
     def _exact_round_is_due(self) -> bool:
         seconds = self._times.latest["exact"]
         last_call = 1.2 * seconds < self._watch.left < 2.5 * seconds
-        return (
-            last_call
-            or (self._is_timed and self._needs_any_bound)
-            or self._times.has_had_less_than(_EXACT_SHARE, "exact")
-        )
+        if last_call or (self._is_timed and self._needs_any_bound):
+            return True
+        # With windows, labelling at duals that are far from feasible can take many times as long.
+        is_too_wild = self._is_timed and self._pace.quick_loss > _WILD_LOSS * self._gap
+        return not is_too_wild and self._times.has_had_less_than(_EXACT_SHARE, "exact")
 
     def _price_exactly(self) -> Duals | None:
         proof = None
@@ -187,11 +189,16 @@ class ColumnGeneration:
         """Whether a figure has risen by less than a share of the gap in so many rounds."""
         return self._round > rounds and history[-1] - history[-rounds] < share * self._gap
 
+    @property
+    def _all_is_proven(self) -> bool:
+        return self._objectives[-1] - self._bounds[-1] < 0.01 * self._gap
+
+    def _has_levelled_off(self, rounds: int) -> bool:
+        return self._all_is_proven and self._gained_less_than(0.01, self._objectives, rounds)
+
     def _has_stalled(self) -> bool:
-        all_is_proven = self._objectives[-1] - self._bounds[-1] < 0.01 * self._gap
-        return all_is_proven and self._gained_less_than(
-            0.01, self._bounds, max(_ROUNDS_OF_A_STALL, self._round // 3)
-        )
+        rounds = max(_ROUNDS_OF_A_STALL, self._round // 3)
+        return self._all_is_proven and self._gained_less_than(0.01, self._bounds, rounds)
 
     def _cuts_are_due(self) -> bool:
         return (
@@ -211,6 +218,8 @@ class ColumnGeneration:
             # Unlike capacity cuts, subset-row cuts and larger ng-sets slow pricing down.
             slowed = self._gained_less_than(0.05, self._objectives, rounds=15)
             rounds = _ROUNDS_IN_HAND_LATE if slowed else _ROUNDS_IN_HAND_EARLY
+            if self._has_levelled_off(rounds=15):
+                rounds = _ROUNDS_IN_HAND_LAST
             if self._pricing_time_is_known and rounds * self._times.latest["exact"] < self._watch.left:
                 self._pricing_time_is_known = False
                 self._wants_subset_rows |= slowed

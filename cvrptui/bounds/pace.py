@@ -23,7 +23,7 @@ class Pace:
         self.passes = 4  # over the master's routes, in each step
         self._beam = 1.0
         self._step_limit = typical_leg
-        self._quick_loss = self._quick_seconds = 0.0
+        self.quick_loss = self._quick_seconds = 0.0
 
     @property
     def beam(self) -> int:
@@ -40,13 +40,13 @@ class Pace:
         self.passes = int(np.clip(wanted, _FEWEST_PASSES, _MOST_PASSES))
 
     def after_quick_round(self, loss: float, tolerable: float, seconds: float) -> None:
-        self._quick_loss, self._quick_seconds = loss, seconds
+        self.quick_loss, self._quick_seconds = loss, seconds
         self._adjust_step(loss, tolerable)
 
     def after_exact_round(self, loss: float, tolerable: float, seconds: float, gap: float) -> None:
         """Quick rounds see only a part of the loss, so this round also sets limits for them."""
         self._adjust_step(loss, tolerable)
-        beam_missed_much = loss > 2 * self._quick_loss + tolerable
+        beam_missed_much = loss > 2 * self.quick_loss + tolerable
         time_to_spare = _QUICK_TIME * seconds / (self._quick_seconds + 1e-9)
         # Where exact rounds are slow they are also rare, so the beam must widen much at once.
         growth = max(2, math.sqrt(time_to_spare)) if beam_missed_much and time_to_spare > 1 else 0.8

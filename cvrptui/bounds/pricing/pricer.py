@@ -21,7 +21,7 @@ EXACT = 0  # in place of the width of a beam, which also keeps to the likely leg
 # Memory is taken only as labels are written: at most about 450 MB and 250 MB.
 _MOST_LABELS = 5_000_000
 _ROOM_IN_ALL_FRONTS = 4_000_000
-_ROOM_FOR_RATIOS = 2  # to grow by, from one round to the next
+_LEAST_PRICE_OF_A_STOP = 0.01  # in short legs
 
 
 class TooManyLabelsError(Exception):
@@ -70,7 +70,7 @@ class Pricer:
         self._blocks = form_blocks(network, check_time) if network.is_large else Blocks.none()
         self._likely_arcs: Arcs | None = None
         self._usable_arcs: Arcs | None = None
-        self._worst_ratios = {True: 0.0, False: 0.0}  # in the latest exact round, and the latest quick one
+        self._worst_quick_ratio = self._worst_exact_ratio = 0.0  # in the latest rounds
         cells = (network.max_weight + 1, len(self._vertices.node))
         self.labels = LabelStore(
             all=memory.labels,
@@ -84,8 +84,7 @@ class Pricer:
         self._front_labels = memory.fronts[len(memory.fronts) % cells[1] :].reshape(cells[1], -1)
 
     def price(self, duals: Duals, beam: int) -> Priced:
-        of_extra_stop = -_ROOM_FOR_RATIOS * min(self._worst_ratios.values()) if beam == EXACT else 0.0
-        graph = self.label(duals, beam, below=0.0, of_extra_stop=of_extra_stop)
+        graph = self.label(duals, beam, below=0.0, of_extra_stop=self._price_of_extra_stop(beam))
         nodes = self.network.customers + 1
         best = BestRoutes(np.zeros(nodes), np.zeros((nodes, 2), np.int32))
         partners, vertex, label = np.empty(self.labels.end[-1], PARTNER), 0, -1
@@ -98,13 +97,23 @@ class Pricer:
         longest = self.network.max_weight // int(self.network.weights[1:].min())
         stops = np.empty(len(halves) * (longest + 1), np.int32)
         routes = RouteList.from_stops(stops[: write_routes(self._vertices.node, self.labels, halves, stops)])
-        shares, self._worst_ratios[beam == EXACT] = best.ratio, best.ratio.min()
-        if beam == EXACT:
+        shares = best.ratio
+        if beam != EXACT:
+            self._worst_quick_ratio = shares.min()
+        else:
+            self._worst_exact_ratio = shares.min()
             self.favour_legs(routes)
             # A route with fewer stops may have been dominated. Its ratio is no worse, unless that of the
             # other is beyond the price of an extra stop. Then all of the excess may fall on one stop.
             shares = shares + np.minimum(shares + graph.prices.of_extra_stop, 0.0) * self.network.max_weight
         return Priced(routes.driven_by(self.vehicle_type), shares * self.network.weights)
+
+    def _price_of_extra_stop(self, beam: int) -> float:
+        """Just above the worst ratio that is likely. A higher price makes many more labels."""
+        if beam != EXACT:
+            return 0.0
+        least = _LEAST_PRICE_OF_A_STOP * float(self.network.near_leg.mean())
+        return max(-2 * self._worst_quick_ratio, -self._worst_exact_ratio / 2, least)
 
     def label(self, duals: Duals, beam: int, below: float, of_extra_stop: float = 0.0) -> Graph:
         """Fill `labels` with what it takes to find the routes with a reduced cost under `below`."""
