@@ -153,8 +153,8 @@ class ColumnGeneration:
                 self._ease_pricing()
             return None
         self._standing.raise_bound(proof.objective)
-        self._has_proof = self._pricing_time_is_known = True
-        loss = self._objectives[-1] - proof.objective
+        loss, self._pricing_time_is_known = self._objectives[-1] - proof.objective, True
+        self._has_proof |= loss <= proof.objective or not self._relaxation.has_windows
         self._pace.after_exact_round(loss, self._tolerable_loss, self._times.latest["exact"], self._gap)
         return proof
 

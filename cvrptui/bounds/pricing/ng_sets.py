@@ -16,7 +16,8 @@ from cvrptui.methods.compiling import kernel
 from cvrptui.problem.arrays import BoolArray, FloatArray
 
 _LEAST_USAGE = 0.005
-_FIRST_NEIGHBOURS = 3
+# Where no load limits a path, it would otherwise circle among close customers for as long as it has time.
+_FIRST_NEIGHBOURS, _FIRST_NEIGHBOURS_BY_TIME = 3, 8
 _MOST_NEIGHBOURS = 16
 _GROWTH_FOR_EACH_CUSTOMER = 0.3  # at one time, since growth slows pricing down
 
@@ -30,7 +31,8 @@ class NgSets(NamedTuple):
 def nearest_ng_sets(network: Network) -> NgSets:
     nodes = network.customers + 1
     sets = NgSets(np.zeros((nodes, _MOST_NEIGHBOURS), np.int32), np.zeros((nodes, nodes), np.uint8))
-    for place, neighbours in enumerate(network.nearest.T[:_FIRST_NEIGHBOURS]):
+    size = _FIRST_NEIGHBOURS_BY_TIME if network.levels_per_minute else _FIRST_NEIGHBOURS
+    for place, neighbours in enumerate(network.nearest.T[:size]):
         sets.neighbours[1:, place] = neighbours[1:]
         sets.place[np.arange(1, nodes), neighbours[1:]] = place + 1
     return sets
