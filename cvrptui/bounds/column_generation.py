@@ -62,6 +62,7 @@ class ColumnGeneration:
         self._is_timed = any(each.timing for each in relaxation.networks)  # pricing keeps lengths or times
         self._patience = self._seconds * _LONGEST_TIMED_ROUND / (2 if relaxation.has_windows else 1)
         self._most_subset_rows, self._wants_subset_rows = MOST_SUBSET_ROWS, False
+        self._ng_sets_may_grow = True
         self._pricing_time_is_known = False  # since pricing was last made slower
         widest_gap = math.inf if relaxation.customers <= _ALWAYS_LISTED else _WIDEST_GAP_TO_LIST * self._leg
         self._first_rounds = 0 if relaxation.customers <= _LISTED_AT_ONCE else _FIRST_ROUNDS
@@ -129,10 +130,21 @@ class ColumnGeneration:
                 self._program.add_routes(routes)
                 return repaired
         except TooManyLabelsError:
-            self._pace.narrow_beam()
-            self._most_subset_rows = self._program.rows.cuts.subset_rows // 2
-            self._program.drop_weak_subset_rows(self._most_subset_rows)
-            return None
+            pass
+        self._make_room(beam)
+        return None
+
+    def _make_room(self, beam: int) -> None:
+        """Give up subset-row cuts first, then larger ng-sets, and then half of the levels."""
+        self._pace.narrow_beam()
+        subset_rows, networks = self._program.rows.cuts.subset_rows, self._pricer.networks
+        self._most_subset_rows = subset_rows // 2
+        self._program.drop_weak_subset_rows(self._most_subset_rows)
+        if not subset_rows and beam == EXACT and not self._is_timed:
+            if not (self._has_proof and self._ng_sets_may_grow):
+                networks = [network.with_fewer_levels(network.max_weight // 2) for network in networks]
+            self._ng_sets_may_grow = False
+            self._price_on(networks)
 
     def _exact_round_is_due(self) -> bool:
         seconds = self._times.latest["exact"]
@@ -177,8 +189,9 @@ class ColumnGeneration:
         return [network.with_levels_of_time() for network in self._relaxation.networks]
 
     def _price_on(self, networks: list[Network]) -> None:
+        del self._pricer  # two would take too much memory
         self._pricer = FleetPricer(self._relaxation, networks, self._watch.check)
-        if self._is_timed:
+        if self._is_timed or networks[0].is_large:
             self._pricer.favour_legs(self._program.routes)
 
     def _list_routes(self, lister: Lister, proof: Duals) -> MasterProgram | None:
@@ -225,7 +238,7 @@ class ColumnGeneration:
                 self._wants_subset_rows |= slowed
                 if self._wants_subset_rows:
                     cuts += self._find_subset_rows()
-                if forbid_cycles(self._pricer.ng_sets, program.routes, program.usage):
+                if self._ng_sets_may_grow and forbid_cycles(self._pricer.ng_sets, program.routes, program.usage):
                     program.keep_routes(are_ng_routes(self._pricer.ng_sets, program.routes))
             program.add_cuts(cuts)
 

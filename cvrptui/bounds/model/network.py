@@ -84,15 +84,20 @@ class Network:
         return replace(self, weights=stops, max_weight=int(levels), levels_per_minute=rate)
 
     def with_coarse_weights(self) -> "Network":
+        stops_that_fit = self.capacity * self.customers / max(int(self._loads.sum()), 1)
+        return self.with_fewer_levels(int(_COARSE_LEVELS_FOR_EACH_STOP * stops_that_fit))
+
+    def with_fewer_levels(self, levels: int) -> "Network":
         """It lets more routes through, but has fewer labels."""
-        demands = np.minimum(self.demands, self.capacity)
-        stops_that_fit = self.capacity * self.customers / max(int(demands.sum()), 1)
-        levels = int(_COARSE_LEVELS_FOR_EACH_STOP * stops_that_fit)
-        weights, max_weight = weigh_demands(demands, self.capacity, self.max_stops, levels)
+        weights, max_weight = weigh_demands(self._loads, self.capacity, self.max_stops, levels)
         if max_weight >= self.max_weight:
             return self
         # Labels that had to count their stops too would be no fewer.
         return replace(self, weights=weights, max_weight=max_weight, max_stops=self.customers)
+
+    @property
+    def _loads(self) -> IntArray:
+        return np.minimum(self.demands, self.capacity)
 
 
 def fits_labelling(problem: Problem, seconds: float) -> bool:
@@ -125,7 +130,8 @@ def most_levels(problem: Problem, seconds: float) -> int:
     cells = _MOST_CELLS * min(1, _LONG_ROUTE / _stops_on_a_route(instance))
     vertices, seconds = arcs / instance.customers, max(seconds, 0)
     if _is_large(problem):
-        return int(min(_MOST_LEVELS, min(_MOST_CELLS, _CELLS_FOR_EACH_SECOND * seconds) / vertices))
+        cells = _CELLS_FOR_EACH_SECOND * seconds * max(1, _LONG_ROUTE / 2 / _stops_on_a_route(instance))
+        return int(min(_MOST_LEVELS, min(_MOST_CELLS, cells) / vertices))
     return int(min(_MOST_LEVELS, _ARC_LEVELS_FOR_EACH_SECOND * seconds / arcs, cells / vertices))
 
 

@@ -19,7 +19,7 @@ class FleetPricer:
         """`networks` are those of the relaxation, or looser ones."""
         self._relaxation, self._omissions, self.networks = relaxation, relaxation.omissions, networks
         self.ng_sets = nearest_ng_sets(max(networks, key=lambda network: network.near_leg.sum()))
-        memory = LabelMemory.reserve()
+        memory = LabelMemory.reserve(networks[0])
         self.pricers = [
             Pricer(network, vehicle_type, self.ng_sets, memory, check_time)
             for vehicle_type, network in enumerate(networks)
