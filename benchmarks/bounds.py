@@ -21,6 +21,7 @@ from cvrptui.bounds.search import compute_bound
 from cvrptui.library.loading import load_instance
 from cvrptui.library.reference import apply_conventions
 from cvrptui.problem.conventions import Fleet
+from cvrptui.problem.feasibility import fewest_routes_bound
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "bounds"))
@@ -39,21 +40,20 @@ class Group(NamedTuple):
     worst_target: float = 100
     least_proven: int = 0
     most_customers: float = float("inf")
-    vehicle_cost: float = (
-        0  # with one, the fleet is free, and the bound is held against the search's own cost
-    )
+    longest_routes: float = float("inf")  # in stops, on average
+    vehicle_cost: float = 0  # with one, the fleet is free, and the search's own cost is the best known
 
 
+LARGE = ("XL-n*", "Antwerp*", "Brussels*", "Flanders*", "Ghent*", "Leuven*")
 GROUPS = {
     "classic": Group(("[ABEFMP]-n*",), 60, mean_target=0.3, least_proven=60),
     "vehicle-cost": Group(("[ABEFMP]-n*",), 60, least_proven=85, vehicle_cost=1000),
-    "XML": Group(("XML100_*",), 20, most_files=54, mean_target=0.5),
-    "X": Group(("X-n*",), 60, mean_target=1.5, worst_target=5),
-    "XL": Group(("XL-n*",), 60),
-    "AGS": Group(("Antwerp*", "Brussels*", "Flanders*", "Ghent*", "Leuven*"), 60),
+    "XML": Group(("XML100_*",), 20, most_files=54, mean_target=0.4),
+    "X": Group(("X-n*",), 60, most_files=14, mean_target=0.73, worst_target=5),
+    "large": Group(LARGE, 120, mean_target=3, most_customers=10_000, longest_routes=50),
     "Solomon": Group(("Solomon/*",), 60, mean_target=0.5, least_proven=35),
     **{
-        name: Group((f"{name}/*",), 60, mean_target=2, most_customers=500)
+        name: Group((f"{name}/*",), 60, most_files=18, mean_target=2, most_customers=500)
         for name in ("GH200", "HFVRP", "MDVRPTW")
     },
     **{name: Group((f"{name}/*",), 60) for name in ("SDVRPTW", "MTVRPTWR", "PCVRPTW", "VRPB")},
@@ -83,9 +83,14 @@ def measure(path, group, seed):
     return Figures(path.stem, below, false, report.certificate.optimal, report.seconds, peak)
 
 
+def belongs(instance, group):
+    stops = instance.customers / max(fewest_routes_bound(instance), 1)
+    return instance.customers <= group.most_customers and stops <= group.longest_routes
+
+
 def missed_by_group(name, group, folder, seed, pool):
     paths = sorted(path for pattern in group.patterns for path in folder.rglob(f"{pattern}.vrp"))
-    paths = [path for path in paths if load_instance(path, {}).customers <= group.most_customers]
+    paths = [path for path in paths if belongs(load_instance(path, {}), group)]
     if not paths:
         yield f"{name}: {folder} has none of its instances"
         return

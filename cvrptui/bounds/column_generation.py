@@ -238,7 +238,9 @@ class ColumnGeneration:
                 self._wants_subset_rows |= slowed
                 if self._wants_subset_rows:
                     cuts += self._find_subset_rows()
-                if self._ng_sets_may_grow and forbid_cycles(self._pricer.ng_sets, program.routes, program.usage):
+                if self._ng_sets_may_grow and forbid_cycles(
+                    self._pricer.ng_sets, program.routes, program.usage
+                ):
                     program.keep_routes(are_ng_routes(self._pricer.ng_sets, program.routes))
             program.add_cuts(cuts)
 

@@ -58,10 +58,10 @@ def test_a_solution_that_is_only_nearly_best_is_never_called_optimal(without_sol
     assert tried > 30
 
 
-@pytest.mark.parametrize("slack_load", [0, np.inf])
-def test_column_generation_alone_stays_below_the_optimum(without_solver, monkeypatch, slack_load):
+@pytest.mark.parametrize("load_matters", [False, True])
+def test_column_generation_alone_stays_below_the_optimum(without_solver, monkeypatch, load_matters):
     monkeypatch.setattr(Lister, "try_listing", lambda *arguments: None)
-    monkeypatch.setattr(relaxation, "_SLACK_LOAD", slack_load)
+    monkeypatch.setattr(relaxation, "_load_matters", lambda *arguments: load_matters)
     shares = [
         checked_report(problem, best, random_solution(problem, Random(1), best.solution)).bound.cost
         / best.rank.cost

@@ -5,6 +5,8 @@ from tiny_problems import best_solutions, optimum, random_problem
 
 from cvrptui.bounds import column_generation
 from cvrptui.bounds.listing import Lister
+from cvrptui.bounds.model import network
+from cvrptui.bounds.pricing import far_legs
 from cvrptui.bounds.rings import Rings
 from cvrptui.bounds.search import compute_bound
 
@@ -72,3 +74,15 @@ def test_the_rings_stay_below_the_optimum():
             assert bound <= best[0]
             shares.append(bound / (best[0] or 1))
     assert sum(shares) / len(shares) > 0.5  # a bound of 0 would be true too
+
+
+def test_the_way_of_large_instances_leaves_the_bound_true(without_solver, monkeypatch):
+    monkeypatch.setattr(network, "_LARGE", 0)
+    monkeypatch.setattr(network, "_NEIGHBOURS", 1)
+    monkeypatch.setattr(far_legs, "_LARGEST_BLOCK", 2)
+    shares = [
+        compute_bound(problem, 0.3).bound.cost / best[0]
+        for problem in map(random_problem, range(700, 730))
+        if (best := optimum(problem)) and best[0] and not problem.fleet.fewest
+    ]
+    assert 0.99 < max(shares) <= 1 + 1e-12

@@ -52,7 +52,7 @@ def test_a_cancelled_search_keeps_its_solution_and_its_bound():
 
 
 def test_an_instance_too_large_for_labelling_gets_the_quick_bound(monkeypatch):
-    monkeypatch.setattr(network, "_MOST_ARCS", 100)
+    monkeypatch.setattr(network, "_MOST_CUSTOMERS", 10)
     report = compute_bound(generated(100), 0.3)
     assert report.stage == "the time is up"
     assert 0.5 * report.cost < report.bound.cost < 0.97 * report.cost
@@ -60,7 +60,7 @@ def test_an_instance_too_large_for_labelling_gets_the_quick_bound(monkeypatch):
 
 def test_labelling_that_runs_out_of_room_gives_no_bound(monkeypatch):
     problem = generated(40)
-    monkeypatch.setattr(network, "_MOST_ARCS", 100)
+    monkeypatch.setattr(network, "_MOST_CUSTOMERS", 10)
     quick = compute_bound(problem, 0.3).bound
     monkeypatch.undo()
     monkeypatch.setattr(pricer, "_MOST_LABELS", 30)

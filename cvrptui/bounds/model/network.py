@@ -23,7 +23,7 @@ _MOST_ARCS = 17_000_000  # each takes up to some 50 bytes
 # Exact pricing looks at every arc on every level, and must take only a part of the time.
 _ARC_LEVELS_FOR_EACH_SECOND = 100_000_000
 _LARGE = 1000  # customers. Above that, no gap is small enough to list routes
-_MOST_CUSTOMERS = 11_000  # each pair of them takes 7 bytes
+_MOST_CUSTOMERS = 10_000  # each pair of them takes 7 bytes
 _CELLS_FOR_EACH_SECOND = 30_000  # of a large network
 _ROWS_AT_ONCE = 64
 _COARSE_LEVELS_FOR_EACH_STOP = 3

@@ -115,7 +115,9 @@ def build_arcs(network: Network, legs: BoolArray, check_time: Callable[[], None]
     return Arcs(first, all_tails, source, np.concatenate([*lengths, np.zeros(room)]), duration)
 
 
-def price_arcs(vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int, of_extra_stop: float) -> Prices:
+def price_arcs(
+    vertices: Vertices, arcs: Arcs, duals: Duals, vehicle_type: int, of_extra_stop: float
+) -> Prices:
     cuts, priced = duals.rows.cuts, duals.of_cuts > 0
     capacity_cuts, subset_rows = priced & ~cuts.is_subset_row, priced & cuts.is_subset_row
     inside = pack_rows(cuts.members[capacity_cuts].T, -(-int(capacity_cuts.sum()) // 64))

@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Record, Records
-from cvrptui.bounds.pricing.labels import Graph, LabelStore, joined_cost, least_cost_up_to, levels_left, weight_of
+from cvrptui.bounds.pricing.labels import (
+    Graph,
+    LabelStore,
+    joined_cost,
+    least_cost_up_to,
+    levels_left,
+    weight_of,
+)
 from cvrptui.methods.compiling import inlined, kernel
 from cvrptui.problem.arrays import BoolArray, FloatArray
 

@@ -41,7 +41,9 @@ def label_cells(
     count = labels.end[cell - 1]
     while level < levels and work > 0:
         found = 0
-        is_in_time = not vertices.levels_per_minute or level <= vertices.latest[vertex] * vertices.levels_per_minute
+        is_in_time = (
+            not vertices.levels_per_minute or level <= vertices.latest[vertex] * vertices.levels_per_minute
+        )
         if level >= vertices.weight[vertex] > 0 and is_in_time:
             # The rest of the route is a path to the mirror. Once those are all known, they bound its cost.
             room = levels_left(vertices, level, vertex)
@@ -52,7 +54,10 @@ def label_cells(
             for is_far in range(2 if far.least.size else 1):
                 limit = min(limit, fronts.dominated_from[vertex])
                 if is_far:
-                    first, end = graph.arcs.first[-1], write_far_arcs(graph, far, labels, source, vertex, limit)
+                    first, end = (
+                        graph.arcs.first[-1],
+                        write_far_arcs(graph, far, labels, source, vertex, limit),
+                    )
                     work -= far.least.shape[2]
                 more, steps = _gather(graph, labels, fronts, first, end, source, vertex, limit)
                 found, work = found + more, work - steps
@@ -76,7 +81,14 @@ def label_cells(
 
 @inlined
 def _gather(
-    graph: Graph, labels: LabelStore, fronts: Fronts, first: int, end: int, level: int, vertex: int, limit: float
+    graph: Graph,
+    labels: LabelStore,
+    fronts: Fronts,
+    first: int,
+    end: int,
+    level: int,
+    vertex: int,
+    limit: float,
 ) -> tuple[int, int]:
     """Extend a level's labels along the arcs from `first` up to `end`, into the front of their vertex.
 

@@ -21,7 +21,7 @@ EXACT = 0  # in place of the width of a beam, which also keeps to the likely leg
 # Memory is taken only as labels are written: at most about 450 MB and 250 MB.
 _MOST_LABELS = 5_000_000
 _ROOM_IN_ALL_FRONTS = 4_000_000
-_MOST_LARGE_LABELS = 15_000_000
+_MOST_LARGE_LABELS = 14_000_000
 _PAIRS_IN_A_LABEL = 9  # so many pairs of customers take as much memory as a label
 _LEAST_PRICE_OF_A_STOP = 0.01  # in short legs
 
