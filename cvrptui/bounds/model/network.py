@@ -9,7 +9,7 @@ import numpy as np
 
 from cvrptui.bounds.model.arrays import Indices, Lengths
 from cvrptui.methods.rules import is_plain
-from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray
+from cvrptui.problem.arrays import BoolArray, FloatArray, IntArray, as_floats
 from cvrptui.problem.checker import LENGTH_TOLERANCE
 from cvrptui.problem.feasibility import fewest_routes_bound, road_lengths
 from cvrptui.problem.instance import Instance
@@ -140,7 +140,7 @@ def build_network(problem: Problem, levels: int, check_time: Callable[[], None])
     instance = problem.instance
     loads, is_large = instance.loads, _is_large(problem)
     lengths: Lengths = _lengths_rounded_down(problem, check_time) if is_large else road_lengths(problem)
-    limit = math.inf if is_large else instance.max_distance or math.inf
+    limit = instance.max_distance or math.inf
     usable = np.isfinite(lengths)
     usable &= loads.demands[:, None] <= loads.capacity - loads.demands
     np.fill_diagonal(usable, False)
@@ -153,7 +153,7 @@ def build_network(problem: Problem, levels: int, check_time: Callable[[], None])
         loads.demands,
         loads.capacity,
         *weigh_demands(loads.demands, loads.capacity, max_stops, levels),
-        Timing.of_length(lengths, instance.service, limit),
+        None if is_large else Timing.of_length(as_floats(lengths), instance.service, limit),
         max_stops,
         instance.vehicle_cost,
         is_large=is_large,

@@ -62,7 +62,7 @@ def form_blocks(network: Network, check_time: Callable[[], None]) -> Blocks:
 
 
 def _split(lengths: Lengths, customers: Indices) -> list[Indices]:
-    """Into halves, by which of two customers that are far apart each is nearer to. It needs no coordinates."""
+    """Into halves, by which of two distant customers each is nearer to. It needs no coordinates."""
     if len(customers) <= _LARGEST_BLOCK:
         return [customers]
     from_one = lengths[customers[lengths[customers[0], customers].argmax()], customers]
