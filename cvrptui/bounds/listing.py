@@ -26,25 +26,33 @@ class Lister:
     def __init__(self, most_paths: int, time_share: float, widest_gap: float = math.inf) -> None:
         self._most_paths, self._time_share, self._widest_gap = most_paths, time_share, widest_gap
 
-    def try_listing(self, proof: Duals, pricer: FleetPricer, standing: Standing) -> MasterProgram | None:
-        """`proof` holds feasible duals. Even a try that fails gives up the legs that are of no use."""
-        gap, watch = math.nextafter(standing.cutoff - proof.objective, math.inf), standing.watch
+    def try_listing(
+        self, proof: Duals, pricer: FleetPricer, standing: Standing, aim: float = math.inf
+    ) -> MasterProgram | None:
+        """The routes of the solutions of interest that cost at most `aim`. `proof` holds feasible duals.
+
+        Without an aim, even a try that fails gives up the legs that are of no use.
+        """
+        gap = math.nextafter(min(standing.cutoff, aim) - proof.objective, math.inf)
         if gap > self._widest_gap or any(network.is_large for network in pricer.networks):
             return None
-        self._widest_gap = 0.8 * gap
+        listed, watch = None, standing.watch
         with watch.limited_to(self._time_share * watch.left), suppress(TooManyLabelsError):
-            return self._list(proof, pricer, gap, watch.check)
-        return None
+            listed = self._list(proof, pricer, gap, aim >= standing.cutoff, watch.check)
+        if listed is None:
+            self._widest_gap = 0.8 * gap
+        return listed
 
     def _list(
-        self, proof: Duals, fleet_pricer: FleetPricer, gap: float, check_time: Callable[[], None]
+        self, proof: Duals, fleet_pricer: FleetPricer, gap: float, is_whole_gap: bool, check_time: Callable[[], None]
     ) -> MasterProgram | None:
         relaxation = proof.rows.relaxation
         listed = relaxation.omissions
         costs = [relaxation.costs(listed)]
         for pricer in fleet_pricer.pricers:
             graph = pricer.label(proof, EXACT, below=gap)
-            pricer.discard_legs(graph, gap)
+            if is_whole_gap:
+                pricer.discard_legs(graph, gap)
             routes = enumerate_routes(pricer.network, graph, pricer.labels, gap, self._most_paths, check_time)
             if routes is None or (len(listed) + len(routes)) * _PATHS_FOR_EACH_ROUTE > self._most_paths:
                 return None
