@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvrptui.bounds.branch_and_cut import BranchAndCut
+from cvrptui.bounds.climbing import climb
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.master.program import MasterProgram
 from cvrptui.bounds.master.proximal import take_step
@@ -42,9 +42,9 @@ _LONGEST_TIMED_ROUND = 0.1  # as a share of the time. After a longer one, the li
 _LAST_RESORT = 0.4  # with this share of the time left and no bound yet, even windows are relaxed
 _WILD_LOSS = 0.05  # as a share of the gap
 _ROUNDS_OF_A_STALL = 40
-_WIDEST_GAP_TO_LIST = 30  # in typical legs
-_WIDEST_GAP_TO_CLIMB, _FIRST_RISE, _GROWTH_OF_A_RISE = 10, 0.2, 1.8
-_CLIMBING_SHARE, _SLOW_GAIN = 0.35, 0.3
+_WIDEST_GAP_TO_LIST, _WIDEST_GAP_TO_CLIMB = 30, 10  # in typical legs
+_LAST_CLIMB = 0.35  # of the time. It goes to climbing if the bound rises only slowly by then
+_CLIMB_AFTER_A_STALL = 0.8  # of the time left. The solver needs some too
 _ALWAYS_LISTED = 12  # so few customers have few routes, however wide the gap
 _LISTED_AT_ONCE = 6  # and these need no good duals either
 
@@ -84,11 +84,8 @@ class ColumnGeneration:
                 self._price_quickly()
             elif (proof := self._price_exactly()) and not self._standing.closed:
                 if self._round > settled_at and self._has_stalled():
-                    return self._climb(proof, 0.8 * self._watch.left)
-                if self._last_climb_is_due(proof) and (listed := self._climb(proof, self._watch.left)):
-                    return listed
-                in_time = self._times.has_had_less_than(_LISTING_SHARE, "listing")
-                if in_time and (listed := self._list_routes(self._light_lister, proof)):
+                    return self._climb(proof, _CLIMB_AFTER_A_STALL * self._watch.left)
+                if listed := self._try_to_finish(proof):
                     return listed
             if self._cuts_are_due():
                 self._strengthen()
@@ -199,33 +196,25 @@ class ColumnGeneration:
         if self._is_timed or networks[0].is_large:
             self._pricer.favour_legs(self._program.routes)
 
-    def _list_routes(self, lister: Lister, proof: Duals) -> MasterProgram | None:
+    def _try_to_finish(self, proof: Duals) -> MasterProgram | None:
+        if self._last_climb_is_due(proof):
+            return self._climb(proof, self._watch.left)
+        if not self._times.has_had_less_than(_LISTING_SHARE, "listing"):
+            return None
         with self._times.timing("listing"):
-            return lister.try_listing(proof, self._pricer, self._standing)
+            return self._light_lister.try_listing(proof, self._pricer, self._standing)
 
     def _last_climb_is_due(self, proof: Duals) -> bool:
         return (
-            self._watch.left < _CLIMBING_SHARE * self._seconds
+            self._watch.left < _LAST_CLIMB * self._seconds
             and self._gap < _WIDEST_GAP_TO_CLIMB * self._leg
             and self._objectives[-1] - proof.objective < 0.05 * self._gap
-            and self._gained_less_than(_SLOW_GAIN, self._objectives, self._round // 3)
+            and self._gained_less_than(0.3, self._objectives, self._round // 3)
         )
 
     def _climb(self, proof: Duals, seconds: float) -> MasterProgram | None:
-        """Close ever larger parts of the gap, each with its own list of routes. Return that of the whole.
-
-        A list grows so fast with the gap that the earlier ones take little time.
-        """
-        standing, lister = self._standing, self._thorough_lister
         with self._times.timing("listing"), self._watch.limited_to(seconds):
-            while standing.cost is not None and not standing.closed:
-                rise = max(_GROWTH_OF_A_RISE * (standing.bound.cost - proof.objective), _FIRST_RISE * self._leg)
-                if (aim := proof.objective + rise) >= standing.cutoff:
-                    break
-                listed = lister.try_listing(proof, self._pricer, standing, aim)
-                if not listed or not BranchAndCut(listed, standing, self._rng, aim).run():
-                    return None
-            return None if standing.closed else lister.try_listing(proof, self._pricer, standing)
+            return climb(proof, self._thorough_lister, self._pricer, self._standing, self._rng)
         return None
 
     def _gained_less_than(self, share: float, history: list[float], rounds: int) -> bool:

@@ -44,7 +44,12 @@ class Lister:
         return listed
 
     def _list(
-        self, proof: Duals, fleet_pricer: FleetPricer, gap: float, is_whole_gap: bool, check_time: Callable[[], None]
+        self,
+        proof: Duals,
+        fleet_pricer: FleetPricer,
+        gap: float,
+        is_whole_gap: bool,
+        check_time: Callable[[], None],
     ) -> MasterProgram | None:
         relaxation = proof.rows.relaxation
         listed = relaxation.omissions

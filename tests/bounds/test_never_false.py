@@ -1,9 +1,12 @@
 """The bound against an exhaustive search. `benchmarks/bounds.py tiny` tries thousands of problems."""
 
+import math
+
 import pytest
 from tiny_problems import best_solutions, optimum, random_problem
 
 from cvrptui.bounds import column_generation
+from cvrptui.bounds.branch_and_cut import BranchAndCut
 from cvrptui.bounds.listing import Lister
 from cvrptui.bounds.model import network
 from cvrptui.bounds.pricing import far_legs
@@ -86,3 +89,17 @@ def test_the_way_of_large_instances_leaves_the_bound_true(without_solver, monkey
         if (best := optimum(problem)) and best[0] and not problem.fleet.fewest
     ]
     assert 0.99 < max(shares) <= 1 + 1e-12
+
+
+def test_closing_the_gap_part_by_part_leaves_the_bound_true(without_solver, monkeypatch):
+    for name in ("_ALWAYS_LISTED", "_WIDEST_GAP_TO_LIST"):
+        monkeypatch.setattr(column_generation, name, -1)
+    monkeypatch.setattr(column_generation.ColumnGeneration, "_has_stalled", lambda self: True)
+    monkeypatch.setattr(column_generation.ColumnGeneration, "_cuts_are_due", lambda self: False)
+    aims, run = [], BranchAndCut.run
+    monkeypatch.setattr(BranchAndCut, "run", lambda self: aims.append(self._aim) or run(self))
+    for problem in map(random_problem, range(800, 880)):
+        solutions = sorted(best_solutions(problem).values())
+        if len(solutions) > 1 and not problem.fleet.fewest:
+            assert_finds_the_optimum(problem, start=solutions[-1][1])
+    assert sum(aim < math.inf for aim in aims) > 20

@@ -12,7 +12,7 @@ from cvrptui.bounds.model.relaxation import relax
 from cvrptui.bounds.model.routes import RouteList
 from cvrptui.bounds.model.rows import Duals, Rows
 from cvrptui.bounds.model.scope import Scope
-from cvrptui.bounds.pricing import far_legs
+from cvrptui.bounds.pricing import far_legs, ng_sets
 from cvrptui.bounds.pricing.fleet_pricer import FleetPricer
 from cvrptui.bounds.pricing.pricer import EXACT
 from cvrptui.bounds.separation.capacity import capacity_cuts
@@ -39,7 +39,7 @@ def random_duals(relaxation, rng, highest):
         sets[cut, 1 + rng.choice(customers, size, replace=False)] = True
     memory = np.tile(np.arange(customers + 1) > 0, (3, 1))
     rows = Rows(relaxation, capacity_cuts(relaxation, sets[:3]) + Cuts(sets[3:], memory, -np.ones(3)))
-    values = rng.uniform(0, highest, len(rows.least))
+    values = highest * rng.random(len(rows.least)) ** 3
     values[customers:] /= 4
     return Duals(rows, values)
 
@@ -64,13 +64,15 @@ def real_routes(relaxation):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_with_levels_of_time_no_real_route_is_below_the_repaired_duals(seed):
+def test_with_levels_of_time_no_real_route_is_below_the_repaired_duals(monkeypatch, seed):
+    # Only a path that has forgotten a stop can dominate one with fewer.
+    monkeypatch.setattr(ng_sets, "_FIRST_NEIGHBOURS_BY_TIME", (0, 1, 2, 8)[seed % 4])
     rng = np.random.default_rng(seed)
     relaxation = relaxed(with_windows(rng))
     routes, by_time = real_routes(relaxation), relaxation.networks[0].with_levels_of_time()
     assert by_time.levels_per_minute
     least = []
-    for highest in rng.uniform(30, 120, 25):
+    for highest in rng.uniform(50, 300, 25):
         duals = random_duals(relaxation, rng, highest)
         fleet_pricer = FleetPricer(relaxation, [by_time], never_late)
         for beam in (EXACT, 1, EXACT):  # the first has no guess at the price of an extra stop
@@ -94,7 +96,7 @@ def test_far_legs_are_priced_as_if_they_were_listed(monkeypatch, seed):
     assert large.networks[0].is_large
     # Neighbours at equal distances may come in another order.
     large.networks[0].nearest = listed.networks[0].nearest[:, :3]
-    duals = random_duals(listed, rng, 250)
+    duals = random_duals(listed, rng, 400)
     (_, expected), (_, found), (_, quick) = (
         FleetPricer(each, each.networks, never_late).price(duals, beam)
         for each, beam in ((listed, EXACT), (large, EXACT), (large, 64))
