@@ -76,12 +76,11 @@ class Network:
         if not self.timing or self.timing.windows is None:
             return self.with_coarse_weights()
         shortest = self.timing.between_stops()[self.usable].min(initial=self.timing.limit)
-        rate = 2.0 ** (1 - math.frexp(shortest)[1])  # a power of two adds no rounding error
-        levels = rate * self.timing.limit
-        if not shortest or levels > min(_MOST_LEVELS, _MOST_CELLS / 2 / self.customers):
+        if self.timing.limit >= shortest * min(_MOST_LEVELS, _MOST_CELLS / 2 / self.customers):
             return self.with_coarse_weights()
-        stops = np.minimum(self.weights, 1)
-        return replace(self, weights=stops, max_weight=int(levels), levels_per_minute=rate)
+        rate = 2.0 ** (1 - math.frexp(shortest)[1])  # a power of two adds no rounding error
+        stops, levels = np.minimum(self.weights, 1), int(rate * self.timing.limit)
+        return replace(self, weights=stops, max_weight=levels, levels_per_minute=rate)
 
     def with_coarse_weights(self) -> "Network":
         stops_that_fit = self.capacity * self.customers / max(int(self._loads.sum()), 1)
