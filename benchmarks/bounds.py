@@ -56,7 +56,7 @@ GROUPS = {
         name: Group((f"{name}/*",), 60, most_files=18, mean_target=2, most_customers=500)
         for name in ("GH200", "HFVRP", "MDVRPTW")
     },
-    **{name: Group((f"{name}/*",), 60) for name in ("SDVRPTW", "MTVRPTWR", "PCVRPTW", "VRPB")},
+    **{name: Group((f"{name}/*",), 60, most_files=4) for name in ("SDVRPTW", "MTVRPTWR", "PCVRPTW", "VRPB")},
     "short": Group(("*",), 1),
 }
 
