@@ -15,6 +15,7 @@ from cvrptui.bounds.pricing.fleet_pricer import FleetPricer
 from cvrptui.bounds.rules import describe_unbounded
 from cvrptui.bounds.search import compute_bound
 from cvrptui.problem.instance import Instance
+from cvrptui.problem.problem import Problem
 from cvrptui.problem.vehicles import VehicleType
 
 AMPLE_SECONDS = 100
@@ -81,6 +82,28 @@ def test_coarse_weights_leave_the_bound_true(without_solver, monkeypatch):
     monkeypatch.setattr("cvrptui.bounds.model.network._COARSE_LEVELS_FOR_EACH_STOP", 1)
     reports = [checked_report(problem, best) for problem, best in problems(30, first_seed=40_000)]
     assert any(report.certificate.optimal for report in reports)
+
+
+def deliveries_then_pickups(seed):
+    """Vehicles are full both ways. Some stops have both kinds of load, some neither, and some fine ones."""
+    random, scale = Random(seed), 1000 if seed % 3 == 0 else 1
+    kinds = [(1, 0)] * 3 + [(0, 1)] * 3 + [random.choice([(0, 0), (1, 1), (0, 1), (1, 0)])]
+    loads = [[0, 0]] + [[has * random.randint(scale, 4 * scale) for has in kind] for kind in kinds]
+    demands, pickups = zip(*loads, strict=True)
+    places = [[random.randint(0, 50), random.randint(0, 50)] for _ in loads]
+    capacity = random.randint(4, 7) * scale
+    return Problem(Instance(demands, capacity, places, pickups=pickups, pickups_last=True), "round")
+
+
+@pytest.mark.parametrize("lists_routes", [False, True])
+def test_pickups_that_come_last_count_against_the_capacity(without_solver, monkeypatch, lists_routes):
+    if not lists_routes:
+        monkeypatch.setattr(Lister, "try_listing", lambda *arguments: None)
+    shares = []
+    for problem in map(deliveries_then_pickups, seeds(12)):
+        if best := best_rank(problem):
+            shares.append(checked_report(problem, best).bound.cost / best.rank.cost)
+    assert np.mean(shares) > 0.98
 
 
 def test_the_optimum_lies_between_the_extremes():

@@ -71,9 +71,13 @@ class Network:
     def customers(self) -> int:
         return len(self.lengths) - 1
 
+    @property
+    def has_windows(self) -> bool:
+        return self.timing is not None and self.timing.windows is not None
+
     def with_levels_of_time(self) -> "Network":
         """It lets more routes through, but has far fewer labels. Each leg must take a level or more."""
-        if not self.timing or self.timing.windows is None:
+        if not (self.timing and self.has_windows):
             return self.with_coarse_weights()
         shortest = self.timing.between_stops()[self.usable].min(initial=self.timing.limit)
         if self.timing.limit >= shortest * min(_MOST_LEVELS, _MOST_CELLS / 2 / self.customers):

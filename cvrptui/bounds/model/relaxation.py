@@ -52,7 +52,7 @@ class Relaxation:
 
     @property
     def has_windows(self) -> bool:
-        return any(network.timing and network.timing.windows is not None for network in self.networks)
+        return any(network.has_windows for network in self.networks)
 
     @property
     def omissions(self) -> RouteList:
@@ -119,7 +119,10 @@ def relax(
     limits = dict(enumerate(by_type)) if len(types) > 1 else {}
     if scope.most_left_out:
         limits[LEFT_OUT] = scope.most_left_out
-    load_matters = not (instance.has_time_rules and best) or _load_matters(problem, best)
+    if instance.has_time_rules:
+        load_matters = not best or _load_matters(problem, best)
+    else:  # any windows stand for the loads themselves
+        load_matters = not all(network.has_windows for network in networks)
     return Relaxation(problem, networks, vehicles.start, most, limits, prizes, load_matters)
 
 

@@ -52,6 +52,8 @@ def build_vehicle_network(
     timing = _timing(instance, vehicle, nodes, legs)
     most_that_fit = int(np.searchsorted(np.sort(demands[1:]).cumsum(), capacity, side="right"))
     max_stops = int(max(min(vehicle.max_stops, most_that_fit), 1))
+    if not timing and instance.pickups_last and instance.only_picks_up.any():
+        timing = _loads_as_time(instance, nodes, capacity, max_stops, most_levels)
     matrices = [legs.costs, usable]
     if timing:
         matrices.append(timing.legs)
@@ -131,6 +133,26 @@ def _timing(instance: Instance, vehicle: Vehicle, nodes: IntArray, legs: Vehicle
         return _times_of_day(instance, vehicle, nodes, legs.minutes)
     counted_service = np.zeros_like(service) if instance.has_travel_times else service
     return Timing.of_length(legs.lengths, counted_service, vehicle.max_distance)
+
+
+def _loads_as_time(
+    instance: Instance, nodes: IntArray, capacity: int, max_stops: int, most_levels: int
+) -> Timing:
+    """Where pickups come last, a vehicle is emptied and then filled, as if in two windows of time.
+
+    Serving a stop takes as long as its load weighs. The depot takes 1, so that every leg takes at least 1.
+    """
+    cargo, service, windows = instance.cargo, np.ones(len(nodes)), np.zeros((len(nodes), 2))
+    fills, opens = instance.only_picks_up[nodes], 0.5
+    for stops, amounts in ((~fills, cargo.deliveries), (fills, cargo.pickups)):
+        stops = 1 + np.flatnonzero(stops[1:])
+        loads = np.minimum(amounts[nodes[np.append(0, stops)], 0], capacity)
+        weights, max_weight = weigh_demands(loads, capacity, max_stops, most_levels // 3)
+        service[stops] = weights[1:]
+        windows[stops] = np.column_stack([opens + weights[1:] / 2, opens + max_weight - weights[1:] / 2])
+        opens += max_weight
+    windows[0] = 0.0, opens + 0.5
+    return Timing(np.zeros((len(nodes), len(nodes))), service, opens + 0.5, windows)
 
 
 def _times_of_day(instance: Instance, vehicle: Vehicle, nodes: IntArray, minutes: FloatArray) -> Timing:

@@ -163,14 +163,18 @@ class InstanceData:
 
     def breaks_pickup_order(self, origins: Any, targets: Any) -> Any:
         """Whether `pickups_last` forbids a leg. It takes two nodes, or two arrays that broadcast."""
-        picks_up, only_picks_up = self._pickup_stops
+        picks_up, only_picks_up = self._picks_up, self.only_picks_up
         is_delivery = (targets >= self.depot_count) & ~only_picks_up[targets]
         return (picks_up[origins] & is_delivery) | ((origins < self.depot_count) & only_picks_up[targets])
 
     @cached_property
-    def _pickup_stops(self) -> tuple[BoolArray, BoolArray]:
-        picks_up = np.asarray(self.pickup_amounts.any(axis=1))
-        return picks_up, picks_up & ~self.delivery_amounts.any(axis=1)
+    def _picks_up(self) -> BoolArray:
+        return np.asarray(self.pickup_amounts.any(axis=1))
+
+    @cached_property
+    def only_picks_up(self) -> BoolArray:
+        """For each node, whether it has a pickup and no delivery."""
+        return np.asarray(self._picks_up & ~self.delivery_amounts.any(axis=1))
 
     @cached_property
     def loads(self) -> Loads:
