@@ -54,7 +54,7 @@ bench: $(VENV)/.dev
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; done
 	@echo "== roads"; $(BIN)/python benchmarks/roads.py $(MAP)
 
-# Takes an hour, and needs CVRPLIB's files: make bench-bounds CVRPLIB=FOLDER
+# Takes hours, and needs a folder with the plain and the fleet instances: make bench-bounds CVRPLIB=FOLDER
 bench-bounds: $(VENV)/.dev
 	@$(BIN)/python benchmarks/bounds.py $(CVRPLIB)
 
