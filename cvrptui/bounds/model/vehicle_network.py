@@ -144,8 +144,8 @@ def _loads_as_time(
     """
     cargo, service, windows = instance.cargo, np.ones(len(nodes)), np.zeros((len(nodes), 2))
     fills, opens = instance.only_picks_up[nodes], 0.5
-    for stops, amounts in ((~fills, cargo.deliveries), (fills, cargo.pickups)):
-        stops = 1 + np.flatnonzero(stops[1:])
+    for in_phase, amounts in ((~fills, cargo.deliveries), (fills, cargo.pickups)):
+        stops = 1 + np.flatnonzero(in_phase[1:])
         loads = np.minimum(amounts[nodes[np.append(0, stops)], 0], capacity)
         weights, max_weight = weigh_demands(loads, capacity, max_stops, most_levels // 3)
         service[stops] = weights[1:]
