@@ -1,7 +1,8 @@
 """The network of one vehicle type of a real fleet.
 
 Every trip that such a vehicle can make is a route of its network, and costs no more there. The network keeps
-the first capacity, the skills, the order of pickups, the windows and the shift. Other rules are relaxed.
+the first capacity, the skills, the order of pickups, the windows and the shift. Without a rule on time or
+distance, it also keeps the load of pickups that come last. Other rules are relaxed.
 """
 
 import math
@@ -144,10 +145,11 @@ def _loads_as_time(
     """
     cargo, service, windows = instance.cargo, np.ones(len(nodes)), np.zeros((len(nodes), 2))
     fills, opens = instance.only_picks_up[nodes], 0.5
+    levels = most_levels // 3  # for each window. The last third is room for the stops that weigh nothing
     for in_phase, amounts in ((~fills, cargo.deliveries), (fills, cargo.pickups)):
         stops = 1 + np.flatnonzero(in_phase[1:])
         loads = np.minimum(amounts[nodes[np.append(0, stops)], 0], capacity)
-        weights, max_weight = weigh_demands(loads, capacity, max_stops, most_levels // 3)
+        weights, max_weight = weigh_demands(loads, capacity, max_stops, levels)
         service[stops] = weights[1:]
         windows[stops] = np.column_stack([opens + weights[1:] / 2, opens + max_weight - weights[1:] / 2])
         opens += max_weight
