@@ -18,10 +18,8 @@ import cvrptui
 from cvrptui.methods.registry import method_names
 from cvrptui.methods.ruin_recreate.search import strategy
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
-from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares
-from cvrptui.methods.ruin_recreate.search.fleet import PoolSearch
-from cvrptui.methods.ruin_recreate.search.memetic import MemeticSearch
 from cvrptui.methods.ruin_recreate.search.regions import Regions
+from cvrptui.methods.ruin_recreate.search.route_removal import PoolSearch
 
 PINS = Path(__file__).parents[1] / "data" / "pinned-runs.json"
 
@@ -71,8 +69,6 @@ RUNS["nni with 2-opt"] = ("A-n45-k6", "nni", {"iterations": 5, "polish": "2-opt"
 PATHS = {
     "refinement": (Regions, "close_if_better"),
     "soft regions": (Regions, "_soften"),
-    "shares": (AnnealingByShares, "anneal"),
-    "population": (MemeticSearch, "anneal_members"),
     "fleet minimisation": (PoolSearch, "step"),
 }
 BY_REGIONS = {"iterations": 240_000, "region": 80}
@@ -83,11 +79,10 @@ LONG_RUNS = {
     "soft regions": ({}, BY_REGIONS, {"soft regions"}),
     "soft regions under rules": ({"max_stops": 9, "max_distance": 2800}, BY_REGIONS, {"soft regions"}),
     "soft regions on threads": ({}, {**BY_REGIONS, "threads": 2}, {"soft regions", "threads"}),
-    "shares on threads": ({}, {"iterations": 60_000, "threads": 2}, {"shares", "threads"}),
     "a population on threads": (
         {},
         {"iterations": 60_000, "threads": 2, "population": 4},
-        {"population", "threads"},
+        {"threads"},
     ),
     "fleet minimisation": (
         {"max_stops": 10, "vehicle_cost": 2000},
@@ -113,7 +108,7 @@ def paths_taken(monkeypatch):
 
     for path, (owner, name) in PATHS.items():
         watch(owner, name, path)
-    watch(Annealer, "run_stage", "threads", lambda: threading.current_thread() is not threading.main_thread())
+    watch(Annealer, "run", "threads", lambda: threading.current_thread() is not threading.main_thread())
     return taken
 
 

@@ -1,7 +1,7 @@
-"""The budget, random numbers, cooling and threads of one run, which both sets of kernels share."""
+"""The budget, random numbers and threads of one run, which both sets of kernels share."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 
 import numpy as np
@@ -51,10 +51,6 @@ class SearchRun:
         in_time = (budget.seconds or math.inf) * speed * self.task.threads
         return min(in_time, budget.iterations or math.inf, 1e15)
 
-    def cooled(self, temperature: float, share: float) -> float:
-        """The temperature after a share of a geometric cooling from this one to the end temperature."""
-        return float(temperature * (self.settings.end_temperature / temperature) ** min(max(share, 0.0), 1.0))
-
     def draw_between(self, low: float, high: float) -> float:
         """A random number, uniform on a logarithmic scale."""
         return float(low * (high / low) ** self.rng.random())
@@ -68,13 +64,6 @@ class SearchRun:
 
     def return_iterations(self, unused: int) -> None:
         self.iterations -= unused
-
-    def run_in_parallel(self, jobs: Sequence[Job]) -> None:
-        """Run the first job on this thread and the others on the pool's, and wait for all."""
-        others = [self._pool.submit(self._run_timed, job) for job in jobs[1:]]
-        jobs[0]()
-        for other in others:
-            other.result()
 
     def begin(self, job: Job) -> Job:
         """Hand a job to the pool, if there are several threads. Returns a function that sees it finished."""

@@ -12,7 +12,7 @@ from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes
 from cvrptui.methods.ruin_recreate.search.annealer import Annealer
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.fleet import PoolSearch
+from cvrptui.methods.ruin_recreate.search.route_removal import PoolSearch
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.problem import Problem
 

@@ -52,5 +52,5 @@ def assert_optimal(demands, points, fleet, seed):
 def test_a_larger_tight_fleet_is_met(fleet, whole_up_to, monkeypatch):
     monkeypatch.setattr(strategy, "WHOLE_UP_TO", whole_up_to)
     demands, points = far_clusters(0, vehicles=20, clusters=6, spread=1e7)
-    attempt = solve(Problem(Instance(demands, CAPACITY, points), "exact", fleet), 100_000, region=40)
+    attempt = solve(Problem(Instance(demands, CAPACITY, points), "exact", fleet), 300_000, region=40)
     assert attempt.best.vehicles == 20

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from cvrptui.methods.base import Budget, Task
+from cvrptui.methods.ruin_recreate.interleaving import repeat
 from cvrptui.methods.ruin_recreate.modelling.scale import measure_leg_scale
+from cvrptui.methods.ruin_recreate.search.annealer import Stage
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.interleaving import interleave
 from cvrptui.methods.ruin_recreate.search.regions import Regions
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 from cvrptui.methods.ruin_recreate.settings import Settings
@@ -49,7 +50,7 @@ def test_searches_take_turns_and_all_end_before_the_run_is_dropped(threads, orde
             turns.append(str(number))
         ended.append(number)
 
-    for _ in interleave(context, search, until=1.0):
+    for _ in repeat(context, search):
         if context.finished:
             break
     assert "".join(turns) == order
@@ -63,7 +64,7 @@ def test_jobs_run_at_the_same_time(context_for):
         context.take_iterations(1)
         yield lambda: met.append(meeting.wait())
 
-    list(interleave(context, search, until=1.0))
+    list(repeat(context, search))
     assert sorted(met) == [0, 0, 1, 1]
 
 
@@ -84,7 +85,7 @@ def test_of_two_gains_on_the_same_routes_only_the_first_is_kept(context_for):
     solution, regions = tangled_routes(context_for(2, 1000))
     lengths = [solution.length]
     for search in [regions.open(EVERYONE[:40], 0), regions.open(EVERYONE[20:], 0)]:
-        search.annealer.anneal(0.1, 0.01, 2000)
+        search.annealer.run(Stage(2000, (0.1, 0.01)))
         regions.close_if_better(search)
         lengths.append(solution.length)
     assert lengths[0] > lengths[1] == lengths[2]

@@ -1,7 +1,7 @@
 """The parts of the default solver's long annealings: its moves, its choice of fleet, and its threads."""
 
 import math
-from itertools import product
+from itertools import product, takewhile
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,17 +11,18 @@ from hypothesis import strategies as st
 from methods.ruin_recreate.solving import solve
 from methods.small_problems import benchmark, random_problem
 
+from cvrptui.methods.base import Budget, Task
+from cvrptui.methods.ruin_recreate import run_search
 from cvrptui.methods.ruin_recreate.kernels.parts import empty_parts, keep_better_parts
 from cvrptui.methods.ruin_recreate.kernels.solution import read_tour
-from cvrptui.methods.ruin_recreate.kernels.state import BestSolution, empty_solution
-from cvrptui.methods.ruin_recreate.kernels.swap_star import cheapest_instead_of
+from cvrptui.methods.ruin_recreate.kernels.state import BestSolution, empty_candidate, empty_solution
+from cvrptui.methods.ruin_recreate.kernels.swap_star import least_detour, replace_stop
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search import by_shares, fleet_size, penalties, strategy, whole
-from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan
-from cvrptui.methods.ruin_recreate.search.fleet_size import Trial, plan_from
-from cvrptui.methods.ruin_recreate.search.memetic import population_size
+from cvrptui.methods.ruin_recreate.search import penalties, plans, strategy, whole
+from cvrptui.methods.ruin_recreate.search.members import annealings_afforded
+from cvrptui.methods.ruin_recreate.search.plans import AnnealingOutcome, AnnealingPlan, Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.checker import check
@@ -58,9 +59,14 @@ def test_swap_star_finds_the_cheapest_place(seed, leaving):
     model, solution = model_and_solution(problem, [route, [7]])
     rest = [stop for stop in route if stop != leaving]
     costs = [check(problem, [[*rest[:place], 7, *rest[place:]]]).distance for place in range(6)]
-    detour, position = cheapest_instead_of(model, solution.routes, 0, leaving, 7, 8)
-    assert position - 1 == np.argmin(costs)
+    legs, candidate = solution.routes.legs.copy(), empty_candidate(model)
+    detour = least_detour(model, solution.routes, 0, leaving, 7, 8)
     assert detour == pytest.approx(min(costs) - check(problem, [rest]).distance)
+    assert (solution.routes.legs == legs).all()
+    replace_stop(model, solution, candidate, leaving, 7)
+    rest.insert(np.argmin(costs), 7)
+    assert candidate.routes.stops[0, :8].tolist() == [0, *rest, 0]
+    assert candidate.routes.length[0] == pytest.approx(min(costs))
 
 
 # Three customers to the east of the depot and three to the west, each in the order of their distance.
@@ -133,40 +139,57 @@ def tight_and_far(customers):
     return Problem(Instance(np.append(0, demands), 128, points), "round")
 
 
-def test_the_search_finds_a_smaller_fleet_by_itself(monkeypatch):
-    problem = tight_and_far(300)
-    with_trials = solve(problem, 400_000).best
-    monkeypatch.setattr(fleet_size, "_plans_for", lambda smaller: [])
-    without = solve(problem, 400_000).best
-    assert with_trials.vehicles < without.vehicles
-    assert with_trials.cost < without.cost
+def test_the_trials_find_a_smaller_fleet_that_costs_less(monkeypatch):
+    trials = []
+
+    def watch(*arguments):
+        trials.extend((yield from plans.try_fleet_sizes(*arguments)))
+        return trials
+
+    monkeypatch.setattr(strategy, "try_fleet_sizes", watch)
+    attempt = solve(tight_and_far(300), 400_000)
+    (free,) = (trial.outcome for trial in trials if not trial.plan.holds_fleet)
+    assert attempt.best.vehicles == len(trials[0].outcome.routes) < len(free.routes)
+    assert trials[0].outcome.cost < free.cost
 
 
 def test_an_annealing_that_ends_overloaded_is_mended(monkeypatch):
     """With penalties that never rise, it passes no feasible solution after the first."""
-    endings, conclude = [], whole.WholeAnnealing.conclude
+    endings, conclude = [], whole.Whole.conclude
 
-    def watch(annealing, annealer):
+    def watch(annealing, annealer, *arguments, **keywords):
         was_overloaded, length = annealer.is_overloaded, annealer.best().length
-        outcome = conclude(annealing, annealer)
-        endings.append(was_overloaded and outcome.cost < length)
-        return outcome
+        best = yield from conclude(annealing, annealer, *arguments, **keywords)
+        endings.append(was_overloaded and best.length < length)
+        return best
 
     monkeypatch.setattr(penalties, "_ROUTE_ADAPTATION_RATE", 0.0)
-    monkeypatch.setattr(whole.WholeAnnealing, "conclude", watch)
+    monkeypatch.setattr(whole.Whole, "conclude", watch)
     solve(tight_and_far(300), 400_000)
-    assert endings[0]
+    assert endings[1]  # the first trial, after the opening descent
 
 
 @pytest.mark.parametrize(
-    ("customers", "iterations", "members"),
-    [(100, 30_000, 1), (100, 60_000, 4), (100, 600_000, 7), (300, 2e6, 1)],
+    ("customers", "effort", "population", "annealings"),
+    [(100, 100, 0, 1), (100, 9000, 0, 8), (900, 9000, 0, 1), (100, 1e9, 0, 30), (900, 100, 5, 3)],
 )
-def test_a_small_instance_gets_a_population_on_a_shorter_budget(customers, iterations, members):
+def test_a_small_instance_is_annealed_more_often(customers, effort, population, annealings):
     context = SimpleNamespace(
-        problem=tight_and_far(customers), planned_iterations=iterations, settings=Settings()
+        problem=tight_and_far(customers),
+        iterations_per_customer=effort,
+        settings=Settings(population=population),
     )
-    assert population_size(context) == members
+    assert annealings_afforded(context, trials=2) == annealings
+
+
+def test_a_good_solution_is_there_after_a_quarter_of_the_budget():
+    problem = Problem(benchmark("X-n200-k36").instance, "round", Fleet())
+    costs = []
+    for seed in range(3):
+        run = run_search(Task(problem, seed, Budget(iterations=1_600_000)), Settings())
+        found = [step.best for step in takewhile(lambda step: step.iterations <= 400_000, run) if step.best]
+        costs.append(check(problem, found[-1]()).cost)
+    assert np.mean(costs) < 1.01 * 58578
 
 
 def test_a_fleet_above_the_fewest_is_kept_where_it_costs_less():
@@ -189,34 +212,19 @@ def test_regions_pass_through_overload_and_end_without_any(threads, rules, monke
     attempt = solve(problem, 500_000, threads, region=50)
     assert most_overloaded[0] > 0
     assert attempt.best.cost < attempt.trace[0].cost
-    assert attempt.trace[-1].iterations > 400_000
+    assert attempt.trace[-1].iterations > 300_000  # so it does not come from a trial
 
 
 @pytest.mark.parametrize(("threads", "fleet"), [(2, Fleet()), (3, Fleet()), (2, Fleet(36))])
-def test_threads_share_one_solution_and_are_repeatable(threads, fleet, monkeypatch):
-    shares_dealt, deal = set(), by_shares.AnnealingByShares._deal
-
-    def watch(*arguments):
-        shares = deal(*arguments)
-        shares_dealt.add(len(shares))
-        return shares
-
-    monkeypatch.setattr(by_shares.AnnealingByShares, "_deal", watch)
+def test_threads_anneal_a_solution_each_and_are_repeatable(threads, fleet):
     problem = Problem(benchmark("X-n200-k36").instance, "round", fleet)
     first, second = (solve(problem, 300_000, threads) for _ in range(2))
-    assert shares_dealt == {threads}
     assert (first.routes, first.iterations) == (second.routes, 300_000)
     assert first.best.cost < 1.025 * 58578
 
 
-def test_with_a_longer_budget_each_thread_anneals_a_whole_solution(monkeypatch):
-    monkeypatch.setattr(by_shares.AnnealingByShares, "_deal", lambda *_: pytest.fail("routes were dealt out"))
-    attempt = solve(Problem(benchmark("X-n200-k36").instance, "round", Fleet()), 1_600_000, threads=2)
-    assert attempt.best.cost < 1.025 * 58578
-
-
-@pytest.mark.parametrize(("capacity", "is_tried"), [(5, True), (25, False)])
-def test_regions_try_smaller_fleets_only_if_routes_are_short(capacity, is_tried, monkeypatch):
+@pytest.mark.parametrize(("iterations", "is_tried"), [(120_000, True), (60_000, False)])
+def test_regions_try_smaller_fleets_of_long_routes_if_there_is_time(iterations, is_tried, monkeypatch):
     calls, try_fleet_sizes = [], strategy.try_fleet_sizes
 
     def watch(*arguments):
@@ -226,5 +234,5 @@ def test_regions_try_smaller_fleets_only_if_routes_are_short(capacity, is_tried,
     monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
     monkeypatch.setattr(strategy, "try_fleet_sizes", watch)
     points = np.random.default_rng(1).uniform(0, 1000, (61, 2))
-    solve(Problem(Instance([0] + [1] * 60, capacity, points), "round"), 120_000)
+    solve(Problem(Instance([0] + [1] * 60, 25, points), "round"), iterations)
     assert bool(calls) == is_tried

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from methods.ruin_recreate.solving import solve
 
-from cvrptui.methods.ruin_recreate.search import refining, strategy
+from cvrptui.methods.ruin_recreate.search import strategy
+from cvrptui.methods.ruin_recreate.search.sweeps import Sweeps
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
 from cvrptui.problem.instance import Instance
@@ -24,16 +25,16 @@ def scattered(fleet=Fleet(), **rules):  # noqa: B008 (a fleet is frozen)
 @pytest.fixture
 def refined(monkeypatch):
     """The routes as they were after each step of the refinement. It gets most of a short budget."""
-    steps = []
+    steps, refine = [], Sweeps.refine
 
-    def watch(context, solution, regions):
-        for _ in refining.refine(context, solution, regions):
-            steps.append([route.tolist() for route in solution.snapshot()])
+    def watch(sweeps):
+        for _ in refine(sweeps):
+            steps.append([route.tolist() for route in sweeps._solution.snapshot()])
             yield
 
-    monkeypatch.setattr(strategy, "refine", watch)
-    monkeypatch.setattr(refining, "_SHARE", 0.97)
-    monkeypatch.setattr(refining, "_BUDGET_FROM", ITERATIONS / CUSTOMERS)
+    monkeypatch.setattr(Sweeps, "refine", watch)
+    monkeypatch.setattr(strategy, "_MOST_REFINING_SHARE", 0.97)
+    monkeypatch.setattr(strategy, "_AMPLE_BUDGET", ITERATIONS / CUSTOMERS)
     return steps
 
 

@@ -65,7 +65,7 @@ def test_proven_optima_are_reached_with_exactly_k_routes(name, vehicles, optimum
 
 def test_a_seeded_run_gives_its_known_cost():
     """Holds the search still, so that a refactoring cannot shift it unseen."""
-    assert solve(benchmark("X-n200-k36"), 20_000).best.cost == 59945
+    assert solve(benchmark("X-n200-k36"), 20_000).best.cost == 59121
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -12,7 +12,7 @@ from cvrptui.methods.ruin_recreate.modelling.model import build_model
 from cvrptui.methods.ruin_recreate.modelling.neighbours import NeighbourFinder, smallest_in_rows
 from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour, expand_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Stage
 from cvrptui.methods.ruin_recreate.search.crossover import exchange_routes, make_individual
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
 from cvrptui.methods.ruin_recreate.search.population import Population
@@ -75,7 +75,7 @@ def test_a_gain_in_a_region_is_the_same_gain_in_the_whole(seed, asymmetric, limi
     annealer = Annealer(region.model, MOVES, 20.0, rng)
     annealer.restart(region.tour)
     before = annealer.current().length
-    annealer.anneal(0.5, 0.5, 2000)
+    annealer.run(Stage(2000, (0.5, 0.5)))
     after = annealer.current()
     verdict = verdict_of(problem, expand_tour(region, after.tour))
     assert not verdict.faults

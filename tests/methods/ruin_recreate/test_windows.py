@@ -43,7 +43,8 @@ def test_the_totals_that_a_move_is_judged_by_are_those_of_its_routes(seed, route
     rng = np.random.default_rng(seed)
     problem, model, solution = shuffled_routes(rng, routes)
     candidate, state, moves = empty_candidate(model), new_rng(rng), MOVES._replace(lists_whole_routes=whole)
-    penalties, table = AdaptivePenalties(model, 50.0, strict=False).current, candidate.routes
+    (soft := AdaptivePenalties(model, 50.0)).start_afresh(strict=False)
+    penalties, table = soft.current, candidate.routes
     for customer in rng.integers(1, CUSTOMERS + 1, 5).tolist():
         removed = ruin(model, moves, solution, candidate, state, customer)
         if recreate(model, penalties, moves, solution, candidate, state, removed, 0.0) > -np.inf:

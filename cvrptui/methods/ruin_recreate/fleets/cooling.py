@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrptui.methods.ruin_recreate.cooling import Cooling
 from cvrptui.methods.ruin_recreate.fleets.patches import Patch, Patchwork
-from cvrptui.methods.ruin_recreate.run import SearchRun
+from cvrptui.methods.ruin_recreate.interleaving import interleave
+from cvrptui.methods.ruin_recreate.run import Job, SearchRun
 
 _END_HEAT = 2.0  # times the settings' end temperature, since these moves are larger than the plain ones
 _FIRST_BROKEN_SHARE = 0.15  # of the routes
@@ -23,41 +25,40 @@ _SHORTENINGS = (0.03, 0.3)
 _BALANCE_WEIGHTS = (0.5, 10.0)
 
 
-class Cooling(NamedTuple):
-    """It ends after the iterations, or when a share of the budget is spent, whichever comes first."""
-
+class PatchCooling(NamedTuple):
     heat: float  # times the settings' start temperature
-    iterations: float = math.inf
+    iterations: float = math.inf  # these two are those of a `Cooling`
     until: float = 1.0
     steps: int = 30  # the fewest in which the temperature falls
     is_independent: bool = False  # whether its best solution must be one of its own, and not its start
 
 
 def cool(
-    run: SearchRun, solution: Patchwork, patches: list[Patch], cooling: Cooling, longest_slice: int
+    run: SearchRun, solution: Patchwork, patches: list[Patch], schedule: PatchCooling, longest_slice: int
 ) -> Iterator[None]:
-    """Yields after each slice, when it has put back what the patches have gained."""
-    began, done, share, settings = run.share_spent, 0, 0.0, run.settings
-    hot = max(cooling.heat * settings.start_temperature / _END_HEAT, settings.end_temperature)
-    step = int(np.clip(cooling.iterations / cooling.steps, 10, longest_slice))
+    """Yields after each slice, when it has put back what the patch has gained."""
+    hot = schedule.heat * run.settings.start_temperature / _END_HEAT
+    step = int(np.clip(schedule.iterations / schedule.steps, 10, longest_slice))
     shortening, weight = run.draw_between(*_SHORTENINGS), run.draw_between(*_BALANCE_WEIGHTS)
-    annealers = [patch.annealer for patch in patches]
-    while share < 1:
-        temperature = (
-            _END_HEAT * run.cooled(hot, share) * (_QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1)
-        )
-        for annealer in annealers:
+
+    def anneal(patch: Patch, cooling: Cooling) -> Iterator[Job]:
+        annealer, share = patch.annealer, 0.0
+        while share < 1:
+            temperature = _END_HEAT * cooling.temperature_at(share)
+            temperature *= _QUENCH_TEMPERATURE if share > _QUENCH_FROM else 1
             annealer.aim_for_broken(_FIRST_BROKEN_SHARE * (1 - share / _BROKEN_UNTIL))
             if run.task.balance:
                 annealer.aim_for_balance(shortening * (1 - share) ** 2, weight / temperature)
             if run.problem.instance.prizes is not None:
                 # Hot routes are sloppy, so they would give up stops that pay once the routes have cooled.
                 annealer.overrate_prizes(1 + _OVERRATING * temperature * (1 - share**4))
-            if cooling.is_independent and share < _FORGETTING_UNTIL:
+            if schedule.is_independent and share < _FORGETTING_UNTIL:
                 annealer.forget_best()
-        run.run_in_parallel([partial(each.run, temperature, run.take_iterations(step)) for each in annealers])
-        for patch in patches:
+            yield partial(annealer.run, temperature, run.take_iterations(step))
             solution.put_back(patch)
-        yield
-        done += step
-        share = max(done / cooling.iterations, run.share_between(began, cooling.until))
+            cooling.advance(step)
+            share = cooling.share
+
+    return interleave(
+        run, [anneal(patch, Cooling(run, hot, schedule.iterations, schedule.until)) for patch in patches]
+    )

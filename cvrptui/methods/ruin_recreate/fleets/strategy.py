@@ -22,7 +22,7 @@ from cvrptui.methods.base import Search, Task
 from cvrptui.methods.ruin_recreate.fleets.annealer import Found
 from cvrptui.methods.ruin_recreate.fleets.assignment import assignment_of
 from cvrptui.methods.ruin_recreate.fleets.breeding import Stock
-from cvrptui.methods.ruin_recreate.fleets.cooling import Cooling, cool
+from cvrptui.methods.ruin_recreate.fleets.cooling import PatchCooling, cool
 from cvrptui.methods.ruin_recreate.fleets.patches import Patch, Patchwork
 from cvrptui.methods.ruin_recreate.run import SearchRun
 from cvrptui.methods.ruin_recreate.settings import Settings
@@ -129,7 +129,7 @@ class _FleetSearch:
     def _anneal_whole(self) -> Iterator[None]:
         """A brief annealing under hard rules comes first, so that there is a fair solution to show."""
         run, customers = self._run, self._customers
-        brief = Cooling(_MILD_HEAT, min(_PATCH_EFFORT / 10 * customers, self._planned / 20))
+        brief = PatchCooling(_MILD_HEAT, min(_PATCH_EFFORT / 10 * customers, self._planned / 20))
         yield from self._cool(self._cut(customers, count=1), brief)
         left, effort = 1 - run.share_spent, _MEMBER_EFFORT * customers**2
         members = min(int(self._planned * _MEMBERS_SHARE * left / effort), _MOST_MEMBERS)
@@ -140,7 +140,7 @@ class _FleetSearch:
         else:
             heat = _MILD_HEAT if self._has_start else _WHOLE_HEAT
             yield from self._cool(
-                self._cut_whole(), Cooling(heat, until=run.share_spent + _WHOLE_SHARE * left)
+                self._cut_whole(), PatchCooling(heat, until=run.share_spent + _WHOLE_SHARE * left)
             )
 
     def _cut_whole(self) -> list[Patch]:
@@ -161,7 +161,7 @@ class _FleetSearch:
         for _ in range(rounds):
             patches, until = self._cut_whole(), run.share_spent + share / rounds
             yield from self._cool(
-                patches, Cooling(run.draw_between(*_MEMBER_HEATS), until=until, is_independent=True)
+                patches, PatchCooling(run.draw_between(*_MEMBER_HEATS), until=until, is_independent=True)
             )
             members += [
                 best if (best := each.annealer.best).standing < math.inf else each.known for each in patches
@@ -172,7 +172,9 @@ class _FleetSearch:
             for patch in patches:
                 patch.annealer.start_afresh(*stock.make_hybrid(run.rng))
             iterations = _HYBRID_EFFORT + _EFFORT_PER_DISTURBED * len(patches[0].annealer.seeds)
-            yield from self._cool(patches, Cooling(run.draw_between(*_HYBRID_HEATS), iterations, steps=6))
+            yield from self._cool(
+                patches, PatchCooling(run.draw_between(*_HYBRID_HEATS), iterations, steps=6)
+            )
             for patch in patches:
                 stock.consider(patch.annealer.best, run.share_between(began, _BREEDING_UNTIL))
 
@@ -188,7 +190,7 @@ class _FleetSearch:
         heat = run.draw_between(*_PATCH_HEATS) * math.sqrt(effort / _PATCH_EFFORT)
         size = len(patches[0].annealer.seeds)
         iterations = size * min(effort, 10 * size)  # a handful of customers soon have nothing new to try
-        yield from self._cool(patches, Cooling(heat, max(iterations, 1)))
+        yield from self._cool(patches, PatchCooling(heat, max(iterations, 1)))
 
     def _cut(self, size: int, count: int) -> list[Patch]:
         """Patches at random places, which overlap only where there are too few routes."""
@@ -221,5 +223,5 @@ class _FleetSearch:
         if not patch.known.left_out or self._run.rng.random() < _SOFT_WITH_LEFT_OUT:
             patch.annealer.soften()
 
-    def _cool(self, patches: list[Patch], cooling: Cooling) -> Iterator[None]:
-        return cool(self._run, self._solution, patches, cooling, self._slice)
+    def _cool(self, patches: list[Patch], schedule: PatchCooling) -> Iterator[None]:
+        return cool(self._run, self._solution, patches, schedule, self._slice)

@@ -123,12 +123,12 @@ def anneal(
     temperature: float,
     cooling: float,
     iterations: int,
-) -> tuple[int, int]:
+) -> int:
     """Try one move in each iteration, at each of the seed customers in turn.
 
-    Returns how many iterations ended with an overloaded route, and how many with a route that is too long.
+    Returns how many iterations ended with a route that is too long.
     """
-    overloaded = too_long = 0
+    too_long = 0
     keep_if_best(model, solution, best)
     turn = randint(rng, 0, len(seed_customers) - 1)
     for iteration in range(1, iterations + 1):
@@ -146,9 +146,8 @@ def anneal(
             accept_candidate(model, solution, candidate)
             keep_if_best(model, solution, best)
         clear_candidate(candidate)
-        overloaded += solution.violations[0] > 0
         too_long += solution.violations[1] > 0
         temperature *= cooling
         if iteration % ADAPT_EVERY == 0 and adaptation.rise != adaptation.fall:
             adapt_penalties(model, penalties, solution.routes, adaptation)
-    return overloaded, too_long
+    return too_long

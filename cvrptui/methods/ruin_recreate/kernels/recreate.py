@@ -32,6 +32,13 @@ NOWHERE = -1
 # An insertion overlooks each ruined route once in this many times, so that a ruin has several outcomes.
 _BLINK_ONE_IN = 100
 _CUSTOMER_BITS = 0xFFFF
+_MOST_HOSTS = 63  # the bits of a whole number, without its sign
+
+
+@inlined
+def lowest_bit(bits: int) -> np.uint64:
+    """The place of the lowest bit that is set, which is the exponent of its value as a float."""
+    return np.uint64((np.float64(bits & -bits).view(np.int64) >> 52) - 1023)
 
 
 @inlined
@@ -136,16 +143,18 @@ def cheapest_beside_neighbour(
     """
     routes = solution.routes
     room_needed = model.demand[customer] - model.limits.capacity
-    hosts, most_penalty = np.uint64(0), max(bound, 0.0)
-    for rank in range(1, min(neighbours, model.neighbours.shape[1])):
-        neighbour = candidate.hosts[hosts] = model.neighbours[customer, rank]
+    # A bit for each rank. Writing a list would hold up every later read until the list's length is known.
+    hosts, most_penalty = 0, max(bound, 0.0)
+    for rank in range(1, min(neighbours, model.neighbours.shape[1], _MOST_HOSTS)):
+        neighbour = model.neighbours[customer, rank]
         route = solution.route_of[neighbour]
         has_room = (routes.load[route] + room_needed) * penalties.overload[route] <= most_penalty
-        hosts += np.uint64((has_room | candidate.is_copied[route]) > candidate.legs.is_listed[neighbour])
+        hosts |= int((has_room | candidate.is_copied[route]) > candidate.legs.is_listed[neighbour]) << rank
     best_route, best_position = NOWHERE, 0
     into, out_of = model.distance_into[customer], model.distance[customer]
-    for index in range(hosts):
-        host = candidate.hosts[index]
+    while hosts:
+        host = model.neighbours[customer, lowest_bit(hosts)]
+        hosts &= hosts - 1
         route, position = solution.route_of[host], solution.position[host]
         if position == 0:
             continue

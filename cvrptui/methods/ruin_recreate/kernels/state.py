@@ -95,7 +95,6 @@ class Candidate(NamedTuple):
     removed: Indices  # the customers that wait to be inserted
     sort_keys: Ints  # scratch space: one for each removed customer
     surcharge: Floats  # scratch space: for each row, what the next insertion costs there besides its detour
-    hosts: Indices  # scratch space: the neighbours beside which the next customer might be inserted
 
 
 class Penalties(NamedTuple):
@@ -176,5 +175,4 @@ def empty_candidate(model: Model) -> Candidate:
         removed=np.zeros(nodes, np.uint32),
         sort_keys=np.zeros(nodes, np.int64),
         surcharge=np.zeros(rows),
-        hosts=np.zeros(nodes, np.uint32),
     )

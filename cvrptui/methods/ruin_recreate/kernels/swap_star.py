@@ -1,5 +1,7 @@
 """The SWAP* move (Vidal, 2022): two customers trade routes, and each takes its cheapest place there."""
 
+import math
+
 import numpy as np
 
 from cvrptui.methods.compiling import inlined
@@ -28,37 +30,51 @@ def saving_without(model: Model, routes: RouteRows, route: int, position: int) -
 
 
 @inlined
-def cheapest_instead_of(
+def detour_between(model: Model, before: int, after: int, customer: int, leg_length: float) -> float:
+    by_way_of: float = model.distance_into[customer, before] + model.distance[customer, after]
+    return by_way_of - leg_length
+
+
+@inlined
+def least_detour(
     model: Model, routes: RouteRows, route: int, leaving: int, customer: int, reach: int
-) -> tuple[float, int]:
-    """The least detour to a customer once the stop at a position has left, and the position that it takes."""
-    stops, into, out_of = routes.stops[route], model.distance_into[customer], model.distance[customer]
-    before, after = stops[leaving - 1], stops[leaving + 1]
-    least, best_position = into[before] + out_of[after] - model.distance[before, after], leaving
-    for leg in range(max(leaving - reach, 0), min(leaving + reach, count_legs(routes, route))):
-        detour = (
-            into[stops[np.uint64(leg)]]
-            + out_of[stops[np.uint64(leg + 1)]]
-            - routes.legs[route, np.uint64(leg)]
-        )
-        is_better = (detour < least) & ((leg < leaving - 1) | (leg > leaving))
-        best_position = leg + (leg < leaving) if is_better else best_position
-        least = detour if is_better else least
-    return least, best_position
+) -> float:
+    """The least detour to a customer, once the stop at a position has left the route.
+
+    Few swaps pass, so it does not note the place: a loop that only takes a minimum has no branch to guess.
+    """
+    stops, legs = routes.stops[route], routes.legs[route]
+    leg_before, leg_after = np.uint64(leaving - 1), np.uint64(leaving)
+    before, after = stops[leg_before], stops[np.uint64(leaving + 1)]
+    least = detour_between(model, before, after, customer, model.distance[before, after])
+    lengths = legs[leg_before], legs[leg_after]
+    legs[leg_before] = legs[leg_after] = -math.inf  # so that the loop passes over them
+    first, end = max(leaving - reach, 0), min(leaving + reach, count_legs(routes, route))
+    for leg in range(np.uint64(first), np.uint64(end)):
+        detour = detour_between(model, stops[leg], stops[leg + np.uint64(1)], customer, legs[leg])
+        least = detour if detour < least else least
+    legs[leg_before], legs[leg_after] = lengths
+    return least
 
 
 @inlined
 def replace_stop(
-    model: Model, solution: CurrentSolution, candidate: Candidate, leaving: int, customer: int, position: int
+    model: Model, solution: CurrentSolution, candidate: Candidate, leaving: int, customer: int
 ) -> None:
-    """Copy the leaving customer's route to the candidate, without it and with the other at a position."""
+    """Copy the leaving customer's route to the candidate, without it and with the other where it is best."""
     row = copy_to_candidate(solution, candidate, solution.route_of[leaving])
-    stops, gap = candidate.routes.stops[row], np.int64(solution.position[leaving])
-    step = 1 if gap < position else -1
-    while gap != position:
-        stops[gap] = stops[gap + step]
-        gap += step
-    stops[position] = customer
+    stops, legs = candidate.routes.stops[row], candidate.routes.legs[row]
+    gap, size = int(np.int64(solution.position[leaving])), count_legs(candidate.routes, row) - 1
+    legs[gap - 1] = model.distance[stops[gap - 1], stops[gap + 1]]
+    for position in range(gap, size + 1):
+        stops[position], legs[position] = stops[position + 1], legs[position + 1]
+    least, cheapest = math.inf, 0
+    for leg in range(size):
+        detour = detour_between(model, stops[leg], stops[leg + 1], customer, legs[leg])
+        least, cheapest = (detour, leg) if detour < least else (least, cheapest)
+    for position in range(size, cheapest, -1):
+        stops[position + 1] = stops[position]
+    stops[cheapest + 1] = customer
     measure_route(model, candidate.routes, row)
 
 
@@ -93,12 +109,11 @@ def propose_swap_star(
         change -= saving_without(model, routes, other, other_position)
         if (change >= threshold) | (one == other) | (neighbour > model.last_movable):
             continue
-        detour, new_position = cheapest_instead_of(model, routes, other, other_position, customer, reach)
-        if change + detour >= threshold:
+        change += least_detour(model, routes, other, other_position, customer, reach)
+        if change >= threshold:
             continue
-        other_detour, other_new_position = cheapest_instead_of(model, routes, one, position, neighbour, reach)
-        if change + detour + other_detour < threshold:
-            replace_stop(model, solution, candidate, neighbour, customer, new_position)
-            replace_stop(model, solution, candidate, customer, neighbour, other_new_position)
+        if change + least_detour(model, routes, one, position, neighbour, reach) < threshold:
+            replace_stop(model, solution, candidate, neighbour, customer)
+            replace_stop(model, solution, candidate, customer, neighbour)
             return True
     return False

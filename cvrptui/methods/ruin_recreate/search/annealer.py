@@ -1,8 +1,6 @@
 """One solution under simulated annealing, with the penalties that steer it back to feasibility."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +29,20 @@ from cvrptui.methods.ruin_recreate.modelling.tours import (
     join_routes,
     split_tour,
 )
-from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import Stage
 from cvrptui.methods.ruin_recreate.search.penalties import AdaptivePenalties
 
-_ADAPT_EVERY = 1000  # iterations between changes of the penalties
+_ADAPT_EVERY = 1000  # iterations between changes of the penalty for overtime
 _REPAIR_FACTOR = 5  # times the current penalties
+
+
+class Stage(NamedTuple):
+    """A slice of an annealing."""
+
+    iterations: int
+    temperatures: tuple[float, float]  # at its start and at its end
+    overloaded_share: float = 0.0  # of the routes, which soft penalties aim for
+    haste: float = 0.0  # a factor on the rate at which they adapt
+    keeps_parts: bool = False  # whether the best solution takes the parts that are better in the current one
 
 
 class Snapshot(NamedTuple):
@@ -54,7 +60,7 @@ class Annealer:
         self, model: Model, moves: MoveSettings, typical_leg: float, rng: np.random.Generator
     ) -> None:
         self._model = self._whole_model = model
-        self._moves = moves
+        self.moves = moves
         self._typical_leg = typical_leg
         self._solution = empty_solution(model)
         self._candidate = empty_candidate(model)
@@ -63,11 +69,7 @@ class Annealer:
         tour = np.zeros(len(model.demand) + model.max_routes, np.uint32)
         self._best = BestSolution(tour, np.full(1, np.inf), np.zeros(1, np.int64))
         self._parts = empty_parts(model)
-        self.use_penalties(strict=True)
-
-    def use_penalties(self, *, strict: bool) -> None:
-        """Start afresh with strict or soft penalties."""
-        self.penalties = AdaptivePenalties(self._whole_model, self._typical_leg, strict=strict)
+        self.penalties = AdaptivePenalties(model, typical_leg)
 
     def allow_all_routes(self) -> None:
         """Lift the limit on routes that `restart` was given."""
@@ -85,7 +87,7 @@ class Annealer:
         read_tour(model, self._solution, tour)
         self.penalties.level()
         if len(missing):
-            moves = self._moves._replace(
+            moves = self.moves._replace(
                 insertion_neighbours=model.neighbours.shape[1], lists_whole_routes=True
             )
             insert_missing(
@@ -93,57 +95,25 @@ class Annealer:
             )
         self._best.length[0] = np.inf
 
-    def take_share(self, tour: Indices, penalties: Floats, spare_routes: int) -> None:
-        """Go on from some of a solution's routes, with these overload penalties. The others stay absent."""
-        self._movable = np.sort(tour[tour != 0])
-        self.restart(tour, max_routes=len(penalties) + spare_routes)
-        self.penalties.current.overload[: len(penalties)] = penalties
-
-    def adopt(self, tour: Indices, penalties: Floats) -> None:
-        """Go on from a solution that other annealers made, and keep what it has that is better."""
-        read_tour(self._model, self._solution, tour)
-        self.penalties.current.overload[: len(penalties)] = penalties
-        self._run_kernel(self._movable, 1.0, 1.0, iterations=0)  # which notes a new best solution
-        self._keep_better_parts()
-
-    def _keep_better_parts(self) -> None:
-        if self._best.length[0] < math.inf:
-            keep_better_parts(self._model, self._solution, self._best, self._parts)
-
-    def anneal(self, hot: float, cold: float, iterations: int, around: Indices | None = None) -> None:
-        """Search around some customers, or all, while the temperature falls from hot to cold."""
-        cooling = (cold / hot) ** (1 / max(iterations, 1))
-        seed_customers = self._movable if around is None else around
-        for done in range(0, iterations, _ADAPT_EVERY):
-            step = min(_ADAPT_EVERY, iterations - done)
-            overloaded = self._run_kernel(seed_customers, hot * cooling**done, cooling, step)
-            self.penalties.adapt_together(overloaded, step)
-
-    def run_stage(self, stage: Stage, iterations: int) -> None:
-        """One stage of a long annealing."""
+    def run(self, stage: Stage, around: Indices | None = None) -> None:
+        """Search around some customers, or all."""
+        (hot, cold), penalties = stage.temperatures, self.penalties
+        cooling = (cold / hot) ** (1 / max(stage.iterations, 1))
         # Threads wait for each other whenever they leave the kernel, which only overtime makes necessary.
-        step = _ADAPT_EVERY if self._model.max_duration < math.inf else max(iterations, 1)
-        for done in range(0, iterations, step):
-            self._run_kernel(self._movable, stage.temperature, 1.0, min(step, iterations - done), stage)
-        if stage.keeps_parts:
-            self._keep_better_parts()
-
-    def _run_kernel(
-        self,
-        seed_customers: Indices,
-        temperature: float,
-        cooling: float,
-        iterations: int,
-        stage: Stage | None = None,
-    ) -> int:
-        """Returns how many iterations ended with an overloaded route."""
-        overloaded, too_long = anneal(
-            self._model, self.penalties.current, self.penalties.adaptation(stage), self._moves,
-            self._solution, self._candidate, self._rng, self._best, seed_customers,
-            self._typical_leg * temperature, cooling, iterations,
-        )  # fmt: skip
-        self.penalties.adapt_overtime(too_long, iterations)
-        return overloaded
+        limits_duration = self._model.max_duration < math.inf
+        step = _ADAPT_EVERY if limits_duration else stage.iterations + 1
+        for done in range(0, stage.iterations or 1, step):
+            iterations = min(step, stage.iterations - done)
+            too_long = anneal(
+                self._model, penalties.current, penalties.adaptation(stage.overloaded_share, stage.haste),
+                self.moves, self._solution, self._candidate, self._rng, self._best,
+                self._movable if around is None else around,
+                self._typical_leg * hot * cooling**done, cooling, iterations,
+            )  # fmt: skip
+            if limits_duration:
+                penalties.adapt_overtime(too_long, iterations)
+        if stage.keeps_parts and self._best.length[0] < math.inf:
+            keep_better_parts(self._model, self._solution, self._best, self._parts)
 
     def is_worth_repairing(self, cost_to_beat: float) -> bool:
         """Whether the current solution is infeasible, yet so cheap that it might beat a cost if repaired."""
@@ -155,7 +125,7 @@ class Annealer:
         cost_of_repair = self.penalties.current.overload @ self._overloads() / 2
         return bool(cost + cost_of_repair < min(cost_to_beat, best_cost))
 
-    def repair(self, temperature: float, iterations: int) -> None:
+    def repair(self, temperature: float, iterations: int, *, everywhere: bool = False) -> None:
         """Search around the customers of the infeasible routes, with higher penalties."""
         solution, usual = self._solution, self.penalties.current
         is_infeasible = (self._overloads() > 0) | (solution.routes.duration > self._model.max_duration)
@@ -163,7 +133,9 @@ class Annealer:
             overload=_REPAIR_FACTOR * usual.overload, overtime=_REPAIR_FACTOR * usual.overtime
         )
         around = self._movable[is_infeasible[solution.route_of[self._movable]]]
-        self.anneal(temperature, temperature, iterations, around if len(around) else None)
+        self.run(
+            Stage(iterations, (temperature, temperature)), None if everywhere or not len(around) else around
+        )
         self.penalties.current = usual
 
     def _overloads(self) -> Ints:
@@ -171,9 +143,12 @@ class Annealer:
         return measure_overload(self._model.limits, routes.load, routes.stop_count)
 
     @property
-    def penalty_of_routes(self) -> Floats:
-        """The overload penalty of each route of the current solution, in the order of its giant tour."""
-        return self.penalties.current.overload[self._solution.routes.size > 0]
+    def customer_count(self) -> int:
+        return len(self._movable)
+
+    @property
+    def route_count(self) -> int:
+        return int(self._solution.routes_used[0])
 
     @property
     def penalty_of_nodes(self) -> Floats:
@@ -201,12 +176,3 @@ class Annealer:
         routes = int(solution.routes_used[0])
         feasible = self.is_feasible and routes >= self._model.min_routes
         return Snapshot(float(solution.routes.length.sum()) if feasible else math.inf, routes, tour)
-
-
-def anneal_in_parallel(
-    context: SearchContext, annealers: Sequence[Annealer], stage: Stage, iterations: int
-) -> None:
-    """Let each annealer make some iterations of a stage, on a thread of its own."""
-    context.run_in_parallel(
-        [partial(annealer.run_stage, stage, context.take_iterations(iterations)) for annealer in annealers]
-    )

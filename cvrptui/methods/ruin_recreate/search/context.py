@@ -5,20 +5,17 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
-import numpy as np
-
 from cvrptui.methods.base import Task
+from cvrptui.methods.ruin_recreate.cooling import Cooling
 from cvrptui.methods.ruin_recreate.kernels.state import Indices, MoveSettings
 from cvrptui.methods.ruin_recreate.modelling.costs import Costs
 from cvrptui.methods.ruin_recreate.run import SearchRun
 from cvrptui.methods.ruin_recreate.settings import Settings
-from cvrptui.methods.rules import rules_of
 
-_SLICE_ITERATIONS = 5000  # between two yields; a fixed count, so that the search does not depend on timing
-_FEWEST_SLICES = 50  # so that the last slice overruns a short budget by little
-_SLICES_PER_JOB = 3  # on several threads, which lose about a millisecond each time they wait for each other
-_USUAL_SPEED = 600_000  # iterations a second, for planning only
-_FULL_TEMPERATURE_FROM = 1000  # planned iterations for each customer
+# Iterations between two yields. A shorter slice would spend more of its time in Python than in the kernel.
+SHORTEST_SLICE, _LONGEST_SLICE = 250, 5000
+_FEWEST_SLICES = 30  # so that the last slice overruns a short budget by little
+_FULL_TEMPERATURE_FROM = 500  # planned iterations for each customer
 _WARM_START_TEMPERATURE = 0.3  # of the usual one, so that a given solution is refined and not destroyed
 _SWAP_TRIES = 12
 _USUAL_ROUTE_SIZE = 14  # longer routes start hotter in proportion, or their overall shape never changes
@@ -26,7 +23,6 @@ _HOTTEST = 8  # times the start temperature
 # On short routes the exchanges find most moves, so only some iterations spend time on a ruin.
 _LEAST_RUIN_SHARE, _ALWAYS_RUIN_FROM = 0.35, 20  # the second is a mean number of customers on a route
 _WINDOWS_ABOVE = 25  # customers on a route; on shorter ones, a window saves no time and misses good places
-_TINY_UP_TO = 20  # customers
 _MANY_ROADS_MISSING = 0.05  # as a share of the matrix
 
 
@@ -45,13 +41,8 @@ class SearchContext(SearchRun):
         super().__init__(task, settings, pool)
         problem = task.problem
         self.costs = Costs(problem)
-        longest_slice = _SLICE_ITERATIONS * 10 // max(settings.removed, 10)
-        self.slice_iterations = int(np.clip(self.planned_iterations / _FEWEST_SLICES, 50, longest_slice))
+        self._share_before_search = 0.0
         self.best = BestOffer((math.inf,), math.inf, 0, False, list)
-        # A tiny problem can afford random restarts, and finishing every move however bad it looks halfway.
-        # Both help where rules or missing roads leave few valid solutions. Plain problems need neither.
-        constrained = bool(rules_of(problem)) or problem.instance.has_missing_roads
-        self.is_tiny = constrained and problem.instance.customers <= _TINY_UP_TO
         self._route_size = problem.instance.customers / max(problem.instance.fewest_vehicles, 1)
         self.moves = MoveSettings(
             mean_removed=float(settings.removed),
@@ -59,10 +50,8 @@ class SearchContext(SearchRun):
             insertion_neighbours=settings.neighbours + 1,
             two_opt_tries=settings.links,
             swap_tries=_SWAP_TRIES,
-            ruin_share=1.0
-            if self.is_tiny
-            else min(max(self._route_size / _ALWAYS_RUIN_FROM, _LEAST_RUIN_SHARE), 1.0),
-            gives_up_early=not self.is_tiny and self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
+            ruin_share=min(max(self._route_size / _ALWAYS_RUIN_FROM, _LEAST_RUIN_SHARE), 1.0),
+            gives_up_early=self.costs.share_of_roads_missing < _MANY_ROADS_MISSING,
             refills_routes=problem.fleet.exact and not problem.fleet.conventional,
             lists_whole_routes=True,
         )
@@ -75,8 +64,32 @@ class SearchContext(SearchRun):
             self.moves = self.moves._replace(lists_whole_routes=False)
 
     @property
-    def planned_iterations(self) -> float:
-        return self.iterations_at(_USUAL_SPEED)
+    def thorough_moves(self) -> MoveSettings:
+        """They finish every move, since a detour may shorten a route that has no direct road."""
+        return self.moves._replace(ruin_share=1.0, gives_up_early=False, lists_whole_routes=True)
+
+    def take_iterations(self, wanted: int) -> int:
+        if not self.iterations:
+            self._share_before_search = self.share_spent
+        return super().take_iterations(wanted)
+
+    @property
+    def planned_iterations(self) -> int:
+        """How many the whole budget has, at the pace so far."""
+        if self.iterations and (spent := self.share_spent - self._share_before_search):
+            return round(self.iterations / spent)
+        return self.task.budget.iterations or 0
+
+    def length_of(self, cooling: Cooling) -> float:
+        """About how many iterations a cooling will have on each thread."""
+        by_budget = self.planned_iterations * (cooling.until - cooling.began) / self.task.threads
+        return max(min(cooling.iterations, by_budget), 1)
+
+    @property
+    def slice_iterations(self) -> int:
+        """The most between two yields."""
+        longest = _LONGEST_SLICE * 10 // max(self.settings.removed, 10)
+        return min(max(self.planned_iterations // _FEWEST_SLICES, SHORTEST_SLICE), longest)
 
     @property
     def iterations_per_customer(self) -> float:
@@ -89,10 +102,6 @@ class SearchContext(SearchRun):
         factor = min(math.sqrt(self.iterations_per_customer / _FULL_TEMPERATURE_FROM), highest)
         factor *= min(max(self._route_size / _USUAL_ROUTE_SIZE, 1), _HOTTEST)
         return max(self.settings.start_temperature * factor, self.settings.end_temperature)
-
-    def job_iterations(self, threads: int) -> int:
-        """How many iterations each of this many threads may make between two yields."""
-        return self.slice_iterations * (_SLICES_PER_JOB if threads > 1 else 1)
 
     def offer(
         self, length: float, route_count: int, build: Callable[[], list[Indices]], feasible: bool = True

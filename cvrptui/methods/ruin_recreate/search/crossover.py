@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints
+from cvrptui.methods.ruin_recreate.kernels.state import Flags, Indices, Ints, Model
+from cvrptui.methods.ruin_recreate.modelling.tours import NO_CUSTOMERS, join_routes
 
 _MOST_DONATED = 12  # routes
 _NOISE = 0.3  # on the scores by which routes are matched, so that two parents have many children
@@ -17,10 +18,7 @@ class Individual(NamedTuple):
     tour: Indices
     route_of: Ints  # for each customer, the number of its route
     adjacent: Ints  # for each customer, one number that encodes the two nodes next to it, in either order
-
-    @property
-    def routes(self) -> int:
-        return int(self.route_of.max()) + 1
+    routes: int
 
 
 class Child(NamedTuple):
@@ -33,13 +31,19 @@ class Child(NamedTuple):
 
 
 def make_individual(cost: float, tour: Indices, nodes: int) -> Individual:
-    stops = tour.astype(np.int64)
-    before, after = np.roll(stops, 1), np.roll(stops, -1)
+    path = np.concatenate([[0], tour])
+    before, stops, after = path[:-2], path[1:-1], path[2:]
     route_of, adjacent = np.zeros((2, nodes), np.int64)
-    route_of[stops] = np.cumsum(stops == 0)
+    route_of[stops] = (stops == 0).cumsum()
     adjacent[stops] = np.minimum(before, after) * nodes + np.maximum(before, after)
     route_of[0] = adjacent[0] = 0
-    return Individual(cost, tour, route_of, adjacent)
+    return Individual(cost, tour, route_of, adjacent, int(route_of.max()) + 1)
+
+
+def random_child(model: Model, rng: np.random.Generator) -> Child:
+    customers = rng.permutation(model.last_movable).astype(np.uint32) + np.uint32(1)
+    routes = int(rng.integers(model.min_routes, model.max_routes + 1))
+    return Child(join_routes(np.array_split(customers, routes)), NO_CUSTOMERS, customers, routes)
 
 
 def exchange_routes(
@@ -56,10 +60,12 @@ def exchange_routes(
     else:
         from_receiver, from_donor = ~dropped, donated & dropped
     from_receiver[0] = from_donor[0] = True
-    tour = np.concatenate([receiver.tour[from_receiver[receiver.tour]], donor.tour[from_donor[donor.tour]]])
-    tour = tour[(tour != 0) | (np.roll(tour, 1) != 0)]  # without the routes that are left empty
-    missing = rng.permutation(np.flatnonzero(dropped & ~donated))
-    return Child(tour, missing.astype(np.uint32), np.flatnonzero(dropped != donated).astype(np.uint32))
+    kept, given = receiver.tour[from_receiver[receiver.tour]], donor.tour[from_donor[donor.tour]]
+    path = np.concatenate([np.zeros(1, np.uint32), kept, given])
+    tour = path[1:][(path[1:] | path[:-1]) != 0]  # without the routes that are left empty
+    missing = (dropped > donated).nonzero()[0].astype(np.uint32)
+    rng.shuffle(missing)
+    return Child(tour, missing, (dropped != donated).nonzero()[0].astype(np.uint32))
 
 
 def _match_routes(
@@ -73,16 +79,17 @@ def _match_routes(
     pairs = receiver.route_of[1:] * columns + donor.route_of[1:]
     # [i, j] is the number of customers in both the receiver's route i and the donor's route j.
     shared = np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)
-    row_weight = (1 + _NOISE * rng.random(rows)) / shared.sum(axis=1)
-    column_weight = (1 + _NOISE * rng.random(columns)) / shared.sum(axis=0)
-    dropped, donated = np.zeros(rows, np.bool_), np.zeros(columns, np.bool_)
-    route = int(donor.route_of[customer])
+    of_rows = shared.T * ((1 + _NOISE * rng.random(rows)) / shared.sum(axis=1))
+    of_columns = shared * ((1 + _NOISE * rng.random(columns)) / shared.sum(axis=0))
+    # How much of each route the other's choice covers. It is minus infinity once the route is chosen itself.
+    row_cover, column_cover = np.zeros(rows), np.zeros(columns)
+    column = donor.route_of[customer]
     for _ in range(1 + rng.integers(max(1, min(_MOST_DONATED, 2 * columns // 3)))):
-        donated[route] = True
-        covered = shared @ donated * row_weight * ~dropped
-        dropped[covered.argmax()] |= covered.any()
-        covered = dropped @ shared * column_weight * ~donated
-        if not covered.any():
+        column_cover[column] = -np.inf
+        row_cover += of_rows[column]
+        if row_cover[row := row_cover.argmax()] > 0:
+            row_cover[row] = -np.inf
+            column_cover += of_columns[row]
+        if column_cover[column := column_cover.argmax()] <= 0:
             break
-        route = int(covered.argmax())
-    return dropped, donated
+    return row_cover < 0, column_cover < 0

@@ -28,9 +28,9 @@ class Population:
         """A child, after the parent that gives it most of its routes. That one wins a binary tournament."""
         donor, *rivals = (self.members[index] for index in rng.permutation(len(self.members))[:3])
         receiver = min(rivals, key=lambda member: member.cost, default=donor)
-        differing = np.flatnonzero(receiver.adjacent != donor.adjacent)
+        differing = (receiver.adjacent != donor.adjacent).nonzero()[0]
         if len(differing):
-            child = exchange_routes(receiver, donor, int(rng.choice(differing)), rng)
+            child = exchange_routes(receiver, donor, differing[rng.integers(len(differing))], rng)
         else:
             child = Child(receiver.tour, NO_CUSTOMERS, NO_CUSTOMERS)
         if not len(child.disturbed):

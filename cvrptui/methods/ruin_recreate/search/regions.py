@@ -23,9 +23,6 @@ from cvrptui.methods.ruin_recreate.search.route_set import NO_ROUTE, RouteSet
 _SPARE_ROUTES = 2  # that a region may add
 _TRIES = 3  # at finding a region whose routes are not all in use
 _MOST_ROUTES = 150  # through one region, since each adds fixed nodes to the subproblem
-# The most of the budget for making the initial solution feasible. Restarts do that better on a tiny problem.
-_MENDING_SHARE, _TINY_MENDING_SHARE = 0.6, 0.1
-_MENDING_ITERATIONS = 3  # for each customer of a region
 
 
 class RegionSearch(NamedTuple):
@@ -95,7 +92,7 @@ class Regions:
         yield search
         del self._under_way[search.annealer]
 
-    def open(self, region: Indices, spare_routes: int, *, mending: bool = False) -> RegionSearch:
+    def open(self, region: Indices, spare_routes: int = _SPARE_ROUTES) -> RegionSearch:
         context, solution = self._context, self._solution
         keys = np.unique(solution.route_of[region]).tolist()
         route_counts = range(len(keys) if context.problem.fleet.exact else 1, len(keys) + spare_routes + 1)
@@ -103,13 +100,7 @@ class Regions:
         tour = join_routes(routes)
         typical_leg = self.scale.around(region)
         subproblem = contract_tour(context.costs, tour, np.isin(tour, region), typical_leg, route_counts)
-        # Where a route is too long for want of a detour, an insertion can cost less than nothing.
-        moves = (
-            context.moves._replace(gives_up_early=False, lists_whole_routes=True)
-            if mending
-            else context.moves
-        )
-        annealer = Annealer(subproblem.model, moves, typical_leg, context.rng)
+        annealer = Annealer(subproblem.model, context.moves, typical_leg, context.rng)
         annealer.penalties.forbid_overload(solution.overtime_of(keys))
         annealer.restart(subproblem.tour)
         return RegionSearch(keys, routes, spare_routes, subproblem, annealer)
@@ -119,7 +110,7 @@ class Regions:
 
     def _soften(self, search: RegionSearch) -> None:
         """Let the routes be overloaded, at the penalties that their last annealing left them with."""
-        search.annealer.use_penalties(strict=False)
+        search.annealer.penalties.start_afresh(strict=False)
         search.annealer.penalties.forbid_overtime()
         penalties = search.annealer.penalties.current.overload
         for row, route in enumerate(search.routes):
@@ -154,34 +145,3 @@ class Regions:
                 self._penalty_of[search.subproblem.nodes] = annealer.penalty_of_nodes
                 for route in routes:  # the model lacks the customers inside a contracted stretch
                     self._penalty_of[route] = self._penalty_of[route[0]]
-
-
-def mend_long_routes(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    """Search around the routes that are too long or use a missing road, until there are none."""
-    rng, deadline = context.rng, _TINY_MENDING_SHARE if context.is_tiny else _MENDING_SHARE
-    while solution.overtime and context.share_spent < deadline:
-        route = solution.routes[rng.choice(list(solution.overtime))]
-        legs = context.costs.legs_into(join_routes([route]))
-        # A customer is drawn by the length of its two legs, so those at a missing road are all but certain.
-        weights = legs[:-1] + legs[1:] + context.costs.service[route]
-        region = regions.customers_around(int(rng.choice(route, p=weights / weights.sum())))
-        search = regions.open(region, _SPARE_ROUTES, mending=True)
-        iterations = min(_MENDING_ITERATIONS * len(region), context.slice_iterations)
-        search.annealer.repair(context.start_temperature, context.take_iterations(iterations))
-        if not search.annealer.is_feasible:  # other routes may have to make room
-            temperature = context.start_temperature
-            search.annealer.anneal(temperature, temperature, context.take_iterations(iterations))
-        regions.close(search)
-        solution.offer_to(context)
-        yield
-
-
-def mend_overloads(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    """Search around the overloaded routes with strict penalties, until there are none."""
-    while solution.overloaded:
-        route = solution.routes[context.rng.choice(sorted(solution.overloaded))]
-        search = regions.open(regions.customers_around(int(context.rng.choice(route))), _SPARE_ROUTES)
-        iterations = context.take_iterations(_MENDING_ITERATIONS * regions.size)
-        search.annealer.repair(context.settings.end_temperature, iterations)
-        regions.close(search)
-        yield

@@ -1,4 +1,16 @@
-"""The phases of a run: a first solution, mending it, fleet minimisation, the main search and refinement."""
+"""The search of a plain problem, from start to end.
+
+There is one annealing, in `annealing`, and it works on a subproblem: the whole instance if that fits in a
+matrix, or else a region of it. The phases differ only in what they give to it.
+
+1. The savings solution, or the user's, is mended, and loses routes if the rules want fewer.
+2. A brief descent measures the pace, and short annealings try several sizes of the fleet.
+3. A whole instance is annealed several times, and the outcomes are bred. A larger one is annealed once, in
+   sweeps over its regions.
+4. Small regions of the best solution are annealed again.
+
+Each phase is a generator that yields after every slice of work. `interleaving` spreads it over the threads.
+"""
 
 import logging
 import math
@@ -9,35 +21,39 @@ from importlib import import_module
 import numpy as np
 
 from cvrptui.methods.base import Search, Task
+from cvrptui.methods.ruin_recreate.cooling import Cooling
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.modelling.neighbours import TREE_ABOVE
 from cvrptui.methods.ruin_recreate.modelling.scale import measure_leg_scale
-from cvrptui.methods.ruin_recreate.modelling.subproblem import contract_tour
+from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem, contract_tour
 from cvrptui.methods.ruin_recreate.modelling.tours import add_single_routes, join_routes
-from cvrptui.methods.ruin_recreate.search.by_regions import AnnealingByRegions, can_shed_overload
-from cvrptui.methods.ruin_recreate.search.by_shares import AnnealingByShares, is_worth_sharing
+from cvrptui.methods.ruin_recreate.search.breeding import breed
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, LongAnnealing
-from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover, attempt_deadline
-from cvrptui.methods.ruin_recreate.search.fleet_size import plan_from, try_fleet_sizes
 from cvrptui.methods.ruin_recreate.search.initial import savings_routes
-from cvrptui.methods.ruin_recreate.search.memetic import MemeticSearch, population_size
-from cvrptui.methods.ruin_recreate.search.refining import refine, refining_share
-from cvrptui.methods.ruin_recreate.search.regions import Regions, mend_long_routes
+from cvrptui.methods.ruin_recreate.search.members import anneal_members, annealings_afforded
+from cvrptui.methods.ruin_recreate.search.plans import (
+    AnnealingPlan,
+    LongAnnealing,
+    plan_from,
+    try_fleet_sizes,
+)
+from cvrptui.methods.ruin_recreate.search.regions import Regions
+from cvrptui.methods.ruin_recreate.search.route_removal import RouteRemover, attempt_deadline
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
-from cvrptui.methods.ruin_recreate.search.whole import WholeAnnealing
+from cvrptui.methods.ruin_recreate.search.sweeps import Sweeps, can_shed_overload
+from cvrptui.methods.ruin_recreate.search.whole import Whole
 from cvrptui.methods.ruin_recreate.settings import Settings
 
 logger = logging.getLogger(__name__)
 
 WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
-_POPULATION_SHARE = 0.65  # of the budget, for annealing its first members
-_REHEATING_SHARE = 0.25  # for reheating one patch at a time, if there is no population and no refinement
-_MOST_TRIALS = 4  # of fleet sizes
-_TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
-_TRIAL_SHARES = (0.04, 0.15)
-_TRIALS_BY_REGIONS_FROM = 2000  # iterations for each customer; shorter trials say little about a long run
-_SHORT_ROUTE = 12  # customers; removing a longer route leaves detours that a search by regions seldom undoes
+_OPENING_ITERATIONS, _OPENING_SHARE = 10, 0.02  # for each customer; the most of the budget
+# With fewer iterations for each customer, neither trials of a large instance nor refinement pay.
+_AMPLE_BUDGET = 2000
+_REFINING_ITERATIONS = 5000  # for each customer; after so many, nearly every small region is optimal
+_MOST_REFINING_SHARE = 0.25
+_REFINING_SHARE_AFTER_START = 0.5  # since a user's start may be better than any annealing of it
+_BREEDING_SHARE, _MOST_BREEDING_SHARE = 0.15, 0.4  # the first is for each long annealing
 _MOST_SURPLUS_ROUTES = 20  # that a given start may have over the savings solution, where routes must go
 
 
@@ -51,77 +67,67 @@ def search_plain_problem(task: Task, settings: Settings) -> Search:
 
 
 def _run_phases(context: SearchContext) -> Iterator[None]:
-    """Each phase is a generator that yields after every slice of work, and goes on until it is dropped."""
-    problem = context.problem
-    savings = savings_routes(context.costs)
+    problem, savings = context.problem, savings_routes(context.costs)
     context.adjust_to_routes(savings)
     scale = measure_leg_scale(problem, savings)
     solution = _choose_initial_solution(context, savings)
     yield
     regions = Regions(context, solution, scale)
-    yield from mend_long_routes(context, solution, regions)
-    if problem.instance.customers > WHOLE_UP_TO:
-        yield from _search_large_instance(context, solution, regions)
-    else:
-        yield from _search_small_instance(context, solution, regions)
-
-
-def _search_large_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    remover = RouteRemover(context, solution, regions, regions.scale.overall)
-    yield from remover.minimise_fleet()
-    annealing, plan = AnnealingByRegions(context, solution, regions), AnnealingPlan(solution.snapshot())
-    has_short_routes = context.problem.instance.customers <= _SHORT_ROUTE * len(solution)
-    has_time = context.iterations_per_customer >= _TRIALS_BY_REGIONS_FROM
-    if has_short_routes and has_time and can_shed_overload(context):
-        trials = yield from try_fleet_sizes(context, annealing, remover, plan.routes, _TRIAL_SHARES[0])
-        plan = plan_from(trials)
-    kept_for_refining = refining_share(context) if context.best.feasible else 0.0
-    yield from annealing.anneal([plan], context.start_temperature, _all_but(context, kept_for_refining))
-    if kept_for_refining:
-        yield from refine(context, solution, regions)
-
-
-def _search_small_instance(context: SearchContext, solution: RouteSet, regions: Regions) -> Iterator[None]:
-    tour, typical_leg = join_routes(solution.snapshot()), regions.scale.overall
-    whole = contract_tour(context.costs, tour, tour != 0, typical_leg, range(1, len(solution) + 1))
-    remover = RouteRemover(context, solution, whole, typical_leg)
+    sweeps = Sweeps(context, solution, regions)
+    yield from sweeps.mend_long_routes()
+    everyone = (
+        None if problem.instance.customers > WHOLE_UP_TO else _model_of(context, solution, scale.overall)
+    )
+    remover = RouteRemover(context, solution, everyone or regions, scale.overall)
     # The classic benchmarks that fix the number of routes are small enough for penalties to reach it.
-    if not context.problem.fleet.conventional:
+    if not (everyone and problem.fleet.conventional):
         yield from remover.minimise_fleet()
-    routes, size = solution.snapshot(), population_size(context)
-    annealing = WholeAnnealing(context, whole, routes, typical_leg)
-    memetic, share_each = MemeticSearch(annealing), _share_of_a_trial(context, size)
-    trials = yield from try_fleet_sizes(context, annealing, remover, routes, share_each)
-    if size > 1:
-        members = yield from memetic.anneal_members(trials, size, share_each)
+
+    whole = everyone and Whole(context, everyone, len(solution), scale.overall)
+    routes = yield from _open(context, whole or sweeps, solution.snapshot())
+    trials = []
+    if whole or (_has_ample_budget(context) and can_shed_overload(context)):
+        trials = yield from try_fleet_sizes(context, whole or sweeps, remover, routes)
+
+    until = 1 - _refining_share(context) * (1 - context.share_spent)
+    if whole:
+        annealings = annealings_afforded(context, len(trials))
+        breeding = min(_BREEDING_SHARE * annealings, _MOST_BREEDING_SHARE) * (1 - context.share_spent)
+        members = yield from anneal_members(context, whole, trials, annealings, until - breeding)
+        yield from breed(whole, members, until)
     else:
-        members = yield from _anneal_one_solution(annealing, plan_from(trials))
-        if refining_share(context) and context.has_valid_solution:
-            yield from refine(context, solution, regions)
-    yield from memetic.evolve(members)
+        plan = plan_from(trials) if trials else AnnealingPlan(routes)
+        yield from sweeps.anneal([plan], Cooling(context, context.start_temperature, until=until))
+    if until < 1:
+        yield from sweeps.refine()
 
 
-def _share_of_a_trial(context: SearchContext, members: int) -> float:
-    """In a population, the trials are as long as the other first annealings, and become members too."""
-    if members > 1:
-        share = _POPULATION_SHARE / math.ceil(max(members, _MOST_TRIALS) / context.task.threads)
-    else:
-        share = float(np.clip(_TRIAL_ITERATIONS / context.iterations_per_customer, *_TRIAL_SHARES))
-    return share * (1 - context.share_spent)
+def _model_of(context: SearchContext, solution: RouteSet, typical_leg: float) -> Subproblem:
+    tour = join_routes(solution.snapshot())
+    return contract_tour(context.costs, tour, tour != 0, typical_leg, range(1, len(solution) + 1))
 
 
-def _anneal_one_solution(
-    whole: WholeAnnealing, plan: AnnealingPlan
-) -> Generator[None, None, list[AnnealingOutcome]]:
-    context = whole.context
-    until = _all_but(context, refining_share(context) or _REHEATING_SHARE)
-    annealing: LongAnnealing = AnnealingByShares(whole) if is_worth_sharing(whole, plan) else whole
-    return annealing.anneal([plan] * annealing.plans_at_once, context.start_temperature, until)
+def _open(
+    context: SearchContext, annealing: LongAnnealing, routes: list[Indices]
+) -> Generator[None, None, list[Indices]]:
+    """A brief descent gives a fair solution to show, and the pace by which the rest is planned."""
+    iterations = _OPENING_ITERATIONS * context.problem.instance.customers
+    descent = Cooling(context, 0.0, iterations, until=context.share_spent + _OPENING_SHARE)
+    (outcome,) = yield from annealing.anneal([AnnealingPlan(routes, strict=True)], descent)
+    return outcome.routes if outcome.cost < math.inf else routes
 
 
-def _all_but(context: SearchContext, share: float) -> float:
-    """The share of the whole budget that is spent when only this share of what is left now remains."""
-    return 1 - share * (1 - context.share_spent)
+def _has_ample_budget(context: SearchContext) -> bool:
+    return context.iterations_per_customer >= _AMPLE_BUDGET
+
+
+def _refining_share(context: SearchContext) -> float:
+    """How much of the budget that is left goes to the refinement, which needs a valid solution."""
+    if not (_has_ample_budget(context) and context.has_valid_solution):
+        return 0.0
+    if context.task.start:
+        return _REFINING_SHARE_AFTER_START
+    return min(_REFINING_ITERATIONS / context.iterations_per_customer, _MOST_REFINING_SHARE)
 
 
 def _choose_initial_solution(context: SearchContext, savings: list[Indices]) -> RouteSet:

@@ -1,85 +1,77 @@
-"""Long annealings of an instance that fits in one matrix, one on each thread."""
+"""Annealings of an instance that fits in one matrix, each of a solution of its own."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
+from cvrptui.methods.ruin_recreate.cooling import Cooling
+from cvrptui.methods.ruin_recreate.interleaving import interleave
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.modelling.model import DEAREST_VEHICLE
 from cvrptui.methods.ruin_recreate.modelling.subproblem import Subproblem
 from cvrptui.methods.ruin_recreate.modelling.tours import join_routes, split_tour
-from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot, anneal_in_parallel
+from cvrptui.methods.ruin_recreate.run import Job
+from cvrptui.methods.ruin_recreate.search.annealer import Annealer, Snapshot
+from cvrptui.methods.ruin_recreate.search.annealing import anneal, repair
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, stage_at
+from cvrptui.methods.ruin_recreate.search.plans import AnnealingOutcome, AnnealingPlan
 from cvrptui.problem.feasibility import fewest_routes_bound
 
-_FEWEST_TEMPERATURES = 12  # that an annealing passes through
-_HASTE_BELOW, _MOST_HASTE = 100_000, 4  # the penalties of an annealing with fewer iterations adapt faster
-_REPAIR_ITERATIONS = 3  # for each customer
 _WARMTH = 1.35  # times the temperatures of a large instance, which has less time to recover from them
-_LONG_ROUTE = 60  # customers; an iteration on routes this long takes about twice the time
 
 
-class WholeAnnealing:
-    """The model of the whole instance, with an annealer for each thread."""
+class Whole:
+    """The model of the whole instance, which is built once, and the annealers that work on it."""
 
-    def __init__(
-        self, context: SearchContext, whole: Subproblem, routes: list[Indices], typical_leg: float
-    ) -> None:
-        """`routes` are the initial solution, in the problem's numbers."""
+    def __init__(self, context: SearchContext, whole: Subproblem, routes: int, typical_leg: float) -> None:
+        """`routes` is their number in the initial solution."""
         self.context = context
-        self.typical_leg = _WARMTH * typical_leg
+        self.plans_at_once = context.task.threads
+        self._typical_leg = _WARMTH * typical_leg
         self._whole = whole
-        self.slice = max(10, int(context.slice_iterations / (1 + max(map(len, routes)) // _LONG_ROUTE)))
-        min_routes, max_routes = _allowed_route_counts(context, len(routes))
+        min_routes, max_routes = _allowed_route_counts(context, routes)
         self.model = whole.model._replace(min_routes=min_routes, max_routes=max_routes)
-        self.annealers = [
-            Annealer(self.model, context.moves, self.typical_leg, context.rng)
-            for _ in range(context.task.threads)
-        ]
+        self._idle: list[Annealer] = []
 
-    @property
-    def plans_at_once(self) -> int:
-        return len(self.annealers)
+    @contextmanager
+    def annealer(self) -> Iterator[Annealer]:
+        """Lends one that no other annealing is using."""
+        context = self.context
+        idle = self._idle or [Annealer(self.model, context.moves, self._typical_leg, context.rng)]
+        yield (annealer := idle.pop())
+        self._idle.append(annealer)
 
     def anneal(
-        self, plans: Sequence[AnnealingPlan], hot: float, until: float
+        self, plans: Sequence[AnnealingPlan], cooling: Cooling
     ) -> Generator[None, None, list[AnnealingOutcome]]:
-        context, began, annealers = self.context, self.context.share_spent, self.annealers[: len(plans)]
-        for annealer, plan in zip(annealers, plans, strict=True):
-            annealer.use_penalties(strict=plan.strict)
-            annealer.restart(
-                self.tour_of(plan.routes), max_routes=len(plan.routes) if plan.holds_fleet else None
-            )
-        iterations_each = max(context.planned_iterations * (until - began) / len(self.annealers), 1)
-        step = self.step_size(iterations_each, len(annealers))
-        haste = float(np.clip(_HASTE_BELOW / iterations_each, 1, _MOST_HASTE))
-        while True:
-            stage = stage_at(context, hot, context.share_between(began, until), len(plans[0].routes))
-            for annealer, plan in zip(annealers, plans, strict=True):
-                if not stage.holds_fleet(plan):
-                    annealer.allow_all_routes()
-            anneal_in_parallel(context, annealers, stage._replace(haste=haste * stage.haste), step)
-            for annealer in annealers:
-                self.offer(annealer.best())
-            yield
-            if context.share_spent >= until:
-                return list(map(self.conclude, annealers))
+        outcomes = dict[int, AnnealingOutcome]()
 
-    def step_size(self, iterations_each: float, threads: int) -> int:
-        """How many iterations each thread makes in one stage of an annealing of this length."""
-        longest_step = self.slice * self.context.job_iterations(threads) // self.context.slice_iterations
-        return int(np.clip(iterations_each / _FEWEST_TEMPERATURES, 10, longest_step))
+        def carry_out(number: int, plan: AnnealingPlan) -> Iterator[Job]:
+            with self.annealer() as annealer:
+                annealer.penalties.start_afresh(strict=plan.strict)
+                annealer.restart(self.tour_of(plan.routes), max_routes=plan.most_routes(0))
+                for job in anneal(self.context, annealer, cooling):
+                    if not plan.most_routes(cooling.share):
+                        annealer.allow_all_routes()
+                    yield job
+                    self.offer(annealer.best())
+                best = yield from self.conclude(annealer, strictly=True)
+                outcomes[number] = AnnealingOutcome(self.cost_of(best), self.routes_of(best.tour))
 
-    def conclude(self, annealer: Annealer) -> AnnealingOutcome:
-        """The outcome of an annealing. A last overload is mended, or all its gains might be lost."""
-        context = self.context
-        if not annealer.penalties.is_strict and annealer.is_worth_repairing(np.inf):
-            annealer.use_penalties(strict=True)
-            iterations = min(_REPAIR_ITERATIONS * self.model.last_movable, self.slice)
-            annealer.repair(context.settings.end_temperature, context.take_iterations(iterations))
+        yield from interleave(self.context, map(carry_out, range(len(plans)), plans))
+        return [outcomes[number] for number in range(len(plans))]
+
+    def conclude(
+        self, annealer: Annealer, cost_to_beat: float = np.inf, *, strictly: bool = False
+    ) -> Generator[Job, None, Snapshot]:
+        """The best solution of an annealing. A last overload is mended, or all its gains might be lost."""
+        if annealer.is_worth_repairing(cost_to_beat):
+            if strictly:
+                annealer.penalties.start_afresh(strict=True)
+            yield repair(self.context, annealer, self.context.settings.end_temperature)
         self.offer(best := annealer.best())
-        return AnnealingOutcome(self.cost_of(best), self.routes_of(best.tour))
+        return best
 
     def tour_of(self, routes: list[Indices]) -> Indices:
         """Routes of the problem as a giant tour of the model."""
@@ -88,7 +80,7 @@ class WholeAnnealing:
     def cost_of(self, solution: Snapshot) -> float:
         """The cost by which the search ranks it, with a heavy charge for each route over the limit."""
         over_limit = max(solution.routes - (self.context.problem.fleet.limit or solution.routes), 0)
-        surcharge = DEAREST_VEHICLE * self.context.costs.heavy_leg(self.typical_leg) * over_limit
+        surcharge = DEAREST_VEHICLE * self.context.costs.heavy_leg(self._typical_leg) * over_limit
         return solution.length + self.model.vehicle_cost * solution.routes + surcharge
 
     def routes_of(self, tour: Indices) -> list[Indices]:

@@ -1,23 +1,55 @@
-"""Finds out how many routes to anneal with.
+"""Plans for annealing a whole solution, and the trials that find out how many routes to plan with.
 
 Annealing seldom empties a route by itself, since spare room makes every move easier. Yet the best solutions
 of tight instances use few routes, and those of others use more than the fewest. So several numbers are tried.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from itertools import permutations
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from cvrptui.methods.ruin_recreate.cooling import Cooling
 from cvrptui.methods.ruin_recreate.kernels.state import Indices
 from cvrptui.methods.ruin_recreate.search.context import SearchContext
-from cvrptui.methods.ruin_recreate.search.cooling import AnnealingOutcome, AnnealingPlan, LongAnnealing
-from cvrptui.methods.ruin_recreate.search.fleet import RouteRemover
+from cvrptui.methods.ruin_recreate.search.route_removal import RouteRemover
 
+_TRIAL_ITERATIONS = 100  # for each customer, as far as the next two shares of the budget allow
+_TRIAL_SHARES = (0.03, 0.15)
+_FLEET_HELD_UNTIL = 0.75  # of the cooling; by then it is clear whether the routes suffice
 # A short annealing makes a tight fleet look worse than a long one would. So in comparing the trials, each
 # route is charged this share of the mean cost of a route.
 _CHARGE_PER_ROUTE = 0.05
 _MUCH_HIGHER = 1.01  # times another trial's cost
+
+
+class AnnealingPlan(NamedTuple):
+    """How to anneal a whole solution."""
+
+    routes: list[Indices]  # where it starts, in the problem's numbers
+    holds_fleet: bool = False  # whether it may use no more routes than that
+    strict: bool = False
+
+    def most_routes(self, share: float) -> int | None:
+        """Its limit at a share of the cooling. Soft penalties may need another route to become feasible."""
+        return len(self.routes) if self.holds_fleet and (self.strict or share < _FLEET_HELD_UNTIL) else None
+
+
+class AnnealingOutcome(NamedTuple):
+    cost: float  # infinite if no feasible solution was found
+    routes: list[Indices]
+
+
+class LongAnnealing(Protocol):
+    """A way to anneal all of an instance: whole, or in sweeps."""
+
+    plans_at_once: int
+
+    def anneal(
+        self, plans: Sequence[AnnealingPlan], cooling: Cooling
+    ) -> Generator[None, None, list[AnnealingOutcome]]: ...
 
 
 class Trial(NamedTuple):
@@ -48,15 +80,19 @@ def try_fleet_sizes(
     annealing: LongAnnealing,
     remover: RouteRemover,
     routes: list[Indices],
-    share_each: float,
 ) -> Generator[None, None, list[Trial]]:
     """Anneal with any number of routes, and then with fewer than that came to. The best trial is first."""
+
+    wanted = _TRIAL_ITERATIONS / max(context.iterations_per_customer, 1)
+    share_each = float(np.clip(wanted, *_TRIAL_SHARES)) * (1 - context.share_spent)
 
     def run_trials(plans: list[AnnealingPlan]) -> Generator[None, None, list[Trial]]:
         trials = list[Trial]()
         for first in range(0, len(plans), annealing.plans_at_once):
             batch, until = plans[first : first + annealing.plans_at_once], context.share_spent + share_each
-            outcomes = yield from annealing.anneal(batch, context.start_temperature, until)
+            outcomes = yield from annealing.anneal(
+                batch, Cooling(context, context.start_temperature, until=until)
+            )
             trials += map(Trial, batch, outcomes)
         return trials
 

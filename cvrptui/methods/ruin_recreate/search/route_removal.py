@@ -44,7 +44,7 @@ _STEP_ITERATIONS = 250  # between two yields
 _STEPS_PER_REGION = 12
 _TEMPERATURE = 0.3  # in typical legs, for the moves that leave the pool as it is
 _WEIGHT_DOUBLES_IN = 3000  # iterations in the pool
-# Long detours wreck the routes, so the longest allowed starts at a few typical legs and grows with each step.
+# Long detours wreck the routes, so the longest allowed starts at a few heavy legs and grows with each step.
 _FIRST_LONGEST_DETOUR, _DETOUR_GROWTH = 3, 1.2
 _MOST_ABSENT_IN_REGION = 100
 
@@ -94,14 +94,14 @@ class PoolSearch:
     def step(self, steps_before: int) -> None:
         """Search briefly. `steps_before` is how many steps have been spent on removing this route."""
         context = self._context
-        iterations = context.take_iterations(_STEP_ITERATIONS // 5 if context.is_tiny else _STEP_ITERATIONS)
-        temperature = _TEMPERATURE * self._typical_leg
-        # The routes of a tiny problem recover from any detour.
-        growth = np.inf if context.is_tiny else _DETOUR_GROWTH ** min(steps_before, 1000)
-        # A detour as long as the bond would part a contracted stretch.
-        longest_detour = min(
-            _FIRST_LONGEST_DETOUR * growth * self._typical_leg, BOND / 2 * self._model.heavy_leg
+        # A handful of customers soon have nothing new to try, until the detours may be longer.
+        iterations = context.take_iterations(
+            min(_STEP_ITERATIONS, context.problem.instance.customers**2 // 4 + 1)
         )
+        temperature = _TEMPERATURE * self._typical_leg
+        growth = _DETOUR_GROWTH ** min(steps_before, 1000)
+        # A detour as long as the bond would part a contracted stretch.
+        longest_detour = min(_FIRST_LONGEST_DETOUR * growth, BOND / 2) * self._model.heavy_leg
         made = place_absent_customers(
             self._model, self._penalties, self._moves, self._solution, self._candidate, self._rng,
             self._pool, temperature, longest_detour, iterations,
@@ -155,9 +155,7 @@ class RouteRemover:
         context, solution, smaller = self._context, self._solution, list[list[Indices]]()
         solution.reset(routes)
         deadline = context.share_spent + _SHARE_FOR_SMALLER_FLEETS
-        patience = (
-            _ITERATIONS_FOR_SMALLER_FLEET * context.problem.instance.customers / context.planned_iterations
-        )
+        patience = _ITERATIONS_FOR_SMALLER_FLEET / max(context.iterations_per_customer, 1)
         while len(solution) > self._fewest_possible:
             if not (yield from self._remove_one(min(deadline, context.share_spent + patience))):
                 break
