@@ -50,10 +50,10 @@ WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
 _OPENING_ITERATIONS, _OPENING_SHARE = 10, 0.02  # for each customer; the most of the budget
 # With fewer iterations for each customer, neither trials of a large instance nor refinement pay.
 _AMPLE_BUDGET = 2000
-_REFINING_ITERATIONS = 5000  # for each customer; after so many, nearly every small region is optimal
+_REFINING_ITERATIONS = 8000  # for each customer; after so many, nearly every small region is optimal
 _MOST_REFINING_SHARE = 0.25
 _REFINING_SHARE_AFTER_START = 0.5  # since a user's start may be better than any annealing of it
-_BREEDING_SHARE, _MOST_BREEDING_SHARE = 0.15, 0.4  # the first is for each long annealing
+_BREEDING_SHARE, _MOST_BREEDING_SHARE = 0.15, 0.45  # the first is for each long annealing
 _MOST_SURPLUS_ROUTES = 20  # that a given start may have over the savings solution, where routes must go
 
 
@@ -92,7 +92,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     until = 1 - _refining_share(context) * (1 - context.share_spent)
     if whole:
         annealings = annealings_afforded(context, len(trials))
-        breeding = min(_BREEDING_SHARE * annealings, _MOST_BREEDING_SHARE) * (1 - context.share_spent)
+        breeding = min(_BREEDING_SHARE * annealings, _MOST_BREEDING_SHARE) * (until - context.share_spent)
         members = yield from anneal_members(context, whole, trials, annealings, until - breeding)
         yield from breed(whole, members, until)
     else:
