@@ -171,7 +171,7 @@ def test_an_annealing_that_ends_overloaded_is_mended(monkeypatch):
 
 @pytest.mark.parametrize(
     ("customers", "effort", "population", "annealings"),
-    [(100, 100, 0, 1), (100, 9000, 0, 8), (900, 9000, 0, 1), (100, 1e9, 0, 30), (900, 100, 5, 3)],
+    [(100, 100, 0, 1), (100, 9000, 0, 9), (900, 9000, 0, 1), (100, 1e9, 0, 30), (900, 100, 5, 3)],
 )
 def test_a_small_instance_is_annealed_more_often(customers, effort, population, annealings):
     context = SimpleNamespace(

@@ -2,9 +2,14 @@
 
 Some obvious additions are left out, because they do not pay on the instances that the solver was tuned on:
 
-- Recombining routes by set partitioning gains about 0.02% in as much time again as the search took.
+- Recombining routes by set partitioning gains only on very short routes, and takes longer than the search.
+- Breeding a population for each region does no better than annealing it again. Regions of 150 customers are
+  soon optimal, and what remains of the gap lies in the overall shape.
+- A crossover that looks for well-matched routes has more children that win, but the same final costs.
+- A matrix in single precision makes an iteration about 5% quicker, but would blur the limit on duration.
 - Or-opt gains little beside SWAP* and the ruin where routes are long, and loses where they are short.
-- Planning long routes on a coarse copy of the problem does no better than a higher start temperature.
+- On long routes, none of these beats one hot annealing: a coarse copy of the problem, the best of several
+  short annealings, more time at high temperatures, larger regions or ruins, and fewer ruins.
 - A refinement that accepts slightly worse regions at first ends with higher costs.
 - Charging for unused capacity in long routes finds a small fleet, but loses as much on other instances.
 - A vectorised scan for the cheapest insertion is slower, since its distances lie scattered in memory.

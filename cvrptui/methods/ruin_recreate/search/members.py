@@ -14,9 +14,9 @@ from cvrptui.methods.ruin_recreate.search.plans import (
     plan_from,
 )
 
-# With b iterations for each of n customers, there are 2.5 √(b / n^1.5) annealings.
-_ANNEALINGS = 2.5
+_ANNEALINGS = 10  # times √b / n, with b iterations for each of n customers
 _MOST_ANNEALINGS = 30
+_CHAINED = 3  # annealings, each of which goes on from the best so far
 _TEMPERATURES = (1.0, 1.7)  # times the start temperature; none suits every instance, so each draws its own
 _FIRST_ENDS_BY = 0.24  # of the budget, for those who watch the best cost, or stop the run early
 
@@ -24,8 +24,8 @@ _FIRST_ENDS_BY = 0.24  # of the budget, for those who watch the best cost, or st
 def annealings_afforded(context: SearchContext, trials: int) -> int:
     if context.settings.population:
         return max(context.settings.population - trials, 1)
-    ratio = context.iterations_per_customer / context.problem.instance.customers**1.5
-    return min(max(round(_ANNEALINGS * math.sqrt(ratio)), 1), _MOST_ANNEALINGS)
+    afforded = _ANNEALINGS * math.sqrt(context.iterations_per_customer) / context.problem.instance.customers
+    return min(max(round(afforded), 1), _MOST_ANNEALINGS)
 
 
 def anneal_members(
@@ -33,16 +33,16 @@ def anneal_members(
 ) -> Generator[None, None, list[AnnealingOutcome]]:
     """The trials' outcomes and those of more annealings, the best first.
 
-    Every second one goes on from the best so far, since the overall shape of the routes settles slowly. The
-    others begin where the best trial did, and half of them with the other kind of penalties.
+    The first few go on from the best so far, since the overall shape of the routes settles slowly. The others
+    begin from the best trial's outcome or start, some with the other kind of penalties, for variety.
     """
     members, follower, start = [trial.outcome for trial in trials], plan_from(trials), trials[0].plan
     other = AnnealingPlan(start.routes, strict=not start.strict and context.problem.fleet.limit is None)
     turns = count()
 
     def next_plan(turn: int) -> AnnealingPlan:
-        if turn > 1 and turn % 2:
-            return start if turn % 4 == 3 else other
+        if turn >= _CHAINED:
+            return (start, follower, other, start)[turn % 4]
         # The other trials have lost, even if a route more has made one of them cheaper.
         best = min([members[0], *members[len(trials) :]], key=lambda member: member.cost)
         return follower._replace(routes=best.routes) if best.cost < math.inf else follower
