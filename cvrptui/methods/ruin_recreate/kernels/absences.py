@@ -24,7 +24,7 @@ from cvrptui.methods.ruin_recreate.kernels.legs import insert_on_leg, list_leg, 
 from cvrptui.methods.ruin_recreate.kernels.recreate import NOWHERE, insert_cheapest, sort_removed
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
 from cvrptui.methods.ruin_recreate.kernels.ruin import ruin
-from cvrptui.methods.ruin_recreate.kernels.solution import overload_of
+from cvrptui.methods.ruin_recreate.kernels.solution import detour_between, overload_of
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
     CurrentSolution,
@@ -76,7 +76,6 @@ def insert_into_distant_route(
 ) -> bool:
     """Insert the customer at its cheapest feasible place in any route that is not copied, if there is one."""
     routes = solution.routes
-    into, out_of = model.distance_into[customer], model.distance[customer]
     best_detour, best_route, best_position = longest_detour, NOWHERE, 0
     for route in range(len(routes.size)):
         spare_time = model.max_duration - routes.duration[route] - model.service[customer]
@@ -86,7 +85,7 @@ def insert_into_distant_route(
             continue
         for position in range(routes.size[route] + 1):
             start, end = routes.stops[route, position], routes.stops[route, position + 1]
-            detour = into[start] + out_of[end] - routes.legs[route, position]
+            detour = detour_between(model, start, end, customer, routes.legs[route, position])
             if detour < best_detour and detour <= spare_time:
                 best_detour, best_route, best_position = detour, route, position
     if best_route == NOWHERE:

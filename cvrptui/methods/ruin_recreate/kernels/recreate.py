@@ -16,7 +16,7 @@ from cvrptui.methods.ruin_recreate.kernels.candidate import (
 )
 from cvrptui.methods.ruin_recreate.kernels.legs import insert_on_leg, list_leg, rebuild_routes
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint, uniform
-from cvrptui.methods.ruin_recreate.kernels.solution import overload_of, overload_penalty
+from cvrptui.methods.ruin_recreate.kernels.solution import detour_between, overload_of, overload_penalty
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
     CurrentSolution,
@@ -87,10 +87,7 @@ def detour_cost(model: Model, penalties: Penalties, duration: float, customer: i
 
 @inlined
 def detour_on_leg(model: Model, legs: LegList, leg: int, customer: int) -> float:
-    by_way_of: float = (
-        model.distance_into[customer, legs.start[leg]] + model.distance[customer, legs.end[leg]]
-    )
-    return by_way_of - float(legs.length[leg])
+    return detour_between(model, legs.start[leg], legs.end[leg], customer, legs.length[leg])
 
 
 @inlined

@@ -23,6 +23,12 @@ def count_legs(routes: RouteRows, row: int) -> int:
 
 
 @inlined
+def detour_between(model: Model, before: int, after: int, customer: int, leg_length: float) -> float:
+    by_way_of: float = model.distance_into[customer, before] + model.distance[customer, after]
+    return by_way_of - leg_length
+
+
+@inlined
 def overload_of(model: Model, routes: RouteRows, row: int, more_load: int, more_stops: int) -> int:
     """A route's overload, if it took on this much more."""
     overload: int = overload_at(

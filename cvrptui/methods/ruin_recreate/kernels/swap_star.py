@@ -7,7 +7,7 @@ import numpy as np
 from cvrptui.methods.compiling import inlined
 from cvrptui.methods.ruin_recreate.kernels.candidate import copy_to_candidate
 from cvrptui.methods.ruin_recreate.kernels.rng import Rng, randint
-from cvrptui.methods.ruin_recreate.kernels.solution import count_legs, measure_route
+from cvrptui.methods.ruin_recreate.kernels.solution import count_legs, detour_between, measure_route
 from cvrptui.methods.ruin_recreate.kernels.state import (
     Candidate,
     CurrentSolution,
@@ -27,12 +27,6 @@ def saving_without(model: Model, routes: RouteRows, route: int, position: int) -
     before, after = routes.stops[route, position - 1], routes.stops[route, position + 1]
     saving: float = routes.legs[route, position - 1] + routes.legs[route, position]
     return saving - float(model.distance[before, after])
-
-
-@inlined
-def detour_between(model: Model, before: int, after: int, customer: int, leg_length: float) -> float:
-    by_way_of: float = model.distance_into[customer, before] + model.distance[customer, after]
-    return by_way_of - leg_length
 
 
 @inlined

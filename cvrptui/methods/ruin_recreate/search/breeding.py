@@ -41,4 +41,4 @@ def breed(whole: Whole, members: list[AnnealingOutcome], until: float) -> Iterat
         if (cost := whole.cost_of(best)) != parent.cost:
             population.consider(make_individual(cost, best.tour, nodes), context.share_between(began, until))
 
-    return repeat(context, raise_child, lambda: context.share_spent < until)
+    return repeat(context, raise_child, lambda: context.has_budget(until))

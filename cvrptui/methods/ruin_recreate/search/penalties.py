@@ -72,14 +72,11 @@ class AdaptivePenalties:
         )
 
     def adapt_overtime(self, too_long: int, iterations: int) -> None:
-        overtime = _adapted(self.current.overtime, too_long, iterations, self._initial_overtime)
+        factor = math.exp(_ADAPTATION_RATE * (too_long - INFEASIBLE_SHARE * iterations))
+        lowest, highest = self._initial_overtime * _LOWEST_PENALTY, self._initial_overtime * _HIGHEST_PENALTY
+        overtime = min(max(self.current.overtime * factor, lowest), highest)
         self.current = self.current._replace(overtime=overtime)
 
 
 def _strict_overtime_penalty(model: Model, typical_leg: float) -> float:
     return _STRICT_PENALTY * (max(model.heavy_leg / typical_leg, 1) + model.vehicle_cost / typical_leg)
-
-
-def _adapted(penalty: float, violated: int, iterations: int, initial: float) -> float:
-    penalty *= math.exp(_ADAPTATION_RATE * (violated - INFEASIBLE_SHARE * iterations))
-    return min(max(penalty, initial * _LOWEST_PENALTY), initial * _HIGHEST_PENALTY)
