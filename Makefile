@@ -58,9 +58,9 @@ bench: $(VENV)/.dev
 bench-bounds: $(VENV)/.dev
 	@$(BIN)/python benchmarks/bounds.py $(CVRPLIB)
 
-# Needs the X instances: cvrptui instances fetch X
+# Takes an hour, and needs the X instances: cvrptui instances fetch X
 bench-solvers: $(VENV)/.dev
-	@$(BIN)/cvrptui batch benchmarks/grids/x-spread.toml
+	@$(BIN)/cvrptui batch benchmarks/grids/x-held-out.toml
 
 $(BIN)/python:
 	@$(PYTHON) -m venv $(VENV)
