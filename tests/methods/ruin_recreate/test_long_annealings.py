@@ -24,6 +24,7 @@ from cvrptui.methods.ruin_recreate.search import penalties, plans, strategy, who
 from cvrptui.methods.ruin_recreate.search.members import annealings_afforded
 from cvrptui.methods.ruin_recreate.search.plans import AnnealingOutcome, AnnealingPlan, Trial, plan_from
 from cvrptui.methods.ruin_recreate.search.route_set import RouteSet
+from cvrptui.methods.ruin_recreate.search.sweeps import Sweeps
 from cvrptui.methods.ruin_recreate.settings import Settings
 from cvrptui.problem.checker import check
 from cvrptui.problem.conventions import Fleet
@@ -195,6 +196,29 @@ def test_a_good_solution_is_there_after_a_quarter_of_the_budget():
 def test_a_fleet_above_the_fewest_is_kept_where_it_costs_less():
     """25 vehicles can carry the demand, but the optimum has 26 routes."""
     assert solve(benchmark("X-n101-k25"), 200_000, population=1).best.vehicles >= 26
+
+
+def test_regions_win_back_a_route_that_overload_has_emptied(monkeypatch):
+    """Otherwise a held fleet could only shrink, until nearly every route was overloaded."""
+    fleet_sizes, anneal = [], Sweeps.anneal
+
+    def with_two_routes_merged(sweeps, given_plans, cooling):
+        solution, routes = sweeps._solution, given_plans[0].routes
+        merged = [np.concatenate(routes[:2]), *routes[2:]]
+        monkeypatch.setattr(solution, "reset", lambda _: RouteSet.reset(solution, merged))
+        for _ in anneal(sweeps, [AnnealingPlan(routes, holds_fleet=True)], cooling):
+            if cooling.share < 0.7:
+                fleet_sizes.append(len(solution))
+            yield
+
+    def anneal_or_watch(sweeps, given_plans, cooling):
+        return (with_two_routes_merged if cooling.until == 1 else anneal)(sweeps, given_plans, cooling)
+
+    monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
+    monkeypatch.setattr(Sweeps, "anneal", anneal_or_watch)
+    points = np.random.default_rng(1).uniform(0, 1000, (61, 2))
+    solve(Problem(Instance(np.append(0, np.ones(60, int)), 13, points), "round"), 90_000, region=30)
+    assert fleet_sizes[-1] == max(fleet_sizes) == 5
 
 
 @pytest.mark.parametrize(("threads", "rules"), list(product([1, 2], [{}, {"max_stops": 9}])))

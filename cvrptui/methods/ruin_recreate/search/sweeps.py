@@ -66,7 +66,7 @@ class Sweeps:
         context, solution, regions = self._context, self._solution, self._regions
         if len(region := regions.next_region(regions.size, regions.keys_in_use)):
             iterations = regions.size * np.clip(effort, _FEWEST_ITERATIONS, _MOST_ITERATIONS)
-            max_routes = len(solution) if plan.most_routes(cooling.share) else context.problem.fleet.limit
+            max_routes = plan.most_routes(cooling.share) or context.problem.fleet.limit
             with regions.searching(region, max_routes, strict=strict) as search:
                 yield from anneal(context, search.annealer, cooling, part_of=(iterations, len(solution)))
                 regions.close(search, keep_best=cooling.share > QUENCH_FROM)
