@@ -154,6 +154,27 @@ def test_the_trials_find_a_smaller_fleet_that_costs_less(monkeypatch):
     assert trials[0].outcome.cost < free.cost
 
 
+@pytest.mark.parametrize(
+    ("route_size", "routes", "has_trials"), [(5, 60, True), (20, 15, True), (15, 60, False)]
+)
+def test_regions_try_fleet_sizes_unless_the_routes_are_many_and_long(
+    route_size, routes, has_trials, monkeypatch
+):
+    calls = []
+
+    def watch(*arguments):
+        calls.append(arguments)
+        return plans.try_fleet_sizes(*arguments)
+
+    monkeypatch.setattr(strategy, "try_fleet_sizes", watch)
+    monkeypatch.setattr(strategy, "WHOLE_UP_TO", 0)
+    monkeypatch.setattr(strategy, "_AMPLE_BUDGET", 1)
+    customers = route_size * routes
+    points = np.random.default_rng(1).uniform(0, 1000, (customers + 1, 2))
+    solve(Problem(Instance(np.append(0, np.ones(customers, int)), route_size, points), "round"), 20_000)
+    assert bool(calls) == has_trials
+
+
 def test_an_annealing_that_ends_overloaded_is_mended(monkeypatch):
     """With penalties that never rise, it passes no feasible solution after the first."""
     endings, conclude = [], whole.Whole.conclude

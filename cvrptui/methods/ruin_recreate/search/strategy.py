@@ -50,6 +50,7 @@ WHOLE_UP_TO = 1500  # customers; a larger instance is searched by regions
 _OPENING_ITERATIONS, _OPENING_SHARE = 10, 0.02  # for each customer; the most of the budget
 # With fewer iterations for each customer, neither trials of a large instance nor refinement pay.
 _AMPLE_BUDGET = 2000
+_FEW_ROUTES, _SHORT_ROUTE = 50, 12  # the second is in customers
 _REFINING_ITERATIONS = 8000  # for each customer; after so many, nearly every small region is optimal
 _MOST_REFINING_SHARE = 0.25
 _REFINING_SHARE_AFTER_START = 0.5  # since a user's start may be better than any annealing of it
@@ -86,7 +87,7 @@ def _run_phases(context: SearchContext) -> Iterator[None]:
     whole = everyone and Whole(context, everyone, len(solution), scale.overall)
     routes = yield from _open(context, whole or sweeps, solution.snapshot())
     trials = []
-    if whole or (_has_ample_budget(context) and can_shed_overload(context)):
+    if whole or _trials_pay_in_sweeps(context, len(routes)):
         trials = yield from try_fleet_sizes(context, whole or sweeps, remover, routes)
 
     until = 1 - _refining_share(context) * (1 - context.share_spent)
@@ -119,6 +120,16 @@ def _open(
 
 def _has_ample_budget(context: SearchContext) -> bool:
     return context.iterations_per_customer >= _AMPLE_BUDGET
+
+
+def _trials_pay_in_sweeps(context: SearchContext, route_count: int) -> bool:
+    """Many long routes find their number by themselves, and to hold them to the fewest does harm.
+
+    The little room that is left may lie far from an overload, where no region can reach both.
+    """
+    has_short_routes = context.problem.instance.customers <= _SHORT_ROUTE * route_count
+    number_matters = route_count <= _FEW_ROUTES or has_short_routes
+    return number_matters and _has_ample_budget(context) and can_shed_overload(context)
 
 
 def _refining_share(context: SearchContext) -> float:
