@@ -11,6 +11,7 @@ from cvrptui.problem.checker import Verdict
 from cvrptui.problem.checker.schedule import Amounts, Schedule, Visit
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import counted, format_amount, format_clock, format_cost
+from cvrptui.report.plan_text import unit_of_distance
 from cvrptui.sketch.layout import latitudes_and_longitudes
 
 _NO_UNIT = re.compile(
@@ -74,9 +75,8 @@ def _summary(instance: Instance, schedule: Schedule) -> Iterator[str]:
     if instance.has_travel_times:
         leaves, ends = (_time(instance, schedule.timings[place].departure) for place in (0, -1))
         yield f"from {leaves} to {ends}"
-    length = format_cost(schedule.distance)
-    is_beeline = instance.matrix is None and instance.metric in ("great-circle", "geo")
-    yield f"{length} km as the crow flies" if is_beeline else f"a distance of {length}"
+    length, unit = format_cost(schedule.distance), unit_of_distance(instance)
+    yield f"{length} {unit}" if unit else f"a distance of {length}"
 
 
 def _stop(

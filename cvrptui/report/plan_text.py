@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cvrptui.formats.units import Measures
 from cvrptui.problem.instance import Instance
 from cvrptui.problem.text import counted, format_amount, format_clock, format_cost, printable
 from cvrptui.report.plan import PlannedRoute, PlannedStop, UnservedStop
@@ -15,6 +16,14 @@ def describe_cost(cost: float, distance: float, vehicles: int, plain: bool) -> s
     if cost == distance:
         return text
     return f"{text}, of which {length} is distance" if plain else f"{text}, over a distance of {length}"
+
+
+def unit_of_distance(instance: Instance) -> str | None:
+    """None if nothing has stated it, or if the legs are times or costs."""
+    if instance.matrix is None and instance.metric in ("great-circle", "geo"):
+        return "km, as the crow flies"
+    legs = Measures.from_origins(instance.origins).legs
+    return legs.name if legs.kind == "distance" and legs.size else None
 
 
 def describe_spread(instance: Instance, plan: list[PlannedRoute]) -> str:

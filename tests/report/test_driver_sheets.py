@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 from fleet_day import PROBLEM, SOLUTION
 
-from cvrptui import InputError, Instance
+from cvrptui import InputError, Instance, read_instance
 from cvrptui.problem.problem import Problem
 from cvrptui.problem.solution import Route, Solution
 from cvrptui.report.export import export_solution
@@ -55,6 +55,24 @@ def test_a_routes_sheet_in_the_workbook_has_its_day_and_prints_by_itself(tmp_pat
         ("Reload", "10:55", "North", None, "load 6 kg, 2 m3", None),
     ]
     assert (sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("$1:$3", True)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "length"),
+    [
+        ("km", "kilometres", "7 kilometres"),
+        ("miles", "miles", "7 miles"),
+        ("distance", None, "a distance of 7"),
+        ("cost", None, "a distance of 7"),
+    ],
+)
+def test_a_distance_has_the_unit_that_its_matrix_states(tmp_path, header, unit, length):
+    (tmp_path / "stops.csv").write_text("name,demand\nDepot,0\nMill,1\n")
+    (tmp_path / "legs.csv").write_text(f"from,to,{header}\nDepot,Mill,3\nMill,Depot,4\n")
+    instance = read_instance(tmp_path / "stops.csv", capacity=5, matrix=tmp_path / "legs.csv")
+    book = openpyxl.load_workbook(saved(tmp_path / "a.xlsx", Problem(instance), Solution([Route(0, [[1]])])))
+    assert book["Route 1"]["A2"].value.endswith(f"1 stop, {length}")
+    assert {row[0]: row[1] for row in book.worksheets[0].values}.get("Unit of distance") == unit
 
 
 def test_the_pages_keep_text_as_text_and_only_link_to_navigation(tmp_path):

@@ -19,6 +19,7 @@ from cvrptui.report.changes import ChangedStop
 from cvrptui.report.export.route_sheets import add_route_sheets
 from cvrptui.report.export.sheets import Number, Sheet, TimeOfDay, Value, Workbook, as_numbers_if_plain
 from cvrptui.report.plan import is_real_fleet, load_kinds, tidy, unserved_of, vehicle_name
+from cvrptui.report.plan_text import unit_of_distance
 from cvrptui.report.stops import TIMES_OF_DAY, stops_frame, users_columns
 
 _STOPS_PER_SHEET = 1_048_575  # Excel's limit, less the header
@@ -106,8 +107,7 @@ def _result_facts(problem: Problem, verdict: Verdict, warnings: list[str]) -> It
 def _rule_facts(problem: Problem) -> Iterator[tuple[str, Value]]:
     """A rule that is not in force has the value None."""
     instance = problem.instance
-    in_kilometres = instance.matrix is None and instance.metric in ("great-circle", "geo")
-    yield "Unit of distance", "km, as the crow flies" if in_kilometres else None
+    yield "Unit of distance", unit_of_distance(instance)
     yield "Capacity", None if instance.vehicle_types or instance.further_capacities else instance.capacity
     yield "Fleet", str(problem.fleet)
     yield "Rounding", problem.rounding
