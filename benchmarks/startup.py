@@ -1,10 +1,18 @@
-"""How long `--help` takes, and how much a warm `solve` adds to its search."""
+"""How long `--help` takes, and how much a first and a later `solve` add to their search."""
 
 import json
+import os
 import subprocess
 import sys
 import time
 from statistics import median
+from tempfile import TemporaryDirectory
+
+CASES = {
+    "ruin-recreate": ["ruin-recreate"],
+    "a real fleet": ["ruin-recreate", "--trips", "2"],  # it has kernels of its own
+    "binary-cws-mcs": ["binary-cws-mcs"],
+}
 
 
 def timed(*arguments: str) -> tuple[float, str]:
@@ -13,12 +21,15 @@ def timed(*arguments: str) -> tuple[float, str]:
     return time.perf_counter() - began, output
 
 
-def overhead(solver: str) -> float:
-    seconds, output = timed("solve", "E-n51-k5", "--solver", solver, "--seconds", "0.2", "--json")
+def overhead(solver: str, *options: str) -> float:
+    seconds, output = timed("solve", "E-n51-k5", "--solver", solver, "--seconds", "0.2", "--json", *options)
     return seconds - json.loads(output)["seconds"]
 
 
 print(f"--help: {median(timed('--help')[0] for _ in range(7)):.2f} s (target 0.3)")
-for solver in ("ruin-recreate", "binary-cws-mcs"):
-    overhead(solver)  # compiles, if need be
-    print(f"warm solve with {solver} adds {median(overhead(solver) for _ in range(3)):.2f} s (target 2)")
+for label, arguments in CASES.items():
+    with TemporaryDirectory() as empty_cache:
+        os.environ["CVRPTUI_CACHE"] = empty_cache
+        print(f"first solve with {label} adds {overhead(*arguments):.1f} s")
+        warm = median(overhead(*arguments) for _ in range(3))
+        print(f"warm solve with {label} adds {warm:.2f} s (target 2)")
