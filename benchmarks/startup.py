@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 CASES = {
     "ruin-recreate": ["ruin-recreate"],
-    "a real fleet": ["ruin-recreate", "--trips", "2"],  # it has kernels of its own
+    "a real fleet": ["ruin-recreate", "--trips", "2", "--fleet", "3"],  # it has kernels of its own
     "binary-cws-mcs": ["binary-cws-mcs"],
 }
 
