@@ -10,6 +10,8 @@ Some obvious additions are left out, because they do not pay on the instances th
 - Or-opt gains little beside SWAP* and the ruin where routes are long, and loses where they are short.
 - On long routes, none of these beats one hot annealing: a coarse copy of the problem, the best of several
   short annealings, more time at high temperatures, larger regions or ruins, and fewer ruins.
+- With many long routes, trials of fleet sizes by regions cost 0.06% on average over three seeds, and lose
+  on 12 of 13 instances.
 - A refinement that accepts slightly worse regions at first ends with higher costs.
 - Charging for unused capacity in long routes finds a small fleet, but loses as much on other instances.
 - A vectorised scan for the cheapest insertion is slower, since its distances lie scattered in memory.
