@@ -20,7 +20,7 @@ def describe_cost(cost: float, distance: float, vehicles: int, plain: bool) -> s
 
 def unit_of_distance(instance: Instance) -> str | None:
     """None if nothing has stated it, or if the legs are times or costs."""
-    if instance.matrix is None and instance.metric in ("great-circle", "geo"):
+    if instance.matrix is None and instance.is_on_globe:
         return "km, as the crow flies"
     legs = Measures.from_origins(instance.origins).legs
     return legs.name if legs.kind == "distance" and legs.size else None

@@ -30,7 +30,7 @@ def map_positions(instance: Instance) -> MapPositions:
 def latitudes_and_longitudes(instance: Instance) -> FloatArray | None:
     """One row for each node, in decimal degrees. None for an instance that does not lie on the globe."""
     coordinates = instance.coordinates
-    if coordinates is None or instance.metric not in ("great-circle", "geo"):
+    if coordinates is None or not instance.is_on_globe:
         return None
     if instance.metric == "great-circle":
         return coordinates

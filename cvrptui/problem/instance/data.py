@@ -110,6 +110,11 @@ class InstanceData:
         return (0.0, math.inf) if windows is None else (windows.item(node, 0), windows.item(node, 1))
 
     @property
+    def is_on_globe(self) -> bool:
+        """Whether its metric takes latitudes and longitudes."""
+        return self.metric in ("great-circle", "geo")
+
+    @property
     def has_travel_times(self) -> bool:
         return self.times is not None or self.speed is not None or self.time_is_distance
 

@@ -73,7 +73,7 @@ def _tree_points(problem: Problem) -> Floats:
     """The coordinates, or for latitudes and longitudes the points on the unit sphere."""
     points = problem.instance.coordinates
     assert points is not None
-    if problem.instance.metric in ("geo", "great-circle"):
+    if problem.instance.is_on_globe:
         latitude, longitude = np.radians(points.T)
         ring = np.cos(latitude)
         points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])

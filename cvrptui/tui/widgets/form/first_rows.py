@@ -43,7 +43,7 @@ class FirstRows(RowTable[Row], can_focus=False):
         nodes = range(min(len(instance.demands), _NODES_SHOWN))
         columns = {"node": [instance.labels[node] if instance.labels else str(node + 1) for node in nodes]}
         if instance.coordinates is not None:
-            axes = ("lat", "lon") if instance.metric in ("great-circle", "geo") else ("x", "y", "z")
+            axes = ("lat", "lon") if instance.is_on_globe else ("x", "y", "z")
             for axis, values in zip(axes, instance.coordinates[:_NODES_SHOWN].T, strict=False):
                 columns[axis] = list(map(format_amount, values))
         columns["demand"] = list(map(format_amount, instance.demands[:_NODES_SHOWN]))
